@@ -1,0 +1,54 @@
+package proxfit;
+
+import java.util.List;
+import java.util.OptionalDouble;
+
+/** A fitted linear model, in the data's own units, and how the fit ended. */
+public interface FitResult {
+  /** The intercept's name among the terms. */
+  String INTERCEPT = "(intercept)";
+
+  List<String> featureNames();
+
+  /** The number of coefficient vectors: the classes of a multiclass loss, otherwise 1. */
+  int outputs();
+
+  double[] coefficients(int output);
+
+  default double[] coefficients() {
+    return coefficients(0);
+  }
+
+  double intercept(int output);
+
+  default double intercept() {
+    return intercept(0);
+  }
+
+  /** The mean loss plus the penalty, on all rows. */
+  double objective();
+
+  boolean converged();
+
+  /** optimal, local-optimum, objective-change, iterations, max-passes, stalled or separable. */
+  String stopReason();
+
+  /** The estimated distance from the optimal objective, relative to it; method auto only. */
+  OptionalDouble optimalityGap();
+
+  /** Rows with a weight above zero. */
+  long rows();
+
+  long rounds();
+
+  double passes();
+
+  /** Either vector or scalar: the kernels of the JVMs that held the rows. */
+  String kernels();
+
+  /** The settings as used, with the defaults that depend on the data filled in. */
+  FitSettings settings();
+
+  /** Sentences that the user should read. */
+  List<String> warnings();
+}

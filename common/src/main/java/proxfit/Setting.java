@@ -1,0 +1,224 @@
+package proxfit;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One option of a fit. The command line, job files, Spark ML params and summary.json all take their
+ * names, help and checks from here.
+ *
+ * @param <T> String, String[], Boolean, Integer, Long or Double
+ */
+public final class Setting<T> {
+  private static final List<Setting<?>> ALL = new ArrayList<>();
+
+  public static final Setting<String> LOSS =
+      define(
+          "loss",
+          String.class,
+          "auto",
+          "a loss",
+          value -> !value.isBlank(),
+          "squared, absolute, quantile:T, huber:D, logistic, hinge, squared-hinge, poisson, gamma,"
+              + " tweedie:P, softmax or multiclass-hinge; auto chooses from the label");
+  public static final Setting<Double> REG = nonNegative("reg", 0.0, "strength of the penalty");
+  public static final Setting<Double> L1_RATIO =
+      define(
+          "l1-ratio",
+          Double.class,
+          0.0,
+          "between 0 and 1",
+          value -> value >= 0 && value <= 1,
+          "share of the penalty that is lasso; the rest is ridge");
+  public static final Setting<String[]> CONSTRAINTS =
+      list(
+          "constraint",
+          "sparse:K, l2-ball:R, l1-ball:R, nonnegative, box:LO,HI, simplex, monotone,"
+              + " bounds:COLUMN=LO,HI, linear:2*a+b<=1, group-sparse:K:a,b;c,d or rank:R; several"
+              + " give their intersection");
+  public static final Setting<String[]> EXEMPT =
+      list("exempt", "columns that the penalty and sparse:K leave alone");
+  public static final Setting<Boolean> INTERCEPT = flag("intercept", "fit a free intercept");
+  public static final Setting<Boolean> STANDARDIZE =
+      flag(
+          "standardize",
+          "weigh each column's penalty, and a named method's steps, by its standard deviation");
+  public static final Setting<String> METHOD =
+      choice(
+          "method",
+          "auto finds the optimum; the others are the papers' recurrences",
+          "auto",
+          "spd",
+          "sgm",
+          "truncated",
+          "bundle",
+          "prox-point",
+          "prox-linear");
+  public static final Setting<Double> STEP =
+      positive("step", "A in the size A k^-B of step k; by default from the data's scale");
+  public static final Setting<Double> DECAY =
+      nonNegative("decay", 0.6, "B in the size A k^-B of step k");
+  public static final Setting<Double> RHO =
+      positive("rho", "spd: R in the penalty R k^G of step k; by default from the data's scale");
+  public static final Setting<Double> RHO_GROWTH =
+      nonNegative("rho-growth", 1.0, "spd: G in the penalty R k^G of step k");
+  public static final Setting<Integer> BATCH_SIZE =
+      count("batch-size", "rows in one step; by default 64, and at most all rows");
+  public static final Setting<String> COMBINE =
+      choice(
+          "combine",
+          "one step on the minibatch's mean loss, or the mean of per-sample steps",
+          "model",
+          "candidates");
+  public static final Setting<Integer> LOCAL_STEPS =
+      count(
+          "local-steps",
+          "steps that a partition takes between two broadcasts; 1 is fully synchronous");
+  public static final Setting<Integer> ITERATIONS =
+      count("iterations", "take exactly this many steps of a named method");
+  public static final Setting<Double> TOL =
+      positive(
+          "tol",
+          "stop at this relative gap (auto: 1e-7, or 1e-6 for a loss with a kink) or change of the"
+              + " objective (named methods: 1e-4)");
+  public static final Setting<Integer> MAX_PASSES =
+      count("max-passes", "give up after this many passes over the rows");
+  public static final Setting<String> ORDER =
+      choice("order", "how minibatches are drawn", "shuffle", "iid", "cyclic");
+  public static final Setting<String> ITERATE =
+      choice("iterate", "which point is returned", "last");
+  public static final Setting<String> ENGINE =
+      choice(
+          "engine",
+          "driver collects the rows, executors keeps them distributed, auto collects small tables",
+          "auto",
+          "driver",
+          "executors");
+  public static final Setting<Integer> PARTITIONS =
+      define(
+          "partitions",
+          Integer.class,
+          null,
+          "between 1 and 1000000",
+          value -> value >= 1 && value <= 1_000_000,
+          "split the rows, in order, into this many partitions");
+  public static final Setting<Long> SEED =
+      define("seed", Long.class, 0L, "a whole number", value -> true, "seed of all randomness");
+
+  private final String name;
+  private final Class<T> type;
+  private final @Nullable T defaultValue;
+  private final String requirement;
+  private final Predicate<T> allowed;
+  private final String description;
+
+  private Setting(
+      String name,
+      Class<T> type,
+      @Nullable T defaultValue,
+      String requirement,
+      Predicate<T> allowed,
+      String description) {
+    this.name = name;
+    this.type = type;
+    this.defaultValue = defaultValue;
+    this.requirement = requirement;
+    this.allowed = allowed;
+    this.description = description;
+  }
+
+  /** Every setting, in the order of the manual. */
+  public static List<Setting<?>> all() {
+    return Collections.unmodifiableList(ALL);
+  }
+
+  /** The name on the command line, without its dashes. */
+  public String name() {
+    return name;
+  }
+
+  public Class<T> type() {
+    return type;
+  }
+
+  /** Empty when the default depends on the data or on other settings. */
+  public Optional<T> defaultValue() {
+    return Optional.ofNullable(defaultValue);
+  }
+
+  public String description() {
+    return description;
+  }
+
+  T checked(T value) {
+    if (!allowed.test(value)) {
+      throw new InvalidSettingsException(
+          name + " must be " + requirement + ", but is '" + value + "'.");
+    }
+    return value;
+  }
+
+  @Override
+  public String toString() {
+    return name;
+  }
+
+  private static <T> Setting<T> define(
+      String name,
+      Class<T> type,
+      @Nullable T defaultValue,
+      String requirement,
+      Predicate<T> allowed,
+      String description) {
+    Setting<T> setting = new Setting<>(name, type, defaultValue, requirement, allowed, description);
+    ALL.add(setting);
+    return setting;
+  }
+
+  private static Setting<Double> nonNegative(String name, double defaultValue, String description) {
+    return define(
+        name,
+        Double.class,
+        defaultValue,
+        "a finite number, 0 or more",
+        value -> value >= 0 && Double.isFinite(value),
+        description);
+  }
+
+  private static Setting<Double> positive(String name, String description) {
+    return define(
+        name,
+        Double.class,
+        null,
+        "a finite number above 0",
+        value -> value > 0 && Double.isFinite(value),
+        description);
+  }
+
+  private static Setting<Integer> count(String name, String description) {
+    return define(name, Integer.class, null, "1 or more", value -> value >= 1, description);
+  }
+
+  private static Setting<Boolean> flag(String name, String description) {
+    return define(name, Boolean.class, true, "true or false", value -> true, description);
+  }
+
+  private static Setting<String[]> list(String name, String description) {
+    return define(name, String[].class, new String[0], "a list", value -> true, description);
+  }
+
+  private static Setting<String> choice(String name, String description, String... choices) {
+    String listed = String.join(", ", choices);
+    return define(
+        name,
+        String.class,
+        choices[0],
+        "one of " + listed,
+        List.of(choices)::contains,
+        listed + ": " + description);
+  }
+}

@@ -1,0 +1,173 @@
+package proxfit.internal.auto;
+
+import java.util.stream.IntStream;
+import proxfit.UnusableDataException;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.loss.Loss;
+import proxfit.internal.newton.ProximalNewton;
+import proxfit.internal.newton.SmoothFunction;
+import proxfit.internal.set.Regularizer;
+import proxfit.internal.solver.Problem;
+import proxfit.internal.solver.Solution;
+
+/**
+ * Minimises a convex problem on all rows, or on every thinning-th run of them.
+ *
+ * <p>A loss with a kink is replaced by Moreau envelopes of shrinking width, until the duality gap
+ * that the envelope leaves is small enough.
+ */
+final class Descent {
+  private static final double NARROWING = 0.2;
+
+  private final Problem problem;
+  private final Parametrization parametrization;
+  private final MeanLoss.Anchor anchor;
+  private final CurvaturePlan plan;
+  private double width;
+
+  Descent(
+      Problem problem,
+      Parametrization parametrization,
+      MeanLoss.Anchor anchor,
+      int thinning,
+      double width) {
+    this.problem = problem;
+    this.parametrization = parametrization;
+    this.anchor = anchor;
+    this.width = width;
+    plan = new CurvaturePlan(problem, thinning);
+  }
+
+  /** The width of the last envelope. */
+  double width() {
+    return width;
+  }
+
+  /**
+   * Descends from a feasible start.
+   *
+   * @param fallback a start to use if the objective overflows at the first
+   * @return the solution in terms of the unknowns; with a kink, its objective is the envelope's
+   */
+  Solution run(double[] start, double[] fallback, double tolerance, double baseline) {
+    return problem.loss().isSmooth()
+        ? runSmooth(start, fallback, tolerance, baseline)
+        : runNarrowing(start, tolerance, baseline);
+  }
+
+  private ProximalNewton.Outcome minimise(
+      Loss loss, double[] start, double[] fallback, ProximalNewton.Goal goal) {
+    SmoothFunction function =
+        parametrization.pullBack(new MeanLoss(problem.with(loss), plan, anchor));
+    SmoothFunction.Evaluation first = function.evaluate(start, true);
+    first = Double.isFinite(first.value()) ? first : function.evaluate(fallback, true);
+    if (!Double.isFinite(first.value())) {
+      throw new UnusableDataException(
+          "The loss overflows before the first step, so the labels or offsets are too large; an"
+              + " offset belongs on the scale of the score.");
+    }
+    return new ProximalNewton(
+            function, parametrization.regularizer(), plan, first, parametrization.isLinear())
+        .minimise(goal);
+  }
+
+  private Solution runSmooth(double[] start, double[] fallback, double tolerance, double baseline) {
+    Regularizer regularizer = problem.regularizer();
+    boolean mayRunAway =
+        problem.loss().hasAsymptote()
+            && anchor.strength() == 0
+            && (regularizer.lasso() + regularizer.ridge() == 0
+                || IntStream.range(0, regularizer.columns())
+                    .anyMatch(
+                        j ->
+                            regularizer.weights()[j] == 0
+                                && problem.coordinates().inverseScales()[j] != 0));
+    double floor = 1e-12 * baseline;
+    double vanishing = mayRunAway && problem.loss().isClassification() ? 1e-7 * baseline : 0;
+    ProximalNewton.Outcome outcome =
+        minimise(
+            problem.loss(),
+            start,
+            fallback,
+            new ProximalNewton.Goal(
+                (at, objective) ->
+                    objective < vanishing ? objective : tolerance * Math.max(objective, floor),
+                plan.isCheap()));
+    boolean runsAway = mayRunAway && outcome.stop().converged() && keepsFalling(outcome);
+    if (outcome.objective() < vanishing && !runsAway) {
+      double[] reached = outcome.end().point();
+      outcome =
+          minimise(
+              problem.loss(),
+              reached,
+              reached,
+              new ProximalNewton.Goal(
+                  (at, objective) -> tolerance * Math.max(objective, floor), false));
+    }
+    double[] direction =
+        runsAway
+            ? Vec.minus(
+                parametrization.point(Vec.plus(outcome.end().point(), 1, outcome.step())),
+                parametrization.point(outcome.end().point()))
+            : new double[0];
+    return new Solution(
+        outcome.end().point(),
+        outcome.objective(),
+        runsAway && outcome.objective() < vanishing ? Solution.Stop.SEPARABLE : outcome.stop(),
+        outcome.gap() / Math.max(outcome.objective(), Math.max(floor, Double.MIN_NORMAL)),
+        direction);
+  }
+
+  /**
+   * Near a true minimum, thirty Newton steps in a row raise the objective by 420 times what one
+   * promises.
+   */
+  private boolean keepsFalling(ProximalNewton.Outcome outcome) {
+    if (!(outcome.stepGain() > 1e-11 * outcome.objective()) || Vec.maxAbs(outcome.step()) < 1e-3) {
+      return false;
+    }
+    double[] here = outcome.end().point();
+    double[] far = parametrization.regularizer().project(Vec.plus(here, 30, outcome.step()));
+    return Vec.squaredDistance(far, here) > 400 * Vec.dot(outcome.step(), outcome.step())
+        && problem.objective(parametrization.point(far))
+            < outcome.objective() + 10 * outcome.stepGain();
+  }
+
+  private Solution runNarrowing(double[] start, double tolerance, double baseline) {
+    double floor = Math.max(1e-6 * baseline, Double.MIN_NORMAL);
+    double[] point = start;
+    double[] earlier = null;
+    while (true) {
+      ProximalNewton.Outcome outcome =
+          minimise(
+              problem.loss().envelope(width).orElseThrow(),
+              point,
+              point,
+              new ProximalNewton.Goal(
+                  (at, objective) ->
+                      Math.max(at.dualityGap(), tolerance * Math.max(objective, floor)) / 4,
+                  false));
+      double[] reached = outcome.end().point();
+      double gap =
+          (outcome.gap() + outcome.end().dualityGap()) / Math.max(outcome.objective(), floor);
+      if (gap <= tolerance
+          || outcome.stop() == Solution.Stop.MAX_PASSES
+          || width < 1e-15 * baseline) {
+        Solution.Stop stop =
+            gap <= tolerance
+                ? Solution.Stop.OPTIMAL
+                : outcome.stop().converged() ? Solution.Stop.STALLED : outcome.stop();
+        return new Solution(reached, outcome.objective(), stop, gap);
+      }
+      width *= NARROWING;
+      // The solution is piecewise linear in the width, so the last two predict the next.
+      point =
+          earlier == null
+              ? reached
+              : parametrization
+                  .regularizer()
+                  .project(Vec.plus(reached, NARROWING, Vec.minus(reached, earlier)));
+      earlier = reached;
+    }
+  }
+}

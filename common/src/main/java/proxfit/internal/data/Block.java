@@ -1,0 +1,86 @@
+package proxfit.internal.data;
+
+import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.kernel.Seeds;
+
+/**
+ * Consecutive rows in primitive arrays. Coefficients are one flat array with an equal stride for
+ * each output, and scores are laid out row by row.
+ */
+public abstract sealed class Block implements Serializable permits DenseBlock, SparseBlock {
+  private static final long serialVersionUID = 1L;
+
+  private final int columns;
+  private final Targets targets;
+  private volatile long fingerprint;
+
+  /**
+   * What belongs to a row beside its features. Weights that are all 1 and offsets that are all 0
+   * are not stored.
+   */
+  public record Targets(double[] labels, double @Nullable [] weights, double @Nullable [] offsets)
+      implements Serializable {}
+
+  Block(int columns, Targets targets) {
+    this.columns = columns;
+    this.targets = targets;
+  }
+
+  public final int rows() {
+    return targets.labels().length;
+  }
+
+  public final int columns() {
+    return columns;
+  }
+
+  public final Targets targets() {
+    return targets;
+  }
+
+  public final double label(int row) {
+    return targets.labels()[row];
+  }
+
+  public final double weight(int row) {
+    double[] weights = targets.weights();
+    return weights == null ? 1 : weights[row];
+  }
+
+  public final double offset(int row) {
+    double[] offsets = targets.offsets();
+    return offsets == null ? 0 : offsets[row];
+  }
+
+  /** A hash of the rows that adds up over blocks, so it ignores their order and storage. */
+  public final long fingerprint() {
+    // Racing threads store the same value.
+    if (fingerprint == 0) {
+      RowView view = new RowView();
+      long sum = 0;
+      for (int i = 0; i < rows(); i++) {
+        long hash = Seeds.mix(row(i, view).hash(), Double.doubleToLongBits(label(i)));
+        sum +=
+            Seeds.mix(
+                Seeds.mix(hash, Double.doubleToLongBits(weight(i))),
+                Double.doubleToLongBits(offset(i) + 0.0));
+      }
+      fingerprint = sum;
+    }
+    return fingerprint;
+  }
+
+  /** The number of stored feature values. */
+  public abstract int entries();
+
+  /** Points the view at a row and returns it. */
+  public abstract RowView row(int row, RowView view);
+
+  /** scores[(i − from) outputs + k] = (row i) · (coefficients of output k). */
+  public abstract void multiply(
+      int from, int to, double[] coefficients, int outputs, double[] scores);
+
+  /** (gradient of output k) += Σ slopes[(i − from) outputs + k] (row i). */
+  public abstract void addRows(int from, int to, double[] slopes, int outputs, double[] gradient);
+}

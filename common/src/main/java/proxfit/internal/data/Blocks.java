@@ -1,0 +1,102 @@
+package proxfit.internal.data;
+
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Iterator;
+import java.util.function.Function;
+
+/** Blocks made from other blocks. */
+public final class Blocks {
+  private Blocks() {}
+
+  /** Keeps the given columns, which are increasing. */
+  public static Block selectColumns(Block block, int[] columns) {
+    RowView row = new RowView();
+    if (block instanceof DenseBlock) {
+      double[] values = new double[block.rows() * columns.length];
+      for (int i = 0; i < block.rows(); i++) {
+        block.row(i, row);
+        for (int j = 0; j < columns.length; j++) {
+          values[i * columns.length + j] = row.value(columns[j]);
+        }
+      }
+      return new DenseBlock(columns.length, values, block.targets());
+    }
+    BitSet wanted = new BitSet();
+    Arrays.stream(columns).forEach(wanted::set);
+    int[] starts = new int[block.rows() + 1];
+    int[] indices = new int[block.entries()];
+    double[] values = new double[block.entries()];
+    int entries = 0;
+    for (int i = 0; i < block.rows(); i++) {
+      block.row(i, row);
+      for (int e = 0; e < row.length(); e++) {
+        if (wanted.get(row.index(e))) {
+          indices[entries] = Arrays.binarySearch(columns, row.index(e));
+          values[entries++] = row.value(e);
+        }
+      }
+      starts[i + 1] = entries;
+    }
+    return new SparseBlock(columns.length, starts, indices, values, block.targets());
+  }
+
+  /**
+   * Subtracts shifts from the given columns, which are increasing. A sparse row gains at most those
+   * columns.
+   */
+  public static Block shiftColumns(Block block, int[] columns, double[] shifts) {
+    BlockBuilder builder = new BlockBuilder(block.columns(), block.rows());
+    RowView row = new RowView();
+    int[] indices = {};
+    double[] values = {};
+    for (int i = 0; i < block.rows(); i++) {
+      block.row(i, row);
+      if (indices.length < row.length() + columns.length) {
+        indices = new int[row.length() + columns.length];
+        values = new double[indices.length];
+      }
+      int length = 0;
+      for (int e = 0, s = 0; e < row.length() || s < columns.length; length++) {
+        int stored = e < row.length() ? row.index(e) : Integer.MAX_VALUE;
+        int shifted = s < columns.length ? columns[s] : Integer.MAX_VALUE;
+        indices[length] = Math.min(stored, shifted);
+        values[length] =
+            (stored <= shifted ? row.value(e++) : 0) - (shifted <= stored ? shifts[s++] : 0);
+      }
+      builder.add(
+          row.sparse(indices, 0, values, 0, length),
+          block.label(i),
+          block.weight(i),
+          block.offset(i));
+    }
+    return builder.build();
+  }
+
+  /** Joins small blocks into full ones, in order. */
+  public static Iterator<Block> repack(Iterator<Block> pieces) {
+    return new BlockPacker<Block>(pieces) {
+      @Override
+      protected void pack(Block piece) {
+        for (int i = 0; i < piece.rows(); i++) {
+          builder(piece.columns()).add(piece, i);
+        }
+      }
+    };
+  }
+
+  /** Maps a stream lazily, so that only one result is alive at a time. */
+  public static <A, B> Iterator<B> map(Iterator<A> source, Function<A, B> function) {
+    return new Iterator<>() {
+      @Override
+      public boolean hasNext() {
+        return source.hasNext();
+      }
+
+      @Override
+      public B next() {
+        return function.apply(source.next());
+      }
+    };
+  }
+}

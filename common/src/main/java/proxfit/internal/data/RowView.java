@@ -1,0 +1,123 @@
+package proxfit.internal.data;
+
+import java.util.Arrays;
+import proxfit.internal.kernel.Kernels;
+
+/** A reusable window on one row's features, dense or sparse. It copies nothing. */
+public final class RowView {
+  private static final int[] NO_INDICES = {};
+
+  private double[] values = {};
+  private int valuesAt;
+  private int[] indices = NO_INDICES;
+  private int indicesAt;
+  private int length;
+  private boolean dense;
+
+  public RowView dense(double[] values, int at, int length) {
+    sparse(NO_INDICES, 0, values, at, length);
+    dense = true;
+    return this;
+  }
+
+  /** The indices are increasing. */
+  public RowView sparse(int[] indices, int indicesAt, double[] values, int valuesAt, int length) {
+    this.indices = indices;
+    this.indicesAt = indicesAt;
+    this.values = values;
+    this.valuesAt = valuesAt;
+    this.length = length;
+    dense = false;
+    return this;
+  }
+
+  public boolean isDense() {
+    return dense;
+  }
+
+  /** The number of stored entries. */
+  public int length() {
+    return length;
+  }
+
+  public int index(int entry) {
+    return dense ? entry : indices[indicesAt + entry];
+  }
+
+  public double value(int entry) {
+    return values[valuesAt + entry];
+  }
+
+  public double dot(double[] x, int at) {
+    if (dense) {
+      return Kernels.ACTIVE.dot(values, valuesAt, x, at, length);
+    }
+    double sum = 0;
+    for (int e = 0; e < length; e++) {
+      sum += values[valuesAt + e] * x[at + indices[indicesAt + e]];
+    }
+    return sum;
+  }
+
+  public void addTo(double scale, double[] y, int at) {
+    if (dense) {
+      Kernels.ACTIVE.axpy(scale, values, valuesAt, y, at, length);
+      return;
+    }
+    for (int e = 0; e < length; e++) {
+      y[at + indices[indicesAt + e]] += scale * values[valuesAt + e];
+    }
+  }
+
+  /** Writes all of the row's columns, zeros included. */
+  public void copyTo(double[] out, int at, int columns) {
+    if (dense) {
+      System.arraycopy(values, valuesAt, out, at, columns);
+    } else {
+      Arrays.fill(out, at, at + columns, 0);
+      addTo(1, out, at);
+    }
+  }
+
+  /** Zeros add nothing, so a dense and a sparse row agree. */
+  long hash() {
+    long hash = 0;
+    for (int e = 0; e < length; e++) {
+      long bits = Double.doubleToRawLongBits(value(e) + 0.0);
+      hash += (bits ^ (bits >>> 32)) * (2L * index(e) + 1);
+    }
+    return hash;
+  }
+
+  public double squaredNorm() {
+    return Kernels.ACTIVE.dot(values, valuesAt, values, valuesAt, length);
+  }
+
+  /** As {@link Kernels#addMoments}, over the stored entries only. */
+  public void addMoments(double weight, double[] center, double[] first, double[] second) {
+    if (dense) {
+      Kernels.ACTIVE.addMoments(weight, values, valuesAt, center, first, second);
+      return;
+    }
+    for (int e = 0; e < length; e++) {
+      int j = indices[indicesAt + e];
+      double deviation = values[valuesAt + e] - center[j];
+      first[j] += weight * deviation;
+      second[j] += weight * deviation * deviation;
+    }
+  }
+
+  /** As {@link Kernels#squaredDistance}, over the stored entries only. */
+  public double squaredDistance(double[] center, double[] precision) {
+    if (dense) {
+      return Kernels.ACTIVE.squaredDistance(values, valuesAt, center, precision);
+    }
+    double sum = 0;
+    for (int e = 0; e < length; e++) {
+      int j = indices[indicesAt + e];
+      double deviation = values[valuesAt + e] - center[j];
+      sum += precision[j] * deviation * deviation;
+    }
+    return sum;
+  }
+}

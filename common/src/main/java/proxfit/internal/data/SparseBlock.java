@@ -1,0 +1,70 @@
+package proxfit.internal.data;
+
+import java.util.Arrays;
+
+/** A block in compressed sparse rows. When all values are 1, the rows share one run of ones. */
+public final class SparseBlock extends Block {
+  private static final long serialVersionUID = 1L;
+
+  private final int[] starts;
+  private final int[] indices;
+  private final double[] values;
+  private final boolean sharedValues;
+
+  /** Copies the used part of the arrays. */
+  public SparseBlock(int columns, int[] starts, int[] indices, double[] values, Targets targets) {
+    super(columns, targets);
+    this.starts = Arrays.copyOf(starts, rows() + 1);
+    int entries = starts[rows()];
+    this.indices = Arrays.copyOf(indices, entries);
+    int ones = 0;
+    while (ones < entries && values[ones] == 1) {
+      ones++;
+    }
+    int longest = 0;
+    for (int i = 0; i < rows(); i++) {
+      longest = Math.max(longest, starts[i + 1] - starts[i]);
+    }
+    sharedValues = ones == entries;
+    this.values = Arrays.copyOf(values, sharedValues ? longest : entries);
+  }
+
+  @Override
+  public int entries() {
+    return indices.length;
+  }
+
+  @Override
+  public RowView row(int row, RowView view) {
+    return view.sparse(
+        indices,
+        starts[row],
+        values,
+        sharedValues ? 0 : starts[row],
+        starts[row + 1] - starts[row]);
+  }
+
+  @Override
+  public void multiply(int from, int to, double[] coefficients, int outputs, double[] scores) {
+    int stride = coefficients.length / outputs;
+    RowView view = new RowView();
+    for (int i = from; i < to; i++) {
+      row(i, view);
+      for (int k = 0; k < outputs; k++) {
+        scores[(i - from) * outputs + k] = view.dot(coefficients, k * stride);
+      }
+    }
+  }
+
+  @Override
+  public void addRows(int from, int to, double[] slopes, int outputs, double[] gradient) {
+    int stride = gradient.length / outputs;
+    RowView view = new RowView();
+    for (int i = from; i < to; i++) {
+      row(i, view);
+      for (int k = 0; k < outputs; k++) {
+        view.addTo(slopes[(i - from) * outputs + k], gradient, k * stride);
+      }
+    }
+  }
+}

@@ -1,0 +1,77 @@
+package proxfit.internal.fit;
+
+import proxfit.FitSettings;
+import proxfit.Setting;
+import proxfit.internal.data.LabelSummary;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.loss.Loss;
+import proxfit.internal.named.NamedMethod;
+import proxfit.internal.solver.Problem;
+import proxfit.internal.solver.Rows;
+
+/** Fills in the settings whose defaults depend on the table. */
+final class Defaults {
+  private Defaults() {}
+
+  static <T> FitSettings fill(FitSettings settings, Setting<T> setting, T value) {
+    return settings.with(setting, settings.find(setting).orElse(value));
+  }
+
+  static String loss(LabelSummary labels, Fitter.Purpose purpose) {
+    boolean binary = labels.noClass().isEmpty() && labels.max() <= 1;
+    return switch (purpose) {
+      case REGRESSION -> "squared";
+      case CLASSIFICATION -> binary ? "logistic" : "softmax";
+      case EITHER -> binary && labels.min() < labels.max() ? "logistic" : "squared";
+    };
+  }
+
+  /** The limit on passes. Method auto also stops by itself when its steps no longer help. */
+  static double maxPasses(FitSettings settings, long rows) {
+    boolean unlimited = settings.get(Setting.METHOD).equals("auto");
+    if (settings.find(Setting.ITERATIONS).isPresent()) {
+      return Double.POSITIVE_INFINITY;
+    }
+    return settings
+        .find(Setting.MAX_PASSES)
+        .map(Integer::doubleValue)
+        .orElse(unlimited ? Double.POSITIVE_INFINITY : Math.rint(Vec.clip(2e6 / rows, 100, 2000)));
+  }
+
+  static FitSettings forAuto(FitSettings settings, Loss loss) {
+    return fill(settings, Setting.TOL, loss.isSmooth() ? 1e-7 : 1e-6);
+  }
+
+  /**
+   * @param curvature the loss's typical second derivative
+   * @param squaredNorm a row's mean squared norm in working coordinates, with its intercept
+   */
+  static FitSettings forNamed(
+      FitSettings settings, Problem problem, double curvature, double squaredNorm) {
+    Rows rows = problem.rows();
+    int batchSize = (int) Math.min(settings.find(Setting.BATCH_SIZE).orElse(64), rows.count());
+    FitSettings filled = fill(settings, Setting.TOL, 1e-4).with(Setting.BATCH_SIZE, batchSize);
+    double perColumn = curvature * squaredNorm / problem.regularizer().stride();
+
+    if (NamedMethod.isProximalDistance(settings)) {
+      filled = fill(filled, Setting.RHO, 0.02 * perColumn);
+    } else {
+      filled =
+          fill(
+              filled,
+              Setting.STEP,
+              switch (NamedMethod.model(settings)) {
+                case LINEAR -> 1 / (curvature * squaredNorm);
+                case TRUNCATED, BUNDLE, EXACT -> 1 / perColumn;
+              });
+    }
+    long batches = rows.count() / rows.partitions().count() / batchSize;
+    boolean local =
+        rows.partitions().isRemote()
+            && rows.partitions().count() > 1
+            && batches >= 1
+            && batchSize <= rows.driverRows()
+            && !settings.get(Setting.ORDER).equals("cyclic");
+    return fill(filled, Setting.LOCAL_STEPS, local ? (int) Vec.clip(batches / 8.0, 16, 1e6) : 1);
+  }
+}

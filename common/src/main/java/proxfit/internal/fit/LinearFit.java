@@ -1,0 +1,58 @@
+package proxfit.internal.fit;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.OptionalDouble;
+import proxfit.FitResult;
+import proxfit.FitSettings;
+import proxfit.Setting;
+
+/**
+ * The result of a fit.
+ *
+ * @param vectors for each output, its coefficients and then its intercept
+ */
+public record LinearFit(
+    List<String> featureNames,
+    double[][] vectors,
+    double objective,
+    boolean converged,
+    String stopReason,
+    OptionalDouble optimalityGap,
+    long rows,
+    long rounds,
+    double passes,
+    String kernels,
+    FitSettings settings,
+    List<String> warnings)
+    implements FitResult {
+  @Override
+  public int outputs() {
+    return vectors.length;
+  }
+
+  @Override
+  public double[] coefficients(int output) {
+    return Arrays.copyOf(vectors[output], featureNames.size());
+  }
+
+  @Override
+  public double intercept(int output) {
+    return vectors[output][featureNames.size()];
+  }
+
+  @Override
+  public String toString() {
+    return String.format(
+        Locale.ROOT,
+        "%s loss on %d rows and %d features: objective %.8g, %s (%s) after %.1f passes",
+        settings.get(Setting.LOSS),
+        rows,
+        featureNames.size(),
+        objective,
+        converged ? "converged" : "not converged",
+        stopReason,
+        passes);
+  }
+}

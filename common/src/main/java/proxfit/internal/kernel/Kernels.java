@@ -1,0 +1,51 @@
+package proxfit.internal.kernel;
+
+/** The hot loops. Matrices are row-major, and each "at" is the index of a first element. */
+public interface Kernels {
+  /** The back end of this JVM, chosen once. */
+  Kernels ACTIVE = KernelLoader.load();
+
+  /** The width of a matrix given to {@link #gram} is a multiple of this. */
+  int GRAM_PANEL = 24;
+
+  String name();
+
+  double dot(double[] x, int xAt, double[] y, int yAt, int length);
+
+  /** y += scale x. */
+  void axpy(double scale, double[] x, int xAt, double[] y, int yAt, int length);
+
+  /** out[outAt + i stride] = (row i of a) · x. */
+  void multiply(
+      double[] a,
+      int aAt,
+      int rows,
+      int columns,
+      double[] x,
+      int xAt,
+      double[] out,
+      int outAt,
+      int stride);
+
+  /** y += Σ scales[scalesAt + i stride] (row i of a). */
+  void addRows(
+      double[] a,
+      int aAt,
+      int rows,
+      int columns,
+      double[] scales,
+      int scalesAt,
+      int stride,
+      double[] y,
+      int yAt);
+
+  /** With d = x − center: first += weight d and second += weight d². */
+  void addMoments(
+      double weight, double[] x, int xAt, double[] center, double[] first, double[] second);
+
+  /** Returns Σ precision (x − center)². */
+  double squaredDistance(double[] x, int xAt, double[] center, double[] precision);
+
+  /** Adds aᵀa to the lower triangle of out (width × width). Entries above it are undefined. */
+  void gram(double[] a, int rows, int width, double[] out);
+}

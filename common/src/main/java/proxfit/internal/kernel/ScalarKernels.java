@@ -1,0 +1,102 @@
+package proxfit.internal.kernel;
+
+/** The kernels as plain loops: the fallback, and the reference for the vector ones. */
+public final class ScalarKernels implements Kernels {
+  @Override
+  public String name() {
+    return "scalar";
+  }
+
+  @Override
+  public double dot(double[] x, int xAt, double[] y, int yAt, int length) {
+    double sum = 0;
+    for (int j = 0; j < length; j++) {
+      sum += x[xAt + j] * y[yAt + j];
+    }
+    return sum;
+  }
+
+  @Override
+  public void axpy(double scale, double[] x, int xAt, double[] y, int yAt, int length) {
+    for (int j = 0; j < length; j++) {
+      y[yAt + j] += scale * x[xAt + j];
+    }
+  }
+
+  @Override
+  public void multiply(
+      double[] a,
+      int aAt,
+      int rows,
+      int columns,
+      double[] x,
+      int xAt,
+      double[] out,
+      int outAt,
+      int stride) {
+    for (int i = 0; i < rows; i++) {
+      out[outAt + i * stride] = dot(a, aAt + i * columns, x, xAt, columns);
+    }
+  }
+
+  @Override
+  public void addRows(
+      double[] a,
+      int aAt,
+      int rows,
+      int columns,
+      double[] scales,
+      int scalesAt,
+      int stride,
+      double[] y,
+      int yAt) {
+    for (int i = 0; i < rows; i++) {
+      axpy(scales[scalesAt + i * stride], a, aAt + i * columns, y, yAt, columns);
+    }
+  }
+
+  @Override
+  public void addMoments(
+      double weight, double[] x, int xAt, double[] center, double[] first, double[] second) {
+    addMomentsFrom(0, weight, x, xAt, center, first, second);
+  }
+
+  static void addMomentsFrom(
+      int from,
+      double weight,
+      double[] x,
+      int xAt,
+      double[] center,
+      double[] first,
+      double[] second) {
+    for (int j = from; j < center.length; j++) {
+      double deviation = x[xAt + j] - center[j];
+      first[j] += weight * deviation;
+      second[j] += weight * deviation * deviation;
+    }
+  }
+
+  @Override
+  public double squaredDistance(double[] x, int xAt, double[] center, double[] precision) {
+    return squaredDistanceFrom(0, x, xAt, center, precision);
+  }
+
+  static double squaredDistanceFrom(
+      int from, double[] x, int xAt, double[] center, double[] precision) {
+    double sum = 0;
+    for (int j = from; j < center.length; j++) {
+      double deviation = x[xAt + j] - center[j];
+      sum += precision[j] * deviation * deviation;
+    }
+    return sum;
+  }
+
+  @Override
+  public void gram(double[] a, int rows, int width, double[] out) {
+    for (int j = 0; j < width; j++) {
+      for (int i = 0; i < rows; i++) {
+        axpy(a[i * width + j], a, i * width, out, j * width, j + 1);
+      }
+    }
+  }
+}

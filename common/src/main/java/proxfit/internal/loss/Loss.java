@@ -1,0 +1,83 @@
+package proxfit.internal.loss;
+
+import java.io.Serializable;
+import java.util.Optional;
+
+/**
+ * A convex function of a row's scores whose infimum is zero. There is one score, or one for each
+ * class.
+ */
+public interface Loss extends Serializable {
+  /** The labels that a loss accepts. */
+  enum Labels {
+    REAL,
+    NON_NEGATIVE,
+    POSITIVE,
+    BINARY,
+    CLASSES
+  }
+
+  Labels labels();
+
+  /** Returns the loss, and writes a subgradient with respect to the scores. */
+  double evaluate(double label, double[] scores, double[] slopes);
+
+  /**
+   * Writes the second derivative. With several scores it writes the c of the Hessian diag(c) − c cᵀ
+   * / Σc.
+   *
+   * @param slack where the loss is linear, this share of a majorising quadratic's curvature stands
+   *     in; 0 gives the true value
+   */
+  void curvature(double label, double[] scores, double slack, double[] out);
+
+  /** Writes the z that minimises loss(z) + ‖z − scores‖² / (2 step). */
+  void prox(double label, double[] scores, double step, double[] out);
+
+  /** The Moreau envelope of this width for a loss with a kink; empty for a differentiable one. */
+  default Optional<Loss> envelope(double width) {
+    return Optional.empty();
+  }
+
+  /** For an envelope: the Fenchel–Young gap of the kinked loss at the envelope's slopes. */
+  default double dualityGap(double label, double[] scores, double[] slopes) {
+    return 0;
+  }
+
+  default boolean isSmooth() {
+    return envelope(1).isEmpty();
+  }
+
+  default boolean isQuadratic() {
+    return false;
+  }
+
+  /** Whether the loss is linear in places, so that its curvature says little about a long step. */
+  default boolean hasFlatParts() {
+    return false;
+  }
+
+  /** Whether the infimum of some rows is only approached, as their scores grow without bound. */
+  default boolean hasAsymptote() {
+    return false;
+  }
+
+  default boolean isClassification() {
+    return labels() == Labels.BINARY || labels() == Labels.CLASSES;
+  }
+
+  /** Whether {@link #mean} and the softmax of the scores are probabilities. */
+  default boolean hasProbabilities() {
+    return false;
+  }
+
+  /** A good constant score for labels with this mean, or for a class with this share. */
+  default double link(double mean) {
+    return mean;
+  }
+
+  /** The prediction at a score. */
+  default double mean(double score) {
+    return score;
+  }
+}

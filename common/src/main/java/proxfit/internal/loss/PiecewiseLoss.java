@@ -1,0 +1,132 @@
+package proxfit.internal.loss;
+
+import java.util.Optional;
+import proxfit.internal.kernel.Vec;
+
+/**
+ * With r = z − kink: the maximum of s r − width s² / 2 over slopes s in [lowest, highest].
+ *
+ * <p>This one formula gives the squared, Huber and squared hinge losses, the absolute, quantile and
+ * hinge losses (width 0), and the Moreau envelopes of those three. A classification loss is stated
+ * for the label 1, with its kink at z = 1, and is mirrored for the label 0.
+ */
+final class PiecewiseLoss extends ScalarLoss {
+  private static final long serialVersionUID = 1L;
+
+  private final Labels labels;
+  private final double lowest;
+  private final double highest;
+  private final double width;
+  private final boolean isEnvelope;
+
+  private PiecewiseLoss(
+      Labels labels, double lowest, double highest, double width, boolean isEnvelope) {
+    this.labels = labels;
+    this.lowest = lowest;
+    this.highest = highest;
+    this.width = width;
+    this.isEnvelope = isEnvelope;
+  }
+
+  static Loss squared() {
+    return huber(Double.POSITIVE_INFINITY);
+  }
+
+  static Loss huber(double threshold) {
+    return new PiecewiseLoss(Labels.REAL, -threshold, threshold, 1, false);
+  }
+
+  static Loss absolute() {
+    return new PiecewiseLoss(Labels.REAL, -1, 1, 0, false);
+  }
+
+  static Loss quantile(double level) {
+    return new PiecewiseLoss(Labels.REAL, -level, 1 - level, 0, false);
+  }
+
+  static Loss hinge() {
+    return new PiecewiseLoss(Labels.BINARY, -1, 0, 0, false);
+  }
+
+  static Loss squaredHinge() {
+    return new PiecewiseLoss(Labels.BINARY, Double.NEGATIVE_INFINITY, 0, 0.5, false);
+  }
+
+  private double sign(double label) {
+    return labels == Labels.BINARY ? 2 * label - 1 : 1;
+  }
+
+  private double residual(double label, double score) {
+    return labels == Labels.BINARY ? sign(label) * score - 1 : score - label;
+  }
+
+  private double slope(double residual, double overWidth) {
+    // Math.min and Math.max compile without branches, which random signs would defeat.
+    return residual == 0 ? 0 : Math.min(highest, Math.max(lowest, residual / overWidth));
+  }
+
+  @Override
+  double value(double label, double score) {
+    double residual = residual(label, score);
+    double slope = slope(residual, width);
+    return slope * (residual - width * slope / 2);
+  }
+
+  @Override
+  double derivative(double label, double score) {
+    return sign(label) * slope(residual(label, score), width);
+  }
+
+  @Override
+  double secondDerivative(double label, double score, double slack) {
+    double residual = residual(label, score);
+    double beyond =
+        Math.abs(residual - width * Vec.clip(width == 0 ? 0 : residual / width, lowest, highest));
+    if (width > 0 && residual >= width * lowest && residual <= width * highest) {
+      return 1 / width;
+    }
+    double span = Double.isFinite(highest - lowest) ? highest - lowest : 1;
+    return slack == 0 ? 0 : slack / (width + beyond / span);
+  }
+
+  @Override
+  double proxOf(double label, double score, double step) {
+    return score - step * sign(label) * slope(residual(label, score), width + step);
+  }
+
+  @Override
+  public Optional<Loss> envelope(double width) {
+    return this.width > 0
+        ? Optional.empty()
+        : Optional.of(new PiecewiseLoss(labels, lowest, highest, width, true));
+  }
+
+  @Override
+  public double dualityGap(double label, double[] scores, double[] slopes) {
+    if (!isEnvelope) {
+      return 0;
+    }
+    double residual = residual(label, scores[0]);
+    return residual * (slope(residual, 0) - sign(label) * slopes[0]);
+  }
+
+  @Override
+  public Labels labels() {
+    return labels;
+  }
+
+  @Override
+  public boolean isQuadratic() {
+    return Double.isInfinite(lowest) && Double.isInfinite(highest);
+  }
+
+  @Override
+  public boolean hasFlatParts() {
+    return !isQuadratic();
+  }
+
+  @Override
+  public double link(double mean) {
+    return labels == Labels.BINARY ? 2 * mean - 1 : mean;
+  }
+}

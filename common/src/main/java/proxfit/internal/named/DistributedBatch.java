@@ -1,0 +1,39 @@
+package proxfit.internal.named;
+
+import proxfit.internal.auto.ConvexFit;
+import proxfit.internal.set.Regularizer;
+import proxfit.internal.solver.PassSums;
+import proxfit.internal.solver.Problem;
+import proxfit.internal.step.Minibatch;
+
+/**
+ * A minibatch that stays in its partitions: a tangent is one round, and the exact prox a few rounds
+ * of Newton's method.
+ */
+record DistributedBatch(Problem batch, double baseline) implements Minibatch {
+  @Override
+  public Tangent tangent(double[] point) {
+    PassSums sums = batch.pass(point, true, 1, null);
+    double share = 1 / (batch.rows().meanWeight() * sums.rows());
+    return new Tangent(
+        point,
+        sums.loss() * share,
+        batch.coordinates().convertSum(sums.gradient(), batch.coordinates().centers(), share));
+  }
+
+  @Override
+  public double[] prox(double[] point, double stepSize, Regularizer regularizer) {
+    // The solver divides by the minibatch's own weight, and the recurrence by its expected weight.
+    PassSums sums = batch.pass(point, false, 1, null);
+    double ratio = sums.weight() / (batch.rows().meanWeight() * sums.rows());
+    Regularizer scaled =
+        new Regularizer(
+            regularizer.scales(),
+            regularizer.weights(),
+            regularizer.lasso() / ratio,
+            regularizer.ridge() / ratio,
+            regularizer.regions());
+    return new ConvexFit(batch.loss().isSmooth() ? 1e-14 : 1e-9, baseline)
+        .prox(batch.with(scaled), point, stepSize * ratio);
+  }
+}

@@ -1,0 +1,25 @@
+package proxfit.internal.named;
+
+import java.util.Iterator;
+import proxfit.internal.data.Block;
+import proxfit.internal.data.BlockList;
+import proxfit.internal.step.Stepper;
+
+/**
+ * Each partition takes several steps on its own rows, projections included. Its end point counts by
+ * its number of rows.
+ */
+record LocalStepsTask(
+    Stepper.Setup setup, RowOrder order, double[] point, long firstStep, long steps)
+    implements MeanPoint.Gather {
+  @Override
+  public MeanPoint run(int partition, Iterator<Block> blocks) {
+    BlockList rows = new BlockList(blocks);
+    RowOrder own = order.within(partition, rows.rows());
+    Stepper stepper = new Stepper(setup, point);
+    for (long step = firstStep; step < firstStep + steps; step++) {
+      stepper.take(rows.select(own.batch(step)), step);
+    }
+    return new MeanPoint(stepper.point(), (double) rows.rows());
+  }
+}

@@ -1,0 +1,35 @@
+package proxfit.internal.named;
+
+import java.io.Serializable;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.solver.Task;
+
+/** A weighted mean of partitions' points. */
+record MeanPoint(double[] point, double weight) implements Serializable {
+  /**
+   * Moving from one point towards the other keeps what they share, such as zeros and bounds, exact.
+   */
+  MeanPoint merge(MeanPoint other) {
+    double total = weight + other.weight;
+    if (weight == 0 || other.weight == 0) {
+      return weight == 0 ? other : this;
+    }
+    return new MeanPoint(
+        Vec.plus(point, other.weight / total, Vec.minus(other.point, point)), total);
+  }
+
+  /** A task that answers with a point of the size of its own. */
+  interface Gather extends Task<MeanPoint> {
+    double[] point();
+
+    @Override
+    default MeanPoint merge(MeanPoint first, MeanPoint second) {
+      return first.merge(second);
+    }
+
+    @Override
+    default long answerBytes() {
+      return 8L * point().length;
+    }
+  }
+}

@@ -1,0 +1,229 @@
+package proxfit.internal.newton;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiFunction;
+import java.util.stream.IntStream;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.set.Regularizer;
+import proxfit.internal.solver.Solution;
+
+/**
+ * The one loop of the default method: minimise the model, search along the step, and stop when the
+ * model promises no more.
+ */
+public final class ProximalNewton {
+  /** Decides how often and how well curvature is measured, and hears how the steps go. */
+  public interface Policy {
+    /**
+     * Whether the next pass should measure curvature.
+     *
+     * @param decrease what the coming step promises, relative to the objective
+     * @param contraction that promise divided by the previous one
+     */
+    boolean wantsCurvature(double decrease, double contraction);
+
+    /** Hears the share of a step that the line search took, 0 if it failed, and the objective. */
+    void observe(double length, double objective);
+
+    /** Makes the next curvature more faithful. False if it cannot be. */
+    boolean refine();
+
+    /** Whether the latest curvature was so inflated that a small step proves nothing. */
+    boolean isInflated();
+
+    boolean isExhausted();
+  }
+
+  /**
+   * When to stop.
+   *
+   * @param required the absolute gap that counts as converged, at an evaluation and its objective
+   * @param polishes whether to go on to rounding error, because passes are cheap
+   */
+  public record Goal(
+      BiFunction<SmoothFunction.Evaluation, Double, Double> required, boolean polishes) {}
+
+  /**
+   * Where the loop ended.
+   *
+   * @param gap the estimated distance from the optimal objective
+   * @param step the step that the model would take next, as it was when the goal was first met
+   * @param stepGain what that step promised
+   */
+  public record Outcome(
+      SmoothFunction.Evaluation end,
+      double objective,
+      Solution.Stop stop,
+      double gap,
+      double[] step,
+      double stepGain) {}
+
+  /** A diagonal model can miss slow directions, so the gain of this many real steps counts too. */
+  private static final int HISTORY = 5;
+
+  private final SmoothFunction function;
+  private final Regularizer regularizer;
+  private final Policy policy;
+  private final QuadraticModel model;
+  private final List<Double> objectives = new ArrayList<>();
+  private SmoothFunction.Evaluation current;
+  private double objective;
+
+  /**
+   * Prepares one run.
+   *
+   * @param regularizer convex, with no ridge: that belongs to the function
+   * @param start at a feasible point, with curvature
+   * @param isHessian whether the function's full curvature estimates its Hessian
+   */
+  public ProximalNewton(
+      SmoothFunction function,
+      Regularizer regularizer,
+      Policy policy,
+      SmoothFunction.Evaluation start,
+      boolean isHessian) {
+    this.function = function;
+    this.regularizer = regularizer;
+    this.policy = policy;
+    current = start;
+    objective = objectiveAt(start);
+    model = new QuadraticModel(regularizer, requireNonNull(start.curvature()), !isHessian);
+  }
+
+  private double objectiveAt(SmoothFunction.Evaluation evaluation) {
+    return evaluation.value() + regularizer.value(evaluation.point());
+  }
+
+  public Outcome minimise(Goal goal) {
+    double previous = Double.POSITIVE_INFINITY;
+    Outcome firstMet = null;
+    for (int failures = 0, extraSteps = 0; ; ) {
+      double required = goal.required.apply(current, objective);
+      Quadratic.Minimum target =
+          model.minimise(current.point(), current.gradient(), required / 1000);
+      double[] step = Vec.minus(target.point(), current.point());
+      double decrease =
+          regularizer.value(current.point())
+              - regularizer.value(target.point())
+              - Vec.dot(current.gradient(), step);
+      double gap =
+          Math.min(
+              objective,
+              target.solved() ? estimateGap(decrease, previous) : Double.POSITIVE_INFINITY);
+      boolean met = gap <= required;
+      if (met && gap < objective && policy.isInflated() && policy.refine()) {
+        remodel();
+        continue;
+      }
+      Outcome outcome =
+          new Outcome(
+              current,
+              objective,
+              met
+                  ? Solution.Stop.OPTIMAL
+                  : policy.isExhausted() ? Solution.Stop.MAX_PASSES : Solution.Stop.STALLED,
+              gap,
+              firstMet == null ? step : firstMet.step,
+              firstMet == null ? decrease : firstMet.stepGain);
+      firstMet = met && firstMet == null ? outcome : firstMet;
+      boolean unfinished =
+          (goal.polishes && decrease > 1e-16 * objective && decrease < previous / 10)
+              || changesZeros(target.point());
+      if (policy.isExhausted() || (met && (!unfinished || ++extraSteps > 4))) {
+        return outcome;
+      }
+      double length =
+          search(
+              target.point(),
+              step,
+              Math.max(0, decrease),
+              policy.wantsCurvature(decrease / objective, decrease / previous),
+              met);
+      policy.observe(length, objective);
+      previous = length > 0 ? decrease : Double.POSITIVE_INFINITY;
+      failures = length > 0 ? 0 : failures + 1;
+      if (length == 0) {
+        if (met || (!policy.refine() && failures > 1)) {
+          // No step helps any more, so the gain of past steps is no longer evidence against the
+          // model.
+          boolean spent = met || (target.solved() && decrease <= required);
+          return new Outcome(
+              current,
+              objective,
+              spent ? Solution.Stop.OPTIMAL : outcome.stop,
+              spent ? Math.min(gap, Math.max(0, decrease)) : gap,
+              outcome.step,
+              outcome.stepGain);
+        }
+        remodel();
+        model.forgetSecants();
+      }
+    }
+  }
+
+  private double estimateGap(double decrease, double previous) {
+    if (model.isFull() || decrease == 0) {
+      return Math.max(0, decrease) / (1 - Vec.clip(decrease / previous, 0, 0.9));
+    }
+    int steps = objectives.size();
+    double recentGain =
+        steps < HISTORY ? 1e4 * decrease : objectives.get(steps - HISTORY) - objective;
+    double earlierGain =
+        steps < 2 * HISTORY
+            ? 0
+            : objectives.get(steps - 2 * HISTORY) - objectives.get(steps - HISTORY);
+    // What remains of a geometric series at the recent rate, twice over.
+    double rate = earlierGain > 0 ? Vec.clip(recentGain / earlierGain, 0, 0.95) : 0.5;
+    return Math.max(2 * decrease, 2 * recentGain * rate / (1 - rate));
+  }
+
+  /** A shortened step leaves specks where the model wants zeros. */
+  private boolean changesZeros(double[] target) {
+    return !regularizer.isZero()
+        && IntStream.range(0, target.length)
+            .anyMatch(i -> target[i] == 0 && current.point()[i] != 0);
+  }
+
+  private void remodel() {
+    moveTo(function.evaluate(current.point(), true));
+  }
+
+  private void moveTo(SmoothFunction.Evaluation next) {
+    model.update(current, next);
+    current = next;
+    objective = objectiveAt(next);
+  }
+
+  /**
+   * Backtracks to Armijo's condition and moves there. Returns the share of the step taken, or 0.
+   */
+  private double search(
+      double[] target,
+      double[] step,
+      double decrease,
+      boolean withCurvature,
+      boolean fullStepOnly) {
+    double noise = 1e-14 * objective;
+    for (double length = 1; length * decrease > noise || (length == 1 && fullStepOnly); ) {
+      SmoothFunction.Evaluation trial =
+          function.evaluate(
+              length == 1 ? target : Vec.plus(current.point(), length, step), withCurvature);
+      double rise = objectiveAt(trial) - objective;
+      if (rise <= -1e-4 * length * decrease + (fullStepOnly ? noise : 0)) {
+        objectives.add(objective);
+        moveTo(trial);
+        return length;
+      }
+      if (fullStepOnly || policy.isExhausted()) {
+        break;
+      }
+      // The minimum of the parabola through both values and the first slope.
+      double shrink = length * decrease / (2 * (rise + length * decrease));
+      length *= Double.isNaN(shrink) ? 0.1 : Vec.clip(shrink, length > 0.01 ? 0.1 : 0.01, 0.5);
+    }
+    return 0;
+  }
+}

@@ -1,0 +1,20 @@
+package proxfit.internal.newton;
+
+import org.jspecify.annotations.Nullable;
+
+/** A differentiable function whose evaluation is a pass over rows. */
+public interface SmoothFunction {
+  /**
+   * What a pass finds at a point.
+   *
+   * @param dualityGap what smoothing a kinked loss costs at this point; otherwise 0
+   */
+  record Evaluation(
+      double[] point,
+      double value,
+      double[] gradient,
+      double dualityGap,
+      @Nullable Curvature curvature) {}
+
+  Evaluation evaluate(double[] point, boolean withCurvature);
+}

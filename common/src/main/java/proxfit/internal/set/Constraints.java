@@ -1,0 +1,143 @@
+package proxfit.internal.set;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import proxfit.InvalidSettingsException;
+import proxfit.internal.kernel.Spec;
+import proxfit.internal.kernel.Vec;
+
+/** The catalogue of sets. Parsing needs no data; the columns come in when a region is built. */
+public final class Constraints {
+  /** One parsed constraint. */
+  private interface Constraint {
+    void addTo(Region.Builder region, Columns columns);
+  }
+
+  private static final Map<String, Function<Spec, Constraint>> CATALOGUE = new LinkedHashMap<>();
+
+  static {
+    CATALOGUE.put("sparse:K", spec -> sparse(spec, spec.argument()));
+    CATALOGUE.put(
+        "l2-ball:R",
+        spec -> coupled(new Coupling(2, 0, null, Math.pow(spec.positive(), 2), false)));
+    CATALOGUE.put("l1-ball:R", spec -> coupled(new Coupling(0, 1, null, spec.positive(), false)));
+    CATALOGUE.put(
+        "nonnegative", spec -> (region, columns) -> region.boundAll(0, Double.POSITIVE_INFINITY));
+    CATALOGUE.put("box:LO,HI", Constraints::box);
+    CATALOGUE.put("simplex", spec -> Constraints::addSimplex);
+    CATALOGUE.put("monotone", spec -> (region, columns) -> region.order());
+    CATALOGUE.put("bounds:COLUMN=LO,HI", Constraints::bounds);
+    CATALOGUE.put("linear:2*a+b<=1", spec -> new LinearConstraint(spec)::addTo);
+    CATALOGUE.put("group-sparse:K:a,b;c,d", spec -> sparse(spec, spec.argument().split(":", 2)[0]));
+    CATALOGUE.put("rank:R", Constraints::rank);
+  }
+
+  private final List<Spec> specs;
+  private final List<Constraint> constraints;
+
+  public Constraints(List<String> texts) {
+    specs = texts.stream().map(Spec::parse).toList();
+    constraints =
+        specs.stream().map(spec -> spec.lookUp("constraint", CATALOGUE).apply(spec)).toList();
+    if (boundsRank() && !specs.stream().allMatch(spec -> spec.name().equals("rank"))) {
+      throw new InvalidSettingsException(
+          "rank:R combines with a ridge penalty, but with no other constraint.");
+    }
+  }
+
+  /** How each set is written, such as "box:LO,HI". */
+  public static List<String> forms() {
+    return List.copyOf(CATALOGUE.keySet());
+  }
+
+  public boolean boundsRank() {
+    return specs.stream().anyMatch(spec -> spec.name().equals("rank"));
+  }
+
+  /** The intersection. If that is empty, throws and names constraints that already conflict. */
+  public Region region(Columns columns) {
+    List<Integer> kept = new ArrayList<>(IntStream.range(0, specs.size()).boxed().toList());
+    Region region = intersect(kept, columns);
+    if (specs.isEmpty() || !region.isEmpty()) {
+      return region;
+    }
+    for (int i = kept.size() - 1; i >= 0; i--) {
+      Integer dropped = kept.remove(i);
+      if (!intersect(kept, columns).isEmpty()) {
+        kept.add(i, dropped);
+      }
+    }
+    String named =
+        kept.stream()
+            .map(i -> "'" + specs.get(i).text() + "'")
+            .collect(Collectors.joining(" and "));
+    throw new InvalidSettingsException(
+        "No coefficients for these "
+            + columns.size()
+            + " columns satisfy "
+            + named
+            + (kept.size() > 1 ? " together." : "."));
+  }
+
+  private Region intersect(List<Integer> chosen, Columns columns) {
+    Region.Builder builder = new Region.Builder(columns.size());
+    chosen.forEach(i -> constraints.get(i).addTo(builder, columns));
+    return builder.build();
+  }
+
+  private static Constraint coupled(Coupling coupling) {
+    return (region, columns) -> region.couple(coupling);
+  }
+
+  private static void addSimplex(Region.Builder region, Columns columns) {
+    region.boundAll(0, Double.POSITIVE_INFINITY);
+    region.couple(new Coupling(0, 0, Vec.filled(columns.size(), 1), 1, true));
+  }
+
+  private static Constraint sparse(Spec spec, String count) {
+    int unused = spec.count(count);
+    return (region, columns) -> region.limit(Sparsity.parse(spec, columns));
+  }
+
+  private static Constraint rank(Spec spec) {
+    int limit = spec.count(spec.argument());
+    return (region, columns) -> region.limitRank(limit);
+  }
+
+  private static Constraint box(Spec spec) {
+    double[] ends = interval(spec, spec.argument());
+    return (region, columns) -> region.boundAll(ends[0], ends[1]);
+  }
+
+  private static Constraint bounds(Spec spec) {
+    int cut = spec.argument().lastIndexOf('=');
+    if (cut < 1) {
+      throw spec.invalid("the form bounds:COLUMN=LO,HI");
+    }
+    double[] ends = interval(spec, spec.argument().substring(cut + 1));
+    List<String> names = Columns.split(spec.argument().substring(0, cut), ',');
+    return (region, columns) ->
+        Arrays.stream(columns.matching(names, spec.text()))
+            .forEach(j -> region.bound(j, ends[0], ends[1]));
+  }
+
+  private static double[] interval(Spec spec, String text) {
+    String requirement = "two numbers LO,HI with LO at most HI (-inf and inf leave a side open)";
+    List<String> ends = Columns.split(text, ',');
+    if (ends.size() != 2) {
+      throw spec.invalid(requirement);
+    }
+    double lower = spec.number(ends.get(0), requirement, value -> value < Double.POSITIVE_INFINITY);
+    return new double[] {
+      lower,
+      spec.number(
+          ends.get(1), requirement, value -> value >= lower && value > Double.NEGATIVE_INFINITY)
+    };
+  }
+}

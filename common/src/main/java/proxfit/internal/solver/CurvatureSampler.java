@@ -1,0 +1,214 @@
+package proxfit.internal.solver;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.data.Block;
+import proxfit.internal.data.Gram;
+import proxfit.internal.data.RowView;
+import proxfit.internal.kernel.Seeds;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.loss.Loss;
+
+/**
+ * Builds a partition's share of the curvature model from a minibatch.
+ *
+ * <p>Rows are drawn with a probability in proportion to curvature × squared norm, and weighted by
+ * its inverse. A uniform draw would miss rare columns, and waste rows whose curvature is nil.
+ */
+final class CurvatureSampler {
+  private final CurvatureRequest request;
+  private final Loss loss;
+  private final int outputs;
+  private final int columns;
+  private final CurvatureSums sums;
+  private final SplittableRandom random;
+  private final List<Gram> blocks;
+  private final @Nullable Gram between;
+  private final RowView view = new RowView();
+  private final RowView built = new RowView();
+  private final double[] rowCurvature;
+  private final double[] values;
+  private final int[] indices;
+
+  // For the rows seen in the current block.
+  private int seen;
+  private int[] rowNumbers = new int[64];
+  private double[] norms = new double[64];
+  private double[] curvatures;
+  private double[] diagonals;
+
+  CurvatureSampler(CurvatureRequest request, Loss loss, int outputs, int partition) {
+    this.request = request;
+    this.loss = loss;
+    this.outputs = outputs;
+    columns = request.origin().length;
+    sums = new CurvatureSums(outputs, columns);
+    random = new SplittableRandom(Seeds.mix(request.seed(), partition));
+    boolean diagonal = request.shape() == CurvatureRequest.Shape.DIAGONAL;
+    blocks = Stream.generate(() -> new Gram(columns + 1)).limit(diagonal ? 0 : outputs).toList();
+    between =
+        request.shape() == CurvatureRequest.Shape.FULL && outputs > 1
+            ? new Gram(outputs * (columns + 1))
+            : null;
+    rowCurvature = new double[outputs];
+    values =
+        new double
+            [diagonal && request.sparse() ? 0 : (between == null ? 1 : outputs) * (columns + 1)];
+    indices = new int[request.sparse() ? values.length : 0];
+    curvatures = new double[64 * outputs];
+    diagonals = new double[64 * outputs];
+  }
+
+  CurvatureSums sums() {
+    return sums;
+  }
+
+  void observe(Block block, int row, double[] scores) {
+    loss.curvature(block.label(row), scores, request.slack(), rowCurvature);
+    double total = Vec.sum(rowCurvature);
+    if (seen == norms.length) {
+      rowNumbers = Arrays.copyOf(rowNumbers, 2 * seen);
+      norms = Arrays.copyOf(norms, 2 * seen);
+      curvatures = Arrays.copyOf(curvatures, 2 * seen * outputs);
+      diagonals = Arrays.copyOf(diagonals, 2 * seen * outputs);
+    }
+    RowView features = features(block, row);
+    for (int k = 0; k < outputs; k++) {
+      double curvature = block.weight(row) * rowCurvature[k];
+      double diagonal =
+          outputs == 1 || curvature == 0
+              ? curvature
+              : curvature * (total - rowCurvature[k]) / total;
+      curvatures[seen * outputs + k] = curvature;
+      diagonals[seen * outputs + k] = diagonal;
+      if (diagonal > 0) {
+        sums.totals[k] += diagonal;
+        features.addMoments(
+            diagonal, request.origin(), sums.firstMoments[k], sums.secondMoments[k]);
+      }
+    }
+    boolean sampled = request.rate() < 1 && !blocks.isEmpty() && total > 0;
+    norms[seen] = sampled ? 1 + features.squaredDistance(request.origin(), request.precision()) : 1;
+    rowNumbers[seen++] = row;
+  }
+
+  /**
+   * A stray sparse row in a dense table is filled in, because its zeros deviate from the origin
+   * too.
+   */
+  private RowView features(Block block, int row) {
+    block.row(row, view);
+    if (request.sparse() || view.isDense()) {
+      return view;
+    }
+    view.copyTo(values, 0, columns);
+    return view.dense(values, 0, columns);
+  }
+
+  /** Draws from the rows observed since the last call. */
+  void drawFrom(Block block) {
+    if (request.shape() == CurvatureRequest.Shape.FULL) {
+      draw(block, 0, outputs);
+    } else {
+      for (int k = 0; k < blocks.size(); k++) {
+        draw(block, k, k + 1);
+      }
+    }
+    seen = 0;
+  }
+
+  private void draw(Block block, int fromOutput, int toOutput) {
+    double[] importance = new double[seen];
+    for (int s = 0; s < seen; s++) {
+      for (int k = fromOutput; k < toOutput; k++) {
+        importance[s] += diagonals[s * outputs + k] * norms[s];
+      }
+    }
+    double total = Vec.sum(importance);
+    sums.importance += total * (toOutput - fromOutput) / outputs;
+    // On sorted rows, some blocks hold most of the curvature and deserve more draws.
+    double boost =
+        request.meanImportance() > 0
+            ? Vec.clip(total / (seen * request.meanImportance()), 0.5, 8)
+            : 1;
+    double factor =
+        request.rate() >= 1
+            ? Double.POSITIVE_INFINITY
+            : factorFor(importance, request.rate() * boost * seen);
+    for (int s = 0; s < seen; s++) {
+      double probability = Math.min(1, factor * importance[s]);
+      if (importance[s] > 0 && (probability == 1 || random.nextDouble() < probability)) {
+        add(block, s, fromOutput, toOutput, 1 / probability);
+      }
+    }
+  }
+
+  /** The factor at which the probabilities, capped at 1, add up to about the wanted number. */
+  private static double factorFor(double[] importance, double wanted) {
+    double factor = 0;
+    for (int refinement = 0; refinement < 6; refinement++) {
+      int certain = 0;
+      double rest = 0;
+      for (double value : importance) {
+        certain += factor * value >= 1 ? 1 : 0;
+        rest += factor * value >= 1 ? 0 : value;
+      }
+      if (rest == 0 || certain + factor * rest > 0.9 * wanted) {
+        break;
+      }
+      factor = (wanted - certain) / rest;
+    }
+    return factor;
+  }
+
+  private void add(Block block, int slot, int fromOutput, int toOutput, double weight) {
+    RowView row = block.row(rowNumbers[slot], view);
+    int length = request.sparse() ? row.length() + 1 : columns + 1;
+    if (request.sparse()) {
+      for (int e = 0; e < row.length(); e++) {
+        indices[e] = row.index(e);
+        values[e] = row.value(e);
+      }
+      indices[length - 1] = columns;
+    } else {
+      row.copyTo(values, 0, columns);
+      Vec.axpy(-1, request.origin(), values);
+    }
+    values[length - 1] = 1;
+    for (int k = fromOutput; k < toOutput; k++) {
+      blocks.get(k).add(weight * diagonals[slot * outputs + k], built(length));
+    }
+    if (between != null) {
+      double total = 0;
+      for (int k = outputs - 1; k >= 0; k--) {
+        double curvature = curvatures[slot * outputs + k];
+        total += curvature;
+        for (int e = 0; e < length; e++) {
+          values[k * length + e] = curvature * values[e];
+        }
+        for (int e = 0; e < length && request.sparse(); e++) {
+          indices[k * length + e] = k * (columns + 1) + indices[e];
+        }
+      }
+      between.add(weight / total, built(outputs * length));
+    }
+  }
+
+  private RowView built(int length) {
+    return request.sparse()
+        ? built.sparse(indices, 0, values, 0, length)
+        : built.dense(values, 0, length);
+  }
+
+  void finish() {
+    for (int k = 0; k < blocks.size(); k++) {
+      sums.blocks[k] = blocks.get(k).packed();
+    }
+    if (between != null) {
+      sums.between = between.packed();
+    }
+  }
+}

@@ -1,0 +1,113 @@
+package proxfit.internal.solver;
+
+import java.util.Iterator;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.data.Block;
+import proxfit.internal.loss.Loss;
+
+/**
+ * The fused pass: scores, losses, gradient and curvature, a tile of rows at a time, so that each
+ * row comes from memory once.
+ *
+ * @param coefficients for each output, one for each stored column and then the intercept
+ * @param thinning only every thinning-th tile is visited
+ */
+public record PassTask(
+    Loss loss,
+    int outputs,
+    double[] coefficients,
+    boolean withGradient,
+    int thinning,
+    @Nullable CurvatureRequest curvature)
+    implements Task<PassSums> {
+  private static final int TILE_ROWS = 16;
+
+  @Override
+  public PassSums run(int partition, Iterator<Block> blocks) {
+    CurvatureSampler sampler =
+        curvature == null ? null : new CurvatureSampler(curvature, loss, outputs, partition);
+    PassSums sums =
+        new PassSums(
+            new double[withGradient ? coefficients.length : 0],
+            sampler == null ? null : sampler.sums());
+    Tile tile = new Tile(this, sums, sampler);
+    for (long tiles = 0; blocks.hasNext(); ) {
+      Block block = blocks.next();
+      for (int from = 0; from < block.rows(); from += TILE_ROWS) {
+        if (tiles++ % thinning == 0) {
+          tile.visit(block, from, Math.min(block.rows(), from + TILE_ROWS));
+        }
+      }
+      if (sampler != null) {
+        sampler.drawFrom(block);
+      }
+    }
+    if (sampler != null) {
+      sampler.finish();
+    }
+    return sums;
+  }
+
+  /** The scratch space and the work of one tile. */
+  private static final class Tile {
+    private final PassTask task;
+    private final PassSums sums;
+    private final @Nullable CurvatureSampler sampler;
+    private final double[] scores;
+    private final double[] slopes;
+    private final double[] rowScores;
+    private final double[] rowSlopes;
+
+    Tile(PassTask task, PassSums sums, @Nullable CurvatureSampler sampler) {
+      this.task = task;
+      this.sums = sums;
+      this.sampler = sampler;
+      scores = new double[TILE_ROWS * task.outputs];
+      slopes = new double[scores.length];
+      rowScores = new double[task.outputs];
+      rowSlopes = new double[task.outputs];
+    }
+
+    void visit(Block block, int from, int to) {
+      int outputs = task.outputs;
+      int stride = task.coefficients.length / outputs;
+      block.multiply(from, to, task.coefficients, outputs, scores);
+      double loss = 0;
+      for (int i = from; i < to; i++) {
+        int at = (i - from) * outputs;
+        double label = block.label(i);
+        double weight = block.weight(i);
+        for (int k = 0; k < outputs; k++) {
+          rowScores[k] = scores[at + k] + task.coefficients[(k + 1) * stride - 1] + block.offset(i);
+        }
+        loss += weight * task.loss.evaluate(label, rowScores, rowSlopes);
+        sums.dualityGap += weight * task.loss.dualityGap(label, rowScores, rowSlopes);
+        sums.weight += weight;
+        for (int k = 0; k < outputs && task.withGradient; k++) {
+          slopes[at + k] = weight * rowSlopes[k];
+          sums.gradient[(k + 1) * stride - 1] += slopes[at + k];
+        }
+        if (sampler != null) {
+          sampler.observe(block, i, rowScores);
+        }
+      }
+      sums.loss += loss;
+      sums.rows += to - from;
+      if (task.withGradient) {
+        block.addRows(from, to, slopes, outputs, sums.gradient);
+      }
+    }
+  }
+
+  @Override
+  public PassSums merge(PassSums first, PassSums second) {
+    return first.merge(second);
+  }
+
+  @Override
+  public long answerBytes() {
+    return 8
+        * ((withGradient ? coefficients.length : 0)
+            + (curvature == null ? 0 : curvature.answerEntries(outputs)));
+  }
+}

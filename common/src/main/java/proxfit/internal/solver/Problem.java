@@ -1,0 +1,74 @@
+package proxfit.internal.solver;
+
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.loss.Loss;
+import proxfit.internal.set.Regularizer;
+import proxfit.internal.step.Coordinates;
+
+/** An objective on some rows, in working coordinates. */
+public record Problem(
+    Rows rows, Loss loss, Coordinates coordinates, Regularizer regularizer, long seed) {
+  public int outputs() {
+    return regularizer.outputs();
+  }
+
+  /** The number of unknowns. */
+  public int size() {
+    return regularizer.size();
+  }
+
+  public Monitor monitor() {
+    return rows.monitor();
+  }
+
+  public Problem with(Rows other) {
+    return new Problem(other, loss, coordinates, regularizer, seed);
+  }
+
+  public Problem with(Loss other) {
+    return new Problem(rows, other, coordinates, regularizer, seed);
+  }
+
+  public Problem with(Regularizer other) {
+    return new Problem(rows, loss, coordinates, other, seed);
+  }
+
+  /** The problem in these columns, with all others held at zero. */
+  public Problem restrict(int[] columns) {
+    if (columns.length == coordinates.columns()) {
+      return this;
+    }
+    Rows view = rows.selectColumns(columns);
+    boolean copies = !view.partitions().isRemote() && view.count() <= view.driverRows();
+    return new Problem(
+        copies ? view.inMemory() : view,
+        loss,
+        coordinates.restrict(columns),
+        regularizer.restrict(columns),
+        seed);
+  }
+
+  /** The modelled time of one pass, without the round's fixed cost. */
+  public double passCost() {
+    return rows.count() * Costs.row(rows.entries(), outputs(), rows.sparse());
+  }
+
+  /** One round over every thinning-th run of rows. The sums are still in the data's coordinates. */
+  public PassSums pass(
+      double[] point, boolean withGradient, int thinning, @Nullable CurvatureRequest curvature) {
+    PassSums sums =
+        rows.round(
+            new PassTask(
+                loss, outputs(), coordinates.toData(point), withGradient, thinning, curvature));
+    monitor().countRows(sums.rows);
+    monitor()
+        .countWork(2e4 + passCost() / thinning + (rows.partitions().isRemote() ? Costs.ROUND : 0));
+    return sums;
+  }
+
+  /** The objective on all rows. */
+  public double objective(double[] point) {
+    PassSums sums = pass(point, false, 1, null);
+    return sums.loss() / sums.weight() + regularizer.value(point);
+  }
+}

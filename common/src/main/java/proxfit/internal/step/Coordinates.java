@@ -1,0 +1,63 @@
+package proxfit.internal.step;
+
+import java.io.Serializable;
+import proxfit.internal.kernel.Kernels;
+import proxfit.internal.kernel.Vec;
+
+/**
+ * The working coordinates: features become (x − center) / scale, so a coefficient becomes scale w
+ * and the intercept absorbs center · w.
+ *
+ * @param inverseScales zero for a column that says nothing, so that rounding gives it no gradient
+ */
+public record Coordinates(
+    double[] centers, double[] scales, double[] inverseScales, boolean intercept)
+    implements Serializable {
+  public int columns() {
+    return scales.length;
+  }
+
+  /** The coefficients and intercepts that act on the stored rows. */
+  public double[] toData(double[] point) {
+    double[] data = new double[point.length];
+    for (int at = 0; at < point.length; at += columns() + 1) {
+      for (int j = 0; j < columns(); j++) {
+        data[at + j] = point[at + j] / scales[j];
+      }
+      data[at + columns()] =
+          point[at + columns()] - Kernels.ACTIVE.dot(centers, 0, data, at, columns());
+    }
+    return data;
+  }
+
+  /** The point of one output's coefficients and intercept. */
+  public double[] toPoint(double[] data) {
+    double[] point = Vec.generate(data.length, j -> j < columns() ? data[j] * scales[j] : 0);
+    point[columns()] = intercept ? data[columns()] + Vec.dot(centers, data) : 0;
+    return point;
+  }
+
+  /**
+   * Converts, in place, a weighted sum of rows with a 1 appended, such as a gradient.
+   *
+   * @param offsets what remains to be subtracted from the summed rows to centre them
+   */
+  public double[] convertSum(double[] sum, double[] offsets, double factor) {
+    for (int at = 0; at < sum.length; at += columns() + 1) {
+      double total = sum[at + columns()];
+      for (int j = 0; j < columns(); j++) {
+        sum[at + j] = (sum[at + j] - offsets[j] * total) * inverseScales[j] * factor;
+      }
+      sum[at + columns()] = intercept ? total * factor : 0;
+    }
+    return sum;
+  }
+
+  public Coordinates restrict(int[] columns) {
+    return new Coordinates(
+        Vec.gather(centers, columns),
+        Vec.gather(scales, columns),
+        Vec.gather(inverseScales, columns),
+        intercept);
+  }
+}

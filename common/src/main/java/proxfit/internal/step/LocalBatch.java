@@ -1,0 +1,122 @@
+package proxfit.internal.step;
+
+import java.util.function.DoubleFunction;
+import java.util.function.DoubleUnaryOperator;
+import proxfit.internal.data.Block;
+import proxfit.internal.data.RowView;
+import proxfit.internal.kernel.Bracket;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.loss.Loss;
+import proxfit.internal.set.Regularizer;
+
+/**
+ * A minibatch in memory.
+ *
+ * @param rows in working coordinates, with the intercept as their last column
+ * @param rowShare what a row of weight 1 counts in the mean
+ */
+public record LocalBatch(Block rows, Loss loss, int outputs, double rowShare) implements Minibatch {
+  int size() {
+    return rows.rows();
+  }
+
+  double share(int row) {
+    return rowShare * rows.weight(row);
+  }
+
+  /** A x, without offsets. */
+  double[] multiply(double[] point) {
+    double[] scores = new double[size() * outputs];
+    rows.multiply(0, size(), point, outputs, scores);
+    return scores;
+  }
+
+  /** Aᵀ s. */
+  double[] transposeMultiply(double[] slopes) {
+    double[] sum = new double[rows.columns() * outputs];
+    rows.addRows(0, size(), slopes, outputs, sum);
+    return sum;
+  }
+
+  double[] scores(double[] point) {
+    double[] scores = multiply(point);
+    for (int i = 0; i < scores.length; i++) {
+      scores[i] += rows.offset(i / outputs);
+    }
+    return scores;
+  }
+
+  /** Returns the mean loss at these scores, and writes its derivatives with respect to them. */
+  double evaluate(double[] scores, double[] slopes) {
+    double[] rowScores = new double[outputs];
+    double[] rowSlopes = new double[outputs];
+    double value = 0;
+    for (int i = 0; i < size(); i++) {
+      System.arraycopy(scores, i * outputs, rowScores, 0, outputs);
+      value += share(i) * loss.evaluate(rows.label(i), rowScores, rowSlopes);
+      for (int k = 0; k < outputs; k++) {
+        slopes[i * outputs + k] = share(i) * rowSlopes[k];
+      }
+    }
+    return value;
+  }
+
+  @Override
+  public Tangent tangent(double[] point) {
+    double[] slopes = new double[size() * outputs];
+    double value = evaluate(scores(point), slopes);
+    return new Tangent(point, value, transposeMultiply(slopes));
+  }
+
+  @Override
+  public boolean isOneDimensional() {
+    return size() == 1 && outputs == 1;
+  }
+
+  @Override
+  public double[] prox(double[] point, double stepSize, Regularizer regularizer) {
+    if (size() == 1 && (outputs == 1 || regularizer.isZero())) {
+      return proxOfOneRow(point, stepSize, regularizer);
+    }
+    if (outputs == 1 && loss.isSmooth() && regularizer.isSmooth()) {
+      return new NewtonProx(this, point, stepSize, regularizer).solve();
+    }
+    return new DualProx(this, point, stepSize, regularizer).solve();
+  }
+
+  /** The step moves along the row, so only its length is unknown. */
+  private double[] proxOfOneRow(double[] point, double stepSize, Regularizer regularizer) {
+    double squaredNorm = rows.row(0, new RowView()).squaredNorm();
+    if (squaredNorm == 0) {
+      return regularizer.prox(point, stepSize);
+    }
+    double scoreStep = stepSize * share(0) * squaredNorm;
+    double[] moved = new double[outputs];
+    if (regularizer.isZero()) {
+      double[] scores = scores(point);
+      loss.prox(rows.label(0), scores, scoreStep, moved);
+      return Vec.plus(point, 1 / squaredNorm, transposeMultiply(Vec.minus(moved, scores)));
+    }
+    double[] direction = transposeMultiply(new double[] {1 / squaredNorm});
+    DoubleFunction<double[]> at =
+        pull -> regularizer.prox(Vec.plus(point, -pull, direction), stepSize);
+    // At the solution pull = scoreStep × a subgradient, so the loss's prox undoes the pull.
+    DoubleUnaryOperator mismatch =
+        pull -> {
+          double score = scores(at.apply(pull))[0];
+          loss.prox(rows.label(0), new double[] {score + pull}, scoreStep, moved);
+          return moved[0] - score;
+        };
+    return Bracket.search(mismatch, 0, Math.abs(mismatch.applyAsDouble(0)))
+        .map(
+            pulls ->
+                Model.better(
+                    at.apply(pulls.below()),
+                    at.apply(pulls.above()),
+                    y -> tangent(y).value(),
+                    point,
+                    stepSize,
+                    regularizer))
+        .orElseGet(() -> Vec.filled(point.length, Double.NaN));
+  }
+}

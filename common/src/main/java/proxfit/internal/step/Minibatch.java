@@ -1,0 +1,29 @@
+package proxfit.internal.step;
+
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.set.Regularizer;
+
+/**
+ * The mean loss of some rows, wherever they are, as a function of a point in working coordinates.
+ */
+public interface Minibatch {
+  /** The affine function value + gradient · (y − point). */
+  record Tangent(double[] point, double value, double[] gradient) {
+    double at(double[] other) {
+      return value + Vec.dot(gradient, Vec.minus(other, point));
+    }
+  }
+
+  Tangent tangent(double[] point);
+
+  /**
+   * The exact proximal step. The regulariser may be non-convex only for a single row with one
+   * score.
+   */
+  double[] prox(double[] point, double stepSize, Regularizer regularizer);
+
+  /** Whether the loss depends on the point through a single number. */
+  default boolean isOneDimensional() {
+    return false;
+  }
+}

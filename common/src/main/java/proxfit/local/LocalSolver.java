@@ -1,0 +1,91 @@
+package proxfit.local;
+
+import java.util.ArrayList;
+import java.util.List;
+import proxfit.FitResult;
+import proxfit.FitSettings;
+import proxfit.UnusableDataException;
+import proxfit.internal.data.Block;
+import proxfit.internal.data.BlockBuilder;
+import proxfit.internal.data.BlockPacker;
+import proxfit.internal.data.RowView;
+import proxfit.internal.fit.Fitter;
+import proxfit.internal.fit.NumberedNames;
+import proxfit.internal.solver.MemoryPartitions;
+
+/**
+ * Collects rows in memory and fits them.
+ *
+ * <pre>{@code
+ * LocalSolver solver = new LocalSolver(List.of("age", "dose"));
+ * solver.add(new double[] {61, 2.5}, 1);
+ * FitResult fit = solver.fit(FitSettings.defaults().withConstraints("nonnegative"));
+ * }</pre>
+ *
+ * <p>Not thread-safe. To use several cores, set {@link Setting#PARTITIONS}.
+ */
+public final class LocalSolver {
+  private final List<String> featureNames;
+  private final List<Block> blocks = new ArrayList<>();
+  private final BlockBuilder builder;
+  private final RowView row = new RowView();
+
+  public LocalSolver(List<String> featureNames) {
+    this.featureNames =
+        featureNames instanceof NumberedNames ? featureNames : List.copyOf(featureNames);
+    builder = new BlockBuilder(featureNames.size(), 16);
+  }
+
+  /** For features named x1, x2, and so on. */
+  public LocalSolver(int features) {
+    this(new NumberedNames("x", 1, features));
+  }
+
+  public LocalSolver add(double[] features, double label) {
+    return add(features, label, 1, 0);
+  }
+
+  public LocalSolver add(double[] features, double label, double weight, double offset) {
+    BlockPacker.requireSameWidth(featureNames.size(), features.length);
+    return add(row.dense(features, 0, features.length), label, weight, offset);
+  }
+
+  /** Adds a sparse row, whose indices count from 0 and increase. */
+  public LocalSolver addSparse(
+      int[] indices, double[] values, double label, double weight, double offset) {
+    for (int e = 0; e < Math.max(indices.length, values.length); e++) {
+      if (indices.length != values.length
+          || indices[e] <= (e == 0 ? -1 : indices[e - 1])
+          || indices[e] >= featureNames.size()) {
+        throw new UnusableDataException(
+            "A sparse row needs one value for each index, and indices that increase from 0 to below"
+                + " "
+                + featureNames.size()
+                + ".");
+      }
+    }
+    return add(row.sparse(indices, 0, values, 0, values.length), label, weight, offset);
+  }
+
+  private LocalSolver add(RowView features, double label, double weight, double offset) {
+    if (BlockPacker.counts(weight)) {
+      builder.add(features, label, weight, offset);
+    }
+    if (builder.isFull()) {
+      blocks.add(builder.build());
+    }
+    return this;
+  }
+
+  /** Fits the rows added so far. It may be called again, with other settings or more rows. */
+  public FitResult fit(FitSettings settings) {
+    if (builder.rows() > 0) {
+      blocks.add(builder.build());
+    }
+    return Fitter.fit(
+        new MemoryPartitions(List.of(List.copyOf(blocks))),
+        Fitter.Features.named(featureNames),
+        settings,
+        Fitter.Purpose.EITHER);
+  }
+}

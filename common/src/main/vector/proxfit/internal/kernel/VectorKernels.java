@@ -1,0 +1,243 @@
+package proxfit.internal.kernel;
+
+import jdk.incubator.vector.DoubleVector;
+import jdk.incubator.vector.VectorSpecies;
+
+/**
+ * The kernels on the Vector API. Each loop is its own small method, because the JIT boxes vectors
+ * once it stops inlining.
+ */
+final class VectorKernels implements Kernels {
+  private static final VectorSpecies<Double> SPECIES = DoubleVector.SPECIES_PREFERRED;
+  private static final int LANES = SPECIES.length();
+
+  VectorKernels() {
+    if (LANES < 2 || GRAM_PANEL % (3 * LANES) != 0) {
+      throw new UnsupportedOperationException("this processor has " + LANES + " lanes");
+    }
+  }
+
+  @Override
+  public String name() {
+    return "vector";
+  }
+
+  private static DoubleVector load(double[] array, int at) {
+    return DoubleVector.fromArray(SPECIES, array, at);
+  }
+
+  private static DoubleVector splat(double value) {
+    return DoubleVector.broadcast(SPECIES, value);
+  }
+
+  @Override
+  public double dot(double[] x, int xAt, double[] y, int yAt, int length) {
+    DoubleVector even = DoubleVector.zero(SPECIES);
+    DoubleVector odd = even;
+    int j = 0;
+    for (; j <= length - 2 * LANES; j += 2 * LANES) {
+      even = load(x, xAt + j).fma(load(y, yAt + j), even);
+      odd = load(x, xAt + j + LANES).fma(load(y, yAt + j + LANES), odd);
+    }
+    double sum = j == 0 ? 0 : total(even.add(odd));
+    for (; j < length; j++) {
+      sum += x[xAt + j] * y[yAt + j];
+    }
+    return sum;
+  }
+
+  /** Adds the lanes in a fixed order: reduceLanes may round differently once it is compiled. */
+  private static double total(DoubleVector vector) {
+    double sum = vector.lane(0) + vector.lane(1);
+    if (LANES > 2) {
+      sum += vector.lane(2) + vector.lane(3);
+    }
+    if (LANES > 4) {
+      sum += (vector.lane(4) + vector.lane(5)) + (vector.lane(6) + vector.lane(7));
+    }
+    return sum;
+  }
+
+  @Override
+  public void axpy(double scale, double[] x, int xAt, double[] y, int yAt, int length) {
+    DoubleVector factor = splat(scale);
+    int j = 0;
+    for (; j <= length - LANES; j += LANES) {
+      load(x, xAt + j).fma(factor, load(y, yAt + j)).intoArray(y, yAt + j);
+    }
+    for (; j < length; j++) {
+      y[yAt + j] = Math.fma(scale, x[xAt + j], y[yAt + j]);
+    }
+  }
+
+  @Override
+  public void multiply(
+      double[] a,
+      int aAt,
+      int rows,
+      int columns,
+      double[] x,
+      int xAt,
+      double[] out,
+      int outAt,
+      int stride) {
+    int i = 0;
+    for (; i <= rows - 4 && columns >= LANES; i += 4) {
+      dotFour(a, aAt + i * columns, columns, x, xAt, out, outAt + i * stride, stride);
+    }
+    for (; i < rows; i++) {
+      out[outAt + i * stride] = dot(a, aAt + i * columns, x, xAt, columns);
+    }
+  }
+
+  private static void dotFour(
+      double[] a, int at, int columns, double[] x, int xAt, double[] out, int outAt, int stride) {
+    DoubleVector sum0 = DoubleVector.zero(SPECIES);
+    DoubleVector sum1 = sum0;
+    DoubleVector sum2 = sum0;
+    DoubleVector sum3 = sum0;
+    int j = 0;
+    for (; j <= columns - LANES; j += LANES) {
+      DoubleVector factor = load(x, xAt + j);
+      sum0 = load(a, at + j).fma(factor, sum0);
+      sum1 = load(a, at + columns + j).fma(factor, sum1);
+      sum2 = load(a, at + 2 * columns + j).fma(factor, sum2);
+      sum3 = load(a, at + 3 * columns + j).fma(factor, sum3);
+    }
+    out[outAt] = total(sum0);
+    out[outAt + stride] = total(sum1);
+    out[outAt + 2 * stride] = total(sum2);
+    out[outAt + 3 * stride] = total(sum3);
+    for (; j < columns; j++) {
+      for (int i = 0; i < 4; i++) {
+        out[outAt + i * stride] += a[at + i * columns + j] * x[xAt + j];
+      }
+    }
+  }
+
+  @Override
+  public void addRows(
+      double[] a,
+      int aAt,
+      int rows,
+      int columns,
+      double[] scales,
+      int scalesAt,
+      int stride,
+      double[] y,
+      int yAt) {
+    int i = 0;
+    for (; i <= rows - 4; i += 4) {
+      addFour(a, aAt + i * columns, columns, scales, scalesAt + i * stride, stride, y, yAt);
+    }
+    for (; i < rows; i++) {
+      axpy(scales[scalesAt + i * stride], a, aAt + i * columns, y, yAt, columns);
+    }
+  }
+
+  private static void addFour(
+      double[] a,
+      int at,
+      int columns,
+      double[] scales,
+      int scalesAt,
+      int stride,
+      double[] y,
+      int yAt) {
+    DoubleVector scale0 = splat(scales[scalesAt]);
+    DoubleVector scale1 = splat(scales[scalesAt + stride]);
+    DoubleVector scale2 = splat(scales[scalesAt + 2 * stride]);
+    DoubleVector scale3 = splat(scales[scalesAt + 3 * stride]);
+    int j = 0;
+    for (; j <= columns - LANES; j += LANES) {
+      DoubleVector sum = load(a, at + j).fma(scale0, load(y, yAt + j));
+      sum = load(a, at + columns + j).fma(scale1, sum);
+      sum = load(a, at + 2 * columns + j).fma(scale2, sum);
+      load(a, at + 3 * columns + j).fma(scale3, sum).intoArray(y, yAt + j);
+    }
+    for (; j < columns; j++) {
+      for (int i = 0; i < 4; i++) {
+        y[yAt + j] = Math.fma(scales[scalesAt + i * stride], a[at + i * columns + j], y[yAt + j]);
+      }
+    }
+  }
+
+  @Override
+  public void addMoments(
+      double weight, double[] x, int xAt, double[] center, double[] first, double[] second) {
+    DoubleVector factor = splat(weight);
+    int j = 0;
+    for (; j <= center.length - LANES; j += LANES) {
+      DoubleVector deviation = load(x, xAt + j).sub(load(center, j));
+      DoubleVector weighted = deviation.mul(factor);
+      weighted.add(load(first, j)).intoArray(first, j);
+      weighted.fma(deviation, load(second, j)).intoArray(second, j);
+    }
+    ScalarKernels.addMomentsFrom(j, weight, x, xAt, center, first, second);
+  }
+
+  @Override
+  public double squaredDistance(double[] x, int xAt, double[] center, double[] precision) {
+    DoubleVector sum = DoubleVector.zero(SPECIES);
+    int j = 0;
+    for (; j <= center.length - LANES; j += LANES) {
+      DoubleVector deviation = load(x, xAt + j).sub(load(center, j));
+      sum = deviation.mul(load(precision, j)).fma(deviation, sum);
+    }
+    return total(sum) + ScalarKernels.squaredDistanceFrom(j, x, xAt, center, precision);
+  }
+
+  @Override
+  public void gram(double[] a, int rows, int width, double[] out) {
+    double[] patch = new double[12 * LANES];
+    for (int column = 0; column < width; column += 3 * LANES) {
+      for (int row = column / 4 * 4; row < width; row += 4) {
+        gramPatch(a, rows * width, width, row, column, patch);
+        for (int i = 0; i < 4; i++) {
+          axpy(1, patch, 3 * LANES * i, out, (row + i) * width + column, 3 * LANES);
+        }
+      }
+    }
+  }
+
+  /** Four rows by three vectors of aᵀa: twelve sums, which fit the registers of AVX2 too. */
+  private static void gramPatch(
+      double[] a, int end, int width, int row, int column, double[] patch) {
+    DoubleVector zero = DoubleVector.zero(SPECIES);
+    DoubleVector s00 = zero, s01 = zero, s02 = zero, s10 = zero, s11 = zero, s12 = zero;
+    DoubleVector s20 = zero, s21 = zero, s22 = zero, s30 = zero, s31 = zero, s32 = zero;
+    for (int at = 0; at < end; at += width) {
+      DoubleVector right0 = load(a, at + column);
+      DoubleVector right1 = load(a, at + column + LANES);
+      DoubleVector right2 = load(a, at + column + 2 * LANES);
+      DoubleVector left = splat(a[at + row]);
+      s00 = right0.fma(left, s00);
+      s01 = right1.fma(left, s01);
+      s02 = right2.fma(left, s02);
+      left = splat(a[at + row + 1]);
+      s10 = right0.fma(left, s10);
+      s11 = right1.fma(left, s11);
+      s12 = right2.fma(left, s12);
+      left = splat(a[at + row + 2]);
+      s20 = right0.fma(left, s20);
+      s21 = right1.fma(left, s21);
+      s22 = right2.fma(left, s22);
+      left = splat(a[at + row + 3]);
+      s30 = right0.fma(left, s30);
+      s31 = right1.fma(left, s31);
+      s32 = right2.fma(left, s32);
+    }
+    s00.intoArray(patch, 0);
+    s01.intoArray(patch, LANES);
+    s02.intoArray(patch, 2 * LANES);
+    s10.intoArray(patch, 3 * LANES);
+    s11.intoArray(patch, 4 * LANES);
+    s12.intoArray(patch, 5 * LANES);
+    s20.intoArray(patch, 6 * LANES);
+    s21.intoArray(patch, 7 * LANES);
+    s22.intoArray(patch, 8 * LANES);
+    s30.intoArray(patch, 9 * LANES);
+    s31.intoArray(patch, 10 * LANES);
+    s32.intoArray(patch, 11 * LANES);
+  }
+}

@@ -1,0 +1,140 @@
+package proxfit.internal.model;
+
+import com.fasterxml.jackson.annotation.JsonCreator;
+import com.fasterxml.jackson.annotation.JsonProperty;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.apache.spark.ml.linalg.DenseVector;
+import org.apache.spark.ml.linalg.Matrices;
+import org.apache.spark.ml.linalg.Matrix;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.linalg.Vectors;
+import proxfit.FitResult;
+import proxfit.InvalidSettingsException;
+import proxfit.Setting;
+import proxfit.UnusableDataException;
+import proxfit.internal.data.RowView;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.loss.Loss;
+import proxfit.internal.loss.Losses;
+import proxfit.internal.spark.Frames;
+
+/** A fitted linear model as it is saved and sent to executors. */
+public final class Scorer implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  @JsonProperty private final String loss;
+  @JsonProperty private final double[][] coefficients;
+  @JsonProperty private final double[] intercepts;
+  private final Loss function;
+
+  @JsonCreator
+  Scorer(
+      @JsonProperty(value = "loss", required = true) String loss,
+      @JsonProperty(value = "coefficients", required = true) double[][] coefficients,
+      @JsonProperty(value = "intercepts", required = true) double[] intercepts) {
+    if (coefficients.length == 0
+        || coefficients.length != intercepts.length
+        || Arrays.stream(coefficients).anyMatch(row -> row.length != coefficients[0].length)) {
+      throw new UnusableDataException("its coefficients and intercepts do not match");
+    }
+    this.loss = loss;
+    this.coefficients = coefficients;
+    this.intercepts = intercepts;
+    function = Losses.parse(loss);
+  }
+
+  public static Scorer of(FitResult fit) {
+    return new Scorer(
+        fit.settings().get(Setting.LOSS),
+        IntStream.range(0, fit.outputs()).mapToObj(fit::coefficients).toArray(double[][]::new),
+        Vec.generate(fit.outputs(), fit::intercept));
+  }
+
+  /** The same model with one more feature, whose coefficient is 1. */
+  public Scorer withOffsetFeature() {
+    return new Scorer(
+        loss,
+        Arrays.stream(coefficients)
+            .map(row -> Vec.generate(row.length + 1, j -> j < row.length ? row[j] : 1))
+            .toArray(double[][]::new),
+        intercepts);
+  }
+
+  public int outputs() {
+    return intercepts.length;
+  }
+
+  public int features() {
+    return coefficients[0].length;
+  }
+
+  public boolean hasProbabilities() {
+    return function.hasProbabilities();
+  }
+
+  public Vector coefficients() {
+    requireOneScore();
+    return Vectors.dense(coefficients[0].clone());
+  }
+
+  public double intercept() {
+    requireOneScore();
+    return intercepts[0];
+  }
+
+  private void requireOneScore() {
+    if (outputs() > 1) {
+      throw new IllegalStateException(
+          "This model has a vector for each class; use coefficientMatrix and interceptVector.");
+    }
+  }
+
+  public Vector intercepts() {
+    return Vectors.dense(intercepts.clone());
+  }
+
+  public Matrix matrix() {
+    return Matrices.dense(
+            features(),
+            outputs(),
+            Arrays.stream(coefficients).flatMapToDouble(Arrays::stream).toArray())
+        .transpose();
+  }
+
+  public double[] scores(Vector features) {
+    if (features.size() != features()) {
+      throw new UnusableDataException(
+          "The model has " + features() + " features, but a row has " + features.size() + ".");
+    }
+    RowView row = Frames.view(features, new RowView());
+    double[] scores = Vec.generate(outputs(), k -> row.dot(coefficients[k], 0) + intercepts[k]);
+    if (!Double.isFinite(Vec.maxAbs(scores))) {
+      throw new UnusableDataException("A row to score has a feature that is NaN or infinite.");
+    }
+    return scores;
+  }
+
+  public double mean(Vector features) {
+    return function.mean(scores(features)[0]);
+  }
+
+  public Vector probabilitiesInPlace(DenseVector raw) {
+    if (!hasProbabilities()) {
+      throw new InvalidSettingsException("The loss " + loss + " gives no probabilities.");
+    }
+    double[] values = raw.values();
+    if (outputs() > 1) {
+      Losses.softmax(values);
+    } else {
+      Arrays.setAll(values, k -> function.mean(values[k]));
+    }
+    return raw;
+  }
+
+  @Override
+  public String toString() {
+    return "loss=" + loss + ", numFeatures=" + features();
+  }
+}

@@ -1,0 +1,113 @@
+package proxfit.internal.model;
+
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.BiFunction;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.ml.param.Params;
+import org.apache.spark.ml.util.DefaultParamsReader;
+import org.apache.spark.ml.util.DefaultParamsWriter;
+import org.apache.spark.ml.util.MLReader;
+import org.apache.spark.ml.util.MLWriter;
+import proxfit.UnusableDataException;
+import proxfit.internal.spark.Frames;
+
+/**
+ * Saves a pipeline stage as Spark's metadata, with one JSON file beside it that holds the format's
+ * version and the stage's state.
+ */
+public final class StageFiles {
+  /**
+   * Raise this for any change that an earlier release would misread, and keep reading the old
+   * forms.
+   */
+  public static final int FORMAT_VERSION = 1;
+
+  private static final String FILE = "proxfit.json";
+  private static final ObjectMapper JSON = new ObjectMapper();
+
+  private StageFiles() {}
+
+  public static MLWriter writer(Params stage, Object state) {
+    return new DefaultParamsWriter(stage) {
+      @Override
+      public void saveImpl(String path) {
+        super.saveImpl(path);
+        Path file = new Path(path, FILE);
+        Map<String, Object> content = new LinkedHashMap<>();
+        content.put("formatVersion", FORMAT_VERSION);
+        content.put("state", state);
+        try (OutputStream out =
+            file.getFileSystem(Frames.hadoop(sparkSession())).create(file, false)) {
+          JSON.writeValue(out, content);
+        } catch (IOException e) {
+          throw new UncheckedIOException(e);
+        }
+      }
+    };
+  }
+
+  public static <T, S> MLReader<T> reader(
+      Class<T> stageType, Class<S> stateType, BiFunction<T, S, T> restore) {
+    return new DefaultParamsReader<T>() {
+      @Override
+      public T load(String path) {
+        // The version comes first, since a newer stage may have params that this one lacks.
+        S state = readState(new Path(path, FILE), Frames.hadoop(sparkSession()), stateType);
+        Object stage = super.load(path);
+        if (!stageType.isInstance(stage)) {
+          throw new UnusableDataException(
+              path
+                  + " holds a "
+                  + stage.getClass().getSimpleName()
+                  + ", not a "
+                  + stageType.getSimpleName()
+                  + ".");
+        }
+        return restore.apply(stageType.cast(stage), state);
+      }
+    };
+  }
+
+  private static <S> S readState(Path file, Configuration hadoop, Class<S> type) {
+    try (InputStream in = file.getFileSystem(hadoop).open(file);
+        JsonParser parser = JSON.createParser(in)) {
+      if (parser.nextToken() != JsonToken.START_OBJECT
+          || !"formatVersion".equals(parser.nextFieldName())) {
+        throw damaged(file, "it has no format version");
+      }
+      int version = parser.nextIntValue(0);
+      if (version > FORMAT_VERSION) {
+        throw new UnusableDataException(
+            "The model "
+                + file.getParent()
+                + " has format version "
+                + version
+                + ", but this proxfit reads up to "
+                + FORMAT_VERSION
+                + "; upgrade proxfit.");
+      }
+      if (!"state".equals(parser.nextFieldName()) || parser.nextToken() != JsonToken.START_OBJECT) {
+        throw damaged(file, "it has no state");
+      }
+      return JSON.readValue(parser, type);
+    } catch (JsonProcessingException e) {
+      throw damaged(file, e.getOriginalMessage());
+    } catch (IOException e) {
+      throw damaged(file, String.valueOf(e.getMessage()));
+    }
+  }
+
+  private static UnusableDataException damaged(Path file, String reason) {
+    return new UnusableDataException("The model file " + file + " cannot be read: " + reason + ".");
+  }
+}

@@ -1,0 +1,52 @@
+package proxfit.internal.spark;
+
+import java.util.Iterator;
+import proxfit.UnusableDataException;
+import proxfit.internal.data.Block;
+
+/**
+ * Streams a partition's blocks, and fails at the end if they are not the rows that it had before.
+ * Spark reads a lost partition again from its source.
+ */
+final class CheckedBlocks implements Iterator<Block> {
+  private final Iterator<Envelope<Block>> source;
+  private final int partition;
+  private final long[] expected;
+  private long fingerprint;
+
+  /** The expected fingerprints are empty on the first reading. */
+  CheckedBlocks(Iterator<Envelope<Block>> source, int partition, long[] expected) {
+    this.source = source;
+    this.partition = partition;
+    this.expected = expected;
+  }
+
+  @Override
+  public boolean hasNext() {
+    if (source.hasNext()) {
+      return true;
+    }
+    if (expected.length > 0 && expected[partition] != fingerprint) {
+      throw new UnusableDataException(
+          "Partition "
+              + partition
+              + " gave other rows when Spark read it again, so the source changed during the fit or"
+              + " is random; fit a stored copy.");
+    }
+    return false;
+  }
+
+  @Override
+  public Block next() {
+    Block block = source.next().content();
+    fingerprint += block.fingerprint();
+    return block;
+  }
+
+  long finish() {
+    while (hasNext()) {
+      next();
+    }
+    return fingerprint;
+  }
+}

@@ -1,0 +1,60 @@
+package proxfit.internal.spark;
+
+import java.util.Arrays;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.ml.linalg.SparseVector;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
+import proxfit.InvalidSettingsException;
+import proxfit.internal.data.RowView;
+
+/** Small helpers over DataFrames and vectors. */
+public final class Frames {
+  private Frames() {}
+
+  /** The column with exactly this name, dots and backticks included. */
+  public static Column exactly(String name) {
+    return functions.col("`" + name.replace("`", "``") + "`");
+  }
+
+  /**
+   * The column with this name if there is one; otherwise Spark resolves the name, as a nested field
+   * for example.
+   */
+  public static Column column(Dataset<?> dataset, String name) {
+    return Arrays.asList(dataset.columns()).contains(name) ? exactly(name) : functions.col(name);
+  }
+
+  /** A numeric column as doubles. */
+  public static Column number(Dataset<?> dataset, String name) {
+    DataType type;
+    try {
+      type = dataset.select(column(dataset, name)).schema().fields()[0].dataType();
+    } catch (Exception e) {
+      throw new InvalidSettingsException(
+          "There is no column '" + name + "' among " + String.join(", ", dataset.columns()) + ".");
+    }
+    if (!(type instanceof NumericType)) {
+      throw new InvalidSettingsException(
+          "The column '" + name + "' must hold numbers, but holds " + type.simpleString() + ".");
+    }
+    return column(dataset, name).cast(DataTypes.DoubleType);
+  }
+
+  public static RowView view(Vector vector, RowView view) {
+    return vector instanceof SparseVector sparse
+        ? view.sparse(sparse.indices(), 0, sparse.values(), 0, sparse.indices().length)
+        : view.dense(vector.toArray(), 0, vector.size());
+  }
+
+  /** Hadoop's settings, with those that the session overrides. */
+  public static Configuration hadoop(SparkSession spark) {
+    return spark.sessionState().newHadoopConf();
+  }
+}

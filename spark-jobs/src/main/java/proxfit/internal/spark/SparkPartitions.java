@@ -1,0 +1,133 @@
+package proxfit.internal.spark;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import org.apache.spark.api.java.JavaPairRDD;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.storage.StorageLevel;
+import proxfit.internal.data.Block;
+import proxfit.internal.data.Blocks;
+import proxfit.internal.solver.MemoryPartitions;
+import proxfit.internal.solver.Partitions;
+import proxfit.internal.solver.Routing;
+import proxfit.internal.solver.RowFilter;
+import proxfit.internal.solver.Task;
+import scala.Tuple2;
+
+/** Blocks cached on the executors, in memory as far as it goes and on disk beyond. */
+public final class SparkPartitions implements Partitions {
+  private final JavaRDD<Envelope<Block>> blocks;
+  private final List<JavaRDD<?>> caches;
+  private long[] fingerprints = {};
+
+  private SparkPartitions(JavaRDD<Block> source, List<JavaRDD<?>> caches) {
+    blocks =
+        source.map(Envelope::new).setName("proxfit blocks").persist(StorageLevel.MEMORY_AND_DISK());
+    this.caches = caches;
+    caches.add(blocks);
+  }
+
+  /**
+   * Runs the work on a cached copy, and releases that and all copies made from it, whatever
+   * happens.
+   */
+  public static <T> T using(JavaRDD<Block> source, Function<Partitions, T> work) {
+    List<JavaRDD<?>> caches = new ArrayList<>();
+    try {
+      return work.apply(new SparkPartitions(source, caches));
+    } finally {
+      if (!source.context().isStopped()) {
+        caches.forEach(cache -> cache.unpersist(false));
+      }
+    }
+  }
+
+  @Override
+  public int count() {
+    return blocks.getNumPartitions();
+  }
+
+  @Override
+  public <A extends Serializable> Optional<A> round(Task<A> task) {
+    Answer<A> answer = SparkRound.run(blocks, fingerprints, task);
+    fingerprints = answer.fingerprints();
+    return Optional.ofNullable(answer.value());
+  }
+
+  @Override
+  public Partitions rewritten(RowFilter filter) {
+    long[] expected = fingerprints;
+    return replaceBy(
+        blocks.mapPartitionsWithIndex(
+            (partition, own) ->
+                filter.apply(partition, new CheckedBlocks(own, partition, expected)),
+            false));
+  }
+
+  @Override
+  public Partitions redistributed(Routing routing) {
+    long[] expected = fingerprints;
+    long rows = routing.rows();
+    JavaRDD<Tuple2<Long, Envelope<Block>>> pieces =
+        blocks
+            .mapPartitionsWithIndex(
+                (partition, own) ->
+                    routing.split(partition, new CheckedBlocks(own, partition, expected)),
+                false)
+            .flatMap(
+                split ->
+                    split.stream()
+                        .map(
+                            piece ->
+                                new Tuple2<>(
+                                    piece.target() * rows + piece.firstSourceRow(),
+                                    new Envelope<>(piece.rows())))
+                        .iterator());
+    return replaceBy(
+        JavaPairRDD.fromJavaRDD(pieces)
+            .repartitionAndSortWithinPartitions(new GroupPartitioner(routing.targets(), rows))
+            .values()
+            .mapPartitions(own -> Blocks.repack(Blocks.map(own, Envelope::content))));
+  }
+
+  /** The new cache is filled before the old one goes, so that the source is read only once. */
+  private Partitions replaceBy(JavaRDD<Block> derived) {
+    SparkPartitions next = new SparkPartitions(derived, caches);
+    next.round(new Fill());
+    blocks.unpersist(false);
+    return next;
+  }
+
+  private record Fill() implements Task<Boolean> {
+    @Override
+    public Boolean run(int partition, Iterator<Block> blocks) {
+      return true;
+    }
+
+    @Override
+    public Boolean merge(Boolean first, Boolean second) {
+      return true;
+    }
+
+    @Override
+    public long answerBytes() {
+      return 0;
+    }
+  }
+
+  @Override
+  public Partitions collected() {
+    Partitions copy = MemoryPartitions.copyOf(this, RowFilter.NONE);
+    blocks.unpersist(false);
+    return copy;
+  }
+
+  @Override
+  public boolean isRemote() {
+    return true;
+  }
+}

@@ -1,0 +1,154 @@
+package proxfit.internal.spark;
+
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
+import org.apache.spark.sql.catalyst.util.ArrayData;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.unsafe.Platform;
+import proxfit.FitSettings;
+import proxfit.UnusableDataException;
+import proxfit.internal.data.Block;
+import proxfit.internal.data.BlockBuilder;
+import proxfit.internal.data.BlockPacker;
+import proxfit.internal.data.RowView;
+import proxfit.internal.fit.Fitter;
+import proxfit.internal.fit.LinearFit;
+
+/**
+ * The columns of a DataFrame that a fit reads. They go from Spark's internal rows into blocks with
+ * no object for each row.
+ */
+public final class TrainingFrame {
+  private final Dataset<Row> selected;
+  private final boolean hasWeights;
+  private final boolean hasOffsets;
+
+  public TrainingFrame(
+      Dataset<?> dataset,
+      String features,
+      String label,
+      Optional<String> weight,
+      Optional<String> offset) {
+    List<Column> columns =
+        new ArrayList<>(List.of(Frames.column(dataset, features), Frames.number(dataset, label)));
+    Stream.concat(weight.stream(), offset.stream())
+        .forEach(name -> columns.add(Frames.number(dataset, name)));
+    selected = dataset.select(columns.toArray(Column[]::new));
+    hasWeights = weight.isPresent();
+    hasOffsets = offset.isPresent();
+  }
+
+  public StructField featuresField() {
+    return selected.schema().fields()[0];
+  }
+
+  public JavaRDD<Block> blocks() {
+    int weightField = hasWeights ? 2 : -1;
+    int offsetField = hasOffsets ? selected.columns().length - 1 : -1;
+    return selected
+        .queryExecution()
+        .toRdd()
+        .toJavaRDD()
+        .mapPartitions(rows -> new Packer(rows, weightField, offsetField));
+  }
+
+  public LinearFit fit(Fitter.Features features, FitSettings settings, Fitter.Purpose purpose) {
+    Fitter.checkBeforeReading(features, settings);
+    return SparkPartitions.using(
+        blocks(), partitions -> Fitter.fit(partitions, features, settings, purpose));
+  }
+
+  private static final class Packer extends BlockPacker<InternalRow> {
+    // The fields of a vector as Spark stores it.
+    private static final int TYPE = 0;
+    private static final int SIZE = 1;
+    private static final int INDICES = 2;
+    private static final int VALUES = 3;
+    private static final byte DENSE = 1;
+
+    private final int weightField;
+    private final int offsetField;
+    private final RowView view = new RowView();
+    private int[] indices = {};
+    private double[] values = {};
+
+    Packer(Iterator<InternalRow> rows, int weightField, int offsetField) {
+      super(rows);
+      this.weightField = weightField;
+      this.offsetField = offsetField;
+    }
+
+    private static double number(InternalRow row, int field, String role) {
+      if (row.isNullAt(field)) {
+        throw new UnusableDataException("A row's " + role + " is null.");
+      }
+      return row.getDouble(field);
+    }
+
+    @Override
+    protected void pack(InternalRow row) {
+      double weight = weightField < 0 ? 1 : number(row, weightField, "weight");
+      if (!counts(weight)) {
+        return;
+      }
+      double label = number(row, 1, "label");
+      double offset = offsetField < 0 ? 0 : number(row, offsetField, "offset");
+      if (row.isNullAt(0)) {
+        throw new UnusableDataException("A row's feature vector is null.");
+      }
+      InternalRow vector = row.getStruct(0, 4);
+      ArrayData stored = vector.getArray(VALUES);
+      int length = stored.numElements();
+      boolean dense = vector.getByte(TYPE) == DENSE;
+      BlockBuilder builder = builder(dense ? length : vector.getInt(SIZE));
+      if (dense && builder.takesDense()) {
+        int at = builder.addDense(label, weight, offset);
+        copy(stored, builder.values(), at);
+        return;
+      }
+      if (values.length < length) {
+        values = new double[2 * length];
+        indices = new int[2 * length];
+      }
+      copy(stored, values, 0);
+      if (!dense) {
+        ArrayData storedIndices = vector.getArray(INDICES);
+        for (int e = 0; e < length; e++) {
+          indices[e] = storedIndices.getInt(e);
+        }
+      }
+      builder.add(
+          dense ? view.dense(values, 0, length) : view.sparse(indices, 0, values, 0, length),
+          label,
+          weight,
+          offset);
+    }
+
+    private static void copy(ArrayData source, double[] target, int at) {
+      int length = source.numElements();
+      Objects.checkFromIndexSize(at, length, target.length);
+      if (source instanceof UnsafeArrayData unsafe) {
+        Platform.copyMemory(
+            unsafe.getBaseObject(),
+            unsafe.getBaseOffset() + UnsafeArrayData.calculateHeaderPortionInBytes(length),
+            target,
+            Platform.DOUBLE_ARRAY_OFFSET + 8L * at,
+            8L * length);
+      } else {
+        for (int j = 0; j < length; j++) {
+          target[at + j] = source.getDouble(j);
+        }
+      }
+    }
+  }
+}

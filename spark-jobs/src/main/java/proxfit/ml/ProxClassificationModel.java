@@ -1,0 +1,189 @@
+package proxfit.ml;
+
+import org.apache.spark.ml.classification.ProbabilisticClassificationModel;
+import org.apache.spark.ml.linalg.Matrix;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.ml.param.DoubleParam;
+import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.util.MLReader;
+import org.apache.spark.ml.util.MLWritable;
+import org.apache.spark.ml.util.MLWriter;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
+import proxfit.FitResult;
+import proxfit.internal.fit.LinearFit;
+import proxfit.internal.model.Scorer;
+import proxfit.internal.model.StageFiles;
+
+/** A fitted {@link ProxClassifier}. With one score z, the raw prediction is (−z, z). */
+public final class ProxClassificationModel
+    extends ProbabilisticClassificationModel<Vector, ProxClassificationModel>
+    implements ProxParams, HasProxThreshold, MLWritable {
+  private static final long serialVersionUID = 1L;
+
+  private @Nullable String uid;
+  private @Nullable Fitted fitted;
+  private transient volatile @Nullable DoubleParam thresholdParam;
+
+  /** For Spark's loader. */
+  public ProxClassificationModel(String uid) {
+    this(Uid.announce(uid));
+  }
+
+  private ProxClassificationModel(Uid unused) {
+    Training.setDefaults(this);
+    setDefault(threshold(), 0.5);
+  }
+
+  public static MLReader<ProxClassificationModel> read() {
+    return StageFiles.reader(
+        ProxClassificationModel.class,
+        Scorer.class,
+        (model, scorer) -> model.with(new Fitted(scorer, null)));
+  }
+
+  public static ProxClassificationModel load(String path) {
+    return read().load(path);
+  }
+
+  ProxClassificationModel fitted(LinearFit fit) {
+    with(new Fitted(Scorer.of(fit), fit));
+    return scorer().hasProbabilities() ? this : setProbabilityCol("");
+  }
+
+  private ProxClassificationModel with(Fitted state) {
+    fitted = state;
+    return this;
+  }
+
+  private Scorer scorer() {
+    return Fitted.require(fitted).scorer();
+  }
+
+  @Override
+  public String uid() {
+    uid = Uid.orAnnounced(uid);
+    return uid;
+  }
+
+  /** Kept, because each prediction reads it. */
+  @Override
+  public DoubleParam threshold() {
+    DoubleParam param = thresholdParam;
+    param = param == null ? HasProxThreshold.super.threshold() : param;
+    thresholdParam = param;
+    return param;
+  }
+
+  public ProxClassificationModel setThreshold(double value) {
+    set(threshold(), value);
+    return this;
+  }
+
+  /** For a loss with one score. */
+  public Vector coefficients() {
+    return scorer().coefficients();
+  }
+
+  /** For a loss with one score. */
+  public double intercept() {
+    return scorer().intercept();
+  }
+
+  /** One row for each class, or a single row for a loss with one score. */
+  public Matrix coefficientMatrix() {
+    return scorer().matrix();
+  }
+
+  public Vector interceptVector() {
+    return scorer().intercepts();
+  }
+
+  /** How the fit went. A model that was loaded has none, and throws. */
+  public FitResult fitResult() {
+    return Fitted.require(fitted).result();
+  }
+
+  @Override
+  public int numClasses() {
+    return Math.max(2, scorer().outputs());
+  }
+
+  @Override
+  public int numFeatures() {
+    return scorer().features();
+  }
+
+  /** With an offset of zero. */
+  @Override
+  public Vector predictRaw(Vector features) {
+    double[] scores = scorer().scores(features);
+    return Vectors.dense(scores.length > 1 ? scores : new double[] {-scores[0], scores[0]});
+  }
+
+  @Override
+  public Vector raw2probabilityInPlace(Vector raw) {
+    return scorer().probabilitiesInPlace(raw.toDense());
+  }
+
+  @Override
+  public double raw2prediction(Vector raw) {
+    if (scorer().hasProbabilities()) {
+      return probability2prediction(raw2probability(raw));
+    }
+    return scorer().outputs() > 1
+        ? raw.argmax()
+        : raw.apply(1) > (isSet(threshold()) ? getThreshold() : 0) ? 1 : 0;
+  }
+
+  @Override
+  public double probability2prediction(Vector probability) {
+    return numClasses() > 2 || isDefined(thresholds())
+        ? super.probability2prediction(probability)
+        : probability.apply(1) > getThreshold() ? 1 : 0;
+  }
+
+  @Override
+  public Dataset<Row> transform(Dataset<?> dataset) {
+    return Training.column(this, offsetCol())
+        .map(
+            offset ->
+                Fitted.transformWithOffset(
+                    dataset,
+                    getFeaturesCol(),
+                    offset,
+                    (extended, features) -> {
+                      ProxClassificationModel plain =
+                          copy(ParamMap.empty())
+                              .with(new Fitted(scorer().withOffsetFeature(), null));
+                      plain.clear(offsetCol());
+                      return plain.setFeaturesCol(features).transform(extended);
+                    }))
+        .orElseGet(() -> super.transform(dataset));
+  }
+
+  /** Scala narrows this method's type in a way that javac accepts only raw. */
+  @Override
+  @SuppressWarnings({"rawtypes", "unchecked"})
+  public scala.Tuple3 findSummaryModel() {
+    return super.findSummaryModel();
+  }
+
+  @Override
+  public ProxClassificationModel copy(ParamMap extra) {
+    return copyValues(new ProxClassificationModel(uid()).with(Fitted.require(fitted)), extra)
+        .setParent(parent());
+  }
+
+  @Override
+  public MLWriter write() {
+    return StageFiles.writer(this, scorer());
+  }
+
+  @Override
+  public String toString() {
+    return "ProxClassificationModel: uid=" + uid() + (fitted == null ? "" : ", " + scorer());
+  }
+}

@@ -1,0 +1,221 @@
+package proxfit.ml;
+
+import org.apache.spark.ml.param.BooleanParam;
+import org.apache.spark.ml.param.DoubleParam;
+import org.apache.spark.ml.param.IntParam;
+import org.apache.spark.ml.param.LongParam;
+import org.apache.spark.ml.param.Param;
+import org.apache.spark.ml.param.Params;
+import org.apache.spark.ml.param.StringArrayParam;
+import proxfit.Setting;
+
+/**
+ * The params that proxfit's estimators and models share. Each is a {@link Setting}, under MLlib's
+ * name where MLlib has one.
+ *
+ * <p>A param whose default depends on the data has none here, so its getter throws until it is set.
+ */
+public interface ProxParams extends Params {
+  // Spark compares params by owner and name, so each call may make a new one.
+
+  default Param<String> loss() {
+    return new Param<>(this, "loss", Setting.LOSS.description());
+  }
+
+  default String getLoss() {
+    return getOrDefault(loss());
+  }
+
+  default DoubleParam regParam() {
+    return new DoubleParam(this, "regParam", Setting.REG.description());
+  }
+
+  default double getRegParam() {
+    return (Double) getOrDefault(regParam());
+  }
+
+  default DoubleParam elasticNetParam() {
+    return new DoubleParam(this, "elasticNetParam", Setting.L1_RATIO.description());
+  }
+
+  default double getElasticNetParam() {
+    return (Double) getOrDefault(elasticNetParam());
+  }
+
+  default StringArrayParam constraints() {
+    return new StringArrayParam(this, "constraints", Setting.CONSTRAINTS.description());
+  }
+
+  default String[] getConstraints() {
+    return getOrDefault(constraints());
+  }
+
+  default StringArrayParam exempt() {
+    return new StringArrayParam(this, "exempt", Setting.EXEMPT.description());
+  }
+
+  default String[] getExempt() {
+    return getOrDefault(exempt());
+  }
+
+  default BooleanParam fitIntercept() {
+    return new BooleanParam(this, "fitIntercept", Setting.INTERCEPT.description());
+  }
+
+  default boolean getFitIntercept() {
+    return (Boolean) getOrDefault(fitIntercept());
+  }
+
+  default BooleanParam standardization() {
+    return new BooleanParam(this, "standardization", Setting.STANDARDIZE.description());
+  }
+
+  default boolean getStandardization() {
+    return (Boolean) getOrDefault(standardization());
+  }
+
+  default Param<String> method() {
+    return new Param<>(this, "method", Setting.METHOD.description());
+  }
+
+  default String getMethod() {
+    return getOrDefault(method());
+  }
+
+  default DoubleParam step() {
+    return new DoubleParam(this, "step", Setting.STEP.description());
+  }
+
+  default double getStep() {
+    return (Double) getOrDefault(step());
+  }
+
+  default DoubleParam decay() {
+    return new DoubleParam(this, "decay", Setting.DECAY.description());
+  }
+
+  default double getDecay() {
+    return (Double) getOrDefault(decay());
+  }
+
+  default DoubleParam rho() {
+    return new DoubleParam(this, "rho", Setting.RHO.description());
+  }
+
+  default double getRho() {
+    return (Double) getOrDefault(rho());
+  }
+
+  default DoubleParam rhoGrowth() {
+    return new DoubleParam(this, "rhoGrowth", Setting.RHO_GROWTH.description());
+  }
+
+  default double getRhoGrowth() {
+    return (Double) getOrDefault(rhoGrowth());
+  }
+
+  default IntParam batchSize() {
+    return new IntParam(this, "batchSize", Setting.BATCH_SIZE.description());
+  }
+
+  default int getBatchSize() {
+    return (Integer) getOrDefault(batchSize());
+  }
+
+  default Param<String> combine() {
+    return new Param<>(this, "combine", Setting.COMBINE.description());
+  }
+
+  default String getCombine() {
+    return getOrDefault(combine());
+  }
+
+  default IntParam localSteps() {
+    return new IntParam(this, "localSteps", Setting.LOCAL_STEPS.description());
+  }
+
+  default int getLocalSteps() {
+    return (Integer) getOrDefault(localSteps());
+  }
+
+  default IntParam iterations() {
+    return new IntParam(this, "iterations", Setting.ITERATIONS.description());
+  }
+
+  default int getIterations() {
+    return (Integer) getOrDefault(iterations());
+  }
+
+  default DoubleParam tol() {
+    return new DoubleParam(this, "tol", Setting.TOL.description());
+  }
+
+  default double getTol() {
+    return (Double) getOrDefault(tol());
+  }
+
+  default IntParam maxIter() {
+    return new IntParam(this, "maxIter", Setting.MAX_PASSES.description());
+  }
+
+  default int getMaxIter() {
+    return (Integer) getOrDefault(maxIter());
+  }
+
+  default Param<String> order() {
+    return new Param<>(this, "order", Setting.ORDER.description());
+  }
+
+  default String getOrder() {
+    return getOrDefault(order());
+  }
+
+  default Param<String> iterate() {
+    return new Param<>(this, "iterate", Setting.ITERATE.description());
+  }
+
+  default String getIterate() {
+    return getOrDefault(iterate());
+  }
+
+  default Param<String> engine() {
+    return new Param<>(this, "engine", Setting.ENGINE.description());
+  }
+
+  default String getEngine() {
+    return getOrDefault(engine());
+  }
+
+  default IntParam partitions() {
+    return new IntParam(this, "partitions", Setting.PARTITIONS.description());
+  }
+
+  default int getPartitions() {
+    return (Integer) getOrDefault(partitions());
+  }
+
+  default LongParam seed() {
+    return new LongParam(this, "seed", Setting.SEED.description());
+  }
+
+  default long getSeed() {
+    return (Long) getOrDefault(seed());
+  }
+
+  default Param<String> weightCol() {
+    return new Param<>(this, "weightCol", "the column of row weights; if unset, each is 1");
+  }
+
+  default String getWeightCol() {
+    return getOrDefault(weightCol());
+  }
+
+  default Param<String> offsetCol() {
+    return new Param<>(
+        this, "offsetCol", "the column that is added to each row's score; if unset, none");
+  }
+
+  default String getOffsetCol() {
+    return getOrDefault(offsetCol());
+  }
+}

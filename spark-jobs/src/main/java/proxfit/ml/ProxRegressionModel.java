@@ -1,0 +1,125 @@
+package proxfit.ml;
+
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.regression.RegressionModel;
+import org.apache.spark.ml.util.MLReader;
+import org.apache.spark.ml.util.MLWritable;
+import org.apache.spark.ml.util.MLWriter;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
+import proxfit.FitResult;
+import proxfit.internal.fit.LinearFit;
+import proxfit.internal.model.Scorer;
+import proxfit.internal.model.StageFiles;
+
+/**
+ * A fitted {@link ProxRegressor}. It predicts on the label's scale: e to the score, for a loss with
+ * a log link.
+ */
+public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegressionModel>
+    implements ProxParams, MLWritable {
+  private static final long serialVersionUID = 1L;
+
+  private @Nullable String uid;
+  private @Nullable Fitted fitted;
+
+  /** For Spark's loader. */
+  public ProxRegressionModel(String uid) {
+    this(Uid.announce(uid));
+  }
+
+  private ProxRegressionModel(Uid unused) {
+    Training.setDefaults(this);
+  }
+
+  public static MLReader<ProxRegressionModel> read() {
+    return StageFiles.reader(
+        ProxRegressionModel.class,
+        Scorer.class,
+        (model, scorer) -> model.with(new Fitted(scorer, null)));
+  }
+
+  public static ProxRegressionModel load(String path) {
+    return read().load(path);
+  }
+
+  ProxRegressionModel fitted(LinearFit fit) {
+    return with(new Fitted(Scorer.of(fit), fit));
+  }
+
+  private ProxRegressionModel with(Fitted state) {
+    fitted = state;
+    return this;
+  }
+
+  private Scorer scorer() {
+    return Fitted.require(fitted).scorer();
+  }
+
+  @Override
+  public String uid() {
+    uid = Uid.orAnnounced(uid);
+    return uid;
+  }
+
+  public Vector coefficients() {
+    return scorer().coefficients();
+  }
+
+  public double intercept() {
+    return scorer().intercepts().apply(0);
+  }
+
+  /** How the fit went. A model that was loaded has none, and throws. */
+  public FitResult fitResult() {
+    return Fitted.require(fitted).result();
+  }
+
+  @Override
+  public int numFeatures() {
+    return scorer().features();
+  }
+
+  /** With an offset of zero. */
+  @Override
+  public double predict(Vector features) {
+    return scorer().mean(features);
+  }
+
+  @Override
+  public Dataset<Row> transform(Dataset<?> dataset) {
+    return Training.column(this, offsetCol())
+        .map(
+            offset ->
+                Fitted.transformWithOffset(
+                    dataset,
+                    getFeaturesCol(),
+                    offset,
+                    (extended, features) -> {
+                      ProxRegressionModel plain =
+                          copy(ParamMap.empty())
+                              .with(new Fitted(scorer().withOffsetFeature(), null));
+                      plain.clear(offsetCol());
+                      return plain.setFeaturesCol(features).transform(extended);
+                    }))
+        .orElseGet(() -> super.transform(dataset));
+  }
+
+  @Override
+  public ProxRegressionModel copy(ParamMap extra) {
+    return copyValues(new ProxRegressionModel(uid()).with(Fitted.require(fitted)), extra)
+        .setParent(parent());
+  }
+
+  @Override
+  public MLWriter write() {
+    return StageFiles.writer(this, scorer());
+  }
+
+  @Override
+  public String toString() {
+    return "ProxRegressionModel: uid=" + uid() + (fitted == null ? "" : ", " + scorer());
+  }
+}

@@ -1,0 +1,66 @@
+package proxfit.ml;
+
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.regression.Regressor;
+import org.apache.spark.ml.util.DefaultParamsReader;
+import org.apache.spark.ml.util.DefaultParamsWritable;
+import org.apache.spark.ml.util.MLReader;
+import org.apache.spark.sql.Dataset;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.fit.Fitter;
+
+/**
+ * Fits a linear model of a number, with any of proxfit's regression losses, penalties and
+ * constraints. The default loss is squared.
+ */
+public final class ProxRegressor extends Regressor<Vector, ProxRegressor, ProxRegressionModel>
+    implements ProxSetters<ProxRegressor>, DefaultParamsWritable {
+  private static final long serialVersionUID = 1L;
+
+  private @Nullable String uid;
+
+  public ProxRegressor() {
+    this(Uid.random("proxRegressor"));
+  }
+
+  public ProxRegressor(String uid) {
+    this(Uid.announce(uid));
+  }
+
+  private ProxRegressor(Uid unused) {
+    Training.setDefaults(this);
+  }
+
+  public static MLReader<ProxRegressor> read() {
+    return new DefaultParamsReader<>();
+  }
+
+  public static ProxRegressor load(String path) {
+    return read().load(path);
+  }
+
+  @Override
+  public String uid() {
+    uid = Uid.orAnnounced(uid);
+    return uid;
+  }
+
+  @Override
+  public ProxRegressor self() {
+    return this;
+  }
+
+  @Override
+  public ProxRegressionModel train(Dataset<?> dataset) {
+    return new ProxRegressionModel(uid())
+        .fitted(
+            Training.fit(
+                this, dataset, getFeaturesCol(), getLabelCol(), Fitter.Purpose.REGRESSION));
+  }
+
+  @Override
+  public ProxRegressor copy(ParamMap extra) {
+    return defaultCopy(extra);
+  }
+}

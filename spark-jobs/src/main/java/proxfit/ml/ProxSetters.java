@@ -1,0 +1,119 @@
+package proxfit.ml;
+
+import org.apache.spark.ml.param.Param;
+
+/**
+ * The setters of proxfit's estimators. Values are checked when a fit starts, before it reads any
+ * rows.
+ *
+ * @param <T> the estimator
+ */
+public interface ProxSetters<T> extends ProxParams {
+  /** This estimator. */
+  T self();
+
+  private <V> T assign(Param<V> param, V value) {
+    set(param, value);
+    return self();
+  }
+
+  default T setLoss(String value) {
+    return assign(loss(), value);
+  }
+
+  default T setRegParam(double value) {
+    return assign(regParam(), value);
+  }
+
+  default T setElasticNetParam(double value) {
+    return assign(elasticNetParam(), value);
+  }
+
+  default T setConstraints(String[] value) {
+    return assign(constraints(), value);
+  }
+
+  default T setExempt(String[] value) {
+    return assign(exempt(), value);
+  }
+
+  default T setFitIntercept(boolean value) {
+    return assign(fitIntercept(), value);
+  }
+
+  default T setStandardization(boolean value) {
+    return assign(standardization(), value);
+  }
+
+  default T setMethod(String value) {
+    return assign(method(), value);
+  }
+
+  default T setStep(double value) {
+    return assign(step(), value);
+  }
+
+  default T setDecay(double value) {
+    return assign(decay(), value);
+  }
+
+  default T setRho(double value) {
+    return assign(rho(), value);
+  }
+
+  default T setRhoGrowth(double value) {
+    return assign(rhoGrowth(), value);
+  }
+
+  default T setBatchSize(int value) {
+    return assign(batchSize(), value);
+  }
+
+  default T setCombine(String value) {
+    return assign(combine(), value);
+  }
+
+  default T setLocalSteps(int value) {
+    return assign(localSteps(), value);
+  }
+
+  default T setIterations(int value) {
+    return assign(iterations(), value);
+  }
+
+  default T setTol(double value) {
+    return assign(tol(), value);
+  }
+
+  default T setMaxIter(int value) {
+    return assign(maxIter(), value);
+  }
+
+  default T setOrder(String value) {
+    return assign(order(), value);
+  }
+
+  default T setIterate(String value) {
+    return assign(iterate(), value);
+  }
+
+  default T setEngine(String value) {
+    return assign(engine(), value);
+  }
+
+  default T setPartitions(int value) {
+    return assign(partitions(), value);
+  }
+
+  default T setSeed(long value) {
+    return assign(seed(), value);
+  }
+
+  default T setWeightCol(String value) {
+    return assign(weightCol(), value);
+  }
+
+  default T setOffsetCol(String value) {
+    return assign(offsetCol(), value);
+  }
+}

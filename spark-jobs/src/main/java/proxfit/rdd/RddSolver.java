@@ -1,0 +1,58 @@
+package proxfit.rdd;
+
+import java.io.Serializable;
+import java.util.Iterator;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.ml.feature.LabeledPoint;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.rdd.RDD;
+import proxfit.FitResult;
+import proxfit.FitSettings;
+import proxfit.internal.data.BlockPacker;
+import proxfit.internal.data.RowView;
+import proxfit.internal.fit.Fitter;
+import proxfit.internal.spark.Frames;
+import proxfit.internal.spark.SparkPartitions;
+
+/** Fits an RDD. The features are named x1, x2, and so on. */
+public final class RddSolver {
+  /** A row with a weight and an offset. */
+  public record Example(Vector features, double label, double weight, double offset)
+      implements Serializable {}
+
+  private RddSolver() {}
+
+  public static FitResult fit(RDD<LabeledPoint> points, FitSettings settings) {
+    return fit(points.toJavaRDD(), settings);
+  }
+
+  public static FitResult fit(JavaRDD<LabeledPoint> points, FitSettings settings) {
+    return fitExamples(
+        points.map(point -> new Example(point.features(), point.label(), 1, 0)), settings);
+  }
+
+  public static FitResult fitExamples(JavaRDD<Example> examples, FitSettings settings) {
+    return SparkPartitions.using(
+        examples.mapPartitions(Packer::new),
+        partitions ->
+            Fitter.fit(
+                partitions, Fitter.Features.numbered("x", 1, 0), settings, Fitter.Purpose.EITHER));
+  }
+
+  private static final class Packer extends BlockPacker<Example> {
+    private final RowView view = new RowView();
+
+    Packer(Iterator<Example> examples) {
+      super(examples);
+    }
+
+    @Override
+    protected void pack(Example example) {
+      if (counts(example.weight)) {
+        builder(example.features.size())
+            .add(
+                Frames.view(example.features, view), example.label, example.weight, example.offset);
+      }
+    }
+  }
+}
