@@ -37,10 +37,8 @@ public record ConvexFit(double tolerance, double baseline) {
           phase.run(start, fallback, Math.min(0.1, problem.size() / sampleRows), baseline).point();
       width = phase.width();
     }
-    return exactly(
-        problem,
-        new Descent(problem, identity, MeanLoss.Anchor.NONE, 1, width)
-            .run(start, fallback, tolerance, baseline));
+    return new Descent(problem, identity, MeanLoss.Anchor.NONE, 1, width)
+        .run(start, fallback, tolerance, baseline);
   }
 
   double firstWidth(Problem problem) {
@@ -58,14 +56,6 @@ public record ConvexFit(double tolerance, double baseline) {
     boolean pays =
         problem.passCost() > 2 * Costs.ROUND && !problem.loss().isQuadratic() && rows >= 4 * wanted;
     return pays ? (int) Math.min(rows / wanted, 1e6) : 1;
-  }
-
-  /** Replaces an envelope's objective by the true one. */
-  static Solution exactly(Problem problem, Solution solution) {
-    return problem.loss().isSmooth()
-        ? solution
-        : new Solution(
-            solution.point(), problem.objective(solution.point()), solution.stop(), solution.gap());
   }
 
   /**

@@ -11,8 +11,6 @@ import proxfit.internal.step.Coordinates;
 
 /** Turns a pass's sums into a curvature model in working coordinates. */
 final class Curvatures {
-  /** Keeps collinear columns solvable, just above the rounding error of the sums. */
-  private static final double DAMPING = 1e-12;
 
   private final Coordinates coordinates;
   private final CurvatureSums sums;
@@ -20,6 +18,9 @@ final class Curvatures {
   private final int width;
   private final double[] offsets;
   private final double[] extraDiagonal;
+
+  /** Keeps collinear columns solvable, just above the rounding error of the sums. */
+  private double damping = 1e-12;
 
   /**
    * @param extraDiagonal the curvature of the penalty and of any proximal term
@@ -38,10 +39,15 @@ final class Curvatures {
     offsets = Vec.minus(coordinates.centers(), request.origin());
   }
 
+  Curvatures withDamping(double share) {
+    damping = share;
+    return this;
+  }
+
   Curvature build(CurvatureRequest.Shape shape) {
     int outputs = sums.totals.length;
     double typical = Vec.sum(sums.totals) * factor / outputs;
-    double floor = DAMPING * (typical > 1e-100 ? typical : 1);
+    double floor = damping * (typical > 1e-100 ? typical : 1);
     if (shape == CurvatureRequest.Shape.DIAGONAL) {
       return centred(floor);
     }
@@ -88,7 +94,7 @@ final class Curvatures {
       // A sample can still miss a rare column; the exact diagonal shows that.
       double exact = j < width - 1 ? squares(output, j, offsets[j]) : sums.totals[output] * factor;
       block[j][j] =
-          (block[j][j] < exact / 2 ? exact : block[j][j]) * (1 + DAMPING)
+          (block[j][j] < exact / 2 ? exact : block[j][j]) * (1 + damping)
               + floor
               + extraDiagonal[output * width + j];
     }

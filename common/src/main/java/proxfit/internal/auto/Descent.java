@@ -1,5 +1,6 @@
 package proxfit.internal.auto;
 
+import java.util.Optional;
 import java.util.stream.IntStream;
 import proxfit.UnusableDataException;
 import proxfit.internal.kernel.Vec;
@@ -14,7 +15,7 @@ import proxfit.internal.solver.Solution;
  * Minimises a convex problem on all rows, or on every thinning-th run of them.
  *
  * <p>A loss with a kink is replaced by Moreau envelopes of shrinking width, until the duality gap
- * that the envelope leaves is small enough.
+ * that the envelope leaves is small enough, or until {@link KinkFinish} can take over.
  */
 final class Descent {
   private static final double NARROWING = 0.2;
@@ -47,7 +48,7 @@ final class Descent {
    * Descends from a feasible start.
    *
    * @param fallback a start to use if the objective overflows at the first
-   * @return the solution in terms of the unknowns; with a kink, its objective is the envelope's
+   * @return the solution in terms of the unknowns
    */
   Solution run(double[] start, double[] fallback, double tolerance, double baseline) {
     return problem.loss().isSmooth()
@@ -134,10 +135,14 @@ final class Descent {
   }
 
   private Solution runNarrowing(double[] start, double tolerance, double baseline) {
-    double floor = Math.max(1e-6 * baseline, Double.MIN_NORMAL);
+    double floor = 1e-6 * baseline;
+    boolean plain = parametrization.isLinear() && anchor.strength() == 0 && plan.thinning() == 1;
+    KinkFinish finish = new KinkFinish(problem, tolerance, floor);
+    Optional<Solution> exact =
+        plain && finish.takesAllRows() ? finish.attempt(start, width, 0) : Optional.empty();
     double[] point = start;
     double[] earlier = null;
-    while (true) {
+    while (exact.filter(found -> found.stop().converged()).isEmpty()) {
       ProximalNewton.Outcome outcome =
           minimise(
               problem.loss().envelope(width).orElseThrow(),
@@ -157,7 +162,16 @@ final class Descent {
             gap <= tolerance
                 ? Solution.Stop.OPTIMAL
                 : outcome.stop().converged() ? Solution.Stop.STALLED : outcome.stop();
-        return new Solution(reached, outcome.objective(), stop, gap);
+        double objective =
+            plan.thinning() == 1
+                ? problem.objective(parametrization.point(reached))
+                : outcome.objective();
+        return exact
+            .filter(found -> !stop.converged() && found.objective() < objective)
+            .orElse(new Solution(reached, objective, stop, gap));
+      }
+      if (plain && !finish.takesAllRows()) {
+        exact = finish.attempt(reached, width, outcome.end().curvedRows());
       }
       width *= NARROWING;
       // The solution is piecewise linear in the width, so the last two predict the next.
@@ -169,5 +183,6 @@ final class Descent {
                   .project(Vec.plus(reached, NARROWING, Vec.minus(reached, earlier)));
       earlier = reached;
     }
+    return exact.orElseThrow();
   }
 }

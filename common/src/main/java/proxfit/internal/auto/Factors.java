@@ -39,14 +39,12 @@ record Factors(int outputs, int columns, int rank) implements Parametrization {
     Solution found =
         new Descent(free, factors, MeanLoss.Anchor.NONE, 1, fit.firstWidth(problem))
             .run(unknowns, unknowns, fit.tolerance(), fit.baseline());
-    return ConvexFit.exactly(
-            free,
-            new Solution(
-                factors.point(found.point()),
-                found.objective(),
-                found.stop(),
-                found.gap(),
-                found.runaway()))
+    return new Solution(
+            factors.point(found.point()),
+            found.objective(),
+            found.stop(),
+            found.gap(),
+            found.runaway())
         .local();
   }
 
@@ -137,6 +135,7 @@ record Factors(int outputs, int columns, int rank) implements Parametrization {
           inner.value(),
           pull(unknowns, inner.gradient()),
           inner.dualityGap(),
+          inner.curvedRows(),
           curvature == null ? null : pull(unknowns, curvature));
     };
   }

@@ -60,6 +60,11 @@ final class MeanLoss implements SmoothFunction {
               .build(request.shape());
     }
     return new Evaluation(
-        point, value + penalty, gradient, sums.dualityGap() / sums.weight(), curvature);
+        point,
+        value + penalty,
+        gradient,
+        sums.dualityGap() / sums.weight(),
+        sums.curvedRows(),
+        curvature);
   }
 }

@@ -39,6 +39,11 @@ public interface Loss extends Serializable {
     return Optional.empty();
   }
 
+  /** The affine pieces of a loss with a kink. */
+  default Optional<Pieces> pieces() {
+    return Optional.empty();
+  }
+
   /** For an envelope: the Fenchel–Young gap of the kinked loss at the envelope's slopes. */
   default double dualityGap(double label, double[] scores, double[] slopes) {
     return 0;

@@ -9,7 +9,7 @@ import java.util.Optional;
  * <p>The envelope's slopes are π − e_y, where π is the projection of e_y + m / width on the
  * simplex.
  */
-record MulticlassHingeLoss(double width) implements Loss {
+record MulticlassHingeLoss(double width) implements Loss, Pieces {
   private static double margin(int truth, double[] scores, int k) {
     return k == truth ? 0 : 1 + scores[k] - scores[truth];
   }
@@ -96,6 +96,39 @@ record MulticlassHingeLoss(double width) implements Loss {
       gap -= slopes[k] * margin(truth, scores, k);
     }
     return gap;
+  }
+
+  @Override
+  public Optional<Pieces> pieces() {
+    return width > 0 ? Optional.empty() : Optional.of(this);
+  }
+
+  @Override
+  public int count(int outputs) {
+    return outputs;
+  }
+
+  @Override
+  public void values(double label, double[] scores, double[] out) {
+    for (int k = 0; k < scores.length; k++) {
+      out[k] = margin((int) label, scores, k);
+    }
+  }
+
+  @Override
+  public void slopes(double label, double[] shares, double[] out) {
+    System.arraycopy(shares, 0, out, 0, out.length);
+    out[(int) label] -= 1;
+  }
+
+  @Override
+  public void stiffness(double[] weights, double[] out) {
+    System.arraycopy(weights, 0, out, 0, out.length);
+  }
+
+  @Override
+  public double spread() {
+    return 2;
   }
 
   @Override

@@ -10,7 +10,7 @@ import proxfit.internal.kernel.Vec;
  * hinge losses (width 0), and the Moreau envelopes of those three. A classification loss is stated
  * for the label 1, with its kink at z = 1, and is mirrored for the label 0.
  */
-final class PiecewiseLoss extends ScalarLoss {
+final class PiecewiseLoss extends ScalarLoss implements Pieces {
   private static final long serialVersionUID = 1L;
 
   private final Labels labels;
@@ -108,6 +108,37 @@ final class PiecewiseLoss extends ScalarLoss {
     }
     double residual = residual(label, scores[0]);
     return residual * (slope(residual, 0) - sign(label) * slopes[0]);
+  }
+
+  @Override
+  public Optional<Pieces> pieces() {
+    return width > 0 ? Optional.empty() : Optional.of(this);
+  }
+
+  @Override
+  public int count(int outputs) {
+    return 2;
+  }
+
+  @Override
+  public void values(double label, double[] scores, double[] out) {
+    out[0] = lowest * residual(label, scores[0]);
+    out[1] = highest * residual(label, scores[0]);
+  }
+
+  @Override
+  public void slopes(double label, double[] shares, double[] out) {
+    out[0] = sign(label) * (shares[0] * lowest + shares[1] * highest);
+  }
+
+  @Override
+  public void stiffness(double[] weights, double[] out) {
+    out[0] = spread() / (1 / weights[0] + 1 / weights[1]);
+  }
+
+  @Override
+  public double spread() {
+    return (highest - lowest) * (highest - lowest);
   }
 
   @Override

@@ -8,12 +8,14 @@ public interface SmoothFunction {
    * What a pass finds at a point.
    *
    * @param dualityGap what smoothing a kinked loss costs at this point; otherwise 0
+   * @param curvedRows the rows that add to that cost
    */
   record Evaluation(
       double[] point,
       double value,
       double[] gradient,
       double dualityGap,
+      long curvedRows,
       @Nullable Curvature curvature) {}
 
   Evaluation evaluate(double[] point, boolean withCurvature);

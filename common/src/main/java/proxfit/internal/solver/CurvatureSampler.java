@@ -18,9 +18,9 @@ import proxfit.internal.loss.Loss;
  * <p>Rows are drawn with a probability in proportion to curvature × squared norm, and weighted by
  * its inverse. A uniform draw would miss rare columns, and waste rows whose curvature is nil.
  */
-final class CurvatureSampler {
+public final class CurvatureSampler {
   private final CurvatureRequest request;
-  private final Loss loss;
+
   private final int outputs;
   private final int columns;
   private final CurvatureSums sums;
@@ -29,7 +29,7 @@ final class CurvatureSampler {
   private final @Nullable Gram between;
   private final RowView view = new RowView();
   private final RowView built = new RowView();
-  private final double[] rowCurvature;
+
   private final double[] values;
   private final int[] indices;
 
@@ -40,9 +40,9 @@ final class CurvatureSampler {
   private double[] curvatures;
   private double[] diagonals;
 
-  CurvatureSampler(CurvatureRequest request, Loss loss, int outputs, int partition) {
+  public CurvatureSampler(CurvatureRequest request, int outputs, int partition) {
     this.request = request;
-    this.loss = loss;
+
     this.outputs = outputs;
     columns = request.origin().length;
     sums = new CurvatureSums(outputs, columns);
@@ -53,7 +53,7 @@ final class CurvatureSampler {
         request.shape() == CurvatureRequest.Shape.FULL && outputs > 1
             ? new Gram(outputs * (columns + 1))
             : null;
-    rowCurvature = new double[outputs];
+
     values =
         new double
             [diagonal && request.sparse() ? 0 : (between == null ? 1 : outputs) * (columns + 1)];
@@ -62,12 +62,12 @@ final class CurvatureSampler {
     diagonals = new double[64 * outputs];
   }
 
-  CurvatureSums sums() {
+  public CurvatureSums sums() {
     return sums;
   }
 
-  void observe(Block block, int row, double[] scores) {
-    loss.curvature(block.label(row), scores, request.slack(), rowCurvature);
+  /** Notes a row and its {@link Loss#curvature}. */
+  public void observe(Block block, int row, double[] rowCurvature) {
     double total = Vec.sum(rowCurvature);
     if (seen == norms.length) {
       rowNumbers = Arrays.copyOf(rowNumbers, 2 * seen);
@@ -81,7 +81,7 @@ final class CurvatureSampler {
       double diagonal =
           outputs == 1 || curvature == 0
               ? curvature
-              : curvature * (total - rowCurvature[k]) / total;
+              : curvature * others(rowCurvature, k, total) / total;
       curvatures[seen * outputs + k] = curvature;
       diagonals[seen * outputs + k] = diagonal;
       if (diagonal > 0) {
@@ -93,6 +93,18 @@ final class CurvatureSampler {
     boolean sampled = request.rate() < 1 && !blocks.isEmpty() && total > 0;
     norms[seen] = sampled ? 1 + features.squaredDistance(request.origin(), request.precision()) : 1;
     rowNumbers[seen++] = row;
+  }
+
+  /** The sum of all but one, without the cancellation of subtracting a dominant one. */
+  private static double others(double[] values, int skipped, double total) {
+    if (values[skipped] < total / 2) {
+      return total - values[skipped];
+    }
+    double sum = 0;
+    for (int k = 0; k < values.length; k++) {
+      sum += k == skipped ? 0 : values[k];
+    }
+    return sum;
   }
 
   /**
@@ -109,7 +121,7 @@ final class CurvatureSampler {
   }
 
   /** Draws from the rows observed since the last call. */
-  void drawFrom(Block block) {
+  public void drawFrom(Block block) {
     if (request.shape() == CurvatureRequest.Shape.FULL) {
       draw(block, 0, outputs);
     } else {
@@ -203,7 +215,7 @@ final class CurvatureSampler {
         : built.dense(values, 0, length);
   }
 
-  void finish() {
+  public void finish() {
     for (int k = 0; k < blocks.size(); k++) {
       sums.blocks[k] = blocks.get(k).packed();
     }

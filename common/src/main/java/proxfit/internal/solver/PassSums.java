@@ -12,6 +12,7 @@ public final class PassSums implements Serializable {
   private static final long serialVersionUID = 1L;
 
   long rows;
+  long curvedRows;
   double weight;
   double loss;
   double dualityGap;
@@ -25,6 +26,11 @@ public final class PassSums implements Serializable {
 
   public long rows() {
     return rows;
+  }
+
+  /** The rows at which an envelope is curved. */
+  public long curvedRows() {
+    return curvedRows;
   }
 
   public double weight() {
@@ -49,6 +55,7 @@ public final class PassSums implements Serializable {
 
   PassSums merge(PassSums other) {
     rows += other.rows;
+    curvedRows += other.curvedRows;
     weight += other.weight;
     loss += other.loss;
     dualityGap += other.dualityGap;

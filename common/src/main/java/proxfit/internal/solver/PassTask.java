@@ -1,5 +1,7 @@
 package proxfit.internal.solver;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Iterator;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.data.Block;
@@ -25,7 +27,7 @@ public record PassTask(
   @Override
   public PassSums run(int partition, Iterator<Block> blocks) {
     CurvatureSampler sampler =
-        curvature == null ? null : new CurvatureSampler(curvature, loss, outputs, partition);
+        curvature == null ? null : new CurvatureSampler(curvature, outputs, partition);
     PassSums sums =
         new PassSums(
             new double[withGradient ? coefficients.length : 0],
@@ -81,14 +83,17 @@ public record PassTask(
           rowScores[k] = scores[at + k] + task.coefficients[(k + 1) * stride - 1] + block.offset(i);
         }
         loss += weight * task.loss.evaluate(label, rowScores, rowSlopes);
-        sums.dualityGap += weight * task.loss.dualityGap(label, rowScores, rowSlopes);
+        double gap = task.loss.dualityGap(label, rowScores, rowSlopes);
+        sums.dualityGap += weight * gap;
+        sums.curvedRows += gap > 0 ? 1 : 0;
         sums.weight += weight;
         for (int k = 0; k < outputs && task.withGradient; k++) {
           slopes[at + k] = weight * rowSlopes[k];
           sums.gradient[(k + 1) * stride - 1] += slopes[at + k];
         }
         if (sampler != null) {
-          sampler.observe(block, i, rowScores);
+          task.loss.curvature(label, rowScores, requireNonNull(task.curvature).slack(), rowSlopes);
+          sampler.observe(block, i, rowSlopes);
         }
       }
       sums.loss += loss;
