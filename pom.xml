@@ -108,7 +108,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.6</version>
           <configuration>
-            <argLine>-Xmx3g @${maven.multiModuleProjectDirectory}/conf/jvm.options</argLine>
+            <argLine>-Xmx3g -Dlog4j2.configurationFile=${maven.multiModuleProjectDirectory}/conf/log4j2.properties @${maven.multiModuleProjectDirectory}/conf/jvm.options</argLine>
             <environmentVariables>
               <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
             </environmentVariables>

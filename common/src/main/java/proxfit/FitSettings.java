@@ -16,11 +16,13 @@ import java.util.function.Consumer;
  */
 public final class FitSettings {
   private final Map<Setting<?>, Object> given;
-  private final Map<String, Double> start;
+  private final Map<Integer, Map<String, Double>> start;
   private final Consumer<Progress> listener;
 
   private FitSettings(
-      Map<Setting<?>, Object> given, Map<String, Double> start, Consumer<Progress> listener) {
+      Map<Setting<?>, Object> given,
+      Map<Integer, Map<String, Double>> start,
+      Consumer<Progress> listener) {
     this.given = given;
     this.start = start;
     this.listener = listener;
@@ -43,10 +45,17 @@ public final class FitSettings {
 
   /**
    * Starts from these estimates by term, {@link FitResult#INTERCEPT} included. Terms left out start
-   * at zero. For losses with one score.
+   * at zero.
    */
   public FitSettings withStart(Map<String, Double> estimates) {
-    return new FitSettings(given, Map.copyOf(estimates), listener);
+    return withStart(0, estimates);
+  }
+
+  /** The start of one class, for a multiclass loss. */
+  public FitSettings withStart(int output, Map<String, Double> estimates) {
+    Map<Integer, Map<String, Double>> changed = new HashMap<>(start);
+    changed.put(output, Map.copyOf(estimates));
+    return new FitSettings(given, Map.copyOf(changed), listener);
   }
 
   /** Calls the listener on the fitting thread whenever the objective has been evaluated. */
@@ -71,7 +80,8 @@ public final class FitSettings {
     return !Objects.deepEquals(find(setting).orElse(null), setting.defaultValue().orElse(null));
   }
 
-  public Map<String, Double> start() {
+  /** The given estimates, by output. */
+  public Map<Integer, Map<String, Double>> start() {
     return start;
   }
 

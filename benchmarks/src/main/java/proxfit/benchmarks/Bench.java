@@ -8,6 +8,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import proxfit.FitResult;
+import proxfit.internal.data.BlockBuilder;
 import proxfit.internal.kernel.Kernels;
 import proxfit.internal.kernel.Vec;
 import proxfit.ml.ProxClassificationModel;
@@ -57,31 +58,51 @@ final class Bench {
         : ((ProxRegressionModel) model).fitResult();
   }
 
-  /**
-   * The bytes a second at which two threads sum arrays far larger than the caches, with the widest
-   * loads and four streams each.
-   */
-  static double memoryBandwidth() {
-    int columns = 1024;
-    double[][] arrays =
-        IntStream.range(0, 192)
-            .mapToObj(a -> Vec.filled(1023 * columns, 1))
-            .toArray(double[][]::new);
-    double[] ones = Vec.filled(columns, 1);
+  static double fastest(int runs, Runnable work) {
     double best = Double.POSITIVE_INFINITY;
-    for (int run = 0; run < 12; run++) {
+    for (int run = 0; run < runs; run++) {
       long start = System.nanoTime();
-      IntStream.range(0, 2)
-          .parallel()
-          .forEach(
-              thread -> {
-                double[] sums = new double[1023];
-                for (int a = thread; a < arrays.length; a += 2) {
-                  Kernels.ACTIVE.multiply(arrays[a], 0, sums.length, columns, ones, 0, sums, 0, 1);
-                }
-              });
+      work.run();
       best = Math.min(best, (System.nanoTime() - start) / 1e9);
     }
-    return 8.0 * arrays.length * arrays[0].length / best;
+    return best;
+  }
+
+  /**
+   * The bytes a second at which two threads read 1.6 GB with the widest loads: in one stream each
+   * or in four, whichever is faster.
+   */
+  static double memoryBandwidth() {
+    int length = BlockBuilder.BLOCK_ENTRIES;
+    double[][] arrays =
+        IntStream.range(0, 192).mapToObj(a -> Vec.filled(length, 1)).toArray(double[][]::new);
+    double seconds = Double.POSITIVE_INFINITY;
+    for (int streams : new int[] {1, 4}) {
+      seconds =
+          Math.min(
+              seconds,
+              fastest(
+                  15,
+                  () ->
+                      IntStream.range(0, 2)
+                          .parallel()
+                          .forEach(
+                              thread -> {
+                                double[] sums = new double[streams];
+                                for (int a = thread; a < arrays.length; a += 2) {
+                                  Kernels.ACTIVE.multiply(
+                                      arrays[a],
+                                      0,
+                                      streams,
+                                      length / streams,
+                                      arrays[a],
+                                      0,
+                                      sums,
+                                      0,
+                                      1);
+                                }
+                              })));
+    }
+    return 8.0 * arrays.length * length / seconds;
   }
 }

@@ -13,7 +13,9 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
-import proxfit.internal.fit.LinearFit;
+import proxfit.InvalidSettingsException;
+import proxfit.Setting;
+import proxfit.internal.loss.Losses;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StageFiles;
 
@@ -48,7 +50,18 @@ public final class ProxClassificationModel
     return read().load(path);
   }
 
-  ProxClassificationModel fitted(LinearFit fit) {
+  /** Wraps a fit from the RDD or plain Java solver. */
+  public static ProxClassificationModel of(FitResult fit) {
+    if (!Losses.parse(fit.settings().get(Setting.LOSS)).isClassification()) {
+      throw new InvalidSettingsException("This fit belongs in a ProxRegressionModel.");
+    }
+    ProxClassificationModel model =
+        new ProxClassificationModel(Uid.random("proxClassifier")).fitted(fit);
+    Training.assign(model, fit.settings());
+    return model;
+  }
+
+  ProxClassificationModel fitted(FitResult fit) {
     with(new Fitted(Scorer.of(fit), fit));
     return scorer().hasProbabilities() ? this : setProbabilityCol("");
   }
@@ -119,7 +132,11 @@ public final class ProxClassificationModel
   /** With an offset of zero. */
   @Override
   public Vector predictRaw(Vector features) {
-    double[] scores = scorer().scores(features);
+    return predictRaw(features, 0);
+  }
+
+  public Vector predictRaw(Vector features, double offset) {
+    double[] scores = scorer().scores(features, offset);
     return Vectors.dense(scores.length > 1 ? scores : new double[] {-scores[0], scores[0]});
   }
 

@@ -10,7 +10,9 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
-import proxfit.internal.fit.LinearFit;
+import proxfit.InvalidSettingsException;
+import proxfit.Setting;
+import proxfit.internal.loss.Losses;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StageFiles;
 
@@ -45,7 +47,17 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
     return read().load(path);
   }
 
-  ProxRegressionModel fitted(LinearFit fit) {
+  /** Wraps a fit from the RDD or plain Java solver. */
+  public static ProxRegressionModel of(FitResult fit) {
+    if (Losses.parse(fit.settings().get(Setting.LOSS)).isClassification()) {
+      throw new InvalidSettingsException("This fit belongs in a ProxClassificationModel.");
+    }
+    ProxRegressionModel model = new ProxRegressionModel(Uid.random("proxRegressor")).fitted(fit);
+    Training.assign(model, fit.settings());
+    return model;
+  }
+
+  ProxRegressionModel fitted(FitResult fit) {
     return with(new Fitted(Scorer.of(fit), fit));
   }
 
@@ -85,7 +97,12 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
   /** With an offset of zero. */
   @Override
   public double predict(Vector features) {
-    return scorer().mean(features);
+    return scorer().mean(predictLink(features, 0));
+  }
+
+  /** The linear score, before any link is undone. */
+  public double predictLink(Vector features, double offset) {
+    return scorer().scores(features, offset)[0];
   }
 
   @Override

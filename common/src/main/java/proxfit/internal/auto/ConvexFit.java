@@ -23,22 +23,24 @@ public record ConvexFit(double tolerance, double baseline) {
     Parametrization identity = new Parametrization.Identity(problem.regularizer().withoutRidge());
     double width = firstWidth(problem);
     int thinning = cold ? firstPhaseThinning(problem) : 1;
-    if (thinning > 1) {
-      // One stochastic proximal step on part of the rows, solved to about their sampling error.
-      double sampleRows = (double) problem.rows().count() / thinning;
-      Descent phase =
-          new Descent(
-              problem,
-              identity,
-              new MeanLoss.Anchor(start, anchorStrength(problem) / sampleRows),
-              thinning,
-              width);
-      start =
-          phase.run(start, fallback, Math.min(0.1, problem.size() / sampleRows), baseline).point();
-      width = phase.width();
+    if (thinning == 1) {
+      return new Descent(problem, identity, MeanLoss.Anchor.NONE, 1, width)
+          .run(start, fallback, tolerance, baseline);
     }
-    return new Descent(problem, identity, MeanLoss.Anchor.NONE, 1, width)
-        .run(start, fallback, tolerance, baseline);
+    // One stochastic proximal step on part of the rows, solved to about their sampling error.
+    double sampleRows = (double) problem.rows().count() / thinning;
+    Descent phase =
+        new Descent(
+            problem,
+            identity,
+            new MeanLoss.Anchor(start, anchorStrength(problem) / sampleRows),
+            thinning,
+            width);
+    double[] near =
+        phase
+            .run(start, fallback, Math.min(0.1, 0.1 * problem.size() / sampleRows), baseline)
+            .point();
+    return phase.onAllRows().run(near, fallback, tolerance, baseline);
   }
 
   double firstWidth(Problem problem) {

@@ -70,7 +70,10 @@ final class CurvaturePlan implements ProximalNewton.Policy {
     sampleRows =
         Math.max(
             ROWS_PER_UNKNOWN * side * (richest == CurvatureRequest.Shape.FULL ? 1 : 0.4),
-            Math.max(problem.passCost() / thinning / 3, 1e7) / rowCost);
+            Math.max(
+                    problem.passCost() / thinning / 3,
+                    table.partitions().isRemote() ? Costs.ROUND : 1e7)
+                / rowCost);
     // Rent before buying: a costly matrix waits until cheap steps have cost as much.
     shape =
         matrixCost() <= Math.max(30 * passCost, 3e8) ? richest : CurvatureRequest.Shape.DIAGONAL;
@@ -87,6 +90,12 @@ final class CurvaturePlan implements ProximalNewton.Policy {
   CurvaturePlan withMatrix() {
     shape = richest;
     return this;
+  }
+
+  /** The first model comes from elsewhere, so the first sign of trouble calls for a new one. */
+  void inherit() {
+    shape = richest;
+    stepsSinceMeasured = MAX_STEPS;
   }
 
   int thinning() {
@@ -155,11 +164,11 @@ final class CurvaturePlan implements ProximalNewton.Policy {
       return true;
     }
     if (decrease > 1e-2) {
-      return stepsSinceMeasured >= cost / 4;
+      return stepsSinceMeasured >= cost / (shape == CurvatureRequest.Shape.FULL ? 3 : 1.5);
     }
     return shape == CurvatureRequest.Shape.FULL
         ? contraction > 0.1 && stepsSinceMeasured >= Math.max(2, cost / 2)
-        : decrease > 1e-4 && stepsSinceMeasured >= cost;
+        : decrease > 1e-3 && stepsSinceMeasured >= cost;
   }
 
   @Override

@@ -1,5 +1,6 @@
 package proxfit.internal.auto;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import proxfit.internal.data.Gram;
@@ -49,17 +50,23 @@ final class Curvatures {
     double typical = Vec.sum(sums.totals) * factor / outputs;
     double floor = damping * (typical > 1e-100 ? typical : 1);
     if (shape == CurvatureRequest.Shape.DIAGONAL) {
-      return centred(floor);
+      return acrossClasses(centred(floor));
     }
     List<double[][]> blocks = IntStream.range(0, outputs).mapToObj(k -> block(k, floor)).toList();
     if (sums.between.length == 0) {
-      return new Curvature.Blocks(blocks);
+      return acrossClasses(new Curvature.Blocks(blocks));
     }
     double[][] matrix = convert(sums.between, outputs * width, -factor);
     for (int i = 0; i < matrix.length; i++) {
       System.arraycopy(blocks.get(i / width)[i % width], 0, matrix[i], i / width * width, width);
     }
     return new Curvature.Blocks(List.<double[][]>of(matrix));
+  }
+
+  private Curvature acrossClasses(Curvature byClass) {
+    return sums.totals.length == 1
+        ? byClass
+        : new Curvature.AcrossClasses(byClass, Arrays.copyOf(extraDiagonal, width));
   }
 
   /** Σ c (x − offset)² in working units, where the offset is from the request's origin. */

@@ -1,10 +1,13 @@
 package proxfit.internal.auto;
 
+import java.util.Arrays;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Loss;
+import proxfit.internal.newton.Curvature;
 import proxfit.internal.newton.ProximalNewton;
 import proxfit.internal.newton.SmoothFunction;
 import proxfit.internal.set.Regularizer;
@@ -25,6 +28,8 @@ final class Descent {
   private final MeanLoss.Anchor anchor;
   private final CurvaturePlan plan;
   private double width;
+  private @Nullable Curvature latest;
+  private @Nullable Curvature inherited;
 
   Descent(
       Problem problem,
@@ -39,15 +44,23 @@ final class Descent {
     plan = new CurvaturePlan(problem, thinning);
   }
 
-  /** The width of the last envelope. */
-  double width() {
-    return width;
+  /**
+   * The descent on all rows that follows this first phase. It takes over the envelope, and a full
+   * curvature of a smooth loss.
+   */
+  Descent onAllRows() {
+    Descent next = new Descent(problem, parametrization, MeanLoss.Anchor.NONE, 1, width);
+    if (latest != null && latest.matrix().isPresent() && !problem.loss().hasFlatParts()) {
+      next.inherited = latest;
+      next.plan.inherit();
+    }
+    return next;
   }
 
   /**
    * Descends from a feasible start.
    *
-   * @param fallback a start to use if the objective overflows at the first
+   * @param fallback a start to use if the first is very poor
    * @return the solution in terms of the unknowns
    */
   Solution run(double[] start, double[] fallback, double tolerance, double baseline) {
@@ -57,19 +70,29 @@ final class Descent {
   }
 
   private ProximalNewton.Outcome minimise(
-      Loss loss, double[] start, double[] fallback, ProximalNewton.Goal goal) {
+      Loss loss, double[] start, double[] fallback, double baseline, ProximalNewton.Goal goal) {
     SmoothFunction function =
         parametrization.pullBack(new MeanLoss(problem.with(loss), plan, anchor));
-    SmoothFunction.Evaluation first = function.evaluate(start, true);
-    first = Double.isFinite(first.value()) ? first : function.evaluate(fallback, true);
+    SmoothFunction.Evaluation first =
+        inherited == null
+            ? function.evaluate(start, true)
+            : function.evaluate(start, false).with(inherited);
+    inherited = null;
+    if (!(first.value() <= 10 * baseline) && !Arrays.equals(start, fallback)) {
+      SmoothFunction.Evaluation other = function.evaluate(fallback, true);
+      first = first.value() <= other.value() ? first : other;
+    }
     if (!Double.isFinite(first.value())) {
       throw new UnusableDataException(
           "The loss overflows before the first step, so the labels or offsets are too large; an"
               + " offset belongs on the scale of the score.");
     }
-    return new ProximalNewton(
-            function, parametrization.regularizer(), plan, first, parametrization.isLinear())
-        .minimise(goal);
+    ProximalNewton newton =
+        new ProximalNewton(
+            function, parametrization.regularizer(), plan, first, parametrization.isLinear());
+    ProximalNewton.Outcome outcome = newton.minimise(goal);
+    latest = newton.curvature();
+    return outcome;
   }
 
   private Solution runSmooth(double[] start, double[] fallback, double tolerance, double baseline) {
@@ -90,6 +113,7 @@ final class Descent {
             problem.loss(),
             start,
             fallback,
+            baseline,
             new ProximalNewton.Goal(
                 (at, objective) ->
                     objective < vanishing ? objective : tolerance * Math.max(objective, floor),
@@ -102,6 +126,7 @@ final class Descent {
               problem.loss(),
               reached,
               reached,
+              baseline,
               new ProximalNewton.Goal(
                   (at, objective) -> tolerance * Math.max(objective, floor), false));
     }
@@ -148,6 +173,7 @@ final class Descent {
               problem.loss().envelope(width).orElseThrow(),
               point,
               point,
+              baseline,
               new ProximalNewton.Goal(
                   (at, objective) ->
                       Math.max(at.dualityGap(), tolerance * Math.max(objective, floor)) / 4,

@@ -13,8 +13,7 @@ import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
-import proxfit.internal.kernel.Seeds;
+import org.jspecify.annotations.Nullable;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.newton.Quadratic;
 import proxfit.internal.newton.SmoothFunction;
@@ -101,12 +100,19 @@ final class SubsetSearch {
 
   private Solution improve(Solution incumbent, int modelRestarts) {
     double[] point = incumbent.point();
-    int[] pool = pool(incumbent);
+    SmoothFunction.Evaluation slope = poolsAllColumns() ? null : slopeAt(incumbent);
+    int[] pool = pool(slope);
     int[] coordinates = problem.regularizer().coordinatesOf(pool);
     if (coordinates.length > CurvaturePlan.LARGEST_MATRIX) {
       return threshold(incumbent);
     }
     Problem narrow = smoothed(problem.restrict(pool), incumbent);
+    // Where the exact gradient is known already, a sample of a large dense table is enough for the
+    // curvature.
+    long sampleSize = 100L * coordinates.length;
+    boolean sampled =
+        slope != null && !problem.rows().sparse() && narrow.rows().count() > 8 * sampleSize;
+    narrow = sampled ? narrow.with(narrow.rows().sample(sampleSize, random.nextLong())) : narrow;
     CurvaturePlan plan = new CurvaturePlan(narrow, 1).withMatrix();
     SmoothFunction.Evaluation model =
         new MeanLoss(narrow, plan, MeanLoss.Anchor.NONE)
@@ -117,7 +123,7 @@ final class SubsetSearch {
             new Quadratic(
                 requireNonNull(model.curvature()).matrix().orElseThrow(),
                 model.point(),
-                model.gradient()),
+                slope == null ? model.gradient() : Vec.gather(slope.gradient(), coordinates)),
             narrow.regularizer().withoutRidge(),
             units,
             1e-11 * model.value());
@@ -125,7 +131,7 @@ final class SubsetSearch {
         swaps.explore(units.supportOf(model.point()), modelRestarts, 5e8, random);
     problem.monitor().countWork(swaps.work());
 
-    boolean trusted = problem.loss().isQuadratic() && plan.isExact();
+    boolean trusted = problem.loss().isQuadratic() && plan.isExact() && !sampled;
     boolean cheap =
         !problem.rows().partitions().isRemote() && problem.rows().count() <= 2 * MINIBATCH_ROWS;
     double doubt =
@@ -194,34 +200,42 @@ final class SubsetSearch {
         });
   }
 
-  private double[] gradientAt(Solution at) {
+  private SmoothFunction.Evaluation slopeAt(Solution at) {
     Problem smooth = smoothed(problem, at);
     return new MeanLoss(smooth, new CurvaturePlan(smooth, 1), MeanLoss.Anchor.NONE)
-        .evaluate(at.point(), false)
-        .gradient();
+        .evaluate(at.point(), false);
   }
 
-  /**
-   * All columns, if their matrix is affordable. Otherwise those in use, and those with the steepest
-   * gradient now or at the start.
-   */
-  private int[] pool(Solution at) {
-    Regularizer regularizer = problem.regularizer();
-    Sparsity sparsity = regularizer.region().sparsity().orElseThrow();
-    int groups =
-        (int)
-            Math.min(
-                regularizer.columns(), Math.max(64 / problem.outputs(), 3L * sparsity.limit()));
+  private int poolGroups() {
+    int limit = problem.regularizer().region().sparsity().orElseThrow().limit();
+    return (int)
+        Math.min(problem.regularizer().columns(), Math.max(64 / problem.outputs(), 3L * limit));
+  }
+
+  /** Whether a matrix of all columns is affordable. */
+  private boolean poolsAllColumns() {
     double matrixCost =
         Costs.MATRIX_ENTRY
             / 2
             * problem.size()
             * problem.size()
             * Math.min((double) problem.rows().count(), 25.0 * problem.size());
-    if (2 * groups >= regularizer.columns() || (problem.size() <= 1024 && matrixCost <= 1e8)) {
+    return 2 * poolGroups() >= problem.regularizer().columns()
+        || (problem.size() <= 1024 && matrixCost <= 1e8);
+  }
+
+  /**
+   * The columns in use, and those with the steepest gradient here or at the start. All columns, if
+   * there is no gradient.
+   */
+  private int[] pool(SmoothFunction.@Nullable Evaluation at) {
+    Regularizer regularizer = problem.regularizer();
+    if (at == null) {
       return IntStream.range(0, regularizer.columns()).toArray();
     }
-    double[] gradient = gradientAt(at);
+    Sparsity sparsity = regularizer.region().sparsity().orElseThrow();
+    int groups = poolGroups();
+    double[] gradient = at.gradient();
     double[] scores = new double[regularizer.columns()];
     for (int i = 0; i < gradient.length; i++) {
       int column = i % regularizer.stride();
@@ -274,7 +288,7 @@ final class SubsetSearch {
    * all rows.
    */
   private Solution restart(Solution incumbent) {
-    int[] pool = pool(incumbent);
+    int[] pool = pool(poolsAllColumns() ? null : slopeAt(incumbent));
     int[] coordinates = problem.regularizer().coordinatesOf(pool);
     if (coordinates.length > CurvaturePlan.LARGEST_MATRIX || problem.monitor().isExhausted()) {
       return incumbent;
@@ -282,16 +296,7 @@ final class SubsetSearch {
     Problem narrow = problem.restrict(pool);
     long count = narrow.rows().count();
     long wanted = Math.min(MINIBATCH_ROWS, narrow.rows().driverRows());
-    Rows rows =
-        count <= wanted
-            ? narrow.rows()
-            : narrow
-                .rows()
-                .select(
-                    LongStream.range(0, wanted)
-                        .map(i -> Seeds.permute(problem.seed(), count, i))
-                        .sorted()
-                        .toArray());
+    Rows rows = narrow.rows().sample(wanted, problem.seed());
     SubsetSearch search =
         new SubsetSearch(narrow.with(rows.inMemory()), fit, Vec.gather(origin, coordinates));
     Units units = new Units(narrow.regularizer());

@@ -55,20 +55,26 @@ public abstract sealed class Block implements Serializable permits DenseBlock, S
 
   /** A hash of the rows that adds up over blocks, so it ignores their order and storage. */
   public final long fingerprint() {
-    // Racing threads store the same value.
-    if (fingerprint == 0) {
-      RowView view = new RowView();
-      long sum = 0;
-      for (int i = 0; i < rows(); i++) {
-        long hash = Seeds.mix(row(i, view).hash(), Double.doubleToLongBits(label(i)));
-        sum +=
-            Seeds.mix(
-                Seeds.mix(hash, Double.doubleToLongBits(weight(i))),
-                Double.doubleToLongBits(offset(i) + 0.0));
-      }
-      fingerprint = sum;
+    return fingerprint != 0 ? fingerprint : visit((row, index) -> {});
+  }
+
+  /**
+   * Shows each row to the visitor, and takes the fingerprint on the way, while the row is in the
+   * cache.
+   */
+  public final long visit(java.util.function.ObjIntConsumer<RowView> visitor) {
+    RowView view = new RowView();
+    long sum = 0;
+    for (int i = 0; i < rows(); i++) {
+      visitor.accept(row(i, view), i);
+      long hash = Seeds.mix(view.hash(), Double.doubleToLongBits(label(i)));
+      sum +=
+          Seeds.mix(
+              Seeds.mix(hash, Double.doubleToLongBits(weight(i))),
+              Double.doubleToLongBits(offset(i) + 0.0));
     }
-    return fingerprint;
+    fingerprint = sum;
+    return sum;
   }
 
   /** The number of stored feature values. */
@@ -80,6 +86,11 @@ public abstract sealed class Block implements Serializable permits DenseBlock, S
   /** scores[(i − from) outputs + k] = (row i) · (coefficients of output k). */
   public abstract void multiply(
       int from, int to, double[] coefficients, int outputs, double[] scores);
+
+  /** The scores of the first rows for one output, when the rows are in the cache already. */
+  public void multiplyCached(int rows, double[] coefficients, double[] scores) {
+    multiply(0, rows, coefficients, 1, scores);
+  }
 
   /** (gradient of output k) += Σ slopes[(i − from) outputs + k] (row i). */
   public abstract void addRows(int from, int to, double[] slopes, int outputs, double[] gradient);

@@ -6,6 +6,9 @@ import proxfit.internal.kernel.Kernels;
 public final class DenseBlock extends Block {
   private static final long serialVersionUID = 1L;
 
+  /** So few rows stay in the first-level cache while every output uses them. */
+  private static final int CACHED_ROWS = 4;
+
   private final double[] values;
 
   public DenseBlock(int columns, double[] values, Targets targets) {
@@ -26,26 +29,49 @@ public final class DenseBlock extends Block {
   @Override
   public void multiply(int from, int to, double[] coefficients, int outputs, double[] scores) {
     int stride = coefficients.length / outputs;
-    for (int k = 0; k < outputs; k++) {
-      Kernels.ACTIVE.multiply(
-          values,
-          from * columns(),
-          to - from,
-          columns(),
-          coefficients,
-          k * stride,
-          scores,
-          k,
-          outputs);
+    // The first output fetches the rows from memory, in the one sequential stream that prefetchers
+    // follow best.
+    for (int i = from; i < to; i++) {
+      scores[(i - from) * outputs] =
+          Kernels.ACTIVE.dot(values, i * columns(), coefficients, 0, columns());
     }
+    for (int i = from; i < to && outputs > 1; i += CACHED_ROWS) {
+      for (int k = 1; k < outputs; k++) {
+        Kernels.ACTIVE.multiply(
+            values,
+            i * columns(),
+            Math.min(CACHED_ROWS, to - i),
+            columns(),
+            coefficients,
+            k * stride,
+            scores,
+            (i - from) * outputs + k,
+            outputs);
+      }
+    }
+  }
+
+  @Override
+  public void multiplyCached(int rows, double[] coefficients, double[] scores) {
+    Kernels.ACTIVE.multiply(values, 0, rows, columns(), coefficients, 0, scores, 0, 1);
   }
 
   @Override
   public void addRows(int from, int to, double[] slopes, int outputs, double[] gradient) {
     int stride = gradient.length / outputs;
-    for (int k = 0; k < outputs; k++) {
-      Kernels.ACTIVE.addRows(
-          values, from * columns(), to - from, columns(), slopes, k, outputs, gradient, k * stride);
+    for (int i = from; i < to; i += CACHED_ROWS) {
+      for (int k = 0; k < outputs; k++) {
+        Kernels.ACTIVE.addRows(
+            values,
+            i * columns(),
+            Math.min(CACHED_ROWS, to - i),
+            columns(),
+            slopes,
+            (i - from) * outputs + k,
+            outputs,
+            gradient,
+            k * stride);
+      }
     }
   }
 }

@@ -5,12 +5,13 @@ import proxfit.internal.kernel.Kernels;
 
 /** Accumulates Σ weight a aᵀ over rows a. Dense rows are buffered for the matrix kernel. */
 public final class Gram {
-  private static final int TILE_ROWS = 96;
+  private static final int TILE_ROWS = 128;
 
   private final int size;
   private final int width;
   private final double[] sum;
   private final double[] tile;
+  private final double[] scaledRow;
   private int buffered;
 
   public Gram(int size) {
@@ -18,6 +19,7 @@ public final class Gram {
     width = (size + Kernels.GRAM_PANEL - 1) / Kernels.GRAM_PANEL * Kernels.GRAM_PANEL;
     sum = new double[width * width];
     tile = new double[TILE_ROWS * width];
+    scaledRow = new double[width];
   }
 
   /** The weight is not negative. */
@@ -25,15 +27,18 @@ public final class Gram {
     if (!row.isDense() && row.length() < size / 6) {
       for (int e = 0; e < row.length(); e++) {
         double scaled = weight * row.value(e);
-        int at = row.index(e) * width;
         for (int f = 0; f <= e; f++) {
-          sum[at + row.index(f)] += scaled * row.value(f);
+          sum[Kernels.panelIndex(row.index(e), row.index(f), width)] += scaled * row.value(f);
         }
       }
       return;
     }
-    Arrays.fill(tile, buffered * width, buffered * width + size, 0);
-    row.addTo(Math.sqrt(weight), tile, buffered * width);
+    Arrays.fill(scaledRow, 0);
+    row.addTo(Math.sqrt(weight), scaledRow, 0);
+    for (int j = 0; j < width; j += Kernels.GRAM_PANEL) {
+      System.arraycopy(
+          scaledRow, j, tile, Kernels.panelIndex(buffered, j, TILE_ROWS), Kernels.GRAM_PANEL);
+    }
     if (++buffered == TILE_ROWS) {
       flush();
     }
@@ -41,7 +46,7 @@ public final class Gram {
 
   private void flush() {
     if (buffered > 0) {
-      Kernels.ACTIVE.gram(tile, buffered, width, sum);
+      Kernels.ACTIVE.gram(tile, buffered, TILE_ROWS, width, sum);
     }
     buffered = 0;
   }
@@ -51,7 +56,14 @@ public final class Gram {
     flush();
     double[] packed = new double[size * (size + 1) / 2];
     for (int i = 0; i < size; i++) {
-      System.arraycopy(sum, i * width, packed, i * (i + 1) / 2, i + 1);
+      for (int j = 0; j <= i; j += Kernels.GRAM_PANEL) {
+        System.arraycopy(
+            sum,
+            Kernels.panelIndex(i, j, width),
+            packed,
+            i * (i + 1) / 2 + j,
+            Math.min(Kernels.GRAM_PANEL, i + 1 - j));
+      }
     }
     return packed;
   }

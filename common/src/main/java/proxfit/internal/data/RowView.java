@@ -82,11 +82,21 @@ public final class RowView {
   /** Zeros add nothing, so a dense and a sparse row agree. */
   long hash() {
     long hash = 0;
-    for (int e = 0; e < length; e++) {
-      long bits = Double.doubleToRawLongBits(value(e) + 0.0);
-      hash += (bits ^ (bits >>> 32)) * (2L * index(e) + 1);
+    if (dense) {
+      for (int j = 0; j < length; j++) {
+        hash += hash(values[valuesAt + j], j);
+      }
+    } else {
+      for (int e = 0; e < length; e++) {
+        hash += hash(values[valuesAt + e], indices[indicesAt + e]);
+      }
     }
     return hash;
+  }
+
+  private static long hash(double value, int column) {
+    long bits = Double.doubleToRawLongBits(value + 0.0);
+    return (bits ^ (bits >>> 32)) * (2L * column + 1);
   }
 
   public double squaredNorm() {
@@ -104,6 +114,16 @@ public final class RowView {
       double deviation = values[valuesAt + e] - center[j];
       first[j] += weight * deviation;
       second[j] += weight * deviation * deviation;
+    }
+  }
+
+  /** As {@link #addMoments} about zero, which spares a sparse row one scattered read. */
+  public void addRawMoments(double weight, double[] first, double[] second) {
+    for (int e = 0; e < length; e++) {
+      int j = index(e);
+      double weighted = weight * value(e);
+      first[j] += weighted;
+      second[j] += weighted * value(e);
     }
   }
 

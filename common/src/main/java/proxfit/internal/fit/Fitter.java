@@ -1,7 +1,10 @@
 package proxfit.internal.fit;
 
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.OptionalDouble;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
@@ -14,6 +17,7 @@ import proxfit.internal.auto.AutoMethod;
 import proxfit.internal.auto.ConvexFit;
 import proxfit.internal.data.Blocks;
 import proxfit.internal.data.Moments;
+import proxfit.internal.kernel.Seeds;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Loss;
 import proxfit.internal.loss.Losses;
@@ -21,6 +25,7 @@ import proxfit.internal.named.NamedMethod;
 import proxfit.internal.set.Columns;
 import proxfit.internal.set.Region;
 import proxfit.internal.set.Regularizer;
+import proxfit.internal.solver.Journal;
 import proxfit.internal.solver.Monitor;
 import proxfit.internal.solver.Partitions;
 import proxfit.internal.solver.Problem;
@@ -79,6 +84,15 @@ public final class Fitter {
 
   public static LinearFit fit(
       Partitions partitions, Features features, FitSettings settings, Purpose purpose) {
+    return fit(partitions, features, settings, purpose, Journal.Source.NONE);
+  }
+
+  public static LinearFit fit(
+      Partitions partitions,
+      Features features,
+      FitSettings settings,
+      Purpose purpose,
+      Journal.Source journal) {
     checkBeforeReading(features, settings);
     TableSummary summary =
         partitions
@@ -89,7 +103,7 @@ public final class Fitter {
                         "There is nothing to fit: the table has no rows, or all of its weights are"
                             + " zero."));
     return new Fitter(summary, features.names.apply(summary.columns()), settings, purpose)
-        .fit(partitions);
+        .fit(partitions, journal);
   }
 
   private static Columns columns(List<String> names, FitSettings settings) {
@@ -138,7 +152,7 @@ public final class Fitter {
         : -1;
   }
 
-  private LinearFit fit(Partitions stored) {
+  private LinearFit fit(Partitions stored, Journal.Source journal) {
     NullModel nullModel = new NullModel(summary, loss, intercept);
     if ((long) nullModel.outputs() * (names.size() + 1) > MAX_UNKNOWNS) {
       throw new UnusableDataException(
@@ -170,13 +184,15 @@ public final class Fitter {
             regularizer,
             settings.get(Setting.SEED));
 
+    journal.open(identity()).ifPresent(problem.monitor()::keep);
+
     double[] origin =
         regularizer.project(
             auto && intercept ? nullModel.point(names.size()) : new double[problem.size()]);
     double[] start =
         settings.start().isEmpty()
             ? origin
-            : regularizer.project(givenStart(coordinates, nullModel.outputs()));
+            : regularizer.project(givenStart(coordinates, nullModel));
     Solution solution;
     if (auto) {
       settings = Defaults.forAuto(settings, loss);
@@ -209,6 +225,22 @@ public final class Fitter {
         summary.kernels(),
         settings,
         Warnings.about(solution, summary, loss, names, settings));
+  }
+
+  /** A hash of the rows, in their partitions, and of all that decides what is done with them. */
+  private long identity() {
+    long hash = Seeds.mix(summary.fingerprint(), settings.start().hashCode());
+    for (Setting<?> setting : Setting.all()) {
+      // Settings at their defaults stay out, so that a later release's new ones change nothing.
+      if (settings.isChanged(setting)) {
+        hash =
+            Seeds.mix(
+                hash,
+                Arrays.deepToString(new Object[] {setting.name(), settings.get(setting)})
+                    .hashCode());
+      }
+    }
+    return hash;
   }
 
   /** Puts the rows where and how the solver will read them. */
@@ -261,24 +293,33 @@ public final class Fitter {
         : problem.with(rows.redistributed(count, true, problem.seed()));
   }
 
-  private double[] givenStart(Coordinates coordinates, int outputs) {
-    if (outputs > 1) {
-      throw new InvalidSettingsException(
-          "A start can be given only for a loss with one score, not for "
-              + settings.get(Setting.LOSS)
-              + ".");
+  private double[] givenStart(Coordinates coordinates, NullModel nullModel) {
+    int size = names.size();
+    double[] point = nullModel.point(size);
+    for (int k = 0; k < nullModel.outputs(); k++) {
+      Map<String, Double> unused = new HashMap<>(settings.start().getOrDefault(k, Map.of()));
+      double[] given =
+          Vec.generate(
+              size + 1,
+              j ->
+                  Objects.requireNonNullElse(
+                      unused.remove(j < size ? names.get(j) : FitResult.INTERCEPT), 0.0));
+      if (!Double.isFinite(Vec.maxAbs(given))) {
+        throw new InvalidSettingsException("The start holds an estimate that is NaN or infinite.");
+      }
+      double[] own = coordinates.toPoint(given);
+      double level = point[k * (size + 1) + size];
+      // A column that has gone took its mean out of every score, which may leave the intercept far
+      // off.
+      boolean displaced =
+          auto
+              && intercept
+              && unused.values().stream().anyMatch(estimate -> estimate != 0)
+              && Math.abs(own[size] - level) > (loss.labels() == Loss.Labels.REAL ? 0 : 1);
+      own[size] = displaced ? level : own[size];
+      System.arraycopy(own, 0, point, k * (size + 1), size + 1);
     }
-    double[] given =
-        Vec.generate(
-            names.size() + 1,
-            j ->
-                settings
-                    .start()
-                    .getOrDefault(j < names.size() ? names.get(j) : FitResult.INTERCEPT, 0.0));
-    if (!Double.isFinite(Vec.maxAbs(given))) {
-      throw new InvalidSettingsException("The start holds an estimate that is NaN or infinite.");
-    }
-    return coordinates.toPoint(given);
+    return point;
   }
 
   private double[][] inDataUnits(double[] point, Coordinates coordinates, Regularizer regularizer) {

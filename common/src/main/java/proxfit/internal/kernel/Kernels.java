@@ -46,6 +46,16 @@ public interface Kernels {
   /** Returns Σ precision (x − center)². */
   double squaredDistance(double[] x, int xAt, double[] center, double[] precision);
 
-  /** Adds aᵀa to the lower triangle of out (width × width). Entries above it are undefined. */
-  void gram(double[] a, int rows, int width, double[] out);
+  /**
+   * Adds aᵀa to the lower triangle of out; entries above it are undefined.
+   *
+   * <p>Both matrices are stored in panels of {@link #GRAM_PANEL} columns, so that the kernel reads
+   * memory in order: see {@link #panelIndex}. The height of a is its capacity, and that of out its
+   * width.
+   */
+  void gram(double[] a, int rows, int capacity, int width, double[] out);
+
+  static int panelIndex(int row, int column, int height) {
+    return (column / GRAM_PANEL * height + row) * GRAM_PANEL + column % GRAM_PANEL;
+  }
 }

@@ -92,10 +92,18 @@ public final class ScalarKernels implements Kernels {
   }
 
   @Override
-  public void gram(double[] a, int rows, int width, double[] out) {
-    for (int j = 0; j < width; j++) {
-      for (int i = 0; i < rows; i++) {
-        axpy(a[i * width + j], a, i * width, out, j * width, j + 1);
+  public void gram(double[] a, int rows, int capacity, int width, double[] out) {
+    for (int column = 0; column < width; column += GRAM_PANEL) {
+      for (int row = column; row < width; row++) {
+        for (int i = 0; i < rows; i++) {
+          axpy(
+              a[Kernels.panelIndex(i, row, capacity)],
+              a,
+              Kernels.panelIndex(i, column, capacity),
+              out,
+              Kernels.panelIndex(row, column, width),
+              GRAM_PANEL);
+        }
       }
     }
   }

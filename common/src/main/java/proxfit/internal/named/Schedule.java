@@ -1,6 +1,7 @@
 package proxfit.internal.named;
 
 import java.util.Arrays;
+import java.util.stream.DoubleStream;
 import proxfit.internal.data.BlockList;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.solver.Problem;
@@ -13,6 +14,15 @@ import proxfit.internal.step.Stepper;
  * route gives the same recurrence.
  */
 final class Schedule {
+  private enum Route {
+    ONE_PARTITION,
+    LOCAL_STEPS,
+    IN_PARTITIONS,
+    ON_DRIVER
+  }
+
+  private final Route route;
+  private final long stepsInRound;
   private final Problem problem;
   private final Rows rows;
   private final Stepper.Setup setup;
@@ -35,6 +45,23 @@ final class Schedule {
             problem.coordinates(),
             rows.meanWeight(),
             rows.sparse());
+    boolean large = order.batchSize() > rows.driverRows();
+    if (!large && Arrays.stream(rows.partitionRows()).anyMatch(count -> count == rows.count())) {
+      route = Route.ONE_PARTITION;
+    } else if (localSteps > 1) {
+      route = Route.LOCAL_STEPS;
+    } else {
+      route =
+          large || (recurrence.averagesCandidates() && rows.partitions().isRemote())
+              ? Route.IN_PARTITIONS
+              : Route.ON_DRIVER;
+    }
+    stepsInRound =
+        switch (route) {
+          case LOCAL_STEPS -> localSteps;
+          case IN_PARTITIONS -> 1;
+          case ONE_PARTITION, ON_DRIVER -> rows.driverRows() / order.batchSize();
+        };
   }
 
   /** The rows that one step visits, over all partitions. */
@@ -45,35 +72,45 @@ final class Schedule {
   }
 
   /** Takes the steps from first to last, or stops early at a point that is not finite. */
-  double[] advance(double[] point, long first, long last) {
-    boolean large = order.batchSize() > rows.driverRows();
-    boolean onePartition =
-        Arrays.stream(rows.partitionRows()).anyMatch(count -> count == rows.count());
-    for (long step = first; step <= last && Double.isFinite(Vec.maxAbs(point)); ) {
-      long steps =
-          Math.min(
-              last - step + 1,
-              localSteps > 1 && !onePartition
-                  ? localSteps
-                  : Math.max(1, rows.driverRows() / order.batchSize()));
-      if (localSteps > 1 || (onePartition && !large)) {
-        point = rows.round(new LocalStepsTask(setup, order, point, step, steps)).point();
-        point = onePartition ? point : problem.regularizer().project(point);
-      } else if (large
-          || (setup.recurrence().averagesCandidates() && rows.partitions().isRemote())) {
-        steps = 1;
-        point = stepInPartitions(point, step);
-      } else {
-        point = stepsOnDriver(point, step, steps);
-      }
-      rows.monitor()
-          .countRows(
-              large && localSteps == 1 && !setup.recurrence().averagesCandidates()
-                  ? 0
-                  : steps * rowsPerStep());
-      step += steps;
+  double[] advance(double[] start, long first, long last) {
+    double[] point = start;
+    for (long step = first;
+        step <= last && Double.isFinite(Vec.maxAbs(point));
+        step += stepsInRound) {
+      double[] from = point;
+      long next = step;
+      long steps = Math.min(last - step + 1, stepsInRound);
+      point =
+          rows.monitor()
+              .journaled(
+                  () ->
+                      DoubleStream.concat(
+                              Arrays.stream(from), DoubleStream.of((double) next, (double) steps))
+                          .toArray(),
+                  () -> round(from, next, steps),
+                  reached -> new double[][] {reached},
+                  arrays -> arrays[0]);
     }
     return point;
+  }
+
+  private double[] round(double[] point, long first, long steps) {
+    // Passes over a distributed minibatch count themselves.
+    rows.monitor()
+        .countRows(
+            route == Route.IN_PARTITIONS && !setup.recurrence().averagesCandidates()
+                ? 0
+                : steps * rowsPerStep());
+    return switch (route) {
+      case ONE_PARTITION ->
+          rows.round(new LocalStepsTask(setup, order, point, first, steps)).point();
+      case LOCAL_STEPS ->
+          problem
+              .regularizer()
+              .project(rows.round(new LocalStepsTask(setup, order, point, first, steps)).point());
+      case IN_PARTITIONS -> stepInPartitions(point, first);
+      case ON_DRIVER -> stepsOnDriver(point, first, steps);
+    };
   }
 
   private double[] stepInPartitions(double[] point, long step) {

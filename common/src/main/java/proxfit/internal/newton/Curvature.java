@@ -62,6 +62,42 @@ public sealed interface Curvature {
   }
 
   /**
+   * Corrects a model that ignores the entries between classes. Adding one vector to every class
+   * changes no loss, so only the penalty curves that direction; without this, it would be the
+   * slowest.
+   *
+   * @param shared the penalty's curvature for one class
+   */
+  record AcrossClasses(Curvature byClass, double[] shared) implements Curvature {
+    @Override
+    public double[] solve(double[] vector) {
+      double[] mean = meanOf(vector);
+      double[] result =
+          byClass.solve(Vec.generate(vector.length, i -> vector[i] - mean[i % mean.length]));
+      double[] drift = meanOf(result);
+      double[] common =
+          Vec.generate(mean.length, j -> (shared[j] > 0 ? mean[j] / shared[j] : 0) - drift[j]);
+      for (int at = 0; at < result.length; at += mean.length) {
+        Kernels.ACTIVE.axpy(1, common, 0, result, at, common.length);
+      }
+      return result;
+    }
+
+    private double[] meanOf(double[] vector) {
+      double[] mean = new double[shared.length];
+      for (int at = 0; at < vector.length; at += mean.length) {
+        Kernels.ACTIVE.axpy((double) mean.length / vector.length, vector, at, mean, 0, mean.length);
+      }
+      return mean;
+    }
+
+    @Override
+    public double[] diagonal() {
+      return byClass.diagonal();
+    }
+  }
+
+  /**
    * For each output, a matrix that is diagonal once the columns are centred at these means. The
    * last coordinate of each is the intercept, with a mean of 0.
    */

@@ -97,6 +97,11 @@ public final class ProximalNewton {
     return evaluation.value() + regularizer.value(evaluation.point());
   }
 
+  /** The curvature that the model rests on. */
+  public Curvature curvature() {
+    return model.base();
+  }
+
   public Outcome minimise(Goal goal) {
     double previous = Double.POSITIVE_INFINITY;
     Outcome firstMet = null;

@@ -54,6 +54,10 @@ final class QuadraticModel {
     }
   }
 
+  Curvature base() {
+    return base;
+  }
+
   void forgetSecants() {
     pairs.clear();
   }

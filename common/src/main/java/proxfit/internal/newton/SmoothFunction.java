@@ -16,7 +16,11 @@ public interface SmoothFunction {
       double[] gradient,
       double dualityGap,
       long curvedRows,
-      @Nullable Curvature curvature) {}
+      @Nullable Curvature curvature) {
+    public Evaluation with(Curvature other) {
+      return new Evaluation(point, value, gradient, dualityGap, curvedRows, other);
+    }
+  }
 
   Evaluation evaluate(double[] point, boolean withCurvature);
 }

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.stream.Stream;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.kernel.Vec;
 
@@ -16,7 +17,14 @@ public final class Columns {
 
   public Columns(List<String> names, List<String> exemptNames) {
     this.names = names;
-    Arrays.stream(matching(exemptNames, "exempt")).forEach(exempt::set);
+    Arrays.stream(
+            matching(
+                exemptNames.stream()
+                    .flatMap(
+                        list -> names.contains(list) ? Stream.of(list) : split(list, ',').stream())
+                    .toList(),
+                "exempt"))
+        .forEach(exempt::set);
   }
 
   public int size() {
@@ -39,10 +47,7 @@ public final class Columns {
   }
 
   private int[] matching(String pattern, String usedIn) {
-    String name =
-        pattern.length() > 1 && pattern.startsWith("`") && pattern.endsWith("`")
-            ? pattern.substring(1, pattern.length() - 1).replace("``", "`")
-            : pattern;
+    String name = unquote(pattern);
     int exact = names.indexOf(name);
     if (exact >= 0) {
       return new int[] {exact};
@@ -62,8 +67,15 @@ public final class Columns {
     return found;
   }
 
+  /** A name without the backticks that it may stand in. */
+  public static String unquote(String name) {
+    return name.length() > 1 && name.startsWith("`") && name.endsWith("`")
+        ? name.substring(1, name.length() - 1).replace("``", "`")
+        : name;
+  }
+
   /** Splits at a separator, except inside backticks. */
-  static List<String> split(String text, char separator) {
+  public static List<String> split(String text, char separator) {
     List<String> parts = new ArrayList<>();
     boolean quoted = false;
     int start = 0;

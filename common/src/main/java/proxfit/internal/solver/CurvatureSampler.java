@@ -86,8 +86,12 @@ public final class CurvatureSampler {
       diagonals[seen * outputs + k] = diagonal;
       if (diagonal > 0) {
         sums.totals[k] += diagonal;
-        features.addMoments(
-            diagonal, request.origin(), sums.firstMoments[k], sums.secondMoments[k]);
+        if (features.isDense()) {
+          features.addMoments(
+              diagonal, request.origin(), sums.firstMoments[k], sums.secondMoments[k]);
+        } else {
+          features.addRawMoments(diagonal, sums.firstMoments[k], sums.secondMoments[k]);
+        }
       }
     }
     boolean sampled = request.rate() < 1 && !blocks.isEmpty() && total > 0;

@@ -1,8 +1,14 @@
 package proxfit.internal.solver;
 
+import java.util.Arrays;
+import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import proxfit.Progress;
+import proxfit.internal.kernel.Seeds;
 
 /** Counts the work of one fit, holds it to its limit, and tells the listener. */
 public final class Monitor {
@@ -14,11 +20,53 @@ public final class Monitor {
   private long rounds;
   private long visitedRows;
   private double work;
+  private @Nullable Journal journal;
+  private long journalStep;
 
   public Monitor(Consumer<Progress> listener, long tableRows, double maxPasses) {
     this.listener = listener;
     this.tableRows = tableRows;
     this.maxPasses = maxPasses;
+  }
+
+  public void keep(Journal opened) {
+    journal = opened;
+  }
+
+  /**
+   * Takes a round's answer from the journal, with the work that it counted, or computes and records
+   * it.
+   */
+  public <T> T journaled(
+      Supplier<double[]> question,
+      Supplier<T> compute,
+      Function<T, double[][]> encode,
+      Function<double[][], T> decode) {
+    Journal open = journal;
+    if (open == null) {
+      return compute.get();
+    }
+    long step = journalStep++;
+    long key =
+        Arrays.stream(question.get()).mapToLong(Double::doubleToLongBits).reduce(0, Seeds::mix);
+    Optional<double[][]> known = open.recall(step, key);
+    if (known.isPresent()) {
+      double[][] entry = known.get();
+      double[] counts = entry[entry.length - 1];
+      rounds = (long) counts[0];
+      visitedRows = (long) counts[1];
+      work = counts[2];
+      return decode.apply(entry);
+    }
+    // Rounds inside this one are part of its answer, and take no steps of their own.
+    journal = null;
+    T answer = compute.get();
+    journal = open;
+    double[][] arrays = encode.apply(answer);
+    double[][] entry = Arrays.copyOf(arrays, arrays.length + 1);
+    entry[arrays.length] = new double[] {(double) rounds, (double) visitedRows, work};
+    open.record(step, key, entry);
+    return answer;
   }
 
   public void countRound() {

@@ -2,9 +2,12 @@ package proxfit.internal.solver;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.Arrays;
 import java.util.Iterator;
+import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.data.Block;
+import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Loss;
 
 /**
@@ -22,7 +25,33 @@ public record PassTask(
     int thinning,
     @Nullable CurvatureRequest curvature)
     implements Task<PassSums> {
-  private static final int TILE_ROWS = 16;
+  /**
+   * A tile has about this many values, to stay in the second-level cache between scores and
+   * gradient.
+   */
+  private static final int TILE_ENTRIES = 24_000;
+
+  private static final int MAX_TILE_ROWS = 128;
+
+  /** What the answer depends on, beside the rows. A value of the loss tells envelopes apart. */
+  double[] question() {
+    DoubleStream options =
+        DoubleStream.of(
+            withGradient ? 1 : 0,
+            thinning,
+            loss.evaluate(1, Vec.filled(outputs, 0.5), new double[outputs]));
+    DoubleStream sampling =
+        curvature == null
+            ? DoubleStream.empty()
+            : DoubleStream.of(
+                (double) curvature.answerEntries(outputs),
+                curvature.rate(),
+                curvature.slack(),
+                curvature.meanImportance(),
+                (int) curvature.seed());
+    return DoubleStream.concat(Arrays.stream(coefficients), DoubleStream.concat(options, sampling))
+        .toArray();
+  }
 
   @Override
   public PassSums run(int partition, Iterator<Block> blocks) {
@@ -35,9 +64,16 @@ public record PassTask(
     Tile tile = new Tile(this, sums, sampler);
     for (long tiles = 0; blocks.hasNext(); ) {
       Block block = blocks.next();
-      for (int from = 0; from < block.rows(); from += TILE_ROWS) {
+      int tileRows =
+          4
+              * (int)
+                  Vec.clip(
+                      TILE_ENTRIES / 4.0 * block.rows() / (block.entries() + 1),
+                      1,
+                      MAX_TILE_ROWS / 4.0);
+      for (int from = 0; from < block.rows(); from += tileRows) {
         if (tiles++ % thinning == 0) {
-          tile.visit(block, from, Math.min(block.rows(), from + TILE_ROWS));
+          tile.visit(block, from, Math.min(block.rows(), from + tileRows));
         }
       }
       if (sampler != null) {
@@ -64,7 +100,7 @@ public record PassTask(
       this.task = task;
       this.sums = sums;
       this.sampler = sampler;
-      scores = new double[TILE_ROWS * task.outputs];
+      scores = new double[MAX_TILE_ROWS * task.outputs];
       slopes = new double[scores.length];
       rowScores = new double[task.outputs];
       rowSlopes = new double[task.outputs];

@@ -56,10 +56,12 @@ public record Problem(
   /** One round over every thinning-th run of rows. The sums are still in the data's coordinates. */
   public PassSums pass(
       double[] point, boolean withGradient, int thinning, @Nullable CurvatureRequest curvature) {
+    PassTask task =
+        new PassTask(loss, outputs(), coordinates.toData(point), withGradient, thinning, curvature);
     PassSums sums =
-        rows.round(
-            new PassTask(
-                loss, outputs(), coordinates.toData(point), withGradient, thinning, curvature));
+        monitor()
+            .journaled(
+                task::question, () -> rows.round(task), PassSums::toArrays, PassSums::fromArrays);
     monitor().countRows(sums.rows);
     monitor()
         .countWork(2e4 + passCost() / thinning + (rows.partitions().isRemote() ? Costs.ROUND : 0));

@@ -19,6 +19,14 @@ public interface RowFilter extends Serializable {
     return (partition, blocks) -> next.apply(partition, apply(partition, blocks));
   }
 
+  private static int firstAtOrAfter(long[] sorted, long value) {
+    int found = Arrays.binarySearch(sorted, value);
+    while (found > 0 && sorted[found - 1] == value) {
+      found--;
+    }
+    return found >= 0 ? found : -found - 1;
+  }
+
   static RowFilter columns(int[] columns) {
     return (partition, blocks) -> Blocks.map(blocks, block -> Blocks.selectColumns(block, columns));
   }
@@ -34,7 +42,7 @@ public interface RowFilter extends Serializable {
             blocks,
             new UnaryOperator<Block>() {
               private long first = firstRows[partition];
-              private int next = (int) Arrays.stream(rows).filter(row -> row < first).count();
+              private int next = firstAtOrAfter(rows, first);
 
               @Override
               public Block apply(Block block) {

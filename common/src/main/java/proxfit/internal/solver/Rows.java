@@ -3,9 +3,11 @@ package proxfit.internal.solver;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
+import java.util.stream.LongStream;
 import proxfit.UnusableDataException;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.Blocks;
+import proxfit.internal.kernel.Seeds;
 
 /**
  * A table, or a view of one, as a solver sees it.
@@ -76,6 +78,14 @@ public record Rows(
         entries,
         sparse,
         monitor);
+  }
+
+  /** A view of a seeded sample of the rows, for a table or a view of its columns. */
+  public Rows sample(long size, long seed) {
+    return size >= count
+        ? this
+        : select(
+            LongStream.range(0, size).map(i -> Seeds.permute(seed, count, i)).sorted().toArray());
   }
 
   /** A view of these columns. */

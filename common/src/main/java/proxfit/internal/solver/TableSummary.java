@@ -12,6 +12,7 @@ import proxfit.internal.data.LabelSummary;
 import proxfit.internal.data.Moments;
 import proxfit.internal.data.RowView;
 import proxfit.internal.kernel.Kernels;
+import proxfit.internal.kernel.Seeds;
 
 /** What one pass learns about a table before the fit. */
 public final class TableSummary implements Serializable {
@@ -21,6 +22,7 @@ public final class TableSummary implements Serializable {
   private final TreeSet<String> kernels = new TreeSet<>();
   private final LabelSummary labels = new LabelSummary();
   private long entries;
+  private long fingerprint;
   private boolean hasOffsets;
   private Moments features;
   private Moments targets;
@@ -51,25 +53,30 @@ public final class TableSummary implements Serializable {
   private TableSummary(int partition, Iterator<Block> blocks) {
     Block block = blocks.next();
     int columns = block.columns();
-    RowView row = new RowView();
+
     double[] target = {block.label(0), block.offset(0)};
     RowView targetRow = new RowView().dense(target, 0, 2);
-    Moments.Accumulator featureSums = new Moments.Accumulator(block.row(0, row), columns);
+    Moments.Accumulator featureSums = new Moments.Accumulator(block.row(0, new RowView()), columns);
     Moments.Accumulator targetSums = new Moments.Accumulator(targetRow, 2);
     long rows = 0;
     for (; block != null; block = blocks.hasNext() ? blocks.next() : null) {
       rows += block.rows();
+
       entries += block.entries();
       hasOffsets |= block.targets().offsets() != null;
-      for (int i = 0; i < block.rows(); i++) {
-        target[0] = block.label(i);
-        target[1] = block.offset(i);
-        featureSums.add(block.weight(i), block.row(i, row));
-        targetSums.add(block.weight(i), targetRow);
-        labels.add(target[0], block.weight(i));
-      }
+      Block current = block;
+      fingerprint +=
+          block.visit(
+              (features, i) -> {
+                target[0] = current.label(i);
+                target[1] = current.offset(i);
+                featureSums.add(current.weight(i), features);
+                targetSums.add(current.weight(i), targetRow);
+                labels.add(target[0], current.weight(i));
+              });
     }
     partitionRows.put(partition, rows);
+    fingerprint = Seeds.mix(fingerprint, partition);
     kernels.add(Kernels.ACTIVE.name());
     features = featureSums.finish();
     targets = targetSums.finish();
@@ -82,6 +89,7 @@ public final class TableSummary implements Serializable {
     kernels.addAll(other.kernels);
     labels.merge(other.labels);
     entries += other.entries;
+    fingerprint += other.fingerprint;
     hasOffsets |= other.hasOffsets;
     Arrays.setAll(
         featureSpread,
@@ -109,6 +117,10 @@ public final class TableSummary implements Serializable {
   /** The partitions that have rows. */
   public int partitionCount() {
     return partitionRows.size();
+  }
+
+  public long fingerprint() {
+    return fingerprint;
   }
 
   public long entries() {

@@ -134,10 +134,10 @@ final class NewtonProx {
         return new Cholesky(hessian).solve(downhill);
       }
       double[] diagonal = metric.clone();
-      double[] origin = new double[size()];
+
       double[] unusedMeans = new double[size()];
       for (int i = 0; i < batch.size(); i++) {
-        batch.rows().row(i, row).addMoments(curvatures[i], origin, unusedMeans, diagonal);
+        batch.rows().row(i, row).addRawMoments(curvatures[i], unusedMeans, diagonal);
       }
       return conjugateGradients(downhill, diagonal, curvatures);
     }
@@ -188,7 +188,7 @@ final class NewtonProx {
         for (int e = 0; e < row.length(); e++) {
           scaled[row.index(e)] = row.value(e) * inverseMetric[row.index(e)];
         }
-        batch.rows().multiply(0, i + 1, scaled, 1, products[i]);
+        batch.rows().multiplyCached(i + 1, scaled, products[i]);
         for (int e = 0; e < row.length() && !row.isDense(); e++) {
           scaled[row.index(e)] = 0;
         }

@@ -8,7 +8,12 @@ import jdk.incubator.vector.VectorSpecies;
  * once it stops inlining.
  */
 final class VectorKernels implements Kernels {
-  private static final VectorSpecies<Double> SPECIES = DoubleVector.SPECIES_PREFERRED;
+  /**
+   * The species of MLlib's BLAS. With two species in one JVM, the JIT stops compiling either to
+   * SIMD.
+   */
+  private static final VectorSpecies<Double> SPECIES = DoubleVector.SPECIES_MAX;
+
   private static final int LANES = SPECIES.length();
 
   VectorKernels() {
@@ -188,56 +193,66 @@ final class VectorKernels implements Kernels {
   }
 
   @Override
-  public void gram(double[] a, int rows, int width, double[] out) {
-    double[] patch = new double[12 * LANES];
+  public void gram(double[] a, int rows, int capacity, int width, double[] out) {
     for (int column = 0; column < width; column += 3 * LANES) {
       for (int row = column / 4 * 4; row < width; row += 4) {
-        gramPatch(a, rows * width, width, row, column, patch);
-        for (int i = 0; i < 4; i++) {
-          axpy(1, patch, 3 * LANES * i, out, (row + i) * width + column, 3 * LANES);
-        }
+        gramPatch(
+            a,
+            rows * GRAM_PANEL,
+            Kernels.panelIndex(0, row, capacity),
+            Kernels.panelIndex(0, column, capacity),
+            out,
+            Kernels.panelIndex(row, column, width));
       }
     }
   }
 
   /** Four rows by three vectors of aᵀa: twelve sums, which fit the registers of AVX2 too. */
-  private static void gramPatch(
-      double[] a, int end, int width, int row, int column, double[] patch) {
-    DoubleVector zero = DoubleVector.zero(SPECIES);
-    DoubleVector s00 = zero, s01 = zero, s02 = zero, s10 = zero, s11 = zero, s12 = zero;
-    DoubleVector s20 = zero, s21 = zero, s22 = zero, s30 = zero, s31 = zero, s32 = zero;
-    for (int at = 0; at < end; at += width) {
-      DoubleVector right0 = load(a, at + column);
-      DoubleVector right1 = load(a, at + column + LANES);
-      DoubleVector right2 = load(a, at + column + 2 * LANES);
-      DoubleVector left = splat(a[at + row]);
+  private static void gramPatch(double[] a, int end, int row, int column, double[] out, int at) {
+    DoubleVector s00 = load(out, at);
+    DoubleVector s01 = load(out, at + LANES);
+    DoubleVector s02 = load(out, at + 2 * LANES);
+    DoubleVector s10 = load(out, at + GRAM_PANEL);
+    DoubleVector s11 = load(out, at + GRAM_PANEL + LANES);
+    DoubleVector s12 = load(out, at + GRAM_PANEL + 2 * LANES);
+    DoubleVector s20 = load(out, at + 2 * GRAM_PANEL);
+    DoubleVector s21 = load(out, at + 2 * GRAM_PANEL + LANES);
+    DoubleVector s22 = load(out, at + 2 * GRAM_PANEL + 2 * LANES);
+    DoubleVector s30 = load(out, at + 3 * GRAM_PANEL);
+    DoubleVector s31 = load(out, at + 3 * GRAM_PANEL + LANES);
+    DoubleVector s32 = load(out, at + 3 * GRAM_PANEL + 2 * LANES);
+    for (int i = 0; i < end; i += GRAM_PANEL) {
+      DoubleVector right0 = load(a, i + column);
+      DoubleVector right1 = load(a, i + column + LANES);
+      DoubleVector right2 = load(a, i + column + 2 * LANES);
+      DoubleVector left = splat(a[i + row]);
       s00 = right0.fma(left, s00);
       s01 = right1.fma(left, s01);
       s02 = right2.fma(left, s02);
-      left = splat(a[at + row + 1]);
+      left = splat(a[i + row + 1]);
       s10 = right0.fma(left, s10);
       s11 = right1.fma(left, s11);
       s12 = right2.fma(left, s12);
-      left = splat(a[at + row + 2]);
+      left = splat(a[i + row + 2]);
       s20 = right0.fma(left, s20);
       s21 = right1.fma(left, s21);
       s22 = right2.fma(left, s22);
-      left = splat(a[at + row + 3]);
+      left = splat(a[i + row + 3]);
       s30 = right0.fma(left, s30);
       s31 = right1.fma(left, s31);
       s32 = right2.fma(left, s32);
     }
-    s00.intoArray(patch, 0);
-    s01.intoArray(patch, LANES);
-    s02.intoArray(patch, 2 * LANES);
-    s10.intoArray(patch, 3 * LANES);
-    s11.intoArray(patch, 4 * LANES);
-    s12.intoArray(patch, 5 * LANES);
-    s20.intoArray(patch, 6 * LANES);
-    s21.intoArray(patch, 7 * LANES);
-    s22.intoArray(patch, 8 * LANES);
-    s30.intoArray(patch, 9 * LANES);
-    s31.intoArray(patch, 10 * LANES);
-    s32.intoArray(patch, 11 * LANES);
+    s00.intoArray(out, at);
+    s01.intoArray(out, at + LANES);
+    s02.intoArray(out, at + 2 * LANES);
+    s10.intoArray(out, at + GRAM_PANEL);
+    s11.intoArray(out, at + GRAM_PANEL + LANES);
+    s12.intoArray(out, at + GRAM_PANEL + 2 * LANES);
+    s20.intoArray(out, at + 2 * GRAM_PANEL);
+    s21.intoArray(out, at + 2 * GRAM_PANEL + LANES);
+    s22.intoArray(out, at + 2 * GRAM_PANEL + 2 * LANES);
+    s30.intoArray(out, at + 3 * GRAM_PANEL);
+    s31.intoArray(out, at + 3 * GRAM_PANEL + LANES);
+    s32.intoArray(out, at + 3 * GRAM_PANEL + 2 * LANES);
   }
 }

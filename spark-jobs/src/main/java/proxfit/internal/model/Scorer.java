@@ -103,21 +103,22 @@ public final class Scorer implements Serializable {
         .transpose();
   }
 
-  public double[] scores(Vector features) {
+  public double[] scores(Vector features, double offset) {
     if (features.size() != features()) {
       throw new UnusableDataException(
           "The model has " + features() + " features, but a row has " + features.size() + ".");
     }
     RowView row = Frames.view(features, new RowView());
-    double[] scores = Vec.generate(outputs(), k -> row.dot(coefficients[k], 0) + intercepts[k]);
+    double[] scores =
+        Vec.generate(outputs(), k -> row.dot(coefficients[k], 0) + intercepts[k] + offset);
     if (!Double.isFinite(Vec.maxAbs(scores))) {
       throw new UnusableDataException("A row to score has a feature that is NaN or infinite.");
     }
     return scores;
   }
 
-  public double mean(Vector features) {
-    return function.mean(scores(features)[0]);
+  public double mean(double score) {
+    return function.mean(score);
   }
 
   public Vector probabilitiesInPlace(DenseVector raw) {

@@ -19,6 +19,7 @@ import org.apache.spark.ml.util.DefaultParamsWriter;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWriter;
 import proxfit.UnusableDataException;
+import proxfit.internal.io.Places;
 import proxfit.internal.spark.Frames;
 
 /**
@@ -47,7 +48,7 @@ public final class StageFiles {
         content.put("formatVersion", FORMAT_VERSION);
         content.put("state", state);
         try (OutputStream out =
-            file.getFileSystem(Frames.hadoop(sparkSession())).create(file, false)) {
+            Places.fileSystem(file, Frames.hadoop(sparkSession())).create(file, false)) {
           JSON.writeValue(out, content);
         } catch (IOException e) {
           throw new UncheckedIOException(e);
@@ -79,7 +80,7 @@ public final class StageFiles {
   }
 
   private static <S> S readState(Path file, Configuration hadoop, Class<S> type) {
-    try (InputStream in = file.getFileSystem(hadoop).open(file);
+    try (InputStream in = Places.fileSystem(file, hadoop).open(file);
         JsonParser parser = JSON.createParser(in)) {
       if (parser.nextToken() != JsonToken.START_OBJECT
           || !"formatVersion".equals(parser.nextFieldName())) {

@@ -1,6 +1,8 @@
 package proxfit.internal.spark;
 
 import java.util.Iterator;
+import java.util.NoSuchElementException;
+import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.data.Block;
 
@@ -13,6 +15,7 @@ final class CheckedBlocks implements Iterator<Block> {
   private final int partition;
   private final long[] expected;
   private long fingerprint;
+  private @Nullable Block latest;
 
   /** The expected fingerprints are empty on the first reading. */
   CheckedBlocks(Iterator<Envelope<Block>> source, int partition, long[] expected) {
@@ -23,6 +26,9 @@ final class CheckedBlocks implements Iterator<Block> {
 
   @Override
   public boolean hasNext() {
+    // Only now, because the task may have taken the fingerprint while it read the block.
+    fingerprint += latest == null ? 0 : latest.fingerprint();
+    latest = null;
     if (source.hasNext()) {
       return true;
     }
@@ -38,8 +44,11 @@ final class CheckedBlocks implements Iterator<Block> {
 
   @Override
   public Block next() {
+    if (!hasNext()) {
+      throw new NoSuchElementException();
+    }
     Block block = source.next().content();
-    fingerprint += block.fingerprint();
+    latest = block;
     return block;
   }
 

@@ -2,6 +2,7 @@ package proxfit.internal.spark;
 
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import proxfit.ProxfitException;
 
@@ -18,10 +19,38 @@ public final class Failures {
    * checked exception.
    */
   public static RuntimeException unwrap(Exception failure) {
-    return org.apache.commons.lang3.exception.ExceptionUtils.<RuntimeException>rethrow(
+    return orElse(
+        failure,
+        () -> org.apache.commons.lang3.exception.ExceptionUtils.<RuntimeException>rethrow(failure));
+  }
+
+  /** Returns proxfit's error if there is one, and otherwise the given one. */
+  public static RuntimeException orElse(Exception failure, Supplier<RuntimeException> other) {
+    return causes(failure).stream()
+        .filter(ProxfitException.class::isInstance)
+        .map(RuntimeException.class::cast)
+        .findFirst()
+        .orElseGet(other);
+  }
+
+  /** The first line of a foreign failure's message, without the layers of a failed job. */
+  public static String reason(Throwable failure) {
+    Throwable inner =
         causes(failure).stream()
-            .filter(ProxfitException.class::isInstance)
+            .filter(
+                cause ->
+                    cause.getMessage() != null
+                        && !cause.getMessage().matches("(?s)(Job aborted|Exception thrown in).*"))
             .findFirst()
-            .orElse(failure));
+            .orElse(failure);
+    String line =
+        String.valueOf(inner.getMessage() == null ? inner : inner.getMessage())
+            .strip()
+            .lines()
+            .findFirst()
+            .orElse("")
+            .replaceFirst(" *SQLSTATE: .*", "");
+    return org.apache.commons.lang3.StringUtils.abbreviate(
+        line.endsWith(".") ? line : line + ".", 400);
   }
 }

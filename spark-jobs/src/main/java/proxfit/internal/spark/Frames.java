@@ -13,6 +13,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.data.RowView;
+import proxfit.internal.kernel.Vec;
 
 /** Small helpers over DataFrames and vectors. */
 public final class Frames {
@@ -51,6 +52,11 @@ public final class Frames {
     return vector instanceof SparseVector sparse
         ? view.sparse(sparse.indices(), 0, sparse.values(), 0, sparse.indices().length)
         : view.dense(vector.toArray(), 0, vector.size());
+  }
+
+  public static boolean isFinite(Vector vector) {
+    return Double.isFinite(
+        Vec.maxAbs(vector instanceof SparseVector sparse ? sparse.values() : vector.toArray()));
   }
 
   /** Hadoop's settings, with those that the session overrides. */

@@ -5,13 +5,11 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.TaskContext;
-import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
 import proxfit.internal.data.Block;
 import proxfit.internal.solver.Task;
-import scala.Tuple2;
 import scala.collection.JavaConverters;
 import scala.reflect.ClassTag$;
 import scala.runtime.AbstractFunction2;
@@ -21,9 +19,7 @@ import scala.runtime.AbstractFunction2;
  * partition order.
  */
 final class SparkRound {
-  /** The driver takes this many answers, or bytes, directly; more go through a tree first. */
-  private static final int DIRECT_ANSWERS = 256;
-
+  /** The driver takes this many bytes of answers directly; more go through a tree first. */
   private static final long DIRECT_BYTES = 256L << 20;
 
   private SparkRound() {}
@@ -36,10 +32,21 @@ final class SparkRound {
       Worker<A> worker = new Worker<>(message, fingerprints);
       int fanIn =
           (int)
-              Math.max(1, Math.min(DIRECT_ANSWERS, DIRECT_BYTES / Math.max(1, task.answerBytes())));
+              Math.max(
+                  1,
+                  Math.min(InOrder.DIRECT_VALUES, DIRECT_BYTES / Math.max(1, task.answerBytes())));
       boolean direct = blocks.getNumPartitions() <= fanIn || task.answerBytes() == 0;
-      return merge(
-          task, direct ? runDirectly(blocks, worker) : runThroughTree(blocks, worker, fanIn));
+      InOrder.Merge<Answer<A>> merge = (first, second) -> first.merge(worker.task(), second);
+      return (direct
+              ? InOrder.fold(runDirectly(blocks, worker), merge)
+              : InOrder.reduce(
+                  blocks.mapPartitionsWithIndex(
+                      (partition, own) ->
+                          List.of(worker.answer(partition, own).content()).iterator(),
+                      false),
+                  merge,
+                  fanIn))
+          .orElseGet(() -> new Answer<>(null, new long[0]));
     } catch (Exception e) {
       // Scala throws checked exceptions without declaring them.
       throw Failures.unwrap(e);
@@ -48,15 +55,6 @@ final class SparkRound {
         message.destroy();
       }
     }
-  }
-
-  private static <A extends Serializable> Answer<A> merge(
-      Task<A> task, Iterator<Envelope<Answer<A>>> answers) {
-    Answer<A> merged = new Answer<>(null, new long[0]);
-    while (answers.hasNext()) {
-      merged = merged.merge(task, answers.next().content());
-    }
-    return merged;
   }
 
   @SuppressWarnings("unchecked")
@@ -68,35 +66,6 @@ final class SparkRound {
             .runJob(
                 blocks.rdd(), worker, ClassTag$.MODULE$.<Envelope<Answer<A>>>apply(Envelope.class));
     return Arrays.asList((Envelope<Answer<A>>[]) answers).iterator();
-  }
-
-  /**
-   * Spark's treeReduce merges in the order of arrival, which would change the last bits from run to
-   * run.
-   */
-  private static <A extends Serializable> Iterator<Envelope<Answer<A>>> runThroughTree(
-      JavaRDD<Envelope<Block>> blocks, Worker<A> worker, int driverFanIn) {
-    JavaRDD<Envelope<Answer<A>>> level =
-        blocks.mapPartitionsWithIndex(
-            (partition, own) -> List.of(worker.answer(partition, own)).iterator(), false);
-    while (level.getNumPartitions() > driverFanIn) {
-      int count = level.getNumPartitions();
-      int fanIn =
-          Math.min(
-              DIRECT_ANSWERS,
-              Math.max((int) Math.ceil(Math.sqrt(count)), (count + driverFanIn - 1) / driverFanIn));
-      level =
-          JavaPairRDD.fromJavaRDD(
-                  level.mapPartitionsWithIndex(
-                      (index, own) -> List.of(new Tuple2<>((long) index, own.next())).iterator(),
-                      false))
-              .repartitionAndSortWithinPartitions(
-                  new GroupPartitioner((count + fanIn - 1) / fanIn, fanIn))
-              .values()
-              .mapPartitions(
-                  answers -> List.of(new Envelope<>(merge(worker.task(), answers))).iterator());
-    }
-    return level.collect().iterator();
   }
 
   /** A class and not a lambda, which Spark would inspect bytecode by bytecode in every round. */

@@ -1,0 +1,100 @@
+package proxfit.benchmarks;
+
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.storage.RDDInfo;
+import proxfit.internal.data.Block;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.loss.Losses;
+import proxfit.internal.solver.MemoryPartitions;
+import proxfit.internal.solver.Partitions;
+import proxfit.internal.solver.PassTask;
+import proxfit.internal.solver.Task;
+import proxfit.internal.spark.SparkPartitions;
+import proxfit.internal.spark.TrainingFrame;
+
+/**
+ * On the subset workload: a full dense pass against the memory's bandwidth, and the cache against
+ * the raw numbers.
+ */
+public final class Pass {
+  private static final int RUNS = 21;
+
+  private Pass() {}
+
+  public static void main(String[] arguments) throws IOException {
+    Workload workload = Workload.named("subset");
+    int columns = Designs.sparseTruth().length;
+    double rawBytes = 8.0 * workload.rows() * (columns + 1);
+    double bandwidthBefore = Bench.memoryBandwidth();
+    try (SparkSession spark = Bench.spark()) {
+      TrainingFrame frame =
+          new TrainingFrame(
+              workload.table(spark, workload.rows(), Bench.PARTITIONS),
+              "features",
+              "label",
+              Optional.empty(),
+              Optional.empty());
+      SparkPartitions.using(
+          frame.blocks(),
+          partitions -> {
+            PassTask pass =
+                new PassTask(
+                    Losses.parse("squared"), 1, Vec.filled(columns + 1, 0.01), true, 1, null);
+            double round = Bench.fastest(3 * RUNS, () -> partitions.round(pass));
+            long cached =
+                Arrays.stream(spark.sparkContext().getRDDStorageInfo())
+                    .mapToLong(RDDInfo::memSize)
+                    .sum();
+            // Too large for a driver's limit on results, so the blocks are taken from this JVM's
+            // cache.
+            partitions.round(new Borrow());
+            Partitions local =
+                new MemoryPartitions(List.copyOf(new TreeMap<>(Borrow.BLOCKS).values()));
+            double bare = Bench.fastest(RUNS, () -> local.round(pass));
+            double bandwidth = Math.max(bandwidthBefore, Bench.memoryBandwidth());
+            System.out.printf(Locale.ROOT, "Memory bandwidth: %.1f GB/s%n", bandwidth / 1e9);
+            System.out.printf(
+                Locale.ROOT,
+                "Loss and gradient of all rows: %.0f ms, %.0f%% of that bandwidth%n",
+                bare * 1e3,
+                100 * rawBytes / bare / bandwidth);
+            System.out.printf(
+                Locale.ROOT,
+                "The same as a Spark job: %.0f ms, %.0f%%%n",
+                round * 1e3,
+                100 * rawBytes / round / bandwidth);
+            System.out.printf(
+                Locale.ROOT, "Cache: %.3f times the raw numbers%n", cached / rawBytes);
+            return true;
+          });
+    }
+  }
+
+  private record Borrow() implements Task<Boolean> {
+    static final Map<Integer, List<Block>> BLOCKS = new ConcurrentHashMap<>();
+
+    @Override
+    public Boolean run(int partition, Iterator<Block> blocks) {
+      return BLOCKS.put(partition, MemoryPartitions.listOf(blocks)) == null;
+    }
+
+    @Override
+    public Boolean merge(Boolean first, Boolean second) {
+      return first && second;
+    }
+
+    @Override
+    public long answerBytes() {
+      return 0;
+    }
+  }
+}

@@ -1,0 +1,153 @@
+package proxfit;
+
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import proxfit.internal.fit.NumberedNames;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.loss.Losses;
+import proxfit.internal.set.Columns;
+import proxfit.internal.set.Constraints;
+import proxfit.internal.set.Region;
+import proxfit.internal.set.Regularizer;
+
+/**
+ * The objective and the sets, written straight from their definitions, for tests to compare with.
+ */
+public final class Formulas {
+  private Formulas() {}
+
+  /** One loss of each form in the catalogue. */
+  public static List<String> losses() {
+    return Losses.forms().stream()
+        .map(form -> form.replace(":T", ":0.8").replace(":D", ":0.7").replace(":P", ":1.4"))
+        .toList();
+  }
+
+  public static int outputs(String loss) {
+    return loss.equals("softmax") || loss.equals("multiclass-hinge") ? 3 : 1;
+  }
+
+  public static double loss(String spec, double y, double... scores) {
+    String[] parts = spec.split(":", -1);
+    double c = parts.length > 1 ? Double.parseDouble(parts[1]) : 0;
+    double z = scores[0];
+    double r = y - z;
+    return switch (parts[0]) {
+      case "squared" -> r * r / 2;
+      case "absolute" -> Math.abs(r);
+      case "quantile" -> Math.max(c * r, (c - 1) * r);
+      case "huber" -> Math.abs(r) <= c ? r * r / 2 : c * (Math.abs(r) - c / 2);
+      case "logistic" -> Math.max(z, 0) + Math.log1p(Math.exp(-Math.abs(z))) - y * z;
+      case "hinge" -> Math.max(0, 1 - (2 * y - 1) * z);
+      case "squared-hinge" -> Math.pow(Math.max(0, 1 - (2 * y - 1) * z), 2);
+      case "poisson" -> Math.exp(z) - y * z - y + (y > 0 ? y * Math.log(y) : 0);
+      case "gamma" -> y * Math.exp(-z) + z - 1 - Math.log(y);
+      case "tweedie" ->
+          Math.pow(y, 2 - c) / ((1 - c) * (2 - c))
+              - y * Math.exp((1 - c) * z) / (1 - c)
+              + Math.exp((2 - c) * z) / (2 - c);
+      case "softmax" ->
+          Math.log(Arrays.stream(scores).map(s -> Math.exp(s - scores[(int) y])).sum());
+      case "multiclass-hinge" ->
+          IntStream.range(0, scores.length)
+              .mapToDouble(k -> k == (int) y ? 0 : 1 + scores[k] - scores[(int) y])
+              .max()
+              .orElseThrow();
+      default -> throw new AssertionError("Add the formula of " + spec);
+    };
+  }
+
+  /** A label that the loss accepts, and that depends on the score. */
+  public static double label(String loss, double score, SplittableRandom random) {
+    double noisy = score + random.nextGaussian();
+    return switch (Losses.parse(loss).labels()) {
+      case REAL -> noisy;
+      case BINARY -> noisy > 0 ? 1 : 0;
+      case CLASSES -> noisy < -0.5 ? 0 : noisy < 0.5 ? 1 : 2;
+      case NON_NEGATIVE -> Math.floor(Math.exp(noisy / 2));
+      case POSITIVE -> Math.exp(noisy / 2);
+    };
+  }
+
+  /**
+   * Sets on the columns x1 … x6: one of each form but the rank, then some intersections, joined by
+   * "&".
+   */
+  public static List<String> sets() {
+    return List.of(
+        "sparse:2",
+        "l2-ball:0.5",
+        "l1-ball:0.7",
+        "nonnegative",
+        "box:-0.2,0.3",
+        "simplex",
+        "monotone",
+        "bounds:x2=0.1,inf",
+        "linear:2*x1+x2-x3<=-0.4",
+        "group-sparse:2:x1,x2;x3,x4,x5",
+        "linear:x1+x2=1",
+        "simplex&box:0,0.3",
+        "l1-ball:0.9&l2-ball:0.5",
+        "monotone&nonnegative&l1-ball:0.7",
+        "simplex&monotone&l2-ball:0.45",
+        "l2-ball:0.9&linear:x1+x2=1&linear:2*x1+x2-x3<=1.2",
+        "sparse:2&nonnegative",
+        "sparse:3&box:-0.2,0.3");
+  }
+
+  public static boolean isFeasible(String sets, double[] w) {
+    double slack = 1e-12;
+    return Arrays.stream(sets.split("&", -1))
+        .allMatch(
+            set -> {
+              String argument = set.substring(set.indexOf(':') + 1);
+              return switch (set.split(":", -1)[0]) {
+                case "" -> true;
+                case "sparse" ->
+                    Arrays.stream(w).filter(v -> v != 0).count() <= Integer.parseInt(argument);
+                case "l2-ball" ->
+                    Math.sqrt(Arrays.stream(w).map(v -> v * v).sum())
+                        <= Double.parseDouble(argument) + slack;
+                case "l1-ball" ->
+                    Arrays.stream(w).map(Math::abs).sum() <= Double.parseDouble(argument) + slack;
+                case "nonnegative" -> Arrays.stream(w).allMatch(v -> v >= 0);
+                case "box" ->
+                    Arrays.stream(w)
+                        .allMatch(
+                            v ->
+                                v >= Double.parseDouble(argument.split(",", -1)[0])
+                                    && v <= Double.parseDouble(argument.split(",", -1)[1]));
+                case "simplex" ->
+                    Arrays.stream(w).allMatch(v -> v >= 0)
+                        && Math.abs(Arrays.stream(w).sum() - 1) <= slack;
+                case "monotone" -> IntStream.range(1, w.length).allMatch(j -> w[j - 1] <= w[j]);
+                case "bounds" -> w[1] >= 0.1;
+                case "linear" ->
+                    argument.contains("<=")
+                        ? 2 * w[0] + w[1] - w[2]
+                            <= Double.parseDouble(argument.split("<=", -1)[1]) + slack
+                        : Math.abs(w[0] + w[1] - 1) <= slack;
+                case "group-sparse" ->
+                    (w[0] == 0 && w[1] == 0) || (w[2] == 0 && w[3] == 0 && w[4] == 0) || w[5] == 0;
+                default -> throw new AssertionError("Add the test of " + set);
+              };
+            });
+  }
+
+  public static String[] split(String sets) {
+    return sets.isEmpty() ? new String[0] : sets.split("&", -1);
+  }
+
+  /** The regulariser of columns x1, x2, … with these scales, each with penalty weight 1. */
+  public static Regularizer regularizer(
+      String sets, double[] scales, double lasso, double ridge, int outputs) {
+    Region region =
+        new Constraints(List.of(split(sets)))
+            .region(new Columns(new NumberedNames("x", 1, scales.length), List.of()));
+    return new Regularizer(
+        scales, Vec.filled(scales.length, 1), lasso, ridge, Collections.nCopies(outputs, region));
+  }
+}

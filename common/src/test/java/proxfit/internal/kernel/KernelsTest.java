@@ -1,0 +1,119 @@
+package proxfit.internal.kernel;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
+import org.junit.jupiter.api.Test;
+
+class KernelsTest {
+  private static final Kernels SCALAR = new ScalarKernels();
+
+  @Test
+  void theVectorKernelsLoad() {
+    assertThat(Kernels.ACTIVE.name()).isEqualTo("vector");
+  }
+
+  @Property(seed = "1", tries = 300)
+  void vectorAndScalarKernelsAgree(
+      @ForAll @IntRange(max = 70) int columns,
+      @ForAll @IntRange(max = 11) int rows,
+      @ForAll @IntRange(max = 5) int at,
+      @ForAll long seed) {
+    assertThat(Kernels.ACTIVE.name()).isEqualTo("vector");
+    SplittableRandom random = new SplittableRandom(seed);
+    double[] a = random.doubles(at + (rows + 1L) * columns, -1, 1).toArray();
+    double[] x = random.doubles(at + columns + 2L * rows, -1, 1).toArray();
+    double[] center = random.doubles(columns).toArray();
+    List<Function<Kernels, double[]>> operations =
+        List.of(
+            kernels ->
+                new double[] {
+                  kernels.dot(a, at, x, at, columns), kernels.squaredDistance(a, at, center, center)
+                },
+            kernels -> changed(x, y -> kernels.axpy(0.3, a, at, y, at, columns)),
+            kernels -> changed(x, y -> kernels.multiply(a, at, rows, columns, x, at, y, at, 2)),
+            kernels -> changed(x, y -> kernels.addRows(a, at, rows, columns, x, at, 2, y, at)),
+            kernels ->
+                changed(x, first -> kernels.addMoments(0.7, a, at, center, first, x.clone())),
+            kernels ->
+                changed(x, second -> kernels.addMoments(0.7, a, at, center, x.clone(), second)));
+    for (Function<Kernels, double[]> operation : operations) {
+      assertThat(operation.apply(Kernels.ACTIVE))
+          .containsExactly(operation.apply(SCALAR), within(1e-12));
+    }
+  }
+
+  private static double[] changed(double[] original, Consumer<double[]> change) {
+    double[] copy = original.clone();
+    change.accept(copy);
+    return copy;
+  }
+
+  @Property(seed = "2", tries = 30)
+  void bothGramKernelsGiveTheSumsOfProducts(
+      @ForAll @IntRange(min = 1, max = 3) int panels,
+      @ForAll @IntRange(max = 9) int rows,
+      @ForAll long seed) {
+    int width = panels * Kernels.GRAM_PANEL;
+    double[] a = new SplittableRandom(seed).doubles(9L * width, -1, 1).toArray();
+    for (Kernels kernels : List.of(Kernels.ACTIVE, SCALAR)) {
+      double[] out = Vec.filled(width * width, 1);
+      kernels.gram(a, rows, 9, width, out);
+      for (int j = 0; j < width; j++) {
+        for (int k = 0; k <= j; k++) {
+          double expected = 1;
+          for (int i = 0; i < rows; i++) {
+            expected += a[Kernels.panelIndex(i, j, 9)] * a[Kernels.panelIndex(i, k, 9)];
+          }
+          assertThat(out[Kernels.panelIndex(j, k, width)]).isCloseTo(expected, within(1e-12));
+        }
+      }
+    }
+  }
+
+  @Property(seed = "3", tries = 50)
+  void choleskySolvesAfterARowIsRemoved(
+      @ForAll @IntRange(min = 2, max = 20) int size, @ForAll long seed) {
+    SplittableRandom random = new SplittableRandom(seed);
+    double[][] rows =
+        Stream.generate(() -> random.doubles(3L * size, -1, 1).toArray())
+            .limit(size)
+            .toArray(double[][]::new);
+    double[][] matrix =
+        Arrays.stream(rows).map(row -> Vec.times(rows, row)).toArray(double[][]::new);
+    int removed = random.nextInt(size);
+    Cholesky factor = new Cholesky(matrix);
+    factor.remove(removed);
+    double[] truth = random.doubles(size - 1L).toArray();
+    assertThat(
+            factor.solve(
+                Vec.times(Vec.gather(matrix, Vec.indicesWhere(size, i -> i != removed)), truth)))
+        .containsExactly(truth, within(1e-10));
+  }
+
+  @Property(seed = "4", tries = 50)
+  void aPermutationHitsEveryIndexOnce(
+      @ForAll @IntRange(min = 1, max = 3000) int size, @ForAll long seed) {
+    assertThat(LongStream.range(0, size).map(i -> Seeds.permute(seed, size, i)).sorted().toArray())
+        .isEqualTo(LongStream.range(0, size).toArray());
+  }
+
+  @Test
+  void aBracketClosesOnARootAndOnAJump() {
+    assertThat(Bracket.search(x -> Math.exp(x) - 1e9, 0, 1).orElseThrow().above())
+        .isCloseTo(Math.log(1e9), within(1e-13));
+    Bracket jump = Bracket.narrow(x -> x < 0.3 ? -1 : 1e9, 0, 1);
+    assertThat(jump.below()).isLessThan(0.3).isCloseTo(jump.above(), within(1e-15));
+    assertThat(Bracket.search(x -> -1, 0, 1)).isEmpty();
+  }
+}

@@ -1,0 +1,168 @@
+package proxfit.internal.cli;
+
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import proxfit.FitResult;
+import proxfit.FitSettings;
+import proxfit.Setting;
+import proxfit.UnusableDataException;
+import proxfit.internal.fit.SettingsCheck;
+import proxfit.internal.io.Destination;
+import proxfit.internal.io.Places;
+import proxfit.internal.io.ReadOptions;
+import proxfit.internal.io.Table;
+import proxfit.internal.io.TableReader;
+import proxfit.internal.io.Text;
+import proxfit.internal.loss.Loss;
+import proxfit.internal.spark.Frames;
+import proxfit.internal.table.Cells;
+import proxfit.internal.table.Names;
+import proxfit.internal.table.Preparation;
+import proxfit.internal.table.Target;
+
+/** coefficients.csv, which a fit writes and --init reads. */
+final class CoefficientsFile {
+  static final String NAME = "coefficients.csv";
+
+  /** A larger model lists only its non-zero terms. */
+  private static final int LISTED_ZEROS = 100_000;
+
+  private CoefficientsFile() {}
+
+  static Iterator<String> lines(FitResult fit, Target target) {
+    boolean byClass = fit.outputs() > 1;
+    int terms = fit.featureNames().size();
+    List<double[]> vectors = IntStream.range(0, fit.outputs()).mapToObj(fit::coefficients).toList();
+    int stride = terms + 1;
+    Stream<String> rows =
+        IntStream.range(0, fit.outputs() * stride)
+            .filter(
+                i ->
+                    i % stride == 0
+                        ? fit.settings().get(Setting.INTERCEPT)
+                        : terms <= LISTED_ZEROS || vectors.get(i / stride)[i % stride - 1] != 0)
+            .mapToObj(
+                i -> {
+                  int output = i / stride;
+                  int column = i % stride - 1;
+                  return Text.csvLine(
+                      Stream.concat(
+                          Stream.of(
+                              column < 0 ? FitResult.INTERCEPT : fit.featureNames().get(column),
+                              Double.toString(
+                                  column < 0
+                                      ? fit.intercept(output)
+                                      : vectors.get(output)[column])),
+                          byClass ? Stream.of(target.classes().get(output)) : Stream.empty()),
+                      ',');
+                });
+    return Stream.concat(Stream.of(byClass ? "term,estimate,class" : "term,estimate"), rows)
+        .iterator();
+  }
+
+  /** The estimates by class and term. A file with no classes has the one class "". */
+  static Map<String, Map<String, Double>> read(SparkSession spark, String place)
+      throws IOException {
+    org.apache.hadoop.fs.Path path = Destination.locate(place, Frames.hadoop(spark));
+    org.apache.hadoop.fs.FileSystem system = Places.fileSystem(path, Frames.hadoop(spark));
+    boolean result = system.exists(path) && system.getFileStatus(path).isDirectory();
+    Table table =
+        TableReader.read(
+            spark, result ? Places.child(path, NAME).toString() : place, ReadOptions.DETECT);
+    Names names = new Names(table.schema());
+    if (names.find("term").isEmpty() || names.find("estimate").isEmpty()) {
+      throw new UnusableDataException(
+          "--init needs a file with the columns term and estimate, which '" + place + "' is not.");
+    }
+    int termAt = names.find("term").orElseThrow();
+    Cells estimates = new Cells(table.schema(), names.find("estimate").orElseThrow(), List.of());
+    estimates.requireClearNumbers();
+    Map<String, Map<String, Double>> byClass = new HashMap<>();
+    for (Row row : table.rows().collect()) {
+      String term = Text.unguard(String.valueOf(row.get(termAt)));
+      Object value = estimates.value(row);
+      double estimate = value == null ? Double.NaN : estimates.number(value);
+      String owner =
+          names
+              .find("class")
+              .map(at -> Text.unguard(Cells.level(String.valueOf(row.get(at)))))
+              .orElse("");
+      if (!Double.isFinite(estimate)
+          || byClass.computeIfAbsent(owner, key -> new HashMap<>()).put(term, estimate) != null) {
+        throw new UnusableDataException(
+            "--init needs one finite estimate for each term, but "
+                + Text.quote(term)
+                + " in '"
+                + place
+                + "' has "
+                + (Double.isFinite(estimate) ? "two." : estimates.example(row) + "."));
+      }
+    }
+    return byClass;
+  }
+
+  /**
+   * Starts each output from its class's estimates. Names that differ only in case or padding match.
+   */
+  static FitSettings startFrom(
+      Map<String, Map<String, Double>> byClass,
+      Preparation preparation,
+      FitSettings settings,
+      Console console) {
+    boolean multiclass = SettingsCheck.loss(settings).orElseThrow().labels() == Loss.Labels.CLASSES;
+    List<String> owners = multiclass ? preparation.target().classes() : List.of("");
+    List<String> terms = preparation.terms();
+    Set<String> gone = new TreeSet<>();
+    Set<String> matched = new HashSet<>();
+    for (int output = 0; output < owners.size(); output++) {
+      Map<String, Double> unused =
+          new HashMap<>(byClass.getOrDefault(owners.get(output), Map.of()));
+      Map<String, String> byFolded =
+          unused.keySet().stream()
+              .collect(Collectors.toMap(Text::folded, name -> name, (one, other) -> one));
+      Map<String, Double> start = new HashMap<>();
+      for (String term : terms) {
+        Double estimate =
+            unused.remove(
+                unused.containsKey(term) ? term : byFolded.getOrDefault(Text.folded(term), term));
+        if (estimate != null) {
+          start.put(term, estimate);
+          matched.add(term);
+        }
+      }
+      gone.addAll(unused.keySet());
+      unused.forEach(start::putIfAbsent);
+      settings = settings.withStart(output, start);
+    }
+    gone.remove(FitResult.INTERCEPT);
+    if (matched.isEmpty()) {
+      throw new UnusableDataException(
+          "--init shares no term"
+              + (multiclass || !byClass.containsKey("") ? " and class" : "")
+              + " with this model, whose terms are "
+              + Text.list(terms)
+              + ".");
+    }
+    console.note(
+        "Starting from "
+            + Text.count(matched.size(), "known term")
+            + "; "
+            + (terms.size() - matched.size())
+            + " start at zero"
+            + (gone.isEmpty()
+                ? "."
+                : ", and " + Text.list(List.copyOf(gone)) + " no longer occur."));
+    return settings;
+  }
+}

@@ -1,0 +1,104 @@
+package proxfit.internal.cli;
+
+import java.io.PrintWriter;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import proxfit.Progress;
+import proxfit.internal.io.Text;
+
+/** Results go to standard output; progress, notes and warnings to standard error. */
+final class Console {
+  private static final long QUIET_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  private final PrintWriter out;
+  private final PrintWriter err;
+  private final long started = System.nanoTime();
+  private long lastProgress = started - QUIET_NANOS;
+
+  Console(PrintWriter out, PrintWriter err) {
+    this.out = out;
+    this.err = err;
+  }
+
+  void result(String line) {
+    out.println(Text.printable(line));
+    out.flush();
+  }
+
+  void note(String line) {
+    err.println(Text.printable(line));
+    err.flush();
+  }
+
+  void warn(String line) {
+    note("Warning: " + line);
+  }
+
+  void stage(String line) {
+    note(String.format(Locale.ROOT, "[%5.1f s] %s", (System.nanoTime() - started) / 1e9, line));
+  }
+
+  /** At most one line a second. */
+  void progress(Progress progress) {
+    if (System.nanoTime() - lastProgress >= QUIET_NANOS) {
+      lastProgress = System.nanoTime();
+      stage(
+          String.format(
+              Locale.ROOT,
+              "pass %.1f, round %d, objective %.8g",
+              progress.passes(),
+              progress.rounds(),
+              progress.objective()));
+    }
+  }
+
+  /** Prints metrics, after a warning for each kind of irregular row. */
+  void findings(String title, TableModel.Findings findings) {
+    findings.unseen.forEach(
+        (column, count) ->
+            warn(
+                "In "
+                    + Text.count(count, "row")
+                    + ", "
+                    + Text.quote(column)
+                    + " has a level or index that the fit never saw; it adds nothing to the score,"
+                    + " like the reference level."));
+    if (findings.unlabelled > 0) {
+      warn(
+          "The metrics leave out "
+              + Text.count(findings.unlabelled, "row")
+              + " whose label or weight is missing, or whose label the model does not know.");
+    }
+    if (findings.metrics.rows() == 0) {
+      return;
+    }
+    Map<String, String> names =
+        Map.of(
+            "auc",
+            "AUC",
+            "rmse",
+            "RMSE",
+            "mae",
+            "MAE",
+            "r2",
+            "R^2",
+            "logLoss",
+            "log loss",
+            "meanLoss",
+            "mean loss");
+    result(
+        String.format(
+            Locale.ROOT,
+            "%s (%,d): %s",
+            title,
+            findings.metrics.rows(),
+            findings.metrics.values().entrySet().stream()
+                .map(
+                    metric ->
+                        names.getOrDefault(metric.getKey(), metric.getKey())
+                            + String.format(Locale.ROOT, " %.4g", metric.getValue()))
+                .collect(Collectors.joining(", "))));
+  }
+}

@@ -1,0 +1,106 @@
+package proxfit.internal.cli;
+
+import java.nio.charset.Charset;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import proxfit.InvalidSettingsException;
+import proxfit.internal.io.Decimal;
+import proxfit.internal.io.Format;
+import proxfit.internal.io.ReadOptions;
+import proxfit.internal.io.Table;
+import proxfit.internal.io.TableReader;
+import proxfit.internal.io.Text;
+import proxfit.internal.table.Missing;
+
+/** The options that say where a table is and how to read it. */
+final class DataOptions {
+  @Option(
+      names = "--data",
+      paramLabel = "PATH",
+      description = "a file, folder or glob on any Hadoop file system, or table:NAME")
+  @Nullable String data;
+
+  @Option(
+      names = "--format",
+      paramLabel = "NAME",
+      description = "csv (also for TSV), parquet, orc, json, libsvm or table; by default detected")
+  @Nullable String format;
+
+  @Option(
+      names = "--encoding",
+      paramLabel = "NAME",
+      description = "of a text file, such as windows-1250; by default detected")
+  @Nullable Charset encoding;
+
+  @Option(
+      names = "--delimiter",
+      paramLabel = "CHAR",
+      description = "of a CSV file: one character, or tab; by default detected")
+  @Nullable String delimiter;
+
+  @Option(
+      names = "--decimal",
+      paramLabel = "MARK",
+      description = "point or comma; by default detected for each column")
+  @Nullable Decimal decimal;
+
+  @Option(
+      names = "--skip-lines",
+      paramLabel = "N",
+      description = "lines above the header; by default detected")
+  @Nullable Integer skipLines;
+
+  @Option(
+      names = "--no-header",
+      description = "the CSV file has no header; its columns are c1, c2, ...")
+  boolean noHeader;
+
+  @Option(
+      names = "--multiline",
+      description = "quoted cells hold line breaks, though the file's start shows none")
+  boolean multiline;
+
+  @Option(
+      names = "--missing",
+      paramLabel = "HOW",
+      description =
+          "error, drop or mean: for missing, NaN and infinite cells; by default error, or as the"
+              + " model was fitted")
+  @Nullable Missing missing;
+
+  String source() {
+    return Main.required(data, "--data");
+  }
+
+  ReadOptions readOptions() {
+    String mark = "tab".equalsIgnoreCase(delimiter) || "\\t".equals(delimiter) ? "\t" : delimiter;
+    if (mark != null && (mark.length() != 1 || "\"\r\n".contains(mark))) {
+      throw new InvalidSettingsException(
+          "--delimiter must be tab or one character other than a quote, but is "
+              + Text.quote(mark)
+              + ".");
+    }
+    if (skipLines != null && skipLines < 0) {
+      throw new InvalidSettingsException(
+          "--skip-lines must be 0 or more, but is " + skipLines + ".");
+    }
+    return new ReadOptions(
+        Format.parse(format),
+        encoding,
+        mark == null
+            ? ("tsv".equalsIgnoreCase(format) ? Character.valueOf('\t') : null)
+            : Character.valueOf(mark.charAt(0)),
+        decimal,
+        skipLines,
+        !noHeader,
+        multiline);
+  }
+
+  Table read(SparkSession spark, String source, Console console) {
+    console.stage("Reading " + source);
+    Table table = TableReader.read(spark, source, readOptions());
+    table.notes().forEach(console::note);
+    return table;
+  }
+}

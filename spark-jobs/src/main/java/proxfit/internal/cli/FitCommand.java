@@ -1,0 +1,316 @@
+package proxfit.internal.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.ml.PipelineModel;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+import proxfit.DivergenceException;
+import proxfit.FitResult;
+import proxfit.FitSettings;
+import proxfit.InvalidSettingsException;
+import proxfit.Setting;
+import proxfit.UnusableDataException;
+import proxfit.internal.fit.Fitter;
+import proxfit.internal.fit.SettingsCheck;
+import proxfit.internal.io.Checkpoint;
+import proxfit.internal.io.Destination;
+import proxfit.internal.io.Places;
+import proxfit.internal.io.Table;
+import proxfit.internal.io.Text;
+import proxfit.internal.solver.Journal;
+import proxfit.internal.spark.Frames;
+import proxfit.internal.spark.SparkPartitions;
+import proxfit.internal.table.Holdout;
+import proxfit.internal.table.Missing;
+import proxfit.internal.table.Preparation;
+import proxfit.internal.table.Preparer;
+import proxfit.internal.table.Request;
+import proxfit.internal.table.RowEncoder;
+import proxfit.internal.table.Target;
+import proxfit.ml.TableEncoder;
+
+/** proxfit fit. */
+@Command(
+    name = "fit",
+    sortOptions = false,
+    description = "Fit a model to a table.",
+    customSynopsis = "proxfit fit --data PATH --label COLUMN --out DIR [options]",
+    footer =
+        "%nExit codes: 0 done, 2 wrong usage, 3 unusable data, 4 diverged or not converged, 1"
+            + " anything else.")
+final class FitCommand implements Callable<Integer> {
+  /** On a larger table, metrics of the training rows would cost a whole extra reading. */
+  private static final long TRAINING_METRICS_CELLS = 10_000_000;
+
+  @Option(
+      names = "--config",
+      paramLabel = "FILE",
+      description = "a job file with any of these options; flags override it")
+  @Nullable Path config;
+
+  @Mixin final DataOptions data = new DataOptions();
+
+  @Option(
+      names = "--label",
+      paramLabel = "COLUMN",
+      description = "what to predict: numbers, 0/1, +-1, booleans or text")
+  @Nullable String label;
+
+  @Option(
+      names = "--out",
+      paramLabel = "DIR",
+      description = "the folder for coefficients.csv, summary.json and model/")
+  @Nullable String out;
+
+  @Option(names = "--overwrite", description = "replace an earlier result in --out")
+  boolean overwrite;
+
+  @Option(
+      names = "--features",
+      paramLabel = "A,B",
+      description = "the feature columns; by default all others")
+  List<String> features = new ArrayList<>();
+
+  @Option(names = "--exclude", paramLabel = "A,B", description = "columns that are no features")
+  List<String> excluded = new ArrayList<>();
+
+  @Option(names = "--weight", paramLabel = "COLUMN", description = "row weights")
+  @Nullable String weight;
+
+  @Option(
+      names = "--offset",
+      paramLabel = "COLUMN",
+      description = "added to each row's score, such as a log exposure")
+  @Nullable String offset;
+
+  @Option(
+      names = "--categorical",
+      paramLabel = "A,B",
+      description = "columns to one-hot encode, though they look like numbers or ids")
+  List<String> categorical = new ArrayList<>();
+
+  @Option(
+      names = "--hash",
+      paramLabel = "A[:N]",
+      description = "a column whose levels are hashed into N terms (default: 65536)")
+  List<String> hashed = new ArrayList<>();
+
+  @Option(
+      names = "--na",
+      paramLabel = "WORD",
+      description = "a word for a missing value, instead of NA, N/A, NaN, null and ?; repeatable")
+  List<String> missingWords = new ArrayList<>();
+
+  @Option(
+      names = "--holdout",
+      paramLabel = "X",
+      description = "the share of rows to keep from the fit and measure it on (default: 0)")
+  double holdout;
+
+  @Option(
+      names = "--test-data",
+      paramLabel = "PATH",
+      description = "another table to measure the fit on")
+  @Nullable String testData;
+
+  @Option(
+      names = "--init",
+      paramLabel = "FILE",
+      description = "start from a coefficients.csv, or an earlier --out; terms match by name")
+  @Nullable String init;
+
+  @Option(
+      names = "--checkpoint",
+      paramLabel = "DIR",
+      description = "keep progress here; the same command resumes after a crash")
+  @Nullable String checkpoint;
+
+  @Option(
+      names = "--require-convergence",
+      description = "write nothing and exit with 4 unless the fit converges")
+  boolean requireConvergence;
+
+  @Mixin final Session session = new Session();
+
+  @Spec @Nullable CommandSpec spec;
+
+  private final Console console;
+
+  FitCommand(Console console) {
+    this.console = console;
+  }
+
+  @Override
+  public Integer call() throws IOException {
+    FitSettings settings =
+        SettingOptions.read(requireNonNull(spec)).withListener(console::progress);
+    SettingsCheck.check(settings);
+    data.readOptions();
+    String source = data.source();
+    String place = Main.required(out, "--out");
+    if (!(holdout >= 0 && holdout < 1)) {
+      throw new InvalidSettingsException(
+          "--holdout must be from 0 to below 1, but is " + holdout + ".");
+    }
+    return session.with(
+        spark -> {
+          Destination destination = new Destination(place, true, overwrite, Frames.hadoop(spark));
+          Stream.of(source, testData, checkpoint)
+              .filter(Objects::nonNull)
+              .forEach(destination::requireApartFrom);
+          run(spark, settings, destination);
+          console.result("Wrote " + place);
+          return 0;
+        });
+  }
+
+  private void run(SparkSession spark, FitSettings given, Destination destination)
+      throws IOException {
+    Checkpoint journal =
+        checkpoint == null ? null : new Checkpoint(checkpoint, Frames.hadoop(spark), console::note);
+    Map<String, Map<String, Double>> start =
+        init == null ? null : CoefficientsFile.read(spark, init);
+    Table table = data.read(spark, data.source(), console);
+    Request request =
+        new Request(
+            label,
+            weight,
+            offset,
+            features,
+            excluded,
+            categorical,
+            hashed,
+            data.missing == null ? Missing.ERROR : data.missing,
+            missingWords.isEmpty() ? Request.MISSING_WORDS : List.copyOf(missingWords));
+    Holdout held = new Holdout(holdout, given.get(Setting.SEED));
+    Preparer.Prepared prepared = new Preparer(table, request).prepare(given, held);
+    prepared.notes().forEach(console::note);
+    Preparation preparation = prepared.preparation();
+    Table test = testData == null ? null : data.read(spark, testData, console);
+    if (test != null && !new RowEncoder(preparation, test.schema()).hasLabel()) {
+      throw new UnusableDataException(
+          "--test-data has no column "
+              + Text.quote(preparation.target().column())
+              + " to measure the fit on.");
+    }
+
+    FitSettings chosen = withLoss(given, preparation.target());
+    FitSettings settings =
+        start == null ? chosen : CoefficientsFile.startFrom(start, preparation, chosen, console);
+    long rows = prepared.rows() - prepared.dropped() - prepared.heldOut();
+    console.stage(
+        "Fitting " + Text.count(rows, "row") + " and " + Text.count(preparation.width(), "term"));
+    JavaRDD<Row> training = held.select(table.rows(), false);
+    FitResult fit =
+        SparkPartitions.using(
+            new RowEncoder(preparation, table.schema()).blocks(training),
+            partitions ->
+                Fitter.fit(
+                    partitions,
+                    Fitter.Features.named(preparation.terms()),
+                    settings,
+                    Fitter.Purpose.EITHER,
+                    journal == null ? Journal.Source.NONE : journal));
+    if (fit.rows() > rows || (weight == null && fit.rows() < rows)) {
+      throw new UnusableDataException(
+          "The source gave "
+              + Text.count(rows, "row")
+              + " and then "
+              + fit.rows()
+              + ", so it changed during the fit; fit a stored copy.");
+    }
+    if (requireConvergence && !fit.converged()) {
+      throw new DivergenceException(
+          fit.warnings().stream()
+              .filter(warning -> warning.startsWith("Not converged"))
+              .findFirst()
+              .orElse(
+                  "Not converged: --iterations takes its steps without testing for convergence."));
+    }
+
+    PipelineModel pipeline = TableEncoder.pipeline(preparation, fit);
+    TableModel model = new TableModel(pipeline, null);
+    Map<String, TableModel.Findings> findings = new LinkedHashMap<>();
+    if (rows * Math.min(preparation.width(), 1000) <= TRAINING_METRICS_CELLS) {
+      findings.put("training", model.examine(table.schema(), training));
+    }
+    if (holdout > 0) {
+      findings.put("holdout", model.examine(table.schema(), held.select(table.rows(), true)));
+    }
+    if (test != null) {
+      findings.put("test", model.examine(test.schema(), test.rows()));
+    }
+    FitReport report = new FitReport(fit, prepared, findings);
+    console.stage("Saving the model");
+    destination.write(
+        staging -> {
+          destination.writeText(
+              Places.child(staging, CoefficientsFile.NAME),
+              CoefficientsFile.lines(fit, preparation.target()));
+          destination.writeText(
+              Places.child(staging, "summary.json"),
+              List.of(report.json(ownOptions(request), journal == null ? 0 : journal.replayed()))
+                  .iterator());
+          pipeline.write().save(Places.child(staging, "model").toString());
+        });
+    if (journal != null) {
+      journal.discard();
+    }
+    report.print(console);
+    fit.warnings().forEach(console::warn);
+  }
+
+  private FitSettings withLoss(FitSettings settings, Target target) {
+    if (SettingsCheck.loss(settings).isPresent()) {
+      return settings;
+    }
+    int classes = target.classes().size();
+    String loss = classes == 0 ? "squared" : classes == 2 ? "logistic" : "softmax";
+    console.note(
+        "The label holds "
+            + (classes == 0 ? "numbers" : classes + " classes")
+            + ", so the loss is "
+            + loss
+            + "; --loss chooses another.");
+    return settings.with(Setting.LOSS, loss);
+  }
+
+  /** Spark's properties stay out, since they may hold secrets. */
+  private Map<String, Object> ownOptions(Request request) {
+    Map<String, Object> options = new HashMap<>();
+    for (OptionSpec option : requireNonNull(spec).options()) {
+      Object value = option.getValue();
+      if (value != null && !option.usageHelp() && !(value instanceof Map)) {
+        options.put(
+            option.longestName().substring(2),
+            value instanceof Enum<?> choice
+                ? choice.name().toLowerCase(Locale.ROOT)
+                : value instanceof Path || value instanceof Charset ? value.toString() : value);
+      }
+    }
+    options.put("missing", request.missing().name().toLowerCase(Locale.ROOT));
+    options.put("na", request.missingWords());
+    return options;
+  }
+}

@@ -1,0 +1,132 @@
+package proxfit.internal.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import com.typesafe.config.ConfigException;
+import com.typesafe.config.ConfigFactory;
+import com.typesafe.config.ConfigParseOptions;
+import com.typesafe.config.ConfigSyntax;
+import com.typesafe.config.ConfigValue;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.ParseResult;
+import proxfit.InvalidSettingsException;
+import proxfit.UnusableDataException;
+import proxfit.internal.io.Text;
+import proxfit.internal.io.TextSample;
+import proxfit.internal.spark.Failures;
+
+/** A job file: options in HOCON, under their names without the dashes. */
+final class JobFile {
+  private static final Set<String> INPUTS = Set.of("data", "init", "test-data");
+
+  private JobFile() {}
+
+  /** The file's options as arguments, without those that the command line gives. */
+  static List<String> arguments(Path file, ParseResult given) {
+    List<String> arguments = new ArrayList<>();
+    for (Map.Entry<String, ConfigValue> entry : new TreeMap<>(parse(file)).entrySet()) {
+      String key = entry.getKey();
+      OptionSpec option =
+          Optional.ofNullable(given.commandSpec().optionsMap().get("--" + key))
+              .orElse(given.commandSpec().negatedOptionsMap().get("--" + key));
+      if (option == null
+          || option.usageHelp()
+          || Set.of("config", "master", "conf").contains(key)) {
+        throw new InvalidSettingsException(
+            "The job file "
+                + file
+                + " has the unknown key "
+                + Text.quote(key)
+                + "; its keys are the options of 'proxfit fit --help', but for Spark's own.");
+      }
+      if (!given.hasMatchedOption(option)) {
+        arguments.addAll(argumentsFor(file, key, option, entry.getValue().unwrapped()));
+      }
+    }
+    return arguments;
+  }
+
+  private static Map<String, ConfigValue> parse(Path file) {
+    if (!Files.isRegularFile(file) && !Files.isReadable(file)) {
+      throw new InvalidSettingsException("There is no job file '" + file + "'.");
+    }
+    try (InputStream in = Files.newInputStream(file)) {
+      return ConfigFactory.parseString(
+              TextSample.whole(in, "The job file " + file),
+              ConfigParseOptions.defaults()
+                  .setSyntax(ConfigSyntax.CONF)
+                  .setOriginDescription("line"))
+          .resolve()
+          .root();
+    } catch (ConfigException | IOException e) {
+      throw new InvalidSettingsException(
+          "The job file "
+              + file
+              + " cannot be read (a value with a colon or a comma needs double quotes): "
+              + Failures.reason(e));
+    } catch (UnusableDataException e) {
+      throw new InvalidSettingsException(requireNonNull(e.getMessage()));
+    }
+  }
+
+  private static List<String> argumentsFor(
+      Path file, String key, OptionSpec option, @Nullable Object value) {
+    List<?> values =
+        value instanceof List<?> list && option.isMultiValue()
+            ? list
+            : Collections.singletonList(value);
+    boolean flag = option.arity().max() == 0;
+    if (values.stream()
+        .anyMatch(
+            item ->
+                item == null
+                    || item instanceof Map
+                    || item instanceof List
+                    || (flag && !(item instanceof Boolean)))) {
+      throw new InvalidSettingsException(
+          "In the job file "
+              + file
+              + ", "
+              + key
+              + " must be "
+              + (flag
+                  ? "true or false."
+                  : option.isMultiValue() ? "a value or a list of values." : "a single value."));
+    }
+    if (flag) {
+      String opposite = key.startsWith("no-") ? "--" + key.substring(3) : "--no-" + key;
+      return Objects.equals(value, true)
+          ? List.of("--" + key)
+          : option.negatable() ? List.of(opposite) : List.of();
+    }
+    return values.stream()
+        .map(
+            item ->
+                "--" + key + "=" + (INPUTS.contains(key) ? beside(file, item.toString()) : item))
+        .toList();
+  }
+
+  /**
+   * A relative input is looked for beside the job file first, so that the job runs from any folder.
+   */
+  private static String beside(Path file, String path) {
+    String fixedPart = path.replaceFirst("[^/]*[*?\\[{].*", "");
+    boolean local =
+        !path.matches("[A-Za-z][\\w+.-]*:/.*|table:.*")
+            && Files.exists(file.toAbsolutePath().resolveSibling(fixedPart));
+    return local ? file.resolveSibling(path).normalize().toString() : path;
+  }
+}

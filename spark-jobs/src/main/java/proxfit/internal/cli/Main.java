@@ -1,0 +1,168 @@
+package proxfit.internal.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.FileNotFoundException;
+import java.io.OutputStreamWriter;
+import java.io.PrintWriter;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParseResult;
+import picocli.CommandLine.ScopeType;
+import proxfit.DivergenceException;
+import proxfit.InvalidSettingsException;
+import proxfit.ProxfitException;
+import proxfit.UnusableDataException;
+import proxfit.internal.spark.Failures;
+
+/**
+ * The application's entry: it parses the arguments, and turns each failure into one sentence and an
+ * exit code.
+ */
+@Command(
+    name = "proxfit",
+    description = "Constrained, sparse and robust model fitting on Apache Spark.",
+    footer = "%nTry 'proxfit fit --help'.")
+public final class Main {
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = ScopeType.INHERIT,
+      description = "show this help")
+  boolean help;
+
+  @Option(names = "--version", versionHelp = true, description = "show the version")
+  boolean version;
+
+  private Main() {}
+
+  public static void main(String[] arguments) {
+    int code =
+        run(
+            arguments,
+            new PrintWriter(new OutputStreamWriter(System.out, UTF_8)),
+            new PrintWriter(new OutputStreamWriter(System.err, UTF_8)));
+    // YARN takes even an exit with 0 for a failure of the driver.
+    if (code != 0) {
+      System.exit(code);
+    }
+  }
+
+  /** Returns the exit code. */
+  public static int run(String[] arguments, PrintWriter out, PrintWriter err) {
+    Console console = new Console(out, err);
+    try {
+      ParseResult parsed = parse(arguments, console, out);
+      if (CommandLine.printHelpIfRequested(parsed)) {
+        return 0;
+      }
+      if (!parsed.hasSubcommand()) {
+        throw new InvalidSettingsException(
+            "Give a command, fit or predict; 'proxfit --help' says more.");
+      }
+      return (Integer) ((Callable<?>) parsed.subcommand().commandSpec().userObject()).call();
+    } catch (Exception | OutOfMemoryError failure) {
+      if (System.getenv("PROXFIT_LOG_LEVEL") != null) {
+        failure.printStackTrace(err);
+      }
+      return report(failure, console);
+    }
+  }
+
+  private static ParseResult parse(String[] arguments, Console console, PrintWriter out) {
+    ParseResult parsed = commandLine(console, out).parseArgs(arguments);
+    if (!parsed.hasSubcommand()
+        || !(parsed.subcommand().commandSpec().userObject() instanceof FitCommand fit)
+        || fit.config == null) {
+      return parsed;
+    }
+    return commandLine(console, out)
+        .parseArgs(
+            Stream.concat(
+                    Arrays.stream(arguments),
+                    JobFile.arguments(fit.config, parsed.subcommand()).stream())
+                .toArray(String[]::new));
+  }
+
+  private static CommandLine commandLine(Console console, PrintWriter out) {
+    CommandLine fit = new CommandLine(new FitCommand(console));
+    SettingOptions.addTo(fit.getCommandSpec());
+    CommandLine main =
+        new CommandLine(new Main()).addSubcommand(fit).addSubcommand(new PredictCommand(console));
+    main.getCommandSpec()
+        .version(
+            "proxfit "
+                + Objects.toString(
+                    Main.class.getPackage().getImplementationVersion(), "(not packaged)"));
+    // A column name may start with @ or hold ${…}, and neither is to be expanded.
+    return main.setExpandAtFiles(false)
+        .setInterpolateVariables(false)
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setUsageHelpWidth(100)
+        .setOut(out);
+  }
+
+  static String required(@Nullable String value, String option) {
+    if (value == null) {
+      throw new InvalidSettingsException(option + " is missing; --help lists the options.");
+    }
+    return value;
+  }
+
+  private static int report(Throwable failure, Console console) {
+    List<Throwable> causes = Failures.causes(failure);
+    Throwable own =
+        causes.stream()
+            .filter(
+                cause -> cause instanceof ProxfitException || cause instanceof ParameterException)
+            .findFirst()
+            .orElse(null);
+    if (own != null) {
+      List<String> similar =
+          own instanceof CommandLine.UnmatchedArgumentException unmatched
+              ? unmatched.getSuggestions()
+              : List.of();
+      console.note(
+          "proxfit: "
+              + own.getMessage()
+              + (own instanceof ProxfitException
+                  ? ""
+                  : similar.isEmpty()
+                      ? "; --help lists the options."
+                      : "; did you mean " + String.join(" or ", similar) + "?"));
+      return own instanceof DivergenceException ? 4 : own instanceof UnusableDataException ? 3 : 2;
+    }
+    if (causes.stream().anyMatch(OutOfMemoryError.class::isInstance)) {
+      console.note(
+          "proxfit: Out of memory; raise it with --conf spark.driver.memory=8g, or"
+              + " spark.executor.memory on a cluster.");
+      return 1;
+    }
+    Optional<Throwable> unreadable =
+        causes.stream()
+            .filter(
+                cause ->
+                    cause instanceof FileNotFoundException
+                        || String.valueOf(cause.getMessage())
+                            .matches(
+                                "(?s).*(FAILED_READ_FILE|MALFORMED_RECORD|while reading file).*"))
+            .findFirst();
+    console.note(
+        "proxfit: "
+            + unreadable
+                .map(cause -> "The data cannot be read: " + Failures.reason(cause))
+                .orElse(
+                    Failures.reason(causes.get(causes.size() - 1))
+                        + " (PROXFIT_LOG_LEVEL=info shows the details.)"));
+    return unreadable.isPresent() ? 3 : 1;
+  }
+}

@@ -1,0 +1,160 @@
+package proxfit.internal.cli;
+
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.spark.ml.PipelineModel;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import proxfit.InvalidSettingsException;
+import proxfit.UnusableDataException;
+import proxfit.internal.io.Destination;
+import proxfit.internal.io.Format;
+import proxfit.internal.io.Places;
+import proxfit.internal.io.Table;
+import proxfit.internal.io.TableWriter;
+import proxfit.internal.io.Text;
+import proxfit.internal.spark.Failures;
+import proxfit.internal.spark.Frames;
+import proxfit.internal.table.Missing;
+import proxfit.internal.table.Names;
+import proxfit.internal.table.Preparer;
+
+/** proxfit predict. */
+@Command(
+    name = "predict",
+    sortOptions = false,
+    description = "Add a model's predictions to a table, and measure them if it has the label.",
+    customSynopsis = "proxfit predict --model DIR --data PATH --out PATH [options]")
+final class PredictCommand implements Callable<Integer> {
+  @Option(
+      names = "--model",
+      paramLabel = "DIR",
+      description = "the --out of a fit, or the model/ in it")
+  @Nullable String modelPlace;
+
+  @Mixin final DataOptions data = new DataOptions();
+
+  @Option(
+      names = "--out",
+      paramLabel = "PATH",
+      description = "one file if it ends in .csv, .tsv or .jsonl; otherwise a folder of parts")
+  @Nullable String out;
+
+  @Option(
+      names = "--out-format",
+      paramLabel = "NAME",
+      description =
+          "csv, json, parquet or orc; by default from the name, else csv for CSV input, else"
+              + " parquet")
+  @Nullable String outFormat;
+
+  @Option(
+      names = "--prefix",
+      paramLabel = "TEXT",
+      description = "put before the names of the added columns")
+  String prefix = "";
+
+  @Option(names = "--overwrite", description = "replace earlier predictions in --out")
+  boolean overwrite;
+
+  @Mixin final Session session = new Session();
+
+  private final Console console;
+
+  PredictCommand(Console console) {
+    this.console = console;
+  }
+
+  @Override
+  public Integer call() throws IOException {
+    String saved = Main.required(modelPlace, "--model");
+    String source = data.source();
+    String place = Main.required(out, "--out");
+    data.readOptions();
+    boolean oneFile = TableWriter.choose(place, Format.parse(outFormat), Format.CSV).oneFile();
+    return session.with(
+        spark -> {
+          Destination destination =
+              new Destination(place, !oneFile, overwrite, Frames.hadoop(spark));
+          List.of(source, saved).forEach(destination::requireApartFrom);
+          TableModel model = new TableModel(load(spark, saved), data.missing);
+          Table table = data.read(spark, source, console);
+          TableWriter writer = TableWriter.choose(place, Format.parse(outFormat), table.format());
+          boolean asText = writer.format() == Format.CSV;
+          StructType schema = extended(table.schema(), model.outputFields(prefix, asText));
+          TableModel.Findings findings = examine(model, table);
+          console.stage("Writing " + Text.count(findings.rows, "row"));
+          writer.write(spark, schema, model.score(table, asText), destination);
+          if (findings.incomplete > 0) {
+            console.warn(
+                "Missing values leave "
+                    + Text.count(findings.incomplete, "row")
+                    + " without a prediction.");
+          }
+          if (findings.filledCells > 0) {
+            console.note(
+                "Filled "
+                    + Text.count(findings.filledCells, "missing cell")
+                    + " with the means of the fit.");
+          }
+          console.findings("Rows with a label", findings);
+          console.result("Wrote " + Text.count(findings.rows, "row") + " to " + place);
+          return 0;
+        });
+  }
+
+  private static PipelineModel load(SparkSession spark, String place) throws IOException {
+    org.apache.hadoop.fs.Path result = Destination.locate(place, Frames.hadoop(spark));
+    FileSystem system = Places.fileSystem(result, Frames.hadoop(spark));
+    org.apache.hadoop.fs.Path model =
+        system.exists(Places.child(result, "model")) ? Places.child(result, "model") : result;
+    if (!system.exists(Places.child(model, "metadata"))) {
+      throw new UnusableDataException(
+          "'" + place + "' holds no model; --model names the --out folder of a fit.");
+    }
+    try {
+      return PipelineModel.load(Places.escapeGlob(model));
+    } catch (Exception e) {
+      throw Failures.orElse(
+          e,
+          () ->
+              new UnusableDataException(
+                  "The model in '" + place + "' cannot be read: " + Failures.reason(e)));
+    }
+  }
+
+  private static StructType extended(StructType input, List<StructField> added) {
+    Names names = new Names(input);
+    for (StructField field : added) {
+      if (names.find(field.name()).isPresent()) {
+        throw new InvalidSettingsException(
+            "The data already has a column "
+                + Text.quote(field.name())
+                + "; give --prefix to name the new ones apart.");
+      }
+    }
+    return new StructType(
+        Stream.concat(Arrays.stream(input.fields()), added.stream()).toArray(StructField[]::new));
+  }
+
+  private static TableModel.Findings examine(TableModel model, Table table) {
+    try {
+      return model.examine(table.schema(), table.rows());
+    } catch (UnusableDataException e) {
+      // The first missing cell stops the scan; only then is it worth counting them all.
+      if (model.preparation().missing() == Missing.ERROR) {
+        Preparer.requireComplete(table, model.preparation());
+      }
+      throw e;
+    }
+  }
+}

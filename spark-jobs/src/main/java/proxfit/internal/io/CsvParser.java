@@ -1,0 +1,104 @@
+package proxfit.internal.io;
+
+import java.io.IOException;
+import java.io.Reader;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.jspecify.annotations.Nullable;
+import proxfit.UnusableDataException;
+
+/** Turns a split's records into rows of text, and refuses any that does not match the header. */
+record CsvParser(CsvLayout layout, boolean hasHeader) implements TextRows.Parser {
+  private static final int MAX_TITLE_RECORDS = 100;
+
+  @Override
+  public Callable<@Nullable Row> open(Reader text, TextSplit split) {
+    CsvRecords records = new CsvRecords(text, layout.delimiter());
+    return new Callable<>() {
+      private boolean atTop = split.start() == 0;
+
+      @Override
+      public @Nullable Row call() throws IOException {
+        try {
+          if (atTop) {
+            skipTop(records, split);
+          }
+          atTop = false;
+          List<String> cells = records.next();
+          // Files that were joined end to end repeat their header.
+          while (cells != null && hasHeader && isHeader(cells)) {
+            cells = records.next();
+          }
+          requireOneLine(records, split);
+          return cells == null ? null : row(cells, records.line(), split);
+        } catch (CsvRecords.Malformed e) {
+          requireOneLine(records, split);
+          throw new UnusableDataException(split.place(records.line()) + " " + e.getMessage() + ".");
+        }
+      }
+    };
+  }
+
+  private static void requireOneLine(CsvRecords records, TextSplit split) {
+    if (records.spannedLines() && !split.isWhole()) {
+      throw new UnusableDataException(
+          split.place(records.line())
+              + " has a line break inside quotes; give --multiline, which reads each file in one"
+              + " piece.");
+    }
+  }
+
+  /** Each file of a folder may have a title of another length, but must have the same columns. */
+  private void skipTop(CsvRecords records, TextSplit split) throws IOException {
+    if (!hasHeader) {
+      for (int line = 0; line < layout.titleLines(); line++) {
+        records.skipLine();
+      }
+      return;
+    }
+    for (int skipped = 0; skipped <= layout.titleLines() + MAX_TITLE_RECORDS; skipped++) {
+      List<String> cells = records.next();
+      if (cells == null ? skipped == 0 : isHeader(cells)) {
+        return;
+      }
+      if (cells == null
+          || (records.line() > layout.titleLines()
+              && 2 * CsvLayout.filledWidth(cells) > layout.header().size())) {
+        break;
+      }
+    }
+    throw new UnusableDataException(
+        split.name()
+            + " does not have the first file's header ("
+            + Text.list(layout.header())
+            + ").");
+  }
+
+  private boolean isHeader(List<String> cells) {
+    List<String> header = layout.header();
+    int last = header.size() - 1;
+    return cells.size() > last
+        && cells.get(last).equalsIgnoreCase(header.get(last))
+        && CsvLayout.filledWidth(cells) == header.size()
+        && IntStream.range(0, last).allMatch(j -> cells.get(j).equalsIgnoreCase(header.get(j)));
+  }
+
+  private Row row(List<String> cells, long line, TextSplit split) {
+    int width = layout.header().size();
+    if (cells.size() < width || CsvLayout.filledWidth(cells) > width) {
+      throw new UnusableDataException(
+          split.place(line)
+              + " has "
+              + Text.count(cells.size(), "cell")
+              + " ("
+              + Text.quote(String.join(String.valueOf(layout.delimiter()), cells))
+              + "), but the header has "
+              + width
+              + "; mend that line, or check --delimiter and --skip-lines.");
+    }
+    return RowFactory.create(cells.subList(0, width).toArray());
+  }
+}

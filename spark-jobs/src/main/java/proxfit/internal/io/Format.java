@@ -1,0 +1,50 @@
+package proxfit.internal.io;
+
+import java.util.Arrays;
+import java.util.Locale;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import proxfit.InvalidSettingsException;
+
+/** The kinds of source. */
+public enum Format {
+  CSV("csv", "tsv", "tab"),
+  PARQUET("parquet", "pq"),
+  ORC("orc"),
+  JSON("json", "jsonl", "ndjson"),
+  LIBSVM("libsvm", "svm", "svmlight"),
+  TABLE;
+
+  private final String extensions;
+
+  Format(String... extensions) {
+    this.extensions =
+        ".*\\.(" + String.join("|", extensions) + ")(\\.(gz|bz2|zst|deflate|lz4|snappy))?";
+  }
+
+  public static Optional<Format> ofFileName(String name) {
+    return Arrays.stream(values())
+        .filter(
+            format -> format != TABLE && name.toLowerCase(Locale.ROOT).matches(format.extensions))
+        .findFirst();
+  }
+
+  /** The format of a user's name for it; null for null. */
+  public static @Nullable Format parse(@Nullable String name) {
+    return name == null
+        ? null
+        : name.equalsIgnoreCase("table")
+            ? TABLE
+            : ofFileName("." + name)
+                .orElseThrow(
+                    () ->
+                        new InvalidSettingsException(
+                            "Unknown format "
+                                + Text.quote(name)
+                                + "; choose from csv, tsv, json, libsvm, parquet, orc and table."));
+  }
+
+  public String label() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}

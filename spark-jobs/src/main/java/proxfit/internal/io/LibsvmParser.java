@@ -1,0 +1,115 @@
+package proxfit.internal.io;
+
+import java.io.Reader;
+import java.util.Arrays;
+import java.util.concurrent.Callable;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.MetadataBuilder;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+import proxfit.UnusableDataException;
+import proxfit.internal.fit.Fitter;
+import proxfit.internal.kernel.Vec;
+
+/**
+ * Reads lines of "label index:value …" into a label and a vector whose positions are the file's own
+ * indices.
+ */
+record LibsvmParser() implements TextRows.Parser {
+  static final StructType SCHEMA =
+      new StructType()
+          .add("label", DataTypes.StringType)
+          .add(
+              "features",
+              SQLDataTypes.VectorType(),
+              false,
+              new MetadataBuilder().putBoolean(Table.FILE_INDICES, true).build());
+
+  private static final Pattern LINE =
+      Pattern.compile("[^\\s;:]++\\s++(qid:\\S++\\s++)?\\d++:[-+.\\d][-+.\\deE]*+(\\s.*)?");
+
+  /** Whether the first line with more than a label looks like this format. */
+  static boolean recognises(String text) {
+    return text.lines()
+        .map(String::strip)
+        .filter(
+            line ->
+                !line.isEmpty() && !line.startsWith("#") && Double.isNaN(Decimal.PLAIN.parse(line)))
+        .findFirst()
+        .filter(line -> LINE.matcher(line).matches())
+        .isPresent();
+  }
+
+  @Override
+  public Callable<@Nullable Row> open(Reader text, TextSplit split) {
+    java.io.LineNumberReader lines = new java.io.LineNumberReader(text, 1 << 16);
+    return () -> {
+      for (String line = lines.readLine(); line != null; line = lines.readLine()) {
+        int comment = line.indexOf('#');
+        String content = Text.trim(comment < 0 ? line : line.substring(0, comment));
+        if (!content.isEmpty()) {
+          return parse(
+              content,
+              problem ->
+                  new UnusableDataException(
+                      split.place(lines.getLineNumber()) + " " + problem + "."));
+        }
+      }
+      return null;
+    };
+  }
+
+  private static Row parse(String line, Function<String, UnusableDataException> error) {
+    String[] tokens = org.apache.commons.lang3.StringUtils.split(line);
+    if (tokens[0].contains(":") || tokens[0].contains(",")) {
+      throw error.apply("starts with " + Text.quote(tokens[0]) + " instead of a single label");
+    }
+    // Each key holds an index and then its token's position, so that sorting keeps them together.
+    long[] keys = new long[tokens.length];
+    double[] values = new double[tokens.length];
+    int count = 0;
+    for (int t = 1; t < tokens.length; t++) {
+      if (tokens[t].startsWith("qid:")) {
+        continue;
+      }
+      int colon = tokens[t].indexOf(':');
+      long index =
+          colon < 0
+              ? -1
+              : org.apache.commons.lang3.math.NumberUtils.toLong(tokens[t].substring(0, colon), -1);
+      String value = tokens[t].substring(colon + 1);
+      values[t] = Decimal.PLAIN.parse(value);
+      if (index < 0 || (Double.isNaN(values[t]) && !value.matches("(?i)[-+]?(nan|inf|infinity)"))) {
+        throw error.apply("has " + Text.quote(tokens[t]) + " where index:value belongs");
+      }
+      if (index >= Fitter.MAX_UNKNOWNS - 1) {
+        throw error.apply(
+            "has the index "
+                + index
+                + ", but the limit is "
+                + Text.count(Fitter.MAX_UNKNOWNS - 2, "feature"));
+      }
+      keys[count++] = index << 32 | t;
+    }
+    Arrays.sort(keys, 0, count);
+    int[] indices = new int[count];
+    for (int e = 0; e < count; e++) {
+      indices[e] = (int) (keys[e] >>> 32);
+      if (e > 0 && indices[e] == indices[e - 1]) {
+        throw error.apply("has the index " + indices[e] + " twice");
+      }
+    }
+    return RowFactory.create(
+        tokens[0],
+        Vectors.sparse(
+            count == 0 ? 0 : indices[count - 1] + 1,
+            indices,
+            Vec.generate(count, e -> values[(int) keys[e]])));
+  }
+}

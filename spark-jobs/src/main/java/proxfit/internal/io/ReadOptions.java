@@ -1,0 +1,17 @@
+package proxfit.internal.io;
+
+import java.nio.charset.Charset;
+import org.jspecify.annotations.Nullable;
+
+/** What the user says about a source. Whatever is null is detected. */
+public record ReadOptions(
+    @Nullable Format format,
+    @Nullable Charset encoding,
+    @Nullable Character delimiter,
+    @Nullable Decimal decimal,
+    @Nullable Integer skipLines,
+    boolean header,
+    boolean multiline) {
+  public static final ReadOptions DETECT =
+      new ReadOptions(null, null, null, null, null, true, false);
+}

@@ -1,0 +1,123 @@
+package proxfit.internal.io;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+import proxfit.InvalidSettingsException;
+import proxfit.internal.data.Blocks;
+
+/**
+ * Writes rows as CSV, Parquet, ORC or JSON Lines.
+ *
+ * @param oneFile whether the output is a single file, as a name that ends in .csv, .tsv or .jsonl
+ *     asks for; otherwise it is a folder of parts
+ */
+public record TableWriter(Format format, boolean oneFile, char delimiter) {
+  /** Without a telling name or a given format: CSV for CSV, and otherwise Parquet. */
+  public static TableWriter choose(String place, @Nullable Format given, Format source) {
+    String name = Places.path(place).getName().toLowerCase(Locale.ROOT);
+    Optional<Format> named = Format.ofFileName(name);
+    Format format =
+        given != null ? given : named.orElse(source == Format.CSV ? Format.CSV : Format.PARQUET);
+    if (format == Format.LIBSVM
+        || format == Format.TABLE
+        || (named.isPresent()
+            && (named.get() != format
+                || !name.matches(".*\\.(csv|tsv|tab|json|jsonl|ndjson|parquet|pq|orc)")))) {
+      throw new InvalidSettingsException(
+          "Predictions are written as csv, json, parquet or orc, uncompressed and with a name to"
+              + " match, which '"
+              + name
+              + "' as "
+              + format.label()
+              + " is not.");
+    }
+    return new TableWriter(
+        format,
+        named.isPresent() && (format == Format.CSV || format == Format.JSON),
+        name.matches(".*\\.(tsv|tab)") ? '\t' : ',');
+  }
+
+  public void write(
+      SparkSession spark, StructType schema, JavaRDD<Row> rows, Destination destination)
+      throws IOException {
+    destination.write(
+        staging -> {
+          if (!oneFile) {
+            writeParts(spark, schema, rows, staging);
+            return;
+          }
+          Path parts = staging.suffix("-parts");
+          try {
+            writeParts(spark, schema, rows, parts);
+            join(destination.fileSystem(), parts, staging);
+          } finally {
+            destination.fileSystem().delete(parts, true);
+          }
+        });
+  }
+
+  private void writeParts(SparkSession spark, StructType schema, JavaRDD<Row> rows, Path folder) {
+    if (format != Format.CSV) {
+      spark.createDataFrame(rows, schema).write().format(format.label()).save(folder.toString());
+      return;
+    }
+    String header = Text.csvLine(Arrays.stream(schema.fieldNames()), delimiter);
+    char separator = delimiter;
+    boolean everyPart = !oneFile;
+    rows.mapPartitionsWithIndex(
+            (partition, own) ->
+                org.apache.commons.collections4.IteratorUtils.chainedIterator(
+                    (everyPart || partition == 0 ? List.of(header) : List.<String>of()).iterator(),
+                    Blocks.map(
+                        own,
+                        row ->
+                            Text.csvLine(
+                                IntStream.range(0, row.size()).mapToObj(j -> cell(row, j)),
+                                separator))),
+            false)
+        .saveAsTextFile(folder.toString());
+  }
+
+  private static String cell(Row row, int position) {
+    Object value = row.get(position);
+    return value == null
+        ? ""
+        : value instanceof scala.collection.Seq
+            ? row.getList(position).toString()
+            : value instanceof byte[] bytes
+                ? java.util.Base64.getEncoder().encodeToString(bytes)
+                : value.toString();
+  }
+
+  private static void join(FileSystem system, Path parts, Path file) throws IOException {
+    try (OutputStream out = system.create(file, false)) {
+      List<Path> ordered =
+          Arrays.stream(system.listStatus(parts, path -> path.getName().startsWith("part-")))
+              .map(FileStatus::getPath)
+              .sorted(
+                  Comparator.<Path>comparingInt(path -> path.getName().length())
+                      .thenComparing(Path::getName))
+              .toList();
+      for (Path part : ordered) {
+        try (InputStream in = system.open(part)) {
+          in.transferTo(out);
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,90 @@
+package proxfit.internal.io;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The handling of a user's text that every reader and writer shares. */
+public final class Text {
+  private static final Pattern FORMULA = Pattern.compile("'*+\\s*[-=+@\\t\\r]");
+
+  private Text() {}
+
+  /** Without spaces of any kind, or a byte-order mark, at its ends. */
+  public static String trim(String text) {
+    int from = 0;
+    int to = text.length();
+    while (from < to && isPadding(text.charAt(from))) {
+      from++;
+    }
+    while (from < to && isPadding(text.charAt(to - 1))) {
+      to--;
+    }
+    return text.substring(from, to);
+  }
+
+  private static boolean isPadding(char c) {
+    return c <= ' ' || (c > '~' && (Character.isSpaceChar(c) || c == '\ufeff' || c == '\u200b'));
+  }
+
+  /** Trimmed, and with accents composed, so that the same word typed on two systems is equal. */
+  public static String canonical(String text) {
+    return java.text.Normalizer.normalize(trim(text), java.text.Normalizer.Form.NFC);
+  }
+
+  /** What is left of a name when case and padding do not count. */
+  public static String folded(String name) {
+    return canonical(name).toLowerCase(Locale.ROOT);
+  }
+
+  /** On one line and without control characters, which could drive a terminal. */
+  public static String printable(String text) {
+    return text.replaceAll("\\p{Cc}+", " ");
+  }
+
+  /** Quoted and shortened for a message. */
+  public static String quote(String text) {
+    return "'" + printable(text.length() > 60 ? text.substring(0, 57) + "..." : text) + "'";
+  }
+
+  public static String list(List<String> names) {
+    return names.stream().limit(10).map(Text::quote).collect(Collectors.joining(", "))
+        + (names.size() > 10 ? " and " + (names.size() - 10) + " more" : "");
+  }
+
+  public static String count(long number, String noun) {
+    return String.format(Locale.ROOT, "%,d %s%s", number, noun, number == 1 ? "" : "s");
+  }
+
+  /**
+   * One line of CSV. Text that a spreadsheet would run as a formula gets an apostrophe in front.
+   */
+  public static String csvLine(Stream<String> cells, char delimiter) {
+    return cells
+        .map(
+            cell -> {
+              String safe = isFormula(cell) ? "'" + cell : cell;
+              boolean plain =
+                  safe.chars()
+                      .noneMatch(
+                          c ->
+                              c == '"' || c == ',' || c == ';' || c == '\t' || c == '\n'
+                                  || c == '\r');
+              return plain ? safe : '"' + safe.replace("\"", "\"\"") + '"';
+            })
+        .collect(Collectors.joining(String.valueOf(delimiter)));
+  }
+
+  private static boolean isFormula(String cell) {
+    return FORMULA.matcher(cell).lookingAt()
+        && Double.isNaN(Decimal.POINT.parse(trim(cell)))
+        && Double.isNaN(Decimal.COMMA.parse(trim(cell)));
+  }
+
+  /** Undoes the apostrophe of {@link #csvLine}. */
+  public static String unguard(String cell) {
+    return cell.startsWith("'") && isFormula(cell.substring(1)) ? cell.substring(1) : cell;
+  }
+}

@@ -1,0 +1,153 @@
+package proxfit.internal.table;
+
+import java.io.Serializable;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.Metadata;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+import proxfit.UnusableDataException;
+import proxfit.internal.io.Decimal;
+import proxfit.internal.io.Table;
+import proxfit.internal.io.Text;
+
+/** Reads one column's cells as numbers, levels or vectors, whatever type they are stored in. */
+public final class Cells implements Serializable {
+  private static final long serialVersionUID = 1L;
+  private static final Pattern INFINITE = Pattern.compile("(?i)[-+]?inf(inity)?");
+
+  private final String name;
+  private final int position;
+  private final Decimal decimal;
+  private final @Nullable String ambiguous;
+  private final Set<String> missingWords;
+  private final boolean vectors;
+  private final boolean fileIndices;
+
+  public Cells(StructType schema, int position, List<String> missingWords) {
+    StructField field = schema.fields()[position];
+    Metadata metadata = field.metadata();
+    this.position = position;
+    this.missingWords = Set.copyOf(missingWords);
+    name = Text.canonical(field.name());
+    decimal =
+        metadata.contains(Table.DECIMAL)
+            ? Decimal.valueOf(metadata.getString(Table.DECIMAL))
+            : Decimal.PLAIN;
+    ambiguous = metadata.contains(Table.AMBIGUOUS) ? metadata.getString(Table.AMBIGUOUS) : null;
+    fileIndices = metadata.contains(Table.FILE_INDICES);
+    DataType type = field.dataType();
+    vectors =
+        type.equals(SQLDataTypes.VectorType())
+            || (type instanceof ArrayType array && array.elementType() instanceof NumericType);
+    if (!vectors
+        && !(type instanceof NumericType)
+        && !type.simpleString().matches("string.*|boolean|void|(var)?char.*")) {
+      throw new UnusableDataException(
+          "The column "
+              + quotedName()
+              + " holds "
+              + type.simpleString()
+              + ", which is neither numbers nor categories; derive numbers from it, or leave it out"
+              + " with --exclude.");
+    }
+  }
+
+  String name() {
+    return name;
+  }
+
+  String quotedName() {
+    return Text.quote(name);
+  }
+
+  boolean holdsVectors() {
+    return vectors;
+  }
+
+  boolean hasFileIndices() {
+    return fileIndices;
+  }
+
+  /** Throws if the column's numbers could be read in two ways. */
+  public void requireClearNumbers() {
+    if (ambiguous != null) {
+      throw new UnusableDataException(
+          "The column "
+              + quotedName()
+              + " has "
+              + Text.quote(ambiguous)
+              + ", whose mark could stand for decimals or for thousands; give --decimal point or"
+              + " --decimal comma.");
+    }
+  }
+
+  @Nullable Object raw(Row row) {
+    return row.get(position);
+  }
+
+  /**
+   * The cell as a trimmed String, a Number, a Boolean or a Vector; null if it is missing, NaN or
+   * infinite.
+   */
+  public @Nullable Object value(Row row) {
+    Object cell = row.get(position);
+    if (cell instanceof String text) {
+      String trimmed = Text.trim(text);
+      boolean word = trimmed.isEmpty() || missingWords.contains(trimmed);
+      return word
+              || (trimmed.charAt(trimmed.length() - 1) > '9' && INFINITE.matcher(trimmed).matches())
+          ? null
+          : trimmed;
+    }
+    if (cell instanceof scala.collection.Seq) {
+      return Vectors.dense(
+          row.<Number>getList(position).stream()
+              .mapToDouble(number -> number == null ? Double.NaN : number.doubleValue())
+              .toArray());
+    }
+    return cell instanceof Number number && !Double.isFinite(number.doubleValue()) ? null : cell;
+  }
+
+  /** NaN if the value is no number. True and false are 1 and 0. */
+  public double number(Object value) {
+    if (value instanceof String text) {
+      double parsed = decimal.parse(text);
+      return !Double.isNaN(parsed)
+          ? parsed
+          : text.equalsIgnoreCase("true") ? 1 : text.equalsIgnoreCase("false") ? 0 : Double.NaN;
+    }
+    return value instanceof Number number
+        ? number.doubleValue()
+        : value instanceof Boolean truth ? (truth ? 1 : 0) : Double.NaN;
+  }
+
+  /** A whole number is the same level whether it is stored as 2, 2.0 or text. */
+  public static String level(Object value) {
+    if (value instanceof String text) {
+      String level = Text.canonical(text);
+      return level.endsWith(".0") && !Double.isNaN(Decimal.PLAIN.parse(level))
+          ? level.substring(0, level.length() - 2)
+          : level;
+    }
+    return value instanceof Number number
+        ? new java.math.BigDecimal(number.toString()).stripTrailingZeros().toPlainString()
+        : value.toString();
+  }
+
+  /** How a cell appears in a message. */
+  public String example(Row row) {
+    Object cell = raw(row);
+    return cell == null || cell.toString().isBlank()
+        ? "an empty cell"
+        : Text.quote(cell.toString());
+  }
+}

@@ -1,0 +1,122 @@
+package proxfit.internal.table;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.apache.spark.ml.linalg.Vector;
+import proxfit.internal.data.RowView;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.spark.Frames;
+
+/** What a scan finds in one column. */
+final class ColumnProfile implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  final int levelLimit;
+  long missing;
+  String missingExample = "";
+  long numbers;
+  long words;
+  String wordExample = "";
+
+  /** From the rows that will be fitted. Emptied once there are more than the limit. */
+  final Map<String, Long> levels = new HashMap<>();
+
+  boolean tooManyLevels;
+
+  /**
+   * The sums and counts of those rows' finite numbers: one for a number, or one for each position
+   * of a vector.
+   */
+  double[] sums = {};
+
+  long summed;
+  final Map<Integer, Long> gaps = new HashMap<>();
+  int minSize = Integer.MAX_VALUE;
+  int maxSize;
+  boolean usesIndexZero;
+
+  ColumnProfile(int levelLimit) {
+    this.levelLimit = levelLimit;
+  }
+
+  void addMissing(Supplier<String> example) {
+    missingExample = missing++ == 0 ? example.get() : missingExample;
+  }
+
+  /**
+   * @param fitted whether the row takes part in the fit
+   */
+  void add(Object value, double number, boolean fitted) {
+
+    if (Double.isNaN(number)) {
+      wordExample = words++ == 0 ? value.toString() : wordExample;
+    } else {
+      numbers++;
+    }
+    if (fitted) {
+      sums = sums.length == 0 ? new double[1] : sums;
+      sums[0] += number;
+      summed++;
+      if (!tooManyLevels
+          && (levelLimit > 0
+              && (value instanceof String || levelLimit > Preparer.IMPLICIT_LEVELS))) {
+        addLevel(Cells.level(value), 1);
+      }
+    }
+  }
+
+  void addVector(Vector vector, boolean summing) {
+    minSize = Math.min(minSize, vector.size());
+    maxSize = Math.max(maxSize, vector.size());
+    RowView row = Frames.view(vector, new RowView());
+    usesIndexZero |= row.length() > 0 && row.index(0) == 0;
+    if (summing) {
+      sums = sums.length < maxSize ? Arrays.copyOf(sums, maxSize + maxSize / 4) : sums;
+      summed++;
+      for (int e = 0; e < row.length(); e++) {
+        if (Double.isFinite(row.value(e))) {
+          sums[row.index(e)] += row.value(e);
+        } else {
+          gaps.merge(row.index(e), 1L, Long::sum);
+        }
+      }
+    }
+  }
+
+  private void addLevel(String level, long count) {
+    levels.merge(level, count, Long::sum);
+    // Many different numbers and no word yet: keeping them would only cost memory.
+    tooManyLevels |=
+        levels.size() > (words == 0 && levelLimit == Preparer.IMPLICIT_LEVELS ? 100 : levelLimit);
+    if (tooManyLevels) {
+      levels.clear();
+    }
+  }
+
+  double mean(int position) {
+    return position < sums.length
+        ? sums[position] / Math.max(1, summed - gaps.getOrDefault(position, 0L))
+        : 0;
+  }
+
+  void merge(ColumnProfile other) {
+    missingExample = missing > 0 ? missingExample : other.missingExample;
+    wordExample = words > 0 ? wordExample : other.wordExample;
+    missing += other.missing;
+    numbers += other.numbers;
+    words += other.words;
+    summed += other.summed;
+
+    usesIndexZero |= other.usesIndexZero;
+    tooManyLevels |= other.tooManyLevels;
+    other.levels.forEach(this::addLevel);
+    other.gaps.forEach((position, count) -> gaps.merge(position, count, Long::sum));
+    sums = Arrays.copyOf(sums, Math.max(sums.length, other.sums.length));
+    Vec.axpy(1, other.sums, sums);
+    minSize = Math.min(minSize, other.minSize);
+    maxSize = Math.max(maxSize, other.maxSize);
+  }
+}

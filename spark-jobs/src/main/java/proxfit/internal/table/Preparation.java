@@ -1,0 +1,73 @@
+package proxfit.internal.table;
+
+import java.io.Serializable;
+import java.util.AbstractList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** All that turns a table's rows into a model's input. This record is part of the saved format. */
+public record Preparation(
+    Target target,
+    List<Feature> features,
+    @Nullable String weight,
+    @Nullable String offset,
+    Missing missing,
+    List<String> missingWords)
+    implements Serializable {
+  public int width() {
+    return Math.toIntExact(features.stream().mapToLong(Feature::width).sum());
+  }
+
+  /** Made on demand, since there may be many millions. */
+  public List<String> terms() {
+    TreeMap<Integer, Feature> byStart = new TreeMap<>();
+    int start = 0;
+    for (Feature feature : features) {
+      byStart.put(start, feature);
+      start += feature.width();
+    }
+    int size = start;
+    return new AbstractList<>() {
+      @Override
+      public String get(int index) {
+        Map.Entry<Integer, Feature> owner = byStart.floorEntry(Objects.checkIndex(index, size));
+        return owner.getValue().term(index - owner.getKey());
+      }
+
+      @Override
+      public int size() {
+        return size;
+      }
+    };
+  }
+
+  /** The reference level of each text column that has one. */
+  public Map<String, String> referenceLevels() {
+    Map<String, String> references = new LinkedHashMap<>();
+    for (Feature feature : features) {
+      if (feature instanceof Feature.Categorical categorical && categorical.reference() != null) {
+        references.put(categorical.column(), categorical.reference());
+      }
+    }
+    return references;
+  }
+
+  public Preparation withMissing(Missing policy) {
+    return new Preparation(target, features, weight, offset, policy, missingWords);
+  }
+
+  /** The columns of this schema that scoring reads. */
+  public List<String> inputColumns(StructType schema) {
+    Names names = new Names(schema);
+    return Stream.concat(features.stream().map(Feature::column), Stream.ofNullable(offset))
+        .map(name -> schema.fields()[names.needed(name)].name())
+        .distinct()
+        .toList();
+  }
+}

@@ -1,0 +1,389 @@
+package proxfit.internal.table;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.types.StructField;
+import org.jspecify.annotations.Nullable;
+import proxfit.FitResult;
+import proxfit.FitSettings;
+import proxfit.InvalidSettingsException;
+import proxfit.Setting;
+import proxfit.UnusableDataException;
+import proxfit.internal.data.LabelSummary;
+import proxfit.internal.fit.Fitter;
+import proxfit.internal.fit.SettingsCheck;
+import proxfit.internal.io.Decimal;
+import proxfit.internal.io.Format;
+import proxfit.internal.io.Table;
+import proxfit.internal.io.Text;
+import proxfit.internal.kernel.Vec;
+
+/** Decides, from one scan, how each column is to be encoded. */
+public final class Preparer {
+  /** A text column with more levels than this has to be asked for. */
+  static final int IMPLICIT_LEVELS = 1000;
+
+  private static final int MAX_LEVELS = 1_000_000;
+  private static final int DEFAULT_BUCKETS = 1 << 16;
+  private static final Pattern DATE =
+      Pattern.compile(
+          "(?i)(\\d{4}[-/.]\\d\\d?([-/.]\\d\\d?)?|\\d\\d?[-/.]\\d\\d?[-/.]\\d{2,4}|\\d\\d?[-"
+              + " ][a-z]{3,9}[- ]\\d{2,4}|[a-z]{3,9} \\d\\d?, \\d{4}|\\d\\d?:\\d\\d)([T :].*)?");
+  private static final Pattern AMOUNT =
+      Pattern.compile(
+          "[-(]?\\p{Sc} ?-?[\\d.,]+\\)?|-?[\\d.,]+\\h?(%|\\p{Sc})|-?\\d[\\d.,]*[.,]\\d+"
+              + " ?\\p{L}{0,3}");
+
+  /**
+   * The decisions, and the counts behind them.
+   *
+   * @param rows all rows read, dropped and held-out ones included
+   */
+  public record Prepared(
+      Preparation preparation,
+      long rows,
+      long dropped,
+      long heldOut,
+      long filledCells,
+      List<String> notes) {}
+
+  private final Table table;
+  private final Request request;
+  private final Names names;
+  private final List<Profile.Subject> subjects = new ArrayList<>();
+  private final Set<Integer> categorical;
+  private final Map<Integer, Integer> buckets = new HashMap<>();
+  private final List<Integer> features;
+  private final List<String> notes = new ArrayList<>();
+
+  /** Checks the request against the schema, and reads no rows. */
+  public Preparer(Table table, Request request) {
+    this.table = table;
+    this.request = request;
+    names = new Names(table.schema());
+    if (request.label() == null && table.format() != Format.LIBSVM) {
+      throw new InvalidSettingsException(
+          "--label is missing; it names one of the columns "
+              + Text.list(List.of(table.schema().fieldNames()))
+              + ".");
+    }
+    Set<Integer> roles = new LinkedHashSet<>();
+    addRole(
+        request.label() == null ? "label" : request.label(),
+        "--label",
+        LabelSummary.MAX_CLASSES,
+        roles);
+    addRole(request.weight(), "--weight", 0, roles);
+    addRole(request.offset(), "--offset", 0, roles);
+    categorical =
+        names.givenAll(request.categorical(), "--categorical").boxed().collect(Collectors.toSet());
+    request.hashed().forEach(this::addHashed);
+    features = chooseFeatures(roles);
+    features.forEach(
+        j ->
+            subjects.add(
+                new Profile.Subject(
+                    cells(j),
+                    false,
+                    buckets.containsKey(j)
+                        ? 0
+                        : categorical.contains(j) ? MAX_LEVELS : IMPLICIT_LEVELS)));
+  }
+
+  private Cells cells(int position) {
+    return new Cells(table.schema(), position, request.missingWords());
+  }
+
+  private void addRole(@Nullable String name, String option, int levelLimit, Set<Integer> roles) {
+    if (name == null) {
+      return;
+    }
+    Cells cells = cells(names.given(name, option));
+    if (!roles.add(names.given(name, option)) || cells.holdsVectors()) {
+      throw new InvalidSettingsException(
+          option
+              + " needs a column of its own with one value in each row, which "
+              + Text.quote(name)
+              + " is not.");
+    }
+    cells.requireClearNumbers();
+    subjects.add(new Profile.Subject(cells, true, levelLimit));
+  }
+
+  private void addHashed(String text) {
+    Matcher sized = Pattern.compile("(.*):(\\d{1,9})").matcher(text);
+    boolean hasSize = names.find(text).isEmpty() && sized.matches();
+    int count = hasSize ? Integer.parseInt(sized.group(2)) : DEFAULT_BUCKETS;
+    if (count < 2 || count > 1 << 24) {
+      throw new InvalidSettingsException(
+          "--hash takes from 2 to " + Text.count(1 << 24, "bucket") + ", not " + count + ".");
+    }
+    names
+        .givenAll(List.of(hasSize ? sized.group(1) : text), "--hash")
+        .forEach(j -> buckets.put(j, count));
+  }
+
+  private List<Integer> chooseFeatures(Set<Integer> roles) {
+    StructField[] fields = table.schema().fields();
+    Set<Integer> excluded =
+        names.givenAll(request.excluded(), "--exclude").boxed().collect(Collectors.toSet());
+    List<Integer> chosen = new ArrayList<>();
+    boolean all = request.features().isEmpty();
+    for (int j :
+        (all
+                ? IntStream.range(0, fields.length).filter(j -> !roles.contains(j))
+                : names.givenAll(request.features(), "--features").distinct())
+            .toArray()) {
+      if (j == roles.iterator().next()) {
+        throw new InvalidSettingsException(
+            "The label " + Text.quote(fields[j].name()) + " cannot be a feature too.");
+      }
+      if (all && fields[j].metadata().contains(Table.UNNAMED)) {
+        notes.add(
+            "Column "
+                + (j + 1)
+                + " has no name and is left out; --features can name it as "
+                + fields[j].name()
+                + ".");
+      } else if (!excluded.contains(j)) {
+        chosen.add(j);
+      }
+    }
+    if (chosen.isEmpty()) {
+      throw new UnusableDataException(
+          "No column is left as a feature among "
+              + Text.list(List.of(table.schema().fieldNames()))
+              + ".");
+    }
+    return chosen;
+  }
+
+  public Prepared prepare(FitSettings settings, Holdout holdout) {
+    Profile profile = Profile.scan(table.rows(), subjects, request.missing(), holdout);
+    if (profile.rows == 0) {
+      throw new UnusableDataException("The table has no rows.");
+    }
+    for (int c = 0; c < subjects.size(); c++) {
+      if (profile.columns.get(c).missing == profile.rows) {
+        throw new UnusableDataException(
+            "The column "
+                + subjects.get(c).cells().quotedName()
+                + " has no value in any of its "
+                + Text.count(profile.rows, "row")
+                + (subjects.get(c).essential() ? "." : "; leave it out with --exclude."));
+      }
+    }
+    if (request.missing() == Missing.ERROR) {
+      profile.requireComplete(subjects, "give --missing drop or --missing mean");
+    }
+    if (profile.rows == profile.dropped + profile.heldOut) {
+      throw new UnusableDataException(
+          "No row is left to fit: "
+              + profile.dropped
+              + " have missing values and "
+              + profile.heldOut
+              + " are held out.");
+    }
+    int roles = subjects.size() - features.size();
+    for (int c = 1; c < roles; c++) {
+      requireNumbers(subjects.get(c).cells(), profile.columns.get(c));
+    }
+    List<Feature> encoded = new ArrayList<>();
+    for (int f = 0; f < features.size(); f++) {
+      // Without an intercept, the first text column needs a term for every level.
+      boolean needsReference =
+          settings.get(Setting.INTERCEPT)
+              || encoded.stream().anyMatch(Feature.Categorical.class::isInstance);
+      encoded.add(
+          feature(
+              features.get(f),
+              subjects.get(roles + f).cells(),
+              profile.columns.get(roles + f),
+              needsReference));
+    }
+    long width = encoded.stream().mapToLong(Feature::width).sum();
+    if (width >= Fitter.MAX_UNKNOWNS) {
+      throw new UnusableDataException(
+          "The columns make "
+              + Text.count(width, "term")
+              + ", but the limit is "
+              + Text.count(Fitter.MAX_UNKNOWNS, "coefficient")
+              + ".");
+    }
+    Preparation preparation =
+        new Preparation(
+            Target.of(
+                subjects.get(0).cells(), profile.columns.get(0), SettingsCheck.loss(settings)),
+            encoded,
+            request.weight() == null ? null : subjects.get(1).cells().name(),
+            request.offset() == null ? null : subjects.get(roles - 1).cells().name(),
+            request.missing(),
+            request.missingWords());
+    requireDistinctTerms(preparation);
+    return new Prepared(
+        preparation, profile.rows, profile.dropped, profile.heldOut, profile.filledCells, notes);
+  }
+
+  private static void requireDistinctTerms(Preparation preparation) {
+    Set<String> seen = new HashSet<>(Set.of(FitResult.INTERCEPT));
+    for (Feature feature : preparation.features()) {
+      for (int index = 0;
+          index
+              < Math.min(
+                  feature.width(), feature instanceof Feature.Categorical ? MAX_LEVELS : 10_000);
+          index++) {
+        if (!seen.add(feature.term(index))) {
+          throw new UnusableDataException(
+              "Two terms would be named "
+                  + Text.quote(feature.term(index))
+                  + "; rename the column "
+                  + Text.quote(feature.column())
+                  + ".");
+        }
+      }
+    }
+  }
+
+  static void requireNumbers(Cells cells, ColumnProfile column) {
+    if (column.words > 0) {
+      throw strayWords(cells, column, "");
+    }
+  }
+
+  private static UnusableDataException strayWords(
+      Cells cells, ColumnProfile column, String otherRemedy) {
+    boolean marks =
+        !Double.isNaN(Decimal.POINT.parse(column.wordExample))
+            || !Double.isNaN(Decimal.COMMA.parse(column.wordExample));
+    return new UnusableDataException(
+        "The column "
+            + cells.quotedName()
+            + " should hold numbers, but has "
+            + Text.count(column.words, "other value")
+            + ", such as "
+            + Text.quote(column.wordExample)
+            + (marks
+                ? "; give --decimal point or --decimal comma."
+                : "; mend that, or name a word for missing with --na" + otherRemedy + "."));
+  }
+
+  private Feature feature(int position, Cells cells, ColumnProfile column, boolean needsReference) {
+    if (cells.holdsVectors()) {
+      return sequence(cells, column);
+    }
+    if (buckets.containsKey(position)) {
+      return new Feature.Hashed(cells.name(), buckets.get(position));
+    }
+    if (!categorical.contains(position)) {
+      cells.requireClearNumbers();
+      if (column.words == 0) {
+        return new Feature.Numeric(cells.name(), column.mean(0));
+      }
+      if (column.numbers >= column.words) {
+        throw strayWords(cells, column, ", or give --categorical if they are all categories");
+      }
+      refuseUnlikelyCategories(cells, column);
+    }
+    if (column.tooManyLevels) {
+      throw new UnusableDataException(
+          "The column "
+              + cells.quotedName()
+              + " has over "
+              + Text.count(MAX_LEVELS, "level")
+              + ", which is the limit; use --hash for it.");
+    }
+    if (column.levels.isEmpty()) {
+      throw new UnusableDataException(
+          "The column "
+              + cells.quotedName()
+              + " has no value in the rows to fit; leave it out with --exclude.");
+    }
+    List<String> levels = column.levels.keySet().stream().sorted().toList();
+    return new Feature.Categorical(
+        cells.name(),
+        List.copyOf(levels.subList(needsReference ? 1 : 0, levels.size())),
+        needsReference ? levels.get(0) : null,
+        Collections.max(
+            levels, Comparator.comparing(level -> column.levels.getOrDefault(level, 0L))));
+  }
+
+  private static void refuseUnlikelyCategories(Cells cells, ColumnProfile column) {
+    String example = column.wordExample;
+    boolean unique =
+        column.tooManyLevels
+            || (column.levels.size() >= 20 && 2L * column.levels.size() > column.summed)
+            || (column.summed >= 8 && column.levels.size() == column.summed);
+    String kind =
+        DATE.matcher(example).matches()
+            ? "dates or times"
+            : example.length() < 50 && AMOUNT.matcher(example).matches()
+                ? "numbers with a unit or an unclear mark"
+                : unique
+                    ? "ids or free text, with "
+                        + (column.tooManyLevels ? "over " + IMPLICIT_LEVELS : column.levels.size())
+                        + " different values"
+                    : null;
+    if (kind != null) {
+      throw new UnusableDataException(
+          "The column "
+              + cells.quotedName()
+              + " looks like "
+              + kind
+              + ", such as "
+              + Text.quote(example)
+              + "; make plain numbers of it, leave it out with --exclude, or ask for categories"
+              + " with --categorical or --hash.");
+    }
+  }
+
+  private Feature sequence(Cells cells, ColumnProfile column) {
+    if (!cells.hasFileIndices() && column.minSize != column.maxSize) {
+      throw new UnusableDataException(
+          "The column "
+              + cells.quotedName()
+              + " has from "
+              + column.minSize
+              + " to "
+              + column.maxSize
+              + " values in a row, but needs the same number in each.");
+    }
+    int skipped = cells.hasFileIndices() && !column.usesIndexZero ? 1 : 0;
+    int width = Math.max(0, column.maxSize - skipped);
+    return new Feature.Sequence(
+        cells.name(),
+        width,
+        cells.hasFileIndices() ? skipped : -1,
+        Vec.generate(request.missing() == Missing.MEAN ? width : 0, j -> column.mean(j + skipped)));
+  }
+
+  /**
+   * Applies the policy "error" to rows that are to be scored, with the same message as for a fit.
+   */
+  public static void requireComplete(Table table, Preparation preparation) {
+    Names names = new Names(table.schema());
+    List<Profile.Subject> subjects =
+        preparation.inputColumns(table.schema()).stream()
+            .map(
+                name ->
+                    new Profile.Subject(
+                        new Cells(table.schema(), names.needed(name), preparation.missingWords()),
+                        false,
+                        0))
+            .toList();
+    Profile.scan(table.rows(), subjects, Missing.ERROR, Holdout.NONE)
+        .requireComplete(
+            subjects,
+            "give --missing drop to leave those rows without a prediction, or --missing mean");
+  }
+}

@@ -1,0 +1,111 @@
+package proxfit.internal.table;
+
+import java.io.Serializable;
+import java.util.List;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.sql.Row;
+import proxfit.UnusableDataException;
+import proxfit.internal.io.Text;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.spark.Frames;
+import proxfit.internal.spark.InOrder;
+
+/** One scan of the columns that a fit or a prediction uses. */
+final class Profile implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  /**
+   * A column to scan.
+   *
+   * @param essential whether a row is of no use without it, as it is without its label
+   * @param levelLimit the most levels to keep; 0 keeps none
+   */
+  record Subject(Cells cells, boolean essential, int levelLimit) implements Serializable {}
+
+  final List<ColumnProfile> columns;
+  long rows;
+  long dropped;
+  long heldOut;
+  long filledCells;
+
+  private Profile(List<Subject> subjects) {
+    columns = subjects.stream().map(subject -> new ColumnProfile(subject.levelLimit)).toList();
+  }
+
+  static Profile scan(JavaRDD<Row> rows, List<Subject> subjects, Missing missing, Holdout holdout) {
+    JavaRDD<Profile> parts =
+        rows.mapPartitionsWithIndex(
+            (partition, own) -> {
+              Profile profile = new Profile(subjects);
+              while (own.hasNext()) {
+                profile.add(own.next(), subjects, missing, holdout.takes(partition, profile.rows));
+              }
+              return List.of(profile).iterator();
+            },
+            false);
+    return InOrder.reduce(parts, Profile::merge).orElseGet(() -> new Profile(subjects));
+  }
+
+  private void add(Row row, List<Subject> subjects, Missing policy, boolean held) {
+    Object[] values = new Object[subjects.size()];
+    double[] numbers = new double[values.length];
+    int gaps = 0;
+    boolean usable = true;
+    for (int c = 0; c < values.length; c++) {
+      Cells cells = subjects.get(c).cells;
+      Object value = cells.value(row);
+      numbers[c] = value == null ? Double.NaN : cells.number(value);
+      values[c] = Double.isInfinite(numbers[c]) ? null : value;
+      if (values[c] == null || (value instanceof Vector vector && !Frames.isFinite(vector))) {
+        columns.get(c).addMissing(() -> cells.example(row));
+        usable &= policy == Missing.MEAN && !subjects.get(c).essential;
+        gaps++;
+      }
+    }
+    for (int c = 0; c < values.length; c++) {
+      if (values[c] instanceof Vector vector) {
+        columns.get(c).addVector(vector, policy == Missing.MEAN && usable && !held);
+      } else if (values[c] != null) {
+        // The classes come from held-out rows too, so that each of those can be judged.
+        columns.get(c).add(values[c], numbers[c], usable && (!held || subjects.get(c).essential));
+      }
+    }
+    rows++;
+    dropped += usable ? 0 : 1;
+    heldOut += usable && held ? 1 : 0;
+    filledCells += usable ? gaps : 0;
+  }
+
+  private Profile merge(Profile other) {
+    rows += other.rows;
+    dropped += other.dropped;
+    heldOut += other.heldOut;
+    filledCells += other.filledCells;
+    for (int c = 0; c < columns.size(); c++) {
+      columns.get(c).merge(other.columns.get(c));
+    }
+    return this;
+  }
+
+  /** Under the policy "error", names the first column with a missing cell. */
+  void requireComplete(List<Subject> subjects, String remedy) {
+    int[] gappy = Vec.indicesWhere(columns.size(), c -> columns.get(c).missing > 0);
+    if (gappy.length > 0) {
+      ColumnProfile column = columns.get(gappy[0]);
+      String others =
+          gappy.length > 1 ? " (" + Text.count(gappy.length - 1, "other column") + " too)" : "";
+      throw new UnusableDataException(
+          "The column "
+              + subjects.get(gappy[0]).cells.quotedName()
+              + " has "
+              + Text.count(column.missing, "missing, NaN or infinite value")
+              + ", such as "
+              + column.missingExample
+              + others
+              + "; "
+              + remedy
+              + ".");
+    }
+  }
+}

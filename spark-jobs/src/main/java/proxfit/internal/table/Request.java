@@ -1,0 +1,38 @@
+package proxfit.internal.table;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Which columns the user wants, and how they are to be read.
+ *
+ * @param features empty for all the other columns
+ * @param hashed each is "name" or "name:buckets"
+ * @param missingWords what stands for a missing value, beside an empty cell
+ */
+public record Request(
+    @Nullable String label,
+    @Nullable String weight,
+    @Nullable String offset,
+    List<String> features,
+    List<String> excluded,
+    List<String> categorical,
+    List<String> hashed,
+    Missing missing,
+    List<String> missingWords) {
+  public static final List<String> MISSING_WORDS =
+      List.of("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "?");
+
+  public static Request forLabel(String label) {
+    return new Request(
+        label,
+        null,
+        null,
+        List.of(),
+        List.of(),
+        List.of(),
+        List.of(),
+        Missing.ERROR,
+        MISSING_WORDS);
+  }
+}

@@ -1,0 +1,324 @@
+package proxfit.internal.table;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.IntFunction;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+import proxfit.UnusableDataException;
+import proxfit.internal.data.Block;
+import proxfit.internal.data.BlockPacker;
+import proxfit.internal.data.RowView;
+import proxfit.internal.io.Text;
+import proxfit.internal.spark.Frames;
+
+/** A preparation bound to one schema. It holds no state, so threads may share it. */
+public final class RowEncoder implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  /** One encoded row, for reuse. */
+  public static final class Encoded {
+    private final RowView view = new RowView();
+    private int[] indices = new int[16];
+    private double[] values = new double[16];
+    private int length;
+    private int width;
+    private double offset;
+    private final List<String> unseenIn = new ArrayList<>();
+    private int filledCells;
+
+    private void add(int index, double value) {
+      if (length == indices.length) {
+        indices = Arrays.copyOf(indices, 2 * length);
+        values = Arrays.copyOf(values, 2 * length);
+      }
+      indices[length] = index;
+      values[length] = value;
+      length += value == 0 ? 0 : 1;
+    }
+
+    public RowView features() {
+      return length == width
+          ? view.dense(values, 0, width)
+          : view.sparse(indices, 0, values, 0, length);
+    }
+
+    public Vector vector() {
+      return length == width
+          ? Vectors.dense(Arrays.copyOf(values, width))
+          : Vectors.sparse(width, Arrays.copyOf(indices, length), Arrays.copyOf(values, length));
+    }
+
+    public double offset() {
+      return offset;
+    }
+
+    /** The columns in which this row has a level or an index that the fit never saw. */
+    public List<String> unseenIn() {
+      return unseenIn;
+    }
+
+    public int filledCells() {
+      return filledCells;
+    }
+  }
+
+  private final Preparation preparation;
+  private final int width;
+  private final List<Cells> inputs;
+  private final List<Map<String, Integer>> levelPositions;
+  private final @Nullable Cells offset;
+  private final @Nullable Cells label;
+  private final @Nullable Cells weight;
+  private final Map<Object, Integer> classNumbers = new HashMap<>();
+
+  /** The label and the weight are bound if the schema has them. */
+  public RowEncoder(Preparation preparation, StructType schema) {
+    this.preparation = preparation;
+    width = preparation.width();
+    Names names = new Names(schema);
+    IntFunction<Cells> cells = position -> new Cells(schema, position, preparation.missingWords());
+    inputs =
+        preparation.features().stream()
+            .map(feature -> checked(feature, cells.apply(names.needed(feature.column()))))
+            .toList();
+    levelPositions = preparation.features().stream().map(RowEncoder::positionsOfLevels).toList();
+    offset = preparation.offset() == null ? null : cells.apply(names.needed(preparation.offset()));
+    label = names.find(preparation.target().column()).map(cells::apply).orElse(null);
+    weight =
+        Optional.ofNullable(preparation.weight())
+            .flatMap(names::find)
+            .map(cells::apply)
+            .orElse(null);
+    Stream.of(offset, label, weight).filter(Objects::nonNull).forEach(Cells::requireClearNumbers);
+    for (int k = 0; k < preparation.target().classes().size(); k++) {
+      Object typed = preparation.target().typed(k);
+      classNumbers.put(
+          typed instanceof String text
+              ? Text.folded(text)
+              : typed instanceof Boolean truth
+                  ? (truth ? 1.0 : 0.0)
+                  : (Object) ((Double) typed + 0.0),
+          k);
+    }
+  }
+
+  private static Cells checked(Feature feature, Cells cells) {
+    if (cells.holdsVectors() != feature instanceof Feature.Sequence) {
+      throw new UnusableDataException(
+          "The column "
+              + cells.quotedName()
+              + (cells.holdsVectors()
+                  ? " holds vectors, but the model was fitted on single values."
+                  : " holds single values, but the model was fitted on vectors."));
+    }
+    if (feature instanceof Feature.Numeric) {
+      cells.requireClearNumbers();
+    }
+    return cells;
+  }
+
+  private static Map<String, Integer> positionsOfLevels(Feature feature) {
+    Map<String, Integer> positions = new HashMap<>();
+    if (feature instanceof Feature.Categorical categorical) {
+      categorical.levels().forEach(level -> positions.put(level, positions.size()));
+      if (categorical.reference() != null) {
+        positions.put(categorical.reference(), -1);
+      }
+    }
+    return positions;
+  }
+
+  public int width() {
+    return width;
+  }
+
+  public boolean hasLabel() {
+    return label != null;
+  }
+
+  /** The label, or its class's number. NaN if it is missing, or is no number or known class. */
+  public double label(Row row) {
+    Object value = label == null ? null : label.value(row);
+    if (label == null || value == null) {
+      return Double.NaN;
+    }
+    if (!preparation.target().hasClasses()) {
+      return finite(label.number(value));
+    }
+    Integer number =
+        classNumbers.get(
+            preparation.target().type() == Target.Type.TEXT
+                ? Text.folded(Cells.level(value))
+                : (Object) (label.number(value) + 0.0));
+    return number == null ? Double.NaN : number;
+  }
+
+  /** NaN if it is missing. */
+  public double weight(Row row) {
+    return weight == null ? 1 : number(weight, row);
+  }
+
+  private static double finite(double value) {
+    return Double.isFinite(value) ? value : Double.NaN;
+  }
+
+  /** NaN if the cell is missing. */
+  private static double number(Cells cells, Row row) {
+    Object value = cells.value(row);
+    double number = value == null ? 0 : cells.number(value);
+    if (Double.isNaN(number)) {
+      throw new UnusableDataException(
+          "The column "
+              + cells.quotedName()
+              + " should hold numbers, but has "
+              + cells.example(row)
+              + ".");
+    }
+    return value == null ? Double.NaN : finite(number);
+  }
+
+  /** Returns false if the row has a missing cell and is to be dropped. */
+  public boolean encode(Row row, Encoded out) {
+    out.length = 0;
+    out.width = width;
+    out.filledCells = 0;
+    out.unseenIn.clear();
+    out.offset = offset == null ? 0 : number(offset, row);
+    if (Double.isNaN(out.offset)) {
+      return refuseOrDrop(requireNonNull(offset), row);
+    }
+    for (int f = 0, start = 0;
+        f < inputs.size();
+        start += preparation.features().get(f++).width()) {
+      if (!encode(f, row, start, out)) {
+        if (preparation.missing() != Missing.MEAN) {
+          return refuseOrDrop(inputs.get(f), row);
+        }
+        out.filledCells++;
+      }
+    }
+    return true;
+  }
+
+  private boolean refuseOrDrop(Cells cells, Row row) {
+    if (preparation.missing() == Missing.ERROR) {
+      throw new UnusableDataException(
+          "The column "
+              + cells.quotedName()
+              + " has a missing, NaN or infinite value: "
+              + cells.example(row)
+              + ".");
+    }
+    return false;
+  }
+
+  /** Writes one feature, with a stand-in if it is missing. Returns whether it was there. */
+  private boolean encode(int index, Row row, int start, Encoded out) {
+    Feature feature = preparation.features().get(index);
+    Cells cells = inputs.get(index);
+    if (feature instanceof Feature.Numeric numeric) {
+      double number = number(cells, row);
+      out.add(start, Double.isNaN(number) ? numeric.mean() : number);
+      return !Double.isNaN(number);
+    }
+    Object value = cells.value(row);
+    if (feature instanceof Feature.Sequence sequence) {
+      return encode(
+          sequence,
+          cells,
+          value == null ? Vectors.dense(sequence.means()) : (Vector) value,
+          value == null,
+          start,
+          out);
+    }
+    if (feature instanceof Feature.Categorical categorical) {
+      Integer position =
+          levelPositions
+              .get(index)
+              .get(value == null ? categorical.mostCommon() : Cells.level(value));
+      if (position == null) {
+        out.unseenIn.add(feature.column());
+      } else if (position >= 0) {
+        out.add(start + position, 1);
+      }
+    } else if (value != null) {
+      out.add(start + ((Feature.Hashed) feature).bucket(Cells.level(value)), 1);
+    }
+    return value != null;
+  }
+
+  private static boolean encode(
+      Feature.Sequence sequence,
+      Cells cells,
+      Vector vector,
+      boolean standIn,
+      int start,
+      Encoded out) {
+    if (!standIn && sequence.firstIndex() < 0 && vector.size() != sequence.width()) {
+      throw new UnusableDataException(
+          "The column "
+              + cells.quotedName()
+              + " has "
+              + vector.size()
+              + " values in a row, but the model was fitted on "
+              + sequence.width()
+              + ".");
+    }
+    RowView entries = Frames.view(vector, out.view);
+    int skipped = cells.hasFileIndices() && !standIn ? Math.max(0, sequence.firstIndex()) : 0;
+    boolean complete = !standIn;
+    for (int e = 0; e < entries.length(); e++) {
+      int position = entries.index(e) - skipped;
+      if (position < 0) {
+        throw new UnusableDataException(
+            "The file has the index 0, but the model was fitted on a file whose indices start at"
+                + " 1.");
+      }
+      if (position >= sequence.width()) {
+        out.unseenIn.add(sequence.column());
+        break;
+      }
+      boolean finite = Double.isFinite(entries.value(e));
+      out.add(
+          start + position,
+          finite ? entries.value(e) : sequence.means().length > 0 ? sequence.means()[position] : 0);
+      complete &= finite;
+    }
+    return complete;
+  }
+
+  /** The usable rows as blocks for a fit. */
+  public JavaRDD<Block> blocks(JavaRDD<Row> rows) {
+    return rows.mapPartitions(
+        own ->
+            new BlockPacker<Row>(own) {
+              private final Encoded encoded = new Encoded();
+
+              @Override
+              protected void pack(Row row) {
+                double rowLabel = label(row);
+                double rowWeight = weight(row);
+                if (!Double.isNaN(rowLabel)
+                    && !Double.isNaN(rowWeight)
+                    && encode(row, encoded)
+                    && counts(rowWeight)) {
+                  builder(width).add(encoded.features(), rowLabel, rowWeight, encoded.offset);
+                }
+              }
+            });
+  }
+}

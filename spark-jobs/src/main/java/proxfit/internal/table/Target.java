@@ -1,0 +1,150 @@
+package proxfit.internal.table;
+
+import java.io.Serializable;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import proxfit.UnusableDataException;
+import proxfit.internal.data.LabelSummary;
+import proxfit.internal.io.Decimal;
+import proxfit.internal.io.Text;
+import proxfit.internal.loss.Loss;
+
+/**
+ * The label. This record is part of the saved format.
+ *
+ * @param classes in the user's spelling, in the order of their numbers; empty for a regression
+ */
+public record Target(String column, Type type, List<String> classes) implements Serializable {
+  /** How classes are compared, and the type of a prediction in a pipeline. */
+  public enum Type {
+    NUMBER,
+    BOOLEAN,
+    TEXT
+  }
+
+  private static final Set<String> NEGATIVE =
+      Set.of("no", "n", "false", "f", "negative", "neg", "off");
+
+  static Target of(Cells cells, ColumnProfile profile, Optional<Loss> loss) {
+    boolean numeric = profile.words == 0;
+    boolean binary =
+        numeric
+            && !profile.tooManyLevels
+            && isBinary(
+                profile.levels.keySet().stream()
+                    .map(level -> number(cells, level))
+                    .collect(Collectors.toSet()));
+    if (!loss.map(Loss::isClassification).orElse(!numeric || binary)) {
+      Preparer.requireNumbers(cells, profile);
+      return new Target(cells.name(), Type.NUMBER, List.of());
+    }
+    if (!numeric
+        && profile.numbers > profile.words
+        && (loss.isEmpty() || profile.numbers > 10 * profile.words)) {
+      Preparer.requireNumbers(cells, profile);
+    }
+    String label = "The label " + cells.quotedName();
+    if (profile.tooManyLevels) {
+      throw new UnusableDataException(
+          label
+              + " has over "
+              + Text.count(LabelSummary.MAX_CLASSES, "value")
+              + ", which is the limit for classes.");
+    }
+    List<String> sorted = profile.levels.keySet().stream().sorted().toList();
+    // Spellings of one number, such as 1 and +1, are one class.
+    List<String> classes =
+        numeric
+            ? List.copyOf(
+                sorted.stream()
+                    .collect(
+                        Collectors.toMap(
+                            level -> number(cells, level),
+                            level -> level,
+                            (one, other) -> one,
+                            TreeMap::new))
+                    .values())
+            : sorted.stream()
+                .sorted(Comparator.comparing(level -> !NEGATIVE.contains(Text.folded(level))))
+                .toList();
+    if (classes.size() == 1) {
+      throw new UnusableDataException(
+          label
+              + " has the single class "
+              + Text.quote(classes.get(0))
+              + ", so there is nothing to tell apart.");
+    }
+    if (classes.stream().map(Text::folded).distinct().count() < classes.size()) {
+      throw new UnusableDataException(
+          label
+              + " has classes that differ only in case ("
+              + Text.list(classes)
+              + "); spell each in one way.");
+    }
+    if (classes.size() > 2
+        && loss.filter(chosen -> chosen.labels() == Loss.Labels.BINARY).isPresent()) {
+      throw new UnusableDataException(
+          label
+              + " has "
+              + classes.size()
+              + " classes ("
+              + Text.list(classes)
+              + "), but this loss takes two; use softmax or multiclass-hinge.");
+    }
+    if (loss.isEmpty() && classes.size() > 20 && 2L * classes.size() > profile.summed) {
+      throw new UnusableDataException(
+          label
+              + " is text with "
+              + classes.size()
+              + " values in "
+              + Text.count(profile.summed, "row")
+              + ", such as "
+              + Text.quote(profile.wordExample)
+              + "; if those are classes, give --loss softmax.");
+    }
+    boolean truths = classes.stream().allMatch(level -> level.matches("(?i)true|false"));
+    return new Target(
+        cells.name(), truths ? Type.BOOLEAN : numeric ? Type.NUMBER : Type.TEXT, classes);
+  }
+
+  /** A level of a stored number is plain, whatever the column's text would look like. */
+  static double number(Cells cells, String level) {
+    double number = cells.number(level);
+    return (Double.isNaN(number) ? Decimal.PLAIN.parse(level) : number) + 0.0;
+  }
+
+  private static boolean isBinary(Set<Double> values) {
+    return values.equals(Set.of(0.0, 1.0)) || values.equals(Set.of(-1.0, 1.0));
+  }
+
+  public boolean hasClasses() {
+    return !classes.isEmpty();
+  }
+
+  /** A class as a Double, a Boolean or a String, by the type. */
+  public Object typed(int index) {
+    String spelling = classes.get(index);
+    return switch (type) {
+      case NUMBER ->
+          Double.isNaN(Decimal.PLAIN.parse(spelling))
+              ? Decimal.COMMA.parse(spelling)
+              : Decimal.PLAIN.parse(spelling);
+      case BOOLEAN -> Boolean.parseBoolean(spelling);
+      case TEXT -> spelling;
+    };
+  }
+
+  public DataType predictionType() {
+    return switch (type) {
+      case NUMBER -> DataTypes.DoubleType;
+      case BOOLEAN -> DataTypes.BooleanType;
+      case TEXT -> DataTypes.StringType;
+    };
+  }
+}

@@ -1,0 +1,100 @@
+package proxfit.ml;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Arrays;
+import java.util.List;
+import org.apache.spark.ml.Transformer;
+import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.util.MLReader;
+import org.apache.spark.ml.util.MLWritable;
+import org.apache.spark.ml.util.MLWriter;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+import proxfit.UnusableDataException;
+import proxfit.internal.model.StageFiles;
+import proxfit.internal.table.Target;
+
+/**
+ * The last stage of a pipeline that the command line saves: it adds "prediction" in the label's own
+ * spelling, and removes the working columns.
+ */
+public final class LabelDecoder extends Transformer implements MLWritable {
+  static final String INPUT = "proxfit_prediction";
+
+  private static final long serialVersionUID = 1L;
+  private static final String OUTPUT = "prediction";
+  private static final List<String> WORKING_COLUMNS =
+      List.of(INPUT, TableEncoder.FEATURES, TableEncoder.OFFSET);
+
+  private final String uid;
+  private @Nullable Target target;
+
+  /** For Spark's loader. */
+  public LabelDecoder(String uid) {
+    this.uid = uid;
+  }
+
+  public static MLReader<LabelDecoder> read() {
+    return StageFiles.reader(LabelDecoder.class, Target.class, LabelDecoder::with);
+  }
+
+  LabelDecoder with(Target state) {
+    target = state;
+    return this;
+  }
+
+  private Target target() {
+    return requireNonNull(target, "This stage has no state; get one from load.");
+  }
+
+  /** The classes in the order of the probabilities; empty for a regression. */
+  public List<String> classes() {
+    return List.copyOf(target().classes());
+  }
+
+  @Override
+  public String uid() {
+    return uid;
+  }
+
+  @Override
+  public StructType transformSchema(StructType schema) {
+    if (Arrays.stream(schema.fieldNames()).anyMatch(OUTPUT::equalsIgnoreCase)) {
+      throw new UnusableDataException(
+          "The data already has a column '" + OUTPUT + "'; rename it before scoring.");
+    }
+    return new StructType(
+            Arrays.stream(schema.fields())
+                .filter(field -> !WORKING_COLUMNS.contains(field.name()))
+                .toArray(StructField[]::new))
+        .add(OUTPUT, target().predictionType());
+  }
+
+  @Override
+  public Dataset<Row> transform(Dataset<?> dataset) {
+    transformSchema(dataset.schema());
+    Target label = target();
+    UDF1<Double, Object> decode =
+        number -> label.hasClasses() ? label.typed(number.intValue()) : number;
+    return dataset
+        .withColumn(
+            OUTPUT, functions.udf(decode, label.predictionType()).apply(functions.col(INPUT)))
+        .drop(WORKING_COLUMNS.toArray(String[]::new));
+  }
+
+  @Override
+  public LabelDecoder copy(ParamMap extra) {
+    return new LabelDecoder(uid).with(target());
+  }
+
+  @Override
+  public MLWriter write() {
+    return StageFiles.writer(this, target());
+  }
+}

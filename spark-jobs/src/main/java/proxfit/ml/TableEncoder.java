@@ -1,0 +1,147 @@
+package proxfit.ml;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.List;
+import org.apache.spark.ml.PipelineModel;
+import org.apache.spark.ml.Transformer;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.util.MLReader;
+import org.apache.spark.ml.util.MLWritable;
+import org.apache.spark.ml.util.MLWriter;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+import proxfit.FitResult;
+import proxfit.internal.model.StageFiles;
+import proxfit.internal.spark.Frames;
+import proxfit.internal.table.Missing;
+import proxfit.internal.table.Preparation;
+import proxfit.internal.table.RowEncoder;
+
+/**
+ * The first stage of a pipeline that the command line saves: it turns a table's raw columns into
+ * the model's features, as the fit did.
+ *
+ * <p>If the fit dropped rows with missing values, so does this.
+ */
+public final class TableEncoder extends Transformer implements MLWritable {
+  static final String FEATURES = "proxfit_features";
+  static final String OFFSET = "proxfit_offset";
+
+  private static final long serialVersionUID = 1L;
+  private static final String PAIR = "proxfit_encoded";
+  private static final StructType OUTPUT =
+      new StructType().add(FEATURES, SQLDataTypes.VectorType()).add(OFFSET, DataTypes.DoubleType);
+
+  private final String uid;
+  private @Nullable Preparation preparation;
+
+  /** For Spark's loader. */
+  public TableEncoder(String uid) {
+    this.uid = uid;
+  }
+
+  public static MLReader<TableEncoder> read() {
+    return StageFiles.reader(TableEncoder.class, Preparation.class, TableEncoder::with);
+  }
+
+  /**
+   * Internal, and no part of the API: the pipeline from raw columns to predictions in the user's
+   * spelling.
+   */
+  public static PipelineModel pipeline(Preparation preparation, FitResult fit) {
+    Transformer model;
+    if (preparation.target().hasClasses()) {
+      model =
+          ProxClassificationModel.of(fit)
+              .setFeaturesCol(FEATURES)
+              .setPredictionCol(LabelDecoder.INPUT);
+    } else {
+      model =
+          ProxRegressionModel.of(fit).setFeaturesCol(FEATURES).setPredictionCol(LabelDecoder.INPUT);
+    }
+    if (preparation.offset() != null) {
+      model.set(((ProxParams) model).offsetCol(), OFFSET);
+    }
+    return new PipelineModel(
+        Uid.random("proxfit"),
+        new Transformer[] {
+          new TableEncoder(Uid.random("tableEncoder")).with(preparation),
+          model,
+          new LabelDecoder(Uid.random("labelDecoder")).with(preparation.target())
+        });
+  }
+
+  private TableEncoder with(Preparation state) {
+    preparation = state;
+    return this;
+  }
+
+  /** Internal, and no part of the API. */
+  public Preparation preparation() {
+    return requireNonNull(preparation, "This stage has no state; get one from load.");
+  }
+
+  /** The name of each of the model's coefficients. */
+  public List<String> terms() {
+    return preparation().terms();
+  }
+
+  @Override
+  public String uid() {
+    return uid;
+  }
+
+  @Override
+  public StructType transformSchema(StructType schema) {
+    preparation().inputColumns(schema);
+    return schema.add(OUTPUT.fields()[0]).add(OUTPUT.fields()[1]);
+  }
+
+  @Override
+  public Dataset<Row> transform(Dataset<?> dataset) {
+    List<String> used = preparation().inputColumns(dataset.schema());
+    RowEncoder encoder =
+        new RowEncoder(
+            preparation(),
+            new StructType(used.stream().map(dataset.schema()::apply).toArray(StructField[]::new)));
+    UDF1<Row, @Nullable Row> encode =
+        row -> {
+          RowEncoder.Encoded encoded = new RowEncoder.Encoded();
+          return encoder.encode(row, encoded)
+              ? RowFactory.create(encoded.vector(), encoded.offset())
+              : null;
+        };
+    Dataset<Row> paired =
+        dataset.withColumn(
+            PAIR,
+            functions
+                .udf(encode, OUTPUT)
+                .apply(
+                    functions.struct(used.stream().map(Frames::exactly).toArray(Column[]::new))));
+    Column pair = functions.col(PAIR);
+    return (preparation().missing() == Missing.ERROR ? paired : paired.where(pair.isNotNull()))
+        .withColumn(FEATURES, pair.getField(FEATURES))
+        .withColumn(OFFSET, pair.getField(OFFSET))
+        .drop(PAIR);
+  }
+
+  @Override
+  public TableEncoder copy(ParamMap extra) {
+    return new TableEncoder(uid).with(preparation());
+  }
+
+  @Override
+  public MLWriter write() {
+    return StageFiles.writer(this, preparation());
+  }
+}

@@ -1,0 +1,71 @@
+package proxfit;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+  private static final JavaClasses CLASSES =
+      new ClassFileImporter()
+          .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+          .importPackages("proxfit");
+
+  /** From the bottom up. */
+  private static final List<String> LAYERS =
+      Stream.of(
+              "",
+              ".internal.kernel",
+              ".internal.data",
+              ".internal.loss",
+              ".internal.set",
+              ".internal.step",
+              ".internal.solver",
+              ".internal.newton",
+              ".internal.auto",
+              ".internal.named",
+              ".internal.fit",
+              ".local",
+              ".internal.spark",
+              ".internal.io",
+              ".internal.table",
+              ".internal.metrics",
+              ".internal.model",
+              ".rdd",
+              ".ml",
+              ".internal.cli")
+          .map(name -> "proxfit" + name)
+          .toList();
+
+  @Test
+  void dependenciesPointOneWay() {
+    assertThat(CLASSES.stream().map(type -> type.getPackageName()).distinct())
+        .containsExactlyInAnyOrderElementsOf(LAYERS);
+    for (int layer = 0; layer < LAYERS.size() - 1; layer++) {
+      noClasses()
+          .that()
+          .resideInAPackage(LAYERS.get(layer))
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(LAYERS.subList(layer + 1, LAYERS.size()).toArray(String[]::new))
+          .check(CLASSES);
+    }
+  }
+
+  @Test
+  void theSolversKnowNothingOfSpark() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(
+            LAYERS.subList(0, LAYERS.indexOf("proxfit.internal.spark")).toArray(String[]::new))
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("org.apache.spark..", "org.apache.hadoop..", "scala..")
+        .check(CLASSES);
+  }
+}

@@ -1,0 +1,184 @@
+package proxfit;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The launcher and the packaged jar, in processes of their own on loopback. */
+class ProcessesIT {
+  private static final Path ROOT = Path.of("").toAbsolutePath().getParent();
+  private static final List<Process> STARTED = new ArrayList<>();
+
+  @TempDir static Path folder;
+
+  private static Object[] longFit;
+  private static String uninterrupted;
+
+  /** The folder is also a Spark home, from which a worker starts its executors. */
+  @BeforeAll
+  static void fitOnceWithoutFaults() throws Exception {
+    Path jars = Files.createDirectory(folder.resolve("jars"));
+    for (String jar :
+        Files.readString(Path.of("target/spark.classpath")).strip().split(File.pathSeparator, -1)) {
+      Files.createSymbolicLink(jars.resolve(Path.of(jar).getFileName()), Path.of(jar));
+    }
+    Files.createFile(folder.resolve("RELEASE"));
+    Path data =
+        Files.copy(
+            ROOT.resolve("examples/data/wdbc.csv"), folder.resolve("my data; $(touch pwned) .csv"));
+    longFit =
+        new Object[] {
+          "fit",
+          "--data",
+          data.getFileName(),
+          "--label",
+          "diagnosis",
+          "--method",
+          "spd",
+          "--constraint",
+          "sparse:5",
+          "--engine",
+          "executors",
+          "--partitions",
+          4,
+          "--batch-size",
+          16,
+          "--local-steps",
+          4,
+          "--iterations",
+          800
+        };
+    finish(start("plain", longFit, "--out", "plain"), "plain");
+    uninterrupted = Files.readString(folder.resolve("plain/coefficients.csv"));
+    assertThat(folder.resolve("pwned")).doesNotExist();
+  }
+
+  @AfterAll
+  static void endWhatIsLeft() {
+    STARTED.forEach(process -> process.descendants().forEach(ProcessHandle::destroyForcibly));
+    STARTED.forEach(Process::destroyForcibly);
+  }
+
+  private static Process start(String log, Object... arguments) throws IOException {
+    ProcessBuilder builder =
+        new ProcessBuilder(Run.flatten(ROOT.resolve("submit/proxfit"), arguments))
+            .directory(folder.toFile())
+            .redirectErrorStream(true)
+            .redirectOutput(folder.resolve(log + ".log").toFile());
+    builder.environment().remove("SPARK_HOME");
+    builder
+        .environment()
+        .putAll(
+            Map.of(
+                "SPARK_SCALA_VERSION",
+                "2.13",
+                "SPARK_LOCAL_IP",
+                "127.0.0.1",
+                "SPARK_LOCAL_HOSTNAME",
+                "127.0.0.1"));
+    Process process = builder.start();
+    STARTED.add(process);
+    return process;
+  }
+
+  private static String log(String name) {
+    return org.assertj.core.util.Files.contentOf(folder.resolve(name + ".log").toFile(), UTF_8);
+  }
+
+  private static void finish(Process process, String log) throws InterruptedException {
+    assertThat(process.waitFor(4, TimeUnit.MINUTES) && process.exitValue() == 0)
+        .as(() -> log(log))
+        .isTrue();
+  }
+
+  private static void await(Process process, String log, BooleanSupplier condition)
+      throws InterruptedException {
+    for (int wait = 0; !condition.getAsBoolean(); wait++) {
+      assertThat(process.isAlive() && wait < 24_000).as(() -> log(log)).isTrue();
+      Thread.sleep(5);
+    }
+  }
+
+  @Test
+  void separateExecutorsGiveTheSameBitsEvenWhenOneIsKilled() throws Exception {
+    Process driver =
+        start(
+            "cluster",
+            longFit,
+            "--out",
+            "cluster",
+            "--master",
+            "local-cluster[2,1,1024]",
+            "--conf",
+            "spark.scheduler.minRegisteredResourcesRatio=1",
+            "--conf",
+            "spark.cores.max=2",
+            "--conf",
+            "spark.locality.wait=0");
+    await(driver, "cluster", () -> log("cluster").contains("objective"));
+    List<ProcessHandle> executors = driver.descendants().toList();
+    assertThat(executors).hasSize(2);
+    assertThat(executors.get(0).destroyForcibly()).isTrue();
+    assertThat(log("cluster")).doesNotContain("Saving");
+    finish(driver, "cluster");
+    assertThat(folder.resolve("cluster/coefficients.csv")).hasContent(uninterrupted);
+    assertThat(Run.summary(folder.resolve("cluster")).get("kernels").asText()).isEqualTo("vector");
+  }
+
+  @Test
+  void aKilledDriverLeavesTheOldResultAndResumes() throws Exception {
+    Path result = folder.resolve("nightly");
+    org.apache.commons.io.FileUtils.copyDirectory(
+        folder.resolve("plain").toFile(), result.toFile());
+    Files.writeString(result.resolve("coefficients.csv"), "yesterday");
+    Object[] command = {longFit, "--out", "nightly", "--overwrite", "--checkpoint", "progress"};
+    BooleanSupplier midFit =
+        () ->
+            Stream.ofNullable(folder.resolve("progress").toFile().list())
+                    .flatMap(Arrays::stream)
+                    .filter(name -> name.endsWith(".checkpoint"))
+                    .count()
+                >= 3;
+    BooleanSupplier midWrite =
+        () ->
+            Arrays.stream(folder.toFile().listFiles())
+                .anyMatch(
+                    file ->
+                        file.getName().startsWith(".nightly")
+                            && new File(file, "summary.json").exists());
+    for (BooleanSupplier moment : List.of(midFit, midWrite)) {
+      Process driver = start("nightly", command);
+      await(driver, "nightly", moment);
+      driver.destroyForcibly().waitFor();
+      assertThat(result.resolve("coefficients.csv")).hasContent("yesterday");
+    }
+    finish(start("nightly", command), "nightly");
+    assertThat(result.resolve("coefficients.csv")).hasContent(uninterrupted);
+    assertThat(Run.summary(result).get("replayedRounds").asInt()).isGreaterThan(100);
+    assertThat(folder.resolve("progress")).isEmptyDirectory();
+  }
+
+  @Test
+  void anErrorReachesTheShellAsItsExitCode() throws Exception {
+    assertThat(start("wrong", "fit", "--data", "absent.csv", "--out", "wrong").waitFor())
+        .isEqualTo(3);
+    assertThat(log("wrong"))
+        .endsWith("proxfit: There is no file or folder 'absent.csv'.\n")
+        .doesNotContain("\tat ");
+  }
+}
