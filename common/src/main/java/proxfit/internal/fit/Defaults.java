@@ -8,6 +8,7 @@ import proxfit.internal.loss.Loss;
 import proxfit.internal.named.NamedMethod;
 import proxfit.internal.solver.Problem;
 import proxfit.internal.solver.Rows;
+import proxfit.internal.step.Model;
 
 /** Fills in the settings whose defaults depend on the table. */
 final class Defaults {
@@ -56,14 +57,11 @@ final class Defaults {
     if (NamedMethod.isProximalDistance(settings)) {
       filled = fill(filled, Setting.RHO, 0.02 * perColumn);
     } else {
-      filled =
-          fill(
-              filled,
-              Setting.STEP,
-              switch (NamedMethod.model(settings)) {
-                case LINEAR -> 1 / (curvature * squaredNorm);
-                case TRUNCATED, BUNDLE, EXACT -> 1 / perColumn;
-              });
+      // Only a step that can overshoot a smooth loss has to fear the sum of all curvatures.
+      Model model = NamedMethod.model(settings);
+      boolean overshoots =
+          problem.loss().isSmooth() && (model == Model.LINEAR || model == Model.BUNDLE);
+      filled = fill(filled, Setting.STEP, 1 / (overshoots ? curvature * squaredNorm : perColumn));
     }
     long batches = rows.count() / rows.partitions().count() / batchSize;
     boolean local =

@@ -70,7 +70,7 @@ public record Bracket(double below, double above) {
       return Optional.of(new Bracket(start, start));
     }
     double near = start;
-    for (int i = 0; i < 300; i++) {
+    for (int i = 0; i < 100; i++) {
       double far = near + direction * stride;
       if (!Double.isFinite(far)) {
         break;

@@ -1,9 +1,12 @@
 package proxfit.internal.set;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.DoubleFunction;
+import java.util.function.DoubleUnaryOperator;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import proxfit.internal.kernel.Bracket;
 import proxfit.internal.kernel.Vec;
 
@@ -11,10 +14,11 @@ import proxfit.internal.kernel.Vec;
  * Minimises a separable function over a convex region, by finding the multipliers of its couplings.
  *
  * <p>The first coupling is solved inside the search for each other one, which is exact for two.
- * More take turns until none moves, as in Hildreth's method.
+ * More take turns, as in Hildreth's method, with a line search along each round's move, without
+ * which nearly parallel constraints would zigzag.
  */
 final class MultiplierSearch {
-  private static final int MAX_SWEEPS = 5000;
+  private static final int MAX_SWEEPS = 300;
 
   private final Region region;
   private final List<Coupling> couplings;
@@ -31,13 +35,13 @@ final class MultiplierSearch {
           .filter(w -> couplings.isEmpty() || couplings.get(0).holds(w));
     }
     double[] multipliers = new double[couplings.size()];
-    for (int sweep = 0; sweep < MAX_SWEEPS; sweep++) {
+    double[] earlier = multipliers.clone();
+    for (int sweep = 0; sweep < (couplings.size() == 2 ? 1 : MAX_SWEEPS); sweep++) {
+      double[] before = multipliers.clone();
       for (int c = 1; c < couplings.size(); c++) {
-        Separable priced = function;
-        for (int other = 1; other < couplings.size(); other++) {
-          priced = priced.priced(couplings.get(other), other == c ? 0 : multipliers[other]);
-        }
-        Solution solution = enforce(couplings.get(c), priced, this::withFirstCoupling);
+        multipliers[c] = 0;
+        Solution solution =
+            enforce(couplings.get(c), priced(function, multipliers), this::withFirstCoupling);
         if (Double.isNaN(solution.multiplier)) {
           return Optional.empty();
         }
@@ -46,8 +50,56 @@ final class MultiplierSearch {
           return Optional.of(solution.point);
         }
       }
+      double[] swept = multipliers.clone();
+      if (Arrays.equals(before, swept)
+          || (sweep > 0 && !extrapolate(function, multipliers, Vec.minus(swept, earlier)))) {
+        break;
+      }
+      earlier = swept;
     }
     return Optional.empty();
+  }
+
+  private Separable priced(Separable function, double[] multipliers) {
+    Separable priced = function;
+    for (int c = 1; c < couplings.size(); c++) {
+      priced = priced.priced(couplings.get(c), multipliers[c]);
+    }
+    return priced;
+  }
+
+  /**
+   * Moves the multipliers to the dual's maximum along a direction. False if it has none, which
+   * proves the region empty.
+   */
+  private boolean extrapolate(Separable function, double[] multipliers, double[] direction) {
+    double room = Double.POSITIVE_INFINITY;
+    for (int c = 1; c < couplings.size(); c++) {
+      room =
+          direction[c] < 0 && !couplings.get(c).equality()
+              ? Math.min(room, -multipliers[c] / direction[c])
+              : room;
+    }
+    double limit = room;
+    DoubleUnaryOperator descent =
+        length -> {
+          double[] w =
+              withFirstCoupling(priced(function, Vec.plus(multipliers, length, direction)));
+          return -IntStream.range(1, couplings.size())
+              .mapToDouble(c -> direction[c] * couplings.get(c).excess(w))
+              .sum();
+        };
+    if (descent.applyAsDouble(0) >= 0) {
+      return true;
+    }
+    Optional<Bracket> best =
+        Bracket.search(length -> length > limit ? 1 : descent.applyAsDouble(length), 0, 1);
+    best.ifPresent(bracket -> Vec.axpy(bracket.below(), direction, multipliers));
+    IntStream.range(1, couplings.size())
+        .filter(c -> !couplings.get(c).equality())
+        .forEach(c -> multipliers[c] = Math.max(0, multipliers[c]));
+    // Beyond this, the multipliers have rounded the function itself away.
+    return best.filter(bracket -> bracket.below() < 1e14).isPresent();
   }
 
   private boolean isOptimal(double[] w, double[] multipliers) {

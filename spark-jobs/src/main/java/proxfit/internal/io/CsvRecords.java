@@ -125,6 +125,7 @@ final class CsvRecords {
 
   private void readQuoted() throws IOException {
     long firstLine = linesRead;
+boolean escaping = false;
     for (at++; peek() >= 0 && cell.length() <= TextSample.MAX_LINE; ) {
       char next = buffer[at];
       if (next == '\n' || next == '\r') {
@@ -134,7 +135,12 @@ final class CsvRecords {
         continue;
       }
       at++;
-      if (next == '"' && peek() != '"' && !endsEscape()) {
+      if (next == '"' && (escaping || peek() != '"') && endsEscape(escaping)) {
+escaping = true;
+cell.append(next);
+continue;
+}
+if (next == '"' && peek() != '"') {
         while (peek() == ' ' && delimiter != ' ') {
           at++;
         }
@@ -155,12 +161,10 @@ final class CsvRecords {
   }
 
   /**
-   * Spark writes a quote inside a cell as \". Before a delimiter, that is a final backslash
-   * instead.
+   * Spark writes a quote inside a cell as \". At the end of a cell that has had no such escape, that is a final backslash instead.
    */
-  private boolean endsEscape() throws IOException {
-    boolean escaped = cell.length() > 0 && cell.charAt(cell.length() - 1) == '\\' && !isAtCellEnd();
-    cell.setLength(cell.length() - (escaped ? 1 : 0));
+  private boolean endsEscape(boolean escaping) throws IOException {
+    boolean escaped = cell.length() > 0 && cell.charAt(cell.length() - 1) == '\\' && (escaping || !isAtCellEnd()); cell.setLength(cell.length() - (escaped ? 1 : 0));
     return escaped;
   }
 }

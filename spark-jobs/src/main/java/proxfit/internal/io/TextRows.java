@@ -13,6 +13,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.spark.TaskContext;
@@ -23,6 +24,7 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.util.SerializableConfiguration;
 import org.apache.spark.util.TaskCompletionListener;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.spark.Envelope;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.spark.Frames;
 
@@ -53,8 +55,9 @@ final class TextRows {
         context.broadcast(new SerializableConfiguration(hadoop));
     String encoding = sample.encoding().name();
     return context
-        .parallelize(partitions, partitions.size())
-        .flatMap(List::iterator)
+        .parallelize(
+            partitions.stream().map(Envelope::new).collect(Collectors.toList()), partitions.size())
+        .flatMap(splits -> splits.content().iterator())
         .flatMap(
             split ->
                 new SplitRows(split, Charset.forName(encoding), shared.value().value(), parser));

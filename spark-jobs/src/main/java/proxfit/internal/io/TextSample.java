@@ -53,7 +53,7 @@ public record TextSample(String text, Charset encoding, boolean guessed, boolean
     }
     int end =
         complete ? text.length() : Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r')) + 1;
-    if (end == 0 && !complete) {
+    if ((end == 0 && !complete) || (text.length() > MAX_LINE && lineBreaks(bytes) == 0)) {
       throw tooLong(name);
     }
     return new TextSample(

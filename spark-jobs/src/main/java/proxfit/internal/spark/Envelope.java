@@ -17,16 +17,16 @@ import java.nio.ByteOrder;
  * <p>It does so under Kryo too, which cannot write records or the JDK's immutable lists.
  */
 @DefaultSerializer(JavaSerializer.class)
-final class Envelope<T> implements Serializable {
+public final class Envelope<T> implements Serializable {
   private static final long serialVersionUID = 1L;
 
   private transient T content;
 
-  Envelope(T content) {
+  public Envelope(T content) {
     this.content = content;
   }
 
-  T content() {
+  public T content() {
     return content;
   }
 
