@@ -67,7 +67,7 @@ public final class Setting<T> {
   public static final Setting<Double> RHO_GROWTH =
       nonNegative("rho-growth", 1.0, "spd: G in the penalty R k^G of step k");
   public static final Setting<Integer> BATCH_SIZE =
-      count("batch-size", "rows in one step; by default 64, and at most all rows");
+      count("batch-size", "rows in one step; by default 48, and at most all rows");
   public static final Setting<String> COMBINE =
       choice(
           "combine",
@@ -78,13 +78,21 @@ public final class Setting<T> {
       count(
           "local-steps",
           "steps that a partition takes between two broadcasts; 1 is fully synchronous");
+  public static final Setting<Integer> BURN_IN =
+      define(
+          "burn-in",
+          Integer.class,
+          null,
+          "0 or more",
+          value -> value >= 0,
+          "synchronous steps before the local ones; none if local-steps is given");
   public static final Setting<Integer> ITERATIONS =
       count("iterations", "take exactly this many steps of a named method");
   public static final Setting<Double> TOL =
       positive(
           "tol",
           "stop at this relative gap (auto: 1e-7, or 1e-6 for a loss with a kink) or change of the"
-              + " objective (named methods: 1e-4)");
+              + " objective (named methods: 1e-3)");
   public static final Setting<Integer> MAX_PASSES =
       count("max-passes", "give up after this many passes over the rows");
   public static final Setting<String> ORDER =

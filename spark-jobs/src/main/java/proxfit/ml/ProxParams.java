@@ -138,6 +138,14 @@ public interface ProxParams extends Params {
     return (Integer) getOrDefault(localSteps());
   }
 
+  default IntParam burnIn() {
+    return new IntParam(this, "burnIn", Setting.BURN_IN.description());
+  }
+
+  default int getBurnIn() {
+    return (Integer) getOrDefault(burnIn());
+  }
+
   default IntParam iterations() {
     return new IntParam(this, "iterations", Setting.ITERATIONS.description());
   }

@@ -77,6 +77,10 @@ public interface ProxSetters<T> extends ProxParams {
     return assign(localSteps(), value);
   }
 
+  default T setBurnIn(int value) {
+    return assign(burnIn(), value);
+  }
+
   default T setIterations(int value) {
     return assign(iterations(), value);
   }

@@ -38,6 +38,7 @@ final class Training {
           Map.entry(Setting.BATCH_SIZE, "batchSize"),
           Map.entry(Setting.COMBINE, "combine"),
           Map.entry(Setting.LOCAL_STEPS, "localSteps"),
+          Map.entry(Setting.BURN_IN, "burnIn"),
           Map.entry(Setting.ITERATIONS, "iterations"),
           Map.entry(Setting.TOL, "tol"),
           Map.entry(Setting.MAX_PASSES, "maxIter"),

@@ -87,11 +87,6 @@ public abstract sealed class Block implements Serializable permits DenseBlock, S
   public abstract void multiply(
       int from, int to, double[] coefficients, int outputs, double[] scores);
 
-  /** The scores of the first rows for one output, when the rows are in the cache already. */
-  public void multiplyCached(int rows, double[] coefficients, double[] scores) {
-    multiply(0, rows, coefficients, 1, scores);
-  }
-
   /** (gradient of output k) += Σ slopes[(i − from) outputs + k] (row i). */
   public abstract void addRows(int from, int to, double[] slopes, int outputs, double[] gradient);
 }

@@ -115,14 +115,27 @@ public final class BlockBuilder {
 
   /** Returns the rows added so far, and starts an empty block. */
   public Block build() {
+    return build(false);
+  }
+
+  /**
+   * As {@link #build}, but the block holds only until the next row is added. A step's rows so stay
+   * in the cache.
+   */
+  public Block lend() {
+    return build(true);
+  }
+
+  private Block build(boolean lent) {
     Block.Targets targets =
         new Block.Targets(
             Arrays.copyOf(labels, rows), unlessAll(1, weights), unlessAll(0, offsets));
     Block block;
     if (dense) {
       boolean tight = values.length - entries <= entries / 32;
-      block = new DenseBlock(columns, tight ? values : Arrays.copyOf(values, entries), targets);
-      values = tight ? new double[0] : values;
+      block =
+          new DenseBlock(columns, tight || lent ? values : Arrays.copyOf(values, entries), targets);
+      values = tight && !lent ? new double[0] : values;
     } else {
       block = new SparseBlock(columns, starts, indices, values, targets);
     }

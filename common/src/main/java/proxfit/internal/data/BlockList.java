@@ -4,11 +4,13 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Random access to the rows of several blocks. */
 public final class BlockList {
   private final List<Block> blocks = new ArrayList<>();
   private final long[] starts;
+  private @Nullable BlockBuilder builder;
 
   public BlockList(Iterator<Block> source) {
     source.forEachRemaining(
@@ -27,14 +29,14 @@ public final class BlockList {
     return starts[blocks.size()];
   }
 
-  /** Copies these rows, in the given order, into one block. */
+  /** Copies these rows, in the given order, into one block, which holds until the next call. */
   public Block select(long[] rows) {
-    BlockBuilder builder = new BlockBuilder(blocks.get(0).columns(), rows.length);
+    builder = builder == null ? new BlockBuilder(blocks.get(0).columns(), rows.length) : builder;
     for (long row : rows) {
       int found = Arrays.binarySearch(starts, row);
       int b = found >= 0 ? found : -found - 2;
       builder.add(blocks.get(b), (int) (row - starts[b]));
     }
-    return builder.build();
+    return builder.lend();
   }
 }

@@ -52,11 +52,6 @@ public final class DenseBlock extends Block {
   }
 
   @Override
-  public void multiplyCached(int rows, double[] coefficients, double[] scores) {
-    Kernels.ACTIVE.multiply(values, 0, rows, columns(), coefficients, 0, scores, 0, 1);
-  }
-
-  @Override
   public void addRows(int from, int to, double[] slopes, int outputs, double[] gradient) {
     int stride = gradient.length / outputs;
     for (int i = from; i < to; i += CACHED_ROWS) {

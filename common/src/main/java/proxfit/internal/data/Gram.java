@@ -2,6 +2,7 @@ package proxfit.internal.data;
 
 import java.util.Arrays;
 import proxfit.internal.kernel.Kernels;
+import proxfit.internal.kernel.Vec;
 
 /** Accumulates Σ weight a aᵀ over rows a. Dense rows are buffered for the matrix kernel. */
 public final class Gram {
@@ -49,6 +50,47 @@ public final class Gram {
       Kernels.ACTIVE.gram(tile, buffered, TILE_ROWS, width, sum);
     }
     buffered = 0;
+  }
+
+  /** The matrix of Σ_j weights_j a_j b_j over all pairs of rows a, b. */
+  public static double[][] ofRows(Block rows, double[] weights) {
+    int count = rows.rows();
+    RowView row = new RowView();
+    if (rows instanceof DenseBlock) {
+      // That is the Gram matrix of the columns.
+      Gram gram = new Gram(count);
+      double[] roots = Vec.generate(weights.length, j -> Math.sqrt(weights[j]));
+      for (int first = 0; first < rows.columns(); first += TILE_ROWS) {
+        gram.buffered = Math.min(TILE_ROWS, rows.columns() - first);
+        for (int i = 0; i < count; i++) {
+          gram.fillColumn(i, rows.row(i, row), first, roots);
+        }
+        gram.flush();
+      }
+      return unpack(gram.packed(), count);
+    }
+    double[] packed = new double[count * (count + 1) / 2];
+    double[] scattered = new double[weights.length];
+    double[] products = new double[count];
+    for (int i = 0; i < count; i++) {
+      rows.row(i, row);
+      for (int e = 0; e < row.length(); e++) {
+        scattered[row.index(e)] = row.value(e) * weights[row.index(e)];
+      }
+      rows.multiply(0, i + 1, scattered, 1, products);
+      System.arraycopy(products, 0, packed, i * (i + 1) / 2, i + 1);
+      for (int e = 0; e < row.length(); e++) {
+        scattered[row.index(e)] = 0;
+      }
+    }
+    return unpack(packed, count);
+  }
+
+  private void fillColumn(int column, RowView row, int first, double[] scales) {
+    int at = Kernels.panelIndex(0, column, TILE_ROWS);
+    for (int j = first, end = first + buffered; j < end; j++, at += Kernels.GRAM_PANEL) {
+      tile[at] = row.value(j) * scales[j];
+    }
   }
 
   /** The lower triangle, row after row. */

@@ -50,8 +50,8 @@ final class Defaults {
   static FitSettings forNamed(
       FitSettings settings, Problem problem, double curvature, double squaredNorm) {
     Rows rows = problem.rows();
-    int batchSize = (int) Math.min(settings.find(Setting.BATCH_SIZE).orElse(64), rows.count());
-    FitSettings filled = fill(settings, Setting.TOL, 1e-4).with(Setting.BATCH_SIZE, batchSize);
+    int batchSize = (int) Math.min(settings.find(Setting.BATCH_SIZE).orElse(48), rows.count());
+    FitSettings filled = fill(settings, Setting.TOL, 1e-3).with(Setting.BATCH_SIZE, batchSize);
     double perColumn = curvature * squaredNorm / problem.regularizer().stride();
 
     if (NamedMethod.isProximalDistance(settings)) {
@@ -70,6 +70,14 @@ final class Defaults {
             && batches >= 1
             && batchSize <= rows.driverRows()
             && !settings.get(Setting.ORDER).equals("cyclic");
+    // Far from the optimum, all partitions would make the same progress, at one partition's pace.
+    boolean burnsIn =
+        local
+            && settings.find(Setting.LOCAL_STEPS).isEmpty()
+            && settings.get(Setting.COMBINE).equals("model");
+    long burnInRows =
+        Math.min(10L * problem.size(), Math.min(rows.count() / 8, 4 * rows.driverRows()));
+    filled = fill(filled, Setting.BURN_IN, burnsIn ? (int) (burnInRows / batchSize) : 0);
     return fill(filled, Setting.LOCAL_STEPS, local ? (int) Vec.clip(batches / 8.0, 16, 1e6) : 1);
   }
 }

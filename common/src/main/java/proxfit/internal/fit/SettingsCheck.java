@@ -18,6 +18,7 @@ public final class SettingsCheck {
           Setting.BATCH_SIZE,
           Setting.COMBINE,
           Setting.LOCAL_STEPS,
+          Setting.BURN_IN,
           Setting.ITERATIONS,
           Setting.ORDER);
 

@@ -35,11 +35,15 @@ public final class NamedMethod {
   /** An end this many times worse than the start is a divergence, even while it is finite. */
   private static final double BLOW_UP = 1e6;
 
+  /** On a larger table, the stopping rule of a minibatch run watches a fixed part of the rows. */
+  private static final double CHECKED_ROWS = 25_000;
+
   private final Problem problem;
   private final FitSettings settings;
   private final double baseline;
   private final RowOrder order;
   private final Schedule schedule;
+  private final Schedule synchronous;
 
   /**
    * @param settings with every default filled in
@@ -64,6 +68,7 @@ public final class NamedMethod {
             problem.seed());
     schedule =
         new Schedule(problem, recurrence, order, settings.get(Setting.LOCAL_STEPS), baseline);
+    synchronous = new Schedule(problem, recurrence, order, 1, baseline);
   }
 
   public static boolean isProximalDistance(FitSettings settings) {
@@ -78,8 +83,10 @@ public final class NamedMethod {
     Monitor monitor = problem.monitor();
     Optional<Integer> iterations = settings.find(Setting.ITERATIONS);
     double[] point = start;
-    double first = problem.objective(start);
-    double objective = first;
+    // A minibatch run cannot settle at its first check, so it is spared the pass at its start.
+    double objective = order.takesAllRows() ? problem.objective(start) : Double.NaN;
+    int thinning =
+        order.takesAllRows() ? 1 : (int) Vec.clip(problem.rows().count() / CHECKED_ROWS, 1, 64);
     long step = 0;
     int calmChecks = 0;
     Solution.Stop stop = null;
@@ -88,14 +95,15 @@ public final class NamedMethod {
           (long)
               Math.max(
                   1, (monitor.passesLeft() - 1) * problem.rows().count() / schedule.rowsPerStep());
+      long burnIn = settings.get(Setting.BURN_IN) - step;
       long steps =
           Math.min(
-              stepsToNextCheck(step, iterations.isPresent()),
+              burnIn > 0 ? burnIn : stepsToNextCheck(step, iterations.isPresent()),
               iterations.isPresent() ? iterations.get() - step : affordable);
-      point = schedule.advance(point, step + 1, step + steps);
+      point = (burnIn > 0 ? synchronous : schedule).advance(point, step + 1, step + steps);
       step += steps;
       double previous = objective;
-      objective = problem.objective(point);
+      objective = problem.objective(point, thinning);
       if (!Double.isFinite(Vec.maxAbs(point))) {
         throw diverged(step);
       }
@@ -114,7 +122,9 @@ public final class NamedMethod {
         stop = Solution.Stop.MAX_PASSES;
       }
     }
-    if (!(objective <= BLOW_UP * Math.max(first, baseline)) || !Double.isFinite(objective)) {
+    objective = thinning > 1 ? problem.objective(point) : objective;
+    if (!Double.isFinite(objective)
+        || (objective > BLOW_UP * baseline && objective > BLOW_UP * problem.objective(start))) {
       throw diverged(step);
     }
     return new Solution(point, objective, stop, Double.NaN);

@@ -5,7 +5,6 @@ import java.util.Iterator;
 import java.util.Map;
 import java.util.TreeMap;
 import proxfit.internal.data.Block;
-import proxfit.internal.data.Blocks;
 
 /** Brings rows to the driver, by partition. */
 public record CollectTask() implements Task<TreeMap<Integer, ArrayList<Block>>> {
@@ -13,7 +12,12 @@ public record CollectTask() implements Task<TreeMap<Integer, ArrayList<Block>>> 
   @SuppressWarnings("NonApiType") // An answer's type has to be serialisable.
   public TreeMap<Integer, ArrayList<Block>> run(int partition, Iterator<Block> blocks) {
     ArrayList<Block> kept = new ArrayList<>();
-    Blocks.repack(blocks).forEachRemaining(kept::add);
+    blocks.forEachRemaining(
+        block -> {
+          if (block.rows() > 0) {
+            kept.add(block);
+          }
+        });
     return new TreeMap<>(Map.of(partition, kept));
   }
 

@@ -70,7 +70,12 @@ public record Problem(
 
   /** The objective on all rows. */
   public double objective(double[] point) {
-    PassSums sums = pass(point, false, 1, null);
+    return objective(point, 1);
+  }
+
+  /** The objective on every thinning-th run of rows. */
+  public double objective(double[] point, int thinning) {
+    PassSums sums = pass(point, false, thinning, null);
     return sums.loss() / sums.weight() + regularizer.value(point);
   }
 }

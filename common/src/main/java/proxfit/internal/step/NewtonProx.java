@@ -177,26 +177,8 @@ final class NewtonProx {
    * cancel when the step size is large.
    */
   private final class RowForm implements Form {
-    private final double[][] products = new double[batch.size()][batch.size()];
-
-    RowForm() {
-      RowView row = new RowView();
-      double[] scaled = new double[center.length];
-      double[] inverseMetric = Vec.generate(metric.length, j -> 1 / metric[j]);
-      for (int i = 0; i < size(); i++) {
-        batch.rows().row(i, row);
-        for (int e = 0; e < row.length(); e++) {
-          scaled[row.index(e)] = row.value(e) * inverseMetric[row.index(e)];
-        }
-        batch.rows().multiplyCached(i + 1, scaled, products[i]);
-        for (int e = 0; e < row.length() && !row.isDense(); e++) {
-          scaled[row.index(e)] = 0;
-        }
-        for (int other = 0; other < i; other++) {
-          products[other][i] = products[i][other];
-        }
-      }
-    }
+    private final double[][] products =
+        Gram.ofRows(batch.rows(), Vec.generate(metric.length, j -> 1 / metric[j]));
 
     @Override
     public int size() {

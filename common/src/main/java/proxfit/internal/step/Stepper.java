@@ -31,6 +31,7 @@ public final class Stepper {
   private final int[] centredColumns;
   private final double[] centers;
   private final int[] slots;
+  private BlockBuilder builder = new BlockBuilder(0, 1);
 
   /** The point is feasible. */
   public Stepper(Setup setup, double[] point) {
@@ -94,19 +95,22 @@ public final class Stepper {
     double[] inverseScales = setup.coordinates.inverseScales();
     double[] remainingCenters = setup.coordinates.centers();
     double one = setup.coordinates.intercept() ? 1 : 0;
-    BlockBuilder builder = new BlockBuilder(width, to - from);
+    builder = builder.columns() == width ? builder : new BlockBuilder(width, to - from);
     RowView row = new RowView();
     if (!centred && width == slots.length + 1 && window.columns().length == slots.length) {
+      double[] scratch = new double[slots.length];
       for (int i = from; i < to; i++) {
         int at = builder.addDense(rows.label(i), rows.weight(i), rows.offset(i));
         double[] values = builder.values();
-        rows.row(i, row);
-        for (int j = 0; j < slots.length; j++) {
-          values[at + j] = (row.value(j) - remainingCenters[j]) * inverseScales[j];
+        rows.row(i, row).copyTo(scratch, 0, slots.length);
+        // The JIT turns a loop into SIMD only when its arrays share one index.
+        for (int j = 0; j < scratch.length; j++) {
+          scratch[j] = (scratch[j] - remainingCenters[j]) * inverseScales[j];
         }
+        System.arraycopy(scratch, 0, values, at, scratch.length);
         values[at + slots.length] = one;
       }
-      return builder.build();
+      return builder.lend();
     }
     for (int j = 0; j < window.columns().length; j++) {
       slots[window.columns()[j]] = j;
@@ -132,6 +136,6 @@ public final class Stepper {
           rows.weight(i),
           rows.offset(i));
     }
-    return builder.build();
+    return builder.lend();
   }
 }

@@ -125,7 +125,7 @@ final class CsvRecords {
 
   private void readQuoted() throws IOException {
     long firstLine = linesRead;
-boolean escaping = false;
+    boolean escaping = false;
     for (at++; peek() >= 0 && cell.length() <= TextSample.MAX_LINE; ) {
       char next = buffer[at];
       if (next == '\n' || next == '\r') {
@@ -136,11 +136,11 @@ boolean escaping = false;
       }
       at++;
       if (next == '"' && (escaping || peek() != '"') && endsEscape(escaping)) {
-escaping = true;
-cell.append(next);
-continue;
-}
-if (next == '"' && peek() != '"') {
+        escaping = true;
+        cell.append(next);
+        continue;
+      }
+      if (next == '"' && peek() != '"') {
         while (peek() == ' ' && delimiter != ' ') {
           at++;
         }
@@ -161,10 +161,13 @@ if (next == '"' && peek() != '"') {
   }
 
   /**
-   * Spark writes a quote inside a cell as \". At the end of a cell that has had no such escape, that is a final backslash instead.
+   * Spark writes a quote inside a cell as \". At the end of a cell that has had no such escape,
+   * that is a final backslash instead.
    */
   private boolean endsEscape(boolean escaping) throws IOException {
-    boolean escaped = cell.length() > 0 && cell.charAt(cell.length() - 1) == '\\' && (escaping || !isAtCellEnd()); cell.setLength(cell.length() - (escaped ? 1 : 0));
+    boolean escaped =
+        cell.length() > 0 && cell.charAt(cell.length() - 1) == '\\' && (escaping || !isAtCellEnd());
+    cell.setLength(cell.length() - (escaped ? 1 : 0));
     return escaped;
   }
 }

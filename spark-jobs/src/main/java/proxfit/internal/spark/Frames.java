@@ -36,7 +36,12 @@ public final class Frames {
   public static Column number(Dataset<?> dataset, String name) {
     DataType type;
     try {
-      type = dataset.select(column(dataset, name)).schema().fields()[0].dataType();
+      // Asking Spark to resolve the name costs an analysis of the plan.
+      type =
+          (Arrays.asList(dataset.columns()).contains(name)
+                  ? dataset.schema().apply(name)
+                  : dataset.select(name).schema().fields()[0])
+              .dataType();
     } catch (Exception e) {
       throw new InvalidSettingsException(
           "There is no column '" + name + "' among " + String.join(", ", dataset.columns()) + ".");

@@ -23,7 +23,6 @@ public final class SparkPartitions implements Partitions {
   private final JavaRDD<Envelope<Block>> blocks;
   private final List<JavaRDD<?>> caches;
   private long[] fingerprints = {};
-  private long dbg = System.nanoTime(); // DEBUG
 
   private SparkPartitions(JavaRDD<Block> source, List<JavaRDD<?>> caches) {
     blocks =
@@ -54,17 +53,7 @@ public final class SparkPartitions implements Partitions {
 
   @Override
   public <A extends Serializable> Optional<A> round(Task<A> task) {
-    long t0 = System.nanoTime(); // DEBUG
     Answer<A> answer = SparkRound.run(blocks, fingerprints, task);
-    if (Boolean.getBoolean("trace"))
-      System.out.print(
-          "T "
-              + (t0 - dbg) / 1000000
-              + "+"
-              + (System.nanoTime() - t0) / 1000000
-              + (fingerprints.length == 0 ? "*" : "")
-              + "\n"); // DEBUG
-    dbg = System.nanoTime(); // DEBUG
 
     fingerprints = answer.fingerprints();
     return Optional.ofNullable(answer.value());

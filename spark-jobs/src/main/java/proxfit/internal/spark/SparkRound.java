@@ -4,6 +4,9 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -21,6 +24,13 @@ import scala.runtime.AbstractFunction2;
 final class SparkRound {
   /** The driver takes this many bytes of answers directly; more go through a tree first. */
   private static final long DIRECT_BYTES = 256L << 20;
+
+  /**
+   * With a local master, tasks run in the driver's JVM and leave their answers here, which spares
+   * large ones five copies.
+   */
+  private static final Map<Long, Map<Integer, Envelope<?>>> LOCAL_ANSWERS =
+      new ConcurrentHashMap<>();
 
   private SparkRound() {}
 
@@ -60,12 +70,24 @@ final class SparkRound {
   @SuppressWarnings("unchecked")
   private static <A extends Serializable> Iterator<Envelope<Answer<A>>> runDirectly(
       JavaRDD<Envelope<Block>> blocks, Worker<A> worker) {
-    Object answers =
-        blocks
-            .context()
-            .runJob(
-                blocks.rdd(), worker, ClassTag$.MODULE$.<Envelope<Answer<A>>>apply(Envelope.class));
-    return Arrays.asList((Envelope<Answer<A>>[]) answers).iterator();
+    Map<Integer, Envelope<?>> handedOver = new java.util.concurrent.ConcurrentSkipListMap<>();
+    if (blocks.context().isLocal()) {
+      LOCAL_ANSWERS.put(worker.message.id(), handedOver);
+    }
+    try {
+      Object sent =
+          blocks
+              .context()
+              .runJob(
+                  blocks.rdd(),
+                  worker,
+                  ClassTag$.MODULE$.<Envelope<Answer<A>>>apply(Envelope.class));
+      Stream<Envelope<?>> answers =
+          handedOver.isEmpty() ? Arrays.stream((Envelope<?>[]) sent) : handedOver.values().stream();
+      return answers.map(answer -> (Envelope<Answer<A>>) answer).iterator();
+    } finally {
+      LOCAL_ANSWERS.remove(worker.message.id());
+    }
   }
 
   /** A class and not a lambda, which Spark would inspect bytecode by bytecode in every round. */
@@ -91,7 +113,14 @@ final class SparkRound {
     @SuppressWarnings("deprecation") // Its successor does not exist in Scala 2.12.
     public Envelope<Answer<A>> apply(
         TaskContext context, scala.collection.Iterator<Envelope<Block>> blocks) {
-      return answer(context.partitionId(), JavaConverters.asJavaIterator(blocks));
+      Envelope<Answer<A>> answer =
+          answer(context.partitionId(), JavaConverters.asJavaIterator(blocks));
+      Map<Integer, Envelope<?>> handedOver = LOCAL_ANSWERS.get(message.id());
+      if (handedOver == null) {
+        return answer;
+      }
+      handedOver.put(context.partitionId(), answer);
+      return new Envelope<>(new Answer<>(null, new long[0]));
     }
 
     Envelope<Answer<A>> answer(int partition, Iterator<Envelope<Block>> stored) {

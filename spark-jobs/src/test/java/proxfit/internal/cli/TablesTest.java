@@ -99,8 +99,8 @@ class TablesTest {
   @ValueSource(strings = {"parquet", "orc", "json", "csv", "table"})
   void everyFormatGivesTheSameFitAndTheSavedPipelineScoresIt(String format) throws IOException {
     // Spark's ORC reader cuts a name at a backtick.
-String name = format.equals("orc") ? "x.1" : "x.`1`";
-Dataset<Row> raw =
+    String name = format.equals("orc") ? "x.1" : "x.`1`";
+    Dataset<Row> raw =
         TestSpark.SPARK
             .read()
             .option("header", true)

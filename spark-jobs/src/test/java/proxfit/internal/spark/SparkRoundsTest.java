@@ -88,7 +88,11 @@ class SparkRoundsTest {
   @ParameterizedTest
   @ValueSource(strings = {"auto", "spd", "truncated"})
   void emptySkewedAndSortedPartitionsFitAsWellAsShuffledOnes(String method) {
-    FitSettings settings = EXECUTORS.with(Setting.METHOD, method).withConstraints("sparse:2");
+    FitSettings settings =
+        EXECUTORS
+            .with(Setting.METHOD, method)
+            .with(Setting.TOL, method.equals("auto") ? 1e-7 : 1e-4)
+            .withConstraints("sparse:2");
     double optimum = local(FitSettings.defaults().withConstraints("sparse:2")).objective();
     List<RddSolver.Example> sorted =
         ROWS.stream().sorted(Comparator.comparingDouble(RddSolver.Example::label)).toList();
