@@ -91,8 +91,8 @@ public final class Setting<T> {
   public static final Setting<Double> TOL =
       positive(
           "tol",
-          "stop at this relative gap (auto: 1e-7, or 1e-6 for a loss with a kink) or change of the"
-              + " objective (named methods: 1e-3)");
+          "stop at this relative gap (auto: 1e-7; with a kinked loss 1e-6, or 1e-4 beyond 2100"
+              + " coefficients) or change of the objective (named methods: 1e-3)");
   public static final Setting<Integer> MAX_PASSES =
       count("max-passes", "give up after this many passes over the rows");
   public static final Setting<String> ORDER =

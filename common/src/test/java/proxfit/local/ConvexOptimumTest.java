@@ -213,6 +213,26 @@ class ConvexOptimumTest {
   }
 
   @Test
+  void aWideHingeFitIsWithinItsGapOfTheExactOne() {
+    Sample narrow = Sample.of("hinge", 1500, 600, 0.02, 6);
+    // Columns of zeros change nothing, but leave no room for a full matrix.
+    Sample wide =
+        new Sample(
+            "hinge",
+            Arrays.stream(narrow.x()).map(row -> Arrays.copyOf(row, 2500)).toArray(double[][]::new),
+            narrow.y(),
+            narrow.weights(),
+            narrow.offsets());
+    FitSettings settings =
+        narrow.settings().with(Setting.REG, 1e-3).with(Setting.STANDARDIZE, false);
+    FitResult fit = wide.fitSparse(settings);
+    assertThat(fit.converged()).isTrue();
+    assertThat(fit.objective() / narrow.fitSparse(settings).objective() - 1)
+        .isBetween(-1e-6, fit.optimalityGap().orElseThrow())
+        .isLessThan(1e-4);
+  }
+
+  @Test
   void anExemptColumnIsNotPenalised() {
     Sample sample = Sample.of("logistic", 200, 4, 1, 4);
     FitResult fit =

@@ -10,6 +10,15 @@ public final class AutoMethod {
   private AutoMethod() {}
 
   /**
+   * Otherwise a kinked loss has only its envelopes, and each further digit costs several times the
+   * passes.
+   */
+  public static boolean solvesKinksExactly(Problem problem) {
+    return problem.size() <= CurvaturePlan.LARGEST_MATRIX
+        && problem.regularizer().region().rank() >= problem.outputs() - 1;
+  }
+
+  /**
    * Solves a problem with any of the sets.
    *
    * @param start a feasible point

@@ -125,7 +125,9 @@ final class CurvaturePlan implements ProximalNewton.Policy {
   }
 
   CurvatureRequest nextRequest() {
-    measuredSlack = slack;
+    // A diagonal from the few curved rows alone would leave most columns with no curvature at all.
+    measuredSlack =
+        shape == CurvatureRequest.Shape.FULL || slack == 0 || problem.loss().isSmooth() ? slack : 1;
     measuredExactly = rate() == 1 && shape == CurvatureRequest.Shape.FULL;
     stepsSinceMeasured = 0;
     problem.monitor().countWork(shape == CurvatureRequest.Shape.DIAGONAL ? 0 : matrixCost());
@@ -136,7 +138,7 @@ final class CurvaturePlan implements ProximalNewton.Policy {
         precision,
         rate(),
         meanImportance,
-        slack,
+        measuredSlack,
         Seeds.mix(problem.seed(), measurements++));
   }
 
@@ -207,6 +209,7 @@ final class CurvaturePlan implements ProximalNewton.Policy {
 
   @Override
   public boolean isExhausted() {
-    return problem.monitor().isExhausted() || steps >= MAX_STEPS;
+    return problem.monitor().isExhausted()
+        || (steps >= MAX_STEPS && Double.isInfinite(problem.monitor().passesLeft()));
   }
 }

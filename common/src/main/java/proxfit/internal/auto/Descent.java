@@ -23,6 +23,12 @@ import proxfit.internal.solver.Solution;
 final class Descent {
   private static final double NARROWING = 0.2;
 
+  /**
+   * For a smooth loss the ridge's duality gap is far too cautious, so it only guards against a
+   * stall.
+   */
+  private static final double SMOOTH_TRUST = 1e-3;
+
   private final Problem problem;
   private final Parametrization parametrization;
   private final MeanLoss.Anchor anchor;
@@ -117,6 +123,7 @@ final class Descent {
             new ProximalNewton.Goal(
                 (at, objective) ->
                     objective < vanishing ? objective : tolerance * Math.max(objective, floor),
+                at -> SMOOTH_TRUST * ridgeGap(at),
                 plan.isCheap()));
     boolean runsAway = mayRunAway && outcome.stop().converged() && keepsFalling(outcome);
     if (outcome.objective() < vanishing && !runsAway) {
@@ -128,7 +135,9 @@ final class Descent {
               reached,
               baseline,
               new ProximalNewton.Goal(
-                  (at, objective) -> tolerance * Math.max(objective, floor), false));
+                  (at, objective) -> tolerance * Math.max(objective, floor),
+                  at -> SMOOTH_TRUST * ridgeGap(at),
+                  false));
     }
     double[] direction =
         runsAway
@@ -142,6 +151,41 @@ final class Descent {
         runsAway && outcome.objective() < vanishing ? Solution.Stop.SEPARABLE : outcome.stop(),
         outcome.gap() / Math.max(outcome.objective(), Math.max(floor, Double.MIN_NORMAL)),
         direction);
+  }
+
+  /**
+   * The duality gap of a problem with a ridge: what a step would gain if the loss had no curvature
+   * at all.
+   *
+   * <p>A coordinate with no ridge has no such bound, and counts with a curvature far below any that
+   * is usual.
+   */
+  private double ridgeGap(SmoothFunction.Evaluation at) {
+    if (!parametrization.isLinear()
+        || plan.thinning() > 1
+        || (problem.regularizer().ridge() == 0 && problem.loss().isSmooth())) {
+      return 0;
+    }
+    Regularizer rest = parametrization.regularizer();
+    double unit =
+        problem.loss().isSmooth() || problem.loss().isClassification()
+            ? 1
+            : 1 / Math.max(at.value(), Double.MIN_NORMAL);
+    double[] metric =
+        Vec.generate(
+            problem.size(),
+            i ->
+                anchor.strength()
+                    + (problem.regularizer().ridgeAt(i) > 0
+                        ? problem.regularizer().ridgeAt(i)
+                        : unit * ((i + 1) % rest.stride() == 0 ? 1e-2 : 1e-5)));
+    double[] target =
+        rest.prox(
+            Vec.generate(metric.length, i -> at.point()[i] - at.gradient()[i] / metric[i]), metric);
+    double[] step = Vec.minus(target, at.point());
+    return rest.value(at.point())
+        - rest.value(target)
+        - Vec.dot(step, Vec.generate(step.length, i -> at.gradient()[i] + metric[i] * step[i] / 2));
   }
 
   /**
@@ -177,6 +221,7 @@ final class Descent {
               new ProximalNewton.Goal(
                   (at, objective) ->
                       Math.max(at.dualityGap(), tolerance * Math.max(objective, floor)) / 4,
+                  this::ridgeGap,
                   false));
       double[] reached = outcome.end().point();
       double gap =

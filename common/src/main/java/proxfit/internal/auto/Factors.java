@@ -15,10 +15,12 @@ import proxfit.internal.solver.Solution;
  * A coefficient matrix of low rank as U V. The unknowns are the rows of V, then the columns of U,
  * then the intercepts.
  *
- * <p>Its curvature is the Gauss–Newton matrix Jᵀ H J, and secants supply the rest.
+ * <p>Its curvature is the Hessian in V and the one in U, each with the other fixed, and secants
+ * supply what lies between them. The Gauss–Newton matrix has that wrong, because the gradient in U
+ * V does not vanish at the solution.
  */
 record Factors(int outputs, int columns, int rank) implements Parametrization {
-  /** Jᵀ H J is singular, since U V is the same for every change of basis. */
+  /** Keeps the curvature definite where a component has died out. */
   private static final double DAMPING = 1e-7;
 
   /** Fits with a little more ridge and no bound, truncates, and descends from there. */
@@ -120,6 +122,11 @@ record Factors(int outputs, int columns, int rank) implements Parametrization {
     for (int i = 0; i < size(); i++) {
       int column = i;
       matrix[i] = pull(unknowns, Vec.generate(half.length, row -> half[row][column]));
+      Arrays.fill(
+          matrix[i],
+          i < rank * columns ? rank * columns : 0,
+          i < rank * columns ? size() : rank * columns,
+          0);
       matrix[i][i] *= 1 + DAMPING;
     }
     return new Curvature.Blocks(List.<double[][]>of(matrix));

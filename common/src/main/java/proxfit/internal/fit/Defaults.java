@@ -2,9 +2,9 @@ package proxfit.internal.fit;
 
 import proxfit.FitSettings;
 import proxfit.Setting;
+import proxfit.internal.auto.AutoMethod;
 import proxfit.internal.data.LabelSummary;
 import proxfit.internal.kernel.Vec;
-import proxfit.internal.loss.Loss;
 import proxfit.internal.named.NamedMethod;
 import proxfit.internal.solver.Problem;
 import proxfit.internal.solver.Rows;
@@ -39,20 +39,28 @@ final class Defaults {
         .orElse(unlimited ? Double.POSITIVE_INFINITY : Math.rint(Vec.clip(2e6 / rows, 100, 2000)));
   }
 
-  static FitSettings forAuto(FitSettings settings, Loss loss) {
-    return fill(settings, Setting.TOL, loss.isSmooth() ? 1e-7 : 1e-6);
+  static FitSettings forAuto(FitSettings settings, Problem problem) {
+    return fill(
+        settings,
+        Setting.TOL,
+        problem.loss().isSmooth() ? 1e-7 : AutoMethod.solvesKinksExactly(problem) ? 1e-6 : 1e-4);
   }
 
   /**
    * @param curvature the loss's typical second derivative
-   * @param squaredNorm a row's mean squared norm in working coordinates, with its intercept
+   * @param meanSquares of each column in working coordinates, and of the intercept
    */
   static FitSettings forNamed(
-      FitSettings settings, Problem problem, double curvature, double squaredNorm) {
+      FitSettings settings, Problem problem, double curvature, double[] meanSquares) {
     Rows rows = problem.rows();
     int batchSize = (int) Math.min(settings.find(Setting.BATCH_SIZE).orElse(48), rows.count());
     FitSettings filled = fill(settings, Setting.TOL, 1e-3).with(Setting.BATCH_SIZE, batchSize);
-    double perColumn = curvature * squaredNorm / problem.regularizer().stride();
+    double squaredNorm = Vec.sum(meanSquares) > 0 ? Vec.sum(meanSquares) : 1;
+    // Weighted by size, since a plain mean would count the countless columns that are nearly always
+    // zero.
+    double perColumn =
+        curvature
+            * (Vec.sum(meanSquares) > 0 ? Vec.dot(meanSquares, meanSquares) / squaredNorm : 1);
 
     if (NamedMethod.isProximalDistance(settings)) {
       filled = fill(filled, Setting.RHO, 0.02 * perColumn);

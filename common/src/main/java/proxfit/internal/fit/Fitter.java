@@ -195,7 +195,7 @@ public final class Fitter {
             : regularizer.project(givenStart(coordinates, nullModel));
     Solution solution;
     if (auto) {
-      settings = Defaults.forAuto(settings, loss);
+      settings = Defaults.forAuto(settings, problem);
       solution =
           AutoMethod.solve(
               problem,
@@ -206,7 +206,7 @@ public final class Fitter {
     } else {
       settings =
           Defaults.forNamed(
-              settings, problem, nullModel.curvature(), scaling.squaredNorm(coordinates));
+              settings, problem, nullModel.curvature(), scaling.meanSquares(coordinates));
       solution = new NamedMethod(mixed(problem), settings, nullModel.objective()).solve(start);
     }
     Monitor monitor = problem.monitor();

@@ -93,19 +93,17 @@ final class Scaling {
         Collections.nCopies(outputs, region));
   }
 
-  /** A row's mean squared norm in these coordinates. */
-  double squaredNorm(Coordinates coordinates) {
-    double sum =
-        Vec.sum(
-            Vec.generate(
-                columns,
-                j ->
-                    Math.pow(
-                        Math.hypot(
-                                features.deviation(j),
-                                features.means()[j] - coordinates.centers()[j])
-                            * coordinates.inverseScales()[j],
-                        2)));
-    return Math.max(sum + (intercept ? 1 : 0), Double.MIN_NORMAL);
+  /** Each column's mean square in these coordinates, and then the intercept's. */
+  double[] meanSquares(Coordinates coordinates) {
+    return Vec.generate(
+        columns + 1,
+        j ->
+            j == columns
+                ? (intercept ? 1 : 0)
+                : Math.pow(
+                    Math.hypot(
+                            features.deviation(j), features.means()[j] - coordinates.centers()[j])
+                        * coordinates.inverseScales()[j],
+                    2));
   }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.set.Regularizer;
@@ -41,10 +42,14 @@ public final class ProximalNewton {
    * When to stop.
    *
    * @param required the absolute gap that counts as converged, at an evaluation and its objective
+   * @param leastGap a second opinion on the gap, for when the model is no full matrix and may miss
+   *     slow directions
    * @param polishes whether to go on to rounding error, because passes are cheap
    */
   public record Goal(
-      BiFunction<SmoothFunction.Evaluation, Double, Double> required, boolean polishes) {}
+      BiFunction<SmoothFunction.Evaluation, Double, Double> required,
+      ToDoubleFunction<SmoothFunction.Evaluation> leastGap,
+      boolean polishes) {}
 
   /**
    * Where the loop ended.
@@ -118,6 +123,10 @@ public final class ProximalNewton {
           Math.min(
               objective,
               target.solved() ? estimateGap(decrease, previous) : Double.POSITIVE_INFINITY);
+      gap =
+          gap <= required && !model.isFull()
+              ? Math.min(objective, Math.max(gap, goal.leastGap.applyAsDouble(current)))
+              : gap;
       boolean met = gap <= required;
       if (met && gap < objective && policy.isInflated() && policy.refine()) {
         remodel();
@@ -154,7 +163,11 @@ public final class ProximalNewton {
         if (met || (!policy.refine() && failures > 1)) {
           // No step helps any more, so the gain of past steps is no longer evidence against the
           // model.
-          boolean spent = met || (target.solved() && decrease <= required);
+          boolean spent =
+              met
+                  || (target.solved()
+                      && decrease <= required
+                      && (model.isFull() || goal.leastGap.applyAsDouble(current) <= required));
           return new Outcome(
               current,
               objective,

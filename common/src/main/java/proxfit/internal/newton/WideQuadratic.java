@@ -12,7 +12,8 @@ import proxfit.internal.set.Regularizer;
  * <p>In a box it works only on the columns that are non-zero or want to be.
  */
 final class WideQuadratic {
-  private static final int MAX_ITERATIONS = 200;
+  private static final int MAX_ITERATIONS = 60;
+  private static final int MAX_PAIRS = 10;
 
   private final int fullSize;
   private final int[] coordinates;
@@ -47,6 +48,7 @@ final class WideQuadratic {
     gradient = Vec.gather(fullGradient, coordinates);
     List<SecantPairs.Pair> kept =
         pairs.stream()
+            .skip(Math.max(0, pairs.size() - MAX_PAIRS))
             .flatMap(
                 pair ->
                     SecantPairs.Pair.of(

@@ -208,11 +208,8 @@ final class FitCommand implements Callable<Integer> {
     prepared.notes().forEach(console::note);
     Preparation preparation = prepared.preparation();
     Table test = testData == null ? null : data.read(spark, testData, console);
-    if (test != null && !new RowEncoder(preparation, test.schema()).hasLabel()) {
-      throw new UnusableDataException(
-          "--test-data has no column "
-              + Text.quote(preparation.target().column())
-              + " to measure the fit on.");
+    if (test != null) {
+      requireUsable(test, preparation);
     }
 
     FitSettings chosen = withLoss(given, preparation.target());
@@ -279,6 +276,17 @@ final class FitCommand implements Callable<Integer> {
     }
     report.print(console);
     fit.warnings().forEach(console::warn);
+  }
+
+  /** Encodes the test rows once before the fit, which a fault in them would otherwise waste. */
+  private static void requireUsable(Table test, Preparation preparation) {
+    RowEncoder encoder = new RowEncoder(preparation, test.schema());
+    if (!encoder.hasLabel() || encoder.blocks(test.rows()).count() == 0) {
+      throw new UnusableDataException(
+          "--test-data has no row with a known "
+              + Text.quote(preparation.target().column())
+              + " to measure the fit on.");
+    }
   }
 
   private FitSettings withLoss(FitSettings settings, Target target) {

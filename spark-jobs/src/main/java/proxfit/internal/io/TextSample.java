@@ -41,6 +41,13 @@ public record TextSample(String text, Charset encoding, boolean guessed, boolean
     Charset encoding =
         marked != null ? marked : given != null ? given : unmarkedEncoding(bytes, complete);
     CharBuffer chars = CharBuffer.allocate(bytes.length + 1);
+    // Text that is UTF-8 but for a few bytes is damaged, and no code page would mend it.
+    if (given == null
+        && encoding.equals(WINDOWS)
+        && new String(bytes, UTF_8).chars().map(c -> c == 0xfffd ? -1 : c > 127 ? 1 : 0).sum()
+            >= 0) {
+      throw undecodable(name, UTF_8);
+    }
     if (encoding.newDecoder().decode(ByteBuffer.wrap(bytes), chars, complete).isError()) {
       throw undecodable(name, encoding);
     }

@@ -310,12 +310,34 @@ public final class Preparer {
               + " has no value in the rows to fit; leave it out with --exclude.");
     }
     List<String> levels = column.levels.keySet().stream().sorted().toList();
+    noteLookAlikes(cells, levels);
     return new Feature.Categorical(
         cells.name(),
         List.copyOf(levels.subList(needsReference ? 1 : 0, levels.size())),
         needsReference ? levels.get(0) : null,
         Collections.max(
             levels, Comparator.comparing(level -> column.levels.getOrDefault(level, 0L))));
+  }
+
+  /** "North" and "north." may be meant as one level, or as two; only the user knows. */
+  private void noteLookAlikes(Cells cells, List<String> levels) {
+    Map<String, String> byCore = new HashMap<>();
+    for (String level : levels) {
+      String other =
+          byCore.put(
+              Text.folded(java.text.Normalizer.normalize(level, java.text.Normalizer.Form.NFKC))
+                  .replaceAll("\\s|[.,;]$", ""),
+              level);
+      if (other != null) {
+        notes.add(
+            "Warning: the column "
+                + cells.quotedName()
+                + " has levels that differ only in case, spacing or punctuation, such as "
+                + Text.list(List.of(other, level))
+                + "; they are kept apart.");
+        return;
+      }
+    }
   }
 
   private static void refuseUnlikelyCategories(Cells cells, ColumnProfile column) {

@@ -212,6 +212,23 @@ class TablesTest {
   }
 
   @Test
+  void levelsThatLookAlikeAreNamed() throws IOException {
+    assertThat(fit(file("a.csv", EXACT.replace("4,north", "4,North."))).succeeds().err())
+        .contains("'North.', 'north'");
+  }
+
+  @Test
+  void aTestFileIsMeasuredAndCheckedBeforeTheFit() throws IOException {
+    fit(file("a.csv", EXACT), "--test-data", file("b.csv", "x,region,y\n0,east,4\n1,east,-1\n"))
+        .succeeds();
+    assertThat(Run.summary(out()).at("/metrics/test/rmse").asDouble())
+        .isCloseTo(Math.sqrt(12.5), within(1e-8));
+    Run run = fit(file("a.csv", EXACT), "--test-data", file("b.csv", "x,region,y\nNA,east,4\n"));
+    run.failsWith(3, "'x' has a missing");
+    assertThat(run.err()).doesNotContain("Fitting");
+  }
+
+  @Test
   void hashedLevelsKeepTheirOwnMeans() throws IOException {
     Path data = file("a.csv", "c,y\na,1\na,3\nb,10\nc,-4\n");
     fit(data, "--hash", "c:1000").succeeds();

@@ -138,6 +138,14 @@ class TextFilesTest {
   }
 
   @Test
+  void aStrayByteDoesNotTurnUtf8IntoACodePage() {
+    byte[] bytes = CLEAN.getBytes(UTF_8);
+    bytes[bytes.length - 5] = (byte) 0xe9;
+    assertThatThrownBy(() -> read("a.csv", bytes, ReadOptions.DETECT))
+        .hasMessageContaining("not valid UTF-8");
+  }
+
+  @Test
   void aQuotedLineBreakStaysInItsCell() throws IOException {
     assertThat(values(read(CLEAN.replace("north", "\"nor\r\nth\""))).get(0).get(1))
         .isEqualTo("nor\nth");
