@@ -9,13 +9,9 @@ import proxfit.internal.solver.Solution;
 public final class AutoMethod {
   private AutoMethod() {}
 
-  /**
-   * Otherwise a kinked loss has only its envelopes, and each further digit costs several times the
-   * passes.
-   */
-  public static boolean solvesKinksExactly(Problem problem) {
-    return problem.size() <= CurvaturePlan.LARGEST_MATRIX
-        && problem.regularizer().region().rank() >= problem.outputs() - 1;
+  /** Without a full matrix, each further digit of a kinked loss costs several times the passes. */
+  public static boolean hasRoomForMatrix(Problem problem) {
+    return problem.size() <= CurvaturePlan.LARGEST_MATRIX;
   }
 
   /**

@@ -43,7 +43,7 @@ final class Defaults {
     return fill(
         settings,
         Setting.TOL,
-        problem.loss().isSmooth() ? 1e-7 : AutoMethod.solvesKinksExactly(problem) ? 1e-6 : 1e-4);
+        problem.loss().isSmooth() ? 1e-7 : AutoMethod.hasRoomForMatrix(problem) ? 1e-6 : 1e-4);
   }
 
   /**
