@@ -160,6 +160,19 @@ class ConvexOptimumTest {
     assertThat(fit.coefficients()[0]).isCloseTo(5, within(1e-5));
   }
 
+  @Test
+  void aMedianOfManyTiedRowsIsFoundWithoutFetchingThem() {
+    LocalSolver solver = new LocalSolver(1);
+    for (int i = 0; i < 90_000; i++) {
+      solver.add(new double[] {i % 2}, 4 * (i % 2) + (i % 5 == 0 ? 9 : i % 7 == 0 ? -3 : 1));
+    }
+    FitResult fit =
+        solver.fit(
+            FitSettings.defaults().with(Setting.LOSS, "absolute").with(Setting.PARTITIONS, 16));
+    assertThat(fit.converged()).isTrue();
+    assertThat(Sample.vectors(fit)[0]).containsExactly(new double[] {4, 1}, within(1e-4));
+  }
+
   /**
    * The shapes reach sampled curvature, the first phase, blocks, the working set and the diagonal
    * model.

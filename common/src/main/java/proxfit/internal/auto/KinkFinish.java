@@ -54,7 +54,11 @@ final class KinkFinish {
                     problem.outputs(),
                     problem.coordinates().toData(point),
                     widths * width * pieces.spread(),
-                    rowLimit));
+                    rowLimit,
+                    takesAllRows()
+                        ? rowLimit
+                        : Math.min(
+                            rowLimit, 4 * rowLimit / problem.rows().partitions().count() + 20)));
     problem.monitor().countRows(problem.rows().count());
     if (split.near.isEmpty()) {
       return Optional.empty();

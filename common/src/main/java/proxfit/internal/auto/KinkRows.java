@@ -18,8 +18,15 @@ import proxfit.internal.solver.Task;
  * @param coefficients in the data's coordinates
  * @param reach a row is near if its top two pieces differ by less
  * @param rowLimit more near rows than this are not sent
+ * @param partitionLimit the same for one partition, so that ties cannot flood the driver from many
  */
-record KinkRows(Pieces pieces, int outputs, double[] coefficients, double reach, long rowLimit)
+record KinkRows(
+    Pieces pieces,
+    int outputs,
+    double[] coefficients,
+    double reach,
+    long rowLimit,
+    long partitionLimit)
     implements Task<KinkRows.Split> {
   /** The near rows, and the weighted sums of the others' losses and gradients. */
   static final class Split implements Serializable {
@@ -61,9 +68,11 @@ record KinkRows(Pieces pieces, int outputs, double[] coefficients, double reach,
           top = values[j] > values[top] ? j : top;
         }
         if (values[top] - second < reach) {
-          if (++split.nearRows <= rowLimit) {
-            builder.add(block, i);
+          if (++split.nearRows > partitionLimit) {
+            split.nearRows = rowLimit + 1;
+            return split;
           }
+          builder.add(block, i);
           continue;
         }
         split.farLoss += block.weight(i) * values[top];
@@ -78,7 +87,7 @@ record KinkRows(Pieces pieces, int outputs, double[] coefficients, double reach,
         }
       }
     }
-    if (builder.rows() > 0 && split.nearRows <= rowLimit) {
+    if (builder.rows() > 0) {
       split.near.add(builder.build());
     }
     return split;
