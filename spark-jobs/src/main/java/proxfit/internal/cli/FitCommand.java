@@ -56,7 +56,11 @@ import proxfit.ml.TableEncoder;
     sortOptions = false,
     description = "Fit a model to a table.",
     customSynopsis = "proxfit fit --data PATH --label COLUMN --out DIR [options]",
-    footer = {"%nsubmit/proxfit also passes --properties-file and --deploy-mode to Spark.", "Exit codes: 0 done, 2 wrong usage, 3 unusable data, 4 diverged or not converged, 1 anything else."})
+    footer = {
+      "%nsubmit/proxfit also passes --properties-file and --deploy-mode to Spark.",
+      "Exit codes: 0 done, 2 wrong usage, 3 unusable data, 4 diverged or not converged, 1 anything"
+          + " else."
+    })
 final class FitCommand implements Callable<Integer> {
   /** On a larger table, metrics of the training rows would cost a whole extra reading. */
   private static final long TRAINING_METRICS_CELLS = 10_000_000;

@@ -19,9 +19,7 @@ final class Session {
   @Option(names = "--conf", paramLabel = "KEY=VALUE", description = "a Spark property; repeatable")
   Map<String, String> properties = new LinkedHashMap<>();
 
-  
-
-/** Runs the work, and stops the session unless it was there before. */
+  /** Runs the work, and stops the session unless it was there before. */
   <T> T with(Work<T> work) throws IOException {
     if (SparkSession.getDefaultSession().isDefined()) {
       return work.run(SparkSession.getDefaultSession().get());

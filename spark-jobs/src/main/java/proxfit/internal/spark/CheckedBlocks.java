@@ -2,6 +2,7 @@ package proxfit.internal.spark;
 
 import java.util.Iterator;
 import java.util.NoSuchElementException;
+import org.apache.commons.collections4.IteratorUtils;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.data.Block;
@@ -19,7 +20,7 @@ final class CheckedBlocks implements Iterator<Block> {
 
   /** The expected fingerprints are empty on the first reading. */
   CheckedBlocks(Iterator<Envelope<Block>> source, int partition, long[] expected) {
-    this.source = source;
+    this.source = IteratorUtils.filteredIterator(source, stored -> stored.content().rows() > 0);
     this.partition = partition;
     this.expected = expected;
   }

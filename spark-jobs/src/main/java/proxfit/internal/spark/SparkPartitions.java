@@ -10,6 +10,7 @@ import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.storage.StorageLevel;
 import proxfit.internal.data.Block;
+import proxfit.internal.data.BlockBuilder;
 import proxfit.internal.data.Blocks;
 import proxfit.internal.solver.MemoryPartitions;
 import proxfit.internal.solver.Partitions;
@@ -26,9 +27,21 @@ public final class SparkPartitions implements Partitions {
 
   private SparkPartitions(JavaRDD<Block> source, List<JavaRDD<?>> caches) {
     blocks =
-        source.map(Envelope::new).setName("proxfit blocks").persist(StorageLevel.MEMORY_AND_DISK());
+        source
+            .flatMap(SparkPartitions::padded)
+            .setName("proxfit blocks")
+            .persist(StorageLevel.MEMORY_AND_DISK());
     this.caches = caches;
     caches.add(blocks);
+  }
+
+  /**
+   * Spark weighs a partition that it is caching only at every sixteenth element. Sixteen blocks for
+   * each task could fill a small heap.
+   */
+  private static Iterator<Envelope<Block>> padded(Block block) {
+    Envelope<Block> empty = new Envelope<>(new BlockBuilder(block.columns(), 0).build());
+    return List.of(new Envelope<>(block), empty, empty, empty).iterator();
   }
 
   /**
