@@ -26,7 +26,7 @@ import proxfit.internal.spark.TrainingFrame;
  * the raw numbers.
  */
 public final class Pass {
-  private static final int RUNS = 21;
+  private static final int RUNS = 30;
 
   private Pass() {}
 
@@ -34,7 +34,7 @@ public final class Pass {
     Workload workload = Workload.named("subset");
     int columns = Designs.sparseTruth().length;
     double rawBytes = 8.0 * workload.rows() * (columns + 1);
-    double bandwidthBefore = Bench.memoryBandwidth();
+
     try (SparkSession spark = Bench.spark()) {
       TrainingFrame frame =
           new TrainingFrame(
@@ -49,7 +49,7 @@ public final class Pass {
             PassTask pass =
                 new PassTask(
                     Losses.parse("squared"), 1, Vec.filled(columns + 1, 0.01), true, 1, null);
-            double round = Bench.fastest(3 * RUNS, () -> partitions.round(pass));
+            double round = Bench.fastest(2 * RUNS, () -> partitions.round(pass));
             long cached =
                 Arrays.stream(spark.sparkContext().getRDDStorageInfo())
                     .mapToLong(RDDInfo::memSize)
@@ -59,8 +59,14 @@ public final class Pass {
             partitions.round(new Borrow());
             Partitions local =
                 new MemoryPartitions(List.copyOf(new TreeMap<>(Borrow.BLOCKS).values()));
-            double bare = Bench.fastest(RUNS, () -> local.round(pass));
-            double bandwidth = Math.max(bandwidthBefore, Bench.memoryBandwidth());
+            // They take turns, so that a busy spell of a shared machine cannot fall on only one of
+            // them.
+            double bare = Double.POSITIVE_INFINITY;
+            double bandwidth = 0;
+            for (int turn = 0; turn < 4; turn++) {
+              bare = Math.min(bare, Bench.fastest(RUNS, () -> local.round(pass)));
+              bandwidth = Math.max(bandwidth, Bench.memoryBandwidth());
+            }
             System.out.printf(Locale.ROOT, "Memory bandwidth: %.1f GB/s%n", bandwidth / 1e9);
             System.out.printf(
                 Locale.ROOT,

@@ -29,7 +29,7 @@ public record PassTask(
    * A tile has about this many values, to stay in the second-level cache between scores and
    * gradient.
    */
-  private static final int TILE_ENTRIES = 24_000;
+  private static final int TILE_ENTRIES = 56_000;
 
   private static final int MAX_TILE_ROWS = 128;
 
