@@ -54,10 +54,12 @@ public final class MemoryPartitions implements Partitions {
   @Override
   public <A extends Serializable> Optional<A> round(Task<A> task) {
     A merged = null;
-    // In waves, so that only a few answers are alive at a time.
-    for (int first = 0; first < count(); first += threads) {
+    // In waves, so that only a few large answers are alive at a time. Small ones need not wait for
+    // each other.
+    int waveSize = task.answerBytes() < 1 << 20 ? 8 * threads : threads;
+    for (int first = 0; first < count(); first += waveSize) {
       IntStream wave =
-          IntStream.range(first, Math.min(count(), first + threads))
+          IntStream.range(first, Math.min(count(), first + waveSize))
               .filter(p -> !partitions.get(p).isEmpty());
       for (A answer :
           (threads > 1 && count() > 1 ? wave.parallel() : wave)
