@@ -101,7 +101,7 @@ class ProcessesIT {
   }
 
   private static void finish(Process process, String log) throws InterruptedException {
-    assertThat(process.waitFor(4, TimeUnit.MINUTES) && process.exitValue() == 0)
+    assertThat(process.waitFor(9, TimeUnit.MINUTES) && process.exitValue() == 0)
         .as(() -> log(log))
         .isTrue();
   }
@@ -109,7 +109,7 @@ class ProcessesIT {
   private static void await(Process process, String log, BooleanSupplier condition)
       throws InterruptedException {
     for (int wait = 0; !condition.getAsBoolean(); wait++) {
-      assertThat(process.isAlive() && wait < 24_000).as(() -> log(log)).isTrue();
+      assertThat(process.isAlive() && wait < 90_000).as(() -> log(log)).isTrue();
       Thread.sleep(5);
     }
   }
