@@ -26,6 +26,11 @@
       <version>1.4.10</version>
     </dependency>
     <dependency>
+      <groupId>com.samskivert</groupId>
+      <artifactId>jmustache</artifactId>
+      <version>1.16</version>
+    </dependency>
+    <dependency>
       <groupId>org.scala-lang</groupId>
       <artifactId>scala-library</artifactId>
       <scope>provided</scope>
@@ -99,6 +104,10 @@
                 <relocation>
                   <pattern>com.typesafe.config</pattern>
                   <shadedPattern>proxfit.internal.shaded.config</shadedPattern>
+                </relocation>
+                <relocation>
+                  <pattern>com.samskivert.mustache</pattern>
+                  <shadedPattern>proxfit.internal.shaded.mustache</shadedPattern>
                 </relocation>
               </relocations>
             </configuration>

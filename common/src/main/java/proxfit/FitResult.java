@@ -49,6 +49,16 @@ public interface FitResult {
   /** The settings as used, with the defaults that depend on the data filled in. */
   FitSettings settings();
 
+  /** The points among which a penalty or a size was chosen, simplest first; empty if none was. */
+  default List<PathPoint> path() {
+    return List.of();
+  }
+
+  /** The terms that have a standard error; empty without {@link Setting#INFERENCE}. */
+  default List<Estimate> estimates() {
+    return List.of();
+  }
+
   /** Sentences that the user should read. */
   List<String> warnings();
 }

@@ -16,6 +16,9 @@ import org.jspecify.annotations.Nullable;
 public final class Setting<T> {
   private static final List<Setting<?>> ALL = new ArrayList<>();
 
+  /** The most folds of a cross-validation. */
+  public static final int MAX_FOLDS = 100;
+
   public static final Setting<String> LOSS =
       define(
           "loss",
@@ -26,6 +29,14 @@ public final class Setting<T> {
           "squared, absolute, quantile:T, huber:D, logistic, hinge, squared-hinge, poisson, gamma,"
               + " tweedie:P, softmax or multiclass-hinge; auto chooses from the label");
   public static final Setting<Double> REG = nonNegative("reg", 0.0, "strength of the penalty");
+  public static final Setting<Boolean> AUTO_REG =
+      define(
+          "auto-reg",
+          Boolean.class,
+          false,
+          "true or false",
+          value -> true,
+          "choose the strength of the penalty along a path");
   public static final Setting<Double> L1_RATIO =
       define(
           "l1-ratio",
@@ -37,7 +48,7 @@ public final class Setting<T> {
   public static final Setting<String[]> CONSTRAINTS =
       list(
           "constraint",
-          "sparse:K, l2-ball:R, l1-ball:R, nonnegative, box:LO,HI, simplex, monotone,"
+          "sparse:K, sparse:auto, l2-ball:R, l1-ball:R, nonnegative, box:LO,HI, simplex, monotone,"
               + " bounds:COLUMN=LO,HI, linear:2*a+b<=1, group-sparse:K:a,b;c,d or rank:R; several"
               + " give their intersection");
   public static final Setting<String[]> EXEMPT =
@@ -47,6 +58,44 @@ public final class Setting<T> {
       flag(
           "standardize",
           "weigh each column's penalty, and a named method's steps, by its standard deviation");
+  public static final Setting<Integer> FOLDS =
+      define(
+          "folds",
+          Integer.class,
+          null,
+          "from 2 to " + MAX_FOLDS,
+          value -> value >= 2 && value <= MAX_FOLDS,
+          "folds of the cross-validation along a path; by default 5, and none for ebic");
+  public static final Setting<String> SELECT =
+      define(
+          "select",
+          String.class,
+          null,
+          "one of min, 1se, ebic",
+          List.of("min", "1se", "ebic")::contains,
+          "min, 1se, ebic: how a path's point is chosen; by default min for reg and 1se for a"
+              + " size");
+  public static final Setting<Integer> PATH_POINTS =
+      define(
+          "path-points",
+          Integer.class,
+          null,
+          "from 2 to 1000",
+          value -> value >= 2 && value <= 1000,
+          "points of a path, all of which are then fitted; by default up to 50 penalties or 100"
+              + " sizes");
+  public static final Setting<String[]> GRID =
+      list("grid", "the penalties or sizes of a path, instead of its own");
+  public static final Setting<String> INFERENCE =
+      choice("inference", "standard errors, tests and intervals", "none", "classical", "sandwich");
+  public static final Setting<Double> CONFIDENCE =
+      define(
+          "confidence",
+          Double.class,
+          0.95,
+          "between 0 and 1, exclusive",
+          value -> value > 0 && value < 1,
+          "the level of the intervals");
   public static final Setting<String> METHOD =
       choice(
           "method",

@@ -35,6 +35,7 @@ class ArchitectureTest {
               ".internal.io",
               ".internal.table",
               ".internal.metrics",
+              ".internal.report",
               ".internal.model",
               ".rdd",
               ".ml",

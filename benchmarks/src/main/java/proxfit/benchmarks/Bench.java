@@ -18,6 +18,9 @@ import proxfit.ml.ProxRegressionModel;
 final class Bench {
   static final int PARTITIONS = 8;
 
+/** With -Dpeer=false only proxfit runs. */
+static final boolean WITH_PEER = Boolean.parseBoolean(System.getProperty("peer", "true"));
+
   record Timed<T>(T value, double seconds) {}
 
   private Bench() {}

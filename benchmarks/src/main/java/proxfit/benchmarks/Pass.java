@@ -41,8 +41,7 @@ public final class Pass {
               workload.table(spark, workload.rows(), Bench.PARTITIONS),
               "features",
               "label",
-              Optional.empty(),
-              Optional.empty());
+              Optional.empty(), Optional.empty(), Optional.empty());
       SparkPartitions.using(
           frame.blocks(),
           partitions -> {

@@ -13,11 +13,10 @@ import proxfit.FitResult;
 import proxfit.internal.kernel.Kernels;
 
 /**
- * Races proxfit against MLlib. The arguments name the workloads; none means all. With -Dpeer=false
- * only proxfit runs.
+ * Races proxfit against MLlib. The arguments name the workloads; none means all. 
  */
 public final class Race {
-  private static final boolean WITH_PEER = Boolean.parseBoolean(System.getProperty("peer", "true"));
+  
   private static final int RUNS = Integer.getInteger("runs", 1);
 
   private Race() {}
@@ -47,14 +46,14 @@ public final class Race {
     Dataset<Row> tenth =
         Bench.cached(workload.table(spark, workload.rows() / 10, Bench.PARTITIONS));
     workload.proxfit().fit(tenth);
-    if (WITH_PEER) {
+    if (Bench.WITH_PEER) {
       workload.mllib().fit(tenth);
     }
     tenth.unpersist(true);
     Dataset<Row> table = Bench.cached(workload.table(spark, workload.rows(), Bench.PARTITIONS));
     Bench.Timed<Object> ours = Bench.median(RUNS, () -> workload.proxfit().fit(table));
     Bench.Timed<Object> theirs =
-        WITH_PEER ? Bench.median(RUNS, () -> workload.mllib().fit(table)) : ours;
+        Bench.WITH_PEER ? Bench.median(RUNS, () -> workload.mllib().fit(table)) : ours;
 
     Vector features = table.first().getAs(0);
     double bytes =
@@ -95,7 +94,7 @@ public final class Race {
     if (!fit.converged()) {
       return "not converged";
     }
-    return !WITH_PEER
+    return !Bench.WITH_PEER
         ? "no peer"
         : excess > 1e-6 ? "worse objective" : ratio >= workload.target() ? "met" : "too slow";
   }

@@ -29,6 +29,7 @@ public final class LocalSolver {
   private final List<Block> blocks = new ArrayList<>();
   private final BlockBuilder builder;
   private final RowView row = new RowView();
+  private boolean lastRowKept;
 
   public LocalSolver(List<String> featureNames) {
     this.featureNames =
@@ -68,17 +69,31 @@ public final class LocalSolver {
   }
 
   private LocalSolver add(RowView features, double label, double weight, double offset) {
-    if (BlockPacker.counts(weight)) {
-      builder.add(features, label, weight, offset);
-    }
     if (builder.isFull()) {
       blocks.add(builder.build());
+    }
+    lastRowKept = BlockPacker.counts(weight);
+    if (lastRowKept) {
+      builder.add(features, label, weight, offset);
+    }
+    return this;
+  }
+
+  /**
+   * Puts the row that was added last in a fold of cross-validation. Once any row has a fold, those
+   * without form one more.
+   */
+  public LocalSolver inFold(int fold) {
+    int checked = BlockPacker.fold(fold);
+    if (lastRowKept) {
+      builder.assignFold(checked);
     }
     return this;
   }
 
   /** Fits the rows added so far. It may be called again, with other settings or more rows. */
   public FitResult fit(FitSettings settings) {
+    lastRowKept = false;
     if (builder.rows() > 0) {
       blocks.add(builder.build());
     }

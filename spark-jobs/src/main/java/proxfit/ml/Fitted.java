@@ -2,7 +2,12 @@ package proxfit.ml;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.SparseVector;
 import org.apache.spark.ml.linalg.Vector;
@@ -13,8 +18,14 @@ import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.UnusableDataException;
+import proxfit.internal.data.Block;
+import proxfit.internal.data.RowView;
+import proxfit.internal.fit.LinearFit;
+import proxfit.internal.metrics.Metrics;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.spark.Frames;
+import proxfit.internal.spark.InOrder;
+import proxfit.internal.spark.TrainingFrame;
 
 /** The state of a model: what it scores with, and, until it is saved, how its fit went. */
 final class Fitted implements Serializable {
@@ -22,6 +33,9 @@ final class Fitted implements Serializable {
 
   private final Scorer scorer;
   private final transient @Nullable FitResult result;
+
+  private transient @Nullable Dataset<?> training;
+  private transient @Nullable ProxTrainingSummary summary;
 
   Fitted(Scorer scorer, @Nullable FitResult result) {
     this.scorer = scorer;
@@ -46,6 +60,83 @@ final class Fitted implements Serializable {
     }
     return result;
   }
+
+  void trainedOn(Dataset<?> dataset) {
+    training = dataset;
+  }
+
+  boolean hasSummary() {
+    return training != null;
+  }
+
+  /** The training rows are read again only when a metric is asked for. */
+  synchronized ProxTrainingSummary summary(Function<Dataset<?>, Metrics> measure, String label) {
+    Dataset<?> rows = training;
+    if (rows == null) {
+      throw new IllegalStateException(
+          "Only a model that an estimator fitted in this JVM has a summary; evaluate(dataset)"
+              + " measures any model.");
+    }
+    if (summary == null) {
+      summary =
+          new ProxTrainingSummary(
+              (LinearFit) result(),
+              label,
+              rows.sparkSession(),
+              () -> measure.apply(rows),
+              scorer.classes());
+    }
+    return summary;
+  }
+
+  /** Scores each row and compares it with its label. */
+  Metrics measure(
+      ProxParams params,
+      Dataset<?> dataset,
+      String featuresCol,
+      String labelCol,
+      Decision decision) {
+    Scorer model = scorer;
+    JavaRDD<Block> blocks =
+        new TrainingFrame(
+                dataset,
+                featuresCol,
+                labelCol,
+                Training.column(params, params.weightCol())
+                    .filter(List.of(dataset.columns())::contains),
+                Training.column(params, params.offsetCol()),
+                Optional.empty())
+            .blocks();
+    return InOrder.reduce(
+            blocks.mapPartitions(
+                own -> {
+                  Metrics metrics = new Metrics(model.loss());
+                  RowView row = new RowView();
+                  own.forEachRemaining(
+                      block -> {
+                        for (int i = 0; i < block.rows(); i++) {
+                          double[] scores =
+                              model.scores(block.row(i, row), block.columns(), block.offset(i));
+                          metrics.add(
+                              model.checkedLabel(block.label(i)),
+                              block.weight(i),
+                              scores,
+                              decision.applyAsDouble(scores));
+                        }
+                      });
+                  return List.of(metrics).iterator();
+                }),
+            Metrics::merge)
+        .filter(metrics -> metrics.rows() > 0)
+        .orElseThrow(
+            () ->
+                new UnusableDataException(
+                    "There is nothing to measure: the table has no rows, or all of its weights are"
+                        + " zero."));
+  }
+
+  /** The prediction that follows from a row's scores. */
+  interface Decision extends ToDoubleFunction<double[]>, Serializable {}
 
   /**
    * Scores with an offset by appending it to the features, for a model whose last coefficient is 1.

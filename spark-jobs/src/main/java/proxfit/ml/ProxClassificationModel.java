@@ -16,6 +16,7 @@ import proxfit.FitResult;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.internal.loss.Losses;
+import proxfit.internal.metrics.Metrics;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StageFiles;
 
@@ -124,6 +125,33 @@ public final class ProxClassificationModel
     return Math.max(2, scorer().outputs());
   }
 
+  ProxClassificationModel trainedOn(Dataset<?> dataset) {
+    Fitted.require(fitted).trainedOn(dataset);
+    return this;
+  }
+
+  /** Whether {@link #summary} may be called. */
+  public boolean hasSummary() {
+    return fitted != null && fitted.hasSummary();
+  }
+
+  /** The fit and its metrics on the training rows. A model that was loaded has none, and throws. */
+  public ProxTrainingSummary summary() {
+    return Fitted.require(fitted).summary(this::measure, getLabelCol());
+  }
+
+  /** Measures the model on rows with a label. They are weighted if they have the weight column. */
+  public ProxSummary evaluate(Dataset<?> dataset) {
+    Metrics metrics = measure(dataset);
+    return new ProxSummary(() -> metrics, scorer().classes());
+  }
+
+  private Metrics measure(Dataset<?> dataset) {
+    return Fitted.require(fitted)
+        .measure(
+            this, dataset, getFeaturesCol(), getLabelCol(), scores -> raw2prediction(raw(scores)));
+  }
+
   @Override
   public int numFeatures() {
     return scorer().features();
@@ -136,7 +164,10 @@ public final class ProxClassificationModel
   }
 
   public Vector predictRaw(Vector features, double offset) {
-    double[] scores = scorer().scores(features, offset);
+    return raw(scorer().scores(features, offset));
+  }
+
+  private static Vector raw(double[] scores) {
     return Vectors.dense(scores.length > 1 ? scores : new double[] {-scores[0], scores[0]});
   }
 

@@ -79,7 +79,8 @@ public final class ProxClassifier
     return new ProxClassificationModel(uid())
         .fitted(
             Training.fit(
-                this, dataset, getFeaturesCol(), getLabelCol(), Fitter.Purpose.CLASSIFICATION));
+                this, dataset, getFeaturesCol(), getLabelCol(), Fitter.Purpose.CLASSIFICATION))
+        .trainedOn(dataset);
   }
 
   @Override

@@ -210,6 +210,73 @@ public interface ProxParams extends Params {
     return (Long) getOrDefault(seed());
   }
 
+  default BooleanParam autoReg() {
+    return new BooleanParam(this, "autoReg", Setting.AUTO_REG.description());
+  }
+
+  default boolean getAutoReg() {
+    return (Boolean) getOrDefault(autoReg());
+  }
+
+  default IntParam numFolds() {
+    return new IntParam(this, "numFolds", Setting.FOLDS.description());
+  }
+
+  default int getNumFolds() {
+    return (Integer) getOrDefault(numFolds());
+  }
+
+  default Param<String> select() {
+    return new Param<>(this, "select", Setting.SELECT.description());
+  }
+
+  default String getSelect() {
+    return getOrDefault(select());
+  }
+
+  default IntParam pathPoints() {
+    return new IntParam(this, "pathPoints", Setting.PATH_POINTS.description());
+  }
+
+  default int getPathPoints() {
+    return (Integer) getOrDefault(pathPoints());
+  }
+
+  default StringArrayParam grid() {
+    return new StringArrayParam(this, "grid", Setting.GRID.description());
+  }
+
+  default String[] getGrid() {
+    return getOrDefault(grid());
+  }
+
+  default Param<String> inference() {
+    return new Param<>(this, "inference", Setting.INFERENCE.description());
+  }
+
+  default String getInference() {
+    return getOrDefault(inference());
+  }
+
+  default DoubleParam confidence() {
+    return new DoubleParam(this, "confidence", Setting.CONFIDENCE.description());
+  }
+
+  default double getConfidence() {
+    return (Double) getOrDefault(confidence());
+  }
+
+  default Param<String> foldCol() {
+    return new Param<>(
+        this,
+        "foldCol",
+        "the column of whole numbers that name each row's fold; if unset, folds are seeded");
+  }
+
+  default String getFoldCol() {
+    return getOrDefault(foldCol());
+  }
+
   default Param<String> weightCol() {
     return new Param<>(this, "weightCol", "the column of row weights; if unset, each is 1");
   }

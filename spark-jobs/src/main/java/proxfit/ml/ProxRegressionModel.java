@@ -13,6 +13,7 @@ import proxfit.FitResult;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.internal.loss.Losses;
+import proxfit.internal.metrics.Metrics;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StageFiles;
 
@@ -87,6 +88,33 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
   /** How the fit went. A model that was loaded has none, and throws. */
   public FitResult fitResult() {
     return Fitted.require(fitted).result();
+  }
+
+  ProxRegressionModel trainedOn(Dataset<?> dataset) {
+    Fitted.require(fitted).trainedOn(dataset);
+    return this;
+  }
+
+  /** Whether {@link #summary} may be called. */
+  public boolean hasSummary() {
+    return fitted != null && fitted.hasSummary();
+  }
+
+  /** The fit and its metrics on the training rows. A model that was loaded has none, and throws. */
+  public ProxTrainingSummary summary() {
+    return Fitted.require(fitted).summary(this::measure, getLabelCol());
+  }
+
+  /** Measures the model on rows with a label. They are weighted if they have the weight column. */
+  public ProxSummary evaluate(Dataset<?> dataset) {
+    Metrics metrics = measure(dataset);
+    return new ProxSummary(() -> metrics, scorer().classes());
+  }
+
+  private Metrics measure(Dataset<?> dataset) {
+    return Fitted.require(fitted)
+        .measure(
+            this, dataset, getFeaturesCol(), getLabelCol(), scores -> scorer().mean(scores[0]));
   }
 
   @Override

@@ -55,8 +55,8 @@ public final class ProxRegressor extends Regressor<Vector, ProxRegressor, ProxRe
   public ProxRegressionModel train(Dataset<?> dataset) {
     return new ProxRegressionModel(uid())
         .fitted(
-            Training.fit(
-                this, dataset, getFeaturesCol(), getLabelCol(), Fitter.Purpose.REGRESSION));
+            Training.fit(this, dataset, getFeaturesCol(), getLabelCol(), Fitter.Purpose.REGRESSION))
+        .trainedOn(dataset);
   }
 
   @Override

@@ -113,6 +113,38 @@ public interface ProxSetters<T> extends ProxParams {
     return assign(seed(), value);
   }
 
+  default T setAutoReg(boolean value) {
+    return assign(autoReg(), value);
+  }
+
+  default T setNumFolds(int value) {
+    return assign(numFolds(), value);
+  }
+
+  default T setSelect(String value) {
+    return assign(select(), value);
+  }
+
+  default T setPathPoints(int value) {
+    return assign(pathPoints(), value);
+  }
+
+  default T setGrid(String[] value) {
+    return assign(grid(), value);
+  }
+
+  default T setInference(String value) {
+    return assign(inference(), value);
+  }
+
+  default T setConfidence(double value) {
+    return assign(confidence(), value);
+  }
+
+  default T setFoldCol(String value) {
+    return assign(foldCol(), value);
+  }
+
   default T setWeightCol(String value) {
     return assign(weightCol(), value);
   }

@@ -16,6 +16,7 @@ import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.LinearFit;
+import proxfit.internal.fit.SelectionCheck;
 import proxfit.internal.fit.SettingsCheck;
 import proxfit.internal.spark.TrainingFrame;
 
@@ -46,6 +47,13 @@ final class Training {
           Map.entry(Setting.ITERATE, "iterate"),
           Map.entry(Setting.ENGINE, "engine"),
           Map.entry(Setting.PARTITIONS, "partitions"),
+          Map.entry(Setting.AUTO_REG, "autoReg"),
+          Map.entry(Setting.FOLDS, "numFolds"),
+          Map.entry(Setting.SELECT, "select"),
+          Map.entry(Setting.PATH_POINTS, "pathPoints"),
+          Map.entry(Setting.GRID, "grid"),
+          Map.entry(Setting.INFERENCE, "inference"),
+          Map.entry(Setting.CONFIDENCE, "confidence"),
           Map.entry(Setting.SEED, "seed"));
 
   private Training() {}
@@ -110,7 +118,9 @@ final class Training {
             featuresCol,
             labelCol,
             column(params, params.weightCol()),
-            column(params, params.offsetCol()));
+            column(params, params.offsetCol()),
+            column(params, params.foldCol()));
+    column(params, params.foldCol()).ifPresent(name -> SelectionCheck.checkFoldColumn(settings));
     LinearFit fit = frame.fit(features(frame.featuresField()), settings, purpose);
     fit.warnings().forEach(org.slf4j.LoggerFactory.getLogger(params.getClass())::warn);
     return fit;

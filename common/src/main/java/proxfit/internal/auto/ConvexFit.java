@@ -9,8 +9,13 @@ import proxfit.internal.solver.Solution;
  * Solves convex problems to a relative tolerance.
  *
  * @param baseline a typical objective with no features, which sets the scale of what is negligible
+ * @param effort the share of its usual budget that a search for a support gets
  */
-public record ConvexFit(double tolerance, double baseline) {
+public record ConvexFit(double tolerance, double baseline, double effort) {
+  public ConvexFit(double tolerance, double baseline) {
+    this(tolerance, baseline, 1);
+  }
+
   /** The point is feasible, and the fallback too. */
   Solution solve(Problem problem, double[] start, double[] fallback, boolean cold) {
     if (problem.size() > CurvaturePlan.LARGEST_MATRIX && WorkingSet.suits(problem)) {
@@ -43,7 +48,7 @@ public record ConvexFit(double tolerance, double baseline) {
     return phase.onAllRows().run(near, fallback, tolerance, baseline);
   }
 
-  double firstWidth(Problem problem) {
+  public double firstWidth(Problem problem) {
     return problem.loss().isClassification() ? 1 : baseline;
   }
 

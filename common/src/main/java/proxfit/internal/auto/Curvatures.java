@@ -109,7 +109,7 @@ final class Curvatures {
   }
 
   /** Converts the rows of a symmetric matrix, and then its columns. */
-  private double[][] convert(double[] packed, int size, double scale) {
+  double[][] convert(double[] packed, int size, double scale) {
     double[][] matrix = Gram.unpack(packed, size);
     for (double[] row : matrix) {
       coordinates.convertSum(row, offsets, scale);

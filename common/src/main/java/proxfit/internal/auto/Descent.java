@@ -36,6 +36,7 @@ final class Descent {
   private double width;
   private @Nullable Curvature latest;
   private @Nullable Curvature inherited;
+  private SmoothFunction.@Nullable Evaluation known;
 
   Descent(
       Problem problem,
@@ -63,6 +64,18 @@ final class Descent {
     return next;
   }
 
+  /** The descent for the same rows and loss under another lasso, which starts without a pass. */
+  Descent under(Problem other) {
+    Descent next =
+        new Descent(other, new Parametrization.Identity(other.regularizer()), anchor, 1, width);
+    if (known != null && latest != null && latest.matrix().isPresent() && !plan.isCheap()) {
+      next.known = known;
+      next.inherited = latest;
+      next.plan.inherit();
+    }
+    return next;
+  }
+
   /**
    * Descends from a feasible start.
    *
@@ -82,7 +95,10 @@ final class Descent {
     SmoothFunction.Evaluation first =
         inherited == null
             ? function.evaluate(start, true)
-            : function.evaluate(start, false).with(inherited);
+            : (known != null && Arrays.equals(known.point(), start)
+                    ? known
+                    : function.evaluate(start, false))
+                .with(inherited);
     inherited = null;
     if (!(first.value() <= 10 * baseline) && !Arrays.equals(start, fallback)) {
       SmoothFunction.Evaluation other = function.evaluate(fallback, true);
@@ -93,11 +109,12 @@ final class Descent {
           "The loss overflows before the first step, so the labels or offsets are too large; an"
               + " offset belongs on the scale of the score.");
     }
-    ProximalNewton newton =
-        new ProximalNewton(
+    problem.monitor().report(first.value() + parametrization.regularizer().value(first.point()));
+ ProximalNewton newton = new ProximalNewton(
             function, parametrization.regularizer(), plan, first, parametrization.isLinear());
     ProximalNewton.Outcome outcome = newton.minimise(goal);
     latest = newton.curvature();
+    known = outcome.end();
     return outcome;
   }
 

@@ -1,9 +1,9 @@
 package proxfit.internal.auto;
 
+import java.io.Reader;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Iterator;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.BlockBuilder;
 import proxfit.internal.data.RowView;
@@ -27,7 +27,7 @@ record KinkRows(
     double reach,
     long rowLimit,
     long partitionLimit)
-    implements Task<KinkRows.Split> {
+    implements Task.Streaming<KinkRows.Split> {
   /** The near rows, and the weighted sums of the others' losses and gradients. */
   static final class Split implements Serializable {
     private static final long serialVersionUID = 1L;
@@ -43,54 +43,52 @@ record KinkRows(
   }
 
   @Override
-  public Split run(int partition, Iterator<Block> blocks) {
-    int stride = coefficients.length / outputs;
+  public Reader<Split> open(int partition) {
     Split split = new Split(coefficients.length);
-    BlockBuilder builder = new BlockBuilder(stride - 1, 256);
+    BlockBuilder builder = new BlockBuilder(coefficients.length / outputs - 1, 256);
+    return Task.reader(
+        block -> divide(block, split, builder),
+        () -> {
+          if (builder.rows() > 0 && split.nearRows <= rowLimit) {
+            split.near.add(builder.build());
+          }
+          return split;
+        });
+  }
+
+  private void divide(Block block, Split split, BlockBuilder builder) {
+    int stride = coefficients.length / outputs;
     RowView row = new RowView();
     double[] scores = new double[outputs];
     double[] values = new double[pieces.count(outputs)];
-    while (blocks.hasNext()) {
-      Block block = blocks.next();
-      for (int i = 0; i < block.rows(); i++) {
-        block.row(i, row);
-        for (int k = 0; k < outputs; k++) {
-          scores[k] =
-              row.dot(coefficients, k * stride)
-                  + coefficients[(k + 1) * stride - 1]
-                  + block.offset(i);
+    for (int i = 0; i < block.rows() && split.nearRows <= rowLimit; i++) {
+      block.row(i, row).scores(coefficients, block.offset(i), scores);
+      pieces.values(block.label(i), scores, values);
+      int top = 0;
+      double second = Double.NEGATIVE_INFINITY;
+      for (int j = 1; j < values.length; j++) {
+        second = Math.max(second, Math.min(values[j], values[top]));
+        top = values[j] > values[top] ? j : top;
+      }
+      if (values[top] - second < reach) {
+        if (++split.nearRows > partitionLimit) {
+          split.nearRows = rowLimit + 1;
+          return;
         }
-        pieces.values(block.label(i), scores, values);
-        int top = 0;
-        double second = Double.NEGATIVE_INFINITY;
-        for (int j = 1; j < values.length; j++) {
-          second = Math.max(second, Math.min(values[j], values[top]));
-          top = values[j] > values[top] ? j : top;
-        }
-        if (values[top] - second < reach) {
-          if (++split.nearRows > partitionLimit) {
-            split.nearRows = rowLimit + 1;
-            return split;
-          }
-          builder.add(block, i);
-          continue;
-        }
-        split.farLoss += block.weight(i) * values[top];
-        Arrays.fill(values, 0);
-        values[top] = 1;
-        pieces.slopes(block.label(i), values, scores);
-        for (int k = 0; k < outputs; k++) {
-          if (scores[k] != 0) {
-            row.addTo(block.weight(i) * scores[k], split.farGradient, k * stride);
-            split.farGradient[(k + 1) * stride - 1] += block.weight(i) * scores[k];
-          }
+        builder.add(block, i);
+        continue;
+      }
+      split.farLoss += block.weight(i) * values[top];
+      Arrays.fill(values, 0);
+      values[top] = 1;
+      pieces.slopes(block.label(i), values, scores);
+      for (int k = 0; k < outputs; k++) {
+        if (scores[k] != 0) {
+          row.addTo(block.weight(i) * scores[k], split.farGradient, k * stride);
+          split.farGradient[(k + 1) * stride - 1] += block.weight(i) * scores[k];
         }
       }
     }
-    if (builder.rows() > 0) {
-      split.near.add(builder.build());
-    }
-    return split;
   }
 
   @Override

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.stream.LongStream;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.BlockList;
+import proxfit.internal.data.RowView;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Pieces;
 import proxfit.internal.newton.Curvature;
@@ -188,18 +189,12 @@ final class KinkSolver {
 
   private double[] valuesAt(double[] at) {
     double[] coefficients = problem.coordinates().toData(at);
-    double[] scores = new double[rows.rows() * outputs];
-    rows.multiply(0, rows.rows(), coefficients, outputs, scores);
+    RowView row = new RowView();
     double[] all = new double[rows.rows() * count];
     double[] rowScores = new double[outputs];
     double[] rowValues = new double[count];
     for (int i = 0; i < rows.rows(); i++) {
-      for (int k = 0; k < outputs; k++) {
-        rowScores[k] =
-            scores[i * outputs + k]
-                + coefficients[(k + 1) * nonSmooth.stride() - 1]
-                + rows.offset(i);
-      }
+      rows.row(i, row).scores(coefficients, rows.offset(i), rowScores);
       pieces.values(rows.label(i), rowScores, rowValues);
       System.arraycopy(rowValues, 0, all, i * count, count);
     }
@@ -208,17 +203,7 @@ final class KinkSolver {
 
   private Curvature curvature() {
     Coordinates coordinates = problem.coordinates();
-    boolean sparse = problem.rows().sparse();
-    CurvatureRequest request =
-        new CurvatureRequest(
-            CurvatureRequest.Shape.FULL,
-            sparse,
-            sparse ? new double[coordinates.columns()] : coordinates.centers(),
-            new double[0],
-            1,
-            0,
-            0,
-            0);
+    CurvatureRequest request = CurvatureRequest.exact(problem);
     CurvatureSampler sampler = new CurvatureSampler(request, outputs, 0);
     double[] weights = new double[count];
     double[] rowCurvature = new double[outputs];

@@ -28,6 +28,11 @@ final class MeanLoss implements SmoothFunction {
     ridges = Vec.generate(problem.size(), problem.regularizer()::ridgeAt);
   }
 
+  /** The value and the gradient, with no curvature. */
+  static Evaluation slope(Problem problem, double[] point) {
+    return new MeanLoss(problem, new CurvaturePlan(problem, 1), Anchor.NONE).evaluate(point, false);
+  }
+
   @Override
   public Evaluation evaluate(double[] point, boolean withCurvature) {
     CurvatureRequest request = withCurvature ? plan.nextRequest() : null;

@@ -44,6 +44,7 @@ final class SubsetSearch {
   private final SplittableRandom random;
   private final Map<BitSet, Optional<Solution>> refits = new HashMap<>();
   private double[] firstScores = {};
+  private SmoothFunction.@Nullable Evaluation lastSlope;
 
   private SubsetSearch(Problem problem, ConvexFit fit, double[] origin) {
     this.problem = problem;
@@ -128,7 +129,7 @@ final class SubsetSearch {
             units,
             1e-11 * model.value());
     List<SwapSearch.Candidate> candidates =
-        swaps.explore(units.supportOf(model.point()), modelRestarts, 5e8, random);
+        swaps.explore(units.supportOf(model.point()), modelRestarts, 5e8 * fit.effort(), random);
     problem.monitor().countWork(swaps.work());
 
     boolean trusted = problem.loss().isQuadratic() && plan.isExact() && !sampled;
@@ -201,9 +202,10 @@ final class SubsetSearch {
   }
 
   private SmoothFunction.Evaluation slopeAt(Solution at) {
-    Problem smooth = smoothed(problem, at);
-    return new MeanLoss(smooth, new CurvaturePlan(smooth, 1), MeanLoss.Anchor.NONE)
-        .evaluate(at.point(), false);
+    if (lastSlope == null || !Arrays.equals(lastSlope.point(), at.point())) {
+      lastSlope = MeanLoss.slope(smoothed(problem, at), at.point());
+    }
+    return lastSlope;
   }
 
   private int poolGroups() {
@@ -302,10 +304,13 @@ final class SubsetSearch {
     Units units = new Units(narrow.regularizer());
     // A large table's fit is not held up much longer than its own passes take.
     double deadline =
-        problem.monitor().work() + (count <= wanted ? RESTART_BUDGET : RESTART_BUDGET / 4);
+        problem.monitor().work()
+            + fit.effort() * (count <= wanted ? RESTART_BUDGET : RESTART_BUDGET / 4);
     List<Solution> ends = new ArrayList<>();
     for (int restart = 0;
-        restart < 100 && problem.monitor().work() < deadline && !problem.monitor().isExhausted();
+        restart < 100 * fit.effort()
+            && problem.monitor().work() < deadline
+            && !problem.monitor().isExhausted();
         restart++) {
       search
           .refit(units.random(random), () -> search.origin)

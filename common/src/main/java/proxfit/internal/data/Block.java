@@ -3,12 +3,14 @@ package proxfit.internal.data;
 import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.kernel.Seeds;
+import proxfit.internal.kernel.Vec;
 
 /**
  * Consecutive rows in primitive arrays. Coefficients are one flat array with an equal stride for
  * each output, and scores are laid out row by row.
  */
-public abstract sealed class Block implements Serializable permits DenseBlock, SparseBlock {
+public abstract sealed class Block implements Serializable
+    permits DenseBlock, SparseBlock, RowSubset {
   private static final long serialVersionUID = 1L;
 
   private final int columns;
@@ -17,10 +19,22 @@ public abstract sealed class Block implements Serializable permits DenseBlock, S
 
   /**
    * What belongs to a row beside its features. Weights that are all 1 and offsets that are all 0
-   * are not stored.
+   * are not stored, nor are folds that are all 0.
    */
-  public record Targets(double[] labels, double @Nullable [] weights, double @Nullable [] offsets)
-      implements Serializable {}
+  public record Targets(
+      double[] labels,
+      double @Nullable [] weights,
+      double @Nullable [] offsets,
+      double @Nullable [] folds)
+      implements Serializable {
+    Targets select(int[] rows) {
+      return new Targets(
+          Vec.gather(labels, rows),
+          weights == null ? null : Vec.gather(weights, rows),
+          offsets == null ? null : Vec.gather(offsets, rows),
+          folds == null ? null : Vec.gather(folds, rows));
+    }
+  }
 
   Block(int columns, Targets targets) {
     this.columns = columns;
@@ -53,6 +67,19 @@ public abstract sealed class Block implements Serializable permits DenseBlock, S
     return offsets == null ? 0 : offsets[row];
   }
 
+  /** The fold of cross-validation that the user put the row in, from 1; otherwise 0. */
+  public final int fold(int row) {
+    double[] folds = targets.folds();
+    return folds == null ? 0 : (int) folds[row];
+  }
+
+  /** A view of these rows, whose numbers increase. It shares their features. */
+  public Block view(int[] rows) {
+    return rows.length == rows() ? this : new RowSubset(this, rows);
+  }
+
+  public abstract boolean isDense();
+
   /** A hash of the rows that adds up over blocks, so it ignores their order and storage. */
   public final long fingerprint() {
     return fingerprint != 0 ? fingerprint : visit((row, index) -> {});
@@ -67,7 +94,7 @@ public abstract sealed class Block implements Serializable permits DenseBlock, S
     long sum = 0;
     for (int i = 0; i < rows(); i++) {
       visitor.accept(row(i, view), i);
-      long hash = Seeds.mix(view.hash(), Double.doubleToLongBits(label(i)));
+      long hash = Seeds.mix(view.hash() + fold(i), Double.doubleToLongBits(label(i)));
       sum +=
           Seeds.mix(
               Seeds.mix(hash, Double.doubleToLongBits(weight(i))),
@@ -86,6 +113,18 @@ public abstract sealed class Block implements Serializable permits DenseBlock, S
   /** scores[(i − from) outputs + k] = (row i) · (coefficients of output k). */
   public abstract void multiply(
       int from, int to, double[] coefficients, int outputs, double[] scores);
+
+  final void multiplyRowByRow(
+      int from, int to, double[] coefficients, int outputs, double[] scores) {
+    int stride = coefficients.length / outputs;
+    RowView view = new RowView();
+    for (int i = from; i < to; i++) {
+      row(i, view);
+      for (int k = 0; k < outputs; k++) {
+        scores[(i - from) * outputs + k] = view.dot(coefficients, k * stride);
+      }
+    }
+  }
 
   /** (gradient of output k) += Σ slopes[(i − from) outputs + k] (row i). */
   public abstract void addRows(int from, int to, double[] slopes, int outputs, double[] gradient);

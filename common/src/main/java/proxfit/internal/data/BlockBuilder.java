@@ -25,6 +25,7 @@ public final class BlockBuilder {
   private double[] labels = {};
   private double[] weights = {};
   private double[] offsets = {};
+  private double[] folds = {};
 
   /** The expected number of rows only sizes the first arrays. */
   public BlockBuilder(int columns, int expectedRows) {
@@ -47,6 +48,12 @@ public final class BlockBuilder {
 
   public void add(Block source, int row) {
     add(source.row(row, view), source.label(row), source.weight(row), source.offset(row));
+    assignFold(source.fold(row));
+  }
+
+  /** Puts the row that was added last in this fold. */
+  public void assignFold(int fold) {
+    folds[rows - 1] = fold;
   }
 
   public void add(RowView row, double label, double weight, double offset) {
@@ -105,11 +112,13 @@ public final class BlockBuilder {
       labels = Arrays.copyOf(labels, capacity);
       weights = Arrays.copyOf(weights, capacity);
       offsets = Arrays.copyOf(offsets, capacity);
+      folds = Arrays.copyOf(folds, capacity);
       starts = Arrays.copyOf(starts, capacity + 1);
     }
     labels[rows] = label;
     weights[rows] = weight;
     offsets[rows] = offset;
+    folds[rows] = 0;
     starts[++rows] = entries;
   }
 
@@ -129,7 +138,10 @@ public final class BlockBuilder {
   private Block build(boolean lent) {
     Block.Targets targets =
         new Block.Targets(
-            Arrays.copyOf(labels, rows), unlessAll(1, weights), unlessAll(0, offsets));
+            Arrays.copyOf(labels, rows),
+            unlessAll(1, weights),
+            unlessAll(0, offsets),
+            unlessAll(0, folds));
     Block block;
     if (dense) {
       boolean tight = values.length - entries <= entries / 32;

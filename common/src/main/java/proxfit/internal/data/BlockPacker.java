@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
 import org.jspecify.annotations.Nullable;
+import proxfit.Setting;
 import proxfit.UnusableDataException;
 
 /**
@@ -45,6 +46,21 @@ public abstract class BlockPacker<T> implements Iterator<Block> {
           "Weights must be finite and 0 or more, but one is " + weight + ".");
     }
     return weight > 0;
+  }
+
+  /**
+   * A user's fold as it is stored: one higher, since 0 stands for none. Throws if it is no fold.
+   */
+  public static int fold(double number) {
+    if (!(number >= 0 && number <= Setting.MAX_FOLDS && number == Math.rint(number))) {
+      throw new UnusableDataException(
+          "Folds must be whole numbers from 0 to "
+              + Setting.MAX_FOLDS
+              + ", but one is "
+              + number
+              + ".");
+    }
+    return (int) number + 1;
   }
 
   @Override

@@ -12,7 +12,7 @@ public final class Blocks {
   /** Keeps the given columns, which are increasing. */
   public static Block selectColumns(Block block, int[] columns) {
     RowView row = new RowView();
-    if (block instanceof DenseBlock) {
+    if (block.isDense()) {
       double[] values = new double[block.rows() * columns.length];
       for (int i = 0; i < block.rows(); i++) {
         block.row(i, row);
@@ -69,6 +69,7 @@ public final class Blocks {
           block.label(i),
           block.weight(i),
           block.offset(i));
+      builder.assignFold(block.fold(i));
     }
     return builder.build();
   }

@@ -17,6 +17,11 @@ public final class DenseBlock extends Block {
   }
 
   @Override
+  public boolean isDense() {
+    return true;
+  }
+
+  @Override
   public int entries() {
     return rows() * columns();
   }

@@ -56,7 +56,7 @@ public final class Gram {
   public static double[][] ofRows(Block rows, double[] weights) {
     int count = rows.rows();
     RowView row = new RowView();
-    if (rows instanceof DenseBlock) {
+    if (rows.isDense()) {
       // That is the Gram matrix of the columns.
       Gram gram = new Gram(count);
       double[] roots = Vec.generate(weights.length, j -> Math.sqrt(weights[j]));

@@ -59,6 +59,14 @@ public final class RowView {
     return sum;
   }
 
+  /** Writes each output's score, for coefficients that end with their intercepts. */
+  public void scores(double[] coefficients, double offset, double[] out) {
+    int stride = coefficients.length / out.length;
+    for (int k = 0; k < out.length; k++) {
+      out[k] = dot(coefficients, k * stride) + coefficients[(k + 1) * stride - 1] + offset;
+    }
+  }
+
   public void addTo(double scale, double[] y, int at) {
     if (dense) {
       Kernels.ACTIVE.axpy(scale, values, valuesAt, y, at, length);

@@ -30,6 +30,11 @@ public final class SparseBlock extends Block {
   }
 
   @Override
+  public boolean isDense() {
+    return false;
+  }
+
+  @Override
   public int entries() {
     return indices.length;
   }
@@ -46,14 +51,7 @@ public final class SparseBlock extends Block {
 
   @Override
   public void multiply(int from, int to, double[] coefficients, int outputs, double[] scores) {
-    int stride = coefficients.length / outputs;
-    RowView view = new RowView();
-    for (int i = from; i < to; i++) {
-      row(i, view);
-      for (int k = 0; k < outputs; k++) {
-        scores[(i - from) * outputs + k] = view.dot(coefficients, k * stride);
-      }
-    }
+    multiplyRowByRow(from, to, coefficients, outputs, scores);
   }
 
   @Override

@@ -3,9 +3,13 @@ package proxfit.internal.fit;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.OptionalDouble;
+import proxfit.Estimate;
 import proxfit.FitResult;
 import proxfit.FitSettings;
+import proxfit.PathPoint;
+import proxfit.Progress;
 import proxfit.Setting;
 
 /**
@@ -25,8 +29,28 @@ public record LinearFit(
     double passes,
     String kernels,
     FitSettings settings,
-    List<String> warnings)
+    List<String> warnings,
+    List<Estimate> estimates,
+    Trace trace)
     implements FitResult {
+  /**
+   * What a report draws.
+   *
+   * @param spreads each feature's standard deviation, or the like
+   * @param leadingTerms along the path, the standardised coefficients of the first terms to enter
+   */
+  public record Trace(
+      List<Progress> history,
+      double[] spreads,
+      List<PathPoint> path,
+      boolean choosesPenalty,
+      Map<String, double[]> leadingTerms) {}
+
+  @Override
+  public List<PathPoint> path() {
+    return trace.path;
+  }
+
   @Override
   public int outputs() {
     return vectors.length;

@@ -74,7 +74,8 @@ final class Scaling {
                 && Math.abs(features.means()[j]) > FAR_FROM_ZERO * features.deviation(j));
   }
 
-  Regularizer regularizer(Coordinates coordinates, Columns named, Region region, int outputs) {
+  Regularizer regularizer(
+      FitSettings variant, Coordinates coordinates, Columns named, Region region, int outputs) {
     boolean standardize = settings.get(Setting.STANDARDIZE);
     double[] weights =
         Vec.generate(
@@ -83,7 +84,7 @@ final class Scaling {
                 named.exempt().get(j)
                     ? 0
                     : (standardize ? features.deviation(j) : 1) / coordinates.scales()[j]);
-    double strength = settings.get(Setting.REG);
+    double strength = variant.get(Setting.REG);
     double lassoShare = settings.get(Setting.L1_RATIO);
     return new Regularizer(
         coordinates.scales(),

@@ -46,6 +46,7 @@ public final class SettingsCheck {
     if (method.equals("auto")) {
       refuse(settings, MINIBATCHES, "the named methods, such as spd");
     }
+    SelectionCheck.check(settings);
     boolean oneScore =
         loss(settings).filter(loss -> loss.labels() != Loss.Labels.CLASSES).isPresent();
     if (constraints(settings).boundsRank()) {

@@ -17,6 +17,11 @@ public final class Cholesky {
 
   /** Reads the lower triangle only. */
   public Cholesky(double[][] matrix) {
+    this(matrix, DEPENDENT);
+  }
+
+  /** A row counts as dependent when its pivot is at most this share of its diagonal. */
+  public Cholesky(double[][] matrix, double dependent) {
     size = matrix.length;
     lower = new double[size][];
     for (int i = 0; i < size; i++) {
@@ -24,9 +29,13 @@ public final class Cholesky {
       forward(row, i);
       double pivot = row[i] - Kernels.ACTIVE.dot(row, 0, row, 0, i);
       row[i] =
-          pivot > DEPENDENT * row[i] && pivot > 0 ? Math.sqrt(pivot) : Double.POSITIVE_INFINITY;
+          pivot > dependent * row[i] && pivot > 0 ? Math.sqrt(pivot) : Double.POSITIVE_INFINITY;
       lower[i] = row;
     }
+  }
+
+  public boolean isDependent(int row) {
+    return Double.isInfinite(lower[row][row]);
   }
 
   private void forward(double[] x, int count) {

@@ -17,7 +17,20 @@ public interface Loss extends Serializable {
     CLASSES
   }
 
+  /** Whether a loss is half a unit deviance, and whether its dispersion is then known to be 1. */
+  enum Likelihood {
+    NONE,
+    KNOWN_DISPERSION,
+    FREE_DISPERSION
+  }
+
   Labels labels();
+
+  default Likelihood likelihood() {
+    return hasProbabilities()
+        ? Likelihood.KNOWN_DISPERSION
+        : isQuadratic() ? Likelihood.FREE_DISPERSION : Likelihood.NONE;
+  }
 
   /** Returns the loss, and writes a subgradient with respect to the scores. */
   double evaluate(double label, double[] scores, double[] slopes);

@@ -58,6 +58,11 @@ final class TweedieLoss extends ScalarLoss {
   }
 
   @Override
+  public Likelihood likelihood() {
+    return power == 1 ? Likelihood.KNOWN_DISPERSION : Likelihood.FREE_DISPERSION;
+  }
+
+  @Override
   public boolean hasAsymptote() {
     return power < 2;
   }

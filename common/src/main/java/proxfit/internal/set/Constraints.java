@@ -56,6 +56,26 @@ public final class Constraints {
     return List.copyOf(CATALOGUE.keySet());
   }
 
+  private static boolean isAutomatic(Spec spec) {
+    return spec.name().endsWith("sparse") && spec.argument().matches("(?is)auto\\s*(:.*)?");
+  }
+
+  /** Whether a sparsity constraint has "auto" for its K. */
+  public boolean choosesSize() {
+    return specs.stream().anyMatch(Constraints::isAutomatic);
+  }
+
+  /** The constraints with this K in place of "auto". */
+  public String[] withSize(int size) {
+    return specs.stream()
+        .map(
+            spec ->
+                isAutomatic(spec)
+                    ? spec.name() + ":" + size + spec.argument().substring("auto".length())
+                    : spec.text())
+        .toArray(String[]::new);
+  }
+
   public boolean boundsRank() {
     return specs.stream().anyMatch(spec -> spec.name().equals("rank"));
   }
@@ -101,7 +121,7 @@ public final class Constraints {
   }
 
   private static Constraint sparse(Spec spec, String count) {
-    int unused = spec.count(count);
+    int unused = Sparsity.limit(spec, count);
     return (region, columns) -> region.limit(Sparsity.parse(spec, columns));
   }
 

@@ -138,6 +138,26 @@ public record Regularizer(
             .toList());
   }
 
+  /**
+   * No penalty and no constraint, but that the columns that are not free stay as they are at this
+   * point.
+   */
+  public Regularizer pinning(double[] point, IntPredicate free) {
+    return new Regularizer(
+        scales,
+        weights,
+        0,
+        0,
+        IntStream.range(0, outputs())
+            .mapToObj(
+                k ->
+                    Region.pinning(
+                        Vec.generate(
+                            columns(),
+                            j -> free.test(j) ? Double.NaN : point[k * stride() + j] / scales[j])))
+            .toList());
+  }
+
   /** The coordinates of these columns and of the intercept, for each output. */
   public int[] coordinatesOf(int[] columns) {
     int width = columns.length + 1;

@@ -21,7 +21,7 @@ public record Sparsity(int limit, int[] groups) implements Serializable {
   /** Parses "K" or "K:a,b;c,d". A column that is not listed is a group of its own. */
   static Sparsity parse(Spec spec, Columns columns) {
     String[] parts = spec.argument().split(":", 2);
-    int limit = spec.count(parts[0]);
+    int limit = limit(spec, parts[0]);
     int[] groups = IntStream.range(0, columns.size()).toArray();
     BitSet listed = new BitSet();
     for (String group : parts.length > 1 ? Columns.split(parts[1], ';') : List.<String>of()) {
@@ -36,6 +36,11 @@ public record Sparsity(int limit, int[] groups) implements Serializable {
     }
     columns.exempt().stream().forEach(j -> groups[j] = EXEMPT);
     return new Sparsity(limit, groups);
+  }
+
+  /** A limit that is yet to be chosen binds nothing. */
+  static int limit(Spec spec, String count) {
+    return count.strip().equalsIgnoreCase("auto") ? Integer.MAX_VALUE : spec.count(count);
   }
 
   public long groupCount() {

@@ -1,24 +1,24 @@
 package proxfit.internal.solver;
 
+import java.io.Reader;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.Map;
 import java.util.TreeMap;
 import proxfit.internal.data.Block;
 
 /** Brings rows to the driver, by partition. */
-public record CollectTask() implements Task<TreeMap<Integer, ArrayList<Block>>> {
+public record CollectTask() implements Task.Streaming<TreeMap<Integer, ArrayList<Block>>> {
   @Override
   @SuppressWarnings("NonApiType") // An answer's type has to be serialisable.
-  public TreeMap<Integer, ArrayList<Block>> run(int partition, Iterator<Block> blocks) {
+  public Reader<TreeMap<Integer, ArrayList<Block>>> open(int partition) {
     ArrayList<Block> kept = new ArrayList<>();
-    blocks.forEachRemaining(
+    return Task.reader(
         block -> {
           if (block.rows() > 0) {
             kept.add(block);
           }
-        });
-    return new TreeMap<>(Map.of(partition, kept));
+        },
+        () -> new TreeMap<>(Map.of(partition, kept)));
   }
 
   @Override

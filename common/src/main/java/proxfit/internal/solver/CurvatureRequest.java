@@ -1,6 +1,7 @@
 package proxfit.internal.solver;
 
 import java.io.Serializable;
+import proxfit.internal.step.Coordinates;
 
 /**
  * Asks a pass for a model of the Hessian. Its diagonal is always exact.
@@ -27,6 +28,21 @@ public record CurvatureRequest(
     /** A matrix for each output, and nothing between outputs. */
     BLOCKS,
     FULL
+  }
+
+  /** The whole matrix, from every row. */
+  public static CurvatureRequest exact(Problem problem) {
+    Coordinates coordinates = problem.coordinates();
+    boolean sparse = problem.rows().sparse();
+    return new CurvatureRequest(
+        Shape.FULL,
+        sparse,
+        sparse ? new double[coordinates.columns()] : coordinates.centers(),
+        new double[0],
+        1,
+        0,
+        0,
+        0);
   }
 
   long answerEntries(int outputs) {

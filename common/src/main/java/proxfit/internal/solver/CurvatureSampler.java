@@ -28,10 +28,8 @@ public final class CurvatureSampler {
   private final List<Gram> blocks;
   private final @Nullable Gram between;
   private final RowView view = new RowView();
-  private final RowView built = new RowView();
-
+  private final StackedRow stacked;
   private final double[] values;
-  private final int[] indices;
 
   // For the rows seen in the current block.
   private int seen;
@@ -54,10 +52,8 @@ public final class CurvatureSampler {
             ? new Gram(outputs * (columns + 1))
             : null;
 
-    values =
-        new double
-            [diagonal && request.sparse() ? 0 : (between == null ? 1 : outputs) * (columns + 1)];
-    indices = new int[request.sparse() ? values.length : 0];
+    values = new double[request.sparse() ? 0 : columns];
+    stacked = new StackedRow(request, diagonal ? 0 : between == null ? 1 : outputs);
     curvatures = new double[64 * outputs];
     diagonals = new double[64 * outputs];
   }
@@ -181,42 +177,17 @@ public final class CurvatureSampler {
   }
 
   private void add(Block block, int slot, int fromOutput, int toOutput, double weight) {
-    RowView row = block.row(rowNumbers[slot], view);
-    int length = request.sparse() ? row.length() + 1 : columns + 1;
-    if (request.sparse()) {
-      for (int e = 0; e < row.length(); e++) {
-        indices[e] = row.index(e);
-        values[e] = row.value(e);
-      }
-      indices[length - 1] = columns;
-    } else {
-      row.copyTo(values, 0, columns);
-      Vec.axpy(-1, request.origin(), values);
-    }
-    values[length - 1] = 1;
+    stacked.load(block.row(rowNumbers[slot], view));
     for (int k = fromOutput; k < toOutput; k++) {
-      blocks.get(k).add(weight * diagonals[slot * outputs + k], built(length));
+      blocks.get(k).add(weight * diagonals[slot * outputs + k], stacked.alone());
     }
     if (between != null) {
       double total = 0;
       for (int k = outputs - 1; k >= 0; k--) {
-        double curvature = curvatures[slot * outputs + k];
-        total += curvature;
-        for (int e = 0; e < length; e++) {
-          values[k * length + e] = curvature * values[e];
-        }
-        for (int e = 0; e < length && request.sparse(); e++) {
-          indices[k * length + e] = k * (columns + 1) + indices[e];
-        }
+        total += curvatures[slot * outputs + k];
       }
-      between.add(weight / total, built(outputs * length));
+      between.add(weight / total, stacked.times(curvatures, slot * outputs));
     }
-  }
-
-  private RowView built(int length) {
-    return request.sparse()
-        ? built.sparse(indices, 0, values, 0, length)
-        : built.dense(values, 0, length);
   }
 
   public void finish() {

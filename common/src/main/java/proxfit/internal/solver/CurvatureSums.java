@@ -34,7 +34,7 @@ public final class CurvatureSums implements Serializable {
     blocks = new double[outputs][0];
   }
 
-  void add(CurvatureSums other) {
+  public void add(CurvatureSums other) {
     importance += other.importance;
     Vec.axpy(1, other.totals, totals);
     Vec.axpy(1, other.between, between);

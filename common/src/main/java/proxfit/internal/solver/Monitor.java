@@ -1,11 +1,14 @@
 package proxfit.internal.solver;
 
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.Progress;
 import proxfit.internal.kernel.Seeds;
@@ -13,6 +16,8 @@ import proxfit.internal.kernel.Seeds;
 /** Counts the work of one fit, holds it to its limit, and tells the listener. */
 public final class Monitor {
   private record Report(long rounds, double passes, double objective) implements Progress {}
+
+  private static final int HISTORY = 200;
 
   private final Consumer<Progress> listener;
   private final long tableRows;
@@ -22,6 +27,9 @@ public final class Monitor {
   private double work;
   private @Nullable Journal journal;
   private long journalStep;
+  private List<Progress> history = new ArrayList<>();
+  private long reports;
+  private long historyStride = 1;
 
   public Monitor(Consumer<Progress> listener, long tableRows, double maxPasses) {
     this.listener = listener;
@@ -89,7 +97,44 @@ public final class Monitor {
   }
 
   public void report(double objective) {
-    listener.accept(new Report(rounds, passes(), objective));
+    Report report = new Report(rounds, passes(), objective);
+    if (reports++ % historyStride == 0) {
+      history.add(report);
+    }
+    if (history.size() == 2 * HISTORY) {
+      history =
+          new ArrayList<>(IntStream.range(0, HISTORY).mapToObj(i -> history.get(2 * i)).toList());
+      historyStride *= 2;
+    }
+    listener.accept(report);
+  }
+
+  /** The reports so far, evenly thinned to a few hundred. */
+  public List<Progress> history() {
+    return List.copyOf(history);
+  }
+
+  /**
+   * A monitor with the same limit and no listener, for one of several fits that share their passes.
+   */
+  public Monitor branch() {
+    return new Monitor(progress -> {}, tableRows, maxPasses);
+  }
+
+  /** A monitor that counts nothing, and takes its steps in this one's journal. */
+  public Monitor lendJournal() {
+    Monitor borrower = branch();
+    borrower.journal = journal;
+    borrower.journalStep = journalStep;
+    journal = null;
+    return borrower;
+  }
+
+  /** Counts what the busiest of those fits did. */
+  public void absorb(List<Monitor> branches) {
+    rounds += branches.stream().mapToLong(Monitor::rounds).max().orElse(0);
+    visitedRows +=
+        (long) (tableRows * branches.stream().mapToDouble(Monitor::passes).max().orElse(0));
   }
 
   public long rounds() {

@@ -2,8 +2,8 @@ package proxfit.internal.solver;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.Reader;
 import java.util.Arrays;
-import java.util.Iterator;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.data.Block;
@@ -24,7 +24,7 @@ public record PassTask(
     boolean withGradient,
     int thinning,
     @Nullable CurvatureRequest curvature)
-    implements Task<PassSums> {
+    implements Task.Streaming<PassSums> {
   /**
    * A tile has about this many values, to stay in the second-level cache between scores and
    * gradient.
@@ -54,40 +54,12 @@ public record PassTask(
   }
 
   @Override
-  public PassSums run(int partition, Iterator<Block> blocks) {
-    CurvatureSampler sampler =
-        curvature == null ? null : new CurvatureSampler(curvature, outputs, partition);
-    PassSums sums =
-        new PassSums(
-            new double[withGradient ? coefficients.length : 0],
-            sampler == null ? null : sampler.sums());
-    Tile tile = new Tile(this, sums, sampler);
-    for (long tiles = 0; blocks.hasNext(); ) {
-      Block block = blocks.next();
-      int tileRows =
-          4
-              * (int)
-                  Vec.clip(
-                      TILE_ENTRIES / 4.0 * block.rows() / (block.entries() + 1),
-                      1,
-                      MAX_TILE_ROWS / 4.0);
-      for (int from = 0; from < block.rows(); from += tileRows) {
-        if (tiles++ % thinning == 0) {
-          tile.visit(block, from, Math.min(block.rows(), from + tileRows));
-        }
-      }
-      if (sampler != null) {
-        sampler.drawFrom(block);
-      }
-    }
-    if (sampler != null) {
-      sampler.finish();
-    }
-    return sums;
+  public Reader<PassSums> open(int partition) {
+    return new Tiles(this, partition);
   }
 
-  /** The scratch space and the work of one tile. */
-  private static final class Tile {
+  /** The scratch space and the work of one partition. */
+  private static final class Tiles implements Reader<PassSums> {
     private final PassTask task;
     private final PassSums sums;
     private final @Nullable CurvatureSampler sampler;
@@ -96,17 +68,52 @@ public record PassTask(
     private final double[] rowScores;
     private final double[] rowSlopes;
 
-    Tile(PassTask task, PassSums sums, @Nullable CurvatureSampler sampler) {
+    private long tiles;
+
+    Tiles(PassTask task, int partition) {
       this.task = task;
-      this.sums = sums;
-      this.sampler = sampler;
+      sampler =
+          task.curvature == null
+              ? null
+              : new CurvatureSampler(task.curvature, task.outputs, partition);
+      sums =
+          new PassSums(
+              new double[task.withGradient ? task.coefficients.length : 0],
+              sampler == null ? null : sampler.sums());
       scores = new double[MAX_TILE_ROWS * task.outputs];
       slopes = new double[scores.length];
       rowScores = new double[task.outputs];
       rowSlopes = new double[task.outputs];
     }
 
-    void visit(Block block, int from, int to) {
+    @Override
+    public void accept(Block block) {
+      int tileRows =
+          4
+              * (int)
+                  Vec.clip(
+                      TILE_ENTRIES / 4.0 * block.rows() / (block.entries() + 1),
+                      1,
+                      MAX_TILE_ROWS / 4.0);
+      for (int from = 0; from < block.rows(); from += tileRows) {
+        if (tiles++ % task.thinning == 0) {
+          visit(block, from, Math.min(block.rows(), from + tileRows));
+        }
+      }
+      if (sampler != null) {
+        sampler.drawFrom(block);
+      }
+    }
+
+    @Override
+    public PassSums finish() {
+      if (sampler != null) {
+        sampler.finish();
+      }
+      return sums;
+    }
+
+    private void visit(Block block, int from, int to) {
       int outputs = task.outputs;
       int stride = task.coefficients.length / outputs;
       block.multiply(from, to, task.coefficients, outputs, scores);

@@ -10,13 +10,21 @@ import proxfit.internal.data.Blocks;
 
 /** Selects or rewrites a partition's rows as they stream past. */
 public interface RowFilter extends Serializable {
-  RowFilter NONE = (partition, blocks) -> blocks;
+  RowFilter NONE = partition -> block -> block;
 
-  /** Blocks may come out empty. */
-  Iterator<Block> apply(int partition, Iterator<Block> blocks);
+  /** The function of one partition's blocks, in their order. Blocks may come out empty. */
+  UnaryOperator<Block> open(int partition);
+
+  default Iterator<Block> apply(int partition, Iterator<Block> blocks) {
+    return Blocks.map(blocks, open(partition));
+  }
 
   default RowFilter then(RowFilter next) {
-    return (partition, blocks) -> next.apply(partition, apply(partition, blocks));
+    return partition -> {
+      UnaryOperator<Block> first = open(partition);
+      UnaryOperator<Block> second = next.open(partition);
+      return block -> second.apply(first.apply(block));
+    };
   }
 
   private static int firstAtOrAfter(long[] sorted, long value) {
@@ -28,7 +36,7 @@ public interface RowFilter extends Serializable {
   }
 
   static RowFilter columns(int[] columns) {
-    return (partition, blocks) -> Blocks.map(blocks, block -> Blocks.selectColumns(block, columns));
+    return partition -> block -> Blocks.selectColumns(block, columns);
   }
 
   /**
@@ -37,26 +45,24 @@ public interface RowFilter extends Serializable {
    * @param firstRows the number of each partition's first row
    */
   static RowFilter rows(long[] rows, long[] firstRows) {
-    return (partition, blocks) ->
-        Blocks.map(
-            blocks,
-            new UnaryOperator<Block>() {
-              private long first = firstRows[partition];
-              private int next = firstAtOrAfter(rows, first);
+    return partition ->
+        new UnaryOperator<Block>() {
+          private long first = firstRows[partition];
+          private int next = firstAtOrAfter(rows, first);
 
-              @Override
-              public Block apply(Block block) {
-                int from = next;
-                while (next < rows.length && rows[next] < first + block.rows()) {
-                  next++;
-                }
-                BlockBuilder builder = new BlockBuilder(block.columns(), next - from);
-                for (int i = from; i < next; i++) {
-                  builder.add(block, (int) (rows[i] - first));
-                }
-                first += block.rows();
-                return builder.build();
-              }
-            });
+          @Override
+          public Block apply(Block block) {
+            int from = next;
+            while (next < rows.length && rows[next] < first + block.rows()) {
+              next++;
+            }
+            BlockBuilder builder = new BlockBuilder(block.columns(), next - from);
+            for (int i = from; i < next; i++) {
+              builder.add(block, (int) (rows[i] - first));
+            }
+            first += block.rows();
+            return builder.build();
+          }
+        };
   }
 }

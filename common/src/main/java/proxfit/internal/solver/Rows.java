@@ -1,8 +1,10 @@
 package proxfit.internal.solver;
 
+import java.io.Reader;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import java.util.stream.LongStream;
 import proxfit.UnusableDataException;
 import proxfit.internal.data.Block;
@@ -36,6 +38,13 @@ public record Rows(
     }
 
     @Override
+    public Reader<A> open(int partition) {
+      UnaryOperator<Block> rewrite = filter.open(partition);
+      Reader<A> reader = task.open(partition);
+      return Task.reader(block -> reader.accept(rewrite.apply(block)), reader::finish);
+    }
+
+    @Override
     public A merge(A first, A second) {
       return task.merge(first, second);
     }
@@ -51,6 +60,11 @@ public record Rows(
     return partitions
         .round(new Filtered<>(filter, task))
         .orElseThrow(() -> new UnusableDataException("The rows vanished during the fit."));
+  }
+
+  /** The same rows, reached through other partitions and counted by another monitor. */
+  public Rows through(Partitions other, Monitor counter) {
+    return new Rows(other, filter, partitionRows, count, meanWeight, entries, sparse, counter);
   }
 
   /** How many rows fit in {@link #DRIVER_ENTRIES}. */

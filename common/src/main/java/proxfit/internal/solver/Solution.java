@@ -49,6 +49,16 @@ public record Solution(double[] point, double objective, Stop stop, double gap, 
         runaway.length == 0 ? runaway : Vec.scatter(runaway, coordinates, new double[size]));
   }
 
+  /** The opposite of {@link #embed}. */
+  public Solution restrict(int[] coordinates) {
+    return new Solution(
+        Vec.gather(point, coordinates),
+        objective,
+        stop,
+        gap,
+        runaway.length == 0 ? runaway : Vec.gather(runaway, coordinates));
+  }
+
   public Solution with(Stop other) {
     return new Solution(point, objective, other, gap, runaway);
   }

@@ -1,8 +1,10 @@
 package proxfit.internal.solver;
 
+import java.io.Reader;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Iterator;
+import java.util.List;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
@@ -30,10 +32,10 @@ public final class TableSummary implements Serializable {
   private double labelSpread;
 
   /** Gathers the summary. */
-  public record Gather(int columnsHint) implements Task<TableSummary> {
+  public record Gather(int columnsHint) implements Task.Streaming<TableSummary> {
     @Override
-    public TableSummary run(int partition, Iterator<Block> blocks) {
-      return new TableSummary(partition, blocks);
+    public Reader<TableSummary> open(int partition) {
+      return new Scan(partition);
     }
 
     @Override
@@ -50,37 +52,62 @@ public final class TableSummary implements Serializable {
   /** Beyond this many columns, only the labels show whether partitions differ. */
   private static final int COMPARED_COLUMNS = 4096;
 
-  private TableSummary(int partition, Iterator<Block> blocks) {
-    Block block = blocks.next();
-    int columns = block.columns();
+  /** Reads one partition, whose first block has rows. */
+  private static final class Scan implements Task.Reader<TableSummary> {
+    private final int partition;
+    private final LabelSummary labels = new LabelSummary();
+    private final double[] target = new double[2];
+    private final RowView targetRow = new RowView().dense(target, 0, 2);
+    private final List<Moments.Accumulator> sums = new ArrayList<>();
+    private long rows;
+    private long entries;
+    private long fingerprint;
+    private boolean hasOffsets;
 
-    double[] target = {block.label(0), block.offset(0)};
-    RowView targetRow = new RowView().dense(target, 0, 2);
-    Moments.Accumulator featureSums = new Moments.Accumulator(block.row(0, new RowView()), columns);
-    Moments.Accumulator targetSums = new Moments.Accumulator(targetRow, 2);
-    long rows = 0;
-    for (; block != null; block = blocks.hasNext() ? blocks.next() : null) {
+    Scan(int partition) {
+      this.partition = partition;
+    }
+
+    @Override
+    public void accept(Block block) {
+      if (sums.isEmpty()) {
+        target[0] = block.label(0);
+        target[1] = block.offset(0);
+        sums.add(new Moments.Accumulator(block.row(0, new RowView()), block.columns()));
+        sums.add(new Moments.Accumulator(targetRow, 2));
+      }
+      Moments.Accumulator featureSums = sums.get(0);
+      Moments.Accumulator targetSums = sums.get(1);
       rows += block.rows();
-
       entries += block.entries();
       hasOffsets |= block.targets().offsets() != null;
-      Block current = block;
       fingerprint +=
           block.visit(
               (features, i) -> {
-                target[0] = current.label(i);
-                target[1] = current.offset(i);
-                featureSums.add(current.weight(i), features);
-                targetSums.add(current.weight(i), targetRow);
-                labels.add(target[0], current.weight(i));
+                target[0] = block.label(i);
+                target[1] = block.offset(i);
+                featureSums.add(block.weight(i), features);
+                targetSums.add(block.weight(i), targetRow);
+                labels.add(target[0], block.weight(i));
               });
     }
-    partitionRows.put(partition, rows);
-    fingerprint = Seeds.mix(fingerprint, partition);
+
+    @Override
+    public TableSummary finish() {
+      return new TableSummary(this);
+    }
+  }
+
+  private TableSummary(Scan scan) {
+    partitionRows.put(scan.partition, scan.rows);
+    labels.merge(scan.labels);
+    entries = scan.entries;
+    hasOffsets = scan.hasOffsets;
+    fingerprint = Seeds.mix(scan.fingerprint, scan.partition);
     kernels.add(Kernels.ACTIVE.name());
-    features = featureSums.finish();
-    targets = targetSums.finish();
-    featureSpread = new double[Math.min(columns, COMPARED_COLUMNS)];
+    features = scan.sums.get(0).finish();
+    targets = scan.sums.get(1).finish();
+    featureSpread = new double[Math.min(columns(), COMPARED_COLUMNS)];
   }
 
   private TableSummary merge(TableSummary other) {

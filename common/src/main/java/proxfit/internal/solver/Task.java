@@ -1,7 +1,11 @@
 package proxfit.internal.solver;
 
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Iterator;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import proxfit.internal.data.Block;
 
 /**
@@ -13,6 +17,46 @@ import proxfit.internal.data.Block;
 public interface Task<A extends Serializable> extends Serializable {
   /** Called only for a partition that has rows. */
   A run(int partition, Iterator<Block> blocks);
+
+  /** Takes a partition's blocks one at a time, so that several tasks can share a pass. */
+  interface Reader<A> {
+    void accept(Block block);
+
+    A finish();
+  }
+
+  /** By default the reader holds on to all blocks, and then runs the task. */
+  default Reader<A> open(int partition) {
+    List<Block> blocks = new ArrayList<>();
+    return reader(blocks::add, () -> run(partition, blocks.iterator()));
+  }
+
+  static <A> Reader<A> reader(Consumer<Block> accept, Supplier<A> finish) {
+    return new Reader<>() {
+      @Override
+      public void accept(Block block) {
+        accept.accept(block);
+      }
+
+      @Override
+      public A finish() {
+        return finish.get();
+      }
+    };
+  }
+
+  /** A task that needs each block only once. */
+  interface Streaming<A extends Serializable> extends Task<A> {
+    @Override
+    Reader<A> open(int partition);
+
+    @Override
+    default A run(int partition, Iterator<Block> blocks) {
+      Reader<A> reader = open(partition);
+      blocks.forEachRemaining(reader::accept);
+      return reader.finish();
+    }
+  }
 
   /** Combines the answers of neighbouring partitions, in their order. It may reuse the first. */
   A merge(A first, A second);

@@ -5,7 +5,6 @@ import proxfit.internal.data.Block;
 import proxfit.internal.data.BlockBuilder;
 import proxfit.internal.data.Blocks;
 import proxfit.internal.data.RowView;
-import proxfit.internal.data.SparseBlock;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Loss;
 import proxfit.internal.set.Regularizer;
@@ -63,10 +62,10 @@ public final class Stepper {
 
   private double[] candidate(Block stored, Iterate.Window window, long step) {
     Block rows =
-        stored instanceof SparseBlock && centers.length > 0
+        !stored.isDense() && centers.length > 0
             ? Blocks.shiftColumns(stored, centredColumns, centers)
             : stored;
-    boolean centred = stored instanceof SparseBlock;
+    boolean centred = !stored.isDense();
     if (!setup.recurrence.averagesCandidates() || rows.rows() == 1) {
       return candidate(rows, 0, rows.rows(), centred, window, step);
     }

@@ -3,19 +3,15 @@ package proxfit.internal.cli;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import proxfit.FitResult;
 import proxfit.FitSettings;
-import proxfit.Setting;
 import proxfit.UnusableDataException;
 import proxfit.internal.fit.SettingsCheck;
 import proxfit.internal.io.Destination;
@@ -29,47 +25,12 @@ import proxfit.internal.spark.Frames;
 import proxfit.internal.table.Cells;
 import proxfit.internal.table.Names;
 import proxfit.internal.table.Preparation;
-import proxfit.internal.table.Target;
 
-/** coefficients.csv, which a fit writes and --init reads. */
+/** coefficients.csv, as --init reads it. */
 final class CoefficientsFile {
   static final String NAME = "coefficients.csv";
 
-  /** A larger model lists only its non-zero terms. */
-  private static final int LISTED_ZEROS = 100_000;
-
   private CoefficientsFile() {}
-
-  static Iterator<String> lines(FitResult fit, Target target) {
-    boolean byClass = fit.outputs() > 1;
-    int terms = fit.featureNames().size();
-    List<double[]> vectors = IntStream.range(0, fit.outputs()).mapToObj(fit::coefficients).toList();
-    int stride = terms + 1;
-    Stream<String> rows =
-        IntStream.range(0, fit.outputs() * stride)
-            .filter(
-                i ->
-                    i % stride == 0
-                        ? fit.settings().get(Setting.INTERCEPT)
-                        : terms <= LISTED_ZEROS || vectors.get(i / stride)[i % stride - 1] != 0)
-            .mapToObj(
-                i -> {
-                  int output = i / stride;
-                  int column = i % stride - 1;
-                  return Text.csvLine(
-                      Stream.concat(
-                          Stream.of(
-                              column < 0 ? FitResult.INTERCEPT : fit.featureNames().get(column),
-                              Double.toString(
-                                  column < 0
-                                      ? fit.intercept(output)
-                                      : vectors.get(output)[column])),
-                          byClass ? Stream.of(target.classes().get(output)) : Stream.empty()),
-                      ',');
-                });
-    return Stream.concat(Stream.of(byClass ? "term,estimate,class" : "term,estimate"), rows)
-        .iterator();
-  }
 
   /** The estimates by class and term. A file with no classes has the one class "". */
   static Map<String, Map<String, Double>> read(SparkSession spark, String place)

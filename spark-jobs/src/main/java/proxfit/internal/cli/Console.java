@@ -2,9 +2,7 @@ package proxfit.internal.cli;
 
 import java.io.PrintWriter;
 import java.util.Locale;
-import java.util.Map;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Collectors;
 import proxfit.Progress;
 import proxfit.internal.io.Text;
 
@@ -54,8 +52,8 @@ final class Console {
     }
   }
 
-  /** Prints metrics, after a warning for each kind of irregular row. */
-  void findings(String title, TableModel.Findings findings) {
+  /** Warns of each kind of irregular row. */
+  void findings(TableModel.Findings findings) {
     findings.unseen.forEach(
         (column, count) ->
             warn(
@@ -71,34 +69,5 @@ final class Console {
               + Text.count(findings.unlabelled, "row")
               + " whose label or weight is missing, or whose label the model does not know.");
     }
-    if (findings.metrics.rows() == 0) {
-      return;
-    }
-    Map<String, String> names =
-        Map.of(
-            "auc",
-            "AUC",
-            "rmse",
-            "RMSE",
-            "mae",
-            "MAE",
-            "r2",
-            "R^2",
-            "logLoss",
-            "log loss",
-            "meanLoss",
-            "mean loss");
-    result(
-        String.format(
-            Locale.ROOT,
-            "%s (%,d): %s",
-            title,
-            findings.metrics.rows(),
-            findings.metrics.values().entrySet().stream()
-                .map(
-                    metric ->
-                        names.getOrDefault(metric.getKey(), metric.getKey())
-                            + String.format(Locale.ROOT, " %.4g", metric.getValue()))
-                .collect(Collectors.joining(", "))));
   }
 }

@@ -26,18 +26,21 @@ import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 import proxfit.DivergenceException;
-import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
 import proxfit.internal.fit.Fitter;
+import proxfit.internal.fit.LinearFit;
+import proxfit.internal.fit.SelectionCheck;
 import proxfit.internal.fit.SettingsCheck;
 import proxfit.internal.io.Checkpoint;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.Text;
+import proxfit.internal.report.FitPage;
+import proxfit.internal.report.Tables;
 import proxfit.internal.solver.Journal;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkPartitions;
@@ -82,7 +85,7 @@ final class FitCommand implements Callable<Integer> {
   @Option(
       names = "--out",
       paramLabel = "DIR",
-      description = "the folder for coefficients.csv, summary.json and model/")
+      description = "the folder for coefficients.csv, summary.json, report.html and model/")
   @Nullable String out;
 
   @Option(names = "--overwrite", description = "replace an earlier result in --out")
@@ -105,6 +108,12 @@ final class FitCommand implements Callable<Integer> {
       paramLabel = "COLUMN",
       description = "added to each row's score, such as a log exposure")
   @Nullable String offset;
+
+  @Option(
+      names = "--fold-column",
+      paramLabel = "COLUMN",
+      description = "each of its values is one fold of the cross-validation")
+  @Nullable String foldColumn;
 
   @Option(
       names = "--categorical",
@@ -168,6 +177,9 @@ final class FitCommand implements Callable<Integer> {
     FitSettings settings =
         SettingOptions.read(requireNonNull(spec)).withListener(console::progress);
     SettingsCheck.check(settings);
+    if (foldColumn != null) {
+      SelectionCheck.checkFoldColumn(settings);
+    }
     data.readOptions();
     String source = data.source();
     String place = Main.required(out, "--out");
@@ -199,6 +211,7 @@ final class FitCommand implements Callable<Integer> {
             label,
             weight,
             offset,
+            foldColumn,
             features,
             excluded,
             categorical,
@@ -221,9 +234,9 @@ final class FitCommand implements Callable<Integer> {
     console.stage(
         "Fitting " + Text.count(rows, "row") + " and " + Text.count(preparation.width(), "term"));
     JavaRDD<Row> training = held.select(table.rows(), false);
-    FitResult fit =
+    LinearFit fit =
         SparkPartitions.using(
-            new RowEncoder(preparation, table.schema()).blocks(training),
+            new RowEncoder(preparation, table.schema()).blocks(training, prepared.folds()),
             partitions ->
                 Fitter.fit(
                     partitions,
@@ -266,11 +279,20 @@ final class FitCommand implements Callable<Integer> {
         staging -> {
           destination.writeText(
               Places.child(staging, CoefficientsFile.NAME),
-              CoefficientsFile.lines(fit, preparation.target()));
+              Tables.csv(
+                  Tables.coefficientColumns(fit),
+                  Tables.coefficients(fit, preparation.target().classes())));
           destination.writeText(
               Places.child(staging, "summary.json"),
               List.of(report.json(ownOptions(request), journal == null ? 0 : journal.replayed()))
                   .iterator());
+          destination.writeText(
+              Places.child(staging, "report.html"), List.of(FitPage.of(report.view())).iterator());
+          if (!fit.path().isEmpty()) {
+            destination.writeText(
+                Places.child(staging, "path.csv"),
+                Tables.csv(Tables.PATH_COLUMNS, Tables.path(fit)));
+          }
           pipeline.write().save(Places.child(staging, "model").toString());
         });
     if (journal != null) {
@@ -283,7 +305,7 @@ final class FitCommand implements Callable<Integer> {
   /** Encodes the test rows once before the fit, which a fault in them would otherwise waste. */
   private static void requireUsable(Table test, Preparation preparation) {
     RowEncoder encoder = new RowEncoder(preparation, test.schema());
-    if (!encoder.hasLabel() || encoder.blocks(test.rows()).count() == 0) {
+    if (!encoder.hasLabel() || encoder.blocks(test.rows(), null).count() == 0) {
       throw new UnusableDataException(
           "--test-data has no row with a known "
               + Text.quote(preparation.target().column())

@@ -2,22 +2,17 @@ package proxfit.internal.cli;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.function.BiConsumer;
-import java.util.function.IntFunction;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import proxfit.FitResult;
-import proxfit.FitSettings;
+import proxfit.PathPoint;
 import proxfit.Setting;
+import proxfit.internal.fit.LinearFit;
 import proxfit.internal.io.Text;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.metrics.Metrics;
+import proxfit.internal.report.FitText;
+import proxfit.internal.report.FitView;
+import proxfit.internal.report.Tables;
 import proxfit.internal.table.Preparer;
 import proxfit.internal.table.Target;
 
@@ -27,26 +22,11 @@ import proxfit.internal.table.Target;
  * @param findings by the kind of rows: training, holdout or test
  */
 record FitReport(
-    FitResult fit, Preparer.Prepared prepared, Map<String, TableModel.Findings> findings) {
+    LinearFit fit, Preparer.Prepared prepared, Map<String, TableModel.Findings> findings) {
   private static final int FORMAT_VERSION = 1;
-  private static final int SHOWN_TERMS = 40;
-  private static final int SHOWN_CLASSES = 10;
-  private static final Map<String, String> ENDINGS =
-      Map.of(
-          "optimal",
-          "Converged to the optimum",
-          "local-optimum",
-          "Converged to the best fit that the search found",
-          "objective-change",
-          "Stopped when the objective had settled",
-          "iterations",
-          "Took the steps that were asked for",
-          "max-passes",
-          "NOT CONVERGED: stopped at the limit of passes",
-          "stalled",
-          "NOT CONVERGED: stopped by rounding error",
-          "separable",
-          "NOT CONVERGED: the classes are separable");
+  private static final int SHOWN_REFERENCES = 40;
+  private static final Map<String, String> TITLES =
+      Map.of("training", "Training rows", "holdout", "Held-out rows", "test", "Test rows");
 
   /**
    * @param options the command's own options, beside the fit's settings
@@ -74,6 +54,15 @@ record FitReport(
     Map<String, Object> metrics = new LinkedHashMap<>();
     findings.forEach((kind, found) -> metrics.put(kind, found.metrics.values()));
     summary.put("metrics", metrics);
+    Map<String, double[][]> confusion = new LinkedHashMap<>();
+    int classes = prepared.preparation().target().classes().size();
+    if (classes > 0 && classes <= 100) {
+      findings.forEach((kind, found) -> confusion.put(kind, found.metrics.confusion(classes)));
+      summary.put("confusionMatrix", confusion);
+    }
+    fit.path().stream()
+        .filter(PathPoint::chosen)
+        .forEach(point -> summary.put("chosen", Tables.named(point)));
     summary.put("warnings", fit.warnings());
     Map<String, Object> settings = new TreeMap<>(options);
     Setting.all()
@@ -90,115 +79,36 @@ record FitReport(
     return prepared.rows() - prepared.dropped() - prepared.heldOut() - fit.rows();
   }
 
-  void print(Console console) {
-    FitSettings settings = fit.settings();
+  FitView view() {
     Target target = prepared.preparation().target();
-    List<String> terms = new ArrayList<>(List.of(settings.get(Setting.LOSS) + " loss"));
-    if (settings.get(Setting.REG) > 0) {
-      terms.add(
-          "reg " + settings.get(Setting.REG) + " with l1-ratio " + settings.get(Setting.L1_RATIO));
-    }
-    terms.addAll(List.of(settings.get(Setting.CONSTRAINTS)));
-    terms.add("method " + settings.get(Setting.METHOD));
-    String contrast =
-        target.hasClasses() && fit.outputs() == 1
-            ? " ("
-                + Text.quote(target.classes().get(1))
-                + " against "
-                + Text.quote(target.classes().get(0))
-                + ")"
-            : "";
-    console.result(
-        "Model of " + Text.quote(target.column()) + contrast + ": " + String.join(", ", terms));
-    console.result(
-        Text.count(fit.rows(), "row")
-            + " and "
-            + Text.count(fit.featureNames().size(), "term")
-            + ", on "
-            + fit.kernels()
-            + " kernels"
-            + aside(prepared.dropped(), "row", "dropped for missing values")
+    Map<String, Metrics> metrics = new LinkedHashMap<>();
+    findings.forEach((kind, found) -> metrics.put(TITLES.getOrDefault(kind, kind), found.metrics));
+    return new FitView(
+        fit,
+        target.column(),
+        target.classes(),
+        metrics,
+        aside(prepared.dropped(), "row", "dropped for missing values")
             + aside(prepared.filledCells(), "missing cell", "filled")
-            + aside(zeroWeightRows(), "row", "with zero weight"));
-    console.result(
-        String.format(
-            Locale.ROOT,
-            "%s: objective %.8g after %.1f passes",
-            ENDINGS.get(fit.stopReason()),
-            fit.objective(),
-            fit.passes()));
-    console.result("");
-    printCoefficients(console, target);
-    prepared.preparation().referenceLevels().entrySet().stream()
-        .limit(SHOWN_TERMS)
-        .forEach(
-            reference ->
-                console.result(
+            + aside(zeroWeightRows(), "row", "with zero weight"),
+        prepared.preparation().referenceLevels().entrySet().stream()
+            .limit(SHOWN_REFERENCES)
+            .map(
+                reference ->
                     "The reference level of "
                         + Text.quote(reference.getKey())
                         + " is "
                         + Text.quote(reference.getValue())
-                        + "."));
-    console.result("");
-    Map<String, String> titles =
-        Map.of("training", "Training rows", "holdout", "Held-out rows", "test", "Test rows");
-    findings.forEach((kind, found) -> console.findings(titles.getOrDefault(kind, kind), found));
+                        + ".")
+            .toList());
+  }
+
+  void print(Console console) {
+    FitText.of(view()).forEach(console::result);
+    findings.values().forEach(console::findings);
   }
 
   private static String aside(long count, String noun, String fate) {
     return count == 0 ? "" : "; " + Text.count(count, noun) + " " + fate;
-  }
-
-  private void printCoefficients(Console console, Target target) {
-    List<double[]> vectors = IntStream.range(0, fit.outputs()).mapToObj(fit::coefficients).toList();
-    int[] used =
-        Vec.indicesWhere(
-            fit.featureNames().size(), j -> vectors.stream().anyMatch(vector -> vector[j] != 0));
-    int[] shown = Arrays.copyOf(used, Math.min(used.length, SHOWN_TERMS));
-    int width =
-        (int)
-            Vec.clip(
-                Arrays.stream(shown).map(j -> fit.featureNames().get(j).length()).max().orElse(0),
-                FitResult.INTERCEPT.length(),
-                60);
-    BiConsumer<String, IntFunction<String>> line =
-        (term, cell) ->
-            console.result(
-                "  "
-                    + fixed(term, -width)
-                    + IntStream.range(0, Math.min(fit.outputs(), SHOWN_CLASSES))
-                        .mapToObj(k -> "  " + fixed(cell.apply(k), 12))
-                        .collect(Collectors.joining()));
-    line.accept("term", k -> fit.outputs() > 1 ? target.classes().get(k) : "estimate");
-    if (fit.settings().get(Setting.INTERCEPT)) {
-      line.accept(FitResult.INTERCEPT, k -> number(fit.intercept(k)));
-    }
-    Arrays.stream(shown)
-        .forEach(j -> line.accept(fit.featureNames().get(j), k -> number(vectors.get(k)[j])));
-    if (used.length > shown.length || fit.outputs() > SHOWN_CLASSES) {
-      console.result(
-          "  ... "
-              + CoefficientsFile.NAME
-              + " has all "
-              + Text.count(used.length, "non-zero term")
-              + ".");
-    }
-    int zeros = fit.featureNames().size() - used.length;
-    if (zeros > 0) {
-      console.result(
-          "  " + Text.count(zeros, "other term") + (zeros == 1 ? " is zero." : " are zero."));
-    }
-  }
-
-  private static String number(double value) {
-    return value == 0 ? "0" : String.format(Locale.ROOT, "%.6g", value);
-  }
-
-  /** Padded on the left, or on the right for a negative width. */
-  private static String fixed(String text, int width) {
-    return String.format(
-        Locale.ROOT,
-        "%" + width + "s",
-        org.apache.commons.lang3.StringUtils.abbreviate(text, Math.abs(width)));
   }
 }

@@ -22,6 +22,7 @@ import proxfit.internal.io.Places;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableWriter;
 import proxfit.internal.io.Text;
+import proxfit.internal.report.FitText;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.table.Missing;
@@ -106,7 +107,13 @@ final class PredictCommand implements Callable<Integer> {
                     + Text.count(findings.filledCells, "missing cell")
                     + " with the means of the fit.");
           }
-          console.findings("Rows with a label", findings);
+          console.findings(findings);
+          FitText.metrics(
+                  "Rows with a label",
+                  findings.metrics,
+                  model.preparation().target().classes(),
+                  true)
+              .forEach(console::result);
           console.result("Wrote " + Text.count(findings.rows, "row") + " to " + place);
           return 0;
         });

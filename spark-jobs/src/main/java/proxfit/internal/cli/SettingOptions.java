@@ -1,17 +1,20 @@
 package proxfit.internal.cli;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import proxfit.FitSettings;
+import proxfit.InvalidSettingsException;
 import proxfit.Setting;
+import proxfit.internal.io.Text;
 
 /** Each {@link Setting} as a command-line option. */
 final class SettingOptions {
   private SettingOptions() {}
 
   static void addTo(CommandSpec command) {
-    for (Setting<?> setting : Setting.all()) {
+    for (Setting<?> setting : flags()) {
       boolean flag = setting.type() == Boolean.class;
       String fallback =
           setting
@@ -21,7 +24,7 @@ final class SettingOptions {
               .orElse("");
       command.addOption(
           OptionSpec.builder("--" + setting.name())
-              .type(setting.type())
+              .type(setting == Setting.REG ? String.class : setting.type())
               .negatable(flag)
               .arity(flag ? "0" : "1")
               .paramLabel(
@@ -30,6 +33,7 @@ final class SettingOptions {
                       : "TEXT")
               .description(
                   setting.description()
+                      + (setting == Setting.REG ? ", or auto to choose it along a path" : "")
                       + fallback
                       + (setting.type().isArray() ? "; repeatable" : ""))
               .build());
@@ -38,10 +42,30 @@ final class SettingOptions {
 
   static FitSettings read(CommandSpec command) {
     FitSettings settings = FitSettings.defaults();
-    for (Setting<?> setting : Setting.all()) {
-      settings = with(settings, setting, command.findOption("--" + setting.name()).getValue());
+    for (Setting<?> setting : flags()) {
+      Object value = command.findOption("--" + setting.name()).getValue();
+      settings =
+          setting == Setting.REG && value instanceof String text
+              ? withReg(settings, text)
+              : with(settings, setting, value);
     }
     return settings;
+  }
+
+  /** The one setting that is no flag is spelled --reg auto. */
+  private static List<Setting<?>> flags() {
+    return Setting.all().stream().filter(setting -> setting != Setting.AUTO_REG).toList();
+  }
+
+  private static FitSettings withReg(FitSettings settings, String text) {
+    try {
+      return text.strip().equalsIgnoreCase("auto")
+          ? settings.with(Setting.AUTO_REG, true)
+          : settings.with(Setting.REG, Double.valueOf(text));
+    } catch (NumberFormatException e) {
+      throw new InvalidSettingsException(
+          "--reg must be a number or auto, but is " + Text.quote(text) + ".");
+    }
   }
 
   private static <T> FitSettings with(

@@ -40,6 +40,7 @@ final class TableModel implements Serializable {
 
   private final Preparation preparation;
   private final Transformer model;
+  private final String lossName;
   private final Loss loss;
 
   /** What scoring some rows found. */
@@ -53,7 +54,7 @@ final class TableModel implements Serializable {
     long filledCells;
     long unlabelled;
 
-    Findings(Loss loss) {
+    Findings(String loss) {
       metrics = new Metrics(loss);
     }
 
@@ -91,7 +92,8 @@ final class TableModel implements Serializable {
           "The model keeps means for a vector column only if it was fitted with --missing mean.");
     }
     model = stages[1];
-    loss = Losses.parse(params.getLoss());
+    lossName = params.getLoss();
+    loss = Losses.parse(lossName);
   }
 
   Preparation preparation() {
@@ -117,13 +119,13 @@ final class TableModel implements Serializable {
     return InOrder.reduce(
             rows.mapPartitions(
                 own -> {
-                  Findings findings = new Findings(loss);
+                  Findings findings = new Findings(lossName);
                   RowEncoder.Encoded encoded = new RowEncoder.Encoded();
                   own.forEachRemaining(row -> examine(row, encoder, encoded, findings));
                   return List.of(findings).iterator();
                 }),
             Findings::merge)
-        .orElseGet(() -> new Findings(loss));
+        .orElseGet(() -> new Findings(lossName));
   }
 
   private void examine(Row row, RowEncoder encoder, RowEncoder.Encoded encoded, Findings findings) {

@@ -1,18 +1,39 @@
 package proxfit.internal.metrics;
 
 import java.io.Serializable;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
 import proxfit.internal.data.BlockPacker;
+import proxfit.internal.data.LabelSummary;
 import proxfit.internal.data.Moments;
+import proxfit.internal.kernel.Seeds;
+import proxfit.internal.kernel.Spec;
+import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Loss;
+import proxfit.internal.loss.Losses;
 
-/** Weighted measures of predictions against labels. */
+/** Weighted measures of predictions against labels, and what a picture of them needs. */
 public final class Metrics implements Serializable {
   private static final long serialVersionUID = 1L;
+  private static final int CALIBRATION_BINS = 10;
+  private static final int SAMPLE = 400;
 
   private final Loss loss;
+  private final boolean pinball;
   private final ScoreCounts scoreCounts = new ScoreCounts();
+
+  /** The weight of each pair of a label and a prediction. */
+  private final HashMap<Long, Double> pairs = new HashMap<>();
+
+  /** For each bin: its weight, and its weighted probabilities and outcomes. */
+  private final double[] calibration = new double[3 * CALIBRATION_BINS];
+
+  /** The predictions and residuals with the lowest hashes, which no order of the rows changes. */
+  private final TreeMap<Long, double[]> residuals = new TreeMap<>();
+
   private long rows;
   private double weight;
   private double losses;
@@ -21,8 +42,9 @@ public final class Metrics implements Serializable {
   private double squaredErrors;
   private Moments labels = new Moments(0, new double[1], new double[1]);
 
-  public Metrics(Loss loss) {
-    this.loss = loss;
+  public Metrics(String lossName) {
+    loss = Losses.parse(lossName);
+    pinball = Spec.parse(lossName).name().equals("quantile");
   }
 
   /** The prediction is a class's number, or a value on the label's scale. */
@@ -33,13 +55,47 @@ public final class Metrics implements Serializable {
     rows++;
     weight += rowWeight;
     losses += rowWeight * loss.evaluate(label, scores, new double[scores.length]);
-    hits += prediction == label ? rowWeight : 0;
+    if (loss.isClassification()) {
+      addClass(label, rowWeight, scores, prediction);
+      return;
+    }
+    hits += label <= prediction ? rowWeight : 0;
     absoluteErrors += rowWeight * Math.abs(label - prediction);
     squaredErrors += rowWeight * (label - prediction) * (label - prediction);
     labels = labels.merge(new Moments(rowWeight, new double[] {label}, new double[1]));
-    if (loss.isClassification() && scores.length <= 2) {
+    keep(
+        Seeds.mix(Double.doubleToLongBits(label), Double.doubleToLongBits(prediction)),
+        new double[] {prediction, label - prediction});
+  }
+
+  private void addClass(double label, double rowWeight, double[] scores, double prediction) {
+    hits += prediction == label ? rowWeight : 0;
+    pairs.merge(pair((int) label, (int) prediction), rowWeight, Double::sum);
+    if (scores.length <= 2) {
       scoreCounts.add(
           scores.length == 1 ? scores[0] : scores[1] - scores[0], label == 1, rowWeight);
+    }
+    if (loss.hasProbabilities()) {
+      double[] shares = scores.length == 1 ? new double[] {0, scores[0]} : scores.clone();
+      Losses.softmax(shares);
+      int judged = shares.length == 2 ? 1 : (int) prediction;
+      int at = 3 * Math.min(CALIBRATION_BINS - 1, (int) (shares[judged] * CALIBRATION_BINS));
+      calibration[at] += rowWeight;
+      calibration[at + 1] += rowWeight * shares[judged];
+      calibration[at + 2] += label == judged ? rowWeight : 0;
+    }
+  }
+
+  private static long pair(int label, int prediction) {
+    return (long) label * LabelSummary.MAX_CLASSES + prediction;
+  }
+
+  private void keep(long hash, double[] residual) {
+    if (residuals.size() < SAMPLE || hash < residuals.lastKey()) {
+      residuals.put(hash, residual);
+    }
+    if (residuals.size() > SAMPLE) {
+      residuals.pollLastEntry();
     }
   }
 
@@ -50,8 +106,11 @@ public final class Metrics implements Serializable {
     hits += other.hits;
     absoluteErrors += other.absoluteErrors;
     squaredErrors += other.squaredErrors;
-    labels = other.rows == 0 ? labels : labels.merge(other.labels);
+    labels = other.labels.weight() == 0 ? labels : labels.merge(other.labels);
     scoreCounts.merge(other.scoreCounts);
+    other.pairs.forEach((pair, sum) -> pairs.merge(pair, sum, Double::sum));
+    Vec.axpy(1, other.calibration, calibration);
+    other.residuals.forEach(this::keep);
     return this;
   }
 
@@ -71,7 +130,47 @@ public final class Metrics implements Serializable {
       values.put("r2", 1 - squaredErrors / labels.squares()[0]);
     }
     values.put(loss.hasProbabilities() ? "logLoss" : "meanLoss", losses / weight);
+    if (pinball) {
+      values.put("pinballLoss", losses / weight);
+      values.put("coverage", hits / weight);
+    }
+    if (loss.likelihood() != Loss.Likelihood.NONE && rows > 0) {
+      values.put("deviance", 2 * losses);
+    }
     values.values().removeIf(value -> !Double.isFinite(value));
     return values;
+  }
+
+  /** The weight of the rows of each class (first index) that were predicted as each class. */
+  public double[][] confusion(int classes) {
+    return IntStream.range(0, classes)
+        .mapToObj(label -> Vec.generate(classes, k -> pairs.getOrDefault(pair(label, k), 0.0)))
+        .toArray(double[][]::new);
+  }
+
+  /** Pairs of false and true positive rates; none unless there are rows of exactly two classes. */
+  public double[][] roc() {
+    return Double.isNaN(scoreCounts.areaUnderCurve()) ? new double[0][] : scoreCounts.roc();
+  }
+
+  /**
+   * Pairs of a mean probability and a frequency: of class 1, or with more classes, of the predicted
+   * one.
+   */
+  public double[][] calibration() {
+    return IntStream.range(0, CALIBRATION_BINS)
+        .map(bin -> 3 * bin)
+        .filter(at -> calibration[at] > 0)
+        .mapToObj(
+            at ->
+                new double[] {
+                  calibration[at + 1] / calibration[at], calibration[at + 2] / calibration[at]
+                })
+        .toArray(double[][]::new);
+  }
+
+  /** A sample of pairs of a prediction and its residual. */
+  public double[][] residuals() {
+    return residuals.values().toArray(double[][]::new);
   }
 }

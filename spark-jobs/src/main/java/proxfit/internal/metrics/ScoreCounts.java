@@ -1,9 +1,12 @@
 package proxfit.internal.metrics;
 
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import proxfit.internal.kernel.Vec;
 
 /**
  * The weight of each class at each score. Beyond a size, neighbouring scores share an entry, by
@@ -50,6 +53,27 @@ public final class ScoreCounts implements Serializable {
     other.weights.forEach(
         (key, entry) -> add(key >> (droppedBits - other.droppedBits), entry[0], entry[1]));
     shrink();
+  }
+
+  /**
+   * The shares of negative and of positive rows above a falling threshold, at a few hundred
+   * corners.
+   */
+  public double[][] roc() {
+    List<double[]> corners = new ArrayList<>(List.of(new double[2]));
+    double negatives = weights.values().stream().mapToDouble(entry -> entry[0]).sum();
+    double positives = weights.values().stream().mapToDouble(entry -> entry[1]).sum();
+    double[] at = new double[2];
+    for (double[] entry : new TreeMap<>(weights).descendingMap().values()) {
+      double[] next = {at[0] + entry[0] / negatives, at[1] + entry[1] / positives};
+      // The corner before a long stride is kept too, so that no straight part is cut short.
+      if (Vec.sum(next) - Vec.sum(corners.get(corners.size() - 1)) > 0.01) {
+        corners.addAll(List.of(at, next));
+      }
+      at = next;
+    }
+    corners.add(at);
+    return corners.toArray(double[][]::new);
   }
 
   /**

@@ -70,6 +70,31 @@ public final class Scorer implements Serializable {
     return coefficients[0].length;
   }
 
+  /** The number of classes, or 0 for a regression. */
+  public int classes() {
+    return function.isClassification() ? Math.max(2, outputs()) : 0;
+  }
+
+  /** Throws unless the loss is defined at this label. */
+  public double checkedLabel(double label) {
+    boolean allowed =
+        switch (function.labels()) {
+          case REAL -> true;
+          case NON_NEGATIVE -> label >= 0;
+          case POSITIVE -> label > 0;
+          case BINARY, CLASSES -> label >= 0 && label < classes() && label == Math.rint(label);
+        };
+    if (!allowed || !Double.isFinite(label)) {
+      throw new UnusableDataException(
+          "This model, with the loss "
+              + loss
+              + ", cannot be measured against the label "
+              + label
+              + ".");
+    }
+    return label;
+  }
+
   public boolean hasProbabilities() {
     return function.hasProbabilities();
   }
@@ -103,12 +128,19 @@ public final class Scorer implements Serializable {
         .transpose();
   }
 
+  public String loss() {
+    return loss;
+  }
+
   public double[] scores(Vector features, double offset) {
-    if (features.size() != features()) {
+    return scores(Frames.view(features, new RowView()), features.size(), offset);
+  }
+
+  public double[] scores(RowView row, int size, double offset) {
+    if (size != features()) {
       throw new UnusableDataException(
-          "The model has " + features() + " features, but a row has " + features.size() + ".");
+          "The model has " + features() + " features, but a row has " + size + ".");
     }
-    RowView row = Frames.view(features, new RowView());
     double[] scores =
         Vec.generate(outputs(), k -> row.dot(coefficients[k], 0) + intercepts[k] + offset);
     if (!Double.isFinite(Vec.maxAbs(scores))) {

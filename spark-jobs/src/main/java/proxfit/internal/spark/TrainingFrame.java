@@ -32,20 +32,24 @@ public final class TrainingFrame {
   private final Dataset<Row> selected;
   private final boolean hasWeights;
   private final boolean hasOffsets;
+  private final boolean hasFolds;
 
   public TrainingFrame(
       Dataset<?> dataset,
       String features,
       String label,
       Optional<String> weight,
-      Optional<String> offset) {
+      Optional<String> offset,
+      Optional<String> fold) {
     List<Column> columns =
         new ArrayList<>(List.of(Frames.column(dataset, features), Frames.number(dataset, label)));
-    Stream.concat(weight.stream(), offset.stream())
+    Stream.of(weight, offset, fold)
+        .flatMap(Optional::stream)
         .forEach(name -> columns.add(Frames.number(dataset, name)));
     selected = dataset.select(columns.toArray(Column[]::new));
     hasWeights = weight.isPresent();
     hasOffsets = offset.isPresent();
+    hasFolds = fold.isPresent();
   }
 
   public StructField featuresField() {
@@ -54,12 +58,13 @@ public final class TrainingFrame {
 
   public JavaRDD<Block> blocks() {
     int weightField = hasWeights ? 2 : -1;
-    int offsetField = hasOffsets ? selected.columns().length - 1 : -1;
+    int offsetField = !hasOffsets ? -1 : hasWeights ? 3 : 2;
+    int foldField = hasFolds ? selected.columns().length - 1 : -1;
     return selected
         .queryExecution()
         .toRdd()
         .toJavaRDD()
-        .mapPartitions(rows -> new Packer(rows, weightField, offsetField));
+        .mapPartitions(rows -> new Packer(rows, weightField, offsetField, foldField));
   }
 
   public LinearFit fit(Fitter.Features features, FitSettings settings, Fitter.Purpose purpose) {
@@ -78,12 +83,14 @@ public final class TrainingFrame {
 
     private final int weightField;
     private final int offsetField;
+    private final int foldField;
     private final RowView view = new RowView();
     private int[] indices = {};
     private double[] values = {};
 
-    Packer(Iterator<InternalRow> rows, int weightField, int offsetField) {
+    Packer(Iterator<InternalRow> rows, int weightField, int offsetField, int foldField) {
       super(rows);
+      this.foldField = foldField;
       this.weightField = weightField;
       this.offsetField = offsetField;
     }
@@ -103,6 +110,7 @@ public final class TrainingFrame {
       }
       double label = number(row, 1, "label");
       double offset = offsetField < 0 ? 0 : number(row, offsetField, "offset");
+      int fold = foldField < 0 ? 0 : fold(number(row, foldField, "fold"));
       if (row.isNullAt(0)) {
         throw new UnusableDataException("A row's feature vector is null.");
       }
@@ -114,6 +122,7 @@ public final class TrainingFrame {
       if (dense && builder.takesDense()) {
         int at = builder.addDense(label, weight, offset);
         copy(stored, builder.values(), at);
+        builder.assignFold(fold);
         return;
       }
       if (values.length < length) {
@@ -132,6 +141,7 @@ public final class TrainingFrame {
           label,
           weight,
           offset);
+      builder.assignFold(fold);
     }
 
     private static void copy(ArrayData source, double[] target, int at) {

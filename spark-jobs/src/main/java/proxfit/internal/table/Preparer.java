@@ -56,7 +56,8 @@ public final class Preparer {
       long dropped,
       long heldOut,
       long filledCells,
-      List<String> notes) {}
+      List<String> notes,
+      @Nullable FoldColumn folds) {}
 
   private final Table table;
   private final Request request;
@@ -86,6 +87,7 @@ public final class Preparer {
         roles);
     addRole(request.weight(), "--weight", 0, roles);
     addRole(request.offset(), "--offset", 0, roles);
+    addRole(request.fold(), "--fold-column", MAX_LEVELS, roles);
     categorical =
         names.givenAll(request.categorical(), "--categorical").boxed().collect(Collectors.toSet());
     request.hashed().forEach(this::addHashed);
@@ -196,7 +198,8 @@ public final class Preparer {
               + " are held out.");
     }
     int roles = subjects.size() - features.size();
-    for (int c = 1; c < roles; c++) {
+    int numericRoles = roles - (request.fold() == null ? 0 : 1);
+    for (int c = 1; c < numericRoles; c++) {
       requireNumbers(subjects.get(c).cells(), profile.columns.get(c));
     }
     List<Feature> encoded = new ArrayList<>();
@@ -227,12 +230,20 @@ public final class Preparer {
                 subjects.get(0).cells(), profile.columns.get(0), SettingsCheck.loss(settings)),
             encoded,
             request.weight() == null ? null : subjects.get(1).cells().name(),
-            request.offset() == null ? null : subjects.get(roles - 1).cells().name(),
+            request.offset() == null ? null : subjects.get(numericRoles - 1).cells().name(),
             request.missing(),
             request.missingWords());
     requireDistinctTerms(preparation);
     return new Prepared(
-        preparation, profile.rows, profile.dropped, profile.heldOut, profile.filledCells, notes);
+        preparation,
+        profile.rows,
+        profile.dropped,
+        profile.heldOut,
+        profile.filledCells,
+        notes,
+        request.fold() == null
+            ? null
+            : FoldColumn.of(subjects.get(numericRoles).cells(), profile.columns.get(numericRoles)));
   }
 
   private static void requireDistinctTerms(Preparation preparation) {

@@ -14,6 +14,7 @@ public record Request(
     @Nullable String label,
     @Nullable String weight,
     @Nullable String offset,
+    @Nullable String fold,
     List<String> features,
     List<String> excluded,
     List<String> categorical,
@@ -22,17 +23,4 @@ public record Request(
     List<String> missingWords) {
   public static final List<String> MISSING_WORDS =
       List.of("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "?");
-
-  public static Request forLabel(String label) {
-    return new Request(
-        label,
-        null,
-        null,
-        List.of(),
-        List.of(),
-        List.of(),
-        List.of(),
-        Missing.ERROR,
-        MISSING_WORDS);
-  }
 }

@@ -302,7 +302,7 @@ public final class RowEncoder implements Serializable {
   }
 
   /** The usable rows as blocks for a fit. */
-  public JavaRDD<Block> blocks(JavaRDD<Row> rows) {
+  public JavaRDD<Block> blocks(JavaRDD<Row> rows, @Nullable FoldColumn folds) {
     return rows.mapPartitions(
         own ->
             new BlockPacker<Row>(own) {
@@ -312,11 +312,14 @@ public final class RowEncoder implements Serializable {
               protected void pack(Row row) {
                 double rowLabel = label(row);
                 double rowWeight = weight(row);
-                if (!Double.isNaN(rowLabel)
+                int fold = folds == null ? 0 : folds.of(row);
+                if (fold >= 0
+                    && !Double.isNaN(rowLabel)
                     && !Double.isNaN(rowWeight)
                     && encode(row, encoded)
                     && counts(rowWeight)) {
                   builder(width).add(encoded.features(), rowLabel, rowWeight, encoded.offset);
+                  builder(width).assignFold(fold);
                 }
               }
             });

@@ -1,0 +1,92 @@
+package proxfit.internal.report;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+
+/** One axis of a chart: where values land, and its ticks. */
+final class Axis {
+  private final boolean logarithmic;
+  private final double low;
+  private final double high;
+  private final double from;
+  private final double to;
+
+  /** Covers the values that it can show, between two pixels. */
+  Axis(DoubleStream values, boolean logarithmic, double from, double to) {
+    this.logarithmic = logarithmic;
+    this.from = from;
+    this.to = to;
+    java.util.DoubleSummaryStatistics range =
+        values.filter(this::shows).map(this::scaled).summaryStatistics();
+    double least = range.getCount() == 0 ? 0 : range.getMin();
+    double most = range.getCount() == 0 ? 1 : range.getMax();
+    double margin =
+        most - least > 1e-9 * Math.abs(most) + 1e-200
+            ? 0.04 * (most - least)
+            : Math.max(0.5, Math.abs(most) / 10);
+    low = least - margin;
+    high = most + margin;
+  }
+
+  boolean shows(double value) {
+    return Math.abs(value) < 1e300 && (!logarithmic || value > 0);
+  }
+
+  private double scaled(double value) {
+    return logarithmic ? Math.log10(value) : value;
+  }
+
+  String pixel(double value) {
+    return String.format(
+        Locale.ROOT, "%.1f", from + (scaled(value) - low) / (high - low) * (to - from));
+  }
+
+  List<Map<String, String>> ticks() {
+    double[] values =
+        !logarithmic
+            ? round(low, high, 0)
+            : high - low >= 2
+                ? Arrays.stream(round(low, high, 1))
+                    .map(exponent -> Math.pow(10, exponent))
+                    .toArray()
+                : high - low < 0.8
+                    ? round(Math.pow(10, low), Math.pow(10, high), 0)
+                    : IntStream.rangeClosed((int) Math.floor(low), (int) Math.ceil(high))
+                        .boxed()
+                        .flatMapToDouble(
+                            exponent ->
+                                DoubleStream.of(1, 2, 5)
+                                    .map(digit -> digit * Math.pow(10, exponent)))
+                        .toArray();
+    return Arrays.stream(values)
+        .filter(value -> shows(value) && scaled(value) >= low && scaled(value) <= high)
+        .mapToObj(
+            value ->
+                Map.of(
+                    "at",
+                    pixel(value),
+                    "label",
+                    FitView.number(value, 6).replaceFirst("e\\+?(-?)0*", "e$1")))
+        .toList();
+  }
+
+  /** About five multiples of 1, 2 or 5 times a power of ten. */
+  private static double[] round(double low, double high, double leastStep) {
+    double wanted = Math.max(leastStep, (high - low) / 7);
+    double power = Math.pow(10, Math.floor(Math.log10(wanted)));
+    double step =
+        DoubleStream.of(1, 2, 5, 10)
+            .map(digit -> digit * power)
+            .filter(size -> size >= wanted)
+            .findFirst()
+            .orElse(wanted);
+    return LongStream.rangeClosed((long) Math.ceil(low / step), (long) Math.floor(high / step))
+        .mapToDouble(i -> i * step)
+        .toArray();
+  }
+}

@@ -1,0 +1,144 @@
+package proxfit.internal.report;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * A chart as SVG. Its colours come from the page's style sheet, so that it follows a dark scheme.
+ */
+public final class Chart {
+  private static final int WIDTH = 440;
+  private static final int LEFT = 68;
+  private static final int RIGHT = 428;
+  private static final int TOP = 28;
+  private static final int BOTTOM = 238;
+  private static final int COLOURS = 12;
+
+  /** How points are drawn. Those of a band have a lower and an upper value, and the others one. */
+  public enum Mark {
+    LINE,
+    DOTS,
+    BAND,
+    CROSSES,
+    GUIDE
+  }
+
+  private record Series(Mark mark, int colour, double[][] points) {}
+
+  private final String title;
+  private final String xLabel;
+  private final String yLabel;
+  private final List<Series> series = new ArrayList<>();
+  private final List<String> names = new ArrayList<>();
+  private boolean logX;
+  private boolean logY;
+  private double rule = Double.NaN;
+
+  public Chart(String title, String xLabel, String yLabel) {
+    this.title = title;
+    this.xLabel = xLabel;
+    this.yLabel = yLabel;
+  }
+
+  public Chart logarithmic(boolean x, boolean y) {
+    logX = x;
+    logY = y;
+    return this;
+  }
+
+  /** Points of the same name share a colour, and a name that is not empty is in the legend. */
+  public Chart add(String name, Mark mark, double[][] points) {
+    if (!names.contains(name)) {
+      names.add(name);
+    }
+    series.add(new Series(mark, names.indexOf(name) % COLOURS, points));
+    return this;
+  }
+
+  /** Marks one value of x. */
+  public Chart rule(double x) {
+    rule = x;
+    return this;
+  }
+
+  public String svg() {
+    List<double[]> all = series.stream().flatMap(each -> Arrays.stream(each.points)).toList();
+    Axis x = new Axis(all.stream().mapToDouble(point -> point[0]), logX, LEFT, RIGHT);
+    Axis y =
+        new Axis(
+            all.stream().flatMapToDouble(point -> Arrays.stream(point).skip(1)), logY, BOTTOM, TOP);
+    List<String> named = names.stream().filter(name -> !name.isEmpty()).limit(COLOURS).toList();
+    int columns = named.stream().allMatch(name -> name.length() <= 16) ? 3 : 2;
+    Map<String, Object> values =
+        new HashMap<>(
+            Map.of(
+                "title",
+                Templates.tame(title, 70),
+                "xLabel",
+                xLabel,
+                "yLabel",
+                yLabel,
+                "xTicks",
+                x.ticks(),
+                "yTicks",
+                y.ticks(),
+                "height",
+                BOTTOM + 46 + 16 * ((named.size() + columns - 1) / columns),
+                "rule",
+                x.shows(rule) ? x.pixel(rule) : ""));
+    values.put(
+        "paths",
+        series.stream()
+            .map(
+                each ->
+                    Map.of(
+                        "class",
+                        each.mark.name().toLowerCase(Locale.ROOT) + " c" + each.colour,
+                        "d",
+                        path(each, x, y)))
+            .toList());
+    values.put(
+        "legend",
+        IntStream.range(0, named.size())
+            .mapToObj(
+                i ->
+                    Map.of(
+                        "x",
+                        20 + i % columns * (WIDTH - 20) / columns,
+                        "y",
+                        BOTTOM + 54 + i / columns * 16,
+                        "colour",
+                        names.indexOf(named.get(i)) % COLOURS,
+                        "name",
+                        Templates.tame(named.get(i), 28)))
+            .toList());
+    return Templates.fill("chart.svg", values);
+  }
+
+  private static String path(Series series, Axis x, Axis y) {
+    List<double[]> shown =
+        Arrays.stream(series.points)
+            .filter(point -> x.shows(point[0]) && Arrays.stream(point).skip(1).allMatch(y::shows))
+            .toList();
+    List<String> places =
+        new ArrayList<>(
+            shown.stream().map(point -> x.pixel(point[0]) + " " + y.pixel(point[1])).toList());
+    for (int i = shown.size() - 1; i >= 0 && series.mark == Mark.BAND; i--) {
+      places.add(x.pixel(shown.get(i)[0]) + " " + y.pixel(shown.get(i)[2]));
+    }
+    return switch (series.mark) {
+      case DOTS -> places.stream().map(place -> "M" + place + "h0").collect(Collectors.joining());
+      case CROSSES ->
+          places.stream()
+              .map(place -> "M" + place + "m-4 -4l8 8m0 -8l-8 8")
+              .collect(Collectors.joining());
+      case LINE, GUIDE, BAND -> places.isEmpty() ? "" : "M" + String.join("L", places);
+    };
+  }
+}

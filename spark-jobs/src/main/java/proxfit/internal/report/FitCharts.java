@@ -1,0 +1,132 @@
+package proxfit.internal.report;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
+import proxfit.PathPoint;
+import proxfit.Setting;
+import proxfit.internal.fit.LinearFit;
+import proxfit.internal.metrics.Metrics;
+
+/** The pictures of a fit. Each list is empty when there is nothing to show. */
+final class FitCharts {
+  private static final double[][] DIAGONAL = {{0, 0}, {1, 1}};
+
+  private FitCharts() {}
+
+  static List<Chart> convergence(LinearFit fit) {
+    double scale = fit.objective() == 0 ? 1 : Math.abs(fit.objective());
+    // A search tries many supports, and only its best so far is progress.
+boolean searches = fit.settings().get(Setting.METHOD).equals("auto") && !fit.stopReason().equals("optimal");
+double[][] points = fit.trace().history().stream().map(report -> new double[] {report.passes(), Math.max(1e-16, Math.abs(report.objective() - fit.objective()) / scale)}).toArray(double[][]::new);
+for (int i = 1; i < points.length && searches; i++) { points[i][1] = Math.min(points[i][1], points[i - 1][1]); }
+return points.length < 2
+        ? List.of()
+        : List.of(
+            new Chart(
+                    "Convergence",
+                    "passes over the rows",
+                    "objective ÷ final objective − 1")
+                .logarithmic(false, true)
+                .add("", Chart.Mark.LINE, points)
+                .add("", Chart.Mark.DOTS, points));
+  }
+
+  static List<Chart> path(FitView view) {
+    List<PathPoint> path = view.fit().path();
+    if (path.isEmpty()) {
+      return List.of();
+    }
+    BiFunction<String, String, Chart> blank =
+        (title, yLabel) ->
+            new Chart(title, view.pathOfPenalties() ? "reg" : "size", yLabel)
+                .logarithmic(view.pathOfPenalties(), false)
+                .rule(path.stream().filter(PathPoint::chosen).findFirst().orElseThrow().setting());
+    Function<IntToDoubleFunction, double[][]> curve =
+        value ->
+            IntStream.range(0, path.size())
+                .mapToObj(i -> new double[] {path.get(i).setting(), value.applyAsDouble(i)})
+                .toArray(double[][]::new);
+    List<Chart> charts = new ArrayList<>();
+    if (!Double.isNaN(path.get(0).validationLoss())) {
+      double[][] means = curve.apply(i -> path.get(i).validationLoss());
+double lowest = path.stream().mapToDouble(PathPoint::validationLoss).min().orElseThrow();
+boolean steep = lowest > 0 && path.stream().anyMatch(point -> point.validationLoss() > 4 * lowest);
+      charts.add(
+          blank
+              .apply("Validation loss, ± one standard error", "mean loss of held-out folds").logarithmic(view.pathOfPenalties(), steep)
+              .add(
+                  "",
+                  Chart.Mark.BAND,
+                  path.stream()
+                      .map(
+                          p ->
+                              new double[] {
+                                p.setting(),
+                                Math.max(lowest / 2, p.validationLoss() - p.validationError()),
+                                p.validationLoss() + p.validationError()
+                              })
+                      .toArray(double[][]::new))
+              .add("", Chart.Mark.LINE, means)
+              .add("", Chart.Mark.DOTS, means));
+    }
+    if (view.fit().settings().get(Setting.SELECT).equals("ebic")) {
+      double[][] scores = curve.apply(i -> path.get(i).ebic());
+      charts.add(
+          blank
+              .apply("Extended BIC", "EBIC")
+              .add("", Chart.Mark.LINE, scores)
+              .add("", Chart.Mark.DOTS, scores));
+    }
+    Chart terms = blank.apply("The first terms to enter", "coefficient × standard deviation");
+    view.fit()
+        .trace()
+        .leadingTerms()
+        .forEach((name, values) -> terms.add(name, Chart.Mark.LINE, curve.apply(i -> values[i])));
+    charts.add(terms);
+    return charts;
+  }
+
+  static List<Chart> diagnostics(String rows, Metrics metrics, int classes) {
+    String suffix = ": " + rows.toLowerCase(Locale.ROOT);
+    List<Chart> charts = new ArrayList<>();
+    if (metrics.roc().length > 0) {
+      charts.add(
+          new Chart("ROC" + suffix, "false positive rate", "true positive rate")
+              .add("", Chart.Mark.GUIDE, DIAGONAL)
+              .add("", Chart.Mark.LINE, metrics.roc()));
+    }
+    if (metrics.calibration().length > 0) {
+      charts.add(
+          new Chart(
+                  "Calibration" + suffix,
+                  classes > 2 ? "probability of the predicted class" : "predicted probability",
+                  "observed frequency")
+              .add("", Chart.Mark.GUIDE, DIAGONAL)
+              .add("", Chart.Mark.LINE, metrics.calibration())
+              .add("", Chart.Mark.DOTS, metrics.calibration()));
+    }
+    double[][] residuals = metrics.residuals();
+    if (residuals.length > 0) {
+      double[] predictions =
+          Arrays.stream(residuals).mapToDouble(point -> point[0]).sorted().toArray();
+      charts.add(
+          new Chart(
+                  (residuals.length < metrics.rows() ? "A sample of residuals" : "Residuals")
+                      + suffix,
+                  "prediction",
+                  "label − prediction")
+              .add(
+                  "",
+                  Chart.Mark.GUIDE,
+                  new double[][] {{predictions[0], 0}, {predictions[predictions.length - 1], 0}})
+              .add("", Chart.Mark.DOTS, residuals));
+    }
+    return charts;
+  }
+}

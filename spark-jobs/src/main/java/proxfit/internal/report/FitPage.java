@@ -1,0 +1,208 @@
+package proxfit.internal.report;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import proxfit.Estimate;
+import proxfit.FitResult;
+import proxfit.Setting;
+import proxfit.internal.fit.LinearFit;
+import proxfit.internal.io.Text;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.metrics.Metrics;
+
+/**
+ * report.html. It shows a bounded number of everything, so its size does not grow with the model.
+ */
+public final class FitPage {
+  private static final int SHOWN_TERMS = 30;
+  private static final int SHOWN_CLASSES = 12;
+  private static final int NAME = 60;
+  private static final int SENTENCE = 600;
+
+  private FitPage() {}
+
+  public static String of(FitView view) {
+    LinearFit fit = view.fit();
+    Map<String, Object> values = new HashMap<>();
+    values.put("title", Templates.tame(view.title(), SENTENCE));
+    values.put("objective", Templates.tame(view.objective(), SENTENCE));
+    values.put("size", view.size());
+    values.put("converged", fit.converged());
+    values.put("ending", view.ending());
+    values.put("choice", view.choice().orElse(""));
+    values.put("warnings", sentences(fit.warnings()));
+    values.put("termNotes", sentences(view.termNotes()));
+    values.put("tested", !fit.estimates().isEmpty());
+    values.put("intervals", view.intervals());
+    addCoefficients(view, values);
+    List<Chart> charts = new ArrayList<>(FitCharts.path(view));
+    List<Map.Entry<String, Metrics>> measured =
+        view.metrics().entrySet().stream().filter(entry -> entry.getValue().rows() > 0).toList();
+    values.put("measured", !measured.isEmpty());
+    if (!measured.isEmpty()) {
+      Map.Entry<String, Metrics> last = measured.get(measured.size() - 1);
+      charts.addAll(FitCharts.diagnostics(last.getKey(), last.getValue(), view.classes().size()));
+      addMetrics(measured, values);
+      addConfusion(last, view.classes(), values);
+    }
+    charts.addAll(FitCharts.convergence(fit));
+    values.put("charts", charts.stream().map(Chart::svg).toList());
+    return Templates.page(Templates.tame(view.title(), SENTENCE), "fit.html", values);
+  }
+
+  private static List<String> sentences(List<String> texts) {
+    return texts.stream().map(text -> Templates.tame(text, SENTENCE)).toList();
+  }
+
+  private static void addCoefficients(FitView view, Map<String, Object> values) {
+    LinearFit fit = view.fit();
+    int terms = fit.featureNames().size();
+    double[] spreads = fit.trace().spreads();
+    double[] effects =
+        Vec.generate(
+            terms * fit.outputs(),
+            i ->
+                fit.vectors()[i / terms][i % terms] == 0
+                    ? -1
+                    : Math.abs(fit.vectors()[i / terms][i % terms]) * spreads[i % terms]);
+    List<Integer> shown =
+        Arrays.stream(Vec.largest(effects, SHOWN_TERMS))
+            .filter(i -> effects[i] >= 0)
+            .boxed()
+            .sorted(Comparator.comparingDouble(i -> -effects[i]))
+            .toList();
+    Map<List<Object>, Estimate> tested = Tables.byTerm(fit);
+    IntFunction<double[]> bar =
+        i -> {
+          double estimate = fit.vectors()[i / terms][i % terms];
+          Estimate test = tested.get(List.of(i / terms, fit.featureNames().get(i % terms)));
+          return Vec.scale(
+              spreads[i % terms],
+              new double[] {
+                test == null ? 0 : test.lower(), test == null ? estimate : test.upper(), estimate, 0
+              });
+        };
+    Axis axis =
+        new Axis(shown.stream().flatMapToDouble(i -> Arrays.stream(bar.apply(i))), false, 0, 200);
+    List<Map<String, Object>> rows = new ArrayList<>();
+    if (fit.settings().get(Setting.INTERCEPT) && fit.outputs() == 1) {
+      rows.add(term(view, tested, 0, terms));
+    }
+    for (int i : shown) {
+      Map<String, Object> row = term(view, tested, i / terms, i % terms);
+      double[] ends = bar.apply(i);
+      row.put(
+          "bar",
+          Map.of(
+              "from",
+              axis.pixel(ends[0]),
+              "to",
+              axis.pixel(ends[1]),
+              "at",
+              axis.pixel(ends[2]),
+              "zero",
+              axis.pixel(0)));
+      rows.add(row);
+    }
+    long used = Arrays.stream(effects).filter(effect -> effect >= 0).count();
+    values.put("terms", rows);
+    values.put("byClass", fit.outputs() > 1);
+    values.put(
+        "termCount",
+        (used > shown.size() ? "The " + shown.size() + " largest effects of " : "")
+            + Text.count(used, "non-zero coefficient")
+            + (used < effects.length
+                ? String.format(Locale.ROOT, ", among %,d.", effects.length)
+                : "."));
+  }
+
+  private static Map<String, Object> term(
+      FitView view, Map<List<Object>, Estimate> tested, int output, int column) {
+    List<String> names = view.fit().featureNames();
+    String name = column == names.size() ? FitResult.INTERCEPT : names.get(column);
+    Map<String, Object> row =
+        new HashMap<>(
+            Map.of(
+                "name",
+                Templates.tame(name, NAME),
+                "class",
+                Templates.tame(Tables.owner(view.classes(), output), NAME),
+                "estimate",
+                FitView.number(view.fit().vectors()[output][column], 5)));
+    Estimate test = tested.get(List.of(output, name));
+    if (test != null) {
+      row.putAll(
+          Map.of(
+              "error",
+              FitView.number(test.standardError(), 3),
+              "p",
+              test.pValue() < 1e-16 ? "< 1e-16" : FitView.number(test.pValue(), 2),
+              "interval",
+              FitView.number(test.lower(), 4) + " to " + FitView.number(test.upper(), 4)));
+    }
+    return row;
+  }
+
+  private static void addMetrics(
+      List<Map.Entry<String, Metrics>> measured, Map<String, Object> values) {
+    List<String> names =
+        measured.stream()
+            .flatMap(entry -> FitView.readable(entry.getValue()).keySet().stream())
+            .distinct()
+            .toList();
+    values.put("metricNames", names.stream().map(name -> name.replace("^2", "²")).toList());
+    values.put(
+        "metricRows",
+        measured.stream()
+            .map(
+                entry -> {
+                  Map<String, Double> own = FitView.readable(entry.getValue());
+                  return Map.of(
+                      "name",
+                      entry.getKey(),
+                      "rows",
+                      String.format(Locale.ROOT, "%,d", entry.getValue().rows()),
+                      "cells",
+                      names.stream()
+                          .map(
+                              name -> own.containsKey(name) ? FitView.number(own.get(name), 4) : "")
+                          .toList());
+                })
+            .toList());
+  }
+
+  private static void addConfusion(
+      Map.Entry<String, Metrics> rows, List<String> classes, Map<String, Object> values) {
+    if (classes.isEmpty() || classes.size() > SHOWN_CLASSES) {
+      return;
+    }
+    List<String> names = classes.stream().map(name -> Templates.tame(name, 24)).toList();
+    double[][] confusion = rows.getValue().confusion(classes.size());
+    values.put(
+        "confusion",
+        Map.of(
+            "of",
+            rows.getKey(),
+            "classes",
+            names,
+            "lines",
+            IntStream.range(0, names.size())
+                .mapToObj(
+                    k ->
+                        Map.of(
+                            "name",
+                            names.get(k),
+                            "cells",
+                            Arrays.stream(confusion[k])
+                                .mapToObj(weight -> FitView.number(weight, 9))
+                                .toList()))
+                .toList()));
+  }
+}

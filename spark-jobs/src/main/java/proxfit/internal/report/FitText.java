@@ -1,0 +1,156 @@
+package proxfit.internal.report;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
+import proxfit.Estimate;
+import proxfit.FitResult;
+import proxfit.Setting;
+import proxfit.internal.fit.LinearFit;
+import proxfit.internal.io.Text;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.metrics.Metrics;
+
+/** A fit as lines for a terminal. */
+public final class FitText {
+  private static final int SHOWN_TERMS = 40;
+  private static final int SHOWN_CLASSES = 10;
+
+  private FitText() {}
+
+  public static List<String> of(FitView view) {
+    List<String> lines =
+        new ArrayList<>(
+            List.of(view.title() + ": " + view.objective(), view.size(), view.ending()));
+    view.choice().ifPresent(lines::add);
+    lines.add("");
+    lines.addAll(coefficients(view));
+    lines.addAll(view.termNotes());
+    lines.add("");
+    int left = view.metrics().size();
+    for (Map.Entry<String, Metrics> entry : view.metrics().entrySet()) {
+      lines.addAll(metrics(entry.getKey(), entry.getValue(), view.classes(), --left == 0));
+    }
+    return lines;
+  }
+
+  public static List<String> metrics(
+      String title, Metrics metrics, List<String> classes, boolean withConfusion) {
+    if (metrics.rows() == 0) {
+      return List.of();
+    }
+    List<String> lines = new ArrayList<>();
+    lines.add(
+        String.format(
+            Locale.ROOT,
+            "%s (%,d): %s",
+            title,
+            metrics.rows(),
+            FitView.readable(metrics).entrySet().stream()
+                .map(
+                    metric ->
+                        metric.getKey() + String.format(Locale.ROOT, " %.4g", metric.getValue()))
+                .collect(Collectors.joining(", "))));
+    if (withConfusion && !classes.isEmpty() && classes.size() <= SHOWN_CLASSES) {
+      double[][] confusion = metrics.confusion(classes.size());
+      List<List<String>> rows =
+          new ArrayList<>(List.of(row("true \\ predicted", classes.stream())));
+      IntStream.range(0, classes.size())
+          .forEach(
+              k ->
+                  rows.add(
+                      row(
+                          classes.get(k),
+                          Arrays.stream(confusion[k])
+                              .mapToObj(weight -> FitView.number(weight, 9)))));
+      lines.addAll(aligned(rows));
+    }
+    return lines;
+  }
+
+  private static List<String> coefficients(FitView view) {
+    LinearFit fit = view.fit();
+    int terms = fit.featureNames().size();
+    int[] used = view.usedColumns();
+    int shownClasses = Math.min(fit.outputs(), SHOWN_CLASSES);
+    boolean tests = fit.outputs() == 1 && !fit.estimates().isEmpty();
+    Map<List<Object>, Estimate> tested = Tables.byTerm(fit);
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(
+        row(
+            "term",
+            tests
+                ? Stream.of("estimate", "std error", "p-value", "lower", "upper")
+                : IntStream.range(0, shownClasses)
+                    .mapToObj(
+                        k -> fit.outputs() > 1 ? Tables.owner(view.classes(), k) : "estimate")));
+    IntStream.concat(
+            fit.settings().get(Setting.INTERCEPT) ? IntStream.of(terms) : IntStream.empty(),
+            Arrays.stream(used).limit(SHOWN_TERMS))
+        .forEach(
+            j -> {
+              String term = j == terms ? FitResult.INTERCEPT : fit.featureNames().get(j);
+              Estimate test = tests ? tested.get(List.of(0, term)) : null;
+              rows.add(
+                  row(
+                      term,
+                      Stream.concat(
+                          IntStream.range(0, shownClasses)
+                              .mapToObj(k -> number(fit.vectors()[k][j])),
+                          test == null
+                              ? Stream.empty()
+                              : Stream.of(
+                                  number(test.standardError()),
+                                  FitView.number(test.pValue(), 2),
+                                  number(test.lower()),
+                                  number(test.upper())))));
+            });
+    List<String> lines = new ArrayList<>(aligned(rows));
+    if (used.length > SHOWN_TERMS || fit.outputs() > SHOWN_CLASSES) {
+      lines.add("  ... coefficients.csv has all " + Text.count(used.length, "non-zero term") + ".");
+    }
+    int zeros = terms - used.length;
+    if (zeros > 0) {
+      lines.add("  " + Text.count(zeros, "other term") + (zeros == 1 ? " is zero." : " are zero."));
+    }
+    if (!fit.estimates().isEmpty()) {
+      lines.add(
+          "  " + (tests ? "These are " : "coefficients.csv has the ") + view.intervals() + ".");
+    }
+    return lines;
+  }
+
+  private static String number(double value) {
+    return value == 0 ? "0" : String.format(Locale.ROOT, "%.6g", value);
+  }
+
+  private static List<String> row(String name, Stream<String> cells) {
+    return Stream.concat(Stream.of(name), cells).toList();
+  }
+
+  /** The first column to the left, and the others to the right. */
+  public static List<String> aligned(List<List<String>> rows) {
+    int width =
+        (int)
+            Vec.clip(
+                rows.stream().mapToInt(row -> row.get(0).length()).max().orElse(0),
+                FitResult.INTERCEPT.length(),
+                60);
+    return rows.stream()
+        .map(
+            row ->
+                "  "
+                    + StringUtils.rightPad(StringUtils.abbreviate(row.get(0), width), width)
+                    + row.stream()
+                        .skip(1)
+                        .map(cell -> StringUtils.leftPad(StringUtils.abbreviate(cell, 12), 14))
+                        .collect(Collectors.joining()))
+        .toList();
+  }
+}

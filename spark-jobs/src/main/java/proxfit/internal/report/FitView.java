@@ -1,0 +1,172 @@
+package proxfit.internal.report;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import proxfit.FitSettings;
+import proxfit.PathPoint;
+import proxfit.Setting;
+import proxfit.internal.fit.LinearFit;
+import proxfit.internal.io.Text;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.metrics.Metrics;
+
+/**
+ * A finished fit, and the sentences that every account of it shares.
+ *
+ * @param classes in the user's spelling; empty for a regression
+ * @param metrics by the title of their rows, with the most telling ones last
+ * @param rowNotes what else befell the rows, as clauses that each start with a semicolon
+ */
+public record FitView(
+    LinearFit fit,
+    String label,
+    List<String> classes,
+    Map<String, Metrics> metrics,
+    String rowNotes,
+    List<String> termNotes) {
+  private static final Map<String, String> ENDINGS =
+      Map.of(
+          "optimal", "Converged to the optimum",
+          "local-optimum", "Converged to the best fit that the search found",
+          "objective-change", "Stopped when the objective had settled",
+          "iterations", "Took the steps that were asked for",
+          "max-passes", "NOT CONVERGED: stopped at the limit of passes",
+          "stalled", "NOT CONVERGED: stopped by rounding error",
+          "separable", "NOT CONVERGED: the classes are separable");
+
+  private static final Map<String, String> METRIC_NAMES =
+      Map.of(
+          "auc",
+          "AUC",
+          "rmse",
+          "RMSE",
+          "mae",
+          "MAE",
+          "r2",
+          "R^2",
+          "logLoss",
+          "log loss",
+          "meanLoss",
+          "mean loss",
+          "pinballLoss",
+          "pinball loss",
+          "coverage",
+          "share at or below");
+
+  /** The metrics by the names that people use, with none twice. */
+  static Map<String, Double> readable(Metrics metrics) {
+    Map<String, Double> values = metrics.values();
+    Map<String, Double> named = new LinkedHashMap<>();
+    values.keySet().removeIf(key -> key.equals("meanLoss") && values.containsKey("pinballLoss"));
+    values.forEach((key, value) -> named.put(METRIC_NAMES.getOrDefault(key, key), value));
+    return named;
+  }
+
+  /** With this many significant digits, and no zeros that say nothing. */
+  public static String number(double value, int digits) {
+    if (Math.abs(value) >= 1 && Math.abs(value) < 1e6) { return new java.math.BigDecimal(value).round(new java.math.MathContext(digits)).stripTrailingZeros().toPlainString(); }
+ return value == 0 ? "0" : String.format(Locale.ROOT, "%." + digits + "g", value)
+            .replaceFirst("(\\.\\d*?)0+(e|$)", "$1$2")
+            .replaceFirst("\\.(e|$)", "$1");
+  }
+
+  String title() {
+    return "Model of "
+        + Text.quote(label)
+        + (classes.size() == 2 && fit.outputs() == 1
+            ? " (" + Text.quote(classes.get(1)) + " against " + Text.quote(classes.get(0)) + ")"
+            : "");
+  }
+
+  String objective() {
+    FitSettings settings = fit.settings();
+    List<String> terms = new ArrayList<>(List.of(settings.get(Setting.LOSS) + " loss"));
+    if (settings.get(Setting.REG) > 0) {
+      terms.add(
+          "reg "
+              + number(settings.get(Setting.REG), 6)
+              + " with l1-ratio "
+              + settings.get(Setting.L1_RATIO));
+    }
+    terms.addAll(List.of(settings.get(Setting.CONSTRAINTS)));
+    terms.add("method " + settings.get(Setting.METHOD));
+    return String.join(", ", terms);
+  }
+
+  String size() {
+    return Text.count(fit.rows(), "row")
+        + " and "
+        + Text.count(fit.featureNames().size(), "term")
+        + ", on "
+        + fit.kernels()
+        + " kernels"
+        + rowNotes;
+  }
+
+  String ending() {
+    return String.format(
+        Locale.ROOT,
+        "%s: objective %.8g after %.1f passes",
+        ENDINGS.get(fit.stopReason()),
+        fit.objective(),
+        fit.passes());
+  }
+
+  boolean pathOfPenalties() {
+    return fit.trace().choosesPenalty();
+  }
+
+  Optional<String> choice() {
+    return fit.path().stream()
+        .filter(PathPoint::chosen)
+        .findFirst()
+        .map(
+            point -> {
+              String rule = fit.settings().get(Setting.SELECT);
+              return "Chose "
+                  + (pathOfPenalties()
+                      ? "reg "
+                          + number(point.setting(), 4)
+                          + ", with "
+                          + Text.count(point.size(), "term")
+                          + ","
+                      : "the size " + number(point.setting(), 9))
+                  + " among "
+                  + Text.count(fit.path().size(), "point")
+                  + " by "
+                  + (rule.equals("ebic")
+                      ? "the extended BIC"
+                      : rule.equals("min")
+                          ? "the lowest validation loss"
+                          : "the one-standard-error rule")
+                  + (Double.isNaN(point.validationLoss())
+                      ? ""
+                      : "; validation loss "
+                          + number(point.validationLoss(), 4)
+                          + " (standard error "
+                          + number(point.validationError(), 2)
+                          + ", "
+                          + fit.settings().get(Setting.FOLDS)
+                          + " folds)");
+            });
+  }
+
+  String intervals() {
+    return fit.settings().get(Setting.INFERENCE)
+        + " standard errors and "
+        + number(100 * fit.settings().get(Setting.CONFIDENCE), 6)
+        + "% intervals";
+  }
+
+  /** The columns with a non-zero coefficient. */
+  int[] usedColumns() {
+    return Vec.indicesWhere(
+        fit.featureNames().size(),
+        j -> Arrays.stream(fit.vectors()).anyMatch(vector -> vector[j] != 0));
+  }
+}

@@ -1,0 +1,49 @@
+package proxfit.internal.report;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.samskivert.mustache.Mustache;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.Map;
+
+/** Fills the templates beside this class. They escape every value but those in triple braces. */
+public final class Templates {
+  private Templates() {}
+
+  static String fill(String name, Map<String, ?> values) {
+    return Mustache.compiler()
+        .defaultValue("")
+        .emptyStringIsFalse(true)
+        .compile(read(name))
+        .execute(values);
+  }
+
+  /** A self-contained page around this body. */
+  public static String page(String title, String bodyTemplate, Map<String, ?> values) {
+    return fill("page.html", Map.of("title", title, "body", fill(bodyTemplate, values)));
+  }
+
+  /**
+   * A user's text, cut to a length and without the characters that would reorder or hide its
+   * neighbours.
+   */
+  public static String tame(String text, int length) {
+    String cut =
+        text.codePointCount(0, text.length()) > length
+            ? text.substring(0, text.offsetByCodePoints(0, length - 1)) + "…"
+            : text;
+    return cut.replaceAll("[\\p{Cc}\\p{Cf}\\p{Cs}]", "\ufffd")
+        .replaceAll("(\\p{M}{2})\\p{M}+", "$1");
+  }
+
+  private static String read(String name) {
+    try (InputStream in = requireNonNull(Templates.class.getResourceAsStream(name), name)) {
+      return new String(in.readAllBytes(), UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

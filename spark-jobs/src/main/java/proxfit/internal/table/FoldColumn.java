@@ -1,0 +1,35 @@
+package proxfit.internal.table;
+
+import java.io.Serializable;
+import java.util.Collections;
+import java.util.List;
+import org.apache.spark.sql.Row;
+import proxfit.Setting;
+import proxfit.UnusableDataException;
+import proxfit.internal.data.BlockPacker;
+
+/** A column whose every level is one fold of a cross-validation. */
+public record FoldColumn(Cells cells, List<String> levels) implements Serializable {
+  static FoldColumn of(Cells cells, ColumnProfile profile) {
+    if (profile.tooManyLevels
+        || profile.levels.size() > Setting.MAX_FOLDS
+        || profile.levels.size() < 2) {
+      throw new UnusableDataException(
+          "The column of folds "
+              + cells.quotedName()
+              + " needs from 2 to "
+              + Setting.MAX_FOLDS
+              + " different values, but has "
+              + (profile.tooManyLevels ? "far more" : profile.levels.size())
+              + ".");
+    }
+    return new FoldColumn(cells, profile.levels.keySet().stream().sorted().toList());
+  }
+
+  /** The row's fold as it is stored, or −1 if its cell is missing. */
+  int of(Row row) {
+    Object value = cells.value(row);
+    int index = value == null ? -1 : Collections.binarySearch(levels, Cells.level(value));
+    return index < 0 ? -1 : BlockPacker.fold(index);
+  }
+}

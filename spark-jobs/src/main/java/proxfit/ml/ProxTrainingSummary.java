@@ -1,0 +1,71 @@
+package proxfit.ml;
+
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import proxfit.FitResult;
+import proxfit.internal.fit.LinearFit;
+import proxfit.internal.io.Text;
+import proxfit.internal.metrics.Metrics;
+import proxfit.internal.report.FitPage;
+import proxfit.internal.report.FitText;
+import proxfit.internal.report.FitView;
+import proxfit.internal.report.Tables;
+
+/**
+ * A fit and its metrics on the training rows, which are read again when a metric is first asked
+ * for.
+ */
+public final class ProxTrainingSummary extends ProxSummary {
+  private final LinearFit fit;
+  private final String label;
+  private final SparkSession spark;
+
+  ProxTrainingSummary(
+      LinearFit fit, String label, SparkSession spark, Supplier<Metrics> measure, int classes) {
+    super(measure, classes);
+    this.fit = fit;
+    this.label = label;
+    this.spark = spark;
+  }
+
+  public FitResult fitResult() {
+    return fit;
+  }
+
+  /** The coefficients by column name, with the columns of coefficients.csv. */
+  public Dataset<Row> coefficients() {
+    return spark.createDataFrame(
+        Tables.coefficients(fit, classNames()).toList(), Tables.coefficientColumns(fit));
+  }
+
+  /** The path, with the columns of path.csv; it has no rows if nothing was chosen. */
+  public Dataset<Row> path() {
+    return spark.createDataFrame(Tables.path(fit).toList(), Tables.PATH_COLUMNS);
+  }
+
+  private FitView view() {
+    return new FitView(
+        fit, label, classNames(), Map.of("Training rows", measured()), "", List.of());
+  }
+
+  /** The page that the command line writes as report.html. */
+  public String toHtml() {
+    return FitPage.of(view());
+  }
+
+  @Override
+  public String toString() {
+    return Stream.concat(
+            FitText.of(view()).stream()
+                .map(line -> line.replace("coefficients.csv has", "coefficients() has")),
+            fit.warnings().stream().map(warning -> "Warning: " + warning))
+        .map(Text::printable)
+        .collect(Collectors.joining("\n"));
+  }
+}
