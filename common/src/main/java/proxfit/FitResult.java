@@ -3,14 +3,21 @@ package proxfit;
 import java.util.List;
 import java.util.OptionalDouble;
 
-/** A fitted linear model, in the data's own units, and how the fit ended. */
+/** A fitted model, in the data's own units, and how the fit ended. */
 public interface FitResult {
   /** The intercept's name among the terms. */
   String INTERCEPT = "(intercept)";
 
+  /**
+   * The names of the coefficients: the features, or the parameters of a network or a user's
+   * problem.
+   */
   List<String> featureNames();
 
-  /** The number of coefficient vectors: the classes of a multiclass loss, otherwise 1. */
+  /**
+   * The number of coefficient vectors: the classes of a multiclass linear model, a rank or the
+   * atoms; otherwise 1.
+   */
   int outputs();
 
   double[] coefficients(int output);
@@ -30,7 +37,10 @@ public interface FitResult {
 
   boolean converged();
 
-  /** optimal, local-optimum, objective-change, iterations, max-passes, stalled or separable. */
+  /**
+   * optimal, local-optimum, objective-change, noise-level, iterations, max-passes, stalled or
+   * separable.
+   */
   String stopReason();
 
   /** The estimated distance from the optimal objective, relative to it; method auto only. */
@@ -48,6 +58,19 @@ public interface FitResult {
 
   /** The settings as used, with the defaults that depend on the data filled in. */
   FitSettings settings();
+
+  /**
+   * The norm of the gradient of the objective's Moreau envelope, of the width {@link
+   * Setting#MOREAU}.
+   */
+  default OptionalDouble stationarity() {
+    return OptionalDouble.empty();
+  }
+
+  /** With {@link Setting#CVAR}, the loss above which a row is in the tail. */
+  default OptionalDouble valueAtRisk() {
+    return OptionalDouble.empty();
+  }
 
   /** The points among which a penalty or a size was chosen, simplest first; empty if none was. */
   default List<PathPoint> path() {

@@ -39,6 +39,11 @@ public final class FitSettings {
     return new FitSettings(changed, start, listener);
   }
 
+  /** As {@link #with}, for a setting whose type is known only at run time. */
+  public <T> FitSettings withValue(Setting<T> setting, Object value) {
+    return with(setting, setting.type().cast(value));
+  }
+
   public FitSettings withConstraints(String... constraints) {
     return with(Setting.CONSTRAINTS, constraints);
   }
@@ -73,6 +78,11 @@ public final class FitSettings {
   /** The given value or the default, for a setting that has one of them. */
   public <T> T get(Setting<T> setting) {
     return find(setting).orElseThrow(() -> new NoSuchElementException(setting + " has no value"));
+  }
+
+  /** Whether the setting was given a value, even its default. */
+  public boolean isGiven(Setting<?> setting) {
+    return given.containsKey(setting);
   }
 
   /** Whether the setting has a value other than its default. */

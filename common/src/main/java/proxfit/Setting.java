@@ -27,7 +27,27 @@ public final class Setting<T> {
           "a loss",
           value -> !value.isBlank(),
           "squared, absolute, quantile:T, huber:D, logistic, hinge, squared-hinge, poisson, gamma,"
-              + " tweedie:P, softmax or multiclass-hinge; auto chooses from the label");
+              + " tweedie:P, softmax, multiclass-hinge or phase-retrieval; auto chooses from the"
+              + " label");
+  public static final Setting<String> PROBLEM =
+      define(
+          "problem",
+          String.class,
+          "linear",
+          "a problem",
+          value -> !value.isBlank(),
+          "linear, phase-retrieval, complex-phase-retrieval, covariance:RANK,"
+              + " blind-deconvolution:FIRST, matrix:RANK, network:WIDTH,...,"
+              + " dictionary:ATOMS,LASSO, halfspaces, balls or class:NAME");
+  public static final Setting<Double> CVAR =
+      define(
+          "cvar",
+          Double.class,
+          null,
+          "between 0 and 1, exclusive",
+          value -> value > 0 && value < 1,
+          "minimise the mean of the losses above this quantile of them, instead of the mean of"
+              + " all");
   public static final Setting<Double> REG = nonNegative("reg", 0.0, "strength of the penalty");
   public static final Setting<Boolean> AUTO_REG =
       define(
@@ -106,17 +126,47 @@ public final class Setting<T> {
           "truncated",
           "bundle",
           "prox-point",
-          "prox-linear");
+          "prox-linear",
+          "adam");
+  public static final Setting<String> GEOMETRY =
+      define(
+          "geometry",
+          String.class,
+          "euclidean",
+          "a geometry",
+          value -> !value.isBlank(),
+          "euclidean, adagrad, kl, p-norm:P, mahalanobis or mahalanobis:MATRIX: how a named method"
+              + " measures a step");
+  public static final Setting<Integer> BUNDLE_LINES =
+      define(
+          "bundle-lines",
+          Integer.class,
+          2,
+          "from 2 to 100",
+          value -> value >= 2 && value <= 100,
+          "bundle: the tangents in its model");
+  public static final Setting<Boolean> CONVEXIFY =
+      define(
+          "convexify",
+          Boolean.class,
+          false,
+          "true or false",
+          value -> true,
+          "prox-point: add the quadratic that makes a weakly convex loss convex");
+  public static final Setting<Double> MOREAU =
+      positive("moreau", "report the norm of the gradient of the Moreau envelope of this width");
   public static final Setting<Double> STEP =
       positive("step", "A in the size A k^-B of step k; by default from the data's scale");
   public static final Setting<Double> DECAY =
-      nonNegative("decay", 0.6, "B in the size A k^-B of step k");
+      nonNegative(
+          "decay", 0.6, "B in the size A k^-B of step k; if not given, 0 with adagrad and adam");
   public static final Setting<Double> RHO =
       positive("rho", "spd: R in the penalty R k^G of step k; by default from the data's scale");
   public static final Setting<Double> RHO_GROWTH =
       nonNegative("rho-growth", 1.0, "spd: G in the penalty R k^G of step k");
   public static final Setting<Integer> BATCH_SIZE =
-      count("batch-size", "rows in one step; by default 48, and at most all rows");
+      count(
+          "batch-size", "rows in one step; by default 48 for a linear model, and at most all rows");
   public static final Setting<String> COMBINE =
       choice(
           "combine",
@@ -147,7 +197,14 @@ public final class Setting<T> {
   public static final Setting<String> ORDER =
       choice("order", "how minibatches are drawn", "shuffle", "iid", "cyclic");
   public static final Setting<String> ITERATE =
-      choice("iterate", "which point is returned", "last");
+      choice(
+          "iterate",
+          "which point is returned",
+          "last",
+          "average",
+          "step-weighted",
+          "strongly-convex",
+          "sampled");
   public static final Setting<String> ENGINE =
       choice(
           "engine",

@@ -4,8 +4,9 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.DoubleUnaryOperator;
 import java.util.stream.IntStream;
-import proxfit.internal.fit.NumberedNames;
+import proxfit.internal.data.NumberedNames;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Losses;
 import proxfit.internal.set.Columns;
@@ -64,7 +65,7 @@ public final class Formulas {
   public static double label(String loss, double score, SplittableRandom random) {
     double noisy = score + random.nextGaussian();
     return switch (Losses.parse(loss).labels()) {
-      case REAL -> noisy;
+      case REAL, IGNORED -> noisy;
       case BINARY -> noisy > 0 ? 1 : 0;
       case CLASSES -> noisy < -0.5 ? 0 : noisy < 0.5 ? 1 : 2;
       case NON_NEGATIVE -> Math.floor(Math.exp(noisy / 2));
@@ -135,6 +136,19 @@ public final class Formulas {
                 default -> throw new AssertionError("Add the test of " + set);
               };
             });
+  }
+
+  /** The least value of a convex function on an interval, by ternary search. */
+  public static double minimum(DoubleUnaryOperator function, double low, double high) {
+    for (int cut = 0; cut < 55; cut++) {
+      double third = (high - low) / 3;
+      if (function.applyAsDouble(low + third) < function.applyAsDouble(high - third)) {
+        high -= third;
+      } else {
+        low += third;
+      }
+    }
+    return function.applyAsDouble(low);
   }
 
   public static String[] split(String sets) {

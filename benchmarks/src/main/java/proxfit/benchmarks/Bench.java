@@ -12,20 +12,21 @@ import proxfit.internal.data.BlockBuilder;
 import proxfit.internal.kernel.Kernels;
 import proxfit.internal.kernel.Vec;
 import proxfit.ml.ProxClassificationModel;
+import proxfit.ml.ProxMatrixCompletionModel;
 import proxfit.ml.ProxRegressionModel;
 
 /** What the benchmarks on Spark share. */
-final class Bench {
+public final class Bench {
   static final int PARTITIONS = 8;
 
-/** With -Dpeer=false only proxfit runs. */
-static final boolean WITH_PEER = Boolean.parseBoolean(System.getProperty("peer", "true"));
+  /** With -Dpeer=false only proxfit runs. */
+  static final boolean WITH_PEER = Boolean.parseBoolean(System.getProperty("peer", "true"));
 
-  record Timed<T>(T value, double seconds) {}
+  public record Timed<T>(T value, double seconds) {}
 
   private Bench() {}
 
-  static SparkSession spark() {
+  public static SparkSession spark() {
     return SparkSession.builder()
         .master("local[2]")
         .appName("proxfit benchmarks")
@@ -40,7 +41,7 @@ static final boolean WITH_PEER = Boolean.parseBoolean(System.getProperty("peer",
   }
 
   /** Starts from a collected heap, so that one side does not pay for the other's garbage. */
-  static <T> Timed<T> time(Supplier<T> work) {
+  public static <T> Timed<T> time(Supplier<T> work) {
     System.gc();
     long start = System.nanoTime();
     T value = work.get();
@@ -56,9 +57,11 @@ static final boolean WITH_PEER = Boolean.parseBoolean(System.getProperty("peer",
   }
 
   static FitResult result(Object model) {
-    return model instanceof ProxClassificationModel classifier
-        ? classifier.fitResult()
-        : ((ProxRegressionModel) model).fitResult();
+    return model instanceof ProxMatrixCompletionModel matrix
+        ? matrix.fitResult()
+        : model instanceof ProxClassificationModel classifier
+            ? classifier.fitResult()
+            : ((ProxRegressionModel) model).fitResult();
   }
 
   static double fastest(int runs, Runnable work) {

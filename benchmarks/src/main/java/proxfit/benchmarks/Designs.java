@@ -14,14 +14,15 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import proxfit.internal.kernel.Seeds;
 import proxfit.internal.kernel.Vec;
+import proxfit.internal.sweep.Generator;
 
 /**
  * The data of the workloads. Each row depends only on its number, so every partitioning holds the
  * same table.
  */
-final class Designs {
+public final class Designs {
   /** Makes rows of (features, label). */
-  interface Design extends Serializable {
+  public interface Design extends Serializable {
     Row row(long number);
   }
 
@@ -32,16 +33,7 @@ final class Designs {
 
   static final Noise BERNOULLI =
       (score, random) -> random.nextDouble() < 1 / (1 + Math.exp(-score)) ? 1 : 0;
-  static final Noise POISSON =
-      (score, random) -> {
-        int count = 0;
-        for (double time = random.nextExponential();
-            time < Math.exp(score);
-            time += random.nextExponential()) {
-          count++;
-        }
-        return count;
-      };
+  static final Noise POISSON = (score, random) -> Generator.poisson(Math.exp(score), random);
 
   private static final int PIXELS = 784;
 
@@ -117,12 +109,21 @@ final class Designs {
   }
 
   /** The training images of Fashion-MNIST (Xiao, Rasul and Vollgraf, 2017), divided by 255. */
-  static Design fashion(boolean shirtOrNot) {
+  public static Design fashion(boolean shirtOrNot) {
+    return fashion(0, shirtOrNot);
+  }
+
+  /** Its 10,000 test images. */
+  public static Design fashionTest() {
+    return fashion(1, false);
+  }
+
+  private static Design fashion(int part, boolean shirtOrNot) {
     return number -> {
       double[] pixels =
           Vec.generate(
-              PIXELS, j -> (Fashion.IMAGES[(int) (16 + number * PIXELS + j)] & 255) / 255.0);
-      double label = Fashion.LABELS[(int) (8 + number)];
+              PIXELS, j -> (Fashion.IMAGES[part][(int) (16 + number * PIXELS + j)] & 255) / 255.0);
+      double label = Fashion.LABELS[part][(int) (8 + number)];
       return RowFactory.create(
           Vectors.dense(pixels), shirtOrNot ? (label == 6 ? 1.0 : 0.0) : label);
     };
@@ -130,8 +131,12 @@ final class Designs {
 
   /** Loaded once in each JVM, so that the images are no part of any task. */
   private static final class Fashion {
-    static final byte[] IMAGES = read("train-images-idx3-ubyte.gz");
-    static final byte[] LABELS = read("train-labels-idx1-ubyte.gz");
+    static final byte[][] IMAGES = {
+      read("train-images-idx3-ubyte.gz"), read("t10k-images-idx3-ubyte.gz")
+    };
+    static final byte[][] LABELS = {
+      read("train-labels-idx1-ubyte.gz"), read("t10k-labels-idx1-ubyte.gz")
+    };
 
     private static byte[] read(String name) {
       Path file =

@@ -14,6 +14,7 @@ import org.apache.spark.storage.RDDInfo;
 import proxfit.internal.data.Block;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Losses;
+import proxfit.internal.predictor.Linear;
 import proxfit.internal.solver.MemoryPartitions;
 import proxfit.internal.solver.Partitions;
 import proxfit.internal.solver.PassTask;
@@ -41,13 +42,20 @@ public final class Pass {
               workload.table(spark, workload.rows(), Bench.PARTITIONS),
               "features",
               "label",
-              Optional.empty(), Optional.empty(), Optional.empty());
+              Optional.empty(),
+              Optional.empty(),
+              Optional.empty());
       SparkPartitions.using(
           frame.blocks(),
           partitions -> {
             PassTask pass =
                 new PassTask(
-                    Losses.parse("squared"), 1, Vec.filled(columns + 1, 0.01), true, 1, null);
+                    Losses.parse("squared"),
+                    new Linear(1),
+                    Vec.filled(columns + 1, 0.01),
+                    true,
+                    1,
+                    null);
             double round = Bench.fastest(2 * RUNS, () -> partitions.round(pass));
             long cached =
                 Arrays.stream(spark.sparkContext().getRDDStorageInfo())

@@ -12,11 +12,9 @@ import org.apache.spark.sql.SparkSession;
 import proxfit.FitResult;
 import proxfit.internal.kernel.Kernels;
 
-/**
- * Races proxfit against MLlib. The arguments name the workloads; none means all. 
- */
+/** Races proxfit against MLlib. The arguments name the workloads; none means all. */
 public final class Race {
-  
+
   private static final int RUNS = Integer.getInteger("runs", 1);
 
   private Race() {}

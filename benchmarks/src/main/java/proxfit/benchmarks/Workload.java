@@ -111,7 +111,10 @@ record Workload(
 
   /** The first rows, not cached. */
   Dataset<Row> table(SparkSession spark, long count, int partitions) {
-    Designs.Design rowsOf = design;
+    return table(spark, design, count, partitions);
+  }
+
+  static Dataset<Row> table(SparkSession spark, Designs.Design rowsOf, long count, int partitions) {
     return spark.createDataFrame(
         spark.range(0, count, 1, partitions).javaRDD().map(rowsOf::row),
         new StructType()

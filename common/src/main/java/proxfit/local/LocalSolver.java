@@ -8,9 +8,9 @@ import proxfit.UnusableDataException;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.BlockBuilder;
 import proxfit.internal.data.BlockPacker;
+import proxfit.internal.data.NumberedNames;
 import proxfit.internal.data.RowView;
 import proxfit.internal.fit.Fitter;
-import proxfit.internal.fit.NumberedNames;
 import proxfit.internal.solver.MemoryPartitions;
 
 /**

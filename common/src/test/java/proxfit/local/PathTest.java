@@ -245,7 +245,10 @@ class PathTest {
   }
 
   /** Jiang (2023), appendix C: five coefficients of size 4 to 7. */
-  @Test void theExtendedBicFindsTheThesisSupports() { int rows = 1000; int columns = 40;
+  @Test
+  void theExtendedBicFindsTheThesisSupports() {
+    int rows = 1000;
+    int columns = 40;
     long found =
         IntStream.range(0, 20)
             .filter(
@@ -261,21 +264,17 @@ class PathTest {
                               truth[j] = random.nextDouble(4, 7) * (random.nextBoolean() ? 1 : -1));
                   LocalSolver solver = new LocalSolver(columns);
                   for (int i = 0; i < rows; i++) {
-                    double[] x =
-                        Vec.generate(
-                            columns,
-                            j ->
-                                random.nextGaussian()
-                                    );
+                    double[] x = Vec.generate(columns, j -> random.nextGaussian());
                     solver.add(x, Vec.dot(x, truth) + random.nextGaussian());
                   }
                   double[] fitted =
                       solver
                           .fit(
-                              FitSettings.defaults().withConstraints("sparse:auto")
+                              FitSettings.defaults()
+                                  .withConstraints("sparse:auto")
                                   .with(Setting.SELECT, "ebic"))
                           .coefficients();
-                  
+
                   return IntStream.range(0, columns)
                       .allMatch(j -> (fitted[j] != 0) == (truth[j] != 0));
                 })

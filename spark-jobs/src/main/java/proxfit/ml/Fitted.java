@@ -4,10 +4,10 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.ml.Transformer;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.SparseVector;
 import org.apache.spark.ml.linalg.Vector;
@@ -139,13 +139,12 @@ final class Fitted implements Serializable {
   interface Decision extends ToDoubleFunction<double[]>, Serializable {}
 
   /**
-   * Scores with an offset by appending it to the features, for a model whose last coefficient is 1.
+   * Scores with an offset by appending it to the features, through a copy of the model that expects
+   * it there.
    */
-  static Dataset<Row> transformWithOffset(
-      Dataset<?> dataset,
-      String featuresCol,
-      String offsetCol,
-      BiFunction<Dataset<?>, String, Dataset<Row>> transform) {
+  static <M extends Transformer & ProxParams> Dataset<Row> transformWithOffset(
+      Dataset<?> dataset, String featuresCol, M copy) {
+    String offsetCol = copy.getOffsetCol();
     String extended = Uid.random("featuresAndOffset");
     org.apache.spark.sql.api.java.UDF2<Vector, Double, Vector> append =
         (features, offset) -> {
@@ -167,6 +166,8 @@ final class Fitted implements Serializable {
             .functions
             .udf(append, SQLDataTypes.VectorType())
             .apply(Frames.column(dataset, featuresCol), Frames.number(dataset, offsetCol));
-    return transform.apply(dataset.withColumn(extended, column), extended).drop(extended);
+    copy.clear(copy.offsetCol());
+    copy.set(copy.getParam("featuresCol"), extended);
+    return copy.transform(dataset.withColumn(extended, column)).drop(extended);
   }
 }

@@ -122,7 +122,7 @@ public final class ProxClassificationModel
 
   @Override
   public int numClasses() {
-    return Math.max(2, scorer().outputs());
+    return scorer().classes();
   }
 
   ProxClassificationModel trainedOn(Dataset<?> dataset) {
@@ -181,7 +181,7 @@ public final class ProxClassificationModel
     if (scorer().hasProbabilities()) {
       return probability2prediction(raw2probability(raw));
     }
-    return scorer().outputs() > 1
+    return scorer().scoreCount() > 1
         ? raw.argmax()
         : raw.apply(1) > (isSet(threshold()) ? getThreshold() : 0) ? 1 : 0;
   }
@@ -195,21 +195,12 @@ public final class ProxClassificationModel
 
   @Override
   public Dataset<Row> transform(Dataset<?> dataset) {
-    return Training.column(this, offsetCol())
-        .map(
-            offset ->
-                Fitted.transformWithOffset(
-                    dataset,
-                    getFeaturesCol(),
-                    offset,
-                    (extended, features) -> {
-                      ProxClassificationModel plain =
-                          copy(ParamMap.empty())
-                              .with(new Fitted(scorer().withOffsetFeature(), null));
-                      plain.clear(offsetCol());
-                      return plain.setFeaturesCol(features).transform(extended);
-                    }))
-        .orElseGet(() -> super.transform(dataset));
+    return Training.column(this, offsetCol()).isEmpty()
+        ? super.transform(dataset)
+        : Fitted.transformWithOffset(
+            dataset,
+            getFeaturesCol(),
+            copy(ParamMap.empty()).with(new Fitted(scorer().withOffsetFeature(), null)));
   }
 
   /** Scala narrows this method's type in a way that javac accepts only raw. */

@@ -277,6 +277,54 @@ public interface ProxParams extends Params {
     return getOrDefault(foldCol());
   }
 
+  default Param<String> problem() {
+    return new Param<>(this, "problem", Setting.PROBLEM.description());
+  }
+
+  default String getProblem() {
+    return getOrDefault(problem());
+  }
+
+  default DoubleParam cvar() {
+    return new DoubleParam(this, "cvar", Setting.CVAR.description());
+  }
+
+  default double getCvar() {
+    return (Double) getOrDefault(cvar());
+  }
+
+  default Param<String> geometry() {
+    return new Param<>(this, "geometry", Setting.GEOMETRY.description());
+  }
+
+  default String getGeometry() {
+    return getOrDefault(geometry());
+  }
+
+  default IntParam bundleLines() {
+    return new IntParam(this, "bundleLines", Setting.BUNDLE_LINES.description());
+  }
+
+  default int getBundleLines() {
+    return (Integer) getOrDefault(bundleLines());
+  }
+
+  default BooleanParam convexify() {
+    return new BooleanParam(this, "convexify", Setting.CONVEXIFY.description());
+  }
+
+  default boolean getConvexify() {
+    return (Boolean) getOrDefault(convexify());
+  }
+
+  default DoubleParam moreau() {
+    return new DoubleParam(this, "moreau", Setting.MOREAU.description());
+  }
+
+  default double getMoreau() {
+    return (Double) getOrDefault(moreau());
+  }
+
   default Param<String> weightCol() {
     return new Param<>(this, "weightCol", "the column of row weights; if unset, each is 1");
   }

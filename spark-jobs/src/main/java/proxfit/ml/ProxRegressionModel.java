@@ -1,6 +1,8 @@
 package proxfit.ml;
 
+import org.apache.spark.ml.linalg.Matrix;
 import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.regression.RegressionModel;
 import org.apache.spark.ml.util.MLReader;
@@ -85,6 +87,16 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
     return scorer().intercepts().apply(0);
   }
 
+  /** A row for each vector of a problem that has several, such as a dictionary's atoms. */
+  public Matrix coefficientMatrix() {
+    return scorer().matrix();
+  }
+
+  /** A row's sparse code under a dictionary. */
+  public Vector code(Vector features) {
+    return Vectors.dense(scorer().code(features));
+  }
+
   /** How the fit went. A model that was loaded has none, and throws. */
   public FitResult fitResult() {
     return Fitted.require(fitted).result();
@@ -135,21 +147,12 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
 
   @Override
   public Dataset<Row> transform(Dataset<?> dataset) {
-    return Training.column(this, offsetCol())
-        .map(
-            offset ->
-                Fitted.transformWithOffset(
-                    dataset,
-                    getFeaturesCol(),
-                    offset,
-                    (extended, features) -> {
-                      ProxRegressionModel plain =
-                          copy(ParamMap.empty())
-                              .with(new Fitted(scorer().withOffsetFeature(), null));
-                      plain.clear(offsetCol());
-                      return plain.setFeaturesCol(features).transform(extended);
-                    }))
-        .orElseGet(() -> super.transform(dataset));
+    return Training.column(this, offsetCol()).isEmpty()
+        ? super.transform(dataset)
+        : Fitted.transformWithOffset(
+            dataset,
+            getFeaturesCol(),
+            copy(ParamMap.empty()).with(new Fitted(scorer().withOffsetFeature(), null)));
   }
 
   @Override

@@ -9,6 +9,7 @@ import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.sql.Dataset;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.fit.Fitter;
+import proxfit.internal.predictor.Family;
 
 /**
  * Fits a linear model of a number, with any of proxfit's regression losses, penalties and
@@ -49,6 +50,15 @@ public final class ProxRegressor extends Regressor<Vector, ProxRegressor, ProxRe
   @Override
   public ProxRegressor self() {
     return this;
+  }
+
+  /** A problem that has no label needs no column for one. */
+  @Override
+  public ProxRegressionModel fit(Dataset<?> dataset) {
+    return super.fit(
+        Family.parse(getProblem()).has(Family.Trait.UNLABELLED)
+            ? dataset.withColumn(getLabelCol(), org.apache.spark.sql.functions.lit(0.0))
+            : dataset);
   }
 
   @Override

@@ -145,6 +145,30 @@ public interface ProxSetters<T> extends ProxParams {
     return assign(foldCol(), value);
   }
 
+  default T setProblem(String value) {
+    return assign(problem(), value);
+  }
+
+  default T setCvar(double value) {
+    return assign(cvar(), value);
+  }
+
+  default T setGeometry(String value) {
+    return assign(geometry(), value);
+  }
+
+  default T setBundleLines(int value) {
+    return assign(bundleLines(), value);
+  }
+
+  default T setConvexify(boolean value) {
+    return assign(convexify(), value);
+  }
+
+  default T setMoreau(double value) {
+    return assign(moreau(), value);
+  }
+
   default T setWeightCol(String value) {
     return assign(weightCol(), value);
   }

@@ -8,7 +8,7 @@ import java.util.function.Supplier;
 import org.apache.spark.ml.linalg.Matrices;
 import org.apache.spark.ml.linalg.Matrix;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.fit.NumberedNames;
+import proxfit.internal.data.NumberedNames;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.report.FitText;
 

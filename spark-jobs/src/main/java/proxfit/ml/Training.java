@@ -16,6 +16,7 @@ import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.LinearFit;
+import proxfit.internal.fit.ProblemCheck;
 import proxfit.internal.fit.SelectionCheck;
 import proxfit.internal.fit.SettingsCheck;
 import proxfit.internal.spark.TrainingFrame;
@@ -54,6 +55,12 @@ final class Training {
           Map.entry(Setting.GRID, "grid"),
           Map.entry(Setting.INFERENCE, "inference"),
           Map.entry(Setting.CONFIDENCE, "confidence"),
+          Map.entry(Setting.PROBLEM, "problem"),
+          Map.entry(Setting.CVAR, "cvar"),
+          Map.entry(Setting.GEOMETRY, "geometry"),
+          Map.entry(Setting.BUNDLE_LINES, "bundleLines"),
+          Map.entry(Setting.CONVEXIFY, "convexify"),
+          Map.entry(Setting.MOREAU, "moreau"),
           Map.entry(Setting.SEED, "seed"));
 
   private Training() {}
@@ -78,13 +85,9 @@ final class Training {
     for (Setting<?> setting : Setting.all()) {
       Param<Object> param = params.getParam(requireNonNull(PARAM_NAMES.get(setting)));
       settings =
-          params.isDefined(param) ? with(settings, setting, params.getOrDefault(param)) : settings;
+          params.isSet(param) ? settings.withValue(setting, params.getOrDefault(param)) : settings;
     }
     return settings;
-  }
-
-  private static <T> FitSettings with(FitSettings settings, Setting<T> setting, Object value) {
-    return settings.with(setting, setting.type().cast(value));
   }
 
   /** The name in a column param, unless it is unset or empty. */
@@ -94,6 +97,26 @@ final class Training {
         : Optional.empty();
   }
 
+  static void check(FitSettings settings, Fitter.Purpose purpose) {
+    SettingsCheck.check(settings);
+    boolean classifies = purpose == Fitter.Purpose.CLASSIFICATION;
+    FitSettings resolved = ProblemCheck.resolve(settings);
+    if (SettingsCheck.loss(resolved)
+        .filter(loss -> loss.isClassification() != classifies)
+        .isPresent()) {
+      throw new InvalidSettingsException(
+          "The loss "
+              + resolved.get(Setting.LOSS)
+              + " belongs to "
+              + (classifies ? "ProxRegressor." : "ProxClassifier."));
+    }
+  }
+
+  static LinearFit logged(Params params, LinearFit fit) {
+    fit.warnings().forEach(org.slf4j.LoggerFactory.getLogger(params.getClass())::warn);
+    return fit;
+  }
+
   static LinearFit fit(
       ProxParams params,
       Dataset<?> dataset,
@@ -101,17 +124,7 @@ final class Training {
       String labelCol,
       Fitter.Purpose purpose) {
     FitSettings settings = settings(params);
-    SettingsCheck.check(settings);
-    boolean classifies = purpose == Fitter.Purpose.CLASSIFICATION;
-    if (SettingsCheck.loss(settings)
-        .filter(loss -> loss.isClassification() != classifies)
-        .isPresent()) {
-      throw new InvalidSettingsException(
-          "The loss "
-              + params.getLoss()
-              + " belongs to "
-              + (classifies ? "ProxRegressor." : "ProxClassifier."));
-    }
+    check(settings, purpose);
     TrainingFrame frame =
         new TrainingFrame(
             dataset,
@@ -121,9 +134,7 @@ final class Training {
             column(params, params.offsetCol()),
             column(params, params.foldCol()));
     column(params, params.foldCol()).ifPresent(name -> SelectionCheck.checkFoldColumn(settings));
-    LinearFit fit = frame.fit(features(frame.featuresField()), settings, purpose);
-    fit.warnings().forEach(org.slf4j.LoggerFactory.getLogger(params.getClass())::warn);
-    return fit;
+    return logged(params, frame.fit(features(frame.featuresField()), settings, purpose));
   }
 
   /** Takes the names that VectorAssembler and its kin leave in the column's metadata. */

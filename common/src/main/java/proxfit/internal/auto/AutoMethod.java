@@ -11,7 +11,11 @@ public final class AutoMethod {
 
   /** Without a full matrix, each further digit of a kinked loss costs several times the passes. */
   public static boolean hasRoomForMatrix(Problem problem) {
-    return problem.size() <= CurvaturePlan.LARGEST_MATRIX;
+    // Sparse rows of factors are so cheap to pass over that a matrix seldom pays.
+    return problem.size()
+        <= (problem.predictor().isConvex() || !problem.rows().sparse()
+            ? CurvaturePlan.LARGEST_MATRIX
+            : 200);
   }
 
   /**

@@ -48,11 +48,12 @@ final class CurvaturePlan implements ProximalNewton.Policy {
     passCost = problem.passCost() / thinning + (table.partitions().isRemote() ? Costs.ROUND : 0);
     int width = problem.regularizer().stride();
     boolean blocksFit =
-        problem.regularizer().isSmooth()
+        problem.predictor().isLinear()
+            && problem.regularizer().isSmooth()
             && width <= LARGEST_MATRIX
             && (long) problem.size() * width <= LARGEST_BLOCK_ENTRIES;
     richest =
-        problem.size() <= LARGEST_MATRIX
+        AutoMethod.hasRoomForMatrix(problem)
             ? CurvatureRequest.Shape.FULL
             : blocksFit ? CurvatureRequest.Shape.BLOCKS : CurvatureRequest.Shape.DIAGONAL;
     int side = richest == CurvatureRequest.Shape.FULL ? problem.size() : width;
@@ -153,7 +154,7 @@ final class CurvaturePlan implements ProximalNewton.Policy {
       shape = richest;
       return true;
     }
-    boolean quadratic = problem.loss().isQuadratic();
+    boolean quadratic = problem.loss().isQuadratic() && problem.predictor().isLinear();
     if (shape == CurvatureRequest.Shape.DIAGONAL) {
       return !quadratic && decrease > 1e-5 && stepsSinceMeasured > steps / 2;
     }

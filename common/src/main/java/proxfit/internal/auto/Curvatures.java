@@ -45,7 +45,40 @@ final class Curvatures {
     return this;
   }
 
-  Curvature build(CurvatureRequest.Shape shape) {
+  /** Symmetries leave the Gauss–Newton matrix singular, so it is damped more. */
+  private Curvature gaussNewton(CurvatureRequest.Shape shape) {
+    int size = extraDiagonal.length;
+    double[] inverseScales = coordinates.inverseScales();
+    boolean full = shape == CurvatureRequest.Shape.FULL;
+    double[][] matrix =
+        full ? convert(sums.blocks[0], size, factor, coordinates.centers()) : new double[0][];
+    double[] diagonal =
+        Vec.generate(
+            size,
+            i ->
+                full
+                    ? matrix[i][i]
+                    : sums.secondMoments[0][i]
+                        * factor
+                        * (i % width < width - 1 ? Math.pow(inverseScales[i % width], 2) : 1));
+    double mean = Vec.sum(diagonal) / size;
+    double[] damped =
+        Vec.generate(
+            size,
+            i ->
+                diagonal[i] * (1 + 1e-10)
+                    + (mean > 0 ? mean * (full ? 1e-10 : 1e-6) : 1)
+                    + extraDiagonal[i]);
+    IntStream.range(0, matrix.length).forEach(i -> matrix[i][i] = damped[i]);
+    return full
+        ? new Curvature.Blocks(List.<double[][]>of(matrix))
+        : new Curvature.Centred(damped, new double[size], 1);
+  }
+
+  Curvature build(CurvatureRequest.Shape shape, boolean linearScores) {
+    if (!linearScores) {
+      return gaussNewton(shape);
+    }
     int outputs = sums.totals.length;
     double typical = Vec.sum(sums.totals) * factor / outputs;
     double floor = damping * (typical > 1e-100 ? typical : 1);
@@ -110,6 +143,10 @@ final class Curvatures {
 
   /** Converts the rows of a symmetric matrix, and then its columns. */
   double[][] convert(double[] packed, int size, double scale) {
+    return convert(packed, size, scale, offsets);
+  }
+
+  private double[][] convert(double[] packed, int size, double scale, double[] offsets) {
     double[][] matrix = Gram.unpack(packed, size);
     for (double[] row : matrix) {
       coordinates.convertSum(row, offsets, scale);

@@ -6,7 +6,6 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.kernel.Vec;
-import proxfit.internal.loss.Loss;
 import proxfit.internal.newton.Curvature;
 import proxfit.internal.newton.ProximalNewton;
 import proxfit.internal.newton.SmoothFunction;
@@ -22,6 +21,7 @@ import proxfit.internal.solver.Solution;
  */
 final class Descent {
   private static final double NARROWING = 0.2;
+  private static final double NOISE_SHARE = 0.35;
 
   /**
    * For a smooth loss the ridge's duality gap is far too cautious, so it only guards against a
@@ -34,6 +34,7 @@ final class Descent {
   private final MeanLoss.Anchor anchor;
   private final CurvaturePlan plan;
   private double width;
+  private boolean stopsAtNoise;
   private @Nullable Curvature latest;
   private @Nullable Curvature inherited;
   private SmoothFunction.@Nullable Evaluation known;
@@ -64,6 +65,19 @@ final class Descent {
     return next;
   }
 
+  Descent stoppingAtNoise(boolean stops) {
+    stopsAtNoise = stops;
+    return this;
+  }
+
+  /**
+   * Whether the scores are linear in the unknowns, so that the curvature is the Hessian and duality
+   * holds.
+   */
+  private boolean hasLinearScores() {
+    return parametrization.isLinear() && problem.predictor().isLinear();
+  }
+
   /** The descent for the same rows and loss under another lasso, which starts without a pass. */
   Descent under(Problem other) {
     Descent next =
@@ -89,9 +103,12 @@ final class Descent {
   }
 
   private ProximalNewton.Outcome minimise(
-      Loss loss, double[] start, double[] fallback, double baseline, ProximalNewton.Goal goal) {
-    SmoothFunction function =
-        parametrization.pullBack(new MeanLoss(problem.with(loss), plan, anchor));
+      Problem smooth,
+      double[] start,
+      double[] fallback,
+      double baseline,
+      ProximalNewton.Goal goal) {
+    SmoothFunction function = parametrization.pullBack(new MeanLoss(smooth, plan, anchor));
     SmoothFunction.Evaluation first =
         inherited == null
             ? function.evaluate(start, true)
@@ -110,8 +127,8 @@ final class Descent {
               + " offset belongs on the scale of the score.");
     }
     problem.monitor().report(first.value() + parametrization.regularizer().value(first.point()));
- ProximalNewton newton = new ProximalNewton(
-            function, parametrization.regularizer(), plan, first, parametrization.isLinear());
+    ProximalNewton newton =
+        new ProximalNewton(function, parametrization.regularizer(), plan, first, hasLinearScores());
     ProximalNewton.Outcome outcome = newton.minimise(goal);
     latest = newton.curvature();
     known = outcome.end();
@@ -133,7 +150,7 @@ final class Descent {
     double vanishing = mayRunAway && problem.loss().isClassification() ? 1e-7 * baseline : 0;
     ProximalNewton.Outcome outcome =
         minimise(
-            problem.loss(),
+            problem,
             start,
             fallback,
             baseline,
@@ -147,7 +164,7 @@ final class Descent {
       double[] reached = outcome.end().point();
       outcome =
           minimise(
-              problem.loss(),
+              problem,
               reached,
               reached,
               baseline,
@@ -178,7 +195,7 @@ final class Descent {
    * is usual.
    */
   private double ridgeGap(SmoothFunction.Evaluation at) {
-    if (!parametrization.isLinear()
+    if (!hasLinearScores()
         || plan.thinning() > 1
         || (problem.regularizer().ridge() == 0 && problem.loss().isSmooth())) {
       return 0;
@@ -222,7 +239,7 @@ final class Descent {
 
   private Solution runNarrowing(double[] start, double tolerance, double baseline) {
     double floor = 1e-6 * baseline;
-    boolean plain = parametrization.isLinear() && anchor.strength() == 0 && plan.thinning() == 1;
+    boolean plain = hasLinearScores() && anchor.strength() == 0 && plan.thinning() == 1;
     KinkFinish finish = new KinkFinish(problem, tolerance, floor);
     Optional<Solution> exact =
         plain && finish.takesAllRows() ? finish.attempt(start, width, 0) : Optional.empty();
@@ -231,7 +248,7 @@ final class Descent {
     while (exact.filter(found -> found.stop().converged()).isEmpty()) {
       ProximalNewton.Outcome outcome =
           minimise(
-              problem.loss().envelope(width).orElseThrow(),
+              problem.smoothed(width),
               point,
               point,
               baseline,
@@ -243,13 +260,24 @@ final class Descent {
       double[] reached = outcome.end().point();
       double gap =
           (outcome.gap() + outcome.end().dualityGap()) / Math.max(outcome.objective(), floor);
+      // Each unknown can fit one row exactly. Once few others lie within the width, it is below the
+      // noise.
+      boolean belowNoise =
+          stopsAtNoise
+              && outcome.stop().converged()
+              && outcome.end().curvedRows() > 0
+              && outcome.end().curvedRows() - problem.size()
+                  < NOISE_SHARE * (problem.rows().count() - problem.size());
       if (gap <= tolerance
+          || belowNoise
           || outcome.stop() == Solution.Stop.MAX_PASSES
           || width < 1e-15 * baseline) {
         Solution.Stop stop =
             gap <= tolerance
                 ? Solution.Stop.OPTIMAL
-                : outcome.stop().converged() ? Solution.Stop.STALLED : outcome.stop();
+                : belowNoise
+                    ? Solution.Stop.NOISE_LEVEL
+                    : outcome.stop().converged() ? Solution.Stop.STALLED : outcome.stop();
         double objective =
             plan.thinning() == 1
                 ? problem.objective(parametrization.point(reached))

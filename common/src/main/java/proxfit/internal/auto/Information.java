@@ -43,7 +43,7 @@ public record Information(double[][] curvature, double[][] scatter, double pears
         new Curvatures(coordinates, request, sums.curvature, 1, new double[point.length])
             .withDamping(0);
     return new Information(
-        converter.build(request.shape()).matrix().orElseThrow(),
+        converter.build(request.shape(), true).matrix().orElseThrow(),
         expected ? new double[0][] : converter.convert(sums.scatter, point.length, 1),
         sums.totals[0],
         sums.totals[1]);

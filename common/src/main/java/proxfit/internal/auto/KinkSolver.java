@@ -218,7 +218,7 @@ final class KinkSolver {
     sampler.finish();
     return new Curvatures(coordinates, request, sampler.sums(), totalWeight, ridges)
         .withDamping(1e-14)
-        .build(request.shape());
+        .build(request.shape(), true);
   }
 
   /** The Newton step that takes this much off each π s. */

@@ -62,7 +62,7 @@ final class MeanLoss implements SmoothFunction {
                   measured,
                   sums.weight(),
                   Vec.generate(ridges.length, i -> ridges[i] + anchor.strength))
-              .build(request.shape());
+              .build(request.shape(), problem.predictor().isLinear());
     }
     return new Evaluation(
         point,

@@ -26,9 +26,15 @@ final class RowSubset extends Block {
     return base.isDense();
   }
 
-  @Override public Block view(int[] rows) { int[] inBase = new int[rows.length]; Arrays.setAll(inBase, i -> picked[rows[i]]); return base.view(inBase); }
+  @Override
+  public Block view(int[] rows) {
+    int[] inBase = new int[rows.length];
+    Arrays.setAll(inBase, i -> picked[rows[i]]);
+    return base.view(inBase);
+  }
 
-@Override public int entries() {
+  @Override
+  public int entries() {
     return entries;
   }
 

@@ -2,6 +2,7 @@ package proxfit.internal.data;
 
 import java.util.Arrays;
 import proxfit.internal.kernel.Kernels;
+import proxfit.internal.kernel.Vec;
 
 /** A reusable window on one row's features, dense or sparse. It copies nothing. */
 public final class RowView {
@@ -29,6 +30,20 @@ public final class RowView {
     this.length = length;
     dense = false;
     return this;
+  }
+
+  /** A view of these values, which is sparse if few of them differ from zero. */
+  public static RowView compact(double[] values) {
+    int[] indices = new int[values.length / 6 + 1];
+    int stored = 0;
+    for (int j = 0; j < values.length && stored < indices.length; j++) {
+      if (values[j] != 0) {
+        indices[stored++] = j;
+      }
+    }
+    return stored == indices.length
+        ? new RowView().dense(values, 0, values.length)
+        : new RowView().sparse(indices, 0, Vec.gather(values, indices), 0, stored);
   }
 
   public boolean isDense() {

@@ -45,7 +45,7 @@ final class DataCheck {
         throw new UnusableDataException(
             "All rows belong to a single class, so there is nothing to tell apart.");
       }
-    } else if (loss.labels() != Loss.Labels.REAL) {
+    } else if (loss.labels() != Loss.Labels.REAL && loss.labels() != Loss.Labels.IGNORED) {
       boolean positive = loss.labels() == Loss.Labels.POSITIVE;
       if (labels.min() < 0 || (positive && labels.min() == 0)) {
         throw new UnusableDataException(

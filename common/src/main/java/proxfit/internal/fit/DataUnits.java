@@ -13,9 +13,14 @@ import proxfit.internal.step.Coordinates;
  * @param constant that column's value
  * @param balancesColumns whether nothing pins down the sum of a column's coefficients over the
  *     classes
+ * @param classes whether the outputs are classes
  */
 record DataUnits(
-    Coordinates coordinates, int constantColumn, double constant, boolean balancesColumns) {
+    Coordinates coordinates,
+    int constantColumn,
+    double constant,
+    boolean classes,
+    boolean balancesColumns) {
   /** For each output, the coefficients of a feasible point and then the intercept. */
   double[][] ofPoint(double[] point, Regularizer regularizer) {
     return convert(point, k -> regularizer.coefficients(point, k));
@@ -44,7 +49,7 @@ record DataUnits(
     }
     // The same number added to every class's score changes nothing, so free terms are made to sum
     // to zero.
-    for (int j = balancesColumns ? 0 : size; j <= size && vectors.length > 1; j++) {
+    for (int j = balancesColumns ? 0 : size; j <= size && classes; j++) {
       double mean = 0;
       for (double[] vector : vectors) {
         mean += vector[j] / vectors.length;

@@ -2,12 +2,12 @@ package proxfit.internal.fit;
 
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.FitSettings;
+import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
 import proxfit.internal.auto.AutoMethod;
@@ -17,7 +17,8 @@ import proxfit.internal.data.Moments;
 import proxfit.internal.kernel.Seeds;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Loss;
-import proxfit.internal.named.NamedMethod;
+import proxfit.internal.predictor.Family;
+import proxfit.internal.predictor.QuadraticForm;
 import proxfit.internal.set.Columns;
 import proxfit.internal.set.Region;
 import proxfit.internal.set.Regularizer;
@@ -27,7 +28,12 @@ import proxfit.internal.solver.Problem;
 import proxfit.internal.solver.Rows;
 import proxfit.internal.solver.Solution;
 import proxfit.internal.solver.TableSummary;
+import proxfit.internal.step.CompositeBatch;
 import proxfit.internal.step.Coordinates;
+import proxfit.internal.step.Geometry;
+import proxfit.internal.step.Model;
+import proxfit.internal.step.Recurrence;
+import proxfit.internal.step.Stepper;
 
 /** A table that has been checked, scaled and placed for its settings, and can be fitted. */
 final class FitTable {
@@ -39,7 +45,15 @@ final class FitTable {
   final Columns columns;
   final double[] meanSquares;
 
-  private final boolean auto;
+  final Layout layout;
+  final boolean auto;
+
+  /**
+   * Whether the fit is a wide one with a kink and no tolerance of the user's, where the last digits
+   * cost most of the time.
+   */
+  final boolean stopsAtNoise;
+
   private final int constantColumn;
   private final Scaling scaling;
   private final Coordinates coordinates;
@@ -47,17 +61,21 @@ final class FitTable {
   FitTable(
       Partitions stored,
       TableSummary summary,
-      List<String> names,
+      List<String> features,
       FitSettings given,
       Fitter.Purpose purpose,
       Journal.Source journal) {
-    if (names.size() != summary.columns()) {
+    if (features.size() != summary.columns()) {
       throw new UnusableDataException(
-          "The rows have " + summary.columns() + " features, but " + names.size() + " are named.");
+          "The rows have "
+              + summary.columns()
+              + " features, but "
+              + features.size()
+              + " are named.");
     }
-    DataCheck.requireFinite(summary, names);
+    DataCheck.requireFinite(summary, features);
     this.summary = summary;
-    this.names = names;
+
     FitSettings chosen =
         SettingsCheck.loss(given).isPresent()
             ? given
@@ -67,20 +85,14 @@ final class FitTable {
     DataCheck.requireLabels(
         summary.labels(), loss, chosen.get(Setting.LOSS), chosen.get(Setting.INTERCEPT));
     auto = chosen.get(Setting.METHOD).equals("auto");
-    columns = columns(names, chosen);
-    constantColumn = auto ? findConstantColumn(summary.features(), chosen) : -1;
+    constantColumn =
+        auto && ProblemCheck.isLinear(chosen) ? findConstantColumn(summary.features(), chosen) : -1;
     boolean intercept = chosen.get(Setting.INTERCEPT) || constantColumn >= 0;
     nullModel = new NullModel(summary, loss, intercept);
-    if ((long) nullModel.outputs() * (names.size() + 1) > Fitter.MAX_UNKNOWNS) {
-      throw new UnusableDataException(
-          nullModel.outputs()
-              + " classes times "
-              + names.size()
-              + " features exceed the limit of "
-              + Fitter.MAX_UNKNOWNS
-              + " coefficients.");
-    }
-    scaling = new Scaling(summary, chosen, intercept);
+    layout = new Layout(summary, features, chosen, loss, nullModel);
+    names = layout.terms;
+    columns = columns(names, chosen);
+    scaling = new Scaling(summary, layout, chosen, intercept);
     coordinates = scaling.coordinates();
     meanSquares = scaling.meanSquares(coordinates);
     Regularizer regularizer = regularizer(chosen);
@@ -100,14 +112,23 @@ final class FitTable {
             Vec.scatter(new double[far.length], far, coordinates.centers().clone()),
             coordinates.scales(),
             coordinates.inverseScales(),
-            intercept);
-    problem = new Problem(rows, loss, afterShift, regularizer, chosen.get(Setting.SEED));
+            intercept || layout.predictor.addsLastCoordinate());
+    problem =
+        new Problem(
+            rows,
+            layout.predictor,
+            layout.family.has(Family.Trait.COLUMNWISE),
+            layout.loss,
+            afterShift,
+            regularizer,
+            chosen.get(Setting.SEED));
     FitSettings placed = Placement.recorded(chosen, rows);
     journal.open(identity(summary, placed)).ifPresent(problem.monitor()::keep);
-    settings =
-        auto
-            ? Defaults.forAuto(placed, problem)
-            : Defaults.forNamed(placed, problem, nullModel.curvature(), meanSquares);
+    settings = auto ? Defaults.forAuto(placed, problem) : placed;
+    stopsAtNoise =
+        !chosen.isGiven(Setting.TOL)
+            && !AutoMethod.hasRoomForMatrix(problem)
+            && !layout.predictor.isConvex();
   }
 
   static Columns columns(List<String> names, FitSettings settings) {
@@ -148,12 +169,7 @@ final class FitTable {
 
   /** The penalty and the constraints of these settings, on this table. */
   Regularizer regularizer(FitSettings variant) {
-    return scaling.regularizer(
-        variant,
-        coordinates,
-        columns,
-        SettingsCheck.constraints(variant).region(columns),
-        nullModel.outputs());
+    return scaling.regularizer(variant, coordinates, columns, layout.regions(variant, columns));
   }
 
   ConvexFit convexFit() {
@@ -161,49 +177,61 @@ final class FitTable {
   }
 
   private Optional<double[]> nullPoint() {
-    return auto && coordinates.intercept()
+    return auto && coordinates.intercept() && layout.family.isLinear()
         ? Optional.of(nullModel.point(names.size()))
         : Optional.empty();
   }
 
   /** The best feasible point that is known without a pass. */
   double[] origin(Regularizer regularizer) {
-    return regularizer.project(nullPoint().orElseGet(() -> new double[regularizer.size()]));
+    return regularizer.project(withThreshold(nullPoint().orElse(new double[0])));
   }
 
-  Outcome fit() {
-    double[] origin = origin(problem.regularizer());
-    boolean cold = settings.start().isEmpty();
-    double[] start =
-        cold
-            ? origin
-            : problem
-                .regularizer()
-                .project(
-                    Starts.given(
-                        settings,
-                        names,
-                        coordinates,
-                        problem.outputs(),
-                        problem.loss(),
-                        nullPoint()));
-    Solution solution =
-        auto
-            ? AutoMethod.solve(problem, convexFit(), start, origin, cold)
-            : new NamedMethod(
-                    Placement.mixed(problem, summary, settings), settings, nullModel.objective())
-                .solve(start);
-    return new Outcome(
-        problem,
-        settings,
-        solution,
-        List.of(),
-        List.of(),
-        new LinearFit.Trace(problem.monitor().history(), spreads(), List.of(), false, Map.of()));
+  /** The model's own coordinates, and then any threshold, at about a typical loss. */
+  private double[] withThreshold(double[] own) {
+    double[] point = Arrays.copyOf(own, problem.size());
+    point[point.length - 1] += layout.predictor.addsLastCoordinate() ? nullModel.objective() : 0;
+    return point;
+  }
+
+  double[] givenStart() {
+    double[] point =
+        withThreshold(
+            Starts.given(
+                settings,
+                names,
+                coordinates,
+                layout.outputs,
+                problem.loss(),
+                nullPoint(),
+                !problem.columnwise()));
+    if (problem.predictor() instanceof QuadraticForm && Vec.maxAbs(point) == 0) {
+      throw new InvalidSettingsException(
+          "The start is zero, which a quadratic score never leaves; give estimates for this"
+              + " problem's terms, or no start.");
+    }
+    return problem.regularizer().project(layout.predictor.converted(point, false));
+  }
+
+  /** Some rows as a function of the point, as a step sees them. */
+  CompositeBatch sampleBatch() {
+    Recurrence any =
+        new Recurrence(
+            new Model.Tangent(),
+            new Geometry.Euclidean(),
+            Recurrence.Adaptation.NONE,
+            false,
+            false,
+            1,
+            0,
+            Recurrence.Returned.LAST,
+            0);
+    return Stepper.onAllColumns(
+        problem.stepping(any), problem.rows().sampleBlock(1000, problem.seed()));
   }
 
   double[] spreads() {
-    return Vec.generate(names.size(), summary.features()::deviation);
+    return Vec.generate(names.size(), layout.moments::deviation);
   }
 
   DataUnits units(Regularizer regularizer) {
@@ -212,6 +240,7 @@ final class FitTable {
         coordinates,
         constantColumn,
         constantColumn < 0 ? 1 : summary.features().means()[constantColumn],
+        layout.family.isLinear() && layout.outputs > 1,
         auto
             && regularizer.lasso() == 0
             && !region.hasBounds()
@@ -222,9 +251,13 @@ final class FitTable {
   LinearFit result(Outcome outcome) {
     Solution solution = outcome.solution();
     Regularizer regularizer = outcome.problem().regularizer();
+    double[] point =
+        layout.predictor.converted(
+            Arrays.copyOf(solution.point(), layout.outputs * regularizer.stride()), true);
+    double[][] vectors = units(regularizer).ofPoint(point, regularizer);
     return new LinearFit(
         names,
-        units(regularizer).ofPoint(solution.point(), regularizer),
+        vectors,
         solution.objective(),
         solution.stop().converged(),
         solution.stop().label(),
@@ -242,6 +275,11 @@ final class FitTable {
                 outcome.notes().stream())
             .toList(),
         outcome.estimates(),
-        outcome.trace());
+        outcome.trace(),
+        layout.binding,
+        outcome.stationarity(),
+        layout.predictor.addsLastCoordinate()
+            ? OptionalDouble.of(solution.point()[problem.size() - 1])
+            : OptionalDouble.empty());
   }
 }

@@ -5,11 +5,13 @@ import java.util.function.IntFunction;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
+import proxfit.internal.data.NumberedNames;
+import proxfit.internal.predictor.Family;
 import proxfit.internal.solver.Journal;
 import proxfit.internal.solver.Partitions;
 import proxfit.internal.solver.TableSummary;
 
-/** Fits a linear model to partitions. Every way in ends here. */
+/** Fits a model to partitions. Every way in ends here. */
 public final class Fitter {
   /** What the caller wants when the loss is "auto". */
   public enum Purpose {
@@ -42,7 +44,7 @@ public final class Fitter {
   /** Throws if the settings cannot work for these features, whatever the rows are. */
   public static void checkBeforeReading(Features features, FitSettings settings) {
     SettingsCheck.check(settings);
-    if (features.count > 0) {
+    if (features.count > 0 && ProblemCheck.family(settings).has(Family.Trait.COLUMNWISE)) {
       SettingsCheck.constraints(settings)
           .region(FitTable.columns(features.names.apply(features.count), settings));
     }
@@ -59,6 +61,27 @@ public final class Fitter {
       FitSettings settings,
       Purpose purpose,
       Journal.Source journal) {
+    FitTable table = table(partitions, features, settings, purpose, journal);
+    Outcome outcome =
+        SelectionCheck.hasPath(settings) ? new PathFit(table).run() : new SingleFit(table).finish();
+    return table.result(
+        settings.get(Setting.INFERENCE).equals("none")
+            ? outcome
+            : new Inference(table, outcome).run());
+  }
+
+  /** Sets a named method up, to be stepped from outside. */
+  public static Walk walk(Partitions partitions, Features features, FitSettings settings) {
+    return new SingleFit(table(partitions, features, settings, Purpose.EITHER, Journal.Source.NONE))
+        .walk();
+  }
+
+  private static FitTable table(
+      Partitions partitions,
+      Features features,
+      FitSettings settings,
+      Purpose purpose,
+      Journal.Source journal) {
     checkBeforeReading(features, settings);
     TableSummary summary =
         partitions
@@ -68,18 +91,12 @@ public final class Fitter {
                     new UnusableDataException(
                         "There is nothing to fit: the table has no rows, or all of its weights are"
                             + " zero."));
-    FitTable table =
-        new FitTable(
-            partitions,
-            summary,
-            features.names.apply(summary.columns()),
-            settings,
-            purpose,
-            journal);
-    Outcome outcome = SelectionCheck.hasPath(settings) ? new PathFit(table).run() : table.fit();
-    return table.result(
-        settings.get(Setting.INFERENCE).equals("none")
-            ? outcome
-            : new Inference(table, outcome).run());
+    return new FitTable(
+        partitions,
+        summary,
+        features.names.apply(summary.columns()),
+        ProblemCheck.resolve(settings),
+        purpose,
+        journal);
   }
 }

@@ -11,6 +11,7 @@ import proxfit.FitSettings;
 import proxfit.PathPoint;
 import proxfit.Progress;
 import proxfit.Setting;
+import proxfit.internal.predictor.Binding;
 
 /**
  * The result of a fit.
@@ -31,7 +32,10 @@ public record LinearFit(
     FitSettings settings,
     List<String> warnings,
     List<Estimate> estimates,
-    Trace trace)
+    Trace trace,
+    Binding binding,
+    OptionalDouble stationarity,
+    OptionalDouble valueAtRisk)
     implements FitResult {
   /**
    * What a report draws.

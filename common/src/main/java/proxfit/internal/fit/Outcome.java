@@ -1,6 +1,7 @@
 package proxfit.internal.fit;
 
 import java.util.List;
+import java.util.OptionalDouble;
 import java.util.stream.Stream;
 import proxfit.Estimate;
 import proxfit.FitSettings;
@@ -19,7 +20,8 @@ record Outcome(
     Solution solution,
     List<String> notes,
     List<Estimate> estimates,
-    LinearFit.Trace trace) {
+    LinearFit.Trace trace,
+    OptionalDouble stationarity) {
   Outcome with(Solution other, List<Estimate> found, List<String> moreNotes) {
     return new Outcome(
         problem,
@@ -27,6 +29,7 @@ record Outcome(
         other,
         Stream.concat(notes.stream(), moreNotes.stream()).toList(),
         found,
-        trace);
+        trace,
+        stationarity);
   }
 }

@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import proxfit.FitSettings;
@@ -127,11 +128,8 @@ final class PathFit {
         scores.notes(),
         List.of(),
         new LinearFit.Trace(
-            chosen != null ? chosen.history : List.of(),
-            table.spreads(),
-            points,
-            penalties,
-            terms));
+            chosen != null ? chosen.history : List.of(), table.spreads(), points, penalties, terms),
+        OptionalDouble.empty());
   }
 
   private FitSettings withFolds(FitSettings settings) {
@@ -305,7 +303,7 @@ final class PathFit {
                               .round(
                                   new PassTask(
                                       table.problem.loss(),
-                                      vectors.length,
+                                      table.problem.predictor(),
                                       coefficients,
                                       false,
                                       1,

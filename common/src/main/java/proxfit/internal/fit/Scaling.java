@@ -1,10 +1,11 @@
 package proxfit.internal.fit;
 
-import java.util.Collections;
+import java.util.List;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.internal.data.Moments;
 import proxfit.internal.kernel.Vec;
+import proxfit.internal.named.Recurrences;
 import proxfit.internal.set.Columns;
 import proxfit.internal.set.Region;
 import proxfit.internal.set.Regularizer;
@@ -23,13 +24,13 @@ final class Scaling {
   private final boolean sparse;
   private final int columns;
 
-  Scaling(TableSummary summary, FitSettings settings, boolean intercept) {
+  Scaling(TableSummary summary, Layout layout, FitSettings settings, boolean intercept) {
     this.settings = settings;
     this.intercept = intercept;
-    features = summary.features();
-    columns = summary.columns();
+    features = layout.moments;
+    columns = layout.terms.size();
     auto = settings.get(Setting.METHOD).equals("auto");
-    sparse = summary.entries() < 0.25 * summary.rows() * columns;
+    sparse = summary.entries() < 0.25 * summary.rows() * summary.columns();
   }
 
   boolean isSparse() {
@@ -38,7 +39,10 @@ final class Scaling {
 
   /** The default method is the same in any coordinates, so it always takes good ones. */
   Coordinates coordinates() {
-    if (!auto && !settings.get(Setting.STANDARDIZE)) {
+    // Scaled shares would be no distribution.
+    if (!auto
+        && (!settings.get(Setting.STANDARDIZE)
+            || Recurrences.geometryName(settings).equals("kl"))) {
       return new Coordinates(
           new double[columns], Vec.filled(columns, 1), Vec.filled(columns, 1), intercept);
     }
@@ -75,7 +79,7 @@ final class Scaling {
   }
 
   Regularizer regularizer(
-      FitSettings variant, Coordinates coordinates, Columns named, Region region, int outputs) {
+      FitSettings variant, Coordinates coordinates, Columns named, List<Region> regions) {
     boolean standardize = settings.get(Setting.STANDARDIZE);
     double[] weights =
         Vec.generate(
@@ -87,11 +91,7 @@ final class Scaling {
     double strength = variant.get(Setting.REG);
     double lassoShare = settings.get(Setting.L1_RATIO);
     return new Regularizer(
-        coordinates.scales(),
-        weights,
-        strength * lassoShare,
-        strength * (1 - lassoShare),
-        Collections.nCopies(outputs, region));
+        coordinates.scales(), weights, strength * lassoShare, strength * (1 - lassoShare), regions);
   }
 
   /** Each column's mean square in these coordinates, and then the intercept's. */

@@ -1,10 +1,11 @@
 package proxfit.internal.fit;
 
+import static proxfit.internal.fit.SettingsCheck.refuseIf;
+
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.stream.Stream;
 import proxfit.FitSettings;
-import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.internal.kernel.Spec;
 import proxfit.internal.set.Columns;
@@ -28,6 +29,7 @@ public final class SelectionCheck {
     boolean auto = settings.get(Setting.METHOD).equals("auto");
     if (hasPath(settings)) {
       boolean penalties = settings.get(Setting.AUTO_REG);
+      refuseIf(settings.isChanged(Setting.MOREAU), "moreau has no effect on a path.");
       refuseIf(!auto, "A path needs method auto, whose result does not depend on its start.");
       refuseIf(
           penalties && SettingsCheck.constraints(settings).choosesSize(),
@@ -106,11 +108,5 @@ public final class SelectionCheck {
         .sorted(penalties ? Comparator.<Double>reverseOrder() : Comparator.<Double>naturalOrder())
         .mapToDouble(Double::doubleValue)
         .toArray();
-  }
-
-  private static void refuseIf(boolean wrong, String message) {
-    if (wrong) {
-      throw new InvalidSettingsException(message);
-    }
   }
 }

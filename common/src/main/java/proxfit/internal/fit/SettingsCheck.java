@@ -20,7 +20,8 @@ public final class SettingsCheck {
           Setting.LOCAL_STEPS,
           Setting.BURN_IN,
           Setting.ITERATIONS,
-          Setting.ORDER);
+          Setting.ORDER,
+          Setting.ITERATE);
 
   private SettingsCheck() {}
 
@@ -35,10 +36,18 @@ public final class SettingsCheck {
     return new Constraints(List.of(settings.get(Setting.CONSTRAINTS)));
   }
 
-  public static void check(FitSettings settings) {
+  public static void check(FitSettings given) {
+    FitSettings settings = ProblemCheck.resolve(given);
+    ProblemCheck.check(settings);
     String method = settings.get(Setting.METHOD);
     if (!method.equals("spd")) {
       refuse(settings, PENALTY, "method spd");
+    }
+    if (!method.equals("bundle")) {
+      refuse(settings, List.of(Setting.BUNDLE_LINES), "method bundle");
+    }
+    if (!method.equals("prox-point")) {
+      refuse(settings, List.of(Setting.CONVEXIFY), "method prox-point");
     }
     if (method.equals("spd") || method.equals("auto")) {
       refuse(settings, STEP_SIZE, "the methods sgm, truncated, bundle, prox-point and prox-linear");
@@ -66,6 +75,12 @@ public final class SettingsCheck {
                 + " has no exact step under rank:R; the methods auto, spd, sgm, truncated and"
                 + " bundle work.");
       }
+    }
+  }
+
+  static void refuseIf(boolean wrong, String message) {
+    if (wrong) {
+      throw new InvalidSettingsException(message);
     }
   }
 

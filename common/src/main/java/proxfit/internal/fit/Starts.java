@@ -16,18 +16,28 @@ import proxfit.internal.step.Coordinates;
 final class Starts {
   private Starts() {}
 
-  /** The null point, if there is one, stands in for an intercept that is clearly off. */
+  /**
+   * The null point, if there is one, stands in for an intercept that is clearly off. A whole start
+   * may leave no term out.
+   */
   static double[] given(
       FitSettings settings,
       List<String> names,
       Coordinates coordinates,
       int outputs,
       Loss loss,
-      Optional<double[]> nullPoint) {
+      Optional<double[]> nullPoint,
+      boolean whole) {
     int size = names.size();
     double[] point = new double[outputs * (size + 1)];
     for (int k = 0; k < outputs; k++) {
       Map<String, Double> unused = new HashMap<>(settings.start().getOrDefault(k, Map.of()));
+      if (whole && !names.stream().allMatch(unused::containsKey)) {
+        throw new InvalidSettingsException(
+            "The start of this problem needs every term, but lacks '"
+                + names.stream().filter(name -> !unused.containsKey(name)).findFirst().orElseThrow()
+                + "'.");
+      }
       double[] given =
           Vec.generate(
               size + 1,

@@ -23,7 +23,7 @@ final class Warnings {
       List<String> names,
       FitSettings settings) {
     List<String> warnings = new ArrayList<>();
-    if (summary.labels().min() == summary.labels().max()) {
+    if (summary.labels().min() == summary.labels().max() && loss.labels() != Loss.Labels.IGNORED) {
       warnings.add(
           "The label is the constant "
               + summary.labels().min()

@@ -59,6 +59,21 @@ public record Bracket(double below, double above) {
     return new Bracket(below, above);
   }
 
+  /** Solves u + step e^u = target by Newton's method, which descends to the root from above. */
+  public static double logRoot(double target, double step) {
+    double root =
+        step == 0 ? target : Math.min(target, Math.max(0, Math.log(Math.max(target, step) / step)));
+    while (step > 0) {
+      double pull = step * Math.exp(root);
+      double next = root - (root + pull - target) / (1 + pull);
+      if (!(next < root)) {
+        return root;
+      }
+      root = next;
+    }
+    return root;
+  }
+
   /**
    * Walks from the start in growing strides until the sign changes, then narrows. Empty if it never
    * does.

@@ -14,7 +14,8 @@ public interface Loss extends Serializable {
     NON_NEGATIVE,
     POSITIVE,
     BINARY,
-    CLASSES
+    CLASSES,
+    IGNORED
   }
 
   /** Whether a loss is half a unit deviance, and whether its dispersion is then known to be 1. */

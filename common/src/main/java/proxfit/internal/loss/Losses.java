@@ -8,6 +8,12 @@ import proxfit.internal.kernel.Spec;
 
 /** The catalogue of losses. */
 public final class Losses {
+  /** The absolute loss, of a score that is a square. */
+  public static final String PHASE_RETRIEVAL = "phase-retrieval";
+
+  /** The loss of a problem whose score is its loss. */
+  public static final String VALUE = "value";
+
   private static final Map<String, Function<Spec, Loss>> CATALOGUE = new LinkedHashMap<>();
 
   static {
@@ -34,18 +40,24 @@ public final class Losses {
                     power -> power >= 1 && power <= 2)));
     CATALOGUE.put("softmax", spec -> new SoftmaxLoss());
     CATALOGUE.put("multiclass-hinge", spec -> new MulticlassHingeLoss(0));
+    CATALOGUE.put(PHASE_RETRIEVAL, spec -> PiecewiseLoss.absolute());
   }
 
   private Losses() {}
 
   public static Loss parse(String text) {
     Spec spec = Spec.parse(text);
-    return spec.lookUp("loss", CATALOGUE).apply(spec);
+    return text.equals(VALUE) ? excess(1) : spec.lookUp("loss", CATALOGUE).apply(spec);
   }
 
-  /** How each loss is written, such as "huber:D". */
+  /** This multiple of the score's positive part, whatever the label. */
+  public static Loss excess(double slope) {
+    return PiecewiseLoss.excess(slope);
+  }
+
+  /** How each loss of linear scores is written, such as "huber:D". */
   public static List<String> forms() {
-    return List.copyOf(CATALOGUE.keySet());
+    return CATALOGUE.keySet().stream().filter(form -> !form.equals(PHASE_RETRIEVAL)).toList();
   }
 
   /** Replaces scores by their softmax. */

@@ -44,6 +44,10 @@ final class PiecewiseLoss extends ScalarLoss implements Pieces {
     return new PiecewiseLoss(Labels.REAL, -level, 1 - level, 0, false);
   }
 
+  static Loss excess(double slope) {
+    return new PiecewiseLoss(Labels.IGNORED, 0, slope, 0, false);
+  }
+
   static Loss hinge() {
     return new PiecewiseLoss(Labels.BINARY, -1, 0, 0, false);
   }
@@ -57,7 +61,9 @@ final class PiecewiseLoss extends ScalarLoss implements Pieces {
   }
 
   private double residual(double label, double score) {
-    return labels == Labels.BINARY ? sign(label) * score - 1 : score - label;
+    return labels == Labels.BINARY
+        ? sign(label) * score - 1
+        : labels == Labels.IGNORED ? score : score - label;
   }
 
   private double slope(double residual, double overWidth) {

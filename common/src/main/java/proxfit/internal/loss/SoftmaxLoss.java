@@ -48,7 +48,8 @@ final class SoftmaxLoss implements Loss {
         level -> {
           double mass = 0;
           for (int k = 0; k < scores.length; k++) {
-            double logShare = logShare(scores[k] - level + (k == (int) label ? step : 0), step);
+            double logShare =
+                Bracket.logRoot(scores[k] - level + (k == (int) label ? step : 0), step);
             out[k] = level + logShare;
             mass += Math.exp(logShare);
           }
@@ -59,19 +60,6 @@ final class SoftmaxLoss implements Loss {
             .map(Bracket::above)
             .orElse(Double.NaN);
     double unused = missingMass.applyAsDouble(level);
-  }
-
-  /** Solves u + step e^u = target by Newton's method, which descends to the root from above. */
-  private static double logShare(double target, double step) {
-    double root = Math.min(target, Math.max(0, Math.log(Math.max(target, step) / step)));
-    while (true) {
-      double pull = step * Math.exp(root);
-      double next = root - (root + pull - target) / (1 + pull);
-      if (!(next < root)) {
-        return root;
-      }
-      root = next;
-    }
   }
 
   @Override

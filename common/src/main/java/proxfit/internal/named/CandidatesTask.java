@@ -5,7 +5,7 @@ import proxfit.internal.data.Block;
 import proxfit.internal.step.Stepper;
 
 /** Each partition averages the per-sample steps of its rows of one minibatch. */
-record CandidatesTask(Stepper.Setup setup, double[] point, long step) implements MeanPoint.Gather {
+record CandidatesTask(Stepper.Setup setup, double[] state, long step) implements MeanPoint.Gather {
   @Override
   public MeanPoint run(int partition, Iterator<Block> blocks) {
     MeanPoint mean = new MeanPoint(new double[0], 0);
@@ -13,7 +13,8 @@ record CandidatesTask(Stepper.Setup setup, double[] point, long step) implements
       Block rows = blocks.next();
       if (rows.rows() > 0) {
         mean =
-            mean.merge(new MeanPoint(new Stepper(setup, point).candidate(rows, step), rows.rows()));
+            mean.merge(
+                new MeanPoint(new Stepper(setup, state).meanOfCandidates(rows, step), rows.rows()));
       }
     }
     return mean;

@@ -1,10 +1,12 @@
 package proxfit.internal.named;
 
+import proxfit.InvalidSettingsException;
 import proxfit.internal.auto.ConvexFit;
 import proxfit.internal.set.Regularizer;
 import proxfit.internal.solver.PassSums;
 import proxfit.internal.solver.Problem;
 import proxfit.internal.step.Minibatch;
+import proxfit.internal.step.Proximity;
 
 /**
  * A minibatch that stays in its partitions: a tangent is one round, and the exact prox a few rounds
@@ -22,7 +24,34 @@ record DistributedBatch(Problem batch, double baseline) implements Minibatch {
   }
 
   @Override
-  public double[] prox(double[] point, double stepSize, Regularizer regularizer) {
+  public Minibatch linearised(double[] point) {
+    if (!batch.predictor().isLinear()) {
+      throw tooLarge("Method prox-linear");
+    }
+    return this;
+  }
+
+  @Override
+  public double weakConvexity() {
+    if (!batch.predictor().isLinear()) {
+      throw tooLarge("convexify");
+    }
+    return 0;
+  }
+
+  private InvalidSettingsException tooLarge(String option) {
+    return new InvalidSettingsException(
+        option
+            + " needs this problem's minibatch on the driver; give a batch-size of at most "
+            + batch.rows().driverRows()
+            + ", or combine candidates.");
+  }
+
+  @Override
+  public double[] prox(Proximity near) {
+    double[] point = near.point();
+    double stepSize = near.stepSize();
+    Regularizer regularizer = near.regularizer();
     // The solver divides by the minibatch's own weight, and the recurrence by its expected weight.
     PassSums sums = batch.pass(point, false, 1, null);
     double ratio = sums.weight() / (batch.rows().meanWeight() * sums.rows());

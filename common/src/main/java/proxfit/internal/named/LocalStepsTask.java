@@ -10,16 +10,16 @@ import proxfit.internal.step.Stepper;
  * its number of rows.
  */
 record LocalStepsTask(
-    Stepper.Setup setup, RowOrder order, double[] point, long firstStep, long steps)
+    Stepper.Setup setup, RowOrder order, double[] state, long firstStep, long steps)
     implements MeanPoint.Gather {
   @Override
   public MeanPoint run(int partition, Iterator<Block> blocks) {
     BlockList rows = new BlockList(blocks);
     RowOrder own = order.within(partition, rows.rows());
-    Stepper stepper = new Stepper(setup, point);
+    Stepper stepper = new Stepper(setup, state);
     for (long step = firstStep; step < firstStep + steps; step++) {
       stepper.take(rows.select(own.batch(step)), step);
     }
-    return new MeanPoint(stepper.point(), (double) rows.rows());
+    return new MeanPoint(stepper.state(), (double) rows.rows());
   }
 }

@@ -18,9 +18,9 @@ record MeanPoint(double[] point, double weight) implements Serializable {
         Vec.plus(point, other.weight / total, Vec.minus(other.point, point)), total);
   }
 
-  /** A task that answers with a point of the size of its own. */
+  /** A task that answers with a point or a state, at most of the size of its own state. */
   interface Gather extends Task<MeanPoint> {
-    double[] point();
+    double[] state();
 
     @Override
     default MeanPoint merge(MeanPoint first, MeanPoint second) {
@@ -29,7 +29,7 @@ record MeanPoint(double[] point, double weight) implements Serializable {
 
     @Override
     default long answerBytes() {
-      return 8L * point().length;
+      return 8L * state().length;
     }
   }
 }

@@ -1,8 +1,6 @@
 package proxfit.internal.named;
 
-import static java.util.Objects.requireNonNull;
-
-import java.util.Map;
+import java.util.Arrays;
 import java.util.Optional;
 import proxfit.DivergenceException;
 import proxfit.FitSettings;
@@ -11,26 +9,11 @@ import proxfit.internal.kernel.Vec;
 import proxfit.internal.solver.Monitor;
 import proxfit.internal.solver.Problem;
 import proxfit.internal.solver.Solution;
-import proxfit.internal.step.Model;
+import proxfit.internal.step.Memory;
 import proxfit.internal.step.Recurrence;
 
 /** Runs one of the papers' recurrences for a number of steps, or until the objective settles. */
 public final class NamedMethod {
-  private static final Map<String, Model> MODELS =
-      Map.of(
-          "spd",
-          Model.EXACT,
-          "sgm",
-          Model.LINEAR,
-          "truncated",
-          Model.TRUNCATED,
-          "bundle",
-          Model.BUNDLE,
-          "prox-point",
-          Model.EXACT,
-          // A score is linear in the coefficients already, so linearising it changes nothing.
-          "prox-linear",
-          Model.EXACT);
 
   /** An end this many times worse than the start is a divergence, even while it is finite. */
   private static final double BLOW_UP = 1e6;
@@ -38,28 +21,31 @@ public final class NamedMethod {
   /** On a larger table, the stopping rule of a minibatch run watches a fixed part of the rows. */
   private static final double CHECKED_ROWS = 25_000;
 
+  /**
+   * An endless descent takes at least twice this many steps, and its tolerance grows with the
+   * square of their number beyond this.
+   */
+  private static final double PATIENCE = 1000;
+
   private final Problem problem;
   private final FitSettings settings;
   private final double baseline;
   private final RowOrder order;
   private final Schedule schedule;
   private final Schedule synchronous;
+  private final Recurrence recurrence;
+  private final double[] start;
+  private double[] state;
+  private long step;
 
-  /**
-   * @param settings with every default filled in
-   */
-  public NamedMethod(Problem problem, FitSettings settings, double baseline) {
+  /** The settings have every default filled in, and the start is feasible. */
+  public NamedMethod(Problem problem, FitSettings settings, double baseline, double[] start) {
     this.problem = problem;
     this.settings = settings;
     this.baseline = baseline;
-    boolean distance = isProximalDistance(settings);
-    Recurrence recurrence =
-        new Recurrence(
-            model(settings),
-            distance,
-            settings.get(Setting.COMBINE).equals("candidates"),
-            distance ? 1 / settings.get(Setting.RHO) : settings.get(Setting.STEP),
-            settings.get(distance ? Setting.RHO_GROWTH : Setting.DECAY));
+    this.start = start;
+    state = start;
+    recurrence = Recurrences.of(problem, settings);
     order =
         new RowOrder(
             settings.get(Setting.ORDER),
@@ -71,23 +57,43 @@ public final class NamedMethod {
     synchronous = new Schedule(problem, recurrence, order, 1, baseline);
   }
 
-  public static boolean isProximalDistance(FitSettings settings) {
-    return settings.get(Setting.METHOD).equals("spd");
+  /** Takes so many more steps, which do not run past the end of the burn-in. */
+  public void advance(long steps) {
+    state =
+        (step < settings.get(Setting.BURN_IN) ? synchronous : schedule)
+            .advance(state, step + 1, step + steps);
+    step += steps;
   }
 
-  public static Model model(FitSettings settings) {
-    return requireNonNull(MODELS.get(settings.get(Setting.METHOD)));
+  /** The point that the run would return now. */
+  public double[] returned() {
+    return step == 0
+        ? start
+        : new Memory(recurrence, state, start.length)
+            .returned()
+            .map(problem.regularizer()::project)
+            .orElseGet(() -> Arrays.copyOf(state, start.length));
   }
 
-  public Solution solve(double[] start) {
+  /** Whether the run has overflowed, or has an objective that counts as a divergence. */
+  public boolean hasDiverged(double objective) {
+    return !Double.isFinite(Vec.maxAbs(state) + objective)
+        || (objective > BLOW_UP * baseline && objective > BLOW_UP * problem.objective(start));
+  }
+
+  /**
+   * Runs to the end.
+   *
+   * @param endless whether the objective may creep down for ever, as a network's does
+   */
+  public Solution solve(boolean endless) {
     Monitor monitor = problem.monitor();
     Optional<Integer> iterations = settings.find(Setting.ITERATIONS);
-    double[] point = start;
+
     // A minibatch run cannot settle at its first check, so it is spared the pass at its start.
     double objective = order.takesAllRows() ? problem.objective(start) : Double.NaN;
     int thinning =
         order.takesAllRows() ? 1 : (int) Vec.clip(problem.rows().count() / CHECKED_ROWS, 1, 64);
-    long step = 0;
     int calmChecks = 0;
     Solution.Stop stop = null;
     while (stop == null) {
@@ -98,19 +104,27 @@ public final class NamedMethod {
       long burnIn = settings.get(Setting.BURN_IN) - step;
       long steps =
           Math.min(
-              burnIn > 0 ? burnIn : stepsToNextCheck(step, iterations.isPresent()),
+              burnIn > 0 ? burnIn : stepsToNextCheck(iterations.isPresent()),
               iterations.isPresent() ? iterations.get() - step : affordable);
-      point = (burnIn > 0 ? synchronous : schedule).advance(point, step + 1, step + steps);
-      step += steps;
+      advance(steps);
       double previous = objective;
-      objective = problem.objective(point, thinning);
-      if (!Double.isFinite(Vec.maxAbs(point))) {
-        throw diverged(step);
+      // A sampled point stands still for long, which says nothing of the run.
+      objective =
+          problem.objective(
+              recurrence.returned() == Recurrence.Returned.SAMPLED
+                  ? Arrays.copyOf(state, start.length)
+                  : returned(),
+              thinning);
+      if (!Double.isFinite(Vec.maxAbs(state))) {
+        throw diverged();
       }
       monitor.report(objective);
       calmChecks =
-          Math.abs(objective - previous)
-                  <= settings.get(Setting.TOL) * Math.max(objective, 1e-9 * baseline)
+          (!endless || step >= 2 * PATIENCE)
+                  && Math.abs(objective - previous)
+                      <= settings.get(Setting.TOL)
+                          * Math.max(
+                              objective, (endless ? Math.pow(step / PATIENCE, 2) : 1e-9) * baseline)
               ? calmChecks + 1
               : 0;
       if (iterations.isPresent()) {
@@ -122,10 +136,13 @@ public final class NamedMethod {
         stop = Solution.Stop.MAX_PASSES;
       }
     }
-    objective = thinning > 1 ? problem.objective(point) : objective;
-    if (!Double.isFinite(objective)
-        || (objective > BLOW_UP * baseline && objective > BLOW_UP * problem.objective(start))) {
-      throw diverged(step);
+    double[] point = returned();
+    objective =
+        thinning > 1 || recurrence.returned() == Recurrence.Returned.SAMPLED
+            ? problem.objective(point)
+            : objective;
+    if (hasDiverged(objective)) {
+      throw diverged();
     }
     return new Solution(point, objective, stop, Double.NaN);
   }
@@ -134,7 +151,7 @@ public final class NamedMethod {
    * The objective costs a pass, so the gaps between checks grow with the run. The batch algorithm
    * checks every step.
    */
-  private long stepsToNextCheck(long step, boolean onlyForProgress) {
+  private long stepsToNextCheck(boolean onlyForProgress) {
     long localSteps = settings.get(Setting.LOCAL_STEPS);
     long perPass = problem.rows().count() / schedule.rowsPerStep();
     if (order.takesAllRows() && !onlyForProgress) {
@@ -147,9 +164,9 @@ public final class NamedMethod {
     return (steps + localSteps - 1) / localSteps * localSteps;
   }
 
-  private DivergenceException diverged(long step) {
+  private DivergenceException diverged() {
     String remedy =
-        isProximalDistance(settings)
+        Recurrences.isProximalDistance(settings)
             ? "a larger rho than " + settings.get(Setting.RHO)
             : "a smaller step than " + settings.get(Setting.STEP);
     return new DivergenceException(

@@ -6,6 +6,8 @@ import proxfit.internal.data.BlockList;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.solver.Problem;
 import proxfit.internal.solver.Rows;
+import proxfit.internal.step.Memory;
+import proxfit.internal.step.Minibatch;
 import proxfit.internal.step.Recurrence;
 import proxfit.internal.step.Stepper;
 
@@ -37,14 +39,7 @@ final class Schedule {
     this.localSteps = localSteps;
     this.baseline = baseline;
     rows = problem.rows();
-    setup =
-        new Stepper.Setup(
-            recurrence,
-            problem.loss(),
-            problem.regularizer(),
-            problem.coordinates(),
-            rows.meanWeight(),
-            rows.sparse());
+    setup = problem.stepping(recurrence);
     boolean large = order.batchSize() > rows.driverRows();
     if (!large && Arrays.stream(rows.partitionRows()).anyMatch(count -> count == rows.count())) {
       route = Route.ONE_PARTITION;
@@ -71,16 +66,16 @@ final class Schedule {
         : order.batchSize();
   }
 
-  /** Takes the steps from first to last, or stops early at a point that is not finite. */
+  /** Takes the steps from first to last, or stops early at a state that is not finite. */
   double[] advance(double[] start, long first, long last) {
-    double[] point = start;
+    double[] state = start;
     for (long step = first;
-        step <= last && Double.isFinite(Vec.maxAbs(point));
+        step <= last && Double.isFinite(Vec.maxAbs(state));
         step += stepsInRound) {
-      double[] from = point;
+      double[] from = state;
       long next = step;
       long steps = Math.min(last - step + 1, stepsInRound);
-      point =
+      state =
           rows.monitor()
               .journaled(
                   () ->
@@ -91,10 +86,10 @@ final class Schedule {
                   reached -> new double[][] {reached},
                   arrays -> arrays[0]);
     }
-    return point;
+    return state;
   }
 
-  private double[] round(double[] point, long first, long steps) {
+  private double[] round(double[] state, long first, long steps) {
     // Passes over a distributed minibatch count themselves.
     rows.monitor()
         .countRows(
@@ -103,35 +98,47 @@ final class Schedule {
                 : steps * rowsPerStep());
     return switch (route) {
       case ONE_PARTITION ->
-          rows.round(new LocalStepsTask(setup, order, point, first, steps)).point();
-      case LOCAL_STEPS ->
-          problem
-              .regularizer()
-              .project(rows.round(new LocalStepsTask(setup, order, point, first, steps)).point());
-      case IN_PARTITIONS -> stepInPartitions(point, first);
-      case ON_DRIVER -> stepsOnDriver(point, first, steps);
+          rows.round(new LocalStepsTask(setup, order, state, first, steps)).point();
+      case LOCAL_STEPS -> {
+        double[] mean = rows.round(new LocalStepsTask(setup, order, state, first, steps)).point();
+        System.arraycopy(
+            problem.regularizer().project(Arrays.copyOf(mean, problem.size())),
+            0,
+            mean,
+            0,
+            problem.size());
+        yield mean;
+      }
+      case IN_PARTITIONS -> stepInPartitions(state, first);
+      case ON_DRIVER -> stepsOnDriver(state, first, steps);
     };
   }
 
-  private double[] stepInPartitions(double[] point, long step) {
+  private double[] stepInPartitions(double[] state, long step) {
     Rows batch = order.takesAllRows() ? rows : rows.select(order.sortedRows(step, 1));
     Recurrence recurrence = setup.recurrence();
-    double[] candidate =
-        recurrence.averagesCandidates()
-            ? batch.round(new CandidatesTask(setup, point, step)).point()
-            : recurrence.candidate(
-                new DistributedBatch(problem.with(batch), baseline),
-                point,
-                step,
-                problem.regularizer());
-    return recurrence.finish(candidate, problem.regularizer());
+    double[] point = Arrays.copyOf(state, problem.size());
+    Memory memory = new Memory(recurrence, state, point.length);
+    Minibatch loss = new DistributedBatch(problem.with(batch), baseline);
+    memory.before(() -> point, step);
+    if (recurrence.averagesCandidates() && memory.adapts()) {
+      memory.observe(loss.tangent(point).gradient(), null);
+    }
+    double[] reached =
+        recurrence.finish(
+            recurrence.averagesCandidates()
+                ? batch.round(new CandidatesTask(setup, memory.state(point), step)).point()
+                : memory.candidate(loss, point, step, problem.regularizer(), null),
+            problem.regularizer());
+    memory.after(() -> reached, step);
+    return memory.state(reached);
   }
 
   /** One round fetches a bounded number of small minibatches, since each could not be a job. */
-  private double[] stepsOnDriver(double[] point, long first, long steps) {
+  private double[] stepsOnDriver(double[] state, long first, long steps) {
     long[] wanted = Arrays.stream(order.sortedRows(first, steps)).distinct().toArray();
     BlockList fetched = new BlockList(rows.select(wanted).fetch().blocks());
-    Stepper stepper = new Stepper(setup, point);
+    Stepper stepper = new Stepper(setup, state);
     for (long step = first; step < first + steps; step++) {
       stepper.take(
           fetched.select(
@@ -140,6 +147,6 @@ final class Schedule {
                   .toArray()),
           step);
     }
-    return stepper.point();
+    return stepper.state();
   }
 }

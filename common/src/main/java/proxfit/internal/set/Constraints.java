@@ -76,6 +76,10 @@ public final class Constraints {
         .toArray(String[]::new);
   }
 
+  public boolean isConvex() {
+    return !boundsRank() && specs.stream().noneMatch(spec -> spec.name().endsWith("sparse"));
+  }
+
   public boolean boundsRank() {
     return specs.stream().anyMatch(spec -> spec.name().equals("rank"));
   }

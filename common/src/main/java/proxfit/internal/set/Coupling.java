@@ -19,7 +19,7 @@ public record Coupling(
   }
 
   /** By how much w exceeds the bound; zero within rounding error. */
-  double excess(double[] w) {
+  public double excess(double[] w) {
     double sum = -bound;
     double compensation = 0;
     double magnitude = Math.abs(bound);

@@ -121,6 +121,11 @@ public final class Monitor {
     return new Monitor(progress -> {}, tableRows, maxPasses);
   }
 
+  /** The same with no limit. */
+  public Monitor unlimitedBranch() {
+    return new Monitor(progress -> {}, tableRows, Double.POSITIVE_INFINITY);
+  }
+
   /** A monitor that counts nothing, and takes its steps in this one's journal. */
   public Monitor lendJournal() {
     Monitor borrower = branch();

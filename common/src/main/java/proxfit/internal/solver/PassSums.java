@@ -19,7 +19,7 @@ public final class PassSums implements Serializable {
   double weight;
   double loss;
   double dualityGap;
-  final double[] gradient;
+  double[] gradient;
   final @Nullable CurvatureSums curvature;
 
   PassSums(double[] gradient, @Nullable CurvatureSums curvature) {

@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import proxfit.internal.data.Block;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Loss;
+import proxfit.internal.predictor.Predictor;
 
 /**
  * The fused pass: scores, losses, gradient and curvature, a tile of rows at a time, so that each
@@ -19,7 +20,7 @@ import proxfit.internal.loss.Loss;
  */
 public record PassTask(
     Loss loss,
-    int outputs,
+    Predictor predictor,
     double[] coefficients,
     boolean withGradient,
     int thinning,
@@ -39,12 +40,12 @@ public record PassTask(
         DoubleStream.of(
             withGradient ? 1 : 0,
             thinning,
-            loss.evaluate(1, Vec.filled(outputs, 0.5), new double[outputs]));
+            loss.evaluate(1, Vec.filled(predictor.scores(), 0.5), new double[predictor.scores()]));
     DoubleStream sampling =
         curvature == null
             ? DoubleStream.empty()
             : DoubleStream.of(
-                (double) curvature.answerEntries(outputs),
+                (double) curvature.answerEntries(predictor.outputs()),
                 curvature.rate(),
                 curvature.slack(),
                 curvature.meanImportance(),
@@ -61,29 +62,36 @@ public record PassTask(
   /** The scratch space and the work of one partition. */
   private static final class Tiles implements Reader<PassSums> {
     private final PassTask task;
+    private final Predictor.Evaluator evaluator;
     private final PassSums sums;
     private final @Nullable CurvatureSampler sampler;
+    private final @Nullable ScoreCurvature gaussNewton;
     private final double[] scores;
     private final double[] slopes;
     private final double[] rowScores;
     private final double[] rowSlopes;
-
     private long tiles;
 
     Tiles(PassTask task, int partition) {
       this.task = task;
+      Predictor predictor = task.predictor;
+      evaluator = predictor.at(task.coefficients);
       sampler =
-          task.curvature == null
+          task.curvature == null || !predictor.isLinear()
               ? null
-              : new CurvatureSampler(task.curvature, task.outputs, partition);
+              : new CurvatureSampler(task.curvature, predictor.scores(), partition);
+      gaussNewton =
+          task.curvature == null || predictor.isLinear()
+              ? null
+              : new ScoreCurvature(task.curvature, predictor, task.coefficients, partition);
       sums =
           new PassSums(
-              new double[task.withGradient ? task.coefficients.length : 0],
-              sampler == null ? null : sampler.sums());
-      scores = new double[MAX_TILE_ROWS * task.outputs];
+              new double[0],
+              sampler != null ? sampler.sums() : gaussNewton != null ? gaussNewton.sums() : null);
+      scores = new double[MAX_TILE_ROWS * predictor.scores()];
       slopes = new double[scores.length];
-      rowScores = new double[task.outputs];
-      rowSlopes = new double[task.outputs];
+      rowScores = new double[predictor.scores()];
+      rowSlopes = new double[rowScores.length];
     }
 
     @Override
@@ -110,39 +118,51 @@ public record PassTask(
       if (sampler != null) {
         sampler.finish();
       }
+      if (gaussNewton != null) {
+        gaussNewton.finish();
+      }
+      sums.gradient = task.withGradient ? evaluator.takeGradient() : sums.gradient;
+      if (task.predictor.addsLastCoordinate()) {
+        sums.loss += sums.weight * task.coefficients[task.coefficients.length - 1];
+        if (task.withGradient) {
+          sums.gradient[sums.gradient.length - 1] += sums.weight;
+        }
+      }
       return sums;
     }
 
     private void visit(Block block, int from, int to) {
-      int outputs = task.outputs;
-      int stride = task.coefficients.length / outputs;
-      block.multiply(from, to, task.coefficients, outputs, scores);
+      int count = rowScores.length;
+      evaluator.scores(block, from, to, scores);
       double loss = 0;
       for (int i = from; i < to; i++) {
-        int at = (i - from) * outputs;
+        int at = (i - from) * count;
         double label = block.label(i);
         double weight = block.weight(i);
-        for (int k = 0; k < outputs; k++) {
-          rowScores[k] = scores[at + k] + task.coefficients[(k + 1) * stride - 1] + block.offset(i);
+        for (int k = 0; k < count; k++) {
+          rowScores[k] = scores[at + k];
         }
         loss += weight * task.loss.evaluate(label, rowScores, rowSlopes);
         double gap = task.loss.dualityGap(label, rowScores, rowSlopes);
         sums.dualityGap += weight * gap;
         sums.curvedRows += gap > 0 ? 1 : 0;
         sums.weight += weight;
-        for (int k = 0; k < outputs && task.withGradient; k++) {
+        for (int k = 0; k < count; k++) {
           slopes[at + k] = weight * rowSlopes[k];
-          sums.gradient[(k + 1) * stride - 1] += slopes[at + k];
         }
-        if (sampler != null) {
-          task.loss.curvature(label, rowScores, requireNonNull(task.curvature).slack(), rowSlopes);
-          sampler.observe(block, i, rowSlopes);
+        if (task.curvature != null) {
+          task.loss.curvature(label, rowScores, task.curvature.slack(), rowSlopes);
+          if (sampler != null) {
+            sampler.observe(block, i, rowSlopes);
+          } else {
+            requireNonNull(gaussNewton).observe(block, i, slopes[at], weight * rowSlopes[0]);
+          }
         }
       }
       sums.loss += loss;
       sums.rows += to - from;
       if (task.withGradient) {
-        block.addRows(from, to, slopes, outputs, sums.gradient);
+        evaluator.addGradient(block, from, to, slopes);
       }
     }
   }
@@ -156,6 +176,6 @@ public record PassTask(
   public long answerBytes() {
     return 8
         * ((withGradient ? coefficients.length : 0)
-            + (curvature == null ? 0 : curvature.answerEntries(outputs)));
+            + (curvature == null ? 0 : curvature.answerEntries(predictor.outputs())));
   }
 }

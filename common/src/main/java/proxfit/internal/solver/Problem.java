@@ -2,12 +2,56 @@ package proxfit.internal.solver;
 
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.loss.Loss;
+import proxfit.internal.predictor.Linear;
+import proxfit.internal.predictor.Predictor;
 import proxfit.internal.set.Regularizer;
 import proxfit.internal.step.Coordinates;
+import proxfit.internal.step.Recurrence;
+import proxfit.internal.step.Stepper;
 
-/** An objective on some rows, in working coordinates. */
+/**
+ * An objective on some rows, in working coordinates.
+ *
+ * @param columnwise whether each coordinate multiplies its own column of the rows
+ */
 public record Problem(
-    Rows rows, Loss loss, Coordinates coordinates, Regularizer regularizer, long seed) {
+    Rows rows,
+    Predictor predictor,
+    boolean columnwise,
+    Loss loss,
+    Coordinates coordinates,
+    Regularizer regularizer,
+    long seed) {
+  /** With linear scores. */
+  public Problem(
+      Rows rows, Loss loss, Coordinates coordinates, Regularizer regularizer, long seed) {
+    this(rows, new Linear(regularizer.outputs()), true, loss, coordinates, regularizer, seed);
+  }
+
+  /** With every kink rounded over this width. */
+  public Problem smoothed(double width) {
+    return new Problem(
+        rows,
+        predictor.smoothed(width),
+        columnwise,
+        loss.envelope(width).orElse(loss),
+        coordinates,
+        regularizer,
+        seed);
+  }
+
+  public Stepper.Setup stepping(Recurrence recurrence) {
+    return new Stepper.Setup(
+        recurrence,
+        predictor,
+        columnwise,
+        loss,
+        regularizer,
+        coordinates,
+        rows.meanWeight(),
+        rows.sparse());
+  }
+
   public int outputs() {
     return regularizer.outputs();
   }
@@ -22,18 +66,18 @@ public record Problem(
   }
 
   public Problem with(Rows other) {
-    return new Problem(other, loss, coordinates, regularizer, seed);
+    return new Problem(other, predictor, columnwise, loss, coordinates, regularizer, seed);
   }
 
   public Problem with(Loss other) {
-    return new Problem(rows, other, coordinates, regularizer, seed);
+    return new Problem(rows, predictor, columnwise, other, coordinates, regularizer, seed);
   }
 
   public Problem with(Regularizer other) {
-    return new Problem(rows, loss, coordinates, other, seed);
+    return new Problem(rows, predictor, columnwise, loss, coordinates, other, seed);
   }
 
-  /** The problem in these columns, with all others held at zero. */
+  /** A linear problem in these columns, with all others held at zero. */
   public Problem restrict(int[] columns) {
     if (columns.length == coordinates.columns()) {
       return this;
@@ -57,7 +101,7 @@ public record Problem(
   public PassSums pass(
       double[] point, boolean withGradient, int thinning, @Nullable CurvatureRequest curvature) {
     PassTask task =
-        new PassTask(loss, outputs(), coordinates.toData(point), withGradient, thinning, curvature);
+        new PassTask(loss, predictor, coordinates.toData(point), withGradient, thinning, curvature);
     PassSums sums =
         monitor()
             .journaled(

@@ -8,6 +8,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.LongStream;
 import proxfit.UnusableDataException;
 import proxfit.internal.data.Block;
+import proxfit.internal.data.BlockList;
 import proxfit.internal.data.Blocks;
 import proxfit.internal.kernel.Seeds;
 
@@ -100,6 +101,12 @@ public record Rows(
         ? this
         : select(
             LongStream.range(0, size).map(i -> Seeds.permute(seed, count, i)).sorted().toArray());
+  }
+
+  /** A seeded sample that fits on the driver, as one block. */
+  public Block sampleBlock(long size, long seed) {
+    BlockList rows = new BlockList(sample(Math.min(size, driverRows()), seed).fetch().blocks());
+    return rows.select(LongStream.range(0, rows.rows()).toArray());
   }
 
   /** A view of these columns. */

@@ -1,6 +1,5 @@
 package proxfit.internal.solver;
 
-import java.util.stream.IntStream;
 import static java.util.Objects.requireNonNull;
 
 import java.io.Reader;
@@ -12,6 +11,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.data.Block;
@@ -21,7 +21,7 @@ import proxfit.internal.kernel.Vec;
 record Together(List<Part> parts) implements Task.Streaming<@Nullable Serializable[]> {
   private static final int SLICE_ENTRIES = 50_000;
 
-/** A task on a view of the table. Its answer is null where the view has no rows. */
+  /** A task on a view of the table. Its answer is null where the view has no rows. */
   record Part(RowFilter view, Task<?> task) implements Serializable {
     @SuppressWarnings("unchecked")
     Serializable merge(Serializable first, Serializable second) {
@@ -40,12 +40,19 @@ record Together(List<Part> parts) implements Task.Streaming<@Nullable Serializab
         parts.stream().map(part -> part.view.open(partition)).toList();
     Map<Integer, Reader<? extends Serializable>> readers = new HashMap<>();
     return Task.reader(
-        whole -> slices(whole).forEach(block -> { for (int t = 0; t < parts.size(); t++) {
-            Block own = views.get(t).apply(block);
-            if (own.rows() > 0) {
-              readers
-                  .computeIfAbsent(t, index -> parts.get(index).task.open(partition))
-                  .accept(own); } } }),
+        whole ->
+            slices(whole)
+                .forEach(
+                    block -> {
+                      for (int t = 0; t < parts.size(); t++) {
+                        Block own = views.get(t).apply(block);
+                        if (own.rows() > 0) {
+                          readers
+                              .computeIfAbsent(t, index -> parts.get(index).task.open(partition))
+                              .accept(own);
+                        }
+                      }
+                    }),
         () -> {
           @Nullable Serializable[] answers = new Serializable[parts.size()];
           readers.forEach((index, reader) -> answers[index] = reader.finish());
@@ -54,13 +61,19 @@ record Together(List<Part> parts) implements Task.Streaming<@Nullable Serializab
   }
 
   /** A block is too large for the second-level cache, which is what the tasks are to share. */
-private Stream<Block> slices(Block block) {
- if (parts.size() == 1 || !block.isDense()) { return Stream.of(block); }
- int height = Math.max(64, SLICE_ENTRIES / Math.max(1, block.columns()));
- return IntStream.iterate(0, from -> from < block.rows(), from -> from + height).mapToObj(from -> block.view(IntStream.range(from, Math.min(block.rows(), from + height)).toArray()));
-}
+  private Stream<Block> slices(Block block) {
+    if (parts.size() == 1 || !block.isDense()) {
+      return Stream.of(block);
+    }
+    int height = Math.max(64, SLICE_ENTRIES / Math.max(1, block.columns()));
+    return IntStream.iterate(0, from -> from < block.rows(), from -> from + height)
+        .mapToObj(
+            from ->
+                block.view(IntStream.range(from, Math.min(block.rows(), from + height)).toArray()));
+  }
 
-@Override public @Nullable Serializable[] merge(
+  @Override
+  public @Nullable Serializable[] merge(
       @Nullable Serializable[] first, @Nullable Serializable[] second) {
     for (int t = 0; t < first.length; t++) {
       Serializable one = first[t];

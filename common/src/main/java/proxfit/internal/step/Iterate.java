@@ -3,6 +3,7 @@ package proxfit.internal.step;
 import java.util.Arrays;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.RowView;
 import proxfit.internal.kernel.Kernels;
@@ -103,6 +104,16 @@ final class Iterate {
     }
   }
 
+  /** The point itself, until the next step. */
+  double[] view() {
+    return Arrays.stream(factors).allMatch(factor -> factor == 1) ? stored : point();
+  }
+
+  /** A window's coordinates in the point; null if it has them all. */
+  int @Nullable [] coordinates(Window window) {
+    return reach == Reach.EVERYTHING ? null : regularizer.coordinatesOf(window.columns);
+  }
+
   double[] point() {
     for (int k = 0; k < factors.length; k++) {
       settle(k, factors[k]);
@@ -115,10 +126,14 @@ final class Iterate {
         * (column == allColumns.length ? 1 : factors[output]);
   }
 
+  Window whole() {
+    return new Window(allColumns, stored, regularizer);
+  }
+
   /** The window for a step on these rows. */
   Window open(Block rows, int from, int to) {
     if (reach == Reach.EVERYTHING) {
-      return new Window(allColumns, stored, regularizer);
+      return whole();
     }
     IntStream.Builder touched = IntStream.builder();
     RowView row = new RowView();

@@ -1,10 +1,12 @@
 package proxfit.internal.step;
 
+import java.util.Optional;
 import java.util.function.DoubleFunction;
 import java.util.function.DoubleUnaryOperator;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.RowView;
 import proxfit.internal.kernel.Bracket;
+import proxfit.internal.kernel.Kernels;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Loss;
 import proxfit.internal.set.Regularizer;
@@ -48,14 +50,19 @@ public record LocalBatch(Block rows, Loss loss, int outputs, double rowShare) im
 
   /** Returns the mean loss at these scores, and writes its derivatives with respect to them. */
   double evaluate(double[] scores, double[] slopes) {
+    return evaluate(0, size(), scores, slopes);
+  }
+
+  /** The same for some of the rows, whose scores come first in the arrays. */
+  double evaluate(int from, int to, double[] scores, double[] slopes) {
     double[] rowScores = new double[outputs];
     double[] rowSlopes = new double[outputs];
     double value = 0;
-    for (int i = 0; i < size(); i++) {
-      System.arraycopy(scores, i * outputs, rowScores, 0, outputs);
+    for (int i = from; i < to; i++) {
+      System.arraycopy(scores, (i - from) * outputs, rowScores, 0, outputs);
       value += share(i) * loss.evaluate(rows.label(i), rowScores, rowSlopes);
       for (int k = 0; k < outputs; k++) {
-        slopes[i * outputs + k] = share(i) * rowSlopes[k];
+        slopes[(i - from) * outputs + k] = share(i) * rowSlopes[k];
       }
     }
     return value;
@@ -74,9 +81,12 @@ public record LocalBatch(Block rows, Loss loss, int outputs, double rowShare) im
   }
 
   @Override
-  public double[] prox(double[] point, double stepSize, Regularizer regularizer) {
+  public double[] prox(Proximity near) {
+    double[] point = near.point();
+    double stepSize = near.stepSize();
+    Regularizer regularizer = near.regularizer();
     if (size() == 1 && (outputs == 1 || regularizer.isZero())) {
-      return proxOfOneRow(point, stepSize, regularizer);
+      return proxOfOneRow(near);
     }
     if (outputs == 1 && loss.isSmooth() && regularizer.isSmooth()) {
       return new NewtonProx(this, point, stepSize, regularizer).solve();
@@ -85,21 +95,29 @@ public record LocalBatch(Block rows, Loss loss, int outputs, double rowShare) im
   }
 
   /** The step moves along the row, so only its length is unknown. */
-  private double[] proxOfOneRow(double[] point, double stepSize, Regularizer regularizer) {
-    double squaredNorm = rows.row(0, new RowView()).squaredNorm();
-    if (squaredNorm == 0) {
-      return regularizer.prox(point, stepSize);
+  private double[] proxOfOneRow(Proximity near) {
+    double[] point = near.point();
+    double[] row = new double[rows.columns()];
+    rows.row(0, new RowView()).addTo(1, row, 0);
+    Optional<double[]> direction = near.direction(row);
+    double reach = Vec.dot(row, direction.orElse(row));
+    if (reach == 0) {
+      return near.descend(new double[point.length]);
     }
-    double scoreStep = stepSize * share(0) * squaredNorm;
+    double scoreStep = near.stepSize() * share(0) * reach;
     double[] moved = new double[outputs];
-    if (regularizer.isZero()) {
+    if (direction.isPresent()) {
       double[] scores = scores(point);
       loss.prox(rows.label(0), scores, scoreStep, moved);
-      return Vec.plus(point, 1 / squaredNorm, transposeMultiply(Vec.minus(moved, scores)));
+      double[] result = point.clone();
+      for (int k = 0; k < outputs; k++) {
+        Kernels.ACTIVE.axpy(
+            (moved[k] - scores[k]) / reach, direction.get(), 0, result, k * row.length, row.length);
+      }
+      return result;
     }
-    double[] direction = transposeMultiply(new double[] {1 / squaredNorm});
     DoubleFunction<double[]> at =
-        pull -> regularizer.prox(Vec.plus(point, -pull, direction), stepSize);
+        pull -> near.descend(Vec.scale(pull / (near.stepSize() * reach), row.clone()));
     // At the solution pull = scoreStep × a subgradient, so the loss's prox undoes the pull.
     DoubleUnaryOperator mismatch =
         pull -> {
@@ -110,13 +128,8 @@ public record LocalBatch(Block rows, Loss loss, int outputs, double rowShare) im
     return Bracket.search(mismatch, 0, Math.abs(mismatch.applyAsDouble(0)))
         .map(
             pulls ->
-                Model.better(
-                    at.apply(pulls.below()),
-                    at.apply(pulls.above()),
-                    y -> tangent(y).value(),
-                    point,
-                    stepSize,
-                    regularizer))
+                near.better(
+                    at.apply(pulls.below()), at.apply(pulls.above()), y -> tangent(y).value()))
         .orElseGet(() -> Vec.filled(point.length, Double.NaN));
   }
 }

@@ -1,7 +1,6 @@
 package proxfit.internal.step;
 
 import proxfit.internal.kernel.Vec;
-import proxfit.internal.set.Regularizer;
 
 /**
  * The mean loss of some rows, wherever they are, as a function of a point in working coordinates.
@@ -18,9 +17,19 @@ public interface Minibatch {
 
   /**
    * The exact proximal step. The regulariser may be non-convex only for a single row with one
-   * score.
+   * score, and the geometry not Euclidean too.
    */
-  double[] prox(double[] point, double stepSize, Regularizer regularizer);
+  double[] prox(Proximity near);
+
+  /** The same loss of the scores' first-order models at this point. */
+  default Minibatch linearised(double[] point) {
+    return this;
+  }
+
+  /** A ρ for which the loss plus ρ ‖x‖² / 2 is convex. */
+  default double weakConvexity() {
+    return 0;
+  }
 
   /** Whether the loss depends on the point through a single number. */
   default boolean isOneDimensional() {

@@ -1,115 +1,71 @@
 package proxfit.internal.step;
 
-import java.util.function.DoubleFunction;
-import java.util.function.ToDoubleFunction;
-import proxfit.internal.kernel.Bracket;
-import proxfit.internal.kernel.Vec;
+import java.io.Serializable;
 import proxfit.internal.set.Regularizer;
 
-/** The models of Asi and Duchi (2019, section 2), each with its step. */
-public enum Model {
+/**
+ * A model of a minibatch's loss (Asi and Duchi 2019, section 2; Davis and Drusvyatskiy, section
+ * 4.2), with its step.
+ */
+public sealed interface Model extends Serializable {
+  /** Minimises the model plus the proximity. */
+  double[] step(Minibatch loss, Proximity near);
+
   /** The tangent: stochastic (projected, proximal) subgradient descent. */
-  LINEAR {
+  record Tangent() implements Model {
     @Override
-    public double[] step(Minibatch loss, double[] point, double stepSize, Regularizer regularizer) {
-      return regularizer.prox(Vec.plus(point, -stepSize, loss.tangent(point).gradient()), stepSize);
+    public double[] step(Minibatch loss, Proximity near) {
+      return near.descend(loss.tangent(near.point()).gradient());
     }
-  },
+  }
 
-  /** The tangent, cut off at the loss's infimum, which is zero. */
-  TRUNCATED {
+  /** The tangent, cut off at zero, below which no loss goes. */
+  record Truncated() implements Model {
     @Override
-    public double[] step(Minibatch loss, double[] point, double stepSize, Regularizer regularizer) {
-      return onTwoPlanes(
-          loss.tangent(point),
-          new Minibatch.Tangent(point, 0, new double[point.length]),
-          stepSize,
-          regularizer);
+    public double[] step(Minibatch loss, Proximity near) {
+      return Planes.truncated(loss.tangent(near.point()), near);
     }
-  },
+  }
 
-  /** The larger of the tangents here and at the end of the linear step. */
-  BUNDLE {
+  /** The largest of several tangents, each taken at the end of the step on those before. */
+  record Bundle(int lines) implements Model {
     @Override
-    public double[] step(Minibatch loss, double[] point, double stepSize, Regularizer regularizer) {
-      Minibatch.Tangent here = loss.tangent(point);
-      double[] probe = regularizer.prox(Vec.plus(point, -stepSize, here.gradient()), stepSize);
-      return onTwoPlanes(here, loss.tangent(probe), stepSize, regularizer);
-    }
-  },
-
-  /** The loss itself. */
-  EXACT {
-    @Override
-    public double[] step(Minibatch loss, double[] point, double stepSize, Regularizer regularizer) {
-      if (regularizer.region().isConvex() || loss.isOneDimensional()) {
-        return loss.prox(point, stepSize, regularizer);
+    public double[] step(Minibatch loss, Proximity near) {
+      Planes planes = new Planes(loss.tangent(near.point()), near);
+      for (int line = 1; line < lines; line++) {
+        planes.add(loss.tangent(planes.solution()));
       }
-      // The best support is out of reach, so solve exactly on two good ones.
-      double[] jump =
-          regularizer.project(loss.prox(point, stepSize, regularizer.withoutConstraints()));
-      return better(
-          loss.prox(point, stepSize, regularizer.face(i -> jump[i] != 0)),
-          loss.prox(point, stepSize, regularizer.face(i -> point[i] != 0)),
-          y -> loss.tangent(y).value(),
-          point,
-          stepSize,
-          regularizer);
+      return planes.solution();
     }
-  };
+  }
 
-  /**
-   * Minimises model(y) + regularizer(y) + ‖y − point‖² / (2 stepSize) over the constraints. The
-   * point is feasible.
-   */
-  public abstract double[] step(
-      Minibatch loss, double[] point, double stepSize, Regularizer regularizer);
-
-  /** The step on the maximum of two planes, through its dual: the share that the first one gets. */
-  private static double[] onTwoPlanes(
-      Minibatch.Tangent first, Minibatch.Tangent second, double stepSize, Regularizer regularizer) {
-    double[] point = first.point();
-    double[] onSecond = Vec.plus(point, -stepSize, second.gradient());
-    double[] difference = Vec.minus(first.gradient(), second.gradient());
-    DoubleFunction<double[]> at =
-        share -> regularizer.prox(Vec.plus(onSecond, -stepSize * share, difference), stepSize);
-    if (regularizer.isZero()) {
-      double rate = stepSize * Vec.dot(difference, difference);
-      return at.apply(
-          rate == 0 ? 1 : Vec.clip((first.at(onSecond) - second.at(onSecond)) / rate, 0, 1));
+  /** The loss of the linearised scores. */
+  record Composite() implements Model {
+    @Override
+    public double[] step(Minibatch loss, Proximity near) {
+      return new Exact(false).step(loss.linearised(near.point()), near);
     }
-    Bracket shares =
-        Bracket.narrow(
-            share -> {
-              double[] y = at.apply(share);
-              return second.at(y) - first.at(y);
-            },
-            0,
-            1);
-    return better(
-        at.apply(shares.below()),
-        at.apply(shares.above()),
-        y -> Math.max(first.at(y), second.at(y)),
-        point,
-        stepSize,
-        regularizer);
   }
 
   /**
-   * On a non-convex set the dual's root can be a jump between two supports, so both are compared.
+   * The loss itself.
+   *
+   * @param convexifies whether ρ ‖y − point‖² / 2 is added, for a ρ-weakly convex loss
    */
-  static double[] better(
-      double[] one,
-      double[] other,
-      ToDoubleFunction<double[]> model,
-      double[] point,
-      double stepSize,
-      Regularizer regularizer) {
-    ToDoubleFunction<double[]> cost =
-        y ->
-            model.applyAsDouble(y)
-                + regularizer.value(y)
-                + Vec.squaredDistance(y, point) / (2 * stepSize);
-    return cost.applyAsDouble(one) <= cost.applyAsDouble(other) ? one : other;
+  record Exact(boolean convexifies) implements Model {
+    @Override
+    public double[] step(Minibatch loss, Proximity given) {
+      Proximity near = convexifies ? given.firmer(loss.weakConvexity(), given.point()) : given;
+      Regularizer regularizer = near.regularizer();
+      if (regularizer.region().isConvex() || loss.isOneDimensional()) {
+        return loss.prox(near);
+      }
+      // The best support is out of reach, so solve exactly on two good ones.
+      double[] jump = regularizer.project(loss.prox(near.with(regularizer.withoutConstraints())));
+      return near.better(
+          loss.prox(near.with(regularizer.face(i -> jump[i] != 0))),
+          loss.prox(near.with(regularizer.face(i -> near.point()[i] != 0))),
+          y -> loss.tangent(y).value());
+    }
   }
 }

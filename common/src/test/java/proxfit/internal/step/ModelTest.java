@@ -2,7 +2,6 @@ package proxfit.internal.step;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.ToDoubleFunction;
@@ -23,7 +22,8 @@ class ModelTest {
   private final SplittableRandom random = new SplittableRandom(3);
 
   static Stream<Arguments> modelsAndLosses() {
-    return Arrays.stream(Model.values())
+    return Stream.of(
+            new Model.Tangent(), new Model.Truncated(), new Model.Bundle(2), new Model.Exact(false))
         .flatMap(model -> Formulas.losses().stream().map(loss -> Arguments.of(model, loss)));
   }
 
@@ -64,13 +64,13 @@ class ModelTest {
             y ->
                 regularizer.value(y)
                     + Vec.squaredDistance(y, from) / (2 * stepSize)
-                    + switch (model) {
-                      case LINEAR -> here.at(y);
-                      case TRUNCATED -> Math.max(0, here.at(y));
-                      case BUNDLE -> Math.max(here.at(y), probe.at(y));
-                      case EXACT -> batch.tangent(y).value();
-                    };
-        double[] step = model.step(batch, from, stepSize, regularizer);
+                    + (model instanceof Model.Tangent
+                        ? here.at(y)
+                        : model instanceof Model.Exact
+                            ? batch.tangent(y).value()
+                            : Math.max(
+                                here.at(y), model instanceof Model.Bundle ? probe.at(y) : 0));
+        double[] step = model.step(batch, new Proximity(from, stepSize, regularizer));
         assertThat(Formulas.isFeasible(set, regularizer.coefficients(step, 0))).isTrue();
         for (double distance = 1; distance > 1e-6; distance /= 1.3) {
           double[] rival =
@@ -99,7 +99,9 @@ class ModelTest {
   void theExactStepIsStationary(String loss, int rows, int columns, double stepSize) {
     LocalBatch batch = batch(loss, rows, columns);
     double[] from = random.doubles(columns + 1L, -1, 1).toArray();
-    double[] step = Model.EXACT.step(batch, from, stepSize, Regularizer.none(columns));
+    double[] step =
+        new Model.Exact(false)
+            .step(batch, new Proximity(from, stepSize, Regularizer.none(columns)));
     assertThat(
             Vec.maxAbs(
                 Vec.plus(batch.tangent(step).gradient(), 1 / stepSize, Vec.minus(step, from))))
@@ -113,7 +115,7 @@ class ModelTest {
     for (int trial = 0; trial < 20; trial++) {
       LocalBatch batch = batch("logistic", rows, 6);
       double[] from = regularizer.project(random.doubles(7, -1, 1).toArray());
-      double[] step = Model.EXACT.step(batch, from, 20, regularizer);
+      double[] step = new Model.Exact(false).step(batch, new Proximity(from, 20, regularizer));
       assertThat(Formulas.isFeasible("sparse:2", regularizer.coefficients(step, 0))).isTrue();
       assertThat(batch.tangent(step).value() + Vec.squaredDistance(step, from) / 40)
           .isLessThan(batch.tangent(from).value());

@@ -13,6 +13,8 @@ import org.apache.spark.sql.SparkSession;
 import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.UnusableDataException;
+import proxfit.internal.data.NumberedNames;
+import proxfit.internal.fit.ProblemCheck;
 import proxfit.internal.fit.SettingsCheck;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
@@ -21,6 +23,8 @@ import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
 import proxfit.internal.io.Text;
 import proxfit.internal.loss.Loss;
+import proxfit.internal.predictor.Family;
+import proxfit.internal.predictor.Predictor;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.table.Cells;
 import proxfit.internal.table.Names;
@@ -82,8 +86,18 @@ final class CoefficientsFile {
       FitSettings settings,
       Console console) {
     boolean multiclass = SettingsCheck.loss(settings).orElseThrow().labels() == Loss.Labels.CLASSES;
-    List<String> owners = multiclass ? preparation.target().classes() : List.of("");
-    List<String> terms = preparation.terms();
+    Family family = ProblemCheck.family(settings);
+    Predictor predictor =
+        family
+            .binder()
+            .bind(preparation.width(), multiclass ? preparation.target().classes().size() : 1);
+    List<String> owners =
+        predictor.outputs() == 1
+            ? List.of("")
+            : family.isLinear()
+                ? preparation.target().classes()
+                : new NumberedNames("", 0, predictor.outputs());
+    List<String> terms = predictor.terms(preparation.terms());
     Set<String> gone = new TreeSet<>();
     Set<String> matched = new HashSet<>();
     for (int output = 0; output < owners.size(); output++) {
@@ -110,7 +124,7 @@ final class CoefficientsFile {
     if (matched.isEmpty()) {
       throw new UnusableDataException(
           "--init shares no term"
-              + (multiclass || !byClass.containsKey("") ? " and class" : "")
+              + (owners.size() > 1 || !byClass.containsKey("") ? " and class" : "")
               + " with this model, whose terms are "
               + Text.list(terms)
               + ".");

@@ -61,8 +61,9 @@ final class Console {
                     + Text.count(count, "row")
                     + ", "
                     + Text.quote(column)
-                    + " has a level or index that the fit never saw; it adds nothing to the score,"
-                    + " like the reference level."));
+                    + " has a level or index that the fit never saw; "
+                    + findings.unseenMeans
+                    + "."));
     if (findings.unlabelled > 0) {
       warn(
           "The metrics leave out "

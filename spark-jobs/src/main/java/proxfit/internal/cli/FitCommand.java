@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -32,6 +31,7 @@ import proxfit.Setting;
 import proxfit.UnusableDataException;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.LinearFit;
+import proxfit.internal.fit.ProblemCheck;
 import proxfit.internal.fit.SelectionCheck;
 import proxfit.internal.fit.SettingsCheck;
 import proxfit.internal.io.Checkpoint;
@@ -45,12 +45,10 @@ import proxfit.internal.solver.Journal;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkPartitions;
 import proxfit.internal.table.Holdout;
-import proxfit.internal.table.Missing;
 import proxfit.internal.table.Preparation;
 import proxfit.internal.table.Preparer;
 import proxfit.internal.table.Request;
 import proxfit.internal.table.RowEncoder;
-import proxfit.internal.table.Target;
 import proxfit.ml.TableEncoder;
 
 /** proxfit fit. */
@@ -75,12 +73,7 @@ final class FitCommand implements Callable<Integer> {
   @Nullable Path config;
 
   @Mixin final DataOptions data = new DataOptions();
-
-  @Option(
-      names = "--label",
-      paramLabel = "COLUMN",
-      description = "what to predict: numbers, 0/1, +-1, booleans or text")
-  @Nullable String label;
+  @Mixin final ColumnOptions columns = new ColumnOptions();
 
   @Option(
       names = "--out",
@@ -92,46 +85,10 @@ final class FitCommand implements Callable<Integer> {
   boolean overwrite;
 
   @Option(
-      names = "--features",
-      paramLabel = "A,B",
-      description = "the feature columns; by default all others")
-  List<String> features = new ArrayList<>();
-
-  @Option(names = "--exclude", paramLabel = "A,B", description = "columns that are no features")
-  List<String> excluded = new ArrayList<>();
-
-  @Option(names = "--weight", paramLabel = "COLUMN", description = "row weights")
-  @Nullable String weight;
-
-  @Option(
-      names = "--offset",
-      paramLabel = "COLUMN",
-      description = "added to each row's score, such as a log exposure")
-  @Nullable String offset;
-
-  @Option(
       names = "--fold-column",
       paramLabel = "COLUMN",
       description = "each of its values is one fold of the cross-validation")
   @Nullable String foldColumn;
-
-  @Option(
-      names = "--categorical",
-      paramLabel = "A,B",
-      description = "columns to one-hot encode, though they look like numbers or ids")
-  List<String> categorical = new ArrayList<>();
-
-  @Option(
-      names = "--hash",
-      paramLabel = "A[:N]",
-      description = "a column whose levels are hashed into N terms (default: 65536)")
-  List<String> hashed = new ArrayList<>();
-
-  @Option(
-      names = "--na",
-      paramLabel = "WORD",
-      description = "a word for a missing value, instead of NA, N/A, NaN, null and ?; repeatable")
-  List<String> missingWords = new ArrayList<>();
 
   @Option(
       names = "--holdout",
@@ -175,7 +132,8 @@ final class FitCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     FitSettings settings =
-        SettingOptions.read(requireNonNull(spec)).withListener(console::progress);
+        ProblemCheck.resolve(SettingOptions.read(requireNonNull(spec), SettingOptions.all()))
+            .withListener(console::progress);
     SettingsCheck.check(settings);
     if (foldColumn != null) {
       SelectionCheck.checkFoldColumn(settings);
@@ -205,31 +163,20 @@ final class FitCommand implements Callable<Integer> {
         checkpoint == null ? null : new Checkpoint(checkpoint, Frames.hadoop(spark), console::note);
     Map<String, Map<String, Double>> start =
         init == null ? null : CoefficientsFile.read(spark, init);
-    Table table = data.read(spark, data.source(), console);
-    Request request =
-        new Request(
-            label,
-            weight,
-            offset,
-            foldColumn,
-            features,
-            excluded,
-            categorical,
-            hashed,
-            data.missing == null ? Missing.ERROR : data.missing,
-            missingWords.isEmpty() ? Request.MISSING_WORDS : List.copyOf(missingWords));
     Holdout held = new Holdout(holdout, given.get(Setting.SEED));
-    Preparer.Prepared prepared = new Preparer(table, request).prepare(given, held);
-    prepared.notes().forEach(console::note);
+    Source source = new Source(spark, data, columns, given, foldColumn, held, console);
+    Table table = source.table;
+    Preparer.Prepared prepared = source.prepared;
     Preparation preparation = prepared.preparation();
-    Table test = testData == null ? null : data.read(spark, testData, console);
+    Table test = testData == null ? null : source.read(testData);
     if (test != null) {
       requireUsable(test, preparation);
     }
 
-    FitSettings chosen = withLoss(given, preparation.target());
     FitSettings settings =
-        start == null ? chosen : CoefficientsFile.startFrom(start, preparation, chosen, console);
+        start == null
+            ? source.settings
+            : CoefficientsFile.startFrom(start, preparation, source.settings, console);
     long rows = prepared.rows() - prepared.dropped() - prepared.heldOut();
     console.stage(
         "Fitting " + Text.count(rows, "row") + " and " + Text.count(preparation.width(), "term"));
@@ -244,7 +191,7 @@ final class FitCommand implements Callable<Integer> {
                     settings,
                     Fitter.Purpose.EITHER,
                     journal == null ? Journal.Source.NONE : journal));
-    if (fit.rows() > rows || (weight == null && fit.rows() < rows)) {
+    if (fit.rows() > rows || (columns.weight == null && fit.rows() < rows)) {
       throw new UnusableDataException(
           "The source gave "
               + Text.count(rows, "row")
@@ -284,7 +231,9 @@ final class FitCommand implements Callable<Integer> {
                   Tables.coefficients(fit, preparation.target().classes())));
           destination.writeText(
               Places.child(staging, "summary.json"),
-              List.of(report.json(ownOptions(request), journal == null ? 0 : journal.replayed()))
+              List.of(
+                      report.json(
+                          ownOptions(source.request), journal == null ? 0 : journal.replayed()))
                   .iterator());
           destination.writeText(
               Places.child(staging, "report.html"), List.of(FitPage.of(report.view())).iterator());
@@ -311,21 +260,6 @@ final class FitCommand implements Callable<Integer> {
               + Text.quote(preparation.target().column())
               + " to measure the fit on.");
     }
-  }
-
-  private FitSettings withLoss(FitSettings settings, Target target) {
-    if (SettingsCheck.loss(settings).isPresent()) {
-      return settings;
-    }
-    int classes = target.classes().size();
-    String loss = classes == 0 ? "squared" : classes == 2 ? "logistic" : "softmax";
-    console.note(
-        "The label holds "
-            + (classes == 0 ? "numbers" : classes + " classes")
-            + ", so the loss is "
-            + loss
-            + "; --loss chooses another.");
-    return settings.with(Setting.LOSS, loss);
   }
 
   /** Spark's properties stay out, since they may hold secrets. */

@@ -38,6 +38,8 @@ record FitReport(
     summary.put("converged", fit.converged());
     summary.put("stopReason", fit.stopReason());
     fit.optimalityGap().ifPresent(gap -> summary.put("optimalityGap", gap));
+    fit.stationarity().ifPresent(norm -> summary.put("stationarity", norm));
+    fit.valueAtRisk().ifPresent(value -> summary.put("valueAtRisk", value));
     summary.put("rows", fit.rows());
     summary.put("rowsRead", prepared.rows());
     summary.put("droppedRows", prepared.dropped());

@@ -67,7 +67,7 @@ public final class Main {
       }
       if (!parsed.hasSubcommand()) {
         throw new InvalidSettingsException(
-            "Give a command, fit or predict; 'proxfit --help' says more.");
+            "Give a command, fit, predict, sweep or generate; 'proxfit --help' says more.");
       }
       return (Integer) ((Callable<?>) parsed.subcommand().commandSpec().userObject()).call();
     } catch (Exception | OutOfMemoryError failure) {
@@ -95,9 +95,15 @@ public final class Main {
 
   private static CommandLine commandLine(Console console, PrintWriter out) {
     CommandLine fit = new CommandLine(new FitCommand(console));
-    SettingOptions.addTo(fit.getCommandSpec());
+    SettingOptions.addTo(fit.getCommandSpec(), SettingOptions.all());
+    CommandLine sweep = new CommandLine(new SweepCommand(console));
+    SettingOptions.addTo(sweep.getCommandSpec(), SweepCommand.SHARED);
     CommandLine main =
-        new CommandLine(new Main()).addSubcommand(fit).addSubcommand(new PredictCommand(console));
+        new CommandLine(new Main())
+            .addSubcommand(fit)
+            .addSubcommand(new PredictCommand(console))
+            .addSubcommand(sweep)
+            .addSubcommand(new GenerateCommand(console));
     main.getCommandSpec()
         .version(
             "proxfit "

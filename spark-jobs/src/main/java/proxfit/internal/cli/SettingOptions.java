@@ -1,7 +1,6 @@
 package proxfit.internal.cli;
 
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import proxfit.FitSettings;
@@ -13,8 +12,8 @@ import proxfit.internal.io.Text;
 final class SettingOptions {
   private SettingOptions() {}
 
-  static void addTo(CommandSpec command) {
-    for (Setting<?> setting : flags()) {
+  static void addTo(CommandSpec command, List<Setting<?>> flags) {
+    for (Setting<?> setting : flags) {
       boolean flag = setting.type() == Boolean.class;
       String fallback =
           setting
@@ -40,20 +39,20 @@ final class SettingOptions {
     }
   }
 
-  static FitSettings read(CommandSpec command) {
+  static FitSettings read(CommandSpec command, List<Setting<?>> flags) {
     FitSettings settings = FitSettings.defaults();
-    for (Setting<?> setting : flags()) {
+    for (Setting<?> setting : flags) {
       Object value = command.findOption("--" + setting.name()).getValue();
       settings =
           setting == Setting.REG && value instanceof String text
               ? withReg(settings, text)
-              : with(settings, setting, value);
+              : value == null ? settings : settings.withValue(setting, value);
     }
     return settings;
   }
 
   /** The one setting that is no flag is spelled --reg auto. */
-  private static List<Setting<?>> flags() {
+  static List<Setting<?>> all() {
     return Setting.all().stream().filter(setting -> setting != Setting.AUTO_REG).toList();
   }
 
@@ -66,10 +65,5 @@ final class SettingOptions {
       throw new InvalidSettingsException(
           "--reg must be a number or auto, but is " + Text.quote(text) + ".");
     }
-  }
-
-  private static <T> FitSettings with(
-      FitSettings settings, Setting<T> setting, @Nullable Object value) {
-    return value == null ? settings : settings.with(setting, setting.type().cast(value));
   }
 }

@@ -17,10 +17,12 @@ import org.jspecify.annotations.Nullable;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
 import proxfit.internal.data.Blocks;
+import proxfit.internal.data.NumberedNames;
 import proxfit.internal.io.Table;
 import proxfit.internal.loss.Loss;
 import proxfit.internal.loss.Losses;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.predictor.Family;
 import proxfit.internal.spark.InOrder;
 import proxfit.internal.table.Feature;
 import proxfit.internal.table.Missing;
@@ -42,6 +44,8 @@ final class TableModel implements Serializable {
   private final Transformer model;
   private final String lossName;
   private final Loss loss;
+  private final boolean ids;
+  private final int atoms;
 
   /** What scoring some rows found. */
   static final class Findings implements Serializable {
@@ -54,7 +58,13 @@ final class TableModel implements Serializable {
     long filledCells;
     long unlabelled;
 
-    Findings(String loss) {
+    final String unseenMeans;
+
+    Findings(String loss, boolean ids) {
+      unseenMeans =
+          ids
+              ? "it gets the mean factors of its kind"
+              : "it adds nothing to the score, like the reference level";
       metrics = new Metrics(loss);
     }
 
@@ -92,6 +102,12 @@ final class TableModel implements Serializable {
           "The model keeps means for a vector column only if it was fitted with --missing mean.");
     }
     model = stages[1];
+    Family family = Family.parse(params.getProblem());
+    ids = family.has(Family.Trait.IDS);
+    atoms =
+        family.has(Family.Trait.UNIT_OUTPUTS)
+            ? ((ProxRegressionModel) model).coefficientMatrix().numRows()
+            : 0;
     lossName = params.getLoss();
     loss = Losses.parse(lossName);
   }
@@ -100,7 +116,8 @@ final class TableModel implements Serializable {
     return preparation;
   }
 
-  private record Prediction(double[] scores, double value, double[] probabilities) {}
+  /** The details are the probabilities of the classes, or a code. */
+  private record Prediction(double[] scores, double value, double[] details) {}
 
   private Prediction predict(RowEncoder.Encoded row) {
     if (model instanceof ProxClassificationModel classifier) {
@@ -111,7 +128,10 @@ final class TableModel implements Serializable {
           loss.hasProbabilities() ? classifier.raw2probability(raw).toArray() : new double[0]);
     }
     double score = ((ProxRegressionModel) model).predictLink(row.vector(), row.offset());
-    return new Prediction(new double[] {score}, loss.mean(score), new double[0]);
+    return new Prediction(
+        new double[] {score},
+        loss.mean(score),
+        atoms == 0 ? new double[0] : ((ProxRegressionModel) model).code(row.vector()).toArray());
   }
 
   Findings examine(StructType schema, JavaRDD<Row> rows) {
@@ -119,13 +139,13 @@ final class TableModel implements Serializable {
     return InOrder.reduce(
             rows.mapPartitions(
                 own -> {
-                  Findings findings = new Findings(lossName);
+                  Findings findings = new Findings(lossName, ids);
                   RowEncoder.Encoded encoded = new RowEncoder.Encoded();
                   own.forEachRemaining(row -> examine(row, encoder, encoded, findings));
                   return List.of(findings).iterator();
                 }),
             Findings::merge)
-        .orElseGet(() -> new Findings(lossName));
+        .orElseGet(() -> new Findings(lossName, ids));
   }
 
   private void examine(Row row, RowEncoder encoder, RowEncoder.Encoded encoded, Findings findings) {
@@ -157,17 +177,18 @@ final class TableModel implements Serializable {
   /** The columns that scoring adds. */
   List<StructField> outputFields(String prefix, boolean asText) {
     Target target = preparation.target();
-    Stream<String> classes = loss.hasProbabilities() ? target.classes().stream() : Stream.empty();
+    Stream<String> details =
+        loss.hasProbabilities()
+            ? target.classes().stream().map(name -> "probability_" + name)
+            : new NumberedNames("code_", 0, atoms).stream();
     return Stream.concat(
             Stream.of(
                 DataTypes.createStructField(
                     prefix + "prediction",
                     asText && target.hasClasses() ? DataTypes.StringType : target.predictionType(),
                     true)),
-            classes.map(
-                name ->
-                    DataTypes.createStructField(
-                        prefix + "probability_" + name, DataTypes.DoubleType, true)))
+            details.map(
+                name -> DataTypes.createStructField(prefix + name, DataTypes.DoubleType, true)))
         .toList();
   }
 
@@ -195,8 +216,8 @@ final class TableModel implements Serializable {
                           !target.hasClasses()
                               ? prediction.value
                               : asText ? target.classes().get(number) : target.typed(number);
-                      for (int k = 0; k < prediction.probabilities.length; k++) {
-                        cells[row.size() + 1 + k] = prediction.probabilities[k];
+                      for (int k = 0; k < prediction.details.length; k++) {
+                        cells[row.size() + 1 + k] = prediction.details[k];
                       }
                     }
                     return RowFactory.create(cells);

@@ -19,7 +19,7 @@ import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import proxfit.UnusableDataException;
-import proxfit.internal.fit.NumberedNames;
+import proxfit.internal.data.NumberedNames;
 
 /**
  * How a CSV file is laid out, as far as its start shows.

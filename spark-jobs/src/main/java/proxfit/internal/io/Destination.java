@@ -31,7 +31,14 @@ public final class Destination {
 
   private static final Pattern OWN_FILES =
       Pattern.compile(
-          "coefficients\\.csv|summary\\.json|report\\.html|path\\.csv|model|part-.*|_SUCCESS|_PROXFIT|\\..*\\.crc|\\.DS_Store");
+          String.join(
+              "|",
+              "(coefficients|path|sweep|truth)\\.csv",
+              "summary\\.json",
+              "report\\.html",
+              "model|data|part-.*",
+              "_SUCCESS|_PROXFIT",
+              "\\..*\\.crc|\\.DS_Store"));
   private static final long ABANDONED_MILLIS = TimeUnit.DAYS.toMillis(2);
 
   /** Writes a file or folder at the given path. */
@@ -129,7 +136,12 @@ public final class Destination {
       throw new InvalidSettingsException(name + " exists; give --overwrite to replace it.");
     }
     List<String> foreign =
-        entries.stream().filter(entry -> !OWN_FILES.matcher(entry).matches()).toList();
+        entries.stream()
+            .filter(
+                entry ->
+                    !OWN_FILES.matcher(entry).matches()
+                        || (entry.equals("data") && !entries.contains("truth.csv")))
+            .toList();
     if (!foreign.isEmpty()) {
       throw new InvalidSettingsException(
           name

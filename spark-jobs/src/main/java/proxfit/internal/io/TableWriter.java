@@ -71,7 +71,7 @@ public record TableWriter(Format format, boolean oneFile, char delimiter) {
         });
   }
 
-  private void writeParts(SparkSession spark, StructType schema, JavaRDD<Row> rows, Path folder) {
+  public void writeParts(SparkSession spark, StructType schema, JavaRDD<Row> rows, Path folder) {
     if (format != Format.CSV) {
       spark.createDataFrame(rows, schema).write().format(format.label()).save(folder.toString());
       return;

@@ -55,6 +55,9 @@ public final class Metrics implements Serializable {
     rows++;
     weight += rowWeight;
     losses += rowWeight * loss.evaluate(label, scores, new double[scores.length]);
+    if (loss.labels() == Loss.Labels.IGNORED) {
+      return;
+    }
     if (loss.isClassification()) {
       addClass(label, rowWeight, scores, prediction);
       return;
@@ -124,7 +127,7 @@ public final class Metrics implements Serializable {
     if (loss.isClassification()) {
       values.put("accuracy", hits / weight);
       values.put("auc", scoreCounts.areaUnderCurve());
-    } else {
+    } else if (loss.labels() != Loss.Labels.IGNORED) {
       values.put("rmse", Math.sqrt(squaredErrors / weight));
       values.put("mae", absoluteErrors / weight);
       values.put("r2", 1 - squaredErrors / labels.squares()[0]);

@@ -8,32 +8,46 @@ import java.util.stream.IntStream;
 import org.apache.spark.ml.linalg.DenseVector;
 import org.apache.spark.ml.linalg.Matrices;
 import org.apache.spark.ml.linalg.Matrix;
+import org.apache.spark.ml.linalg.SparseVector;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
+import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
 import proxfit.internal.data.RowView;
+import proxfit.internal.fit.LinearFit;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Loss;
 import proxfit.internal.loss.Losses;
+import proxfit.internal.predictor.Binding;
 import proxfit.internal.spark.Frames;
 
-/** A fitted linear model as it is saved and sent to executors. */
+/** A fitted model as it is saved and sent to executors. */
 public final class Scorer implements Serializable {
   private static final long serialVersionUID = 1L;
 
   @JsonProperty private final String loss;
   @JsonProperty private final double[][] coefficients;
   @JsonProperty private final double[] intercepts;
+
+  /** Null for a linear model. */
+  @JsonProperty
+  @com.fasterxml.jackson.annotation.JsonInclude(
+      com.fasterxml.jackson.annotation.JsonInclude.Include.NON_NULL)
+  private final @Nullable Binding binding;
+
   private final Loss function;
+  private final @Nullable NonLinear nonLinear;
+  private boolean offsetIsLastFeature;
 
   @JsonCreator
   Scorer(
       @JsonProperty(value = "loss", required = true) String loss,
       @JsonProperty(value = "coefficients", required = true) double[][] coefficients,
-      @JsonProperty(value = "intercepts", required = true) double[] intercepts) {
+      @JsonProperty(value = "intercepts", required = true) double[] intercepts,
+      @JsonProperty("binding") @Nullable Binding binding) {
     if (coefficients.length == 0
         || coefficients.length != intercepts.length
         || Arrays.stream(coefficients).anyMatch(row -> row.length != coefficients[0].length)) {
@@ -42,24 +56,42 @@ public final class Scorer implements Serializable {
     this.loss = loss;
     this.coefficients = coefficients;
     this.intercepts = intercepts;
+    this.binding = binding;
     function = Losses.parse(loss);
+    nonLinear = binding == null ? null : new NonLinear(binding, coefficients, intercepts);
   }
 
   public static Scorer of(FitResult fit) {
     return new Scorer(
         fit.settings().get(Setting.LOSS),
         IntStream.range(0, fit.outputs()).mapToObj(fit::coefficients).toArray(double[][]::new),
-        Vec.generate(fit.outputs(), fit::intercept));
+        Vec.generate(fit.outputs(), fit::intercept),
+        fit instanceof LinearFit own && !own.binding().family().isLinear() ? own.binding() : null);
   }
 
-  /** The same model with one more feature, whose coefficient is 1. */
+  /** The same model, for vectors whose last entry is the offset. */
   public Scorer withOffsetFeature() {
-    return new Scorer(
-        loss,
-        Arrays.stream(coefficients)
-            .map(row -> Vec.generate(row.length + 1, j -> j < row.length ? row[j] : 1))
-            .toArray(double[][]::new),
-        intercepts);
+    Scorer copy = new Scorer(loss, coefficients, intercepts, binding);
+    copy.offsetIsLastFeature = true;
+    return copy;
+  }
+
+  /** The number of scores of a row. */
+  public int scoreCount() {
+    return binding == null ? outputs() : binding.scores();
+  }
+
+  /** The atoms of a dictionary; 0 for any other model. */
+  public int atoms() {
+    return nonLinear == null ? 0 : nonLinear.atoms();
+  }
+
+  public double[] code(Vector features) {
+    if (nonLinear == null || atoms() == 0) {
+      throw new IllegalStateException("Only a dictionary has codes.");
+    }
+    requireWidth(features.size());
+    return nonLinear.code(features.toArray());
   }
 
   public int outputs() {
@@ -67,19 +99,19 @@ public final class Scorer implements Serializable {
   }
 
   public int features() {
-    return coefficients[0].length;
+    return binding == null ? coefficients[0].length : binding.inputs();
   }
 
   /** The number of classes, or 0 for a regression. */
   public int classes() {
-    return function.isClassification() ? Math.max(2, outputs()) : 0;
+    return function.isClassification() ? Math.max(2, scoreCount()) : 0;
   }
 
   /** Throws unless the loss is defined at this label. */
   public double checkedLabel(double label) {
     boolean allowed =
         switch (function.labels()) {
-          case REAL -> true;
+          case REAL, IGNORED -> true;
           case NON_NEGATIVE -> label >= 0;
           case POSITIVE -> label > 0;
           case BINARY, CLASSES -> label >= 0 && label < classes() && label == Math.rint(label);
@@ -112,7 +144,8 @@ public final class Scorer implements Serializable {
   private void requireOneScore() {
     if (outputs() > 1) {
       throw new IllegalStateException(
-          "This model has a vector for each class; use coefficientMatrix and interceptVector.");
+          "This model has a vector for each class or component; use coefficientMatrix and"
+              + " interceptVector.");
     }
   }
 
@@ -122,7 +155,7 @@ public final class Scorer implements Serializable {
 
   public Matrix matrix() {
     return Matrices.dense(
-            features(),
+            coefficients[0].length,
             outputs(),
             Arrays.stream(coefficients).flatMapToDouble(Arrays::stream).toArray())
         .transpose();
@@ -133,16 +166,31 @@ public final class Scorer implements Serializable {
   }
 
   public double[] scores(Vector features, double offset) {
-    return scores(Frames.view(features, new RowView()), features.size(), offset);
+    if (!offsetIsLastFeature) {
+      return scores(Frames.view(features, new RowView()), features.size(), offset);
+    }
+    // The offset is always stored, and so is the last entry.
+    SparseVector extended = (SparseVector) features;
+    int stored = extended.indices().length - 1;
+    return scores(
+        new RowView().sparse(extended.indices(), 0, extended.values(), 0, stored),
+        features.size() - 1,
+        extended.values()[stored]);
   }
 
-  public double[] scores(RowView row, int size, double offset) {
+  private void requireWidth(int size) {
     if (size != features()) {
       throw new UnusableDataException(
           "The model has " + features() + " features, but a row has " + size + ".");
     }
+  }
+
+  public double[] scores(RowView row, int size, double offset) {
+    requireWidth(size);
     double[] scores =
-        Vec.generate(outputs(), k -> row.dot(coefficients[k], 0) + intercepts[k] + offset);
+        nonLinear != null
+            ? nonLinear.scores(row, offset)
+            : Vec.generate(outputs(), k -> row.dot(coefficients[k], 0) + intercepts[k] + offset);
     if (!Double.isFinite(Vec.maxAbs(scores))) {
       throw new UnusableDataException("A row to score has a feature that is NaN or infinite.");
     }
@@ -158,7 +206,7 @@ public final class Scorer implements Serializable {
       throw new InvalidSettingsException("The loss " + loss + " gives no probabilities.");
     }
     double[] values = raw.values();
-    if (outputs() > 1) {
+    if (scoreCount() > 1) {
       Losses.softmax(values);
     } else {
       Arrays.setAll(values, k -> function.mean(values[k]));

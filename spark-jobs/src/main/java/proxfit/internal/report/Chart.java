@@ -67,14 +67,26 @@ public final class Chart {
     return this;
   }
 
+  private List<String> legend() {
+    return names.stream().filter(name -> !name.isEmpty()).limit(COLOURS).toList();
+  }
+
+  private int legendColumns() {
+    return legend().stream().allMatch(name -> name.length() <= 17) ? 3 : 2;
+  }
+
+  int height() {
+    return BOTTOM + 46 + 16 * ((legend().size() + legendColumns() - 1) / legendColumns());
+  }
+
   public String svg() {
     List<double[]> all = series.stream().flatMap(each -> Arrays.stream(each.points)).toList();
     Axis x = new Axis(all.stream().mapToDouble(point -> point[0]), logX, LEFT, RIGHT);
     Axis y =
         new Axis(
             all.stream().flatMapToDouble(point -> Arrays.stream(point).skip(1)), logY, BOTTOM, TOP);
-    List<String> named = names.stream().filter(name -> !name.isEmpty()).limit(COLOURS).toList();
-    int columns = named.stream().allMatch(name -> name.length() <= 16) ? 3 : 2;
+    List<String> named = legend();
+    int columns = legendColumns();
     Map<String, Object> values =
         new HashMap<>(
             Map.of(
@@ -89,7 +101,7 @@ public final class Chart {
                 "yTicks",
                 y.ticks(),
                 "height",
-                BOTTOM + 46 + 16 * ((named.size() + columns - 1) / columns),
+                height(),
                 "rule",
                 x.shows(rule) ? x.pixel(rule) : ""));
     values.put(

@@ -22,16 +22,26 @@ final class FitCharts {
   static List<Chart> convergence(LinearFit fit) {
     double scale = fit.objective() == 0 ? 1 : Math.abs(fit.objective());
     // A search tries many supports, and only its best so far is progress.
-boolean searches = fit.settings().get(Setting.METHOD).equals("auto") && !fit.stopReason().equals("optimal");
-double[][] points = fit.trace().history().stream().map(report -> new double[] {report.passes(), Math.max(1e-16, Math.abs(report.objective() - fit.objective()) / scale)}).toArray(double[][]::new);
-for (int i = 1; i < points.length && searches; i++) { points[i][1] = Math.min(points[i][1], points[i - 1][1]); }
-return points.length < 2
+    boolean searches =
+        fit.settings().get(Setting.METHOD).equals("auto")
+            && fit.stopReason().equals("local-optimum")
+            && fit.binding().family().isLinear();
+    double[][] points =
+        fit.trace().history().stream()
+            .map(
+                report ->
+                    new double[] {
+                      report.passes(),
+                      Math.max(1e-16, Math.abs(report.objective() - fit.objective()) / scale)
+                    })
+            .toArray(double[][]::new);
+    for (int i = 1; i < points.length && searches; i++) {
+      points[i][1] = Math.min(points[i][1], points[i - 1][1]);
+    }
+    return points.length < 2
         ? List.of()
         : List.of(
-            new Chart(
-                    "Convergence",
-                    "passes over the rows",
-                    "objective ÷ final objective − 1")
+            new Chart("Convergence", "passes over the rows", "objective ÷ final objective − 1")
                 .logarithmic(false, true)
                 .add("", Chart.Mark.LINE, points)
                 .add("", Chart.Mark.DOTS, points));
@@ -55,11 +65,13 @@ return points.length < 2
     List<Chart> charts = new ArrayList<>();
     if (!Double.isNaN(path.get(0).validationLoss())) {
       double[][] means = curve.apply(i -> path.get(i).validationLoss());
-double lowest = path.stream().mapToDouble(PathPoint::validationLoss).min().orElseThrow();
-boolean steep = lowest > 0 && path.stream().anyMatch(point -> point.validationLoss() > 4 * lowest);
+      double lowest = path.stream().mapToDouble(PathPoint::validationLoss).min().orElseThrow();
+      boolean steep =
+          lowest > 0 && path.stream().anyMatch(point -> point.validationLoss() > 4 * lowest);
       charts.add(
           blank
-              .apply("Validation loss, ± one standard error", "mean loss of held-out folds").logarithmic(view.pathOfPenalties(), steep)
+              .apply("Validation loss, ± one standard error", "mean loss of held-out folds")
+              .logarithmic(view.pathOfPenalties(), steep)
               .add(
                   "",
                   Chart.Mark.BAND,

@@ -41,7 +41,10 @@ public final class FitPage {
     values.put("termNotes", sentences(view.termNotes()));
     values.put("tested", !fit.estimates().isEmpty());
     values.put("intervals", view.intervals());
-    addCoefficients(view, values);
+    values.put("listed", view.listsCoefficients());
+    if (view.listsCoefficients()) {
+      addCoefficients(view, values);
+    }
     List<Chart> charts = new ArrayList<>(FitCharts.path(view));
     List<Map.Entry<String, Metrics>> measured =
         view.metrics().entrySet().stream().filter(entry -> entry.getValue().rows() > 0).toList();

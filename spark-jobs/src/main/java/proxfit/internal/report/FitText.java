@@ -30,7 +30,14 @@ public final class FitText {
             List.of(view.title() + ": " + view.objective(), view.size(), view.ending()));
     view.choice().ifPresent(lines::add);
     lines.add("");
-    lines.addAll(coefficients(view));
+    lines.addAll(
+        view.listsCoefficients()
+            ? coefficients(view)
+            : List.of(
+                "  coefficients.csv has the "
+                    + Text.count(
+                        (long) view.fit().outputs() * view.fit().featureNames().size(), "parameter")
+                    + "."));
     lines.addAll(view.termNotes());
     lines.add("");
     int left = view.metrics().size();

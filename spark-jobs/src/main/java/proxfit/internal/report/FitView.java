@@ -13,7 +13,9 @@ import proxfit.Setting;
 import proxfit.internal.fit.LinearFit;
 import proxfit.internal.io.Text;
 import proxfit.internal.kernel.Vec;
+import proxfit.internal.loss.Losses;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.predictor.Family;
 
 /**
  * A finished fit, and the sentences that every account of it shares.
@@ -31,13 +33,22 @@ public record FitView(
     List<String> termNotes) {
   private static final Map<String, String> ENDINGS =
       Map.of(
-          "optimal", "Converged to the optimum",
-          "local-optimum", "Converged to the best fit that the search found",
-          "objective-change", "Stopped when the objective had settled",
-          "iterations", "Took the steps that were asked for",
-          "max-passes", "NOT CONVERGED: stopped at the limit of passes",
-          "stalled", "NOT CONVERGED: stopped by rounding error",
-          "separable", "NOT CONVERGED: the classes are separable");
+          "optimal",
+          "Converged to the optimum",
+          "local-optimum",
+          "Converged to the best fit that the search found",
+          "objective-change",
+          "Stopped when the objective had settled",
+          "noise-level",
+          "Converged to well within the noise",
+          "iterations",
+          "Took the steps that were asked for",
+          "max-passes",
+          "NOT CONVERGED: stopped at the limit of passes",
+          "stalled",
+          "NOT CONVERGED: stopped by rounding error",
+          "separable",
+          "NOT CONVERGED: the classes are separable");
 
   private static final Map<String, String> METRIC_NAMES =
       Map.of(
@@ -69,23 +80,44 @@ public record FitView(
 
   /** With this many significant digits, and no zeros that say nothing. */
   public static String number(double value, int digits) {
-    if (Math.abs(value) >= 1 && Math.abs(value) < 1e6) { return new java.math.BigDecimal(value).round(new java.math.MathContext(digits)).stripTrailingZeros().toPlainString(); }
- return value == 0 ? "0" : String.format(Locale.ROOT, "%." + digits + "g", value)
+    if (Math.abs(value) >= 1 && Math.abs(value) < 1e6) {
+      return new java.math.BigDecimal(value)
+          .round(new java.math.MathContext(digits))
+          .stripTrailingZeros()
+          .toPlainString();
+    }
+    return value == 0
+        ? "0"
+        : String.format(Locale.ROOT, "%." + digits + "g", value)
             .replaceFirst("(\\.\\d*?)0+(e|$)", "$1$2")
             .replaceFirst("\\.(e|$)", "$1");
   }
 
   String title() {
-    return "Model of "
-        + Text.quote(label)
-        + (classes.size() == 2 && fit.outputs() == 1
-            ? " (" + Text.quote(classes.get(1)) + " against " + Text.quote(classes.get(0)) + ")"
-            : "");
+    return fit.binding().family().has(Family.Trait.UNLABELLED)
+        ? "Solution"
+        : "Model of "
+            + Text.quote(label)
+            + (classes.size() == 2 && fit.outputs() == 1
+                ? " (" + Text.quote(classes.get(1)) + " against " + Text.quote(classes.get(0)) + ")"
+                : "");
   }
 
   String objective() {
     FitSettings settings = fit.settings();
-    List<String> terms = new ArrayList<>(List.of(settings.get(Setting.LOSS) + " loss"));
+    List<String> terms = new ArrayList<>();
+    if (settings.isChanged(Setting.PROBLEM)) {
+      terms.add(settings.get(Setting.PROBLEM));
+    }
+    if (!settings.get(Setting.LOSS).equals(Losses.VALUE)) {
+      terms.add(
+          settings.get(Setting.LOSS)
+              + " loss"
+              + settings
+                  .find(Setting.CVAR)
+                  .map(level -> " beyond its quantile " + level)
+                  .orElse(""));
+    }
     if (settings.get(Setting.REG) > 0) {
       terms.add(
           "reg "
@@ -94,7 +126,12 @@ public record FitView(
               + settings.get(Setting.L1_RATIO));
     }
     terms.addAll(List.of(settings.get(Setting.CONSTRAINTS)));
-    terms.add("method " + settings.get(Setting.METHOD));
+    terms.add(
+        "method "
+            + settings.get(Setting.METHOD)
+            + (settings.isChanged(Setting.GEOMETRY)
+                ? " in the geometry " + settings.get(Setting.GEOMETRY)
+                : ""));
     return String.join(", ", terms);
   }
 
@@ -110,11 +147,18 @@ public record FitView(
 
   String ending() {
     return String.format(
-        Locale.ROOT,
-        "%s: objective %.8g after %.1f passes",
-        ENDINGS.get(fit.stopReason()),
-        fit.objective(),
-        fit.passes());
+            Locale.ROOT,
+            "%s: objective %.8g after %.1f passes",
+            ENDINGS.get(fit.stopReason()),
+            fit.objective(),
+            fit.passes())
+        + (fit.valueAtRisk().isPresent()
+            ? "; value-at-risk " + number(fit.valueAtRisk().orElseThrow(), 6)
+            : "")
+        + (fit.stationarity().isPresent()
+            ? "; the Moreau envelope's gradient has the norm "
+                + number(fit.stationarity().orElseThrow(), 2)
+            : "");
   }
 
   boolean pathOfPenalties() {
@@ -161,6 +205,13 @@ public record FitView(
         + " standard errors and "
         + number(100 * fit.settings().get(Setting.CONFIDENCE), 6)
         + "% intervals";
+  }
+
+  /** Single weights of a network, and factors of ids, mean nothing by themselves. */
+  boolean listsCoefficients() {
+    Family family = fit.binding().family();
+    return !family.has(Family.Trait.IDS)
+        && (family.isLinear() || !family.has(Family.Trait.CLASSES));
   }
 
   /** The columns with a non-zero coefficient. */

@@ -7,7 +7,9 @@ import com.samskivert.mustache.Mustache;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 
 /** Fills the templates beside this class. They escape every value but those in triple braces. */
 public final class Templates {
@@ -23,7 +25,37 @@ public final class Templates {
 
   /** A self-contained page around this body. */
   public static String page(String title, String bodyTemplate, Map<String, ?> values) {
-    return fill("page.html", Map.of("title", title, "body", fill(bodyTemplate, values)));
+    return fill(
+        "page.html",
+        Map.of("title", title, "style", read("style.css"), "body", fill(bodyTemplate, values)));
+  }
+
+  /** Charts side by side, as an SVG file of its own. */
+  public static String figure(List<Chart> charts, int columns) {
+    int height = charts.stream().mapToInt(Chart::height).max().orElse(0) + 12;
+    return fill(
+        "figure.svg",
+        Map.of(
+            "width",
+            450 * columns,
+            "height",
+            height * ((charts.size() + columns - 1) / columns),
+            "style",
+            read("style.css"),
+            "panels",
+            IntStream.range(0, charts.size())
+                .mapToObj(
+                    i ->
+                        Map.of(
+                            "x",
+                            5 + i % columns * 450,
+                            "y",
+                            5 + i / columns * height,
+                            "tall",
+                            charts.get(i).height(),
+                            "chart",
+                            charts.get(i).svg()))
+                .toList()));
   }
 
   /**

@@ -32,20 +32,23 @@ public final class Frames {
     return Arrays.asList(dataset.columns()).contains(name) ? exactly(name) : functions.col(name);
   }
 
-  /** A numeric column as doubles. */
-  public static Column number(Dataset<?> dataset, String name) {
-    DataType type;
+  /** Throws if there is no such column. */
+  static DataType type(Dataset<?> dataset, String name) {
     try {
       // Asking Spark to resolve the name costs an analysis of the plan.
-      type =
-          (Arrays.asList(dataset.columns()).contains(name)
-                  ? dataset.schema().apply(name)
-                  : dataset.select(name).schema().fields()[0])
-              .dataType();
+      return (Arrays.asList(dataset.columns()).contains(name)
+              ? dataset.schema().apply(name)
+              : dataset.select(name).schema().fields()[0])
+          .dataType();
     } catch (Exception e) {
       throw new InvalidSettingsException(
           "There is no column '" + name + "' among " + String.join(", ", dataset.columns()) + ".");
     }
+  }
+
+  /** A numeric column as doubles. */
+  public static Column number(Dataset<?> dataset, String name) {
+    DataType type = type(dataset, name);
     if (!(type instanceof NumericType)) {
       throw new InvalidSettingsException(
           "The column '" + name + "' must hold numbers, but holds " + type.simpleString() + ".");

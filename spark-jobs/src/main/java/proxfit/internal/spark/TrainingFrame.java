@@ -73,6 +73,13 @@ public final class TrainingFrame {
         blocks(), partitions -> Fitter.fit(partitions, features, settings, purpose));
   }
 
+  static double number(InternalRow row, int field, String role) {
+    if (row.isNullAt(field)) {
+      throw new UnusableDataException("A row's " + role + " is null.");
+    }
+    return row.getDouble(field);
+  }
+
   private static final class Packer extends BlockPacker<InternalRow> {
     // The fields of a vector as Spark stores it.
     private static final int TYPE = 0;
@@ -93,13 +100,6 @@ public final class TrainingFrame {
       this.foldField = foldField;
       this.weightField = weightField;
       this.offsetField = offsetField;
-    }
-
-    private static double number(InternalRow row, int field, String role) {
-      if (row.isNullAt(field)) {
-        throw new UnusableDataException("A row's " + role + " is null.");
-      }
-      return row.getDouble(field);
     }
 
     @Override

@@ -28,6 +28,7 @@ import proxfit.internal.io.Format;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.Text;
 import proxfit.internal.kernel.Vec;
+import proxfit.internal.predictor.Family;
 
 /** Decides, from one scan, how each column is to be encoded. */
 public final class Preparer {
@@ -70,10 +71,15 @@ public final class Preparer {
 
   /** Checks the request against the schema, and reads no rows. */
   public Preparer(Table table, Request request) {
+    boolean unlabelled = request.family().has(Family.Trait.UNLABELLED);
+    if (unlabelled && request.label() != null) {
+      throw new InvalidSettingsException(
+          "The problem " + request.family().spec().text() + " has no label; leave --label out.");
+    }
     this.table = table;
     this.request = request;
     names = new Names(table.schema());
-    if (request.label() == null && table.format() != Format.LIBSVM) {
+    if (!unlabelled && request.label() == null && table.format() != Format.LIBSVM) {
       throw new InvalidSettingsException(
           "--label is missing; it names one of the columns "
               + Text.list(List.of(table.schema().fieldNames()))
@@ -81,7 +87,7 @@ public final class Preparer {
     }
     Set<Integer> roles = new LinkedHashSet<>();
     addRole(
-        request.label() == null ? "label" : request.label(),
+        unlabelled ? Request.NO_LABEL : request.label() == null ? "label" : request.label(),
         "--label",
         LabelSummary.MAX_CLASSES,
         roles);
@@ -92,6 +98,17 @@ public final class Preparer {
         names.givenAll(request.categorical(), "--categorical").boxed().collect(Collectors.toSet());
     request.hashed().forEach(this::addHashed);
     features = chooseFeatures(roles);
+    if (request.family().has(Family.Trait.IDS)) {
+      if (features.size() != 2
+          || !buckets.isEmpty()
+          || features.stream().anyMatch(j -> cells(j).holdsVectors())) {
+        throw new InvalidSettingsException(
+            "A matrix needs two features, the ids of an entry's row and column, but has "
+                + Text.list(features.stream().map(j -> cells(j).name()).toList())
+                + "; name them with --features.");
+      }
+      categorical.addAll(features);
+    }
     features.forEach(
         j ->
             subjects.add(
@@ -206,8 +223,9 @@ public final class Preparer {
     for (int f = 0; f < features.size(); f++) {
       // Without an intercept, the first text column needs a term for every level.
       boolean needsReference =
-          settings.get(Setting.INTERCEPT)
-              || encoded.stream().anyMatch(Feature.Categorical.class::isInstance);
+          !request.family().has(Family.Trait.IDS)
+              && (settings.get(Setting.INTERCEPT)
+                  || encoded.stream().anyMatch(Feature.Categorical.class::isInstance));
       encoded.add(
           feature(
               features.get(f),

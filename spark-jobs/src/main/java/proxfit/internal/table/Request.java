@@ -2,6 +2,7 @@ package proxfit.internal.table;
 
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.predictor.Family;
 
 /**
  * Which columns the user wants, and how they are to be read.
@@ -20,7 +21,11 @@ public record Request(
     List<String> categorical,
     List<String> hashed,
     Missing missing,
-    List<String> missingWords) {
+    List<String> missingWords,
+    Family family) {
+  /** The label of a problem that has none: a column of zeros. */
+  public static final String NO_LABEL = "(no label)";
+
   public static final List<String> MISSING_WORDS =
       List.of("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "?");
 }

@@ -146,7 +146,8 @@ class SparkRoundsTest {
             .filter(p -> p != 4)
             .map(
                 p ->
-                    new DenseBlock(1, new double[1], new Block.Targets(new double[1], null, null, null)));
+                    new DenseBlock(
+                        1, new double[1], new Block.Targets(new double[1], null, null, null)));
     assertThat(
             SparkPartitions.<Optional<String>>using(
                 blocks, partitions -> partitions.round(new Trace(8))))

@@ -1,4 +1,4 @@
-package proxfit.internal.fit;
+package proxfit.internal.data;
 
 import java.util.AbstractList;
 import java.util.Objects;

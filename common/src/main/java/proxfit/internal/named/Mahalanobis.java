@@ -1,0 +1,125 @@
+package proxfit.internal.named;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.auto.Information;
+import proxfit.internal.kernel.Cholesky;
+import proxfit.internal.kernel.Spec;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.loss.Losses;
+import proxfit.internal.newton.Curvature;
+import proxfit.internal.newton.Quadratic;
+import proxfit.internal.set.Columns;
+import proxfit.internal.set.Regularizer;
+import proxfit.internal.solver.Problem;
+import proxfit.internal.step.Geometry;
+
+/** The divergence (y − x)ᵀ H (y − x) / 2 of a fixed matrix, the same for each output. */
+final class Mahalanobis implements Geometry {
+  private static final long serialVersionUID = 1L;
+
+  private final double[][] matrix;
+  private transient volatile @Nullable Curvature factored;
+
+  private Mahalanobis(double[][] block, int outputs) {
+    int stride = block.length;
+    matrix = new double[outputs * stride][outputs * stride];
+    for (int i = 0; i < matrix.length; i++) {
+      System.arraycopy(block[i % stride], 0, matrix[i], i / stride * stride, stride);
+    }
+  }
+
+  /** The second moments of the features in working coordinates, which whiten them. */
+  static Geometry ofRows(Problem problem) {
+    Regularizer single = Regularizer.none(problem.coordinates().columns());
+    double[][] moments =
+        Information.at(
+                new Problem(
+                    problem.rows(),
+                    Losses.parse("squared"),
+                    problem.coordinates(),
+                    single,
+                    problem.seed()),
+                new double[single.size()],
+                true)
+            .curvature();
+    Arrays.stream(moments)
+        .forEach(row -> Vec.scale(1 / (problem.rows().meanWeight() * problem.rows().count()), row));
+    // Collinear and empty columns still need a definite matrix.
+    IntStream.range(0, moments.length)
+        .forEach(j -> moments[j][j] = moments[j][j] > 0 ? moments[j][j] * (1 + 1e-8) : 1);
+    return new Mahalanobis(moments, problem.outputs());
+  }
+
+  /**
+   * A diagonal "a,b,c" or rows "a,b;c,d", for the features in working coordinates. The intercept
+   * has a 1.
+   */
+  static Geometry given(Spec spec, Problem problem) {
+    double[][] rows =
+        Columns.split(spec.argument(), ';').stream()
+            .map(
+                row ->
+                    Columns.split(row, ',').stream()
+                        .mapToDouble(cell -> spec.number(cell, "finite numbers", Double::isFinite))
+                        .toArray())
+            .toArray(double[][]::new);
+    int columns = problem.coordinates().columns();
+    if ((rows.length != 1 && rows.length != columns)
+        || Arrays.stream(rows).anyMatch(row -> row.length != columns)) {
+      throw spec.invalid(
+          columns + " numbers for a diagonal, or as many rows of them between semicolons");
+    }
+    double[][] block = new double[columns + 1][];
+    Arrays.setAll(
+        block,
+        i ->
+            Vec.generate(
+                columns + 1,
+                j ->
+                    Math.max(i, j) == columns
+                        ? (i == j ? 1 : 0)
+                        : rows.length > 1 ? rows[i][j] : i == j ? rows[0][j] : 0));
+    Cholesky factor = new Cholesky(block);
+    if (IntStream.range(0, columns)
+        .anyMatch(
+            i ->
+                factor.isDependent(i)
+                    || IntStream.range(0, i).anyMatch(j -> block[i][j] != block[j][i]))) {
+      throw spec.invalid("a symmetric, positive definite matrix");
+    }
+    return new Mahalanobis(block, problem.outputs());
+  }
+
+  @Override
+  public double[] descend(
+      double[] point, double[] gradient, double stepSize, Regularizer regularizer) {
+    if (regularizer.isZero()) {
+      return Vec.plus(point, -stepSize, solve(gradient).orElseThrow());
+    }
+    double[][] hessian = Vec.copy(matrix);
+    for (int i = 0; i < hessian.length; i++) {
+      Vec.scale(1 / stepSize, hessian[i])[i] += regularizer.ridgeAt(i);
+    }
+    double[] slope =
+        Vec.generate(point.length, i -> gradient[i] + regularizer.ridgeAt(i) * point[i]);
+    double gain = stepSize * Vec.dot(slope, solve(slope).orElseThrow()) + regularizer.value(point);
+    return new Quadratic(hessian, point, slope)
+        .minimise(regularizer.withoutRidge(), 1e-14 * gain)
+        .point();
+  }
+
+  @Override
+  public Optional<double[]> solve(double[] vector) {
+    Curvature known = factored;
+    if (known == null) {
+      known = new Curvature.Blocks(List.<double[][]>of(matrix));
+      double[] unused = known.solve(vector);
+      factored = known;
+    }
+    return Optional.of(known.solve(vector));
+  }
+}

@@ -1,0 +1,17 @@
+package proxfit.internal.predictor;
+
+import java.io.Serializable;
+
+/**
+ * All that a saved model needs to make its predictor again. This record is part of the saved
+ * format.
+ */
+public record Binding(String problem, int inputs, int scores) implements Serializable {
+  public Family family() {
+    return Family.parse(problem);
+  }
+
+  public Predictor predictor() {
+    return family().binder().bind(inputs, scores);
+  }
+}

@@ -1,0 +1,132 @@
+package proxfit.internal.sweep;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import proxfit.FitSettings;
+import proxfit.Setting;
+import proxfit.internal.data.Gram;
+import proxfit.internal.fit.Walk;
+import proxfit.internal.kernel.Vec;
+
+/** Quick, seeded versions of the papers' central claims. */
+class ClaimsTest {
+  private static List<Curve> sweep(
+      Design design, String methods, double[] sizes, int steps, double accuracy) {
+    FitSettings settings =
+        design
+            .settings(FitSettings.defaults())
+            .with(Setting.BATCH_SIZE, 1)
+            .with(Setting.ORDER, "iid");
+    Plan plan =
+        new Plan(
+            Plan.portable(settings),
+            Stream.of(methods.split(",", -1))
+                .map(method -> Plan.Contender.parse(method, 0.6))
+                .toList(),
+            sizes,
+            new long[] {0, 1, 2},
+            steps,
+            accuracy,
+            Double.NaN,
+            false);
+    return Curve.of(
+        plan,
+        Arrays.stream(plan.seeds())
+            .boxed()
+            .flatMap(
+                seed -> {
+                  Subject.Stored rows = new Subject.Drawn(design).load(seed);
+                  double best = Trial.best(plan, rows);
+                  return plan.contenders().stream()
+                      .flatMap(
+                          contender ->
+                              Arrays.stream(sizes)
+                                  .mapToObj(
+                                      size -> Trial.run(plan, rows, best, contender, size, seed)));
+                })
+            .toList());
+  }
+
+  @Test
+  void betterModelsWorkOverFiveOrdersOfStepSizeAndSgmOverAtMostThree() {
+    List<Curve> curves =
+        sweep(
+            Design.named("regression"),
+            "sgm,truncated,prox-point",
+            Plan.grid(1e-3, 1e5, 17),
+            3000,
+            0.05);
+    assertThat(curves.get(0).fastest()).isPresent();
+    assertThat(curves.get(0).points().stream().filter(Curve.Point::succeeds))
+        .hasSizeLessThanOrEqualTo(7);
+    assertThat(curves.get(0).points().get(16).diverged()).isEqualTo(1);
+    assertThat(curves.subList(1, 3))
+        .allSatisfy(curve -> assertThat(curve.orders()).isGreaterThanOrEqualTo(5));
+  }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {0.6, 0.8, 1})
+  void theSquaredErrorOfSpdFallsAsAPowerOfTheStep(double growth) {
+    Design design = Design.named("ball-linear").withShape(200, 5);
+    Subject.Stored rows = new Subject.Drawn(design).load(0);
+    FitSettings objective = design.settings(FitSettings.defaults());
+    double[] optimum = rows.fit(objective).coefficients();
+    double[] errors = new double[2];
+    for (long seed = 0; seed < 40; seed++) {
+      Walk walk =
+          rows.walk(
+              objective
+                  .with(Setting.METHOD, "spd")
+                  .with(Setting.RHO, 1.0)
+                  .with(Setting.RHO_GROWTH, growth)
+                  .with(Setting.BATCH_SIZE, 2)
+                  .with(Setting.ORDER, "iid")
+                  .with(Setting.SEED, seed));
+      for (int i = 0; i < 2; i++) {
+        walk.advance(i == 0 ? 200 : 3000);
+        errors[i] += Vec.squaredDistance(walk.model().coefficients(), optimum);
+      }
+    }
+    assertThat(Math.log(errors[0] / errors[1]) / Math.log(16)).isCloseTo(growth, within(0.12));
+  }
+
+  @Test
+  void klBeatsEuclideanStepsOnTheSimplex() {
+    List<Curve> curves =
+        sweep(
+            new Design("simplex", 120, 300, 0, 1, 0, 5, 0),
+            "sgm,sgm/kl",
+            Plan.grid(1e-3, 10, 9),
+            2000,
+            0.06);
+    assertThat(curves.get(1).fastest().orElseThrow().median())
+        .isLessThan(curves.get(0).fastest().map(Curve.Point::median).orElse(2000.0) / 2);
+  }
+
+  @Test
+  void theRegressionDesignHasItsConditionNumberExactly() {
+    Gram gram = new Gram(4);
+    new Generator(new Design("regression", 50, 4, 0, 7, 0, 0, 3))
+        .rows(0, 50, (row, label) -> gram.add(1 / 50.0, row));
+    assertThat(gram.packed())
+        .containsExactly(new double[] {1, 0, 9, 0, 0, 25, 0, 0, 0, 49}, within(1e-10));
+  }
+
+  @ParameterizedTest
+  @MethodSource("proxfit.internal.sweep.Design#names")
+  void aDesignsTruthExplainsItsLabels(String name) {
+    Design design = Design.named(name).withShape(2000, 24);
+    Subject.Stored rows = new Subject.Drawn(design).load(1);
+    FitSettings settings = design.settings(FitSettings.defaults()).with(Setting.METHOD, "sgm");
+    assertThat(rows.walk(rows.startingAt(rows.truth(), settings)).objective())
+        .isLessThan(0.9 * rows.walk(Trial.randomStart(rows, settings, 1e-6, 0)).objective());
+  }
+}

@@ -1,0 +1,78 @@
+package proxfit.internal.cli;
+
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+import proxfit.FitSettings;
+import proxfit.Setting;
+import proxfit.internal.fit.ProblemCheck;
+import proxfit.internal.fit.SettingsCheck;
+import proxfit.internal.io.Table;
+import proxfit.internal.predictor.Family;
+import proxfit.internal.table.Holdout;
+import proxfit.internal.table.Missing;
+import proxfit.internal.table.Preparation;
+import proxfit.internal.table.Preparer;
+import proxfit.internal.table.Request;
+import proxfit.internal.table.Target;
+
+/** A user's table, read and prepared for a fit, with the settings that it decides. */
+final class Source {
+  final Table table;
+  final Request request;
+  final Preparer.Prepared prepared;
+  final FitSettings settings;
+
+  private final SparkSession spark;
+  private final DataOptions data;
+  private final Family family;
+  private final Console console;
+
+  Source(
+      SparkSession spark,
+      DataOptions data,
+      ColumnOptions columns,
+      FitSettings given,
+      @Nullable String foldColumn,
+      Holdout held,
+      Console console) {
+    this.spark = spark;
+    this.data = data;
+    this.console = console;
+    FitSettings resolved = ProblemCheck.resolve(given);
+    family = ProblemCheck.family(resolved);
+    table = read(data.source());
+    request =
+        columns.request(foldColumn, data.missing == null ? Missing.ERROR : data.missing, family);
+    prepared = new Preparer(table, request).prepare(resolved, held);
+    prepared.notes().forEach(console::note);
+    Preparation preparation = prepared.preparation();
+    FitSettings bound =
+        family.has(Family.Trait.IDS)
+            ? given.with(Setting.PROBLEM, family.withRowIds(preparation.features().get(0).width()))
+            : given;
+    settings =
+        bound.with(
+            Setting.LOSS,
+            SettingsCheck.loss(resolved).isPresent()
+                ? resolved.get(Setting.LOSS)
+                : chooseLoss(preparation.target(), console));
+  }
+
+  /** Another table of the same kind. */
+  Table read(String place) {
+    Table found = data.read(spark, place, console);
+    return family.has(Family.Trait.UNLABELLED) ? found.withZeros(Request.NO_LABEL) : found;
+  }
+
+  private static String chooseLoss(Target target, Console console) {
+    int classes = target.classes().size();
+    String loss = classes == 0 ? "squared" : classes == 2 ? "logistic" : "softmax";
+    console.note(
+        "The label holds "
+            + (classes == 0 ? "numbers" : classes + " classes")
+            + ", so the loss is "
+            + loss
+            + "; --loss chooses another.");
+    return loss;
+  }
+}

@@ -1,0 +1,168 @@
+package proxfit.internal.report;
+
+import java.util.Iterator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.types.StructType;
+import proxfit.internal.io.Text;
+import proxfit.internal.sweep.Curve;
+import proxfit.internal.sweep.Plan;
+import proxfit.internal.sweep.Trial;
+
+/** A sweep as a table, a chart and a page. */
+public record SweepPage(String subject, Plan plan, List<Trial> trials) {
+  private static final List<String> HEADINGS =
+      List.of("method", "works from", "to", "orders", "best size", "its steps", "diverged");
+
+  public Iterator<String> csv() {
+    return Tables.csv(
+        StructType.fromDDL(
+            "method string, geometry string, step double, decay double, seed long, outcome string,"
+                + " steps long, gap double, accuracy double"),
+        trials.stream()
+            .map(
+                run ->
+                    RowFactory.create(
+                        run.contender().method(),
+                        run.contender().geometry(),
+                        run.stepSize(),
+                        run.decay(),
+                        run.seed(),
+                        run.ending().name().toLowerCase(Locale.ROOT),
+                        run.steps(),
+                        run.gap(),
+                        run.accuracy())));
+  }
+
+  /**
+   * Steps against step size: the median with its 5–95% band, and a cross above the limit where runs
+   * diverged.
+   */
+  public static Chart chart(String title, Plan plan, List<Curve> curves) {
+    Chart chart =
+        new Chart(
+                title,
+                plan.contenders().stream().anyMatch(contender -> contender.method().equals("spd"))
+                    ? "first step size (spd: 1 / rho)"
+                    : "first step size",
+                "steps to the accuracy")
+            .logarithmic(true, true);
+    double fewest =
+        curves.stream()
+            .flatMap(curve -> curve.points().stream())
+            .mapToDouble(Curve.Point::low)
+            .min()
+            .orElse(1);
+    double lift = Math.pow(Math.max(2, plan.steps() / fewest), 0.055);
+    int crossed = 0;
+    for (Curve curve : curves) {
+      double[][] medians =
+          curve.points().stream()
+              .map(point -> new double[] {point.stepSize(), point.median()})
+              .toArray(double[][]::new);
+      double height = plan.steps() * Math.pow(lift, crossed + 1);
+      double[][] crosses =
+          curve.points().stream()
+              .filter(point -> point.diverged() > 0)
+              .map(point -> new double[] {point.stepSize(), height})
+              .toArray(double[][]::new);
+      crossed += crosses.length > 0 ? 1 : 0;
+      chart
+          .add(
+              curve.name(),
+              Chart.Mark.BAND,
+              curve.points().stream()
+                  .map(point -> new double[] {point.stepSize(), point.low(), point.high()})
+                  .toArray(double[][]::new))
+          .add(curve.name(), Chart.Mark.LINE, medians)
+          .add(
+              curve.name(),
+              Chart.Mark.DOTS,
+              curve.points().stream()
+                  .filter(Curve.Point::succeeds)
+                  .map(point -> new double[] {point.stepSize(), point.median()})
+                  .toArray(double[][]::new))
+          .add(curve.name(), Chart.Mark.CROSSES, crosses);
+    }
+    return chart;
+  }
+
+  private String description() {
+    double accuracy = Curve.quantile(trials.stream().mapToDouble(Trial::accuracy).toArray(), 0.5);
+    return "Steps until the objective is within "
+        + FitView.number(accuracy, 3)
+        + " of the best known"
+        + (Double.isNaN(plan.accuracy()) ? " (1% of the gap at the start)" : "")
+        + ", for "
+        + Text.count(plan.seeds().length, "seed")
+        + " and at most "
+        + Text.count(plan.steps(), "step")
+        + ".";
+  }
+
+  private List<List<String>> rows() {
+    return Curve.of(plan, trials).stream()
+        .map(
+            curve -> {
+              List<Curve.Point> range = curve.range();
+              String diverged =
+                  Math.round(
+                          100
+                              * curve.points().stream()
+                                  .mapToDouble(Curve.Point::diverged)
+                                  .average()
+                                  .orElse(0))
+                      + "%";
+              return curve
+                  .fastest()
+                  .map(
+                      best ->
+                          List.of(
+                              curve.name(),
+                              FitView.number(range.get(0).stepSize(), 2),
+                              FitView.number(range.get(range.size() - 1).stepSize(), 2),
+                              FitView.number(curve.orders(), 2),
+                              FitView.number(best.stepSize(), 2),
+                              FitView.number(Math.rint(best.median()), 9),
+                              diverged))
+                  .orElse(List.of(curve.name(), "never", "", "", "", "", diverged));
+            })
+        .toList();
+  }
+
+  public List<String> text() {
+    return Stream.concat(
+            Stream.of("Sweep of " + subject, description(), ""),
+            FitText.aligned(Stream.concat(Stream.of(HEADINGS), rows().stream()).toList()).stream())
+        .toList();
+  }
+
+  public String html() {
+    String title = "Sweep of " + Templates.tame(subject, 300);
+    return Templates.page(
+        title,
+        "sweep.html",
+        Map.of(
+            "title",
+            title,
+            "description",
+            description(),
+            "headings",
+            HEADINGS,
+            "chart",
+            chart("Speed and sensitivity", plan, Curve.of(plan, trials)).svg(),
+            "rows",
+            rows().stream()
+                .map(
+                    row ->
+                        Map.of(
+                            "name",
+                            Templates.tame(row.get(0), 60),
+                            "cells",
+                            row.subList(1, row.size())))
+                .toList()));
+  }
+}

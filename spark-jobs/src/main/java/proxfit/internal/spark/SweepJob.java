@@ -1,0 +1,84 @@
+package proxfit.internal.spark;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.SparkSession;
+import proxfit.internal.data.Blocks;
+import proxfit.internal.sweep.Plan;
+import proxfit.internal.sweep.Subject;
+import proxfit.internal.sweep.Trial;
+
+/** Spreads the runs of a sweep over Spark. Each run is one thread on rows in memory. */
+public final class SweepJob {
+  /**
+   * More tasks than this would cost more to schedule, and to draw their rows, than they even out.
+   */
+  private static final int TASKS_PER_CORE = 16;
+
+  private SweepJob() {}
+
+  /** The trials in the order of the plan's seeds, contenders and step sizes. */
+  public static List<Trial> run(SparkSession spark, Subject subject, Plan plan) {
+    JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
+    Broadcast<Envelope<Subject>> shared = context.broadcast(new Envelope<>(subject));
+    try {
+      long[] seeds = plan.seeds();
+      int tables = subject instanceof Subject.Drawn ? seeds.length : 1;
+      List<Double> best =
+          new ArrayList<>(
+              indices(context, tables, tables)
+                  .map(s -> Trial.best(plan, shared.value().content().load(seeds[s])))
+                  .collect());
+      int sizes = plan.stepSizes().length;
+      int perSeed = plan.contenders().size() * sizes;
+      int runs = Math.multiplyExact(seeds.length, perSeed);
+      return indices(context, runs, TASKS_PER_CORE * context.defaultParallelism())
+          .mapPartitions(
+              own -> {
+                Map<Integer, Subject.Stored> loaded = new HashMap<>();
+                return Blocks.map(
+                    own,
+                    run -> {
+                      int s = run / perSeed;
+                      loaded.keySet().retainAll(Set.of(s));
+                      Subject.Stored rows =
+                          loaded.computeIfAbsent(
+                              s, index -> shared.value().content().load(seeds[index]));
+                      return new Envelope<>(
+                          Trial.run(
+                              plan,
+                              rows,
+                              best.get(s % tables),
+                              plan.contenders().get(run % perSeed / sizes),
+                              plan.stepSizes()[run % sizes],
+                              seeds[s]));
+                    });
+              })
+          .collect()
+          .stream()
+          .map(Envelope::content)
+          .toList();
+    } catch (Exception e) {
+      throw Failures.unwrap(e);
+    } finally {
+      if (!spark.sparkContext().isStopped()) {
+        shared.destroy();
+      }
+    }
+  }
+
+  /** The numbers below a count, in at most so many partitions. */
+  public static JavaRDD<Integer> indices(JavaSparkContext context, int count, int partitions) {
+    return context.parallelize(
+        IntStream.range(0, count).boxed().collect(Collectors.toList()),
+        Math.min(count, partitions));
+  }
+}
