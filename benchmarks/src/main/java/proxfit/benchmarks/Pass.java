@@ -106,6 +106,11 @@ public final class Pass {
     }
 
     @Override
+    public String purpose() {
+      return "borrowing the cache";
+    }
+
+    @Override
     public long answerBytes() {
       return 0;
     }

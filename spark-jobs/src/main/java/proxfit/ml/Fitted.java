@@ -108,6 +108,7 @@ final class Fitted implements Serializable {
                 Optional.empty())
             .blocks();
     return InOrder.reduce(
+            "measuring the model",
             blocks.mapPartitions(
                 own -> {
                   Metrics metrics = new Metrics(model.loss());

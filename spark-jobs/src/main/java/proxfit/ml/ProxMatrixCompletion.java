@@ -119,15 +119,16 @@ public final class ProxMatrixCompletion extends Estimator<ProxMatrixCompletionMo
     FitSettings bound =
         settings.with(Setting.PROBLEM, ProblemCheck.family(settings).withRowIds(rows.size()));
     LinearFit fit =
-        Training.logged(
+        Training.run(
             this,
-            triples.using(
-                partitions ->
-                    Fitter.fit(
-                        partitions,
-                        Fitter.Features.named(names),
-                        bound,
-                        Fitter.Purpose.REGRESSION)));
+            () ->
+                triples.using(bound, 
+                    partitions ->
+                        Fitter.fit(
+                            partitions,
+                            Fitter.Features.named(names),
+                            bound,
+                            Fitter.Purpose.REGRESSION)));
     return copyValues(
             new ProxMatrixCompletionModel(uid)
                 .with(new Completion(rows, columns, Scorer.of(fit)), fit),

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.ml.attribute.Attribute;
 import org.apache.spark.ml.attribute.AttributeGroup;
@@ -19,6 +20,7 @@ import proxfit.internal.fit.LinearFit;
 import proxfit.internal.fit.ProblemCheck;
 import proxfit.internal.fit.SelectionCheck;
 import proxfit.internal.fit.SettingsCheck;
+import proxfit.internal.spark.Jobs;
 import proxfit.internal.spark.TrainingFrame;
 
 /** What both estimators do: turn params into settings, and fit a dataset. */
@@ -112,7 +114,9 @@ final class Training {
     }
   }
 
-  static LinearFit logged(Params params, LinearFit fit) {
+  /** Runs an estimator's fit, and logs its warnings. */
+  static LinearFit run(Params params, Supplier<LinearFit> work) {
+    LinearFit fit = Jobs.cancellable(params.uid(), work);
     fit.warnings().forEach(org.slf4j.LoggerFactory.getLogger(params.getClass())::warn);
     return fit;
   }
@@ -134,7 +138,7 @@ final class Training {
             column(params, params.offsetCol()),
             column(params, params.foldCol()));
     column(params, params.foldCol()).ifPresent(name -> SelectionCheck.checkFoldColumn(settings));
-    return logged(params, frame.fit(features(frame.featuresField()), settings, purpose));
+    return run(params, () -> frame.fit(features(frame.featuresField()), settings, purpose));
   }
 
   /** Takes the names that VectorAssembler and its kin leave in the column's metadata. */

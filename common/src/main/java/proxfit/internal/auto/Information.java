@@ -96,6 +96,11 @@ public record Information(double[][] curvature, double[][] scatter, double pears
     }
 
     @Override
+    public String purpose() {
+      return "curvature of all rows";
+    }
+
+    @Override
     public long answerBytes() {
       return 8L * coefficients.length * coefficients.length;
     }

@@ -104,6 +104,11 @@ record KinkRows(
   }
 
   @Override
+  public String purpose() {
+    return "rows near a kink";
+  }
+
+  @Override
   public long answerBytes() {
     return 8L * coefficients.length;
   }

@@ -28,6 +28,11 @@ record MeanPoint(double[] point, double weight) implements Serializable {
     }
 
     @Override
+    default String purpose() {
+      return "proximal steps";
+    }
+
+    @Override
     default long answerBytes() {
       return 8L * state().length;
     }

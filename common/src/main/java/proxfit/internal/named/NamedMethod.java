@@ -104,7 +104,7 @@ public final class NamedMethod {
       long burnIn = settings.get(Setting.BURN_IN) - step;
       long steps =
           Math.min(
-              burnIn > 0 ? burnIn : stepsToNextCheck(iterations.isPresent()),
+              burnIn > 0 ? burnIn : stepsToNextCheck(iterations.isPresent(), endless),
               iterations.isPresent() ? iterations.get() - step : affordable);
       advance(steps);
       double previous = objective;
@@ -151,16 +151,16 @@ public final class NamedMethod {
    * The objective costs a pass, so the gaps between checks grow with the run. The batch algorithm
    * checks every step.
    */
-  private long stepsToNextCheck(boolean onlyForProgress) {
+  private long stepsToNextCheck(boolean onlyForProgress, boolean endless) {
     long localSteps = settings.get(Setting.LOCAL_STEPS);
     long perPass = problem.rows().count() / schedule.rowsPerStep();
-    if (order.takesAllRows() && !onlyForProgress) {
+    if (order.takesAllRows() && !onlyForProgress && !endless) {
       return localSteps;
     }
     long steps =
         onlyForProgress
             ? Math.max(Math.max(64, perPass), step)
-            : Math.max(Math.max(8, perPass / 8), step / 4);
+            : Math.max(endless ? (long) PATIENCE / 2 : Math.max(8, perPass / 8), step / 4);
     return (steps + localSteps - 1) / localSteps * localSteps;
   }
 

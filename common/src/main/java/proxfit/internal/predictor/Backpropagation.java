@@ -1,5 +1,11 @@
 package proxfit.internal.predictor;
 
+import java.nio.file.Files;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import java.io.UncheckedIOException;
 import dev.ludovic.netlib.blas.BLAS;
 import java.util.Arrays;
 import proxfit.internal.data.Block;
@@ -7,7 +13,7 @@ import proxfit.internal.kernel.Vec;
 
 /** A network's forward and backward pass on a tile of rows, as matrix products. */
 final class Backpropagation extends Gathering {
-  private static final BLAS PRODUCTS = BLAS.getInstance();
+  private static final BLAS PRODUCTS = fastest();
 
   private final Network network;
   private final int[] widths;
@@ -24,8 +30,17 @@ final class Backpropagation extends Gathering {
     values = new double[widths.length][0];
   }
 
-  @Override
-  public void scores(Block rows, int from, int to, double[] scores) {
+  /** On Linux, netlib also takes the reference BLAS that R and others install, which is five times slower than its Java one. */
+private static BLAS fastest() {
+ BLAS chosen = BLAS.getInstance();
+ try (Stream<String> libraries = Files.lines(Path.of("/proc/self/maps"))) {
+  return libraries.anyMatch(Pattern.compile("openblas|mkl|blis|armpl|flexiblas").asPredicate()) ? chosen : dev.ludovic.netlib.blas.JavaBLAS.getInstance();
+ } catch (IOException | UncheckedIOException e) {
+  return chosen;
+ }
+}
+
+@Override public void scores(Block rows, int from, int to, double[] scores) {
     int count = to - from;
     for (int l = 0; l < widths.length; l++) {
       values[l] =

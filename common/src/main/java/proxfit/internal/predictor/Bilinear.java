@@ -1,5 +1,6 @@
 package proxfit.internal.predictor;
 
+import proxfit.internal.kernel.Kernels;
 import java.util.Arrays;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.RowView;
@@ -68,13 +69,8 @@ record Bilinear(int outputs, int split, boolean averagesUnseen) implements Quadr
       sides = new double[2 * rank];
     }
 
-    private boolean isPair(RowView row) {
-      return row.length() == 2
-          && row.value(0) == 1
-          && row.value(1) == 1
-          && row.index(0) < form.split
-          && row.index(1) >= form.split;
-    }
+    /** Whether a row of a block with these pairs is an entry of a matrix, whose sums are then its ids' own factors. */
+private boolean isEntry(int[] pairs, int row) { return pairs.length > 0 && pairs[2 * row] < form.split && pairs[2 * row + 1] >= form.split; }
 
     private void load(RowView row) {
       Arrays.fill(sides, 0);
@@ -106,59 +102,66 @@ record Bilinear(int outputs, int split, boolean averagesUnseen) implements Quadr
       return means;
     }
 
-    private double dot(double[] values, int first, int second) {
-      double sum = 0;
-      for (int k = 0; k < rank; k++) {
-        sum += values[first + k] * values[second + k];
-      }
-      return sum;
-    }
-
     @Override
-    public void scores(Block rows, int from, int to, double[] scores) {
-      for (int i = from; i < to; i++) {
-        if (isPair(rows.row(i, view))) {
-          scores[i - from] =
-              dot(coefficients, view.index(0) * rank, view.index(1) * rank) + rows.offset(i);
-        } else {
-          load(view);
-          scores[i - from] = dot(sides, 0, rank) + rows.offset(i);
-        }
-      }
-    }
+public void scores(Block rows, int from, int to, double[] scores) {
+ int[] pairs = rows.pairs();
+ for (int i = from; i < to; i++) {
+  if (isEntry(pairs, i)) {
+   scores[i - from] = Kernels.ACTIVE.dot(coefficients, pairs[2 * i] * rank, coefficients, pairs[2 * i + 1] * rank, rank) + rows.offset(i);
+  } else {
+   load(rows.row(i, view));
+   scores[i - from] = Kernels.ACTIVE.dot(sides, 0, sides, rank, rank) + rows.offset(i);
+  }
+ }
+}
 
-    @Override
-    public void addGradient(Block rows, int from, int to, double[] slopes) {
-      double[] gradient = gradient();
-      for (int i = from; i < to; i++) {
-        spread(rows.row(i, view), slopes[i - from], false, gradient);
-      }
-    }
+@Override
+public void addGradient(Block rows, int from, int to, double[] slopes) {
+ double[] gradient = gradient();
+ int[] pairs = rows.pairs();
+ for (int i = from; i < to; i++) {
+  double slope = slopes[i - from];
+  if (isEntry(pairs, i)) {
+   int left = pairs[2 * i] * rank;
+   int right = pairs[2 * i + 1] * rank;
+   for (int k = 0; k < rank; k++) {
+    gradient[left + k] += slope * coefficients[right + k];
+    gradient[right + k] += slope * coefficients[left + k];
+   }
+  } else {
+   spread(rows.row(i, view), slope, false, gradient);
+  }
+ }
+}
 
-    @Override
-    public void addSquares(Block rows, int row, double weight, double[] squares) {
-      spread(rows.row(row, view), weight, true, squares);
-    }
+@Override
+public void addSquares(Block rows, int row, double weight, double[] squares) {
+ int[] pairs = rows.pairs();
+ if (!isEntry(pairs, row)) {
+  spread(rows.row(row, view), weight, true, squares);
+  return;
+ }
+ int left = pairs[2 * row] * rank;
+ int right = pairs[2 * row + 1] * rank;
+ for (int k = 0; k < rank; k++) {
+  squares[left + k] += weight * coefficients[right + k] * coefficients[right + k];
+  squares[right + k] += weight * coefficients[left + k] * coefficients[left + k];
+ }
+}
 
-    /** Each column's derivative is its value times the other side's sums. */
-    private void spread(RowView row, double weight, boolean squared, double[] target) {
-      boolean pair = isPair(row);
-      if (!pair) {
-        load(row);
-      }
-      double[] source = pair ? coefficients : sides;
-      for (int e = 0; e < row.length(); e++) {
-        int at = row.index(e) * rank;
-        int other = pair ? row.index(1 - e) * rank : row.index(e) < form.split ? rank : 0;
-        double scale = weight * row.value(e) * (squared ? row.value(e) : 1);
-        for (int k = 0; k < rank; k++) {
-          target[at + k] += scale * source[other + k] * (squared ? source[other + k] : 1);
-        }
-      }
-    }
+/** Each column's derivative is its value times the other side's sums. */
+private void spread(RowView row, double weight, boolean squared, double[] target) {
+ load(row);
+ for (int e = 0; e < row.length(); e++) {
+  int other = row.index(e) < form.split ? rank : 0;
+  for (int k = 0; k < rank; k++) {
+   double derivative = row.value(e) * sides[other + k];
+   target[row.index(e) * rank + k] += weight * derivative * (squared ? derivative : 1);
+  }
+ }
+}
 
-    @Override
-    public double[] arrange(double[] byColumn) {
+@Override public double[] arrange(double[] byColumn) {
       return transposed(byColumn, byColumn.length / rank);
     }
 

@@ -31,6 +31,11 @@ public record CollectTask() implements Task.Streaming<TreeMap<Integer, ArrayList
 
   /** A tree would not make the whole any smaller. */
   @Override
+  public String purpose() {
+    return "rows for the driver";
+  }
+
+  @Override
   public long answerBytes() {
     return 0;
   }

@@ -50,6 +50,11 @@ public record Folds(
     }
 
     @Override
+    public String purpose() {
+      return "dealing the folds";
+    }
+
+    @Override
     public long answerBytes() {
       return 8L * strata;
     }

@@ -173,6 +173,13 @@ public record PassTask(
   }
 
   @Override
+  public String purpose() {
+    return curvature != null
+        ? "loss, gradient and curvature"
+        : withGradient ? "loss and gradient" : "loss";
+  }
+
+  @Override
   public long answerBytes() {
     return 8
         * ((withGradient ? coefficients.length : 0)

@@ -51,6 +51,11 @@ public record Rows(
     }
 
     @Override
+    public String purpose() {
+      return task.purpose();
+    }
+
+    @Override
     public long answerBytes() {
       return task.answerBytes();
     }

@@ -44,6 +44,11 @@ public final class TableSummary implements Serializable {
     }
 
     @Override
+    public String purpose() {
+      return "reading the rows, with their statistics";
+    }
+
+    @Override
     public long answerBytes() {
       return 16L * columnsHint;
     }

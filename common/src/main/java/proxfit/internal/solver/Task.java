@@ -58,6 +58,9 @@ public interface Task<A extends Serializable> extends Serializable {
     }
   }
 
+  /** What the round is for, in a few words for Spark's UI. */
+  String purpose();
+
   /** Combines the answers of neighbouring partitions, in their order. It may reuse the first. */
   A merge(A first, A second);
 

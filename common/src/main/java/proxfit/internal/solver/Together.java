@@ -84,6 +84,11 @@ record Together(List<Part> parts) implements Task.Streaming<@Nullable Serializab
   }
 
   @Override
+  public String purpose() {
+    return parts.get(0).task.purpose() + " for " + parts.size() + " fits at once";
+  }
+
+  @Override
   public long answerBytes() {
     return parts.stream().mapToLong(part -> part.task.answerBytes()).sum();
   }

@@ -1,5 +1,6 @@
 package proxfit.internal.cli;
 
+import proxfit.internal.spark.Triples;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
@@ -58,7 +59,7 @@ import proxfit.ml.TableEncoder;
     description = "Fit a model to a table.",
     customSynopsis = "proxfit fit --data PATH --label COLUMN --out DIR [options]",
     footer = {
-      "%nsubmit/proxfit also passes --properties-file and --deploy-mode to Spark.",
+      "%nsubmit/proxfit also passes --jars, --properties-file and --deploy-mode to Spark.",
       "Exit codes: 0 done, 2 wrong usage, 3 unusable data, 4 diverged or not converged, 1 anything"
           + " else."
     })
@@ -183,7 +184,7 @@ final class FitCommand implements Callable<Integer> {
     JavaRDD<Row> training = held.select(table.rows(), false);
     LinearFit fit =
         SparkPartitions.using(
-            new RowEncoder(preparation, table.schema()).blocks(training, prepared.folds()),
+            Triples.arranged(new RowEncoder(preparation, table.schema()).blocks(training, prepared.folds()), settings),
             partitions ->
                 Fitter.fit(
                     partitions,

@@ -119,6 +119,7 @@ final class GenerateCommand implements Callable<Integer> {
                   design,
                   whole ->
                       InOrder.reduce(
+                              "making the columns orthogonal",
                               ranges.map(range -> Generator.gram(whole, range[0], range[1])),
                               (first, second) -> Vec.plus(first, 1, second))
                           .orElseThrow());

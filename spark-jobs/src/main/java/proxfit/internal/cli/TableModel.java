@@ -137,6 +137,7 @@ final class TableModel implements Serializable {
   Findings examine(StructType schema, JavaRDD<Row> rows) {
     RowEncoder encoder = new RowEncoder(preparation, schema);
     return InOrder.reduce(
+            "scoring and measuring",
             rows.mapPartitions(
                 own -> {
                   Findings findings = new Findings(lossName, ids);

@@ -21,35 +21,30 @@ public final class InOrder {
 
   private InOrder() {}
 
-  public static <T> Optional<T> reduce(JavaRDD<T> values, Merge<T> merge) {
-    return reduce(values, merge, DIRECT_VALUES);
+  public static <T> Optional<T> reduce(String purpose, JavaRDD<T> values, Merge<T> merge) {
+    return Jobs.described(values.context(), purpose, () -> reduce(values, merge, DIRECT_VALUES));
   }
 
   static <T> Optional<T> reduce(JavaRDD<T> values, Merge<T> merge, int driverFanIn) {
-    try {
-      JavaRDD<Envelope<T>> level = values.map(Envelope::new);
-      while (level.getNumPartitions() > driverFanIn) {
-        int count = level.getNumPartitions();
-        int fanIn =
-            Math.min(
-                DIRECT_VALUES,
-                Math.max(
-                    (int) Math.ceil(Math.sqrt(count)), (count + driverFanIn - 1) / driverFanIn));
-        level =
-            JavaPairRDD.fromJavaRDD(
-                    level.mapPartitionsWithIndex(
-                        (index, own) -> List.of(new Tuple2<>((long) index, own.next())).iterator(),
-                        false))
-                .repartitionAndSortWithinPartitions(
-                    new GroupPartitioner((count + fanIn - 1) / fanIn, fanIn))
-                .values()
-                .mapPartitions(
-                    own -> List.of(new Envelope<>(fold(own, merge).orElseThrow())).iterator());
-      }
-      return fold(level.collect().iterator(), merge);
-    } catch (Exception e) {
-      throw Failures.unwrap(e);
+    JavaRDD<Envelope<T>> level = values.map(Envelope::new);
+    while (level.getNumPartitions() > driverFanIn) {
+      int count = level.getNumPartitions();
+      int fanIn =
+          Math.min(
+              DIRECT_VALUES,
+              Math.max((int) Math.ceil(Math.sqrt(count)), (count + driverFanIn - 1) / driverFanIn));
+      level =
+          JavaPairRDD.fromJavaRDD(
+                  level.mapPartitionsWithIndex(
+                      (index, own) -> List.of(new Tuple2<>((long) index, own.next())).iterator(),
+                      false))
+              .repartitionAndSortWithinPartitions(
+                  new GroupPartitioner((count + fanIn - 1) / fanIn, fanIn))
+              .values()
+              .mapPartitions(
+                  own -> List.of(new Envelope<>(fold(own, merge).orElseThrow())).iterator());
     }
+    return fold(level.collect().iterator(), merge);
   }
 
   static <T> Optional<T> fold(Iterator<Envelope<T>> values, Merge<T> merge) {

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
@@ -23,9 +24,11 @@ import scala.Tuple2;
 public final class SparkPartitions implements Partitions {
   private final JavaRDD<Envelope<Block>> blocks;
   private final List<JavaRDD<?>> caches;
+  private final AtomicLong rounds;
   private long[] fingerprints = {};
 
-  private SparkPartitions(JavaRDD<Block> source, List<JavaRDD<?>> caches) {
+  private SparkPartitions(JavaRDD<Block> source, List<JavaRDD<?>> caches, AtomicLong rounds) {
+    this.rounds = rounds;
     blocks =
         source
             .flatMap(SparkPartitions::padded)
@@ -51,11 +54,9 @@ public final class SparkPartitions implements Partitions {
   public static <T> T using(JavaRDD<Block> source, Function<Partitions, T> work) {
     List<JavaRDD<?>> caches = new ArrayList<>();
     try {
-      return work.apply(new SparkPartitions(source, caches));
+      return work.apply(new SparkPartitions(source, caches, new AtomicLong()));
     } finally {
-      if (!source.context().isStopped()) {
-        caches.forEach(cache -> cache.unpersist(false));
-      }
+      Jobs.release(source.context(), () -> caches.forEach(cache -> cache.unpersist(false)));
     }
   }
 
@@ -66,7 +67,11 @@ public final class SparkPartitions implements Partitions {
 
   @Override
   public <A extends Serializable> Optional<A> round(Task<A> task) {
-    Answer<A> answer = SparkRound.run(blocks, fingerprints, task);
+    Answer<A> answer =
+        Jobs.described(
+            blocks.context(),
+            "round " + rounds.incrementAndGet() + ", " + task.purpose(),
+            () -> SparkRound.run(blocks, fingerprints, task));
 
     fingerprints = answer.fingerprints();
     return Optional.ofNullable(answer.value());
@@ -110,7 +115,7 @@ public final class SparkPartitions implements Partitions {
 
   /** The new cache is filled before the old one goes, so that the source is read only once. */
   private Partitions replaceBy(JavaRDD<Block> derived) {
-    SparkPartitions next = new SparkPartitions(derived, caches);
+    SparkPartitions next = new SparkPartitions(derived, caches, rounds);
     next.round(new Fill());
     blocks.unpersist(false);
     return next;
@@ -125,6 +130,11 @@ public final class SparkPartitions implements Partitions {
     @Override
     public Boolean merge(Boolean first, Boolean second) {
       return true;
+    }
+
+    @Override
+    public String purpose() {
+      return "rearranging the cache";
     }
 
     @Override

@@ -57,13 +57,8 @@ final class SparkRound {
                   merge,
                   fanIn))
           .orElseGet(() -> new Answer<>(null, new long[0]));
-    } catch (Exception e) {
-      // Scala throws checked exceptions without declaring them.
-      throw Failures.unwrap(e);
     } finally {
-      if (!blocks.context().isStopped()) {
-        message.destroy();
-      }
+      Jobs.release(blocks.context(), message::destroy);
     }
   }
 

@@ -27,6 +27,11 @@ public final class SweepJob {
 
   /** The trials in the order of the plan's seeds, contenders and step sizes. */
   public static List<Trial> run(SparkSession spark, Subject subject, Plan plan) {
+    return Jobs.described(
+        spark.sparkContext(), "a sweep of step sizes", () -> trials(spark, subject, plan));
+  }
+
+  private static List<Trial> trials(SparkSession spark, Subject subject, Plan plan) {
     JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
     Broadcast<Envelope<Subject>> shared = context.broadcast(new Envelope<>(subject));
     try {
@@ -66,12 +71,8 @@ public final class SweepJob {
           .stream()
           .map(Envelope::content)
           .toList();
-    } catch (Exception e) {
-      throw Failures.unwrap(e);
     } finally {
-      if (!spark.sparkContext().isStopped()) {
-        shared.destroy();
-      }
+      Jobs.release(spark.sparkContext(), shared::destroy);
     }
   }
 

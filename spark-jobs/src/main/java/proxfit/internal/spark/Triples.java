@@ -1,5 +1,10 @@
 package proxfit.internal.spark;
 
+import proxfit.internal.data.Blocks;
+import proxfit.internal.predictor.Family;
+import proxfit.FitSettings;
+import proxfit.internal.fit.ProblemCheck;
+import proxfit.Setting;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -94,6 +99,7 @@ public final class Triples {
   private static List<Set<Object>> distinct(
       JavaRDD<InternalRow> rows, boolean[] whole, boolean weighted) {
     return InOrder.reduce(
+            "collecting the ids",
             rows.mapPartitions(
                 own -> {
                   List<Set<Object>> found = List.of(new HashSet<>(), new HashSet<>());
@@ -124,10 +130,7 @@ public final class Triples {
     return ids.get(side).stream().map(Object::toString).toList();
   }
 
-  /**
-   * Runs the work on cached blocks, whose columns are the ids of rows and then those of columns.
-   */
-  public <T> T using(Function<Partitions, T> work) {
+  /** Runs the work on cached blocks, whose columns are the ids of rows and then those of columns. */ public <T> T using(FitSettings settings, Function<Partitions, T> work) {
     List<Map<Object, Integer>> positions = List.of(new HashMap<>(), new HashMap<>());
     for (int side = 0, next = 0; side < 2; side++) {
       for (Object id : ids.get(side)) {
@@ -137,15 +140,18 @@ public final class Triples {
     Broadcast<Envelope<List<Map<Object, Integer>>>> shared =
         JavaSparkContext.fromSparkContext(rows.context()).broadcast(new Envelope<>(positions));
     try {
-      return SparkPartitions.using(blocks(rows, shared, whole, weighted), work);
+      return SparkPartitions.using(arranged(blocks(rows, shared, whole, weighted), settings), work);
     } finally {
-      if (!rows.context().isStopped()) {
-        shared.destroy();
-      }
+      Jobs.release(rows.context(), shared::destroy);
     }
   }
 
-  private static JavaRDD<Block> blocks(
+  /** The default method does not mind the order of a matrix's entries, and is faster with them sorted. */
+public static JavaRDD<Block> arranged(JavaRDD<Block> blocks, FitSettings settings) {
+ return ProblemCheck.family(settings).has(Family.Trait.IDS) && settings.get(Setting.METHOD).equals("auto") ? blocks.mapPartitions(Blocks::byFirstColumn) : blocks;
+}
+
+private static JavaRDD<Block> blocks(
       JavaRDD<InternalRow> rows,
       Broadcast<Envelope<List<Map<Object, Integer>>>> shared,
       boolean[] whole,

@@ -44,7 +44,8 @@ final class Profile implements Serializable {
               return List.of(profile).iterator();
             },
             false);
-    return InOrder.reduce(parts, Profile::merge).orElseGet(() -> new Profile(subjects));
+    return InOrder.reduce("looking at the columns", parts, Profile::merge)
+        .orElseGet(() -> new Profile(subjects));
   }
 
   private void add(Row row, List<Subject> subjects, Missing policy, boolean held) {

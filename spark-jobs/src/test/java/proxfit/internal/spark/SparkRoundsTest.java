@@ -128,6 +128,11 @@ class SparkRoundsTest {
   /** Lists its partitions in the order in which they are merged. */
   private record Trace(long answerBytes) implements Task<String> {
     @Override
+    public String purpose() {
+      return "tracing";
+    }
+
+    @Override
     public String run(int partition, Iterator<Block> blocks) {
       return Integer.toString(partition);
     }

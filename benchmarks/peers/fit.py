@@ -1,0 +1,121 @@
+"""Fits one exported workload with one peer. `benchmarks/run peers` calls it.
+
+It writes the seconds of the fit alone, and then a line for each score: the intercept and the
+coefficients. Loading the table is not timed, and a tenth of the rows warms the peer up.
+"""
+
+import argparse
+import importlib.metadata
+import os
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow.parquet
+
+FAMILIES = {"logistic": "binomial", "poisson": "poisson", "softmax": "multinomial"}
+Timed = tuple[float, list[list[float]]]
+
+
+def timed(fit: Callable[[float], Any]) -> tuple[float, Any]:
+    fit(0.1)
+    started = time.perf_counter()
+    model = fit(1)
+    return time.perf_counter() - started, model
+
+
+def in_memory(make: Callable[[], Any], data: str) -> Timed:
+    table = pyarrow.parquet.read_table(data)
+    y = table["label"].to_numpy()
+    x = np.empty((len(y), table.num_columns - 1), order="F")
+    for j in range(x.shape[1]):
+        x[:, j] = table[f"x{j}"].to_numpy()
+    del table
+    seconds, model = timed(
+        lambda share: make().fit(x[: int(share * len(y))], y[: int(share * len(y))])
+    )
+    return seconds, [[model.intercept_, *model.coef_]]
+
+
+def with_glum(job: argparse.Namespace) -> Timed:
+    from glum import GeneralizedLinearRegressor
+
+    return in_memory(
+        lambda: GeneralizedLinearRegressor(
+            family=FAMILIES[job.loss], alpha=job.reg, l1_ratio=job.l1_ratio, scale_predictors=True
+        ),
+        job.data,
+    )
+
+
+def with_abess(job: argparse.Namespace) -> Timed:
+    from abess import LinearRegression
+
+    return in_memory(lambda: LinearRegression(support_size=[5], thread=0), job.data)
+
+
+def with_h2o(job: argparse.Namespace) -> Timed:
+    # H2O reports its use to its maker unless it is told not to.
+    os.environ["DO_NOT_TRACK"] = "1"
+    import h2o
+    from h2o.backend import H2OLocalServer
+    from h2o.estimators import H2OGeneralizedLinearEstimator
+
+    # With a file that lists only itself, the node looks for no others.
+    nodes = Path(job.out + ".nodes")
+    nodes.write_text(f"127.0.0.1:{job.port}\n")
+    arguments = [f"-Dai.h2o.flatfile={nodes}"]
+    with H2OLocalServer.start(
+        port=job.port,
+        max_mem_size=6 << 30,
+        enable_assertions=False,
+        bind_to_localhost=True,
+        verbose=False,
+        jvm_custom_args=arguments,
+    ) as server:
+        h2o.connect(server=server, verbose=False)
+        h2o.no_progress()
+        table = h2o.import_file(job.data, pattern=r".*\.parquet$")
+        if job.loss != "poisson":
+            table["label"] = table["label"].asfactor()
+        tenth = table[: table.nrow // 10, :]
+
+        def fit(share: float) -> Any:
+            model = H2OGeneralizedLinearEstimator(
+                family=FAMILIES[job.loss], lambda_=job.reg, alpha=job.l1_ratio
+            )
+            return model.train(y="label", training_frame=table if share == 1 else tenth)
+
+        seconds, model = timed(fit)
+        found = model._model_json["output"]["coefficients_table"].cell_values
+        by_term = {row[0]: row[1:] for row in found}
+        scores = len(found[0]) // 2
+        terms = ["Intercept", *(f"x{j}" for j in range(table.ncol - 1))]
+        return seconds, [
+            [by_term[term][k] if term in by_term else 0 for term in terms] for k in range(scores)
+        ]
+
+
+def main() -> None:
+    peers = {"glum": with_glum, "abess": with_abess, "h2o": with_h2o}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("peer", choices=peers)
+    for name in ("data", "out", "loss"):
+        parser.add_argument(name)
+    parser.add_argument("reg", type=float)
+    parser.add_argument("l1_ratio", type=float)
+    parser.add_argument("--port", type=int, default=54611)
+    job = parser.parse_args()
+    seconds, vectors = peers[job.peer](job)
+    lines = [
+        importlib.metadata.version(job.peer),
+        str(seconds),
+        *(" ".join(str(float(v)) for v in vector) for vector in vectors),
+    ]
+    Path(job.out).write_text("\n".join(lines))
+
+
+if __name__ == "__main__":
+    main()

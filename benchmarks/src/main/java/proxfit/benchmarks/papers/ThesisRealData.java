@@ -1,0 +1,239 @@
+package proxfit.benchmarks.papers;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import proxfit.DivergenceException;
+import proxfit.FitSettings;
+import proxfit.Setting;
+import proxfit.internal.data.Block;
+import proxfit.internal.data.BlockBuilder;
+import proxfit.internal.data.NumberedNames;
+import proxfit.internal.data.RowView;
+import proxfit.internal.fit.LinearFit;
+import proxfit.internal.metrics.Metrics;
+import proxfit.internal.report.Chart;
+import proxfit.internal.report.FitView;
+import proxfit.internal.set.Columns;
+import proxfit.internal.sweep.Curve;
+import proxfit.internal.sweep.Plan;
+import proxfit.internal.sweep.Subject;
+import proxfit.internal.sweep.Trial;
+
+/**
+ * Section 5.2 of the thesis. TOXICITY may name the UCI file qsar_oral_toxicity.csv. Otherwise
+ * Spambase stands in, from R's kernlab package.
+ */
+final class ThesisRealData {
+  private static final double[] SPREADS = {0.01, 0.1, 1, 10, 100};
+
+  private record Result(double seconds, Metrics metrics) {
+    double value(String name) {
+      return name.equals("seconds") ? seconds : metrics.values().getOrDefault(name, 0.5);
+    }
+  }
+
+  private final List<double[]> table;
+  private final FitSettings objective;
+
+  private ThesisRealData(List<double[]> table, int size) {
+    this.table = table;
+    objective =
+        FitSettings.defaults()
+            .with(Setting.LOSS, "logistic")
+            .withConstraints("sparse:" + size)
+            .with(Setting.TOL, 1e-4);
+  }
+
+  static void run(Lab lab) {
+    String toxicity = System.getenv("TOXICITY");
+    try {
+      List<String> lines = toxicity != null ? Files.readAllLines(Path.of(toxicity)) : spambase();
+      List<double[]> table =
+          new ArrayList<>(
+              lines.stream()
+                  .filter(line -> !line.isBlank())
+                  .map(
+                      line ->
+                          Columns.split(line.strip(), ';').stream()
+                              .mapToDouble(
+                                  cell ->
+                                      cell.matches("positive|spam")
+                                          ? 1
+                                          : cell.matches("negative|nonspam")
+                                              ? 0
+                                              : Double.parseDouble(cell))
+                              .toArray())
+                  .toList());
+      Collections.shuffle(table, new Random(1));
+      new ThesisRealData(table, toxicity != null ? 100 : 10)
+          .compare(lab, toxicity != null ? "oral toxicity" : "Spambase");
+    } catch (IOException e) {
+      throw new UncheckedIOException(
+          "Install Debian's r-cran-kernlab, or set TOXICITY to the UCI file.", e);
+    }
+  }
+
+  private static List<String> spambase() throws IOException {
+    Process r =
+        new ProcessBuilder(
+                "Rscript",
+                "-e",
+                "data(spam, package = 'kernlab'); write.table(spam, sep = ';', quote = FALSE,"
+                    + " row.names = FALSE, col.names = FALSE)")
+            .redirectError(ProcessBuilder.Redirect.INHERIT)
+            .start();
+    List<String> lines = new String(r.getInputStream().readAllBytes(), UTF_8).lines().toList();
+    if (lines.isEmpty()) {
+      throw new IOException("R gave no rows.");
+    }
+    return lines;
+  }
+
+  /** The rows between two shares of the table. */
+  private Subject.Stored part(double from, double to) {
+    int columns = table.get(0).length - 1;
+    BlockBuilder builder = new BlockBuilder(columns, table.size());
+    table
+        .subList((int) (from * table.size()), (int) (to * table.size()))
+        .forEach(row -> builder.add(new RowView().dense(row, 0, columns), row[columns], 1, 0));
+    return new Subject.Stored(
+        List.of(builder.build()), new NumberedNames("x", 1, columns), new double[0][]);
+  }
+
+  private static Result measure(
+      Subject.Stored training, Subject.Stored test, FitSettings settings) {
+    Metrics metrics = new Metrics("logistic");
+    long started = System.nanoTime();
+    try {
+      LinearFit fit = training.fit(settings);
+      double seconds = (System.nanoTime() - started) / 1e9;
+      Block rows = test.blocks().get(0);
+      double[] score = new double[1];
+      for (int i = 0; i < rows.rows(); i++) {
+        rows.row(i, new RowView()).scores(fit.vectors()[0], 0, score);
+        metrics.add(rows.label(i), 1, score, score[0] > 0 ? 1 : 0);
+      }
+      return new Result(seconds, metrics);
+    } catch (DivergenceException e) {
+      return new Result(Double.NaN, metrics);
+    }
+  }
+
+  /** The step size with the best AUC on a fifth of the training rows. */
+  private FitSettings tuned(String method, int batch) {
+    Plan.Contender contender =
+        Plan.Contender.parse(method, method.equals("sgm") && batch > 500 ? 0 : 1);
+    Subject.Stored fitted = part(0, 0.64);
+    Subject.Stored held = part(0.64, 0.8);
+    return Arrays.stream(Plan.grid(0.1, 1e4, 6))
+        .mapToObj(size -> contender.settings(objective.with(Setting.BATCH_SIZE, batch), size))
+        .map(settings -> Map.entry(settings, measure(fitted, held, settings).value("auc")))
+        .max(Map.Entry.comparingByValue())
+        .orElseThrow()
+        .getKey();
+  }
+
+  private void compare(Lab lab, String data) {
+    Subject.Stored training = part(0, 0.8);
+    Subject.Stored test = part(0.8, 1);
+    Map<String, List<Result>> results = new LinkedHashMap<>();
+    Chart roc = new Chart("Fig. 5.4: ROC on " + data, "false positive rate", "true positive rate");
+    Chart starts =
+        new Chart("Fig. 5.5: random starts, batch 200", "deviation of the start", "AUC")
+            .logarithmic(true, false);
+    Map<String, Double> worst = new HashMap<>();
+    for (String method : List.of("spd", "sgm")) {
+      for (int batch : new int[] {200, 500, table.size()}) {
+        FitSettings settings = tuned(method, batch);
+        String name = method + " " + (batch > 500 ? "all" : batch);
+        List<Result> runs =
+            Arrays.stream(Lab.seeds(batch > 500 ? 1 : 30))
+                .mapToObj(seed -> measure(training, test, settings.with(Setting.SEED, seed)))
+                .toList();
+        results.put(name, runs);
+        roc.add(name, Chart.Mark.LINE, runs.get(0).metrics.roc());
+        if (batch == 200) {
+          List<double[]> areas =
+              Arrays.stream(SPREADS)
+                  .mapToObj(
+                      spread ->
+                          Arrays.stream(Lab.seeds(30))
+                              .parallel()
+                              .mapToDouble(
+                                  seed ->
+                                      measure(
+                                              training,
+                                              test,
+                                              Trial.randomStart(
+                                                  training,
+                                                  settings.with(Setting.SEED, seed),
+                                                  spread,
+                                                  seed))
+                                          .value("auc"))
+                              .toArray())
+                  .toList();
+          Lab.addSpread(starts, method, SPREADS, areas::get);
+          worst.put(
+              method,
+              areas.stream()
+                  .mapToDouble(values -> Curve.quantile(values, 0.5))
+                  .average()
+                  .orElseThrow());
+        }
+      }
+    }
+    lab.figure("thesis-real", 2, List.of(roc, starts));
+    BiFunction<String, String, Double> median =
+        (name, measure) ->
+            Curve.quantile(
+                requireNonNull(results.get(name)).stream()
+                    .mapToDouble(run -> run.value(measure))
+                    .toArray(),
+                0.5);
+    Function<String, String> listed =
+        measure ->
+            results.keySet().stream()
+                .map(name -> name + " " + FitView.number(median.apply(name, measure), 3))
+                .collect(Collectors.joining(", "));
+    String where = "Fig. 5.3, " + data;
+    lab.claim(
+        where,
+        "minibatches make proximal distance faster",
+        "seconds: " + listed.apply("seconds"),
+        median.apply("spd 200", "seconds") < median.apply("spd all", "seconds"));
+    lab.claim(
+        where,
+        "and keep its AUC",
+        listed.apply("auc"),
+        median.apply("spd 200", "auc") > median.apply("spd all", "auc") - 0.01);
+    lab.claim(
+        where,
+        "projected SGD is less accurate",
+        listed.apply("accuracy"),
+        median.apply("sgm 200", "accuracy") < median.apply("spd 200", "accuracy") - 0.01);
+    lab.claim(
+        "Fig. 5.5, " + data,
+        "proximal distance depends less on its start than projected SGD",
+        "median AUC, averaged over the deviations: spd "
+            + FitView.number(worst.getOrDefault("spd", 0.0), 3)
+            + ", sgm "
+            + FitView.number(worst.getOrDefault("sgm", 0.0), 3),
+        worst.getOrDefault("spd", 0.0) > worst.getOrDefault("sgm", 0.0));
+  }
+}

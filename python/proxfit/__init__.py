@@ -1,0 +1,49 @@
+"""Constrained, sparse and robust model fitting on Apache Spark.
+
+The estimators are in :mod:`proxfit.ml`. They run in the JVM, so a session needs the jar::
+
+    spark = SparkSession.builder.config(map=proxfit.spark_conf()).getOrCreate()
+"""
+
+from pathlib import Path
+
+__all__ = [
+    "DivergenceError",
+    "InvalidSettingsError",
+    "ProxfitError",
+    "UnusableDataError",
+    "jar_path",
+    "spark_conf",
+]
+
+_VECTOR_MODULE = "--add-modules=jdk.incubator.vector"
+
+
+class ProxfitError(Exception):
+    """A failure with a cause that the user can act on, which the message names."""
+
+
+class InvalidSettingsError(ProxfitError, ValueError):
+    """The params are malformed, contradict each other, or ask for something unsupported."""
+
+
+class UnusableDataError(ProxfitError, ValueError):
+    """The data cannot be fitted or scored."""
+
+
+class DivergenceError(ProxfitError):
+    """The iterates grew without bound, so there is no model."""
+
+
+def jar_path() -> str:
+    """The jar that came with this package."""
+    return str(Path(__file__).with_name("proxfit.jar"))
+
+
+def spark_conf() -> dict[str, str]:
+    """The properties that give a new session the jar, and on Spark 3.5 the vector kernels."""
+    return {
+        "spark.jars": jar_path(),
+        "spark.driver.extraJavaOptions": _VECTOR_MODULE,
+        "spark.executor.extraJavaOptions": _VECTOR_MODULE,
+    }

@@ -1,0 +1,55 @@
+"""The proxfit command: the application jar, through spark-submit."""
+
+import argparse
+import importlib.util
+import os
+import re
+import sys
+from pathlib import Path
+
+from proxfit import _VECTOR_MODULE, jar_path
+
+
+def _spark_home() -> Path:
+    if os.environ.get("SPARK_HOME"):
+        return Path(os.environ["SPARK_HOME"])
+    package = importlib.util.find_spec("pyspark")
+    if package is None or package.origin is None:
+        sys.exit("proxfit: There is no Spark; set SPARK_HOME, or run 'pip install pyspark'.")
+    return Path(package.origin).parent
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        "proxfit", usage="proxfit --help", add_help=False, allow_abbrev=False
+    )
+    for option in ("--master", "--deploy-mode", "--properties-file", "--jars"):
+        parser.add_argument(option, dest=option)
+    parser.add_argument("--conf", action="append", default=[])
+    known, application = parser.parse_known_args()
+    options = {key: value for key, value in vars(known).items() if value and key != "conf"}
+    home = _spark_home()
+    submit = home / "bin" / "spark-submit"
+    if not submit.is_file():
+        parser.error(f"SPARK_HOME is '{home}', which has no bin/spark-submit.")
+
+    defaults = Path(os.environ.get("SPARK_CONF_DIR", home / "conf"), "spark-defaults.conf")
+    properties = Path(options.get("--properties-file", defaults))
+    lines = [*(properties.read_text().splitlines() if properties.is_file() else []), *known.conf]
+    given = dict(re.findall(r"(?m)^ *(spark\.[\w.]+)[ \t=:]+(.*)", "\n".join(lines)))
+    environment = dict(os.environ, SPARK_HOME=str(home))
+    environment["SPARK_SUBMIT_OPTS"] = f"{_VECTOR_MODULE} {os.environ.get('SPARK_SUBMIT_OPTS', '')}"
+    # Under cron there is no locale, and Java would then garble any name that is not ASCII.
+    if environment.get("LC_ALL", environment.get("LANG", "C")) in ("C", "POSIX"):
+        environment["LC_ALL"] = "C.UTF-8"
+    if str(options.get("--master", given.get("spark.master", "local"))).startswith("local"):
+        environment.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
+        if "spark.driver.memory" not in given:
+            memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+            options["--driver-memory"] = f"{int(0.6 * memory) >> 20}m"
+
+    spark = [
+        word for pair in [*options.items(), *(("--conf", c) for c in known.conf)] for word in pair
+    ]
+    target = ["--class", "proxfit.internal.cli.Main", jar_path()]
+    os.execve(submit, [str(submit), *spark, *target, *application], environment)

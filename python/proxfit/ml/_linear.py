@@ -1,0 +1,175 @@
+"""The regressor, the classifier and their models."""
+
+from __future__ import annotations
+
+import html
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pyspark.ml.classification import (
+    _JavaProbabilisticClassificationModel,
+    _JavaProbabilisticClassifier,
+)
+from pyspark.ml.linalg import Matrix, Vector
+from pyspark.ml.param import Param, Params, TypeConverters
+from pyspark.ml.regression import _JavaRegressionModel, _JavaRegressor
+from pyspark.ml.wrapper import JavaModel
+from pyspark.sql import DataFrame
+
+from proxfit.ml._jvm import Fitting, Stored
+from proxfit.ml._params import Options, ProxParams, ProxSetters, getter, param, setter
+from proxfit.ml._summary import FitResult, ProxSummary, ProxTrainingSummary, fit_result
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_SHOWN_TERMS = 30
+
+
+class RegressorOptions(Options, total=False):
+    featuresCol: str
+
+
+class ClassifierOptions(RegressorOptions, total=False):
+    probabilityCol: str
+    rawPredictionCol: str
+    threshold: float
+    thresholds: list[float]
+
+
+class _Threshold(Params):
+    threshold: Param[float] = param(
+        "threshold",
+        "class 1 is predicted above this probability, or above this score of a hinge loss",
+        TypeConverters.toFloat,
+    )
+
+    getThreshold = getter(threshold)
+    setThreshold = setter(threshold)
+
+
+class _Model(JavaModel, ProxParams):
+    @property
+    def coefficients(self) -> Vector:
+        """The coefficients of a model with one score, in the data's own units."""
+        vector: Vector = self._call_java("coefficients")
+        return vector
+
+    @property
+    def intercept(self) -> float:
+        """The intercept of a model with one score."""
+        return float(self._call_java("intercept"))
+
+    @property
+    def coefficientMatrix(self) -> Matrix:
+        """One row for each class or component."""
+        matrix: Matrix = self._call_java("coefficientMatrix")
+        return matrix
+
+    @property
+    def fitResult(self) -> FitResult:
+        """How the fit went. A model that was loaded has none."""
+        return fit_result(self._java_obj)
+
+    @property
+    def hasSummary(self) -> bool:
+        """Whether the model was fitted in this session, and not loaded."""
+        return bool(self._call_java("hasSummary"))
+
+    @property
+    def summary(self) -> ProxTrainingSummary:
+        """The coefficients by name, the path, and the metrics on the training rows."""
+        return ProxTrainingSummary(self._call_java("summary"))
+
+    def evaluate(self, dataset: DataFrame) -> ProxSummary:
+        """Measures the model on rows with a label."""
+        self._transfer_params_to_java()
+        return ProxSummary(self._call_java("evaluate", dataset))
+
+    def _repr_html_(self) -> str:
+        if self.hasSummary:
+            return self.summary._repr_html_()
+        columns = self.coefficientMatrix.toArray().T
+        rows = "".join(
+            f"<tr><th>{j}</th>{''.join(f'<td>{value:.6g}</td>' for value in columns[j])}</tr>"
+            for j in np.flatnonzero(columns.any(axis=1))[:_SHOWN_TERMS]
+        )
+        caption = f"{html.escape(repr(self))}; its first non-zero coefficients, by position"
+        return f"<table><caption>{caption}</caption>{rows}</table>"
+
+
+class ProxRegressionModel(_JavaRegressionModel[Vector], _Model, Stored["ProxRegressionModel"]):
+    """A fitted :class:`ProxRegressor`. It predicts on the label's scale."""
+
+    def code(self, features: Vector) -> Vector:
+        """A row's sparse code under a dictionary."""
+        vector: Vector = self._call_java("code", features)
+        return vector
+
+
+class ProxClassificationModel(
+    _JavaProbabilisticClassificationModel[Vector],
+    _Model,
+    _Threshold,
+    Stored["ProxClassificationModel"],
+):
+    """A fitted :class:`ProxClassifier`."""
+
+    @property
+    def interceptVector(self) -> Vector:
+        """One intercept for each class, or a single one."""
+        vector: Vector = self._call_java("interceptVector")
+        return vector
+
+
+class ProxRegressor(
+    Fitting[ProxRegressionModel],
+    _JavaRegressor[ProxRegressionModel],
+    ProxSetters,
+    Stored["ProxRegressor"],
+):
+    """Fits a model of a number, with any regression loss, penalty and constraints.
+
+    >>> ProxRegressor(loss="quantile:0.9", constraints=["nonnegative"])
+
+    ``explainParams()`` lists every param.
+    """
+
+    def __init__(self, **options: Unpack[RegressorOptions]) -> None:
+        super().__init__()
+        self._start("ProxRegressor", options)
+
+    def setParams(self, **options: Unpack[RegressorOptions]) -> ProxRegressor:
+        """Sets several params at once."""
+        self._assign(options)
+        return self
+
+    def _create_model(self, java_model: Any) -> ProxRegressionModel:
+        return ProxRegressionModel(java_model)
+
+
+class ProxClassifier(
+    Fitting[ProxClassificationModel],
+    _JavaProbabilisticClassifier[ProxClassificationModel],
+    ProxSetters,
+    _Threshold,
+    Stored["ProxClassifier"],
+):
+    """Fits a classifier to the labels 0, 1 and so on.
+
+    >>> ProxClassifier(constraints=["sparse:auto"], inference="sandwich")
+
+    ``explainParams()`` lists every param.
+    """
+
+    def __init__(self, **options: Unpack[ClassifierOptions]) -> None:
+        super().__init__()
+        self._start("ProxClassifier", options)
+
+    def setParams(self, **options: Unpack[ClassifierOptions]) -> ProxClassifier:
+        """Sets several params at once."""
+        self._assign(options)
+        return self
+
+    def _create_model(self, java_model: Any) -> ProxClassificationModel:
+        return ProxClassificationModel(java_model)

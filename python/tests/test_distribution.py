@@ -1,0 +1,102 @@
+"""proxfit inside a real Spark distribution, and the examples."""
+
+import csv
+import json
+import re
+from pathlib import Path
+
+import nbclient
+import nbformat
+import proxfit
+import pyspark
+
+
+def test_the_jar_links_against_this_spark(run):
+    jars = Path(pyspark.__file__).with_name("jars")
+    checker = Path(__file__).with_name("Linkage.java")
+    done = run(
+        "java",
+        "--add-modules=jdk.incubator.vector",
+        "-cp",
+        f"{proxfit.jar_path()}:{jars}/*",
+        checker,
+        proxfit.jar_path(),
+    )
+    assert int(done.stdout.split()[0]) > 10_000
+
+
+def test_the_main_job_runs_through_spark_submit(run, examples):
+    options = "--label diagnosis --constraint sparse:2 --engine executors --partitions 2 --out out"
+    run(
+        "spark-submit",
+        "--driver-java-options=--add-modules=jdk.incubator.vector",
+        proxfit.jar_path(),
+        "fit",
+        "--data",
+        "data/wdbc.csv",
+        *options.split(),
+        cwd=examples,
+    )
+    summary = json.loads((examples / "out/summary.json").read_text())
+    assert (summary["kernels"], summary["converged"]) == ("vector", True)
+    assert summary["metrics"]["training"]["auc"] > 0.98
+
+
+def test_the_command_reports_wrong_usage(run):
+    assert (
+        "--out is missing"
+        in run("proxfit", "fit", "--master", "local[1]", "--data", "x", code=2).stderr
+    )
+
+
+def test_the_spark_shell_script_picks_five_predictors(run, examples):
+    script = (examples / "best_predictors.scala").read_text()
+    done = run(
+        "spark-shell",
+        "--conf",
+        "spark.ui.enabled=false",
+        "--jars",
+        proxfit.jar_path(),
+        input=script,
+        cwd=examples,
+    )
+    assert "25 other terms are zero." in done.stdout
+    assert len(re.findall(r"(?m)^\|[a-z_]+ *\|-?\d", done.stdout)) == 5
+
+
+def test_the_notebook_tracks_its_index(examples):
+    notebook = nbformat.read(examples / "index_tracking.ipynb", 4)
+    nbclient.execute(notebook, cwd=examples, timeout=600)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("&lt;svg" in output.get("data", {}).get("text/html", "") for output in outputs)
+    found = re.search(r"8 stocks, with a tracking error of ([\d.]+)%", str(outputs))
+    # The index itself moves by 17% a year.
+    assert float(found[1]) < 5
+
+
+def test_a_session_without_the_jar_is_told_the_line_to_add(run):
+    program = "from pyspark.sql import SparkSession; from proxfit.ml import ProxRegressor;"
+    program += (
+        "SparkSession.builder.config('spark.ui.enabled', False).getOrCreate(); ProxRegressor()"
+    )
+    assert f"--jars {proxfit.jar_path()}" in run("python", "-c", program, code=1).stderr
+
+
+def test_generated_rows_are_swept(run, tmp_path):
+    run("proxfit", "generate", "--design", "regression", "--columns", "3", "--out", "made")
+    run(
+        "proxfit",
+        "sweep",
+        "--data",
+        "made/data",
+        "--label",
+        "y",
+        "--seeds",
+        "1",
+        "--steps",
+        "1",
+        "--out",
+        "sweep",
+    )
+    with open(tmp_path / "sweep/sweep.csv") as file:
+        assert [row["outcome"] for row in csv.DictReader(file)] == ["reached", "reached"]

@@ -1,0 +1,186 @@
+import os
+import signal
+import threading
+import time
+
+import numpy as np
+import proxfit
+import pytest
+from proxfit.ml import (
+    ProxClassificationModel,
+    ProxClassifier,
+    ProxMatrixCompletion,
+    ProxRegressionModel,
+    ProxRegressor,
+)
+from pyspark.ml import Pipeline, PipelineModel
+from pyspark.ml.classification import LogisticRegression
+from pyspark.ml.evaluation import RegressionEvaluator
+from pyspark.ml.tuning import CrossValidator, CrossValidatorModel, ParamGridBuilder
+
+
+@pytest.mark.parametrize("kind", [ProxRegressor, ProxClassifier, ProxMatrixCompletion])
+def test_python_has_the_params_of_java(spark, kind):
+    estimator = kind()
+    names = {param.name for param in estimator.params}
+    assert names == {param.name() for param in estimator._java_obj.params()}
+    for name in names:
+        assert {"get", "set"} == {
+            verb for verb in ("get", "set") if hasattr(kind, verb + name[0].upper() + name[1:])
+        }
+    with pytest.raises(TypeError, match="no param 'alpha'"):
+        kind(alpha=1)
+
+
+def test_a_sparse_fit_is_least_squares_on_the_true_columns(table, arrays):
+    x, y = arrays
+    model = ProxRegressor(constraints=["sparse:auto"], inference="classical", select="ebic").fit(
+        table
+    )
+    design = np.column_stack([np.ones(len(y)), x[:, [0, 2]]])
+    expected, (squares,), *_ = np.linalg.lstsq(design, y, rcond=None)
+    np.testing.assert_allclose(
+        [model.intercept, *model.coefficients], [expected[0], expected[1], 0, expected[2], 0]
+    )
+    errors = [row.std_error for row in model.summary.coefficients.dropna().collect()]
+    np.testing.assert_allclose(
+        errors, np.sqrt(np.diag(np.linalg.inv(design.T @ design)) * squares / 297)
+    )
+    assert model.summary.path.where("chosen").first().setting == 2
+    assert model.evaluate(table).rootMeanSquaredError == pytest.approx(np.sqrt(squares / 300))
+    assert model.fitResult.converged and model.fitResult.kernels == "vector"
+    assert "features_2" in repr(model.summary)
+    assert "&lt;svg" in model._repr_html_()
+
+
+def test_a_classifier_agrees_with_mllib(table):
+    model = ProxClassifier(labelCol="high").setEngine("executors").setThreshold(0.8).fit(table)
+    peer = LogisticRegression(labelCol="high", tol=1e-12, threshold=0.8).fit(table)
+    np.testing.assert_allclose(model.coefficients, peer.coefficients, atol=1e-5)
+    assert (
+        model.transform(table).select("prediction").collect()
+        == peer.transform(table).select("prediction").collect()
+    )
+    assert model.summary.metrics["accuracy"] == pytest.approx(peer.summary.accuracy)
+    assert model.summary.confusionMatrix.toArray().sum() == 300
+
+
+def test_cross_validator_tunes_saves_and_loads(table, tmp_path):
+    estimator = ProxRegressor()
+    grid = ParamGridBuilder().addGrid(estimator.constraints, [["sparse:1"], ["sparse:2"]]).build()
+    tuner = CrossValidator(
+        estimator=Pipeline(stages=[estimator]),
+        estimatorParamMaps=grid,
+        evaluator=RegressionEvaluator(),
+        numFolds=2,
+        parallelism=2,
+    )
+    tuner.fit(table).save(str(tmp_path / "tuned"))
+    best = CrossValidatorModel.load(str(tmp_path / "tuned")).bestModel.stages[0]
+    assert isinstance(best, ProxRegressionModel)
+    assert best.getConstraints() == ["sparse:2"]
+    assert list(np.flatnonzero(best.coefficients)) == [0, 2]
+    assert "<th>2</th>" in best._repr_html_()
+
+
+def test_models_cross_between_the_languages(spark, table, tmp_path):
+    model = ProxClassifier(labelCol="high", problem="network:4", iterations=50, seed=2**40).fit(
+        table
+    )
+    Pipeline(stages=[model]).fit(table).save(str(tmp_path / "python"))
+    in_java = spark._jvm.org.apache.spark.ml.PipelineModel.load(str(tmp_path / "python")).stages()[
+        0
+    ]
+    assert in_java.evaluate(table._jdf).logLoss() == pytest.approx(model.fitResult.objective)
+    in_java.save(str(tmp_path / "java"))
+    back = ProxClassificationModel.load(str(tmp_path / "java"))
+    assert (back.coefficients, back.getSeed()) == (model.coefficients, 2**40)
+
+
+def test_a_model_of_the_command_scores_raw_columns(spark, examples, run):
+    run(
+        "proxfit",
+        "fit",
+        "--data",
+        examples / "data/wdbc.csv",
+        "--label",
+        "diagnosis",
+        "--reg",
+        "0.01",
+        "--out",
+        examples / "out",
+    )
+    model = PipelineModel.load(str(examples / "out/model"))
+    scored = model.transform(spark.read.csv(str(examples / "data/wdbc.csv"), header=True))
+    assert scored.where("prediction = diagnosis").count() > 550
+    assert (model.stages[0].terms[0], model.stages[2].classes) == (
+        "mean_radius",
+        ["benign", "malignant"],
+    )
+
+
+def test_a_matrix_is_completed(spark):
+    entries = spark.createDataFrame(
+        [(f"u{i}", j, (1.0 + i) * (2 + j)) for i in range(12) for j in range(9)],
+        ["user", "item", "label"],
+    )
+    model = ProxMatrixCompletion(rowCol="user", columnCol="item", rank=1).fit(
+        entries.where("user != 'u3' or item != 4")
+    )
+    assert model.transform(
+        entries.where("user = 'u3' and item = 4")
+    ).first().prediction == pytest.approx(24)
+    assert model.rowFactors.count() == 12
+
+
+def test_failures_are_one_sentence(table):
+    with pytest.raises(proxfit.InvalidSettingsError, match="^Unknown loss 'cubic'"):
+        ProxRegressor(loss="cubic").fit(table)
+    with pytest.raises(proxfit.UnusableDataError, match="labels above 0"):
+        ProxRegressor(loss="gamma").fit(table)
+
+
+@pytest.mark.parametrize("engine", ["executors", "driver"])
+def test_cancelling_a_cell_stops_the_fit_and_frees_its_cache(spark, table, engine):
+    context = spark.sparkContext
+
+    def fitting():
+        threads = context._jvm.Thread.getAllStackTraces().values()
+        return any(
+            "proxfit.internal.fit" in context._jvm.java.util.Arrays.toString(stack)
+            for stack in threads
+        )
+
+    def wait_for(condition):
+        deadline = time.monotonic() + 60
+        while not condition() and time.monotonic() < deadline:
+            time.sleep(0.2)
+
+    def cancel():
+        wait_for(fitting)
+        time.sleep(1)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    cached = set(context._jsc.getPersistentRDDs())
+    threading.Thread(target=cancel).start()
+    with pytest.raises(KeyboardInterrupt):
+        ProxRegressor(method="sgm", iterations=2_000_000_000, engine=engine).fit(table)
+    wait_for(lambda: not fitting() and set(context._jsc.getPersistentRDDs()) <= cached)
+    assert not fitting()
+    assert set(context._jsc.getPersistentRDDs()) <= cached
+    assert ProxRegressor().fit(table).fitResult.converged
+
+
+def test_jobs_say_what_they_are_for(spark, table):
+    context = spark.sparkContext
+    context.setJobGroup("described", "my cell")
+    ProxRegressor(engine="executors").fit(table)
+    assert context.getLocalProperty("spark.job.description") == "my cell"
+    context._jsc.clearJobGroup()
+    context._jsc.sc().listenerBus().waitUntilEmpty()
+    store = context._jsc.sc().statusStore()
+    jobs = sorted(context.statusTracker().getJobIdsForGroup("described"))
+    assert (
+        store.job(jobs[1]).description().get()
+        == "my cell | proxfit: round 2, loss, gradient and curvature"
+    )

@@ -1,0 +1,87 @@
+package proxfit.internal.spark;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CancellationException;
+import java.util.function.Supplier;
+import org.apache.spark.SparkContext;
+
+/** Names proxfit's jobs in Spark's UI, and stops them. */
+public final class Jobs {
+  private static final String DESCRIPTION = "spark.job.description";
+
+  /** The threads that are fitting, each with its estimator's uid. */
+  private static final Map<Thread, String> FITTING = new HashMap<>();
+
+  private Jobs() {}
+
+  /**
+   * Runs work whose jobs get this description after the user's own, and end if the thread is
+   * interrupted.
+   */
+  static <T> T described(SparkContext context, String description, Supplier<T> work) {
+    String own = context.getLocalProperty(DESCRIPTION);
+    String tag = "proxfit-" + Thread.currentThread().getId();
+    context.setJobDescription((own == null ? "" : own + " | ") + "proxfit: " + description);
+    context.addJobTag(tag);
+    try {
+      return work.get();
+    } catch (Exception e) {
+      // Scala throws checked exceptions without declaring them.
+      if (Failures.causes(e).stream().anyMatch(InterruptedException.class::isInstance)) {
+        context.cancelJobsWithTag(tag);
+        Thread.currentThread().interrupt();
+        throw new CancellationException("The fit was interrupted.");
+      }
+      throw Failures.unwrap(e);
+    } finally {
+      context.removeJobTag(tag);
+      context.setLocalProperty(DESCRIPTION, own);
+    }
+  }
+
+  /**
+   * Frees something of a context that still runs. An interrupted thread could not wait for Spark's
+   * answer.
+   */
+  static void release(SparkContext context, Runnable freeing) {
+    boolean interrupted = Thread.interrupted();
+    try {
+      if (!context.isStopped()) {
+        freeing.run();
+      }
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  /** Runs a fit that {@link #cancel} can stop. */
+  public static <T> T cancellable(String uid, Supplier<T> fit) {
+    synchronized (FITTING) {
+      FITTING.put(Thread.currentThread(), uid);
+    }
+    try {
+      return fit.get();
+    } finally {
+      synchronized (FITTING) {
+        // An interrupt that came from here is spent, and must not hit the thread's next work.
+        if (FITTING.remove(Thread.currentThread()) == null) {
+          boolean unused = Thread.interrupted();
+        }
+      }
+    }
+  }
+
+  /** Stops the fits of the estimator with this uid. Python calls it when a cell is cancelled. */
+  public static void cancel(String uid) {
+    synchronized (FITTING) {
+      List<Thread> threads =
+          FITTING.keySet().stream().filter(thread -> uid.equals(FITTING.get(thread))).toList();
+      threads.forEach(FITTING::remove);
+      threads.forEach(Thread::interrupt);
+    }
+  }
+}
