@@ -163,7 +163,8 @@ final class FitCommand implements Callable<Integer> {
     Checkpoint journal =
         checkpoint == null ? null : new Checkpoint(checkpoint, Frames.hadoop(spark), console::note);
     Map<String, Map<String, Double>> start =
-        init == null ? null : CoefficientsFile.read(spark, init);
+        init == null || SelectionCheck.hasPath(given) ? null : CoefficientsFile.read(spark, init);
+ if (init != null && start == null) { console.note("A path starts from the empty model, so --init is not used."); }
     Holdout held = new Holdout(holdout, given.get(Setting.SEED));
     Source source = new Source(spark, data, columns, given, foldColumn, held, console);
     Table table = source.table;
