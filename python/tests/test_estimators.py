@@ -147,7 +147,8 @@ def test_cancelling_a_cell_stops_the_fit_and_frees_its_cache(spark, table, engin
     def fitting():
         threads = context._jvm.Thread.getAllStackTraces().values()
         return any(
-            "proxfit.internal.fit" in context._jvm.java.util.Arrays.toString(stack)
+            "proxfit.internal.fit"
+            in context._jvm.org.apache.commons.lang3.ArrayUtils.toString(stack)
             for stack in threads
         )
 

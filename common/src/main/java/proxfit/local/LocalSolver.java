@@ -22,7 +22,7 @@ import proxfit.internal.solver.MemoryPartitions;
  * FitResult fit = solver.fit(FitSettings.defaults().withConstraints("nonnegative"));
  * }</pre>
  *
- * <p>Not thread-safe. To use several cores, set {@link Setting#PARTITIONS}.
+ * <p>Not thread-safe. To use several cores, set {@link proxfit.Setting#PARTITIONS}.
  */
 public final class LocalSolver {
   private final List<String> featureNames;

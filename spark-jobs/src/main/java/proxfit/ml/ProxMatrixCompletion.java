@@ -122,7 +122,8 @@ public final class ProxMatrixCompletion extends Estimator<ProxMatrixCompletionMo
         Training.run(
             this,
             () ->
-                triples.using(bound, 
+                triples.using(
+                    bound,
                     partitions ->
                         Fitter.fit(
                             partitions,

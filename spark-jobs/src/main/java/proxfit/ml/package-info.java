@@ -1,4 +1,8 @@
-/** Public API: estimators and models for Spark ML pipelines. */
+/**
+ * Public API: estimators and models for Spark ML pipelines.
+ *
+ * @serial exclude
+ */
 @NullMarked
 package proxfit.ml;
 

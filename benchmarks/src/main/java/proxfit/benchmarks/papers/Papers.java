@@ -1,5 +1,6 @@
 package proxfit.benchmarks.papers;
 
+import java.util.Locale;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -32,7 +33,7 @@ public final class Papers {
             .toList();
     try (SparkSession spark = Bench.spark()) {
       Lab lab = new Lab(spark, Path.of(System.getProperty("figures", "figures")));
-      chosen.forEach(experiment -> experiment.accept(lab));
+      chosen.forEach(experiment -> System.err.printf(Locale.ROOT, "That took %.0f s.%n", Bench.time(() -> { experiment.accept(lab); return lab; }).seconds()));
     }
   }
 }

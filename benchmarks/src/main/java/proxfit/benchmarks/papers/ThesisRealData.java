@@ -57,7 +57,7 @@ final class ThesisRealData {
         FitSettings.defaults()
             .with(Setting.LOSS, "logistic")
             .withConstraints("sparse:" + size)
-            .with(Setting.TOL, 1e-4);
+            .with(Setting.MAX_PASSES, 100);
   }
 
   static void run(Lab lab) {
@@ -163,7 +163,7 @@ final class ThesisRealData {
         FitSettings settings = tuned(method, batch);
         String name = method + " " + (batch > 500 ? "all" : batch);
         List<Result> runs =
-            Arrays.stream(Lab.seeds(batch > 500 ? 1 : 30))
+            Arrays.stream(Lab.seeds(batch > 500 ? 1 : 10))
                 .mapToObj(seed -> measure(training, test, settings.with(Setting.SEED, seed)))
                 .toList();
         results.put(name, runs);
@@ -173,8 +173,7 @@ final class ThesisRealData {
               Arrays.stream(SPREADS)
                   .mapToObj(
                       spread ->
-                          Arrays.stream(Lab.seeds(30))
-                              .parallel()
+                          Arrays.stream(Lab.seeds(8)).parallel()
                               .mapToDouble(
                                   seed ->
                                       measure(

@@ -254,7 +254,8 @@ final class Descent {
               baseline,
               new ProximalNewton.Goal(
                   (at, objective) ->
-                      Math.max(at.dualityGap(), tolerance * Math.max(objective, floor)) / (stopsAtNoise ? 1.5 : 4),
+                      Math.max(at.dualityGap(), tolerance * Math.max(objective, floor))
+                          / (stopsAtNoise ? 1.5 : 4),
                   this::ridgeGap,
                   false));
       double[] reached = outcome.end().point();

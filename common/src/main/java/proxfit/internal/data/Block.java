@@ -80,8 +80,10 @@ public abstract sealed class Block implements Serializable
 
   public abstract boolean isDense();
 
-/** If every row is two ones, their columns, row by row; otherwise nothing. */
-public int[] pairs() { return new int[0]; }
+  /** If every row is two ones, their columns, row by row; otherwise nothing. */
+  public int[] pairs() {
+    return new int[0];
+  }
 
   /** A hash of the rows that adds up over blocks, so it ignores their order and storage. */
   public final long fingerprint() {

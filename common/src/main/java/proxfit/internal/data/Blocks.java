@@ -1,10 +1,10 @@
 package proxfit.internal.data;
 
 import java.util.ArrayList;
-import java.util.List;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Iterator;
+import java.util.List;
 import java.util.function.Function;
 
 /** Blocks made from other blocks. */
@@ -89,31 +89,39 @@ public final class Blocks {
   }
 
   /**
- * Sorts the rows of every sixteen blocks by their first stored column. A pass over a matrix's entries then reads
- * the factors of its rows in order, and not from all over memory.
- */
-public static Iterator<Block> byFirstColumn(Iterator<Block> blocks) {
- return new Iterator<>() {
-  @Override public boolean hasNext() { return blocks.hasNext(); }
+   * Sorts the rows of every sixteen blocks by their first stored column. A pass over a matrix's
+   * entries then reads the factors of its rows in order, and not from all over memory.
+   */
+  public static Iterator<Block> byFirstColumn(Iterator<Block> blocks) {
+    return new Iterator<>() {
+      @Override
+      public boolean hasNext() {
+        return blocks.hasNext();
+      }
 
-  @Override public Block next() {
-   List<Block> group = new ArrayList<>(List.of(blocks.next()));
-   while (group.size() < 16 && blocks.hasNext()) { group.add(blocks.next()); }
-   BlockList rows = new BlockList(group.iterator());
-   long[] keys = new long[(int) rows.rows()];
-   RowView row = new RowView();
-   int at = 0;
-   for (Block block : group) {
-    for (int i = 0; i < block.rows(); i++, at++) { keys[at] = (block.row(i, row).length() == 0 ? 0L : row.index(0)) << 32 | at; }
-   }
-   Arrays.sort(keys);
-   Arrays.setAll(keys, i -> (int) keys[i]);
-   return rows.select(keys);
+      @Override
+      public Block next() {
+        List<Block> group = new ArrayList<>(List.of(blocks.next()));
+        while (group.size() < 16 && blocks.hasNext()) {
+          group.add(blocks.next());
+        }
+        BlockList rows = new BlockList(group.iterator());
+        long[] keys = new long[(int) rows.rows()];
+        RowView row = new RowView();
+        int at = 0;
+        for (Block block : group) {
+          for (int i = 0; i < block.rows(); i++, at++) {
+            keys[at] = (block.row(i, row).length() == 0 ? 0L : row.index(0)) << 32 | at;
+          }
+        }
+        Arrays.sort(keys);
+        Arrays.setAll(keys, i -> (int) keys[i]);
+        return rows.select(keys);
+      }
+    };
   }
- };
-}
 
-/** Maps a stream lazily, so that only one result is alive at a time. */
+  /** Maps a stream lazily, so that only one result is alive at a time. */
   public static <A, B> Iterator<B> map(Iterator<A> source, Function<A, B> function) {
     return new Iterator<>() {
       @Override

@@ -9,7 +9,8 @@ public final class SparseBlock extends Block {
   private final int[] starts;
   private final int[] indices;
   private final double[] values;
-  private final boolean sharedValues; private final boolean paired;
+  private final boolean sharedValues;
+  private final boolean paired;
 
   /** Copies the used part of the arrays. */
   public SparseBlock(int columns, int[] starts, int[] indices, double[] values, Targets targets) {
@@ -25,7 +26,8 @@ public final class SparseBlock extends Block {
     for (int i = 0; i < rows(); i++) {
       longest = Math.max(longest, starts[i + 1] - starts[i]);
     }
-    sharedValues = ones == entries; paired = sharedValues && longest == 2 && entries == 2 * rows();
+    sharedValues = ones == entries;
+    paired = sharedValues && longest == 2 && entries == 2 * rows();
     this.values = Arrays.copyOf(values, sharedValues ? longest : entries);
   }
 
@@ -34,9 +36,13 @@ public final class SparseBlock extends Block {
     return false;
   }
 
-  @Override public int[] pairs() { return paired ? indices : super.pairs(); }
+  @Override
+  public int[] pairs() {
+    return paired ? indices : super.pairs();
+  }
 
-@Override public int entries() {
+  @Override
+  public int entries() {
     return indices.length;
   }
 

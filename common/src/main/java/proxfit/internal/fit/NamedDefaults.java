@@ -45,8 +45,11 @@ final class NamedDefaults {
       filled = filled.with(Setting.STEP, stepSize(table, start, batchSize));
     }
     long batches = rows.count() / rows.partitions().count() / batchSize;
-    // Networks that train apart gain little from being averaged: eight took over twice the passes of one.
- boolean local = !stochastic && rows.partitions().isRemote()
+    // Networks that train apart gain little from being averaged: eight took over twice the passes
+    // of one.
+    boolean local =
+        !stochastic
+            && rows.partitions().isRemote()
             && rows.partitions().count() > 1
             && batches >= 1
             && batchSize <= rows.driverRows()

@@ -1,13 +1,13 @@
 package proxfit.internal.predictor;
 
-import java.nio.file.Files;
+import dev.ludovic.netlib.blas.BLAS;
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import java.io.UncheckedIOException;
-import dev.ludovic.netlib.blas.BLAS;
-import java.util.Arrays;
 import proxfit.internal.data.Block;
 import proxfit.internal.kernel.Vec;
 
@@ -30,17 +30,23 @@ final class Backpropagation extends Gathering {
     values = new double[widths.length][0];
   }
 
-  /** On Linux, netlib also takes the reference BLAS that R and others install, which is five times slower than its Java one. */
-private static BLAS fastest() {
- BLAS chosen = BLAS.getInstance();
- try (Stream<String> libraries = Files.lines(Path.of("/proc/self/maps"))) {
-  return libraries.anyMatch(Pattern.compile("openblas|mkl|blis|armpl|flexiblas").asPredicate()) ? chosen : dev.ludovic.netlib.blas.JavaBLAS.getInstance();
- } catch (IOException | UncheckedIOException e) {
-  return chosen;
- }
-}
+  /**
+   * On Linux, netlib also takes the reference BLAS that R and others install, which is five times
+   * slower than its Java one.
+   */
+  private static BLAS fastest() {
+    BLAS chosen = BLAS.getInstance();
+    try (Stream<String> libraries = Files.lines(Path.of("/proc/self/maps"))) {
+      return libraries.anyMatch(Pattern.compile("openblas|mkl|blis|armpl|flexiblas").asPredicate())
+          ? chosen
+          : dev.ludovic.netlib.blas.JavaBLAS.getInstance();
+    } catch (IOException | UncheckedIOException e) {
+      return chosen;
+    }
+  }
 
-@Override public void scores(Block rows, int from, int to, double[] scores) {
+  @Override
+  public void scores(Block rows, int from, int to, double[] scores) {
     int count = to - from;
     for (int l = 0; l < widths.length; l++) {
       values[l] =

@@ -1,9 +1,9 @@
 package proxfit.internal.predictor;
 
-import proxfit.internal.kernel.Kernels;
 import java.util.Arrays;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.RowView;
+import proxfit.internal.kernel.Kernels;
 
 /**
  * Σ_k (u·x_k)(v·y_k), where a row is u and then v. That is blind deconvolution with one output, and
@@ -69,8 +69,13 @@ record Bilinear(int outputs, int split, boolean averagesUnseen) implements Quadr
       sides = new double[2 * rank];
     }
 
-    /** Whether a row of a block with these pairs is an entry of a matrix, whose sums are then its ids' own factors. */
-private boolean isEntry(int[] pairs, int row) { return pairs.length > 0 && pairs[2 * row] < form.split && pairs[2 * row + 1] >= form.split; }
+    /**
+     * Whether a row of a block with these pairs is an entry of a matrix, whose sums are then its
+     * ids' own factors.
+     */
+    private boolean isEntry(int[] pairs, int row) {
+      return pairs.length > 0 && pairs[2 * row] < form.split && pairs[2 * row + 1] >= form.split;
+    }
 
     private void load(RowView row) {
       Arrays.fill(sides, 0);
@@ -103,65 +108,73 @@ private boolean isEntry(int[] pairs, int row) { return pairs.length > 0 && pairs
     }
 
     @Override
-public void scores(Block rows, int from, int to, double[] scores) {
- int[] pairs = rows.pairs();
- for (int i = from; i < to; i++) {
-  if (isEntry(pairs, i)) {
-   scores[i - from] = Kernels.ACTIVE.dot(coefficients, pairs[2 * i] * rank, coefficients, pairs[2 * i + 1] * rank, rank) + rows.offset(i);
-  } else {
-   load(rows.row(i, view));
-   scores[i - from] = Kernels.ACTIVE.dot(sides, 0, sides, rank, rank) + rows.offset(i);
-  }
- }
-}
+    public void scores(Block rows, int from, int to, double[] scores) {
+      int[] pairs = rows.pairs();
+      for (int i = from; i < to; i++) {
+        if (isEntry(pairs, i)) {
+          scores[i - from] =
+              Kernels.ACTIVE.dot(
+                      coefficients,
+                      pairs[2 * i] * rank,
+                      coefficients,
+                      pairs[2 * i + 1] * rank,
+                      rank)
+                  + rows.offset(i);
+        } else {
+          load(rows.row(i, view));
+          scores[i - from] = Kernels.ACTIVE.dot(sides, 0, sides, rank, rank) + rows.offset(i);
+        }
+      }
+    }
 
-@Override
-public void addGradient(Block rows, int from, int to, double[] slopes) {
- double[] gradient = gradient();
- int[] pairs = rows.pairs();
- for (int i = from; i < to; i++) {
-  double slope = slopes[i - from];
-  if (isEntry(pairs, i)) {
-   int left = pairs[2 * i] * rank;
-   int right = pairs[2 * i + 1] * rank;
-   for (int k = 0; k < rank; k++) {
-    gradient[left + k] += slope * coefficients[right + k];
-    gradient[right + k] += slope * coefficients[left + k];
-   }
-  } else {
-   spread(rows.row(i, view), slope, false, gradient);
-  }
- }
-}
+    @Override
+    public void addGradient(Block rows, int from, int to, double[] slopes) {
+      double[] gradient = gradient();
+      int[] pairs = rows.pairs();
+      for (int i = from; i < to; i++) {
+        double slope = slopes[i - from];
+        if (isEntry(pairs, i)) {
+          int left = pairs[2 * i] * rank;
+          int right = pairs[2 * i + 1] * rank;
+          for (int k = 0; k < rank; k++) {
+            gradient[left + k] += slope * coefficients[right + k];
+            gradient[right + k] += slope * coefficients[left + k];
+          }
+        } else {
+          spread(rows.row(i, view), slope, false, gradient);
+        }
+      }
+    }
 
-@Override
-public void addSquares(Block rows, int row, double weight, double[] squares) {
- int[] pairs = rows.pairs();
- if (!isEntry(pairs, row)) {
-  spread(rows.row(row, view), weight, true, squares);
-  return;
- }
- int left = pairs[2 * row] * rank;
- int right = pairs[2 * row + 1] * rank;
- for (int k = 0; k < rank; k++) {
-  squares[left + k] += weight * coefficients[right + k] * coefficients[right + k];
-  squares[right + k] += weight * coefficients[left + k] * coefficients[left + k];
- }
-}
+    @Override
+    public void addSquares(Block rows, int row, double weight, double[] squares) {
+      int[] pairs = rows.pairs();
+      if (!isEntry(pairs, row)) {
+        spread(rows.row(row, view), weight, true, squares);
+        return;
+      }
+      int left = pairs[2 * row] * rank;
+      int right = pairs[2 * row + 1] * rank;
+      for (int k = 0; k < rank; k++) {
+        squares[left + k] += weight * coefficients[right + k] * coefficients[right + k];
+        squares[right + k] += weight * coefficients[left + k] * coefficients[left + k];
+      }
+    }
 
-/** Each column's derivative is its value times the other side's sums. */
-private void spread(RowView row, double weight, boolean squared, double[] target) {
- load(row);
- for (int e = 0; e < row.length(); e++) {
-  int other = row.index(e) < form.split ? rank : 0;
-  for (int k = 0; k < rank; k++) {
-   double derivative = row.value(e) * sides[other + k];
-   target[row.index(e) * rank + k] += weight * derivative * (squared ? derivative : 1);
-  }
- }
-}
+    /** Each column's derivative is its value times the other side's sums. */
+    private void spread(RowView row, double weight, boolean squared, double[] target) {
+      load(row);
+      for (int e = 0; e < row.length(); e++) {
+        int other = row.index(e) < form.split ? rank : 0;
+        for (int k = 0; k < rank; k++) {
+          double derivative = row.value(e) * sides[other + k];
+          target[row.index(e) * rank + k] += weight * derivative * (squared ? derivative : 1);
+        }
+      }
+    }
 
-@Override public double[] arrange(double[] byColumn) {
+    @Override
+    public double[] arrange(double[] byColumn) {
       return transposed(byColumn, byColumn.length / rank);
     }
 

@@ -1,6 +1,5 @@
 package proxfit.internal.cli;
 
-import proxfit.internal.spark.Triples;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
@@ -45,6 +44,7 @@ import proxfit.internal.report.Tables;
 import proxfit.internal.solver.Journal;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkPartitions;
+import proxfit.internal.spark.Triples;
 import proxfit.internal.table.Holdout;
 import proxfit.internal.table.Preparation;
 import proxfit.internal.table.Preparer;
@@ -164,7 +164,9 @@ final class FitCommand implements Callable<Integer> {
         checkpoint == null ? null : new Checkpoint(checkpoint, Frames.hadoop(spark), console::note);
     Map<String, Map<String, Double>> start =
         init == null || SelectionCheck.hasPath(given) ? null : CoefficientsFile.read(spark, init);
- if (init != null && start == null) { console.note("A path starts from the empty model, so --init is not used."); }
+    if (init != null && start == null) {
+      console.note("A path starts from the empty model, so --init is not used.");
+    }
     Holdout held = new Holdout(holdout, given.get(Setting.SEED));
     Source source = new Source(spark, data, columns, given, foldColumn, held, console);
     Table table = source.table;
@@ -185,7 +187,9 @@ final class FitCommand implements Callable<Integer> {
     JavaRDD<Row> training = held.select(table.rows(), false);
     LinearFit fit =
         SparkPartitions.using(
-            Triples.arranged(new RowEncoder(preparation, table.schema()).blocks(training, prepared.folds()), settings),
+            Triples.arranged(
+                new RowEncoder(preparation, table.schema()).blocks(training, prepared.folds()),
+                settings),
             partitions ->
                 Fitter.fit(
                     partitions,

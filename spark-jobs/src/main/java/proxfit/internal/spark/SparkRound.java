@@ -47,18 +47,23 @@ final class SparkRound {
                   Math.min(InOrder.DIRECT_VALUES, DIRECT_BYTES / Math.max(1, task.answerBytes())));
       boolean direct = blocks.getNumPartitions() <= fanIn || task.answerBytes() == 0;
       InOrder.Merge<Answer<A>> merge = (first, second) -> first.merge(worker.task(), second);
-      return (direct
-              ? InOrder.fold(runDirectly(blocks, worker), merge)
-              : InOrder.reduce(
-                  blocks.mapPartitionsWithIndex(
-                      (partition, own) ->
-                          List.of(worker.answer(partition, own).content()).iterator(),
-                      false),
-                  merge,
-                  fanIn))
-          .orElseGet(() -> new Answer<>(null, new long[0]));
-    } finally {
-      Jobs.release(blocks.context(), message::destroy);
+      Answer<A> answer =
+          (direct
+                  ? InOrder.fold(runDirectly(blocks, worker), merge)
+                  : InOrder.reduce(
+                      blocks.mapPartitionsWithIndex(
+                          (partition, own) ->
+                              List.of(worker.answer(partition, own).content()).iterator(),
+                          false),
+                      merge,
+                      fanIn))
+              .orElseGet(() -> new Answer<>(null, new long[0]));
+      message.destroy();
+      return answer;
+    } catch (Exception e) {
+      // A job that is being cancelled may still ask for its message.
+      Jobs.release(blocks.context(), () -> message.unpersist(false));
+      throw Failures.unwrap(e);
     }
   }
 

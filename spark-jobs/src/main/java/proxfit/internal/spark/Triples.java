@@ -1,10 +1,5 @@
 package proxfit.internal.spark;
 
-import proxfit.internal.data.Blocks;
-import proxfit.internal.predictor.Family;
-import proxfit.FitSettings;
-import proxfit.internal.fit.ProblemCheck;
-import proxfit.Setting;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -25,10 +20,15 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
+import proxfit.FitSettings;
+import proxfit.Setting;
 import proxfit.UnusableDataException;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.BlockPacker;
+import proxfit.internal.data.Blocks;
 import proxfit.internal.data.RowView;
+import proxfit.internal.fit.ProblemCheck;
+import proxfit.internal.predictor.Family;
 import proxfit.internal.solver.Partitions;
 
 /** A DataFrame of (row id, column id, value), read as indicators of the ids. */
@@ -130,7 +130,10 @@ public final class Triples {
     return ids.get(side).stream().map(Object::toString).toList();
   }
 
-  /** Runs the work on cached blocks, whose columns are the ids of rows and then those of columns. */ public <T> T using(FitSettings settings, Function<Partitions, T> work) {
+  /**
+   * Runs the work on cached blocks, whose columns are the ids of rows and then those of columns.
+   */
+  public <T> T using(FitSettings settings, Function<Partitions, T> work) {
     List<Map<Object, Integer>> positions = List.of(new HashMap<>(), new HashMap<>());
     for (int side = 0, next = 0; side < 2; side++) {
       for (Object id : ids.get(side)) {
@@ -146,12 +149,18 @@ public final class Triples {
     }
   }
 
-  /** The default method does not mind the order of a matrix's entries, and is faster with them sorted. */
-public static JavaRDD<Block> arranged(JavaRDD<Block> blocks, FitSettings settings) {
- return ProblemCheck.family(settings).has(Family.Trait.IDS) && settings.get(Setting.METHOD).equals("auto") ? blocks.mapPartitions(Blocks::byFirstColumn) : blocks;
-}
+  /**
+   * The default method does not mind the order of a matrix's entries, and is faster with them
+   * sorted.
+   */
+  public static JavaRDD<Block> arranged(JavaRDD<Block> blocks, FitSettings settings) {
+    return ProblemCheck.family(settings).has(Family.Trait.IDS)
+            && settings.get(Setting.METHOD).equals("auto")
+        ? blocks.mapPartitions(Blocks::byFirstColumn)
+        : blocks;
+  }
 
-private static JavaRDD<Block> blocks(
+  private static JavaRDD<Block> blocks(
       JavaRDD<InternalRow> rows,
       Broadcast<Envelope<List<Map<Object, Integer>>>> shared,
       boolean[] whole,
