@@ -84,7 +84,7 @@ public final class Problems {
           timed.seconds(),
           measure,
           timed.value().transform(test).selectExpr(formula).first().getDouble(0),
-          side.equals(ours) ? "; " + Bench.result(timed.value()) : ""); 
+          side.equals(ours) ? "; " + Bench.result(timed.value()) : "");
     }
     table.unpersist(true);
   }

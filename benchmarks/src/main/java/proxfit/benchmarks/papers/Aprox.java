@@ -68,7 +68,8 @@ final class Aprox {
                 plan(
                     Lab.single(design, FitSettings.defaults().with(Setting.LOSS, cells.get(2))),
                     MODELS,
-                    Plan.grid(1e-2, 1e5, 29), 7,
+                    Plan.grid(1e-2, 1e5, 29),
+                    7,
                     20_000,
                     0.05,
                     Double.NaN));

@@ -1,11 +1,11 @@
 package proxfit.benchmarks.papers;
 
-import java.util.Locale;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.apache.spark.sql.SparkSession;
@@ -33,7 +33,17 @@ public final class Papers {
             .toList();
     try (SparkSession spark = Bench.spark()) {
       Lab lab = new Lab(spark, Path.of(System.getProperty("figures", "figures")));
-      chosen.forEach(experiment -> System.err.printf(Locale.ROOT, "That took %.0f s.%n", Bench.time(() -> { experiment.accept(lab); return lab; }).seconds()));
+      chosen.forEach(
+          experiment ->
+              System.err.printf(
+                  Locale.ROOT,
+                  "That took %.0f s.%n",
+                  Bench.time(
+                          () -> {
+                            experiment.accept(lab);
+                            return lab;
+                          })
+                      .seconds()));
     }
   }
 }

@@ -173,7 +173,8 @@ final class ThesisRealData {
               Arrays.stream(SPREADS)
                   .mapToObj(
                       spread ->
-                          Arrays.stream(Lab.seeds(8)).parallel()
+                          Arrays.stream(Lab.seeds(8))
+                              .parallel()
                               .mapToDouble(
                                   seed ->
                                       measure(

@@ -14,6 +14,10 @@ public final class Failures {
     return Stream.iterate(failure, Objects::nonNull, Throwable::getCause).limit(20).toList();
   }
 
+  static boolean isInterrupt(Throwable failure) {
+    return causes(failure).stream().anyMatch(InterruptedException.class::isInstance);
+  }
+
   /**
    * Throws proxfit's error if there is one, and otherwise the failure itself, even if it is a
    * checked exception.

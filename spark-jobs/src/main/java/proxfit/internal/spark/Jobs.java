@@ -29,7 +29,7 @@ public final class Jobs {
       return work.get();
     } catch (Exception e) {
       // Scala throws checked exceptions without declaring them.
-      if (Failures.causes(e).stream().anyMatch(InterruptedException.class::isInstance)) {
+      if (Failures.isInterrupt(e)) {
         context.cancelJobsWithTag(tag);
         Thread.currentThread().interrupt();
         throw new CancellationException("The fit was interrupted.");

@@ -61,8 +61,11 @@ final class SparkRound {
       message.destroy();
       return answer;
     } catch (Exception e) {
-      // A job that is being cancelled may still ask for its message.
-      Jobs.release(blocks.context(), () -> message.unpersist(false));
+      // After an interrupt the job still runs and may ask for its message, which Spark's cleaner
+      // then frees.
+      if (!Failures.isInterrupt(e)) {
+        Jobs.release(blocks.context(), message::destroy);
+      }
       throw Failures.unwrap(e);
     }
   }

@@ -105,9 +105,14 @@ class CommandsTest {
   @Test
   void helpNamesEveryOption() {
     assertThat(Run.of("fit", "--help").succeeds().out().replace("[no-]", ""))
-        .contains(Setting.all().stream().map(setting -> "--" + setting.name()).toList());
+        .contains(
+            Setting.all().stream()
+                .map(
+                    setting ->
+                        setting == Setting.AUTO_REG ? "or auto to choose" : "--" + setting.name())
+                .toList());
     assertThat(Run.of("predict", "--help").succeeds().out()).contains("--model");
-    Run.of().failsWith(2, "fit or predict");
+    Run.of().failsWith(2, "fit, predict, sweep or generate");
     Run.of("fit", "--data", "a.csv").failsWith(2, "--out is missing");
   }
 

@@ -1,0 +1,88 @@
+package proxfit.internal.io;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import proxfit.FitSettings;
+import proxfit.Setting;
+import proxfit.TestSpark;
+import proxfit.internal.fit.Fitter;
+import proxfit.internal.fit.LinearFit;
+import proxfit.internal.solver.Journal;
+import proxfit.internal.spark.Frames;
+import proxfit.internal.spark.SparkPartitions;
+import proxfit.internal.spark.TrainingFrame;
+
+/**
+ * Paths and the methods with a state replay their rounds from a checkpoint, and end where they
+ * would have.
+ */
+class ResumeTest {
+  @TempDir Path folder;
+
+  static Stream<FitSettings> settings() {
+    FitSettings base = FitSettings.defaults().with(Setting.ENGINE, "executors");
+    return Stream.of(
+        base.with(Setting.AUTO_REG, true)
+            .with(Setting.L1_RATIO, 1.0)
+            .with(Setting.PATH_POINTS, 4)
+            .with(Setting.FOLDS, 3),
+        base.with(Setting.PROBLEM, "network:3").with(Setting.ITERATIONS, 300),
+        base.with(Setting.PROBLEM, "blind-deconvolution:2")
+            .with(Setting.LOSS, "squared")
+            .with(Setting.MAX_PASSES, 70));
+  }
+
+  private static LinearFit fit(FitSettings settings, Journal.Source journal) {
+    TrainingFrame frame =
+        new TrainingFrame(
+            TestSpark.frame(TestSpark.examples(200, 0, 1)),
+            "features",
+            "label",
+            Optional.empty(),
+            Optional.empty(),
+            Optional.empty());
+    return SparkPartitions.using(
+        frame.blocks(),
+        rows ->
+            Fitter.fit(
+                rows,
+                Fitter.Features.numbered("x", 1, 4),
+                settings,
+                Fitter.Purpose.REGRESSION,
+                journal));
+  }
+
+  private Checkpoint checkpoint() {
+    return new Checkpoint(folder.toString(), Frames.hadoop(TestSpark.SPARK), note -> {});
+  }
+
+  @ParameterizedTest
+  @MethodSource("settings")
+  void aCrashedFitResumesToTheSameBits(FitSettings settings) {
+    Checkpoint first = checkpoint();
+    int[] reports = {0};
+    assertThatThrownBy(
+            () ->
+                fit(
+                    settings.withListener(
+                        progress -> {
+                          if (++reports[0] == 2) {
+                            throw new IllegalStateException("crash");
+                          }
+                        }),
+                    first))
+        .hasMessage("crash");
+    first.flush();
+    Checkpoint second = checkpoint();
+    assertThat(fit(settings, second).vectors())
+        .isDeepEqualTo(fit(settings, Journal.Source.NONE).vectors());
+    assertThat(second.replayed()).isPositive();
+  }
+}
