@@ -126,7 +126,9 @@ class RecoveryTest {
         sample.settings().with(Setting.CVAR, 0.3).with(Setting.INTERCEPT, intercept);
     FitResult fit = sample.fit(settings);
     assertThat(fit.converged()).isTrue();
-    assertThat(List.of(fit.objective(), risk.applyAsDouble(fit.coefficients()[0], fit.intercept())))
+double[] losses = IntStream.range(0, 200).mapToDouble(i -> Formulas.loss(loss, sample.y()[i], sample.scores(i, Sample.vectors(fit)))).sorted().toArray();
+assertThat(fit.valueAtRisk().orElseThrow()).isBetween(losses[59] - 1e-4, losses[60] + 1e-4);
+assertThat( List.of(fit.objective(), risk.applyAsDouble(fit.coefficients()[0], fit.intercept())))
         .allSatisfy(value -> assertThat(value).isCloseTo(best, withinPercentage(1e-3)));
     FitResult stepped =
         sample.fit(

@@ -279,7 +279,7 @@ final class FitTable {
         layout.binding,
         outcome.stationarity(),
         layout.predictor.addsLastCoordinate()
-            ? OptionalDouble.of(solution.point()[problem.size() - 1])
+            ? OptionalDouble.of(problem.coordinates().toData(solution.point())[problem.size() - 1])
             : OptionalDouble.empty());
   }
 }

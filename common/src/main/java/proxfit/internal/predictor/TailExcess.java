@@ -10,7 +10,7 @@ import proxfit.internal.loss.Loss;
  * part over 1 − level, plus γ, the minimum over γ is the conditional value-at-risk (Rockafellar and
  * Uryasev's form, as in Davis and Drusvyatskiy, example 2.6).
  *
- * <p>γ is the intercept of one more output, whose other coefficients stay at zero.
+ * <p>γ is the intercept of one more output, whose other coefficients have no effect.
  *
  * @param intercept whether the linear model has one
  */
