@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.function.DoubleBinaryOperator;
+import java.util.function.DoubleUnaryOperator;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -126,9 +127,14 @@ class RecoveryTest {
         sample.settings().with(Setting.CVAR, 0.3).with(Setting.INTERCEPT, intercept);
     FitResult fit = sample.fit(settings);
     assertThat(fit.converged()).isTrue();
-double[] losses = IntStream.range(0, 200).mapToDouble(i -> Formulas.loss(loss, sample.y()[i], sample.scores(i, Sample.vectors(fit)))).sorted().toArray();
-assertThat(fit.valueAtRisk().orElseThrow()).isBetween(losses[59] - 1e-4, losses[60] + 1e-4);
-assertThat( List.of(fit.objective(), risk.applyAsDouble(fit.coefficients()[0], fit.intercept())))
+    double[] losses =
+        IntStream.range(0, 200)
+            .mapToDouble(
+                i -> Formulas.loss(loss, sample.y()[i], sample.scores(i, Sample.vectors(fit))))
+            .sorted()
+            .toArray();
+    assertThat(fit.valueAtRisk().orElseThrow()).isCloseTo(losses[59], within(1e-12));
+    assertThat(List.of(fit.objective(), risk.applyAsDouble(fit.coefficients()[0], fit.intercept())))
         .allSatisfy(value -> assertThat(value).isCloseTo(best, withinPercentage(1e-3)));
     FitResult stepped =
         sample.fit(
@@ -137,6 +143,24 @@ assertThat( List.of(fit.objective(), risk.applyAsDouble(fit.coefficients()[0], f
                 .with(Setting.ITERATIONS, 30_000)
                 .with(Setting.ITERATE, "strongly-convex"));
     assertThat(stepped.objective()).isCloseTo(best, withinPercentage(1));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"quantile:0.8,0.9", "huber:1,0.5", "hinge,0.05", "poisson,0.99"})
+  void theValueAtRiskIsTheWeightedQuantileOfTheLosses(String loss, double level) {
+    Sample sample = Sample.of(loss, 3000, 2, 1, 5);
+    FitResult fit =
+        sample.fit(sample.settings().with(Setting.CVAR, level).with(Setting.MAX_PASSES, 30));
+    double[] losses =
+        Vec.generate(
+            3000, i -> Formulas.loss(loss, sample.y()[i], sample.scores(i, Sample.vectors(fit))));
+    DoubleUnaryOperator shareUpTo =
+        bound ->
+            Vec.dot(sample.weights(), Vec.generate(3000, i -> losses[i] <= bound ? 1 : 0))
+                / Arrays.stream(sample.weights()).sum();
+    double risk = fit.valueAtRisk().orElseThrow();
+    assertThat(shareUpTo.applyAsDouble(risk + 1e-11)).isGreaterThanOrEqualTo(level);
+    assertThat(shareUpTo.applyAsDouble(risk - 1e-11)).isLessThan(level);
   }
 
   @ParameterizedTest

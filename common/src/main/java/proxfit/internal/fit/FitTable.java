@@ -26,6 +26,7 @@ import proxfit.internal.solver.Journal;
 import proxfit.internal.solver.Partitions;
 import proxfit.internal.solver.Problem;
 import proxfit.internal.solver.Rows;
+import proxfit.internal.solver.ScoreQuantile;
 import proxfit.internal.solver.Solution;
 import proxfit.internal.solver.TableSummary;
 import proxfit.internal.step.CompositeBatch;
@@ -255,6 +256,7 @@ final class FitTable {
         layout.predictor.converted(
             Arrays.copyOf(solution.point(), layout.outputs * regularizer.stride()), true);
     double[][] vectors = units(regularizer).ofPoint(point, regularizer);
+    OptionalDouble valueAtRisk = valueAtRisk(solution.point());
     return new LinearFit(
         names,
         vectors,
@@ -278,8 +280,18 @@ final class FitTable {
         outcome.trace(),
         layout.binding,
         outcome.stationarity(),
-        layout.predictor.addsLastCoordinate()
-            ? OptionalDouble.of(problem.coordinates().toData(solution.point())[problem.size() - 1])
-            : OptionalDouble.empty());
+        valueAtRisk);
+  }
+
+  /** The fitted threshold is only as exact as the solver, so the losses' own quantile is found. */
+  private OptionalDouble valueAtRisk(double[] point) {
+    Optional<Double> level = settings.find(Setting.CVAR);
+    if (level.isEmpty()) {
+      return OptionalDouble.empty();
+    }
+    double[] withoutThreshold = problem.coordinates().toData(point).clone();
+    withoutThreshold[withoutThreshold.length - 1] = 0;
+    return OptionalDouble.of(
+        ScoreQuantile.of(problem.rows(), layout.predictor, withoutThreshold, level.get()));
   }
 }
