@@ -252,6 +252,14 @@ public final class Preparer {
             request.missing(),
             request.missingWords());
     requireDistinctTerms(preparation);
+    FoldColumn folds =
+        request.fold() == null
+            ? null
+            : FoldColumn.of(subjects.get(numericRoles).cells(), profile.columns.get(numericRoles));
+    if (folds != null) {
+      notes.add("The folds are " + Text.list(folds.levels()) + ".");
+      noteLookAlikes(folds.cells(), folds.levels());
+    }
     return new Prepared(
         preparation,
         profile.rows,
@@ -259,9 +267,7 @@ public final class Preparer {
         profile.heldOut,
         profile.filledCells,
         notes,
-        request.fold() == null
-            ? null
-            : FoldColumn.of(subjects.get(numericRoles).cells(), profile.columns.get(numericRoles)));
+        folds);
   }
 
   private static void requireDistinctTerms(Preparation preparation) {

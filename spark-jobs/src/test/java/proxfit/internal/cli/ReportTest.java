@@ -169,12 +169,15 @@ class ReportTest {
                                     + ","
                                     + (i % 7 + random.nextGaussian())))
                 .toList());
-    fit(
-            data,
-            "--label y --reg auto --grid 1,0.1 --fold-column site --engine executors --partitions 3"
-                + " --checkpoint "
-                + folder.resolve("journal"))
-        .succeeds();
+    assertThat(
+            fit(
+                    data,
+                    "--label y --reg auto --grid 1,0.1 --fold-column site --engine executors"
+                        + " --partitions 3 --checkpoint "
+                        + folder.resolve("journal"))
+                .succeeds()
+                .err())
+        .contains("The folds are 'north', 'south', 'west'.");
     assertThat(Run.coefficients(out()).keySet()).containsExactly("(intercept)", "x");
     assertThat(Run.summary(out()).at("/settings/folds").asInt()).isEqualTo(3);
     assertThat(Run.summary(out()).at("/chosen/setting").asDouble()).isEqualTo(0.1);
