@@ -1,11 +1,14 @@
 """The bridge to the Java classes."""
 
+import signal
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from types import FrameType
 from typing import Any, TypeVar
 
 from py4j.java_gateway import JavaClass
-from py4j.protocol import Py4JJavaError
+from py4j.protocol import Py4JError, Py4JJavaError
 from pyspark import SparkContext
 from pyspark.ml.util import JavaMLReadable, JavaMLReader, JavaMLWritable, MLReadable
 from pyspark.ml.wrapper import JavaEstimator, JavaModel, JavaParams
@@ -59,6 +62,27 @@ def plain_errors() -> Iterator[None]:
         raise kind(error.java_exception.getMessage()) from None
 
 
+@contextmanager
+def _plain_interrupts() -> Iterator[None]:
+    """Makes Ctrl-C a KeyboardInterrupt where PySpark's own handler fails (SPARK-55404)."""
+    previous = signal.getsignal(signal.SIGINT)
+    if not callable(previous) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        try:
+            previous(number, frame)
+        except Py4JError:
+            raise KeyboardInterrupt from None
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
 class Stored(JavaParams, JavaMLWritable, JavaMLReadable[Stage]):
     """A stage that the JVM saves and loads."""
 
@@ -88,7 +112,7 @@ class Fitting(JavaEstimator[Fitted]):
 
     def _fit_java(self, dataset: DataFrame) -> Any:
         try:
-            with plain_errors():
+            with plain_errors(), _plain_interrupts():
                 return super()._fit_java(dataset)
         except BaseException as error:
             # Cancelling a cell ends only this call and the current job; the JVM would go on.
