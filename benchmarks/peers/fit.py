@@ -26,13 +26,27 @@ def timed(fit: Callable[[float], Any]) -> tuple[float, Any]:
     return time.perf_counter() - started, model
 
 
-def in_memory(make: Callable[[], Any], data: str) -> Timed:
+def is_sparse(data: Path) -> bool:
+    return data.suffix == ".libsvm"
+
+
+def load(data: Path) -> tuple[Any, Any]:
+    if is_sparse(data):
+        from sklearn.datasets import load_svmlight_file
+
+        x, y = load_svmlight_file(
+            next(data.glob("part-*")), n_features=int(data.stem), zero_based=False
+        )
+        return x, y
     table = pyarrow.parquet.read_table(data)
-    y = table["label"].to_numpy()
-    x = np.empty((len(y), table.num_columns - 1), order="F")
+    x = np.empty((table.num_rows, table.num_columns - 1), order="F")
     for j in range(x.shape[1]):
         x[:, j] = table[f"x{j}"].to_numpy()
-    del table
+    return x, table["label"].to_numpy()
+
+
+def in_memory(make: Callable[[], Any], data: Path) -> Timed:
+    x, y = load(data)
     seconds, model = timed(
         lambda share: make().fit(x[: int(share * len(y))], y[: int(share * len(y))])
     )
@@ -44,7 +58,12 @@ def with_glum(job: argparse.Namespace) -> Timed:
 
     return in_memory(
         lambda: GeneralizedLinearRegressor(
-            family=FAMILIES[job.loss], alpha=job.reg, l1_ratio=job.l1_ratio, scale_predictors=True
+            family=FAMILIES[job.loss],
+            alpha=job.reg,
+            l1_ratio=job.l1_ratio,
+            scale_predictors=job.standardize,
+            # The default solver forms a matrix of all pairs of columns.
+            solver="lbfgs" if is_sparse(job.data) else "auto",
         ),
         job.data,
     )
@@ -77,14 +96,17 @@ def with_h2o(job: argparse.Namespace) -> Timed:
     ) as server:
         h2o.connect(server=server, verbose=False)
         h2o.no_progress()
-        table = h2o.import_file(job.data, pattern=r".*\.parquet$")
+        table = h2o.import_file(str(job.data), pattern=r".*\.parquet$")
         if job.loss != "poisson":
             table["label"] = table["label"].asfactor()
         tenth = table[: table.nrow // 10, :]
 
         def fit(share: float) -> Any:
             model = H2OGeneralizedLinearEstimator(
-                family=FAMILIES[job.loss], lambda_=job.reg, alpha=job.l1_ratio
+                family=FAMILIES[job.loss],
+                lambda_=job.reg,
+                alpha=job.l1_ratio,
+                standardize=job.standardize,
             )
             return model.train(y="label", training_frame=table if share == 1 else tenth)
 
@@ -102,10 +124,12 @@ def main() -> None:
     peers = {"glum": with_glum, "abess": with_abess, "h2o": with_h2o}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("peer", choices=peers)
-    for name in ("data", "out", "loss"):
+    parser.add_argument("data", type=Path)
+    for name in ("out", "loss"):
         parser.add_argument(name)
     parser.add_argument("reg", type=float)
     parser.add_argument("l1_ratio", type=float)
+    parser.add_argument("--standardize", action=argparse.BooleanOptionalAction, default=True)
     parser.add_argument("--port", type=int, default=54611)
     job = parser.parse_args()
     seconds, vectors = peers[job.peer](job)

@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.spark.ml.linalg.SparseVector;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -37,8 +38,10 @@ public final class Peers {
           "images",
           List.of("glum", "h2o"),
           "softmax",
-          List.of("h2o"));
-  private static final long PATIENCE_SECONDS = Long.getLong("patience", 150);
+          List.of("h2o"),
+          "text",
+          List.of("glum"));
+  private static final long PATIENCE_SECONDS = Long.getLong("patience", 600);
 
   private Peers() {}
 
@@ -64,7 +67,7 @@ public final class Peers {
     Dataset<Row> table = Bench.cached(workload.table(spark, workload.rows(), Bench.PARTITIONS));
     Bench.Timed<Object> ours = Bench.time(() -> workload.proxfit().fit(table));
     double objective = Judge.objective(workload, table, Judge.Linear.of(ours.value()));
-    export(table, folder.resolve("table"));
+    Path data = export(table, folder);
     for (String peer : PEERS.getOrDefault(workload.name(), List.of())) {
       Path out = folder.resolve(workload.name() + "-" + peer);
       Process process =
@@ -72,11 +75,12 @@ public final class Peers {
                   System.getProperty("python"),
                   System.getProperty("peers"),
                   peer,
-                  folder.resolve("table").toString(),
+                  data.toString(),
                   out.toString(),
                   workload.loss(),
                   Double.toString(workload.reg()),
-                  Double.toString(workload.l1Ratio()))
+                  Double.toString(workload.l1Ratio()),
+                  workload.standardize() ? "--standardize" : "--no-standardize")
               .redirectOutput(ProcessBuilder.Redirect.DISCARD)
               .redirectError(ProcessBuilder.Redirect.INHERIT)
               .start();
@@ -121,8 +125,20 @@ public final class Peers {
     table.unpersist(true);
   }
 
-  private static void export(Dataset<Row> table, Path folder) {
-    int width = table.first().<Vector>getAs(0).size();
+  /** Writes a folder whose name tells the format. */
+  private static Path export(Dataset<Row> table, Path parent) {
+    Vector first = table.first().getAs(0);
+    int width = first.size();
+    Path folder = parent.resolve(first instanceof SparseVector ? width + ".libsvm" : "table");
+    if (first instanceof SparseVector) {
+      table
+          .select("label", "features")
+          .coalesce(1)
+          .write()
+          .format("libsvm")
+          .save(folder.toString());
+      return folder;
+    }
     table
         .select(
             org.apache
@@ -142,5 +158,6 @@ public final class Peers {
         .option("compression", "none")
         .option("parquet.enable.dictionary", false)
         .parquet(folder.toString());
+    return folder;
   }
 }
