@@ -171,14 +171,7 @@ public final class Generator implements Serializable {
               2);
     }
     if (design.name().equals("sparse-hinge")) {
-      int[] indices = Vec.indicesWhere(columns, j -> random.nextInt(j + 1) == 0);
-      return new RowView()
-          .sparse(
-              indices,
-              0,
-              Vec.generate(indices.length, e -> random.nextBoolean() ? 1 : -1),
-              0,
-              indices.length);
+      return sparseSigns(random);
     }
     double[] drawn = gaussians(columns, random);
     double[] row = whitening.length > 0 ? Vec.times(whitening, drawn) : drawn;
@@ -189,6 +182,21 @@ public final class Generator implements Serializable {
     Arrays.setAll(
         row, j -> row[j] * scale * (1 + (design.condition() - 1) * j / Math.max(1, columns - 1)));
     return new RowView().dense(row, 0, columns);
+  }
+
+  /** A row whose true score is zero has no class, so it is drawn again. */
+  private RowView sparseSigns(SplittableRandom random) {
+    RowView row = new RowView();
+    do {
+      int[] indices = Vec.indicesWhere(design.columns(), j -> random.nextInt(j + 1) == 0);
+      row.sparse(
+          indices,
+          0,
+          Vec.generate(indices.length, e -> random.nextBoolean() ? 1 : -1),
+          0,
+          indices.length);
+    } while (row.dot(truth[0], 0) == 0);
+    return row;
   }
 
   private double label(RowView row, SplittableRandom random) {

@@ -120,6 +120,16 @@ class ClaimsTest {
         .containsExactly(new double[] {1, 0, 9, 0, 0, 25, 0, 0, 0, 49}, within(1e-10));
   }
 
+  @Test
+  void withoutNoiseTheSparseHingesTruthHasAMarginOnEveryRow() {
+    Generator generator = new Generator(Design.named("sparse-hinge").withShape(500, 24));
+    double[] truth = generator.truth()[0];
+    generator.rows(
+        0,
+        500,
+        (row, label) -> assertThat((2 * label - 1) * row.dot(truth, 0)).isGreaterThanOrEqualTo(1));
+  }
+
   @ParameterizedTest
   @MethodSource("proxfit.internal.sweep.Design#names")
   void aDesignsTruthExplainsItsLabels(String name) {
