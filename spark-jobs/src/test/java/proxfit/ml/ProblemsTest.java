@@ -82,7 +82,7 @@ class ProblemsTest {
                     .fit(ratings(false).withColumn("row", functions.lit(null).cast("string"))))
         .hasMessageContaining("id of its row is null");
     assertThatThrownBy(() -> new ProxMatrixCompletion().setRank(41).fit(ratings(false)))
-        .hasMessageContaining("as many ids");
+        .hasMessageContaining("cannot have the rank 41");
   }
 
   @Test

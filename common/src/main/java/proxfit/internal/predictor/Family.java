@@ -148,6 +148,11 @@ public record Family(Spec spec, String defaultLoss, Set<Trait> traits, Binder bi
     return spec.name().equals("linear");
   }
 
+  /** Its text, without what {@link #withRowIds} adds. */
+  public String title() {
+    return has(Trait.IDS) ? spec.name() + ":" + counts(spec)[0] : spec.text();
+  }
+
   /** For ids, the text that also says how many of the features are ids of rows. */
   public String withRowIds(int count) {
     return spec.name() + ":" + counts(spec)[0] + "," + count;
@@ -176,11 +181,16 @@ public record Family(Spec spec, String defaultLoss, Set<Trait> traits, Binder bi
               spec,
               "more features than the " + split + " of its first part",
               inputs);
-          require(
-              rank <= Math.min(split, inputs - split),
-              spec,
-              "at least as many ids of rows and of columns as its rank",
-              inputs);
+          if (rank > Math.min(split, inputs - split)) {
+            throw new UnusableDataException(
+                "A matrix with "
+                    + split
+                    + " ids of rows and "
+                    + (inputs - split)
+                    + " of columns cannot have the rank "
+                    + rank
+                    + "; lower it.");
+          }
           return new Bilinear(rank, split, List.of(traits).contains(Trait.IDS));
         },
         traits);

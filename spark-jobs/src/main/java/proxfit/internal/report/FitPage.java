@@ -68,13 +68,7 @@ public final class FitPage {
     LinearFit fit = view.fit();
     int terms = fit.featureNames().size();
     double[] spreads = fit.trace().spreads();
-    double[] effects =
-        Vec.generate(
-            terms * fit.outputs(),
-            i ->
-                fit.vectors()[i / terms][i % terms] == 0
-                    ? -1
-                    : Math.abs(fit.vectors()[i / terms][i % terms]) * spreads[i % terms]);
+    double[] effects = view.effects();
     List<Integer> shown =
         Arrays.stream(Vec.largest(effects, SHOWN_TERMS))
             .filter(i -> effects[i] >= 0)

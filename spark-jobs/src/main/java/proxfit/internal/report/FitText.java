@@ -99,7 +99,7 @@ public final class FitText {
                         k -> fit.outputs() > 1 ? Tables.owner(view.classes(), k) : "estimate")));
     IntStream.concat(
             fit.settings().get(Setting.INTERCEPT) ? IntStream.of(terms) : IntStream.empty(),
-            Arrays.stream(used).limit(SHOWN_TERMS))
+            Arrays.stream(view.leadingColumns(SHOWN_TERMS)))
         .forEach(
             j -> {
               String term = j == terms ? FitResult.INTERCEPT : fit.featureNames().get(j);
@@ -120,7 +120,13 @@ public final class FitText {
             });
     List<String> lines = new ArrayList<>(aligned(rows));
     if (used.length > SHOWN_TERMS || fit.outputs() > SHOWN_CLASSES) {
-      lines.add("  ... coefficients.csv has all " + Text.count(used.length, "non-zero term") + ".");
+      lines.add(
+          (used.length > SHOWN_TERMS
+                  ? "  These are the " + SHOWN_TERMS + " largest effects; "
+                  : "  ... ")
+              + "coefficients.csv has all "
+              + Text.count(used.length, "non-zero term")
+              + ".");
     }
     int zeros = terms - used.length;
     if (zeros > 0) {

@@ -107,7 +107,7 @@ public record FitView(
     FitSettings settings = fit.settings();
     List<String> terms = new ArrayList<>();
     if (settings.isChanged(Setting.PROBLEM)) {
-      terms.add(settings.get(Setting.PROBLEM));
+      terms.add(fit.binding().family().title());
     }
     if (!settings.get(Setting.LOSS).equals(Losses.VALUE)) {
       terms.add(
@@ -212,6 +212,30 @@ public record FitView(
     Family family = fit.binding().family();
     return !family.has(Family.Trait.IDS)
         && (family.isLinear() || !family.has(Family.Trait.CLASSES));
+  }
+
+  /** Each coefficient's size times its column's spread, output by output; −1 for a zero. */
+  double[] effects() {
+    int terms = fit.featureNames().size();
+    return Vec.generate(
+        terms * fit.outputs(),
+        i -> {
+          double estimate = fit.vectors()[i / terms][i % terms];
+          return estimate == 0 ? -1 : Math.abs(estimate) * fit.trace().spreads()[i % terms];
+        });
+  }
+
+  /** At most so many columns in use, those with the largest effects, in the table's order. */
+  int[] leadingColumns(int count) {
+    double[] effects = effects();
+    double[] largest = Arrays.copyOf(effects, fit.featureNames().size());
+    for (int i = largest.length; i < effects.length; i++) {
+      largest[i % largest.length] = Math.max(largest[i % largest.length], effects[i]);
+    }
+    return Arrays.stream(Vec.largest(largest, count))
+        .filter(j -> largest[j] >= 0)
+        .sorted()
+        .toArray();
   }
 
   /** The columns with a non-zero coefficient. */

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -46,6 +47,31 @@ class SweepTest {
             + " --overwrite")
         .succeeds();
     assertThat(Run.summary(folder.resolve("fit")).get("objective").asDouble()).isLessThan(1e-12);
+  }
+
+  @Test
+  void aMatrixIsCalledWhatTheUserCalledIt() {
+    run("generate --design matrix --rows 400 --columns 24 --size 2 --out @made").succeeds();
+    assertThat(
+            run("fit --data @made/data --label y --problem matrix:2 --out @fit").succeeds().out())
+        .contains("matrix:2, absolute loss");
+    assertThat(run("fit --data @made/data --label y --problem matrix:30 --out @high").err())
+        .contains("20 ids of rows and 24 of columns cannot have the rank 30");
+  }
+
+  @Test
+  void aLongSummaryListsTheLargestEffects() throws IOException {
+    run("generate --design sparse-linear --rows 400 --columns 200 --seed 1 --out @made").succeeds();
+    Files.copy(folder.resolve("made/truth.csv"), folder.resolve("coefficients.csv"));
+    List<String> planted =
+        Run.coefficients(folder).entrySet().stream()
+            .filter(term -> term.getValue() != 0)
+            .map(term -> " " + term.getKey() + " ")
+            .toList();
+    assertThat(planted).hasSize(5);
+    assertThat(run("fit --data @made/data --label y --out @fit").succeeds().out())
+        .contains(planted)
+        .contains("the 40 largest effects");
   }
 
   @Test
