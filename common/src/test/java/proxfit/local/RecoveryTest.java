@@ -80,6 +80,25 @@ class RecoveryTest {
   }
 
   @Test
+  void klLeavesTheEdgeOfTheSimplexOnWhichASpectralStartLies() {
+    SplittableRandom random = new SplittableRandom(2);
+    Planted planted =
+        new Planted("phase-retrieval", 6, new double[][] {{0.7, 0.26, 0.01, 0.01, 0.01, 0.01}});
+    FitResult fit =
+        planted
+            .measure(100, 0, random)
+            .fit(
+                planted
+                    .settings()
+                    .withConstraints("simplex")
+                    .with(Setting.METHOD, "truncated")
+                    .with(Setting.GEOMETRY, "kl")
+                    .with(Setting.BATCH_SIZE, 1)
+                    .with(Setting.ITERATIONS, 20_000));
+    assertThat(planted.error(fit, random)).isLessThan(1e-6);
+  }
+
+  @Test
   void aSparseSignalIsRetrievedFromFewerIntensities() {
     SplittableRandom random = new SplittableRandom(2);
     Planted planted =
@@ -161,6 +180,10 @@ class RecoveryTest {
     double risk = fit.valueAtRisk().orElseThrow();
     assertThat(shareUpTo.applyAsDouble(risk + 1e-11)).isGreaterThanOrEqualTo(level);
     assertThat(shareUpTo.applyAsDouble(risk - 1e-11)).isLessThan(level);
+    double excess =
+        Vec.dot(sample.weights(), Vec.generate(3000, i -> Math.max(0, losses[i] - risk)))
+            / Arrays.stream(sample.weights()).sum();
+    assertThat(fit.objective()).isCloseTo(risk + excess / (1 - level), within(1e-10));
   }
 
   @ParameterizedTest

@@ -260,7 +260,9 @@ final class FitTable {
     return new LinearFit(
         names,
         vectors,
-        solution.objective(),
+        valueAtRisk.isPresent()
+            ? objectiveAt(solution.point(), valueAtRisk.orElseThrow())
+            : solution.objective(),
         solution.stop().converged(),
         solution.stop().label(),
         Double.isFinite(solution.gap())
@@ -281,6 +283,14 @@ final class FitTable {
         layout.binding,
         outcome.stationarity(),
         valueAtRisk);
+  }
+
+  /** The model keeps no threshold, so its objective is that of the best one. */
+  private double objectiveAt(double[] point, double threshold) {
+    double[] moved = point.clone();
+    int last = moved.length - 1;
+    moved[last] += threshold - problem.coordinates().toData(point)[last];
+    return problem.objective(moved);
   }
 
   /** The fitted threshold is only as exact as the solver, so the losses' own quantile is found. */

@@ -73,7 +73,9 @@ public final class SelectionCheck {
                   "inference needs a smooth loss, and "
                       + name
                       + " has a kink; "
-                      + (loss.isClassification() ? "logistic" : "huber:D")
+                      + (name.equals("multiclass-hinge")
+                          ? "softmax"
+                          : loss.isClassification() ? "logistic" : "huber:D")
                       + " is the nearest.");
               refuseIf(
                   inference.equals("classical")

@@ -45,16 +45,31 @@ final class SingleFit {
         cold && problem.predictor() instanceof QuadraticForm form
             ? Optional.of(new Spectral(problem, form))
             : Optional.empty();
-    start = !cold ? table.givenStart() : spectral.map(Spectral::start).orElseGet(this::ownStart);
+    start =
+        !cold
+            ? table.givenStart()
+            : offTheEdge(spectral.map(Spectral::start).orElseGet(this::ownStart));
     double own = table.layout.family.has(Family.Trait.UNLABELLED) ? problem.objective(start) : 0;
     baseline = own > 0 && Double.isFinite(own) ? own : table.nullModel.objective();
     settings = table.auto ? table.settings : NamedDefaults.fill(table, start);
-    if (Recurrences.geometryName(settings).equals("kl")
-        && IntStream.range(0, start.length)
-            .anyMatch(i -> start[i] <= 0 && (i + 1) % problem.regularizer().stride() != 0)) {
+    if (holdsAtZero(start)) {
       throw new InvalidSettingsException(
           "The geometry kl cannot leave zero, so it needs a start inside the simplex.");
     }
+  }
+
+  /** Whether the point has a zero that the geometry kl, which only multiplies, would keep. */
+  private boolean holdsAtZero(double[] point) {
+    return Recurrences.geometryName(table.settings).equals("kl")
+        && IntStream.range(0, point.length)
+            .anyMatch(i -> point[i] <= 0 && (i + 1) % problem.regularizer().stride() != 0);
+  }
+
+  /** Halfway to the simplex's centre, if need be. */
+  private double[] offTheEdge(double[] point) {
+    return holdsAtZero(point)
+        ? Vec.scale(0.5, Vec.plus(point, 1, table.origin(problem.regularizer())))
+        : point;
   }
 
   private double[] ownStart() {
