@@ -140,7 +140,7 @@ public final class FitPage {
               "error",
               FitView.number(test.standardError(), 3),
               "p",
-              test.pValue() < 1e-16 ? "< 1e-16" : FitView.number(test.pValue(), 2),
+              FitView.probability(test.pValue()),
               "interval",
               FitView.number(test.lower(), 4) + " to " + FitView.number(test.upper(), 4)));
     }

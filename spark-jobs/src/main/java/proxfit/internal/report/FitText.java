@@ -114,7 +114,7 @@ public final class FitText {
                               ? Stream.empty()
                               : Stream.of(
                                   number(test.standardError()),
-                                  FitView.number(test.pValue(), 2),
+                                  FitView.probability(test.pValue()),
                                   number(test.lower()),
                                   number(test.upper())))));
             });

@@ -93,6 +93,11 @@ public record FitView(
             .replaceFirst("\\.(e|$)", "$1");
   }
 
+  /** A p-value, with a bound in place of one that is tiny or has underflowed. */
+  static String probability(double value) {
+    return value < 1e-16 ? "< 1e-16" : number(value, 2);
+  }
+
   String title() {
     return fit.binding().family().has(Family.Trait.UNLABELLED)
         ? "Solution"

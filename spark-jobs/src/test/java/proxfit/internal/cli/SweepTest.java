@@ -69,9 +69,11 @@ class SweepTest {
             .map(term -> " " + term.getKey() + " ")
             .toList();
     assertThat(planted).hasSize(5);
-    assertThat(run("fit --data @made/data --label y --out @fit").succeeds().out())
+    assertThat(
+            run("fit --data @made/data --label y --inference sandwich --out @fit").succeeds().out())
         .contains(planted)
-        .contains("the 40 largest effects");
+        .contains("the 40 largest effects", "< 1e-16");
+    assertThat(folder.resolve("fit/report.html")).content().contains("&lt; 1e-16");
   }
 
   @Test
