@@ -223,7 +223,7 @@
             <version>3.11.2</version>
             <configuration>
               <excludePackageNames>proxfit.internal.*:proxfit.benchmarks:proxfit.benchmarks.*</excludePackageNames>
-              <doclint>none</doclint>
+              <doclint>reference</doclint>
               <detectOfflineLinks>false</detectOfflineLinks>
               <quiet>true</quiet>
             </configuration>
