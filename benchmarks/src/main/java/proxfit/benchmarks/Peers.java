@@ -129,8 +129,8 @@ public final class Peers {
   private static Path export(Dataset<Row> table, Path parent) {
     Vector first = table.first().getAs(0);
     int width = first.size();
-    Path folder = parent.resolve(first instanceof SparseVector ? width + ".libsvm" : "table");
     if (first instanceof SparseVector) {
+      Path folder = parent.resolve(width + ".libsvm");
       table
           .select("label", "features")
           .coalesce(1)
@@ -139,6 +139,7 @@ public final class Peers {
           .save(folder.toString());
       return folder;
     }
+    Path folder = parent.resolve("table");
     table
         .select(
             org.apache

@@ -25,6 +25,12 @@ import proxfit.Setting;
 import proxfit.internal.kernel.Vec;
 
 class RecoveryTest {
+  private static double[] losses(String loss, Sample sample, FitResult fit) {
+    double[][] vectors = Sample.vectors(fit);
+    return Vec.generate(
+        sample.y().length, i -> Formulas.loss(loss, sample.y()[i], sample.scores(i, vectors)));
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = ' ',
@@ -146,12 +152,7 @@ class RecoveryTest {
         sample.settings().with(Setting.CVAR, 0.3).with(Setting.INTERCEPT, intercept);
     FitResult fit = sample.fit(settings);
     assertThat(fit.converged()).isTrue();
-    double[] losses =
-        IntStream.range(0, 200)
-            .mapToDouble(
-                i -> Formulas.loss(loss, sample.y()[i], sample.scores(i, Sample.vectors(fit))))
-            .sorted()
-            .toArray();
+    double[] losses = Arrays.stream(losses(loss, sample, fit)).sorted().toArray();
     assertThat(fit.valueAtRisk().orElseThrow()).isCloseTo(losses[59], within(1e-12));
     assertThat(List.of(fit.objective(), risk.applyAsDouble(fit.coefficients()[0], fit.intercept())))
         .allSatisfy(value -> assertThat(value).isCloseTo(best, withinPercentage(1e-3)));
@@ -170,9 +171,7 @@ class RecoveryTest {
     Sample sample = Sample.of(loss, 3000, 2, 1, 5);
     FitResult fit =
         sample.fit(sample.settings().with(Setting.CVAR, level).with(Setting.MAX_PASSES, 30));
-    double[] losses =
-        Vec.generate(
-            3000, i -> Formulas.loss(loss, sample.y()[i], sample.scores(i, Sample.vectors(fit))));
+    double[] losses = losses(loss, sample, fit);
     DoubleUnaryOperator shareUpTo =
         bound ->
             Vec.dot(sample.weights(), Vec.generate(3000, i -> losses[i] <= bound ? 1 : 0))

@@ -93,32 +93,30 @@ public final class Blocks {
    * entries then reads the factors of its rows in order, and not from all over memory.
    */
   public static Iterator<Block> byFirstColumn(Iterator<Block> blocks) {
-    return new Iterator<>() {
-      @Override
-      public boolean hasNext() {
-        return blocks.hasNext();
-      }
-
-      @Override
-      public Block next() {
-        List<Block> group = new ArrayList<>(List.of(blocks.next()));
-        while (group.size() < 16 && blocks.hasNext()) {
-          group.add(blocks.next());
-        }
-        BlockList rows = new BlockList(group.iterator());
-        long[] keys = new long[(int) rows.rows()];
-        RowView row = new RowView();
-        int at = 0;
-        for (Block block : group) {
-          for (int i = 0; i < block.rows(); i++, at++) {
-            keys[at] = (block.row(i, row).length() == 0 ? 0L : row.index(0)) << 32 | at;
+    return map(
+        blocks,
+        first -> {
+          List<Block> group = new ArrayList<>(List.of(first));
+          while (group.size() < 16 && blocks.hasNext()) {
+            group.add(blocks.next());
           }
-        }
-        Arrays.sort(keys);
-        Arrays.setAll(keys, i -> (int) keys[i]);
-        return rows.select(keys);
+          return sortedByFirstColumn(group);
+        });
+  }
+
+  private static Block sortedByFirstColumn(List<Block> group) {
+    BlockList rows = new BlockList(group.iterator());
+    long[] keys = new long[(int) rows.rows()];
+    RowView row = new RowView();
+    int at = 0;
+    for (Block block : group) {
+      for (int i = 0; i < block.rows(); i++, at++) {
+        keys[at] = (block.row(i, row).length() == 0 ? 0L : row.index(0)) << 32 | at;
       }
-    };
+    }
+    Arrays.sort(keys);
+    Arrays.setAll(keys, i -> (int) keys[i]);
+    return rows.select(keys);
   }
 
   /** Maps a stream lazily, so that only one result is alive at a time. */

@@ -299,7 +299,7 @@ final class FitTable {
     if (level.isEmpty()) {
       return OptionalDouble.empty();
     }
-    double[] withoutThreshold = problem.coordinates().toData(point).clone();
+    double[] withoutThreshold = problem.coordinates().toData(point);
     withoutThreshold[withoutThreshold.length - 1] = 0;
     return OptionalDouble.of(
         ScoreQuantile.of(problem.rows(), layout.predictor, withoutThreshold, level.get()));

@@ -155,7 +155,7 @@ public record Family(Spec spec, String defaultLoss, Set<Trait> traits, Binder bi
 
   /** For ids, the text that also says how many of the features are ids of rows. */
   public String withRowIds(int count) {
-    return spec.name() + ":" + counts(spec)[0] + "," + count;
+    return title() + "," + count;
   }
 
   private static Family of(Spec spec, String defaultLoss, Binder binder, Trait... traits) {

@@ -237,10 +237,7 @@ public record FitView(
     for (int i = largest.length; i < effects.length; i++) {
       largest[i % largest.length] = Math.max(largest[i % largest.length], effects[i]);
     }
-    return Arrays.stream(Vec.largest(largest, count))
-        .filter(j -> largest[j] >= 0)
-        .sorted()
-        .toArray();
+    return Arrays.stream(Vec.largest(largest, count)).filter(j -> largest[j] >= 0).toArray();
   }
 
   /** The columns with a non-zero coefficient. */

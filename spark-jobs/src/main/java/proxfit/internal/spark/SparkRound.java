@@ -66,7 +66,7 @@ final class SparkRound {
       if (!Failures.isInterrupt(e)) {
         Jobs.release(blocks.context(), message::destroy);
       }
-      throw Failures.unwrap(e);
+      throw e;
     }
   }
 
