@@ -55,6 +55,34 @@ public interface Kernels {
    */
   void gram(double[] a, int rows, int capacity, int width, double[] out);
 
+  /** Copies floats to the start of out. */
+  void widen(float[] x, int xAt, double[] out, int length);
+
+  /** With d = x − center: first[at] += Σ weights d and second[at] += Σ weights d². */
+  void addColumnMoments(
+      double[] x,
+      int xAt,
+      double center,
+      double[] weights,
+      int length,
+      double[] first,
+      double[] second,
+      int at);
+
+  /** out += precision (x − center)², from the start of out. */
+  void addSquares(double[] x, int xAt, double center, double precision, double[] out, int length);
+
+  /**
+   * Adds the values to the sum, and widens the range, a least and a greatest value, to hold them.
+   */
+  void summarise(double[] x, int xAt, int length, CompensatedSum sum, double[] range);
+
+  /** Replaces the first values by their exponentials, to an ulp or two. */
+  void exp(double[] x, int length);
+
+  /** The same for log(1 + x), of values from 0 to 1. */
+  void log1p(double[] x, int length);
+
   static int panelIndex(int row, int column, int height) {
     return (column / GRAM_PANEL * height + row) * GRAM_PANEL + column % GRAM_PANEL;
   }

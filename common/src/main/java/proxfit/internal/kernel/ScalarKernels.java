@@ -107,4 +107,94 @@ public final class ScalarKernels implements Kernels {
       }
     }
   }
+
+  @Override
+  public void widen(float[] x, int xAt, double[] out, int length) {
+    widenFrom(0, x, xAt, out, length);
+  }
+
+  static void widenFrom(int from, float[] x, int xAt, double[] out, int length) {
+    for (int i = from; i < length; i++) {
+      out[i] = x[xAt + i];
+    }
+  }
+
+  @Override
+  public void addColumnMoments(
+      double[] x,
+      int xAt,
+      double center,
+      double[] weights,
+      int length,
+      double[] first,
+      double[] second,
+      int at) {
+    addColumnMomentsFrom(0, x, xAt, center, weights, length, first, second, at);
+  }
+
+  static void addColumnMomentsFrom(
+      int from,
+      double[] x,
+      int xAt,
+      double center,
+      double[] weights,
+      int length,
+      double[] first,
+      double[] second,
+      int at) {
+    for (int i = from; i < length; i++) {
+      double deviation = x[xAt + i] - center;
+      first[at] += weights[i] * deviation;
+      second[at] += weights[i] * deviation * deviation;
+    }
+  }
+
+  @Override
+  public void addSquares(
+      double[] x, int xAt, double center, double precision, double[] out, int length) {
+    addSquaresFrom(0, x, xAt, center, precision, out, length);
+  }
+
+  static void addSquaresFrom(
+      int from, double[] x, int xAt, double center, double precision, double[] out, int length) {
+    for (int i = from; i < length; i++) {
+      out[i] += precision * (x[xAt + i] - center) * (x[xAt + i] - center);
+    }
+  }
+
+  @Override
+  public void summarise(double[] x, int xAt, int length, CompensatedSum sum, double[] range) {
+    summariseFrom(0, x, xAt, length, sum, range);
+  }
+
+  static void summariseFrom(
+      int from, double[] x, int xAt, int length, CompensatedSum sum, double[] range) {
+    for (int i = xAt + from; i < xAt + length; i++) {
+      sum.add(x[i]);
+      range[0] = Math.min(range[0], x[i]);
+      range[1] = Math.max(range[1], x[i]);
+    }
+  }
+
+  @Override
+  public void exp(double[] x, int length) {
+    expFrom(0, x, length);
+  }
+
+  static void expFrom(int from, double[] x, int length) {
+    for (int i = from; i < length; i++) {
+      x[i] = Math.exp(x[i]);
+    }
+  }
+
+  @Override
+  public void log1p(double[] x, int length) {
+    log1pFrom(0, x, length);
+  }
+
+  static void log1pFrom(int from, double[] x, int length) {
+    for (int i = from; i < length; i++) {
+      x[i] = Vec.log1p(x[i]);
+    }
+  }
 }

@@ -141,4 +141,10 @@ public final class Vec {
     }
     return kept.stream().mapToInt(Integer::intValue).sorted().toArray();
   }
+
+  /** Math.log1p is no JIT intrinsic, so this adds the rounding of the sum back to a plain log. */
+  public static double log1p(double value) {
+    double sum = 1 + value;
+    return Math.log(sum) + (value - (sum - 1)) / sum;
+  }
 }

@@ -1,5 +1,8 @@
 package proxfit.internal.loss;
 
+import proxfit.internal.kernel.Kernels;
+import proxfit.internal.kernel.Vec;
+
 /** log(1 + e^z) − y z, computed from e^−|z| so that it neither overflows nor cancels. */
 final class LogisticLoss extends ScalarLoss {
   private static final long serialVersionUID = 1L;
@@ -9,10 +12,39 @@ final class LogisticLoss extends ScalarLoss {
     double sign = 1 - 2 * label;
     double error = sign * scores[0];
     double tail = Math.exp(-Math.abs(error));
-    double sum = 1 + tail;
-    slopes[0] = sign * (error > 0 ? 1 : tail) / sum;
-    // log1p(tail), with the rounding of the sum added back: Math.log1p is no JIT intrinsic.
-    return Math.max(error, 0) + (Math.log(sum) + (tail - (sum - 1)) / sum);
+    slopes[0] = slope(sign, error, tail);
+    return Math.max(error, 0) + Vec.log1p(tail);
+  }
+
+  @Override
+  public void evaluate(double[] labels, int from, int rows, LossTile tile) {
+    double[] tails = tile.values;
+    for (int i = 0; i < rows; i++) {
+      tails[i] = -Math.abs(tile.scores[i]);
+    }
+    Kernels.ACTIVE.exp(tails, rows);
+    for (int i = 0; i < rows; i++) {
+      double sign = 1 - 2 * labels[from + i];
+      tile.slopes[i] = slope(sign, sign * tile.scores[i], tails[i]);
+    }
+    for (int i = 0; i < rows && tile.curvatures.length > 0; i++) {
+      tile.curvatures[i] = bend(tails[i]);
+    }
+    Kernels.ACTIVE.log1p(tails, rows);
+    for (int i = 0; i < rows; i++) {
+      tile.values[i] += Math.max((1 - 2 * labels[from + i]) * tile.scores[i], 0);
+    }
+  }
+
+  /**
+   * The numerator is 1 for a positive error and otherwise the tail, with no branch to mispredict.
+   */
+  private static double slope(double sign, double error, double tail) {
+    return sign * Math.max(Math.copySign(1, error), tail) / (1 + tail);
+  }
+
+  private static double bend(double tail) {
+    return tail / ((1 + tail) * (1 + tail));
   }
 
   @Override
@@ -27,8 +59,7 @@ final class LogisticLoss extends ScalarLoss {
 
   @Override
   double secondDerivative(double label, double score, double slack) {
-    double tail = Math.exp(-Math.abs(score));
-    return tail / ((1 + tail) * (1 + tail));
+    return bend(Math.exp(-Math.abs(score)));
   }
 
   @Override

@@ -36,6 +36,23 @@ public interface Loss extends Serializable {
   /** Returns the loss, and writes a subgradient with respect to the scores. */
   double evaluate(double label, double[] scores, double[] slopes);
 
+  /** Fills a tile that has the scores of the rows with these labels. */
+  default void evaluate(double[] labels, int from, int rows, LossTile tile) {
+    int outputs = tile.outputs;
+    double[] scores = new double[outputs];
+    double[] out = new double[outputs];
+    for (int i = 0; i < rows; i++) {
+      System.arraycopy(tile.scores, i * outputs, scores, 0, outputs);
+      tile.values[i] = evaluate(labels[from + i], scores, out);
+      tile.gaps[i] = dualityGap(labels[from + i], scores, out);
+      System.arraycopy(out, 0, tile.slopes, i * outputs, outputs);
+      if (tile.curvatures.length > 0) {
+        curvature(labels[from + i], scores, tile.slack, out);
+        System.arraycopy(out, 0, tile.curvatures, i * outputs, outputs);
+      }
+    }
+  }
+
   /**
    * Writes the second derivative. With several scores it writes the c of the Hessian diag(c) − c cᵀ
    * / Σc.

@@ -74,7 +74,10 @@ final class PiecewiseLoss extends ScalarLoss implements Pieces {
   @Override
   double value(double label, double score) {
     double residual = residual(label, score);
-    double slope = slope(residual, width);
+    return valueAt(residual, slope(residual, width));
+  }
+
+  private double valueAt(double residual, double slope) {
     return slope * (residual - width * slope / 2);
   }
 
@@ -112,8 +115,25 @@ final class PiecewiseLoss extends ScalarLoss implements Pieces {
     if (!isEnvelope) {
       return 0;
     }
-    double residual = residual(label, scores[0]);
-    return residual * (slope(residual, 0) - sign(label) * slopes[0]);
+    return gap(residual(label, scores[0]), sign(label) * slopes[0]);
+  }
+
+  private double gap(double residual, double slope) {
+    return residual * (slope(residual, 0) - slope);
+  }
+
+  @Override
+  public void evaluate(double[] labels, int from, int rows, LossTile tile) {
+    for (int i = 0; i < rows; i++) {
+      double residual = residual(labels[from + i], tile.scores[i]);
+      double slope = slope(residual, width);
+      tile.values[i] = valueAt(residual, slope);
+      tile.slopes[i] = sign(labels[from + i]) * slope;
+      tile.gaps[i] = isEnvelope ? gap(residual, slope) : 0;
+    }
+    for (int i = 0; i < rows && tile.curvatures.length > 0; i++) {
+      tile.curvatures[i] = secondDerivative(labels[from + i], tile.scores[i], tile.slack);
+    }
   }
 
   @Override

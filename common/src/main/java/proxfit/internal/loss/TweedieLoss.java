@@ -1,5 +1,8 @@
 package proxfit.internal.loss;
 
+import proxfit.internal.kernel.Kernels;
+import proxfit.internal.kernel.Vec;
+
 /**
  * Half the Tweedie unit deviance with a log link, for a power P from 1 (Poisson) to 2 (gamma).
  *
@@ -8,6 +11,12 @@ package proxfit.internal.loss;
  */
 final class TweedieLoss extends ScalarLoss {
   private static final long serialVersionUID = 1L;
+
+  /** Nearer than this to its label's log, a score's plain deviance would cancel. */
+  private static final double NEAR = 0.01;
+
+  /** Most counts are small. */
+  private static final double[] LOGS = Vec.generate(64, Math::log);
 
   private final double power;
 
@@ -26,12 +35,50 @@ final class TweedieLoss extends ScalarLoss {
     return factor * (growth(2 - power, excess) - growth(1 - power, excess));
   }
 
+  @Override
+  public void evaluate(double[] labels, int from, int rows, LossTile tile) {
+    double[] rising = exponentials(2 - power, tile.scores, rows, tile.values);
+    double[] falling = exponentials(1 - power, tile.scores, rows, tile.slopes);
+    for (int i = 0; i < rows; i++) {
+      double label = labels[from + i];
+      double labelTerm = label == 0 ? 0 : label * falling[i];
+      if (tile.curvatures.length > 0) {
+        tile.curvatures[i] = bend(rising[i], labelTerm);
+      }
+      tile.slopes[i] = rising[i] - labelTerm;
+      tile.values[i] =
+          label == 0 ? rising[i] / (2 - power) : valueAt(label, tile.scores[i], tile.slopes[i]);
+    }
+  }
+
+  private static double[] exponentials(double rate, double[] scores, int rows, double[] out) {
+    for (int i = 0; i < rows; i++) {
+      out[i] = rate == 0 ? 1 : rate * scores[i];
+    }
+    Kernels.ACTIVE.exp(out, rate == 0 ? 0 : rows);
+    return out;
+  }
+
+  /** At either end of the powers, the slope holds the one exponential that the value needs. */
+  private double valueAt(double label, double score, double slope) {
+    int count = (int) label;
+    double excess = score - (count == label && count < LOGS.length ? LOGS[count] : Math.log(label));
+    if (Math.abs(excess) < NEAR || (power > 1 && power < 2)) {
+      return value(label, score);
+    }
+    return power == 1 ? slope - label * excess : excess - slope;
+  }
+
+  private double bend(double rising, double labelTerm) {
+    return (2 - power) * rising + (power - 1) * labelTerm;
+  }
+
   private static double growth(double rate, double excess) {
     double exponent = rate * excess;
     // Math.expm1 is no JIT intrinsic, so it is kept for where it matters.
     return rate == 0
         ? excess
-        : (Math.abs(exponent) < 0.01 ? Math.expm1(exponent) : Math.exp(exponent) - 1) / rate;
+        : (Math.abs(exponent) < NEAR ? Math.expm1(exponent) : Math.exp(exponent) - 1) / rate;
   }
 
   private static double exp(double exponent) {
@@ -49,7 +96,7 @@ final class TweedieLoss extends ScalarLoss {
 
   @Override
   double secondDerivative(double label, double score, double slack) {
-    return (2 - power) * exp((2 - power) * score) + (power - 1) * labelTerm(label, score);
+    return bend(exp((2 - power) * score), labelTerm(label, score));
   }
 
   @Override

@@ -1,6 +1,8 @@
 package proxfit.internal.kernel;
 
 import jdk.incubator.vector.DoubleVector;
+import jdk.incubator.vector.FloatVector;
+import jdk.incubator.vector.VectorOperators;
 import jdk.incubator.vector.VectorSpecies;
 
 /**
@@ -12,9 +14,10 @@ final class VectorKernels implements Kernels {
    * The species of MLlib's BLAS. With two species in one JVM, the JIT stops compiling either to
    * SIMD.
    */
-  private static final VectorSpecies<Double> SPECIES = DoubleVector.SPECIES_MAX;
+  static final VectorSpecies<Double> SPECIES = DoubleVector.SPECIES_MAX;
 
-  private static final int LANES = SPECIES.length();
+  static final int LANES = SPECIES.length();
+  private static final VectorSpecies<Float> FLOATS = FloatVector.SPECIES_MAX;
 
   VectorKernels() {
     if (LANES < 2 || GRAM_PANEL % (3 * LANES) != 0) {
@@ -27,11 +30,11 @@ final class VectorKernels implements Kernels {
     return "vector";
   }
 
-  private static DoubleVector load(double[] array, int at) {
+  static DoubleVector load(double[] array, int at) {
     return DoubleVector.fromArray(SPECIES, array, at);
   }
 
-  private static DoubleVector splat(double value) {
+  static DoubleVector splat(double value) {
     return DoubleVector.broadcast(SPECIES, value);
   }
 
@@ -254,5 +257,99 @@ final class VectorKernels implements Kernels {
     s30.intoArray(out, at + 3 * GRAM_PANEL);
     s31.intoArray(out, at + 3 * GRAM_PANEL + LANES);
     s32.intoArray(out, at + 3 * GRAM_PANEL + 2 * LANES);
+  }
+
+  /** Half of each load goes unused, since floats of another species would slow MLlib's BLAS. */
+  @Override
+  public void widen(float[] x, int xAt, double[] out, int length) {
+    int i = 0;
+    for (int last = Math.min(length, x.length - xAt - LANES) - LANES; i <= last; i += LANES) {
+      ((DoubleVector) FloatVector.fromArray(FLOATS, x, xAt + i).convert(VectorOperators.F2D, 0))
+          .intoArray(out, i);
+    }
+    ScalarKernels.widenFrom(i, x, xAt, out, length);
+  }
+
+  @Override
+  public void addColumnMoments(
+      double[] x,
+      int xAt,
+      double center,
+      double[] weights,
+      int length,
+      double[] first,
+      double[] second,
+      int at) {
+    DoubleVector middle = splat(center);
+    DoubleVector sum = DoubleVector.zero(SPECIES);
+    DoubleVector squares = sum;
+    int i = 0;
+    for (; i <= length - LANES; i += LANES) {
+      DoubleVector deviation = load(x, xAt + i).sub(middle);
+      DoubleVector weighted = deviation.mul(load(weights, i));
+      sum = sum.add(weighted);
+      squares = weighted.fma(deviation, squares);
+    }
+    first[at] += total(sum);
+    second[at] += total(squares);
+    ScalarKernels.addColumnMomentsFrom(i, x, xAt, center, weights, length, first, second, at);
+  }
+
+  @Override
+  public void addSquares(
+      double[] x, int xAt, double center, double precision, double[] out, int length) {
+    DoubleVector middle = splat(center);
+    DoubleVector factor = splat(precision);
+    int i = 0;
+    for (; i <= length - LANES; i += LANES) {
+      DoubleVector deviation = load(x, xAt + i).sub(middle);
+      deviation.mul(factor).fma(deviation, load(out, i)).intoArray(out, i);
+    }
+    ScalarKernels.addSquaresFrom(i, x, xAt, center, precision, out, length);
+  }
+
+  @Override
+  public void summarise(double[] x, int xAt, int length, CompensatedSum sum, double[] range) {
+    double[] lanes = new double[4 * LANES];
+    int done = summariseLanes(x, xAt, length, lanes);
+    for (int lane = 0; lane < LANES; lane++) {
+      sum.add(lanes[lane]).add(lanes[LANES + lane]);
+      range[0] = Math.min(range[0], lanes[2 * LANES + lane]);
+      range[1] = Math.max(range[1], lanes[3 * LANES + lane]);
+    }
+    ScalarKernels.summariseFrom(done, x, xAt, length, sum, range);
+  }
+
+  /** Writes each lane's sum, its rounding error, and its least and greatest value. */
+  private static int summariseLanes(double[] x, int xAt, int length, double[] lanes) {
+    DoubleVector sum = DoubleVector.zero(SPECIES);
+    DoubleVector error = sum;
+    DoubleVector least = splat(Double.POSITIVE_INFINITY);
+    DoubleVector greatest = splat(Double.NEGATIVE_INFINITY);
+    int i = 0;
+    for (; i <= length - LANES; i += LANES) {
+      DoubleVector value = load(x, xAt + i);
+      DoubleVector next = sum.add(value);
+      DoubleVector asAdded = next.sub(sum);
+      error = error.add(sum.sub(next.sub(asAdded)).add(value.sub(asAdded)));
+      sum = next;
+      least = least.min(value);
+      greatest = greatest.max(value);
+    }
+    sum.intoArray(lanes, 0);
+    error.intoArray(lanes, LANES);
+    least.intoArray(lanes, 2 * LANES);
+    greatest.intoArray(lanes, 3 * LANES);
+    return i;
+  }
+
+  @Override
+  public void exp(double[] x, int length) {
+    ScalarKernels.expFrom(VectorFunctions.exp(x, length), x, length);
+  }
+
+  @Override
+  public void log1p(double[] x, int length) {
+    ScalarKernels.log1pFrom(VectorFunctions.log1p(x, length), x, length);
   }
 }

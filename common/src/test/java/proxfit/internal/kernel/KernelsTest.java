@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
@@ -34,6 +35,8 @@ class KernelsTest {
     double[] a = random.doubles(at + (rows + 1L) * columns, -1, 1).toArray();
     double[] x = random.doubles(at + columns + 2L * rows, -1, 1).toArray();
     double[] center = random.doubles(columns).toArray();
+    float[] floats = new float[at + columns + rows];
+    IntStream.range(0, floats.length).forEach(i -> floats[i] = random.nextFloat());
     List<Function<Kernels, double[]>> operations =
         List.of(
             kernels ->
@@ -41,6 +44,24 @@ class KernelsTest {
                   kernels.dot(a, at, x, at, columns), kernels.squaredDistance(a, at, center, center)
                 },
             kernels -> changed(x, y -> kernels.axpy(0.3, a, at, y, at, columns)),
+            kernels -> changed(x, y -> kernels.widen(floats, at, y, columns)),
+            kernels -> changed(x, y -> kernels.addSquares(a, at, 0.3, 2, y, columns)),
+            kernels ->
+                changed(
+                    new double[1],
+                    y ->
+                        kernels.addColumnMoments(a, at, 0.3, center, columns, y, new double[1], 0)),
+            kernels ->
+                changed(
+                    new double[1],
+                    y ->
+                        kernels.addColumnMoments(a, at, 0.3, center, columns, new double[1], y, 0)),
+            kernels -> {
+              CompensatedSum sum = new CompensatedSum();
+              double[] range = {1, -1};
+              kernels.summarise(a, at, columns, sum, range);
+              return new double[] {sum.value(), range[0], range[1]};
+            },
             kernels -> changed(x, y -> kernels.multiply(a, at, rows, columns, x, at, y, at, 2)),
             kernels -> changed(x, y -> kernels.addRows(a, at, rows, columns, x, at, 2, y, at)),
             kernels ->
@@ -115,5 +136,25 @@ class KernelsTest {
     Bracket jump = Bracket.narrow(x -> x < 0.3 ? -1 : 1e9, 0, 1);
     assertThat(jump.below()).isLessThan(0.3).isCloseTo(jump.above(), within(1e-15));
     assertThat(Bracket.search(x -> -1, 0, 1)).isEmpty();
+  }
+
+  @Test
+  void theVectorFunctionsAreWithinTwoUlps() {
+    SplittableRandom random = new SplittableRandom(5);
+    double[] special = {0, 1e-300, 709.7, 710, -745, -1e9, Double.POSITIVE_INFINITY, Double.NaN};
+    double[] x =
+        Vec.generate(
+            10_003,
+            i -> i < special.length ? special[i] : random.nextDouble(-1, 1) * Math.pow(3, i % 7));
+    double[] tails =
+        Vec.generate(x.length, i -> i < 2 ? i : Math.pow(random.nextDouble(), 1 + i % 40));
+    double[] exponentials = changed(x, y -> Kernels.ACTIVE.exp(y, y.length));
+    double[] logs = changed(tails, y -> Kernels.ACTIVE.log1p(y, y.length));
+    for (int i = 0; i < x.length; i++) {
+      assertThat(Double.doubleToLongBits(exponentials[i]))
+          .isCloseTo(Double.doubleToLongBits(StrictMath.exp(x[i])), within(2L));
+      assertThat(Double.doubleToLongBits(logs[i]))
+          .isCloseTo(Double.doubleToLongBits(StrictMath.log1p(tails[i])), within(2L));
+    }
   }
 }

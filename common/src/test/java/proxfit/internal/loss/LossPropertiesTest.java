@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.ToDoubleFunction;
@@ -150,5 +151,36 @@ class LossPropertiesTest {
     assertThatThrownBy(() -> Losses.parse(text))
         .isInstanceOf(InvalidSettingsException.class)
         .hasMessageContaining(text);
+  }
+
+  @ParameterizedTest
+  @MethodSource("losses")
+  void aTileHasWhatEachOfItsRowsHas(String name) {
+    Loss loss = Losses.parse(name).envelope(0.8).orElse(Losses.parse(name));
+    int outputs = Formulas.outputs(name);
+    LossTile tile = new LossTile(TRIALS, outputs, true, 0.1);
+    double[] labels = Vec.generate(TRIALS + 2, i -> Formulas.label(name, i % 12, random));
+    Arrays.setAll(
+        tile.scores,
+        i ->
+            i % 5 == 0
+                ? Math.log(Math.abs(labels[2 + i / outputs]) + 1e-7)
+                : random.nextDouble(-30, 30));
+    loss.evaluate(labels, 2, TRIALS, tile);
+    for (int i = 0; i < TRIALS; i++) {
+      double label = labels[2 + i];
+      double[] own = Arrays.copyOfRange(tile.scores, i * outputs, (i + 1) * outputs);
+      double[] slopes = slopes(loss, label, own);
+      double[] curvature = new double[outputs];
+      loss.curvature(label, own, 0.1, curvature);
+      assertThat(tile.values[i]).isCloseTo(value(loss, label, own), withinPercentage(1e-8));
+      assertThat(tile.gaps[i]).isEqualTo(loss.dualityGap(label, own, slopes));
+      for (int k = 0; k < outputs; k++) {
+        assertThat(tile.slopes[i * outputs + k])
+            .isCloseTo(slopes[k], within(1e-12 * (1 + Math.abs(slopes[k]))));
+        assertThat(tile.curvatures[i * outputs + k])
+            .isCloseTo(curvature[k], withinPercentage(1e-10));
+      }
+    }
   }
 }
