@@ -4,6 +4,7 @@ import static proxfit.internal.pass.CurvatureRequest.Shape.BLOCKS;
 import static proxfit.internal.pass.CurvatureRequest.Shape.DIAGONAL;
 import static proxfit.internal.pass.CurvatureRequest.Shape.FULL;
 
+import proxfit.internal.data.Origin;
 import proxfit.internal.kernel.Seeds;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.newton.ProximalNewton;
@@ -70,7 +71,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   private final CurvatureRequest.Shape richest;
   private final int side;
   private final double rowCost;
-  private final double[] origin;
+  private final Origin origin;
   private final double[] precision;
   private CurvatureRequest.Shape shape;
   private double sampleRows;
@@ -114,7 +115,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
             ? richest
             : DIAGONAL;
     Coordinates coordinates = problem.coordinates();
-    origin = table.sparse() ? new double[coordinates.columns()] : coordinates.centers();
+    origin = problem.origin();
     precision =
         richest == DIAGONAL
             ? new double[0]
@@ -165,10 +166,10 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     measuredExactly = rate() == 1 && shape == FULL;
     stepsSinceMeasured = 0;
     problem.monitor().countWork(shape == DIAGONAL ? 0 : matrixCost());
-    boolean sparse = problem.rows().sparse();
+
     long seed = Seeds.mix(problem.seed(), measurements++);
     return new CurvatureRequest(
-        shape, sparse, origin, precision, rate(), meanImportance, measuredSlack, seed);
+        shape, origin, precision, rate(), meanImportance, measuredSlack, seed);
   }
 
   void noteImportance(double mean) {

@@ -1,6 +1,10 @@
 package proxfit.internal.data;
 
 import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.function.ObjIntConsumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.kernel.Seeds;
 import proxfit.internal.kernel.Vec;
@@ -10,8 +14,20 @@ import proxfit.internal.kernel.Vec;
  * each output, and scores are laid out row by row.
  */
 public abstract sealed class Block implements Serializable
-    permits DenseBlock, SparseBlock, RowSubset {
+    permits ColumnBlock, DenseBlock, SparseBlock, RowSubset {
   private static final long serialVersionUID = 1L;
+
+  /** The most rows of a tile: their scores, slopes and one column stay in the first-level cache. */
+  public static final int MAX_TILE_ROWS = 1024;
+
+  /**
+   * A tile of whole rows has about this many values, to stay in the second-level cache between
+   * scores and gradient.
+   */
+  private static final int TILE_ENTRIES = 56_000;
+
+  /** More would gain nothing, and a network keeps every layer's values for each. */
+  private static final int WHOLE_TILE_ROWS = 128;
 
   private final int columns;
   private final Targets targets;
@@ -62,6 +78,12 @@ public abstract sealed class Block implements Serializable
     return weights == null ? 1 : weights[row];
   }
 
+  /** A copy of these rows' weights. */
+  public final double[] weights(int from, int to) {
+    double[] weights = targets.weights();
+    return weights == null ? Vec.filled(to - from, 1) : Arrays.copyOfRange(weights, from, to);
+  }
+
   public final double offset(int row) {
     double[] offsets = targets.offsets();
     return offsets == null ? 0 : offsets[row];
@@ -73,7 +95,7 @@ public abstract sealed class Block implements Serializable
     return folds == null ? 0 : (int) folds[row];
   }
 
-  /** A view of these rows, whose numbers increase. It shares their features. */
+  /** These rows, whose numbers increase. Whole rows are shared, and not copied. */
   public Block view(int[] rows) {
     return rows.length == rows() ? this : new RowSubset(this, rows);
   }
@@ -90,21 +112,33 @@ public abstract sealed class Block implements Serializable
 
   /** A hash of the rows that adds up over blocks, so it ignores their order and storage. */
   public final long fingerprint() {
-    return fingerprint != 0 ? fingerprint : visit((row, index) -> {});
+    if (fingerprint == 0) {
+      fingerprint = visit((row, index) -> {});
+    }
+    return fingerprint;
   }
 
   /**
-   * Shows each row to the visitor, and takes the fingerprint on the way, while the row is in the
+   * Adds the rows to a table's moments, and takes the fingerprint on the way, while they are in the
    * cache.
    */
-  public final long visit(java.util.function.ObjIntConsumer<RowView> visitor) {
+  public final long summarise(Moments.Accumulator sums) {
+    fingerprint = addRowsTo(sums);
+    return fingerprint;
+  }
+
+  /** Returns the fingerprint. */
+  long addRowsTo(Moments.Accumulator sums) {
+    return visit((row, index) -> sums.add(weight(index), row));
+  }
+
+  private long visit(ObjIntConsumer<RowView> visitor) {
     RowView view = new RowView();
     long sum = 0;
     for (int i = 0; i < rows(); i++) {
       visitor.accept(row(i, view), i);
       sum += withTargets(view.hash(), i);
     }
-    fingerprint = sum;
     return sum;
   }
 
@@ -113,7 +147,7 @@ public abstract sealed class Block implements Serializable
     return withTargets(row(row, view).strongHash(), row);
   }
 
-  private long withTargets(long features, int row) {
+  final long withTargets(long features, int row) {
     long hash = Seeds.mix(features + fold(row), Double.doubleToLongBits(label(row)));
     return Seeds.mix(
         Seeds.mix(hash, Double.doubleToLongBits(weight(row))),
@@ -122,6 +156,26 @@ public abstract sealed class Block implements Serializable
 
   /** The number of stored feature values. */
   public abstract int entries();
+
+  /** About the memory that the rows take. */
+  public final long bytes() {
+    long arrays =
+        1
+            + Stream.of(targets.weights(), targets.offsets(), targets.folds())
+                .filter(Objects::nonNull)
+                .count();
+    return featureBytes() + arrays * Double.BYTES * rows();
+  }
+
+  long featureBytes() {
+    return (long) entries() * (isDense() ? Double.BYTES : Double.BYTES + Integer.BYTES);
+  }
+
+  /** How many rows a pass should take at a time. The kernels take four at once. */
+  public int tileRows() {
+    return 4
+        * (int) Vec.clip(TILE_ENTRIES / 4.0 * rows() / (entries() + 1), 1, WHOLE_TILE_ROWS / 4.0);
+  }
 
   /** Points the view at a row and returns it. */
   public abstract RowView row(int row, RowView view);
@@ -144,4 +198,38 @@ public abstract sealed class Block implements Serializable
 
   /** (gradient of output k) += Σ slopes[(i − from) outputs + k] (row i). */
   public abstract void addRows(int from, int to, double[] slopes, int outputs, double[] gradient);
+
+  /**
+   * With d = (row i) − origin: first += Σ weights[i − from] d, and second += Σ weights[i − from]
+   * d².
+   */
+  public void addMoments(
+      int from, int to, double[] weights, Origin origin, double[] first, double[] second) {
+    RowView view = new RowView();
+    for (int i = from; i < to; i++) {
+      if (weights[i - from] > 0) {
+        if (about(origin, i, view).isDense()) {
+          view.addMoments(weights[i - from], origin.center(), first, second);
+        } else {
+          view.addRawMoments(weights[i - from], first, second);
+        }
+      }
+    }
+  }
+
+  /** out[i − from] = Σ precision (row i − origin)². */
+  public void squaredDistances(int from, int to, Origin origin, double[] precision, double[] out) {
+    RowView view = new RowView();
+    for (int i = from; i < to; i++) {
+      out[i - from] = about(origin, i, view).squaredDistance(origin.center(), precision);
+    }
+  }
+
+  /**
+   * A stray sparse row in a dense table is filled in, because its zeros deviate from the origin
+   * too.
+   */
+  private RowView about(Origin origin, int row, RowView view) {
+    return row(row, view).isDense() || origin.sparse() ? view : view.filledIn(columns);
+  }
 }

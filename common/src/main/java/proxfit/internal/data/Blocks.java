@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 
 /** Blocks made from other blocks. */
@@ -13,6 +14,9 @@ public final class Blocks {
 
   /** Keeps the given columns, which are increasing. */
   public static Block selectColumns(Block block, int[] columns) {
+    if (block instanceof ColumnBlock stored) {
+      return stored.restrict(columns);
+    }
     RowView row = new RowView();
     if (block.isDense()) {
       double[] values = new double[block.rows() * columns.length];
@@ -45,7 +49,10 @@ public final class Blocks {
 
   /** Subtracts shifts from the given columns, which are increasing. */
   public static Block shiftColumns(Block block, int[] columns, double[] shifts) {
-    return rewriteColumns(block, columns, (row, which, stored) -> stored - shifts[which]);
+    Optional<Block> inPlace =
+        block instanceof ColumnBlock stored ? stored.shifted(columns, shifts) : Optional.empty();
+    return inPlace.orElseGet(
+        () -> rewriteColumns(block, columns, (row, which, stored) -> stored - shifts[which]));
   }
 
   /** The new value of a cell. */

@@ -10,14 +10,15 @@ public final class Gram {
 
   private final int size;
   private final int width;
-  private final double[] sum;
+  final double[] sum;
   private final double[] tile;
   private final double[] scaledRow;
   private int buffered;
 
   public Gram(int size) {
     this.size = size;
-    width = (size + Kernels.GRAM_PANEL - 1) / Kernels.GRAM_PANEL * Kernels.GRAM_PANEL;
+    // The spare row and column take the products that belong to no term.
+    width = (size / Kernels.GRAM_PANEL + 1) * Kernels.GRAM_PANEL;
     sum = new double[width * width];
     tile = new double[TILE_ROWS * width];
     scaledRow = new double[width];
@@ -29,7 +30,7 @@ public final class Gram {
       for (int e = 0; e < row.length(); e++) {
         double scaled = weight * row.value(e);
         for (int f = 0; f <= e; f++) {
-          sum[Kernels.panelIndex(row.index(e), row.index(f), width)] += scaled * row.value(f);
+          sum[rowPlace(row.index(e)) + columnPlace(row.index(f))] += scaled * row.value(f);
         }
       }
       return;
@@ -43,6 +44,15 @@ public final class Gram {
     if (++buffered == TILE_ROWS) {
       flush();
     }
+  }
+
+  /** An entry lies at the place of its row plus that of its column. */
+  int rowPlace(int row) {
+    return Kernels.panelIndex(row, 0, width);
+  }
+
+  int columnPlace(int column) {
+    return Kernels.panelIndex(0, column, width);
   }
 
   private void flush() {

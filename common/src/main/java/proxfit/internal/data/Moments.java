@@ -1,6 +1,7 @@
 package proxfit.internal.data;
 
 import java.io.Serializable;
+import proxfit.internal.kernel.Kernels;
 import proxfit.internal.kernel.Vec;
 
 /**
@@ -63,6 +64,38 @@ public record Moments(double weight, double[] means, double[] squares) implement
           }
           absentWeights[s] += e < row.length() && row.index(e) == originColumns[s] ? 0 : weight;
         }
+      }
+    }
+
+    /** Counts rows whose columns are then added one by one. */
+    public void addWeights(double[] weights) {
+      total += Vec.sum(weights);
+    }
+
+    public void addNumbers(int column, double[] values, int at, double[] weights, int rows) {
+      Kernels.ACTIVE.addColumnMoments(
+          values, at, origin[column], weights, rows, first, second, column);
+    }
+
+    /** For the codes of a {@link LevelColumn}. */
+    void addLevels(int start, int width, int[] codes, double[] weights, int rows) {
+      for (int i = 0; i < rows; i++) {
+        if (codes[i] > 0) {
+          int j = start + codes[i] - 1;
+          double deviation = 1 - origin[j];
+          first[j] += weights[i] * deviation;
+          second[j] += weights[i] * deviation * deviation;
+        }
+      }
+      for (int s = StoredColumn.placeOf(originColumns, start);
+          s < originColumns.length && originColumns[s] < start + width;
+          s++) {
+        int own = originColumns[s] - start + 1;
+        double absent = 0;
+        for (int i = 0; i < rows; i++) {
+          absent += weights[i] * Math.min(1, codes[i] ^ own);
+        }
+        absentWeights[s] += absent;
       }
     }
 

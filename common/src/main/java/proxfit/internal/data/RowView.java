@@ -6,7 +6,10 @@ import proxfit.internal.kernel.Kernels;
 import proxfit.internal.kernel.Seeds;
 import proxfit.internal.kernel.Vec;
 
-/** A reusable window on one row's features, dense or sparse. It copies nothing. */
+/**
+ * A reusable window on one row's features, dense or sparse. It copies only a row that is not stored
+ * as one.
+ */
 public final class RowView {
   private static final int[] NO_INDICES = {};
 
@@ -16,6 +19,9 @@ public final class RowView {
   private int indicesAt;
   private int length;
   private boolean dense;
+  private int[] ownIndices = NO_INDICES;
+  private double[] ownValues = values;
+  private double[] filled = values;
 
   public RowView dense(double[] values, int at, int length) {
     sparse(NO_INDICES, 0, values, at, length);
@@ -46,6 +52,24 @@ public final class RowView {
     return stored == indices.length
         ? new RowView().dense(values, 0, values.length)
         : new RowView().sparse(indices, 0, Vec.gather(values, indices), 0, stored);
+  }
+
+  /** Room for a row's entries, which belongs to this view. */
+  int[] ownIndices(int count) {
+    ownIndices = ownIndices.length < count ? new int[count] : ownIndices;
+    return ownIndices;
+  }
+
+  double[] ownValues(int count) {
+    ownValues = ownValues.length < count ? new double[count] : ownValues;
+    return ownValues;
+  }
+
+  /** Makes this a dense view of the same row. */
+  RowView filledIn(int columns) {
+    filled = filled.length < columns ? new double[columns] : filled;
+    copyTo(filled, 0, columns);
+    return dense(filled, 0, columns);
   }
 
   public boolean isDense() {
@@ -128,7 +152,7 @@ public final class RowView {
     return hash;
   }
 
-  private static long hash(double value, int column) {
+  static long hash(double value, int column) {
     long bits = Double.doubleToRawLongBits(value + 0.0);
     return (bits ^ (bits >>> 32)) * (2L * column + 1);
   }

@@ -203,13 +203,15 @@ final class KinkSolver {
     CurvatureSampler sampler = new CurvatureSampler(request, outputs, 0);
     double[] weights = new double[count];
     double[] rowCurvature = new double[outputs];
+    double[] curvatures = new double[rows.rows() * outputs];
     for (int i = 0; i < rows.rows(); i++) {
       for (int j = 0; j < count; j++) {
         weights[j] = shares[i * count + j] / slacks[i * count + j];
       }
       pieces.stiffness(weights, rowCurvature);
-      sampler.observe(rows, i, rowCurvature);
+      System.arraycopy(rowCurvature, 0, curvatures, i * outputs, outputs);
     }
+    sampler.observe(rows, 0, rows.rows(), curvatures);
     sampler.drawFrom(rows);
     sampler.finish();
     return new CurvatureConverter(coordinates, request, sampler.sums(), totalWeight, ridges)

@@ -34,7 +34,7 @@ public final class CurvatureConverter {
     this.extraDiagonal = extraDiagonal;
     factor = 1 / totalWeight;
     width = coordinates.columns() + 1;
-    offsets = Vec.minus(coordinates.centers(), request.origin());
+    offsets = Vec.minus(coordinates.centers(), request.origin().center());
   }
 
   public CurvatureConverter withDamping(double share) {

@@ -5,13 +5,13 @@ import static proxfit.internal.pass.CurvatureRequest.Shape.DIAGONAL;
 import static proxfit.internal.pass.CurvatureRequest.Shape.FULL;
 
 import java.io.Serializable;
+import proxfit.internal.data.Origin;
 import proxfit.internal.loss.Loss;
-import proxfit.internal.step.Coordinates;
 
 /**
  * Asks a pass for a model of the Hessian. Its diagonal is always exact.
  *
- * @param origin subtracted from each row; all zero for sparse rows, which so stay sparse
+ * @param origin subtracted from each row
  * @param precision each column's inverse variance, for a row's standardised norm
  * @param rate the share of the visited rows to draw; 1 or more takes them all
  * @param meanImportance a row's mean importance in an earlier pass, or 0
@@ -19,8 +19,7 @@ import proxfit.internal.step.Coordinates;
  */
 public record CurvatureRequest(
     Shape shape,
-    boolean sparse,
-    double[] origin,
+    Origin origin,
     double[] precision,
     double rate,
     double meanImportance,
@@ -37,14 +36,11 @@ public record CurvatureRequest(
 
   /** The whole matrix, from every row. */
   public static CurvatureRequest exact(Problem problem) {
-    Coordinates coordinates = problem.coordinates();
-    boolean sparse = problem.rows().sparse();
-    double[] origin = sparse ? new double[coordinates.columns()] : coordinates.centers();
-    return new CurvatureRequest(Shape.FULL, sparse, origin, new double[0], 1, 0, 0, 0);
+    return new CurvatureRequest(Shape.FULL, problem.origin(), new double[0], 1, 0, 0, 0);
   }
 
   long answerEntries(int outputs) {
-    long width = origin.length + 1L;
+    long width = origin.columns() + 1L;
     return outputs
         * width
         * switch (shape) {

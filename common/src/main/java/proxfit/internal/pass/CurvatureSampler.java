@@ -6,6 +6,7 @@ import java.util.SplittableRandom;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.data.Block;
+import proxfit.internal.data.ColumnProducts;
 import proxfit.internal.data.Gram;
 import proxfit.internal.data.RowView;
 import proxfit.internal.kernel.Seeds;
@@ -20,79 +21,87 @@ import proxfit.internal.loss.Loss;
  */
 public final class CurvatureSampler {
   private final CurvatureRequest request;
-
   private final int outputs;
-  private final int columns;
   private final CurvatureSums sums;
   private final SplittableRandom random;
   private final List<Gram> blocks;
+  private final List<ColumnProducts> byColumns;
   private final @Nullable Gram between;
   private final RowView view = new RowView();
   private final StackedRow stacked;
-  private final double[] values;
 
   // For the rows seen in the current block.
   private int seen;
-  private int[] rowNumbers = new int[64];
-  private double[] norms = new double[64];
-  private double[] curvatures;
-  private double[] diagonals;
+  private int[] rowNumbers = {};
+  private double[] norms = {};
+  private double[] curvatures = {};
+  private double[] diagonals = {};
 
   public CurvatureSampler(CurvatureRequest request, int outputs, int partition) {
     this.request = request;
-
     this.outputs = outputs;
-    columns = request.origin().length;
+    int columns = request.origin().columns();
     sums = new CurvatureSums(outputs, columns);
     random = new SplittableRandom(Seeds.mix(request.seed(), partition));
     boolean diagonal = request.shape() == CurvatureRequest.Shape.DIAGONAL;
     blocks = Stream.generate(() -> new Gram(columns + 1)).limit(diagonal ? 0 : outputs).toList();
+    byColumns = blocks.stream().map(gram -> new ColumnProducts(gram, request.origin())).toList();
     between =
         request.shape() == CurvatureRequest.Shape.FULL && outputs > 1
             ? new Gram(outputs * (columns + 1))
             : null;
-
-    values = new double[request.sparse() ? 0 : columns];
-    stacked = new StackedRow(request, diagonal ? 0 : between == null ? 1 : outputs);
-    curvatures = new double[64 * outputs];
-    diagonals = new double[64 * outputs];
+    stacked = new StackedRow(request.origin(), diagonal ? 0 : between == null ? 1 : outputs);
   }
 
   public CurvatureSums sums() {
     return sums;
   }
 
-  /** Notes a row and its {@link Loss#curvature}. */
-  public void observe(Block block, int row, double[] rowCurvature) {
-    double total = Vec.sum(rowCurvature);
-    if (seen == norms.length) {
-      rowNumbers = Arrays.copyOf(rowNumbers, 2 * seen);
-      norms = Arrays.copyOf(norms, 2 * seen);
-      curvatures = Arrays.copyOf(curvatures, 2 * seen * outputs);
-      diagonals = Arrays.copyOf(diagonals, 2 * seen * outputs);
+  /** Notes some rows, and each one's {@link Loss#curvature}. */
+  public void observe(Block block, int from, int to, double[] rowCurvatures) {
+    int rows = to - from;
+    if (seen + rows > norms.length) {
+      rowNumbers = Arrays.copyOf(rowNumbers, Math.max(block.rows(), seen + rows));
+      norms = Arrays.copyOf(norms, rowNumbers.length);
+      curvatures = Arrays.copyOf(curvatures, outputs > 1 ? norms.length * outputs : 0);
+      diagonals = Arrays.copyOf(diagonals, norms.length * outputs);
     }
-    RowView features = features(block, row);
-    for (int k = 0; k < outputs; k++) {
-      double curvature = block.weight(row) * rowCurvature[k];
-      double diagonal =
-          outputs == 1 || curvature == 0
-              ? curvature
-              : curvature * others(rowCurvature, k, total) / total;
-      curvatures[seen * outputs + k] = curvature;
-      diagonals[seen * outputs + k] = diagonal;
-      if (diagonal > 0) {
-        sums.totals[k] += diagonal;
-        if (features.isDense()) {
-          features.addMoments(
-              diagonal, request.origin(), sums.firstMoments[k], sums.secondMoments[k]);
-        } else {
-          features.addRawMoments(diagonal, sums.firstMoments[k], sums.secondMoments[k]);
-        }
+    for (int i = 0; i < rows; i++) {
+      rowNumbers[seen + i] = from + i;
+      if (outputs == 1) {
+        diagonals[seen + i] = block.weight(from + i) * rowCurvatures[i];
+      } else {
+        noteClasses(seen + i, block.weight(from + i), rowCurvatures, i * outputs);
       }
     }
-    boolean sampled = request.rate() < 1 && !blocks.isEmpty() && total > 0;
-    norms[seen] = sampled ? 1 + features.squaredDistance(request.origin(), request.precision()) : 1;
-    rowNumbers[seen++] = row;
+    double[] own = new double[rows];
+    for (int k = 0; k < outputs; k++) {
+      for (int i = 0; i < rows; i++) {
+        own[i] = diagonals[(seen + i) * outputs + k];
+      }
+      sums.totals[k] += Vec.sum(own);
+      block.addMoments(
+          from, to, own, request.origin(), sums.firstMoments[k], sums.secondMoments[k]);
+    }
+    boolean sampled = request.rate() < 1 && !blocks.isEmpty();
+    if (sampled) {
+      block.squaredDistances(from, to, request.origin(), request.precision(), own);
+    }
+    for (int i = 0; i < rows; i++) {
+      norms[seen + i] = sampled ? 1 + own[i] : 1;
+    }
+    seen += rows;
+  }
+
+  private void noteClasses(int slot, double weight, double[] rowCurvatures, int at) {
+    double[] own = Arrays.copyOfRange(rowCurvatures, at, at + outputs);
+    double total = Vec.sum(own);
+    for (int k = 0; k < outputs; k++) {
+      double curvature = weight * own[k];
+      curvatures[slot * outputs + k] = curvature;
+      diagonals[slot * outputs + k] =
+          curvature == 0 ? 0 : curvature * others(own, k, total) / total;
+    }
   }
 
   /** The sum of all but one, without the cancellation of subtracting a dominant one. */
@@ -105,19 +114,6 @@ public final class CurvatureSampler {
       sum += k == skipped ? 0 : values[k];
     }
     return sum;
-  }
-
-  /**
-   * A stray sparse row in a dense table is filled in, because its zeros deviate from the origin
-   * too.
-   */
-  private RowView features(Block block, int row) {
-    block.row(row, view);
-    if (request.sparse() || view.isDense()) {
-      return view;
-    }
-    view.copyTo(values, 0, columns);
-    return view.dense(values, 0, columns);
   }
 
   /** Draws from the rows observed since the last call. */
@@ -134,8 +130,8 @@ public final class CurvatureSampler {
 
   private void draw(Block block, int fromOutput, int toOutput) {
     double[] importance = new double[seen];
-    for (int s = 0; s < seen; s++) {
-      for (int k = fromOutput; k < toOutput; k++) {
+    for (int k = fromOutput; k < toOutput; k++) {
+      for (int s = 0; s < seen; s++) {
         importance[s] += diagonals[s * outputs + k] * norms[s];
       }
     }
@@ -150,12 +146,31 @@ public final class CurvatureSampler {
         request.rate() >= 1
             ? Double.POSITIVE_INFINITY
             : factorFor(importance, request.rate() * boost * seen);
+    int[] slots = new int[seen];
+    double[] weights = new double[seen];
+    int drawn = 0;
     for (int s = 0; s < seen; s++) {
       double probability = Math.min(1, factor * importance[s]);
       if (importance[s] > 0 && (probability == 1 || random.nextDouble() < probability)) {
-        add(block, s, fromOutput, toOutput, 1 / probability);
+        slots[drawn] = s;
+        weights[drawn++] = 1 / probability;
       }
     }
+    if (between != null || !addByColumns(block, Arrays.copyOf(slots, drawn), weights, fromOutput)) {
+      for (int d = 0; d < drawn; d++) {
+        add(block, slots[d], fromOutput, toOutput, weights[d]);
+      }
+    }
+  }
+
+  private boolean addByColumns(Block block, int[] slots, double[] weights, int output) {
+    int[] rows = new int[slots.length];
+    double[] curved = new double[slots.length];
+    for (int d = 0; d < slots.length; d++) {
+      rows[d] = rowNumbers[slots[d]];
+      curved[d] = weights[d] * diagonals[slots[d] * outputs + output];
+    }
+    return byColumns.get(output).add(block, rows, curved);
   }
 
   /** The factor at which the probabilities, capped at 1, add up to about the wanted number. */

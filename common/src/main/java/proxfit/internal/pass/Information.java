@@ -67,7 +67,7 @@ public record Information(
     public Sums run(int partition, Iterator<Block> blocks) {
       CurvatureSampler sampler = new CurvatureSampler(request, outputs, partition);
       Gram scatter = new Gram(expected ? 0 : coefficients.length);
-      StackedRow stacked = new StackedRow(request, outputs);
+      StackedRow stacked = new StackedRow(request.origin(), outputs);
       double[] gradient = new double[coefficients.length];
       int stride = gradient.length / outputs;
       double[] totals = new double[2];
@@ -77,6 +77,7 @@ public record Information(
       RowView row = new RowView();
       blocks.forEachRemaining(
           block -> {
+            double[] curvatures = new double[block.rows() * outputs];
             for (int i = 0; i < block.rows(); i++) {
               double weight = block.weight(i);
               block.row(i, row).scores(coefficients, block.offset(i), scores);
@@ -93,8 +94,9 @@ public record Information(
               } else {
                 scatter.add(weight * weight, stacked.load(row).times(slopes, 0));
               }
-              sampler.observe(block, i, curvature);
+              System.arraycopy(curvature, 0, curvatures, i * outputs, outputs);
             }
+            sampler.observe(block, 0, block.rows(), curvatures);
             sampler.drawFrom(block);
           });
       sampler.finish();

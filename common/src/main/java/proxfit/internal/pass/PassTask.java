@@ -1,14 +1,14 @@
 package proxfit.internal.pass;
 
-import static java.util.Objects.requireNonNull;
-
 import java.io.Reader;
 import java.util.Arrays;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.data.Block;
+import proxfit.internal.kernel.Kernels;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Loss;
+import proxfit.internal.loss.LossTile;
 import proxfit.internal.predictor.Predictor;
 import proxfit.internal.round.Task;
 
@@ -27,14 +27,6 @@ public record PassTask(
     int thinning,
     @Nullable CurvatureRequest curvature)
     implements Task.Streaming<PassSums> {
-  /**
-   * A tile has about this many values, to stay in the second-level cache between scores and
-   * gradient.
-   */
-  private static final int TILE_ENTRIES = 56_000;
-
-  private static final int MAX_TILE_ROWS = 128;
-
   /** What the answer depends on, beside the rows. A value of the loss tells envelopes apart. */
   public double[] question() {
     DoubleStream options =
@@ -67,10 +59,7 @@ public record PassTask(
     private final PassSums sums;
     private final @Nullable CurvatureSampler sampler;
     private final @Nullable ScoreCurvature gaussNewton;
-    private final double[] scores;
-    private final double[] slopes;
-    private final double[] rowScores;
-    private final double[] rowSlopes;
+    private LossTile tile;
     private long tiles;
 
     Tiles(PassTask task, int partition) {
@@ -89,21 +78,19 @@ public record PassTask(
           new PassSums(
               new double[0],
               sampler != null ? sampler.sums() : gaussNewton != null ? gaussNewton.sums() : null);
-      scores = new double[MAX_TILE_ROWS * predictor.scores()];
-      slopes = new double[scores.length];
-      rowScores = new double[predictor.scores()];
-      rowSlopes = new double[rowScores.length];
+      tile = tileOf(0);
+    }
+
+    private LossTile tileOf(int rows) {
+      CurvatureRequest request = task.curvature;
+      return new LossTile(
+          rows, task.predictor.scores(), request != null, request == null ? 0 : request.slack());
     }
 
     @Override
     public void accept(Block block) {
-      int tileRows =
-          4
-              * (int)
-                  Vec.clip(
-                      TILE_ENTRIES / 4.0 * block.rows() / (block.entries() + 1),
-                      1,
-                      MAX_TILE_ROWS / 4.0);
+      int tileRows = block.tileRows();
+      tile = tile.values.length < tileRows ? tileOf(tileRows) : tile;
       for (int from = 0; from < block.rows(); from += tileRows) {
         if (tiles++ % task.thinning == 0) {
           visit(block, from, Math.min(block.rows(), from + tileRows));
@@ -133,37 +120,36 @@ public record PassTask(
     }
 
     private void visit(Block block, int from, int to) {
-      int count = rowScores.length;
-      evaluator.scores(block, from, to, scores);
-      double loss = 0;
-      for (int i = from; i < to; i++) {
-        int at = (i - from) * count;
-        double label = block.label(i);
-        double weight = block.weight(i);
-        for (int k = 0; k < count; k++) {
-          rowScores[k] = scores[at + k];
-        }
-        loss += weight * task.loss.evaluate(label, rowScores, rowSlopes);
-        double gap = task.loss.dualityGap(label, rowScores, rowSlopes);
-        sums.dualityGap += weight * gap;
-        sums.curvedRows += gap > 0 ? 1 : 0;
-        sums.weight += weight;
-        for (int k = 0; k < count; k++) {
-          slopes[at + k] = weight * rowSlopes[k];
-        }
-        if (task.curvature != null) {
-          task.loss.curvature(label, rowScores, task.curvature.slack(), rowSlopes);
-          if (sampler != null) {
-            sampler.observe(block, i, rowSlopes);
-          } else {
-            requireNonNull(gaussNewton).observe(block, i, slopes[at], weight * rowSlopes[0]);
-          }
-        }
+      evaluator.scores(block, from, to, tile.scores);
+      task.loss.evaluate(block.targets().labels(), from, to - from, tile);
+      weigh(block.weights(from, to));
+      if (sampler != null) {
+        sampler.observe(block, from, to, tile.curvatures);
       }
-      sums.loss += loss;
-      sums.rows += to - from;
+      for (int i = from; i < to && gaussNewton != null; i++) {
+        int at = (i - from) * tile.outputs;
+        gaussNewton.observe(block, i, tile.slopes[at], block.weight(i) * tile.curvatures[at]);
+      }
       if (task.withGradient) {
-        evaluator.addGradient(block, from, to, slopes);
+        evaluator.addGradient(block, from, to, tile.slopes);
+      }
+    }
+
+    /** Adds the tile to the totals, and weights its slopes. */
+    private void weigh(double[] weights) {
+      int rows = weights.length;
+      double gap = Kernels.ACTIVE.dot(weights, 0, tile.gaps, 0, rows);
+      sums.rows += rows;
+      sums.weight += Vec.sum(weights);
+      sums.loss += Kernels.ACTIVE.dot(weights, 0, tile.values, 0, rows);
+      sums.dualityGap += gap;
+      for (int i = 0; i < rows && gap != 0; i++) {
+        sums.curvedRows += tile.gaps[i] > 0 ? 1 : 0;
+      }
+      for (int k = 0; k < tile.outputs; k++) {
+        for (int i = 0; i < rows; i++) {
+          tile.slopes[i * tile.outputs + k] *= weights[i];
+        }
       }
     }
   }

@@ -1,6 +1,7 @@
 package proxfit.internal.pass;
 
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.data.Origin;
 import proxfit.internal.loss.Loss;
 import proxfit.internal.predictor.Linear;
 import proxfit.internal.predictor.Predictor;
@@ -65,6 +66,11 @@ public record Problem(
   public boolean hasRoomForMatrix() {
     return size()
         <= (predictor.isConvex() || !rows.sparse() ? LARGEST_MATRIX : LARGEST_MATRIX_OF_FACTORS);
+  }
+
+  /** About which a pass sums the rows. */
+  public Origin origin() {
+    return Origin.of(coordinates.centers(), rows.sparse());
   }
 
   public Monitor monitor() {

@@ -1,11 +1,12 @@
 package proxfit.internal.pass;
 
+import proxfit.internal.data.Origin;
 import proxfit.internal.data.RowView;
 import proxfit.internal.kernel.Vec;
 
-/** A row about a request's origin with a 1 appended, alone or once for each output. */
+/** A row about an origin with a 1 appended, alone or once for each output. */
 public final class StackedRow {
-  private final CurvatureRequest request;
+  private final Origin origin;
   private final int outputs;
   private final int columns;
   private final double[] values;
@@ -13,17 +14,17 @@ public final class StackedRow {
   private final RowView view = new RowView();
   private int length;
 
-  public StackedRow(CurvatureRequest request, int outputs) {
-    this.request = request;
+  public StackedRow(Origin origin, int outputs) {
+    this.origin = origin;
     this.outputs = outputs;
-    columns = request.origin().length;
+    columns = origin.columns();
     values = new double[outputs * (columns + 1)];
-    indices = new int[request.sparse() ? values.length : 0];
+    indices = new int[origin.sparse() ? values.length : 0];
   }
 
   public StackedRow load(RowView row) {
-    length = request.sparse() ? row.length() + 1 : columns + 1;
-    if (request.sparse()) {
+    length = origin.sparse() ? row.length() + 1 : columns + 1;
+    if (origin.sparse()) {
       for (int e = 0; e < row.length(); e++) {
         indices[e] = row.index(e);
         values[e] = row.value(e);
@@ -31,7 +32,7 @@ public final class StackedRow {
       indices[length - 1] = columns;
     } else {
       row.copyTo(values, 0, columns);
-      Vec.axpy(-1, request.origin(), values);
+      Vec.axpy(-1, origin.center(), values);
     }
     values[length - 1] = 1;
     return this;
@@ -47,7 +48,7 @@ public final class StackedRow {
       for (int e = 0; e < length; e++) {
         values[k * length + e] = factors[at + k] * values[e];
       }
-      for (int e = 0; e < length && request.sparse(); e++) {
+      for (int e = 0; e < length && origin.sparse(); e++) {
         indices[k * length + e] = k * (columns + 1) + indices[e];
       }
     }
@@ -55,7 +56,7 @@ public final class StackedRow {
   }
 
   private RowView view(int count) {
-    return request.sparse()
+    return origin.sparse()
         ? view.sparse(indices, 0, values, 0, count)
         : view.dense(values, 0, count);
   }

@@ -26,6 +26,7 @@ public final class TableSummary implements Serializable {
   private final LabelSummary labels = new LabelSummary();
   private final BitSet folds = new BitSet();
   private long entries;
+  private long bytes;
   private long fingerprint;
   private long contentHash;
   private boolean hasOffsets;
@@ -76,11 +77,11 @@ public final class TableSummary implements Serializable {
     private final boolean hashes;
     private final BitSet folds = new BitSet();
     private final LabelSummary labels = new LabelSummary();
-    private final double[] target = new double[2];
-    private final RowView targetRow = new RowView().dense(target, 0, 2);
+
     private final List<Moments.Accumulator> sums = new ArrayList<>();
     private long rows;
     private long entries;
+    private long bytes;
     private long fingerprint;
     private boolean hasOffsets;
 
@@ -94,27 +95,35 @@ public final class TableSummary implements Serializable {
     @Override
     public void accept(Block block) {
       if (sums.isEmpty()) {
-        target[0] = block.label(0);
-        target[1] = block.offset(0);
+        double[] target = {block.label(0), block.offset(0)};
         sums.add(new Moments.Accumulator(block.row(0, new RowView()), block.columns()));
-        sums.add(new Moments.Accumulator(targetRow, 2));
+        sums.add(new Moments.Accumulator(new RowView().dense(target, 0, 2), 2));
       }
-      Moments.Accumulator featureSums = sums.get(0);
-      Moments.Accumulator targetSums = sums.get(1);
       rows += block.rows();
       entries += block.entries();
-      hasOffsets |= block.targets().offsets() != null;
-      fingerprint +=
-          block.visit(
-              (features, i) -> {
-                target[0] = block.label(i);
-                target[1] = block.offset(i);
-                featureSums.add(block.weight(i), features);
-                targetSums.add(block.weight(i), targetRow);
-                labels.add(target[0], block.weight(i));
-                folds.set(block.fold(i));
-                contentHash += hashes ? block.hash(i, features) : 0;
-              });
+      bytes += block.bytes();
+      fingerprint += block.summarise(sums.get(0));
+      addTargets(block, sums.get(1));
+      RowView view = new RowView();
+      for (int i = 0; i < block.rows() && hashes; i++) {
+        contentHash += block.hash(i, view);
+      }
+    }
+
+    private void addTargets(Block block, Moments.Accumulator targetSums) {
+      int count = block.rows();
+      double[] weights = block.weights(0, count);
+      double[] offsets = block.targets().offsets();
+      hasOffsets |= offsets != null;
+      targetSums.addWeights(weights);
+      targetSums.addNumbers(0, block.targets().labels(), 0, weights, count);
+      targetSums.addNumbers(1, offsets == null ? new double[count] : offsets, 0, weights, count);
+      for (int i = 0; i < count; i++) {
+        labels.add(block.label(i), weights[i]);
+      }
+      for (int i = 0; i < (block.targets().folds() == null ? 1 : count); i++) {
+        folds.set(block.fold(i));
+      }
     }
 
     @Override
@@ -129,6 +138,7 @@ public final class TableSummary implements Serializable {
     folds.or(scan.folds);
     contentHash = scan.contentHash;
     entries = scan.entries;
+    bytes = scan.bytes;
     hasOffsets = scan.hasOffsets;
     fingerprint = Seeds.mix(scan.fingerprint, scan.partition);
     kernels.add(Kernels.ACTIVE.name());
@@ -145,6 +155,7 @@ public final class TableSummary implements Serializable {
     folds.or(other.folds);
     contentHash += other.contentHash;
     entries += other.entries;
+    bytes += other.bytes;
     fingerprint += other.fingerprint;
     hasOffsets |= other.hasOffsets;
     Arrays.setAll(
@@ -213,6 +224,11 @@ public final class TableSummary implements Serializable {
 
   public long entries() {
     return entries;
+  }
+
+  /** About the memory that the blocks take. */
+  public long bytes() {
+    return bytes;
   }
 
   public Moments features() {
