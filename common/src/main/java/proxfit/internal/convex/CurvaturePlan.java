@@ -31,6 +31,9 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   /** A sample that costs a pass divided by this is hardly felt, so none is smaller. */
   private static final double PASSES_PER_SAMPLE = 3;
 
+  /** A constant curvature is sampled once, and a larger sample then saves passes. */
+  private static final double PASSES_PER_ONLY_SAMPLE = 0.7;
+
   /** Nanoseconds that nobody notices: of a sample, of an exact step, and of a first matrix. */
   private static final double UNNOTICED_SAMPLE = 1e7;
 
@@ -108,7 +111,12 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     sampleRows =
         Math.max(
             side * (richest == FULL ? ROWS_PER_UNKNOWN : ROWS_PER_BLOCK_UNKNOWN),
-            Math.max(problem.passCost() / thinning / PASSES_PER_SAMPLE, unnoticed) / rowCost);
+            Math.max(
+                    problem.passCost()
+                        / thinning
+                        / (isConstant() ? PASSES_PER_ONLY_SAMPLE : PASSES_PER_SAMPLE),
+                    unnoticed)
+                / rowCost);
     // Rent before buying: a costly matrix waits until cheap steps have cost as much.
     shape =
         matrixCost() <= Math.max(AFFORDABLE_PASSES * passCost, UNNOTICED_MATRIX)
@@ -121,6 +129,10 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
             ? new double[0]
             : Vec.generate(coordinates.columns(), j -> Math.pow(coordinates.inverseScales()[j], 2));
     slack = problem.loss().hasFlatParts() ? FIRST_SLACK : 0;
+  }
+
+  private boolean isConstant() {
+    return problem.loss().isQuadratic() && problem.predictor().isLinear();
   }
 
   /** Insists on the richest model from the start. */
@@ -183,7 +195,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
       shape = richest;
       return true;
     }
-    boolean constant = problem.loss().isQuadratic() && problem.predictor().isLinear();
+    boolean constant = isConstant();
     if (shape == DIAGONAL) {
       return !constant && isDiagonalStale(decrease);
     }

@@ -44,17 +44,27 @@ public final class RowPlacement {
     this.stored = stored;
     this.summary = summary;
     this.plan = plan;
-    boolean small = summary.entries() + 4 * summary.rows() <= Rows.DRIVER_ENTRIES;
-    FitPlan.Engine engine = plan.placement().engine();
     remote =
-        stored.isRemote()
-            && (engine == FitPlan.Engine.EXECUTORS || (engine == FitPlan.Engine.AUTO && !small));
+        staysRemote(
+            plan.isAuto()
+                ? summary.bytes() <= Double.BYTES * Rows.DRIVER_ENTRIES
+                : hasFewEntries());
     partitions = plan.placement().partitions().orElse(stored.count());
     maxPasses = maxPasses();
     seeded = plan.selection().flatMap(this::seededFolds);
     monitor = new Monitor(plan.settings().listener(), summary.rows(), maxPasses);
     monitor.countRound();
     monitor.countRows(summary.rows());
+  }
+
+  private boolean hasFewEntries() {
+    return summary.entries() + 4 * summary.rows() <= Rows.DRIVER_ENTRIES;
+  }
+
+  private boolean staysRemote(boolean small) {
+    FitPlan.Engine engine = plan.placement().engine();
+    return stored.isRemote()
+        && (engine == FitPlan.Engine.EXECUTORS || (engine == FitPlan.Engine.AUTO && !small));
   }
 
   /** Method auto stops by itself when its steps no longer help. */
@@ -96,10 +106,14 @@ public final class RowPlacement {
 
   /** The settings with the engine, the partitions and the limit of passes filled in. */
   FitSettings recorded() {
+    return recorded(remote);
+  }
+
+  private FitSettings recorded(boolean onExecutors) {
     FitSettings placed =
         plan.settings()
             .with(Setting.PARTITIONS, partitions)
-            .with(Setting.ENGINE, remote ? "executors" : "driver");
+            .with(Setting.ENGINE, onExecutors ? "executors" : "driver");
     return Double.isFinite(maxPasses) ? placed.with(Setting.MAX_PASSES, (int) maxPasses) : placed;
   }
 
@@ -108,7 +122,8 @@ public final class RowPlacement {
    * statistics. One of release 0.1.0 does not, and is known by the rows in their partitions.
    */
   boolean resume(Journal.Source source) {
-    long byPartition = Settings.identity(summary.fingerprint(), recorded());
+    long byPartition =
+        Settings.identity(summary.fingerprint(), recorded(staysRemote(hasFewEntries())));
     boolean older = source.has(byPartition);
     source
         .open(older ? byPartition : Settings.identity(summary.contentHash(), plan.settings()))
