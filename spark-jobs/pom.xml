@@ -53,6 +53,21 @@
       <scope>provided</scope>
     </dependency>
     <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-core</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-annotations</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>commons-codec</groupId>
+      <artifactId>commons-codec</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
       <groupId>dev.ludovic.netlib</groupId>
       <artifactId>blas</artifactId>
       <scope>provided</scope>
@@ -188,6 +203,9 @@
                 </includes>
                 <excludes>
                   <exclude>proxfit.internal</exclude>
+                  <!-- Marked internal in every release; their types are internal ones. -->
+                  <exclude>proxfit.ml.TableEncoder#preparation()</exclude>
+                  <exclude>proxfit.ml.TableEncoder#pipeline(proxfit.internal.table.Preparation,proxfit.FitResult)</exclude>
                 </excludes>
                 <onlyModified>true</onlyModified>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>

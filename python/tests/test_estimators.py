@@ -194,3 +194,14 @@ def test_one_vs_rest_passes_its_weights_on(table):
         for classifier in (ProxClassifier(), LogisticRegression(tol=1e-12))
     )
     np.testing.assert_allclose(ours, peers, atol=1e-4)
+
+
+def test_raw_columns_need_no_encoders(spark, tmp_path):
+    rows = [(["east", "north"][i % 2], "yes" if i // 2 % 4 <= 2 * (i % 2) else "no") for i in range(80)]
+    table = spark.createDataFrame(rows, ["region", "bought"])
+    ProxClassifier(featuresCols=["region"], labelCol="bought").fit(table).save(str(tmp_path / "model"))
+    model = ProxClassificationModel.load(str(tmp_path / "model"))
+    assert (model.terms, model.classes) == (["region=north"], ["no", "yes"])
+    first, second = model.transform(table).take(2)
+    assert (first.prediction, second.prediction) == ("no", "yes")
+    assert second.probability[1] == pytest.approx(0.75)

@@ -16,6 +16,7 @@ from pyspark.ml.regression import _JavaRegressionModel, _JavaRegressor
 from pyspark.ml.wrapper import JavaModel
 from pyspark.sql import DataFrame
 
+from proxfit.ml._columns import ColumnOptions, ColumnParams, ColumnSetters
 from proxfit.ml._jvm import Fitting, Stored
 from proxfit.ml._params import Options, ProxParams, ProxSetters, getter, param, setter
 from proxfit.ml._summary import FitResult, ProxSummary, ProxTrainingSummary, fit_result
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 _SHOWN_TERMS = 30
 
 
-class RegressorOptions(Options, total=False):
+class RegressorOptions(Options, ColumnOptions, total=False):
     featuresCol: str
 
 
@@ -48,7 +49,12 @@ class _Threshold(Params):
     setThreshold = setter(threshold)
 
 
-class _Model(JavaModel, ProxParams):
+class _Model(JavaModel, ProxParams, ColumnParams):
+    @property
+    def terms(self) -> list[str]:
+        """For a model of ``featuresCols``, the name of each coefficient."""
+        return list(self._call_java("terms"))
+
     @property
     def coefficients(self) -> Vector:
         """The coefficients of a model with one score, in the data's own units."""
@@ -116,6 +122,11 @@ class ProxClassificationModel(
     """A fitted :class:`ProxClassifier`."""
 
     @property
+    def classes(self) -> list[str]:
+        """The classes as the label spells them, in the order of the probabilities."""
+        return list(self._call_java("classes"))
+
+    @property
     def interceptVector(self) -> Vector:
         """One intercept for each class, or a single one."""
         vector: Vector = self._call_java("interceptVector")
@@ -126,6 +137,7 @@ class ProxRegressor(
     Fitting[ProxRegressionModel],
     _JavaRegressor[ProxRegressionModel],
     ProxSetters,
+    ColumnSetters,
     Stored["ProxRegressor"],
 ):
     """Fits a model of a number, with any regression loss, penalty and constraints.
@@ -152,10 +164,11 @@ class ProxClassifier(
     Fitting[ProxClassificationModel],
     _JavaProbabilisticClassifier[ProxClassificationModel],
     ProxSetters,
+    ColumnSetters,
     _Threshold,
     Stored["ProxClassifier"],
 ):
-    """Fits a classifier to the labels 0, 1 and so on.
+    """Fits a classifier to the labels 0, 1 and so on, or with ``featuresCols`` to any labels.
 
     >>> ProxClassifier(constraints=["sparse:auto"], inference="sandwich")
 

@@ -82,6 +82,14 @@ public interface FitResult {
     return List.of();
   }
 
+  /**
+   * For a fit of raw columns, the classes as the label spells them, in the order of their numbers;
+   * otherwise empty.
+   */
+  default List<String> classes() {
+    return List.of();
+  }
+
   /** Sentences that the user should read. */
   List<String> warnings();
 }

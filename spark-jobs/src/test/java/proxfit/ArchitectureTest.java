@@ -23,6 +23,7 @@ class ArchitectureTest {
       Stream.of(
               "",
               ".internal.spec",
+              ".internal.text",
               ".internal.kernel",
               ".internal.data",
               ".internal.loss",
@@ -40,6 +41,8 @@ class ArchitectureTest {
               ".internal.auto",
               ".internal.named",
               ".internal.collinearity",
+              ".internal.columns",
+              ".internal.terms",
               ".internal.setup",
               ".internal.selection",
               ".internal.inference",

@@ -2,9 +2,12 @@ package proxfit.local;
 
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.FitSettings;
+import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
+import proxfit.internal.columns.Missing;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.BlockBuilder;
 import proxfit.internal.data.BlockPacker;
@@ -30,12 +33,14 @@ public final class LocalSolver {
   private final List<Block> blocks = new ArrayList<>();
   private final BlockBuilder builder;
   private final RowView row = new RowView();
+  private final CellRows cellRows;
   private boolean lastRowKept;
 
   public LocalSolver(List<String> featureNames) {
     this.featureNames =
         featureNames instanceof NumberedNames ? featureNames : List.copyOf(featureNames);
     builder = new BlockBuilder(featureNames.size(), 16);
+    cellRows = new CellRows(this.featureNames);
   }
 
   /** For features named x1, x2, and so on. */
@@ -68,6 +73,47 @@ public final class LocalSolver {
     return add(row.sparse(indices, 0, values, 0, values.length), label, weight, offset);
   }
 
+  /**
+   * Adds a row of raw cells: numbers, booleans, text, or null where one is missing. Text is a
+   * category, or a class.
+   */
+  public LocalSolver addCells(List<? extends @Nullable Object> cells, @Nullable Object label) {
+    return addCells(cells, label, 1, 0);
+  }
+
+  public LocalSolver addCells(
+      List<? extends @Nullable Object> cells,
+      @Nullable Object label,
+      double weight,
+      double offset) {
+    cellRows.add(cells, label, weight, offset);
+    return this;
+  }
+
+  /** Columns of cells that are categories, though they look like numbers or ids. */
+  public LocalSolver categoricalCols(String... names) {
+    cellRows.categorical = List.of(names);
+    return this;
+  }
+
+  /** Columns of cells whose levels are hashed, each as "name" or "name:terms". */
+  public LocalSolver hashCols(String... names) {
+    cellRows.hashed = List.of(names);
+    return this;
+  }
+
+  /** What becomes of a missing cell: "error", which is the default, "drop" or "mean". */
+  public LocalSolver missing(String policy) {
+    cellRows.missing = Missing.parse(policy);
+    return this;
+  }
+
+  /** The text that stands for a missing cell, instead of NA, N/A, NaN, null and ?. */
+  public LocalSolver missingWords(String... words) {
+    cellRows.missingWords = List.of(words);
+    return this;
+  }
+
   private LocalSolver add(RowView features, double label, double weight, double offset) {
     if (builder.isFull()) {
       blocks.add(builder.build());
@@ -85,7 +131,9 @@ public final class LocalSolver {
    */
   public LocalSolver inFold(int fold) {
     int checked = BlockPacker.fold(fold);
-    if (lastRowKept) {
+    if (!cellRows.isEmpty()) {
+      cellRows.assignFold(fold);
+    } else if (lastRowKept) {
       builder.assignFold(checked);
     }
     return this;
@@ -97,9 +145,15 @@ public final class LocalSolver {
     if (builder.rows() > 0) {
       blocks.add(builder.build());
     }
-    return Fitter.fit(
-        new MemoryPartitions(List.of(List.copyOf(blocks))),
-        Fitter.Features.named(featureNames),
-        FitPlan.of(settings));
+    if (!blocks.isEmpty() && (!cellRows.isEmpty() || cellRows.hasOptions())) {
+      throw new InvalidSettingsException(
+          "Cells and their options do not mix with add and addSparse; give every row to addCells.");
+    }
+    return !cellRows.isEmpty()
+        ? cellRows.fit(settings)
+        : Fitter.fit(
+            new MemoryPartitions(List.of(List.copyOf(blocks))),
+            Fitter.Features.named(featureNames),
+            FitPlan.of(settings));
   }
 }

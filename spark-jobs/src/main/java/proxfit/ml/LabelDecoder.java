@@ -11,14 +11,14 @@ import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.model.StageFiles;
-import proxfit.internal.table.Target;
+import proxfit.internal.spark.SparkCells;
+import proxfit.internal.terms.Target;
 
 /**
  * The last stage of a pipeline that the command line saves: it adds "prediction" in the label's own
@@ -73,18 +73,14 @@ public final class LabelDecoder extends Transformer implements MLWritable {
             Arrays.stream(schema.fields())
                 .filter(field -> !WORKING_COLUMNS.contains(field.name()))
                 .toArray(StructField[]::new))
-        .add(OUTPUT, target().predictionType());
+        .add(OUTPUT, SparkCells.predictionType(target()));
   }
 
   @Override
   public Dataset<Row> transform(Dataset<?> dataset) {
     transformSchema(dataset.schema());
-    Target label = target();
-    UDF1<Double, Object> decode =
-        number -> label.hasClasses() ? label.typed(number.intValue()) : number;
     return dataset
-        .withColumn(
-            OUTPUT, functions.udf(decode, label.predictionType()).apply(functions.col(INPUT)))
+        .withColumn(OUTPUT, RawColumns.decoded(target(), functions.col(INPUT)))
         .drop(WORKING_COLUMNS.toArray(String[]::new));
   }
 

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
-import java.util.function.ToDoubleFunction;
+import java.util.function.UnaryOperator;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.ml.Model;
 import org.apache.spark.ml.PredictionModel;
@@ -21,20 +21,29 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.api.java.UDF2;
 import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
+import proxfit.internal.columns.Missing;
+import proxfit.internal.columns.Wording;
 import proxfit.internal.data.Block;
+import proxfit.internal.data.NumberedNames;
 import proxfit.internal.data.RowView;
 import proxfit.internal.fit.FittedModel;
 import proxfit.internal.loss.Losses;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.model.Decision;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StageFiles;
+import proxfit.internal.model.TableScorer;
+import proxfit.internal.predictor.ProblemKind;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.InOrder;
+import proxfit.internal.spark.SparkCells;
 import proxfit.internal.spark.TrainingFrame;
+import proxfit.internal.terms.Preparation;
 
 /** All that the two linear models do alike: they keep one of these, and pass their calls on. */
 final class ModelState implements Serializable {
@@ -102,8 +111,8 @@ final class ModelState implements Serializable {
   }
 
   /** The training rows are read again only when a metric is asked for. */
-  synchronized <M extends PredictionModel<?, ?> & ProxParams> ProxTrainingSummary summary(
-      M model, Decision decision) {
+  synchronized <M extends PredictionModel<?, ?> & ProxParams & ColumnParams>
+      ProxTrainingSummary summary(M model, Decision decision) {
     Dataset<?> rows = training;
     if (rows == null) {
       throw new IllegalStateException(
@@ -117,19 +126,65 @@ final class ModelState implements Serializable {
               model.getLabelCol(),
               rows.sparkSession(),
               () -> measure(model, rows, decision),
-              scorer.classes());
+              classes());
     }
     return summary;
   }
 
-  <M extends PredictionModel<?, ?> & ProxParams> ProxSummary evaluate(
+  <M extends PredictionModel<?, ?> & ProxParams & ColumnParams> ProxSummary evaluate(
       M model, Dataset<?> dataset, Decision decision) {
     Metrics metrics = measure(model, dataset, decision);
-    return new ProxSummary(() -> metrics, scorer.classes());
+    return new ProxSummary(() -> metrics, classes());
+  }
+
+  /** As the label spells them, or by number. */
+  List<String> classes() {
+    return scorer
+        .preparation()
+        .map(own -> own.target().classes())
+        .orElseGet(() -> new NumberedNames("", 0, scorer.classes()));
+  }
+
+  /** Of a model of raw columns, with the policy that its params have now. */
+  private Optional<Preparation> preparation(ColumnParams params) {
+    return scorer
+        .preparation()
+        .map(
+            own ->
+                params.isSet(params.missing())
+                    ? own.withMissing(Missing.parse(params.getMissing()))
+                    : own);
+  }
+
+  TableScorer scorerOf(Preparation preparation, ProxParams params, Decision decision) {
+    return new TableScorer(
+        preparation,
+        scorer,
+        decision,
+        ProblemKind.parse(params.getProblem()).has(ProblemKind.Trait.IDS));
   }
 
   /** Scores each row and compares it with its label. */
-  private <M extends PredictionModel<?, ?> & ProxParams> Metrics measure(
+  private <M extends PredictionModel<?, ?> & ProxParams & ColumnParams> Metrics measure(
+      M params, Dataset<?> dataset, Decision decision) {
+    Optional<Preparation> raw = preparation(params);
+    Optional<Metrics> measured =
+        raw.isPresent()
+            ? Optional.of(
+                scorerOf(raw.get(), params, decision)
+                    .examine(RawColumns.table(dataset), Wording.PARAMS)
+                    .metrics)
+            : measureVectors(params, dataset, decision);
+    return measured
+        .filter(metrics -> metrics.rows() > 0)
+        .orElseThrow(
+            () ->
+                new UnusableDataException(
+                    "There is nothing to measure: the table has no rows with a label, or all of its"
+                        + " weights are zero."));
+  }
+
+  private <M extends PredictionModel<?, ?> & ProxParams> Optional<Metrics> measureVectors(
       M params, Dataset<?> dataset, Decision decision) {
     Scorer model = scorer;
     Optional<String> weight =
@@ -145,46 +200,41 @@ final class ModelState implements Serializable {
             Optional.empty());
     JavaRDD<Block> blocks = frame.blocks();
     return InOrder.reduce(
-            "measuring the model",
-            blocks.mapPartitions(
-                own -> {
-                  Metrics metrics = new Metrics(model.loss());
-                  RowView row = new RowView();
-                  own.forEachRemaining(
-                      block -> {
-                        for (int i = 0; i < block.rows(); i++) {
-                          double[] scores =
-                              model.scores(block.row(i, row), block.columns(), block.offset(i));
-                          metrics.add(
-                              model.checkedLabel(block.label(i)),
-                              block.weight(i),
-                              scores,
-                              decision.applyAsDouble(scores));
-                        }
-                      });
-                  return List.of(metrics).iterator();
-                }),
-            Metrics::merge)
-        .filter(metrics -> metrics.rows() > 0)
-        .orElseThrow(
-            () ->
-                new UnusableDataException(
-                    "There is nothing to measure: the table has no rows, or all of its weights are"
-                        + " zero."));
+        "measuring the model",
+        blocks.mapPartitions(
+            own -> {
+              Metrics metrics = new Metrics(model.loss());
+              RowView row = new RowView();
+              own.forEachRemaining(
+                  block -> {
+                    for (int i = 0; i < block.rows(); i++) {
+                      double[] scores =
+                          model.scores(block.row(i, row), block.columns(), block.offset(i));
+                      metrics.add(
+                          model.checkedLabel(block.label(i)),
+                          block.weight(i),
+                          scores,
+                          decision.applyAsDouble(scores));
+                    }
+                  });
+              return List.of(metrics).iterator();
+            }),
+        Metrics::merge);
   }
-
-  /** The prediction that follows from a row's scores. */
-  interface Decision extends ToDoubleFunction<double[]>, Serializable {}
 
   /**
    * Spark's own transform. An offset is appended to the features, for a copy of the model that
    * expects it there.
    */
-  <M extends PredictionModel<?, M> & ProxParams> Dataset<Row> transform(
+  <M extends PredictionModel<?, M> & ProxParams & ColumnParams> Dataset<Row> transform(
       M model,
       Dataset<?> dataset,
       Function<Dataset<?>, Dataset<Row>> sparkTransform,
       BiFunction<M, ModelState, M> with) {
+    Optional<Preparation> raw = preparation(model);
+    if (raw.isPresent()) {
+      return transformRaw(ofScores(model, with), dataset, raw.get());
+    }
     if (Training.column(model, model.offsetCol()).isEmpty()) {
       return sparkTransform.apply(dataset);
     }
@@ -214,5 +264,65 @@ final class ModelState implements Serializable {
     copy.clear(copy.offsetCol());
     copy.set(copy.getParam("featuresCol"), extended);
     return copy.transform(dataset.withColumn(extended, column)).drop(extended);
+  }
+
+  /** A copy of a model of raw columns that takes a row's scores for its features. */
+  private <M extends PredictionModel<?, M> & ProxParams> M ofScores(
+      M model, BiFunction<M, ModelState, M> with) {
+    M copy =
+        with.apply(model.copy(ParamMap.empty()), new ModelState(scorer.ofScores(), null, null));
+    copy.clear(copy.offsetCol());
+    copy.set(copy.featuresCol(), Uid.random("scores"));
+    return copy;
+  }
+
+  private Dataset<Row> transformRaw(
+      PredictionModel<?, ?> ofScores, Dataset<?> dataset, Preparation preparation) {
+    Scorer model = scorer;
+    String scores = ofScores.getFeaturesCol();
+    String prediction = ofScores.getPredictionCol();
+    Dataset<Row> scored =
+        ofScores
+            .transform(
+                RawColumns.withEncoded(
+                    dataset,
+                    preparation,
+                    scores,
+                    SQLDataTypes.VectorType(),
+                    row ->
+                        Vectors.dense(
+                            model.scores(row.features(), model.features(), row.offset()))))
+            .drop(scores);
+    return prediction.isEmpty()
+        ? scored
+        : scored.withColumn(
+            prediction, RawColumns.decoded(preparation.target(), Frames.exactly(prediction)));
+  }
+
+  <M extends PredictionModel<?, M> & ProxParams> StructType schema(
+      M model,
+      StructType schema,
+      UnaryOperator<StructType> sparkCheck,
+      BiFunction<M, ModelState, M> with) {
+    Preparation preparation = scorer.preparation().orElse(null);
+    if (preparation == null) {
+      return sparkCheck.apply(schema);
+    }
+    preparation.inputColumns(SparkCells.schema(schema, Wording.PARAMS));
+    return RawColumns.withOutputs(
+        schema, ofScores(model, with), SparkCells.predictionType(preparation.target()));
+  }
+
+  /** The name of each coefficient of a model of raw columns. */
+  List<String> terms() {
+    return scorer
+        .preparation()
+        .orElseThrow(
+            () ->
+                new IllegalStateException(
+                    "Only a model of featuresCols keeps the names of its terms."))
+        .terms()
+        .stream()
+        .toList();
   }
 }

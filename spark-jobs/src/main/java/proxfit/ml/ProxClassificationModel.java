@@ -1,9 +1,9 @@
 package proxfit.ml;
 
+import java.util.List;
 import org.apache.spark.ml.classification.ProbabilisticClassificationModel;
 import org.apache.spark.ml.linalg.Matrix;
 import org.apache.spark.ml.linalg.Vector;
-import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.util.MLReader;
@@ -11,15 +11,18 @@ import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StageFiles;
+import proxfit.internal.model.TableScorer;
+import proxfit.internal.terms.Preparation;
 
 /** A fitted {@link ProxClassifier}. With one score z, the raw prediction is (−z, z). */
 public final class ProxClassificationModel
     extends ProbabilisticClassificationModel<Vector, ProxClassificationModel>
-    implements ProxParams, HasProxThreshold, MLWritable {
+    implements ProxParams, ColumnParams, HasProxThreshold, MLWritable {
   private static final long serialVersionUID = 1L;
 
   private @Nullable String uid;
@@ -113,6 +116,11 @@ public final class ProxClassificationModel
     return scorer().classes();
   }
 
+  /** The classes as the label spells them, in the order of the probabilities. */
+  public List<String> classes() {
+    return List.copyOf(ModelState.require(fitted).classes());
+  }
+
   /** Whether {@link #summary} may be called. */
   public boolean hasSummary() {
     return fitted != null && fitted.hasSummary();
@@ -128,8 +136,30 @@ public final class ProxClassificationModel
     return ModelState.require(fitted).evaluate(this, dataset, this::decide);
   }
 
+  /** For a model of featuresCols, the name of each coefficient, such as region=north. */
+  public List<String> terms() {
+    return ModelState.require(fitted).terms();
+  }
+
+  /** For a model of featuresCols: error, drop or mean, in place of the fit's policy. */
+  public ProxClassificationModel setMissing(String value) {
+    set(missing(), value);
+    return this;
+  }
+
+  TableScorer scorerOf(Preparation preparation) {
+    return ModelState.require(fitted).scorerOf(preparation, this, this::decide);
+  }
+
+  @Override
+  public StructType transformSchema(StructType schema) {
+    return fitted == null
+        ? super.transformSchema(schema)
+        : fitted.schema(this, schema, super::transformSchema, ProxClassificationModel::with);
+  }
+
   private double decide(double[] scores) {
-    return raw2prediction(raw(scores));
+    return raw2prediction(Scorer.raw(scores));
   }
 
   @Override
@@ -144,11 +174,7 @@ public final class ProxClassificationModel
   }
 
   public Vector predictRaw(Vector features, double offset) {
-    return raw(scorer().scores(features, offset));
-  }
-
-  private static Vector raw(double[] scores) {
-    return Vectors.dense(scores.length > 1 ? scores : new double[] {-scores[0], scores[0]});
+    return Scorer.raw(scorer().scores(features, offset));
   }
 
   @Override

@@ -21,7 +21,7 @@ import proxfit.internal.plan.FitPlan;
  */
 public final class ProxClassifier
     extends ProbabilisticClassifier<Vector, ProxClassifier, ProxClassificationModel>
-    implements ProxSetters<ProxClassifier>, HasProxThreshold, DefaultParamsWritable {
+    implements ColumnSetters<ProxClassifier>, HasProxThreshold, DefaultParamsWritable {
   private static final long serialVersionUID = 1L;
 
   private @Nullable String uid;

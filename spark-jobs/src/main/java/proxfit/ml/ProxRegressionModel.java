@@ -1,5 +1,6 @@
 package proxfit.ml;
 
+import java.util.List;
 import org.apache.spark.ml.linalg.Matrix;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
@@ -10,17 +11,20 @@ import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StageFiles;
+import proxfit.internal.model.TableScorer;
+import proxfit.internal.terms.Preparation;
 
 /**
  * A fitted {@link ProxRegressor}. It predicts on the label's scale: e to the score, for a loss with
  * a log link.
  */
 public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegressionModel>
-    implements ProxParams, MLWritable {
+    implements ProxParams, ColumnParams, MLWritable {
   private static final long serialVersionUID = 1L;
 
   private @Nullable String uid;
@@ -100,6 +104,28 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
   /** Measures the model on rows with a label. They are weighted if they have the weight column. */
   public ProxSummary evaluate(Dataset<?> dataset) {
     return ModelState.require(fitted).evaluate(this, dataset, this::decide);
+  }
+
+  /** For a model of featuresCols, the name of each coefficient, such as region=north. */
+  public List<String> terms() {
+    return ModelState.require(fitted).terms();
+  }
+
+  /** For a model of featuresCols: error, drop or mean, in place of the fit's policy. */
+  public ProxRegressionModel setMissing(String value) {
+    set(missing(), value);
+    return this;
+  }
+
+  TableScorer scorerOf(Preparation preparation) {
+    return ModelState.require(fitted).scorerOf(preparation, this, this::decide);
+  }
+
+  @Override
+  public StructType transformSchema(StructType schema) {
+    return fitted == null
+        ? super.transformSchema(schema)
+        : fitted.schema(this, schema, super::transformSchema, ProxRegressionModel::with);
   }
 
   private double decide(double[] scores) {

@@ -17,7 +17,7 @@ import proxfit.internal.predictor.ProblemKind;
  * constraints. The default loss is squared.
  */
 public final class ProxRegressor extends Regressor<Vector, ProxRegressor, ProxRegressionModel>
-    implements ProxSetters<ProxRegressor>, DefaultParamsWritable {
+    implements ColumnSetters<ProxRegressor>, DefaultParamsWritable {
   private static final long serialVersionUID = 1L;
 
   private @Nullable String uid;
@@ -59,7 +59,7 @@ public final class ProxRegressor extends Regressor<Vector, ProxRegressor, ProxRe
     return Training.fitted(
         this,
         this::train,
-        ProblemKind.parse(getProblem()).has(ProblemKind.Trait.UNLABELLED)
+        ProblemKind.parse(getProblem()).has(ProblemKind.Trait.UNLABELLED) && !isSet(featuresCols())
             ? dataset.withColumn(getLabelCol(), org.apache.spark.sql.functions.lit(0.0))
             : dataset);
   }

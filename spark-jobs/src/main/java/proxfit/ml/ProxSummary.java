@@ -8,7 +8,6 @@ import java.util.function.Supplier;
 import org.apache.spark.ml.linalg.Matrices;
 import org.apache.spark.ml.linalg.Matrix;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.data.NumberedNames;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.report.FitText;
 
@@ -18,10 +17,10 @@ import proxfit.internal.report.FitText;
  */
 public sealed class ProxSummary permits ProxTrainingSummary {
   private final Supplier<Metrics> measure;
-  private final int classes;
+  private final List<String> classes;
   private @Nullable Metrics measured;
 
-  ProxSummary(Supplier<Metrics> measure, int classes) {
+  ProxSummary(Supplier<Metrics> measure, List<String> classes) {
     this.measure = measure;
     this.classes = classes;
   }
@@ -32,7 +31,7 @@ public sealed class ProxSummary permits ProxTrainingSummary {
   }
 
   final List<String> classNames() {
-    return new NumberedNames("", 0, classes);
+    return classes;
   }
 
   /** Every metric that there is, by its name in summary.json. */
@@ -90,13 +89,14 @@ public sealed class ProxSummary permits ProxTrainingSummary {
 
   /** Weights, with a row for each true class and a column for each predicted one. */
   public final Matrix confusionMatrix() {
-    if (classes == 0) {
+    int count = classes.size();
+    if (count == 0) {
       throw new NoSuchElementException("A regression has no confusion matrix.");
     }
     return Matrices.dense(
-            classes,
-            classes,
-            Arrays.stream(measured().confusion(classes)).flatMapToDouble(Arrays::stream).toArray())
+            count,
+            count,
+            Arrays.stream(measured().confusion(count)).flatMapToDouble(Arrays::stream).toArray())
         .transpose();
   }
 

@@ -10,12 +10,12 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import proxfit.FitResult;
 import proxfit.internal.fit.FittedModel;
-import proxfit.internal.io.Text;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.report.FitPage;
 import proxfit.internal.report.FitText;
 import proxfit.internal.report.FitView;
 import proxfit.internal.report.Tables;
+import proxfit.internal.text.Text;
 
 /**
  * A fit and its metrics on the training rows, which are read again when a metric is first asked
@@ -27,7 +27,11 @@ public final class ProxTrainingSummary extends ProxSummary {
   private final SparkSession spark;
 
   ProxTrainingSummary(
-      FittedModel fit, String label, SparkSession spark, Supplier<Metrics> measure, int classes) {
+      FittedModel fit,
+      String label,
+      SparkSession spark,
+      Supplier<Metrics> measure,
+      List<String> classes) {
     super(measure, classes);
     this.fit = fit;
     this.label = label;

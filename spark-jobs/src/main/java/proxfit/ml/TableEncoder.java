@@ -14,18 +14,18 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
-import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
+import proxfit.UnusableDataException;
+import proxfit.internal.columns.Missing;
+import proxfit.internal.columns.Wording;
 import proxfit.internal.model.StageFiles;
-import proxfit.internal.spark.Frames;
-import proxfit.internal.table.Missing;
-import proxfit.internal.table.Preparation;
-import proxfit.internal.table.RowEncoder;
+import proxfit.internal.model.TableScorer;
+import proxfit.internal.spark.SparkCells;
+import proxfit.internal.terms.Preparation;
 
 /**
  * The first stage of a pipeline that the command line saves: it turns a table's raw columns into
@@ -81,6 +81,25 @@ public final class TableEncoder extends Transformer implements MLWritable {
         });
   }
 
+  /**
+   * Internal, and no part of the API: a pipeline that scores batches. A policy replaces the fit's.
+   */
+  public static TableScorer scorer(PipelineModel pipeline, @Nullable Missing missing) {
+    Transformer[] stages = pipeline.stages();
+    if (stages.length == 3 && stages[0] instanceof TableEncoder encoder) {
+      Preparation preparation =
+          missing == null ? encoder.preparation() : encoder.preparation().withMissing(missing);
+      if (stages[1] instanceof ProxRegressionModel model) {
+        return model.scorerOf(preparation);
+      }
+      if (stages[1] instanceof ProxClassificationModel model) {
+        return model.scorerOf(preparation);
+      }
+    }
+    throw new UnusableDataException(
+        "The model is a Spark pipeline, but not one that proxfit fit wrote.");
+  }
+
   private TableEncoder with(Preparation state) {
     preparation = state;
     return this;
@@ -103,33 +122,19 @@ public final class TableEncoder extends Transformer implements MLWritable {
 
   @Override
   public StructType transformSchema(StructType schema) {
-    preparation().inputColumns(schema);
+    preparation().inputColumns(SparkCells.schema(schema, Wording.PARAMS));
     return schema.add(OUTPUT.fields()[0]).add(OUTPUT.fields()[1]);
   }
 
   @Override
   public Dataset<Row> transform(Dataset<?> dataset) {
-    List<String> used = preparation().inputColumns(dataset.schema());
-    RowEncoder encoder =
-        new RowEncoder(
-            preparation(),
-            new StructType(used.stream().map(dataset.schema()::apply).toArray(StructField[]::new)));
-    UDF1<Row, @Nullable Row> encode =
-        row -> {
-          RowEncoder.Encoded encoded = new RowEncoder.Encoded();
-          return encoder.encode(row, encoded)
-              ? RowFactory.create(encoded.vector(), encoded.offset())
-              : null;
-        };
-    Dataset<Row> paired =
-        dataset.withColumn(
-            PAIR,
-            functions
-                .udf(encode, OUTPUT)
-                .apply(
-                    functions.struct(used.stream().map(Frames::exactly).toArray(Column[]::new))));
     Column pair = functions.col(PAIR);
-    return (preparation().missing() == Missing.ERROR ? paired : paired.where(pair.isNotNull()))
+    return RawColumns.withEncoded(
+            dataset,
+            preparation(),
+            PAIR,
+            OUTPUT,
+            row -> RowFactory.create(SparkCells.vector(row.vector()), row.offset()))
         .withColumn(FEATURES, pair.getField(FEATURES))
         .withColumn(OFFSET, pair.getField(OFFSET))
         .drop(PAIR);

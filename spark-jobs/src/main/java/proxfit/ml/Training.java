@@ -1,5 +1,6 @@
 package proxfit.ml;
 
+import java.util.Arrays;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -16,6 +17,9 @@ import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.param.Params;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import proxfit.FitSettings;
@@ -51,6 +55,9 @@ final class Training {
   }
 
   static void setDefaults(ProxParams params) {
+    if (params instanceof ColumnParams columns) {
+      RawColumns.setDefaults(columns);
+    }
     for (Setting<?> setting : Setting.all()) {
       setting
           .defaultValue()
@@ -81,8 +88,22 @@ final class Training {
   /**
    * Spark's check of a schema, but for the weight column, which it would refuse in another case.
    */
-  static <E extends Estimator<?> & ProxParams> StructType schema(
+  static <E extends Estimator<?> & ProxParams & ColumnParams & PredictorParams> StructType schema(
       E estimator, StructType schema, UnaryOperator<StructType> sparkCheck) {
+    if (RawColumns.areAskedFor(estimator)) {
+      // Whether text spells numbers shows only in the rows.
+      DataType label =
+          Arrays.stream(schema.fields())
+              .filter(
+                  field ->
+                      estimator instanceof ProxClassifier
+                          && field.name().equalsIgnoreCase(estimator.getLabelCol()))
+              .map(StructField::dataType)
+              .filter(type -> !(type instanceof NumericType))
+              .findFirst()
+              .orElse(DataTypes.DoubleType);
+      return RawColumns.withOutputs(schema, estimator.copy(ParamMap.empty()), label);
+    }
     if (!estimator.isSet(estimator.weightCol())) {
       return sparkCheck.apply(schema);
     }
@@ -112,8 +133,12 @@ final class Training {
     return fit;
   }
 
-  static <E extends ProxParams & PredictorParams> ModelState fit(
+  static <E extends ProxParams & ColumnParams & PredictorParams> ModelState fit(
       E params, Dataset<?> dataset, FitPlan plan) {
+    column(params, params.foldCol()).ifPresent(name -> plan.requireUseForFolds());
+    if (RawColumns.areAskedFor(params)) {
+      return ModelState.of(run(params, () -> RawColumns.fit(params, dataset, plan)), dataset);
+    }
     TrainingFrame frame =
         new TrainingFrame(
             dataset,
@@ -122,7 +147,6 @@ final class Training {
             column(params, params.weightCol()),
             column(params, params.offsetCol()),
             column(params, params.foldCol()));
-    column(params, params.foldCol()).ifPresent(name -> plan.requireUseForFolds());
     return ModelState.of(
         run(params, () -> frame.fit(features(frame.featuresField()), plan)), dataset);
   }

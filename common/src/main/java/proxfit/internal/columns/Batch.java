@@ -1,6 +1,8 @@
-package proxfit.internal.table;
+package proxfit.internal.columns;
 
 import java.io.Serializable;
+import java.util.Arrays;
+import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -8,11 +10,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param keys a hash of each row, or empty if none was asked for
  */
-record Batch(int rows, Column[] columns, long[] keys) implements Serializable {
+public record Batch(int rows, Column[] columns, long[] keys) implements Serializable {
   /** The code of a cell that is stored as a finite number. */
-  static final int PLAIN = -1;
+  public static final int PLAIN = -1;
 
-  static final Batch EMPTY = new Batch(0, new Column[0], new long[0]);
+  /** The headers of a small object and of its array. */
+  private static final long OBJECT_BYTES = 64;
+
+  public static final Batch EMPTY = new Batch(0, new Column[0], new long[0]);
 
   /**
    * Each cell is a plain number, or the code of an entry in a dictionary that runs through the
@@ -23,18 +28,50 @@ record Batch(int rows, Column[] columns, long[] keys) implements Serializable {
    * @param known the entries of the earlier batches that still hold
    * @param added the entries that follow those
    */
-  record Column(double[] doubles, float[] floats, int[] codes, int known, @Nullable Object[] added)
+  public record Column(
+      double[] doubles, float[] floats, int[] codes, int known, @Nullable Object[] added)
       implements Serializable {
-    int code(int row) {
+    public int code(int row) {
       return codes.length == 0 ? PLAIN : codes[row];
     }
 
-    double number(int row) {
+    public double number(int row) {
       return floats.length > 0 ? floats[row] : doubles[row];
+    }
+
+    private long bytes() {
+      long bytes = 2 * OBJECT_BYTES + 8L * doubles.length + 4L * (floats.length + codes.length);
+      for (Object cell : added) {
+        bytes +=
+            OBJECT_BYTES
+                + (cell instanceof Entries vector
+                    ? (vector.indices() == null ? 8L : 12L) * vector.values().length
+                    : cell instanceof String text ? 2L * text.length() : 0);
+      }
+      return bytes;
     }
 
     boolean hasNumbers() {
       return floats.length + doubles.length > 0;
+    }
+  }
+
+  /** About the memory that it takes. */
+  public long bytes() {
+    return 8L * keys.length + Arrays.stream(columns).mapToLong(Column::bytes).sum();
+  }
+
+  /** A batch, and which of its rows are held out. Every reading gives the same answers. */
+  public record Marked(Batch batch, BitSet held) {
+    public Marked(Batch batch) {
+      this(batch, new BitSet());
+    }
+
+    /** The held-out rows, or all the others. */
+    public BitSet rows(boolean heldOut) {
+      BitSet rows = (BitSet) held.clone();
+      rows.flip(0, heldOut ? 0 : batch.rows);
+      return rows;
     }
   }
 }

@@ -1,4 +1,4 @@
-package proxfit.internal.table;
+package proxfit.internal.columns;
 
 import java.util.Arrays;
 import java.util.Collections;
@@ -7,15 +7,13 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
-import org.apache.spark.ml.linalg.Vector;
-import org.apache.spark.sql.Row;
 import proxfit.internal.data.Blocks;
 import proxfit.internal.kernel.Vec;
 
 /** Turns one partition's rows into batches. */
-final class BatchWriter {
+public final class BatchWriter {
   /** Spark weighs a cache at every sixteenth batch, so sixteen have to fit a small heap. */
-  static final int BATCH_CELLS = 1 << 18;
+  public static final int BATCH_CELLS = 1 << 18;
 
   /**
    * Fewer rows would make a batch's arrays cost more than its cells, and more would gain nothing.
@@ -24,47 +22,47 @@ final class BatchWriter {
 
   private static final int MOST_ROWS = 1 << 14;
 
-  final ColumnWriter[] columns;
+  public final ColumnWriter[] columns;
   private final boolean keyed;
   private long[] keys = {};
 
-  /** There are one or more subjects for each column. */
-  BatchWriter(int width, List<Profile.Subject> subjects, boolean keyed) {
+  /** With a key for each row, if that is asked for. */
+  public BatchWriter(ColumnsInUse used, boolean keyed) {
     this.keyed = keyed;
-    columns = new ColumnWriter[width];
-    Map<Integer, List<Profile.Subject>> byColumn =
-        subjects.stream().collect(Collectors.groupingBy(subject -> subject.cells().position()));
+    columns = new ColumnWriter[used.positions().length];
+    Map<Integer, List<Subject>> byColumn =
+        used.subjects().stream()
+            .collect(Collectors.groupingBy(subject -> subject.cells().position()));
     // The role that needs the most levels decides how a column is stored.
-    Comparator<Profile.Subject> byNeed =
-        Comparator.comparingInt(subject -> subject.numeralLimit(false));
+    Comparator<Subject> byNeed = Comparator.comparingInt(subject -> subject.numeralLimit(false));
     byColumn.forEach(
         (c, own) ->
             columns[c] = new ColumnWriter(Collections.max(own, byNeed), keyed ? own.size() : 0));
   }
 
-  static int rowsFor(int width) {
+  public static int rowsFor(int width) {
     return (int) Vec.clip((double) BATCH_CELLS / width, LEAST_ROWS, MOST_ROWS);
   }
 
-  void start(int most) {
+  public void start(int most) {
     keys = new long[keyed ? most : 0];
     for (ColumnWriter column : columns) {
       column.start(most, keys);
     }
   }
 
-  Batch finish(int rows) {
+  public Batch finish(int rows) {
     Batch.Column[] done =
         Arrays.stream(columns).map(ColumnWriter::finish).toArray(Batch.Column[]::new);
     return new Batch(rows, done, keyed ? Arrays.copyOf(keys, rows) : keys);
   }
 
   /** Adds a row's cells to the columns, and returns how many values that were. */
-  interface RowReader<T> {
+  public interface RowReader<T> {
     int add(T row);
   }
 
-  <T> Iterator<Batch> batches(Iterator<T> source, RowReader<T> reader) {
+  public <T> Iterator<Batch> batches(Iterator<T> source, RowReader<T> reader) {
     int most = rowsFor(columns.length);
     return Blocks.map(
         source,
@@ -80,18 +78,19 @@ final class BatchWriter {
         });
   }
 
-  /** From rows in which these are the columns in use. */
-  Iterator<Batch> ofRows(Iterator<Row> source, List<Cells> from) {
-    return batches(
-        source,
-        row -> {
-          int values = 0;
-          for (int c = 0; c < columns.length; c++) {
-            Object cell = from.get(c).raw(row);
-            columns[c].add(cell);
-            values += cell instanceof Vector vector ? vector.numActives() : 1;
-          }
-          return values;
-        });
+  /** From rows in which the columns in use have these positions. */
+  public Iterator<Batch> ofRows(Iterator<RowCells> source, int[] positions) {
+    return batches(source, row -> add(row, positions));
+  }
+
+  /** A {@link RowReader} for such a row. */
+  public int add(RowCells row, int[] positions) {
+    int values = 0;
+    for (int c = 0; c < columns.length; c++) {
+      Object cell = row.get(positions[c]);
+      columns[c].add(cell);
+      values += cell instanceof Entries vector ? vector.values().length : 1;
+    }
+    return values;
   }
 }

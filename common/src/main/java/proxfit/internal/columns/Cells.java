@@ -1,28 +1,16 @@
-package proxfit.internal.table;
+package proxfit.internal.columns;
 
 import java.io.Serializable;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
-import org.apache.spark.ml.linalg.SQLDataTypes;
-import org.apache.spark.ml.linalg.Vector;
-import org.apache.spark.ml.linalg.Vectors;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.types.ArrayType;
-import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.Metadata;
-import org.apache.spark.sql.types.NumericType;
-import org.apache.spark.sql.types.StructField;
-import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.data.RowView;
-import proxfit.internal.io.Decimal;
-import proxfit.internal.io.Table;
-import proxfit.internal.io.Text;
 import proxfit.internal.kernel.Seeds;
-import proxfit.internal.spark.Frames;
+import proxfit.internal.text.Decimal;
+import proxfit.internal.text.Text;
 
 /** Reads one column's cells as numbers, levels or vectors, whatever type they are stored in. */
 public final class Cells implements Serializable {
@@ -31,6 +19,7 @@ public final class Cells implements Serializable {
 
   private final String name;
   private final int position;
+  private final Wording wording;
   private final Decimal decimal;
   private final @Nullable String ambiguous;
   private final Set<String> missingWords;
@@ -38,65 +27,60 @@ public final class Cells implements Serializable {
   private final boolean fileIndices;
   private final boolean mayHoldWords;
 
-  public Cells(StructType schema, int position, List<String> missingWords) {
-    StructField field = schema.fields()[position];
-    Metadata metadata = field.metadata();
+  public Cells(Schema schema, int position, List<String> missingWords) {
+    Schema.Field field = schema.fields().get(position);
+    Map<String, String> marks = field.marks();
     this.position = position;
     this.missingWords = Set.copyOf(missingWords);
+    wording = schema.wording();
     name = Text.canonical(field.name());
-    decimal =
-        metadata.contains(Table.DECIMAL)
-            ? Decimal.valueOf(metadata.getString(Table.DECIMAL))
-            : Decimal.PLAIN;
-    ambiguous = metadata.contains(Table.AMBIGUOUS) ? metadata.getString(Table.AMBIGUOUS) : null;
-    fileIndices = metadata.contains(Table.FILE_INDICES);
-    if (metadata.contains(Table.UNREADABLE)) {
+    decimal = Decimal.valueOf(marks.getOrDefault(Marks.DECIMAL, Decimal.PLAIN.name()));
+    ambiguous = marks.get(Marks.AMBIGUOUS);
+    fileIndices = marks.containsKey(Marks.FILE_INDICES);
+    mayHoldWords = field.kind() != Schema.Kind.NUMBERS;
+    vectors = field.kind() == Schema.Kind.VECTORS;
+    if (marks.containsKey(Marks.UNREADABLE)) {
       throw new UnusableDataException(
-          ("The column %s has a Parquet type that Spark cannot read (%s); leave it out with"
-                  + " --exclude.")
-              .formatted(quotedName(), metadata.getString(Table.UNREADABLE)));
+          "The column %s has a Parquet type that Spark cannot read (%s); %s."
+              .formatted(quotedName(), marks.get(Marks.UNREADABLE), wording.leaveOut()));
     }
-    DataType type = field.dataType();
-    mayHoldWords = !(type instanceof NumericType) && !type.equals(DataTypes.BooleanType);
-    vectors =
-        type.equals(SQLDataTypes.VectorType())
-            || (type instanceof ArrayType array && array.elementType() instanceof NumericType);
-    if (!vectors
-        && !(type instanceof NumericType)
-        && !type.simpleString().matches("string.*|boolean|void|(var)?char.*")) {
+    if (field.kind() == Schema.Kind.OTHER) {
       throw new UnusableDataException(
-          ("The column %s holds %s, which is neither numbers nor categories; derive numbers from"
-                  + " it, or leave it out with --exclude.")
-              .formatted(quotedName(), type.simpleString()));
+          "The column %s holds %s, which is neither numbers nor categories; derive numbers from it, or %s."
+              .formatted(quotedName(), field.type(), wording.leaveOut()));
     }
   }
 
-  String name() {
+  public Wording wording() {
+    return wording;
+  }
+
+  public String name() {
     return name;
   }
 
-  String quotedName() {
+  public String quotedName() {
     return Text.quote(name);
   }
 
-  int position() {
+  public int position() {
     return position;
   }
 
   /** The same column, at its place among fewer. */
-  Cells within(StructType fewer, int place) {
+  Cells within(Schema fewer, int place) {
     return new Cells(fewer, place, List.copyOf(missingWords));
   }
 
-  boolean mayHoldWords() {
+  public boolean mayHoldWords() {
     return mayHoldWords;
   }
 
-  boolean holdsVectors() {
+  public boolean holdsVectors() {
     return vectors;
   }
 
-  boolean hasFileIndices() {
+  public boolean hasFileIndices() {
     return fileIndices;
   }
 
@@ -110,26 +94,19 @@ public final class Cells implements Serializable {
     }
   }
 
-  /** The cell as it is stored, but for an array, which becomes a Vector. */
-  @Nullable Object raw(Row row) {
-    Object cell = row.get(position);
-    return cell instanceof scala.collection.Seq
-        ? Vectors.dense(
-            row.<Number>getList(position).stream()
-                .mapToDouble(number -> number == null ? Double.NaN : number.doubleValue())
-                .toArray())
-        : cell;
+  public @Nullable Object raw(RowCells row) {
+    return row.get(position);
   }
 
   /**
-   * The cell as a trimmed String, a Number, a Boolean or a Vector; null if it is missing, NaN or
+   * The cell as a trimmed String, a Number, a Boolean or Entries; null if it is missing, NaN or
    * infinite.
    */
-  public @Nullable Object value(Row row) {
+  public @Nullable Object value(RowCells row) {
     return valueOf(raw(row));
   }
 
-  @Nullable Object valueOf(@Nullable Object cell) {
+  public @Nullable Object valueOf(@Nullable Object cell) {
     Object value = valueOrCode(cell);
     return value instanceof String text
             && text.charAt(text.length() - 1) > '9'
@@ -139,7 +116,7 @@ public final class Cells implements Serializable {
   }
 
   /** The same for a column of categories, where "INF" is one of them. */
-  @Nullable Object valueOrCode(@Nullable Object cell) {
+  public @Nullable Object valueOrCode(@Nullable Object cell) {
     if (cell instanceof String text) {
       String trimmed = Text.trim(text);
       return trimmed.isEmpty() || missingWords.contains(trimmed) ? null : trimmed;
@@ -158,11 +135,13 @@ public final class Cells implements Serializable {
       }
       return hash;
     }
-    return value instanceof Vector vector
-        ? Frames.view(vector, new RowView()).strongHash()
-        : value instanceof Long whole
-            ? whole
-            : Double.doubleToLongBits(value == null ? Double.NaN : number(value) + 0.0);
+    return value instanceof Entries vector
+        ? vector.view(new RowView()).strongHash()
+        : value instanceof Long whole ? whole : hash(value == null ? Double.NaN : number(value));
+  }
+
+  static long hash(double number) {
+    return Double.doubleToLongBits(number + 0.0);
   }
 
   /**
@@ -182,9 +161,20 @@ public final class Cells implements Serializable {
   }
 
   /** The same of a stored cell, and NaN if that is missing. */
-  double numberOf(@Nullable Object cell) {
+  public double numberOf(@Nullable Object cell) {
     Object value = valueOf(cell);
     return value == null ? Double.NaN : number(value);
+  }
+
+  /** NaN if the cell is missing. Throws if it is a word. */
+  public double requireNumber(RowCells row) {
+    Object value = value(row);
+    double number = value == null ? Double.NaN : number(value);
+    if (value != null && Double.isNaN(number)) {
+      throw new UnusableDataException(
+          "The column %s should hold numbers, but has %s.".formatted(quotedName(), example(row)));
+    }
+    return number;
   }
 
   /** A whole number is the same level whether it is stored as 2, 2.0 or text. */
@@ -208,7 +198,7 @@ public final class Cells implements Serializable {
   }
 
   /** How a cell appears in a message. */
-  public String example(Row row) {
+  public String example(RowCells row) {
     return exampleOf(raw(row));
   }
 

@@ -1,4 +1,4 @@
-package proxfit.internal.table;
+package proxfit.internal.columns;
 
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -7,19 +7,18 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.spark.sql.types.StructType;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
-import proxfit.internal.io.Text;
 import proxfit.internal.spec.Spec;
+import proxfit.internal.text.Text;
 
 /** Finds columns by name: exactly if possible, and otherwise ignoring case and padding. */
 public final class ColumnNames {
   private final List<String> names;
   private final Map<String, List<Integer>> byFolded = new HashMap<>();
 
-  public ColumnNames(StructType schema) {
-    names = List.of(schema.fieldNames());
+  public ColumnNames(List<String> names) {
+    this.names = names;
     for (int j = 0; j < names.size(); j++) {
       byFolded.computeIfAbsent(Text.folded(names.get(j)), key -> new ArrayList<>()).add(j);
     }
@@ -37,7 +36,7 @@ public final class ColumnNames {
   }
 
   /** For a name that the user gave with this option. */
-  int given(String name, String option) {
+  public int given(String name, String option) {
     return find(name)
         .orElseThrow(
             () ->
@@ -47,7 +46,7 @@ public final class ColumnNames {
   }
 
   /** For each name, or each part of one that is a list with commas. */
-  IntStream givenAll(List<String> lists, String option) {
+  public IntStream givenAll(List<String> lists, String option) {
     return lists.stream()
         .flatMap(list -> find(list).isPresent() ? Stream.of(list) : Spec.split(list, ',').stream())
         .mapToInt(
@@ -55,7 +54,7 @@ public final class ColumnNames {
   }
 
   /** For a name that a model needs. */
-  int needed(String name) {
+  public int needed(String name) {
     return find(name)
         .orElseThrow(
             () ->

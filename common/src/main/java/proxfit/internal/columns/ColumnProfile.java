@@ -1,62 +1,58 @@
-package proxfit.internal.table;
+package proxfit.internal.columns;
 
 import java.io.Serializable;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
-import org.apache.spark.ml.linalg.Vector;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.data.RowView;
 import proxfit.internal.kernel.CompensatedSum;
-import proxfit.internal.spark.Frames;
+import proxfit.internal.kernel.Kernels;
 
 /** What a scan finds in one column. */
-final class ColumnProfile implements Serializable {
+public final class ColumnProfile implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  static final int KEPT_WORDS = 6;
+  public static final int KEPT_WORDS = 6;
 
-  final int levelLimit;
-  long missing;
+  private final Subject.Role role;
+  public long missing;
   String missingExample = "";
-  long numbers;
-  long words;
-  String wordExample = "";
+  public long numbers;
+  public long words;
+  public String wordExample = "";
 
   /** All that differ, if they are fewer than {@link #KEPT_WORDS}. */
-  final Set<String> someWords = new HashSet<>();
+  public final Set<String> someWords = new HashSet<>();
 
   /** One that counted as missing, or "". */
-  String missingWord = "";
+  public String missingWord = "";
 
-  double least = Double.POSITIVE_INFINITY;
-  double greatest = Double.NEGATIVE_INFINITY;
+  public double least = Double.POSITIVE_INFINITY;
+  public double greatest = Double.NEGATIVE_INFINITY;
 
   /** From the rows that will be fitted. Emptied once there are more than the limit. */
-  final Map<String, Long> levels = new HashMap<>();
+  public final Map<String, Long> levels = new HashMap<>();
 
-  boolean tooManyLevels;
+  public boolean tooManyLevels;
 
   /**
    * The sums and counts of those rows' finite numbers: one for a number, or one for each position
-   * of a vector.
+   * of a vector. They are compensated, so that a filled cell has the same bits in any order of the
+   * rows.
    */
-  private double[] sums = {};
+  private final Map<Integer, CompensatedSum> sums = new HashMap<>();
 
-  /** Their rounding errors. A filled cell then has the same bits in any order of the rows. */
-  private double[] errors = {};
-
-  long summed;
+  public long summed;
   final Map<Integer, Long> gaps = new HashMap<>();
-  int minSize = Integer.MAX_VALUE;
-  int maxSize;
-  boolean usesIndexZero;
+  public int minSize = Integer.MAX_VALUE;
+  public int maxSize;
+  public boolean usesIndexZero;
 
-  ColumnProfile(int levelLimit) {
-    this.levelLimit = levelLimit;
+  ColumnProfile(Subject.Role role) {
+    this.role = role;
   }
 
   void noteMissing(Cells cells, @Nullable Object cell) {
@@ -82,60 +78,59 @@ final class ColumnProfile implements Serializable {
       greatest = Math.max(greatest, number);
     }
     if (fitted > 0) {
-      double product = number * fitted;
-      addTo(0, product);
-      errors[0] += Math.fma(number, (double) fitted, -product);
+      sumAt(0).addProduct(number, (double) fitted);
       summed += fitted;
-      if (!tooManyLevels && levelLimit > 0) {
+      if (!tooManyLevels && role.levelLimit > 0) {
         addLevel(Cells.level(value), fitted);
       }
     }
   }
 
   /** The plain numbers of a batch. A column has those only once it is past having levels. */
-  void addNumbers(Batch.Column column, int rows, BitSet skipped) {
-    double sum = 0;
-    double error = 0;
-    double low = least;
-    double high = greatest;
-    int plain = 0;
-    int fitted = 0;
-    boolean all = skipped.isEmpty();
-    for (int i = 0; i < rows; i++) {
-      if (column.code(i) == Batch.PLAIN) {
-        double number = column.number(i);
-        plain++;
-        low = number < low ? number : low;
-        high = number > high ? number : high;
-        if (all || !skipped.get(i)) {
-          double next = sum + number;
-          error += CompensatedSum.roundingError(sum, number, next);
-          sum = next;
-          fitted++;
-        }
-      }
+  void addNumbers(Batch.Column column, int rows, BitSet skipped, double[] scratch) {
+    double[] range = {least, greatest};
+    if (column.codes().length == 0 && skipped.isEmpty()) {
+      double[] values = column.floats().length > 0 ? scratch : column.doubles();
+      Kernels.ACTIVE.widen(column.floats(), 0, scratch, column.floats().length);
+      Kernels.ACTIVE.summarise(values, 0, rows, sumAt(0), range);
+      numbers += rows;
+      summed += rows;
+    } else {
+      addSome(column, rows, skipped, range);
     }
-    addTo(0, sum);
-    errors[0] += error;
-    least = low;
-    greatest = high;
-    numbers += plain;
-    summed += fitted;
+    least = range[0];
+    greatest = range[1];
     tooManyLevels = true;
     levels.clear();
   }
 
-  void addVector(Vector vector, boolean summing) {
+  private void addSome(Batch.Column column, int rows, BitSet skipped, double[] range) {
+    CompensatedSum sum = sumAt(0);
+    for (int i = 0; i < rows; i++) {
+      if (column.code(i) == Batch.PLAIN) {
+        double number = column.number(i);
+        numbers++;
+        range[0] = Math.min(range[0], number);
+        range[1] = Math.max(range[1], number);
+        if (!skipped.get(i)) {
+          sum.add(number);
+          summed++;
+        }
+      }
+    }
+  }
+
+  void addVector(Entries vector, boolean summing) {
     minSize = Math.min(minSize, vector.size());
     maxSize = Math.max(maxSize, vector.size());
-    RowView row = Frames.view(vector, new RowView());
+    RowView row = vector.view(new RowView());
     usesIndexZero |= row.length() > 0 && row.index(0) == 0;
     if (summing) {
 
       summed++;
       for (int e = 0; e < row.length(); e++) {
         if (Double.isFinite(row.value(e))) {
-          addTo(row.index(e), row.value(e));
+          sumAt(row.index(e)).add(row.value(e));
         } else {
           gaps.merge(row.index(e), 1L, Long::sum);
         }
@@ -143,31 +138,22 @@ final class ColumnProfile implements Serializable {
     }
   }
 
-  private void addTo(int position, double value) {
-    if (position >= sums.length) {
-      sums = Arrays.copyOf(sums, position + 1 + position / 4);
-      errors = Arrays.copyOf(errors, sums.length);
-    }
-    double sum = sums[position] + value;
-    errors[position] += CompensatedSum.roundingError(sums[position], value, sum);
-    sums[position] = sum;
+  private CompensatedSum sumAt(int position) {
+    return sums.computeIfAbsent(position, unused -> new CompensatedSum());
   }
 
   private void addLevel(String level, long count) {
     levels.merge(level, count, Long::sum);
-    int unasked = words == 0 ? ColumnRoles.NUMERALS_BEFORE_WORDS : ColumnRoles.MAX_LEVELS;
-    tooManyLevels |=
-        levels.size() > (levelLimit == ColumnRoles.IMPLICIT_LEVELS ? unasked : levelLimit);
+    boolean numerals = role == Subject.Role.UNDECIDED && words == 0;
+    tooManyLevels |= levels.size() > (numerals ? Subject.NUMERALS_BEFORE_WORDS : role.levelLimit);
     if (tooManyLevels) {
       levels.clear();
     }
   }
 
-  double mean(int position) {
-    return position < sums.length
-        ? (sums[position] + errors[position])
-            / Math.max(1, summed - gaps.getOrDefault(position, 0L))
-        : 0;
+  public double mean(int position) {
+    CompensatedSum sum = sums.get(position);
+    return sum == null ? 0 : sum.value() / Math.max(1, summed - gaps.getOrDefault(position, 0L));
   }
 
   void merge(ColumnProfile other) {
@@ -186,10 +172,7 @@ final class ColumnProfile implements Serializable {
     tooManyLevels |= other.tooManyLevels;
     other.levels.forEach(this::addLevel);
     other.gaps.forEach((position, count) -> gaps.merge(position, count, Long::sum));
-    for (int position = other.sums.length - 1; position >= 0; position--) {
-      addTo(position, other.sums[position]);
-      errors[position] += other.errors[position];
-    }
+    other.sums.forEach((position, sum) -> sumAt(position).add(sum));
     minSize = Math.min(minSize, other.minSize);
     maxSize = Math.max(maxSize, other.maxSize);
   }

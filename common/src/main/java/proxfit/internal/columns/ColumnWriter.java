@@ -1,28 +1,27 @@
-package proxfit.internal.table;
+package proxfit.internal.columns;
 
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.apache.spark.ml.linalg.Vector;
-import org.apache.spark.unsafe.types.UTF8String;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.kernel.Seeds;
 
 /** Gathers one column of one partition, batch by batch. */
-final class ColumnWriter {
+public final class ColumnWriter {
   /** A dictionary starts afresh beyond this size, so that a column of ids cannot fill the heap. */
   private static final int MAX_ENTRIES = 1 << 18;
 
-  private final Profile.Subject subject;
+  private final Subject subject;
   private final Cells cells;
 
   /** How often the column counts in a row's key; 0 if there are no keys. */
   private final int uses;
 
   private final Map<@Nullable Object, Integer> dictionary = new HashMap<>();
-  private final Map<UTF8String, Integer> byBytes = new HashMap<>();
+  private final Map<Object, Integer> byBytes = new HashMap<>();
   private final List<@Nullable Object> added = new ArrayList<>();
   private long[] hashes = {};
   private int entries;
@@ -35,7 +34,7 @@ final class ColumnWriter {
   private float[] floats = {};
   private int[] codes = {};
 
-  ColumnWriter(Profile.Subject subject, int uses) {
+  ColumnWriter(Subject subject, int uses) {
     this.subject = subject;
     this.uses = uses;
     cells = subject.cells();
@@ -66,44 +65,53 @@ final class ColumnWriter {
         added.toArray());
   }
 
-  /** Whether finite numbers go straight in, as they are no levels and no key needs them. */
-  boolean takesNumbers() {
-    return uses == 0 && numeralsArePlain();
-  }
-
-  private boolean numeralsArePlain() {
+  /** Whether finite numbers are stored as they are, since they are no levels. */
+  public boolean numeralsArePlain() {
     return numerals > subject.numeralLimit(hasWords);
   }
 
+  /** Whether they go straight in one by one too, as no key needs them. */
+  public boolean takesNumbers() {
+    return uses == 0 && numeralsArePlain();
+  }
+
   /** The whole batch, all of it finite, in one of the two arrays. */
-  void addAll(double[] asDoubles, float[] asFloats) {
+  public void addAll(double[] asDoubles, float[] asFloats) {
     doubles = asDoubles;
     floats = asFloats;
     rows = capacity;
+    for (int i = 0; i < rows && uses > 0; i++) {
+      keys[i] += share(Cells.hash(asFloats.length > 0 ? asFloats[i] : asDoubles[i]));
+    }
   }
 
-  void addNumber(double finite) {
+  public void addNumber(double finite) {
     doubles = doubles.length == 0 ? new double[capacity] : doubles;
     doubles[rows++] = finite;
   }
 
   /** Returns the cell's code. */
-  int add(@Nullable Object cell) {
+  public int add(@Nullable Object cell) {
     double number = numeralsArePlain() ? cells.numberOf(cell) : Double.NaN;
     if (!Double.isNaN(number)) {
       if (uses > 0) {
-        keys[rows] += share(cell);
+        keys[rows] += share(cells.hash(cell));
       }
       addNumber(number);
       return Batch.PLAIN;
     }
-    int code = cell instanceof Vector ? enter(cell) : dictionary.computeIfAbsent(cell, this::enter);
+    int code =
+        cell instanceof Entries ? enter(cell) : dictionary.computeIfAbsent(cell, this::enter);
     addCode(code);
     return code;
   }
 
-  /** Returns the text's code. Known text is never decoded. */
-  int addText(UTF8String text) {
+  /**
+   * Returns the code of a source's own kind of text. Known text is never decoded.
+   *
+   * @param copy gives one that the source will not overwrite
+   */
+  public <T> int addText(T text, UnaryOperator<T> copy) {
     Integer known = byBytes.get(text);
     if (known != null) {
       addCode(known);
@@ -111,13 +119,13 @@ final class ColumnWriter {
     }
     int code = add(text.toString());
     if (code != Batch.PLAIN) {
-      byBytes.put(text.copy(), code);
+      byBytes.put(copy.apply(text), code);
     }
     return code;
   }
 
   /** A cell like an earlier one of this batch. */
-  void addCode(int code) {
+  public void addCode(int code) {
     if (codes.length == 0) {
       codes = new int[capacity];
       Arrays.fill(codes, Batch.PLAIN);
@@ -134,13 +142,13 @@ final class ColumnWriter {
     hasWords = hasWords || (!numeral && cells.valueOf(cell) != null);
     if (uses > 0) {
       hashes = entries < hashes.length ? hashes : Arrays.copyOf(hashes, 2 * entries + 1);
-      hashes[entries] = share(cell);
+      hashes[entries] = share(cells.hash(cell));
     }
     added.add(cell);
     return entries++;
   }
 
-  private long share(@Nullable Object cell) {
-    return uses * Seeds.mix(cells.hash(cell), cells.name().hashCode());
+  private long share(long hash) {
+    return uses * Seeds.mix(hash, cells.name().hashCode());
   }
 }

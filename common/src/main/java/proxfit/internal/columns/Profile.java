@@ -1,84 +1,51 @@
-package proxfit.internal.table;
+package proxfit.internal.columns;
 
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import org.apache.spark.api.java.JavaRDD;
 import proxfit.UnusableDataException;
-import proxfit.internal.io.Table;
-import proxfit.internal.io.Text;
 import proxfit.internal.kernel.Vec;
-import proxfit.internal.spark.InOrder;
+import proxfit.internal.text.Text;
 
 /** One scan of the columns that a fit or a prediction uses. */
 public final class Profile implements Serializable {
   private static final long serialVersionUID = 1L;
 
-  /**
-   * A column to scan.
-   *
-   * @param essential whether a row is of no use without it, as it is without its label
-   * @param levelLimit the most levels to keep; 0 keeps none
-   */
-  record Subject(Cells cells, boolean essential, int levelLimit) implements Serializable {
-    boolean isCategorical() {
-      return !essential && levelLimit == ColumnRoles.MAX_LEVELS;
-    }
-
-    Subject of(Cells other) {
-      return new Subject(other, essential, levelLimit);
-    }
-
-    /** Beyond this many different numbers in a partition, they are numbers and no levels. */
-    int numeralLimit(boolean besideWords) {
-      if (levelLimit == ColumnRoles.IMPLICIT_LEVELS && cells.mayHoldWords()) {
-        return besideWords ? levelLimit : ColumnRoles.NUMERALS_BEFORE_WORDS;
-      }
-      boolean hashed = levelLimit == 0 && !essential;
-      return hashed
-          ? Integer.MAX_VALUE
-          : levelLimit > ColumnRoles.IMPLICIT_LEVELS ? levelLimit : -1;
-    }
-  }
-
-  final List<ColumnProfile> columns;
-  long rows;
-  long dropped;
-  long heldOut;
-  long filledCells;
+  public final List<ColumnProfile> columns;
+  public long rows;
+  public long dropped;
+  public long heldOut;
+  public long filledCells;
 
   private Profile(List<Subject> subjects) {
-    columns = subjects.stream().map(subject -> new ColumnProfile(subject.levelLimit)).toList();
+    columns = subjects.stream().map(subject -> new ColumnProfile(subject.role())).toList();
   }
 
-  static Profile scan(JavaRDD<Holdout.Marked> batches, List<Subject> subjects, Missing missing) {
-    JavaRDD<Profile> parts =
-        batches.mapPartitions(
-            own -> {
-              Profile profile = new Profile(subjects);
-              List<Tally> tallies =
-                  IntStream.range(0, subjects.size())
-                      .mapToObj(c -> new Tally(subjects.get(c), profile.columns.get(c), missing))
-                      .toList();
-              own.forEachRemaining(marked -> profile.add(marked, tallies));
-              tallies.forEach(Tally::settle);
-              return List.of(profile).iterator();
-            });
-    return InOrder.reduce("looking at the columns", parts, Profile::merge)
-        .orElseGet(() -> new Profile(subjects));
+  /** Of one partition. */
+  public static Profile of(
+      Iterator<Batch.Marked> batches, List<Subject> subjects, Missing missing) {
+    Profile profile = new Profile(subjects);
+    List<Tally> tallies =
+        IntStream.range(0, subjects.size())
+            .mapToObj(c -> new Tally(subjects.get(c), profile.columns.get(c), missing))
+            .toList();
+    batches.forEachRemaining(marked -> profile.add(marked, tallies));
+    tallies.forEach(Tally::settle);
+    return profile;
   }
 
-  private void add(Holdout.Marked marked, List<Tally> tallies) {
+  private void add(Batch.Marked marked, List<Tally> tallies) {
     Batch batch = marked.batch();
     int[] gaps = new int[batch.rows()];
     BitSet unusable = new BitSet();
     tallies.forEach(tally -> tally.findGaps(batch, gaps, unusable));
     BitSet unfitted = (BitSet) unusable.clone();
     unfitted.or(marked.held());
-    tallies.forEach(tally -> tally.count(batch, unusable, unfitted));
+    double[] scratch = new double[batch.rows()];
+    tallies.forEach(tally -> tally.count(batch, unusable, unfitted, scratch));
     rows += batch.rows();
     dropped += unusable.cardinality();
     heldOut += unfitted.cardinality() - unusable.cardinality();
@@ -87,7 +54,7 @@ public final class Profile implements Serializable {
     }
   }
 
-  private Profile merge(Profile other) {
+  public Profile merge(Profile other) {
     rows += other.rows;
     dropped += other.dropped;
     heldOut += other.heldOut;
@@ -99,7 +66,7 @@ public final class Profile implements Serializable {
   }
 
   /** Under the policy "error", names the first column with a missing cell. */
-  void requireComplete(List<Subject> subjects, Function<ColumnProfile, String> remedy) {
+  public void requireComplete(List<Subject> subjects, Function<ColumnProfile, String> remedy) {
     int[] gappy = Vec.indicesWhere(columns.size(), c -> columns.get(c).missing > 0);
     if (gappy.length > 0) {
       ColumnProfile column = columns.get(gappy[0]);
@@ -108,29 +75,11 @@ public final class Profile implements Serializable {
       throw new UnusableDataException(
           "The column %s has %s, such as %s%s; %s."
               .formatted(
-                  subjects.get(gappy[0]).cells.quotedName(),
+                  subjects.get(gappy[0]).cells().quotedName(),
                   Text.count(column.missing, "missing, NaN or infinite value"),
                   column.missingExample,
                   others,
                   remedy.apply(column)));
     }
-  }
-
-  /**
-   * Applies the policy "error" to rows that are to be scored, with the same message as for a fit.
-   */
-  public static void requireComplete(Table table, Preparation preparation) {
-    ColumnNames names = new ColumnNames(table.schema());
-    List<Subject> subjects = new ArrayList<>();
-    for (String name : preparation.inputColumns(table.schema())) {
-      Cells cells = new Cells(table.schema(), names.needed(name), preparation.missingWords());
-      subjects.add(new Subject(cells, false, 0));
-    }
-    Scan scan = new Scan(table, subjects);
-    scan(Holdout.NONE.mark(scan.batches(false)), scan.subjects, Missing.ERROR)
-        .requireComplete(
-            subjects,
-            column ->
-                "give --missing drop to leave those rows without a prediction, or --missing mean");
   }
 }

@@ -1,16 +1,14 @@
-package proxfit.internal.table;
+package proxfit.internal.columns;
 
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
-import org.apache.spark.ml.linalg.Vector;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.spark.Frames;
 
 /** Counts one column's cells in one partition, and looks at each different cell only once. */
 final class Tally {
-  private final Profile.Subject subject;
+  private final Subject subject;
   private final Cells cells;
   private final ColumnProfile profile;
   private final Missing policy;
@@ -20,9 +18,9 @@ final class Tally {
 
   private final BitSet isGap = new BitSet();
   private long[] all = {};
-  private long[] fitted = {};
+  private long[] unfit = {};
 
-  Tally(Profile.Subject subject, ColumnProfile profile, Missing policy) {
+  Tally(Subject subject, ColumnProfile profile, Missing policy) {
     this.subject = subject;
     this.profile = profile;
     this.policy = policy;
@@ -36,8 +34,9 @@ final class Tally {
       settle();
     }
     for (Object cell : column.added()) {
-      Object value = subject.isCategorical() ? cells.valueOrCode(cell) : cells.valueOf(cell);
-      if (value == null || (value instanceof Vector vector && !Frames.isFinite(vector))) {
+      Object value =
+          subject.role() == Subject.Role.CATEGORY ? cells.valueOrCode(cell) : cells.valueOf(cell);
+      if (value == null || (value instanceof Entries vector && !vector.isFinite())) {
         isGap.set(values.size());
         profile.noteMissing(cells, cell);
       }
@@ -48,27 +47,31 @@ final class Tally {
       if (codes[i] != Batch.PLAIN && isGap.get(codes[i])) {
         profile.missing++;
         gaps[i]++;
-        unusable.set(i, unusable.get(i) || policy != Missing.MEAN || subject.essential());
+        unusable.set(i, unusable.get(i) || policy != Missing.MEAN || subject.role().essential);
       }
     }
   }
 
-  void count(Batch batch, BitSet unusable, BitSet unfitted) {
+  void count(Batch batch, BitSet unusable, BitSet unfitted, double[] scratch) {
     Batch.Column column = batch.columns()[cells.position()];
     // The classes come from held-out rows too, so that each of those can be judged.
-    BitSet skipped = subject.essential() ? unusable : unfitted;
+    BitSet skipped = subject.role().essential ? unusable : unfitted;
     if (column.hasNumbers()) {
-      profile.addNumbers(column, batch.rows(), skipped);
+      profile.addNumbers(column, batch.rows(), skipped, scratch);
     }
     if (all.length < values.size()) {
       all = Arrays.copyOf(all, 2 * values.size());
-      fitted = Arrays.copyOf(fitted, all.length);
+      unfit = Arrays.copyOf(unfit, all.length);
     }
     int[] codes = column.codes();
-    for (int i = 0; i < codes.length; i++) {
+    for (int code : codes) {
+      if (code != Batch.PLAIN) {
+        all[code]++;
+      }
+    }
+    for (int i = skipped.nextSetBit(0); i >= 0 && codes.length > 0; i = skipped.nextSetBit(i + 1)) {
       if (codes[i] != Batch.PLAIN) {
-        all[codes[i]]++;
-        fitted[codes[i]] += skipped.get(i) ? 0 : 1;
+        unfit[codes[i]]++;
       }
     }
   }
@@ -77,13 +80,13 @@ final class Tally {
   void settle() {
     for (int code = 0; code < values.size(); code++) {
       Object value = values.get(code);
-      if (value instanceof Vector vector) {
-        profile.addVector(vector, policy == Missing.MEAN && fitted[code] > 0);
+      if (value instanceof Entries vector) {
+        profile.addVector(vector, policy == Missing.MEAN && all[code] > unfit[code]);
       } else if (value != null) {
-        profile.add(value, cells.number(value), all[code], fitted[code]);
+        profile.add(value, cells.number(value), all[code], all[code] - unfit[code]);
       }
       all[code] = 0;
-      fitted[code] = 0;
+      unfit[code] = 0;
     }
     values.clear();
     isGap.clear();

@@ -17,9 +17,6 @@ public abstract sealed class Block implements Serializable
     permits ColumnBlock, DenseBlock, SparseBlock, RowSubset {
   private static final long serialVersionUID = 1L;
 
-  /** The most rows of a tile: their scores, slopes and one column stay in the first-level cache. */
-  public static final int MAX_TILE_ROWS = 1024;
-
   /**
    * A tile of whole rows has about this many values, to stay in the second-level cache between
    * scores and gradient.
@@ -167,9 +164,7 @@ public abstract sealed class Block implements Serializable
     return featureBytes() + arrays * Double.BYTES * rows();
   }
 
-  long featureBytes() {
-    return (long) entries() * (isDense() ? Double.BYTES : Double.BYTES + Integer.BYTES);
-  }
+  abstract long featureBytes();
 
   /** How many rows a pass should take at a time. The kernels take four at once. */
   public int tileRows() {

@@ -47,7 +47,12 @@ public final class BlockBuilder {
   }
 
   public void add(Block source, int row) {
-    add(source.row(row, view), source.label(row), source.weight(row), source.offset(row));
+    source.row(row, view);
+    // Columns keep their zeros, which would pass a sparse table off as a dense one.
+    if (source instanceof ColumnBlock && !(dense && rows > 0)) {
+      view.dropOwnZeros();
+    }
+    add(view, source.label(row), source.weight(row), source.offset(row));
     assignFold(source.fold(row));
   }
 

@@ -7,6 +7,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 
 /** Blocks made from other blocks. */
 public final class Blocks {
@@ -88,6 +89,13 @@ public final class Blocks {
           block.offset(i));
       builder.assignFold(block.fold(i));
     }
+    return builder.build();
+  }
+
+  /** The same rows, stored one after the other. */
+  public static Block byRows(Block block) {
+    BlockBuilder builder = new BlockBuilder(block.columns(), block.rows());
+    IntStream.range(0, block.rows()).forEach(i -> builder.add(block, i));
     return builder.build();
   }
 

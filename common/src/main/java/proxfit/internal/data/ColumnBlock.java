@@ -12,11 +12,13 @@ import java.util.Optional;
 public final class ColumnBlock extends Block {
   private static final long serialVersionUID = 1L;
 
-  /** Shorter runs of a column would defeat the prefetchers. */
-  private static final int LEAST_TILE_ROWS = 512;
+  /** Up to so many columns are quicker as they are, whatever they hold. */
+  private static final int FEW_COLUMNS = 32;
 
-  /** So many stay in the second-level cache for a full tile. */
-  private static final int FEW_COLUMNS = 64;
+  /** Shorter runs of a column defeat the prefetchers, and longer ones the first-level cache. */
+  private static final int TILE_ROWS = 2048;
+
+  private static final int JUDGED_ROWS = 16;
 
   final StoredColumn[] stored;
   private final int entries;
@@ -70,6 +72,18 @@ public final class ColumnBlock extends Block {
         : Optional.of(new ColumnBlock(columns(), moved, targets()));
   }
 
+  /** Judged by the first rows. */
+  public boolean isMostlyZero() {
+    RowView view = new RowView();
+    int judged = Math.min(rows(), JUDGED_ROWS);
+    long filled = 0;
+    for (int i = 0; i < judged; i++) {
+      row(i, view).dropOwnZeros();
+      filled += view.length();
+    }
+    return stored.length > FEW_COLUMNS && 4 * filled < (long) judged * stored.length;
+  }
+
   @Override
   public boolean isDense() {
     return dense;
@@ -87,7 +101,7 @@ public final class ColumnBlock extends Block {
 
   @Override
   public int tileRows() {
-    return stored.length > FEW_COLUMNS ? LEAST_TILE_ROWS : MAX_TILE_ROWS;
+    return TILE_ROWS;
   }
 
   @Override
@@ -151,8 +165,8 @@ public final class ColumnBlock extends Block {
   @Override
   long addRowsTo(Moments.Accumulator sums) {
     long total = 0;
-    for (int from = 0; from < rows(); from += MAX_TILE_ROWS) {
-      StoredColumn.Tile tile = new StoredColumn.Tile(from, Math.min(rows(), from + MAX_TILE_ROWS));
+    for (int from = 0; from < rows(); from += TILE_ROWS) {
+      StoredColumn.Tile tile = new StoredColumn.Tile(from, Math.min(rows(), from + TILE_ROWS));
       long[] hashes = new long[tile.rows];
       double[] weights = weights(from, from + tile.rows);
       sums.addWeights(weights);

@@ -27,6 +27,11 @@ public final class DenseBlock extends Block {
   }
 
   @Override
+  long featureBytes() {
+    return 8L * values.length;
+  }
+
+  @Override
   public int entries() {
     return rows() * columns();
   }

@@ -43,6 +43,11 @@ final class RowSubset extends Block {
   }
 
   @Override
+  long featureBytes() {
+    return base.featureBytes() + 4L * picked.length;
+  }
+
+  @Override
   public int entries() {
     return entries;
   }

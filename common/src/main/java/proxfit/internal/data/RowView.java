@@ -65,6 +65,17 @@ public final class RowView {
     return ownValues;
   }
 
+  /** For a row that is held in this view's own room. */
+  void dropOwnZeros() {
+    int kept = 0;
+    for (int e = 0; e < length; e++) {
+      ownIndices[kept] = ownIndices[e];
+      ownValues[kept] = ownValues[e];
+      kept += ownValues[e] == 0 ? 0 : 1;
+    }
+    sparse(ownIndices, 0, ownValues, 0, kept);
+  }
+
   /** Makes this a dense view of the same row. */
   RowView filledIn(int columns) {
     filled = filled.length < columns ? new double[columns] : filled;

@@ -56,6 +56,11 @@ public final class SparseBlock extends Block {
   }
 
   @Override
+  long featureBytes() {
+    return 8L * values.length + 4L * (indices.length + starts.length);
+  }
+
+  @Override
   public int entries() {
     return indices.length;
   }

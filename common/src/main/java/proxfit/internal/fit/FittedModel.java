@@ -3,7 +3,9 @@ package proxfit.internal.fit;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.stream.Stream;
 import proxfit.Estimate;
 import proxfit.FitResult;
 import proxfit.FitSettings;
@@ -12,12 +14,16 @@ import proxfit.internal.pass.Solution;
 import proxfit.internal.plan.FitPlan;
 import proxfit.internal.predictor.Binding;
 import proxfit.internal.setup.Outcome;
+import proxfit.internal.terms.Preparation;
+import proxfit.internal.terms.Preparer;
+import proxfit.internal.text.Text;
 
 /**
  * The result of a fit.
  *
  * @param vectors for each output, its coefficients and then its intercept
  * @param spreads each feature's standard deviation, or the like
+ * @param preparation how raw columns became the features, if the caller left that to the fit
  */
 public record FittedModel(
     List<String> featureNames,
@@ -37,8 +43,45 @@ public record FittedModel(
     double[] spreads,
     Binding binding,
     OptionalDouble stationarity,
-    OptionalDouble valueAtRisk)
+    OptionalDouble valueAtRisk,
+    Optional<Preparation> preparation)
     implements FitResult {
+  /** The same fit, as one of a table's raw columns. */
+  public FittedModel of(Preparer.Prepared table) {
+    Stream<String> dropped =
+        Stream.of(
+                Text.count(table.dropped(), "row")
+                    + " with missing values took no part in the fit.")
+            .limit(table.dropped() > 0 ? 1 : 0);
+    Stream<String> notes =
+        table.notes().stream().map(note -> note.replaceFirst("^Warning: t", "T"));
+    return new FittedModel(
+        featureNames,
+        vectors,
+        objective,
+        stop,
+        optimalityGap,
+        rows,
+        rounds,
+        passes,
+        kernels,
+        plan,
+        settings,
+        Stream.concat(Stream.concat(notes, dropped), warnings.stream()).toList(),
+        estimates,
+        trace,
+        spreads,
+        binding,
+        stationarity,
+        valueAtRisk,
+        Optional.of(table.preparation()));
+  }
+
+  @Override
+  public List<String> classes() {
+    return preparation.map(own -> own.target().classes()).orElse(List.of());
+  }
+
   @Override
   public boolean converged() {
     return stop.converged();

@@ -1,5 +1,6 @@
 package proxfit.internal.fit;
 
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
@@ -41,7 +42,8 @@ final class Results {
         Vec.generate(table.names.size(), table.layout.moments::deviation),
         table.layout.binding,
         outcome.stationarity(),
-        valueAtRisk);
+        valueAtRisk,
+        Optional.empty());
   }
 
   /** The model keeps no threshold, so its objective is that of the best one. */

@@ -1,10 +1,14 @@
 package proxfit.internal.kernel;
 
+import java.io.Serializable;
+
 /**
  * A sum with twice a double's digits, as in Ogita, Rump and Oishi's (2005) Sum2 and Dot2: the
  * rounding error of each operation is exact, and is added up beside the result.
  */
-public final class CompensatedSum {
+public final class CompensatedSum implements Serializable {
+  private static final long serialVersionUID = 1L;
+
   private double sum;
   private double error;
 
@@ -13,6 +17,11 @@ public final class CompensatedSum {
     error += roundingError(sum, value, next);
     sum = next;
     return this;
+  }
+
+  public void add(CompensatedSum other) {
+    add(other.sum);
+    error += other.error;
   }
 
   public void addProduct(double factor, double other) {
@@ -26,7 +35,7 @@ public final class CompensatedSum {
   }
 
   /** What was lost when the two terms were added to give this sum. */
-  public static double roundingError(double first, double second, double sum) {
+  private static double roundingError(double first, double second, double sum) {
     double secondAsAdded = sum - first;
     return (first - (sum - secondAsAdded)) + (second - secondAsAdded);
   }

@@ -2,6 +2,7 @@ package proxfit.internal.plan;
 
 import java.util.Arrays;
 import java.util.Locale;
+import java.util.stream.Stream;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
@@ -14,6 +15,13 @@ public final class Settings {
   /** The settings with this value, unless they were given one. */
   public static <T> FitSettings fill(FitSettings settings, Setting<T> setting, T value) {
     return settings.isGiven(setting) ? settings : settings.with(setting, value);
+  }
+
+  /** The settings with these constraints beside their own. */
+  public static FitSettings withMore(FitSettings settings, Stream<String> constraints) {
+    return settings.withConstraints(
+        Stream.concat(Arrays.stream(settings.get(Setting.CONSTRAINTS)), constraints)
+            .toArray(String[]::new));
   }
 
   /** A hash of some rows and of all that decides what is done with them. */

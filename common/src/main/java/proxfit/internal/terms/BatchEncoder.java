@@ -1,122 +1,188 @@
-package proxfit.internal.table;
+package proxfit.internal.terms;
 
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
-import java.util.Iterator;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Objects;
+import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
-import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.columns.Batch;
+import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.Dictionaries;
+import proxfit.internal.data.Block;
 import proxfit.internal.data.BlockBuilder;
 import proxfit.internal.data.BlockPacker;
-import proxfit.internal.data.RowView;
+import proxfit.internal.data.ColumnBlock;
+import proxfit.internal.data.StoredColumn;
+import proxfit.internal.kernel.Vec;
 
 /**
- * Packs a partition's batches into blocks. A row with a gap or a vector goes through {@link
- * RowEncoder}, which has the rules for those.
+ * Encodes one partition's batches, in their order, column by column. {@link RowEncoder} has the
+ * rules for a row with a gap or a stray word, and takes tables with vectors.
  */
-final class BatchEncoder extends BlockPacker<Cursor> {
+public final class BatchEncoder {
+  /**
+   * The rows of a batch that have all their features.
+   *
+   * @param block a missing or unknown label, or a missing weight, is NaN
+   * @param rows their numbers in the batch
+   * @param unseen by column, the rows with a level or an index that the fit never saw
+   */
+  public record Encoded(Block block, int[] rows, long filledCells, Map<String, Long> unseen) {}
+
   private final RowEncoder encoder;
-  private final @Nullable FoldColumn folds;
+  private final List<Feature> features;
+  private final Dictionaries dictionaries = new Dictionaries();
   private final RowEncoder.Encoded encoded = new RowEncoder.Encoded();
-  private final RowView view = new RowView();
-  private final int width;
+  private final List<Reading> inputs = new ArrayList<>();
+  private final Optional<Reading> label;
+  private final Optional<Reading> weight;
+  private final Optional<Reading> offset;
+  private final Optional<Reading> fold;
 
-  /** For each feature, its first term, and whether that holds its number. */
-  private final int[] starts;
-
-  private final boolean[] numeric;
-  private final boolean allNumeric;
-  private final boolean hasVectors;
-
-  BatchEncoder(Iterator<Holdout.Marked> batches, RowEncoder encoder, @Nullable FoldColumn folds) {
-    super(new Cursor(batches, false, readings(encoder, folds)));
+  /** The encoder is bound to the batches' columns. */
+  public BatchEncoder(RowEncoder encoder, @Nullable FoldColumn folds) {
     this.encoder = encoder;
-    this.folds = folds;
-    width = encoder.width();
-    List<Feature> features = encoder.preparation.features();
-    starts = new int[features.size()];
-    numeric = new boolean[starts.length];
-    for (int f = 0; f < starts.length; f++) {
-      starts[f] = f == 0 ? 0 : starts[f - 1] + features.get(f - 1).width();
-      numeric[f] = features.get(f) instanceof Feature.Numeric;
-    }
-    allNumeric = features.stream().allMatch(Feature.Numeric.class::isInstance);
-    hasVectors = features.stream().anyMatch(Feature.Sequence.class::isInstance);
-  }
-
-  /** The features, the label, and any weight, offset and fold, in this order. */
-  private static List<Cursor.Reading> readings(RowEncoder encoder, @Nullable FoldColumn folds) {
-    List<Cursor.Reading> readings = new ArrayList<>();
-    for (Feature feature : encoder.preparation.features()) {
-      int index = readings.size();
+    features = encoder.preparation.features();
+    for (Feature feature : features) {
+      int index = inputs.size();
       Cells cells = encoder.inputs.get(index);
-      boolean levels = feature instanceof Feature.Categorical || feature instanceof Feature.Hashed;
-      readings.add(
-          levels
-              ? new Cursor.Reading(cells.position(), cell -> encoder.termOf(index, cell))
-              : numbers(cells));
+      inputs.add(
+          new Reading(
+              cells, hasLevels(feature) ? cell -> encoder.termOf(index, cell) : cells::numberOf));
     }
-    readings.add(new Cursor.Reading(requireNonNull(encoder.label).position(), encoder::labelOf));
-    Stream.of(encoder.weight, encoder.offset)
-        .filter(Objects::nonNull)
-        .forEach(cells -> readings.add(numbers(cells)));
-    if (folds != null) {
-      readings.add(new Cursor.Reading(folds.cells().position(), folds::of));
-    }
-    return readings;
+    label = Optional.ofNullable(encoder.label).map(cells -> new Reading(cells, encoder::labelOf));
+    weight = Optional.ofNullable(encoder.weight).map(cells -> new Reading(cells, cells::numberOf));
+    offset = Optional.ofNullable(encoder.offset).map(cells -> new Reading(cells, cells::numberOf));
+    fold = Optional.ofNullable(folds).map(column -> new Reading(column.cells(), column::of));
   }
 
-  private static Cursor.Reading numbers(Cells cells) {
-    return new Cursor.Reading(cells.position(), cells::numberOf);
+  static boolean hasLevels(Feature feature) {
+    return feature instanceof Feature.Categorical || feature instanceof Feature.Hashed;
   }
 
-  @Override
-  protected void pack(Cursor cursor) {
-    if (hasVectors || !cursor.isWhole()) {
-      packIrregular(cursor.row());
-      return;
-    }
-    double[] numbers = cursor.numbers();
-    int at = cursor.at() + starts.length;
-    double label = numbers[at++];
-    double weight = encoder.weight == null ? 1 : numbers[at++];
-    double offset = encoder.offset == null ? 0 : numbers[at++];
-    int fold = folds == null ? 0 : (int) numbers[at];
-    if (fold >= 0 && counts(weight)) {
-      BlockBuilder builder = builder(width);
-      // A block's first row decides whether it is dense, by its zeros.
-      boolean dense = allNumeric && builder.rows() > 0 && builder.takesDense();
-      builder.add(
-          dense ? view.dense(numbers, cursor.at(), width) : terms(numbers, cursor.at()),
-          label,
-          weight,
-          offset);
-      builder.assignFold(fold);
-    }
+  private void enter(Batch batch) {
+    dictionaries.enter(batch);
+    inputs.forEach(reading -> reading.enter(batch));
+    Stream.of(label, weight, offset, fold)
+        .flatMap(Optional::stream)
+        .forEach(reading -> reading.enter(batch));
   }
 
-  private RowView terms(double[] numbers, int at) {
-    encoded.clear(width);
-    for (int f = 0; f < starts.length; f++) {
-      double number = numbers[at + f];
-      if (numeric[f]) {
-        encoded.add(starts[f], number);
-      } else if (number >= 0) {
-        encoded.add(starts[f] + (int) number, 1);
+  /** The rows that are not held out, have all that a fit needs, and have a weight above zero. */
+  public Block examples(Batch.Marked marked) {
+    enter(marked.batch());
+    BitSet rows = marked.rows(false);
+    Stream.of(label, weight)
+        .flatMap(Optional::stream)
+        .forEach(reading -> rows.andNot(reading.where(Double::isNaN)));
+    fold.ifPresent(reading -> rows.andNot(reading.where(number -> number < 0)));
+    Block block = encode(rows).block;
+    return weight.isEmpty()
+        ? block
+        : block.view(Vec.indicesWhere(block.rows(), i -> BlockPacker.counts(block.weight(i))));
+  }
+
+  /** These rows of the next batch, for scoring. */
+  public Encoded encode(Batch batch, BitSet rows) {
+    enter(batch);
+    weight.ifPresent(
+        reading ->
+            within(rows, reading.where(Double::isNaN)).stream()
+                .forEach(i -> requireNonNull(encoder.weight).requireNumber(dictionaries.row(i))));
+    return encode(rows);
+  }
+
+  private static BitSet within(BitSet rows, BitSet found) {
+    found.and(rows);
+    return found;
+  }
+
+  private Encoded encode(BitSet wanted) {
+    if (features.stream().anyMatch(Feature.Sequence.class::isInstance)) {
+      return rowByRow(wanted);
+    }
+    BitSet irregular = offset.map(reading -> reading.where(Double::isNaN)).orElseGet(BitSet::new);
+    for (int f = 0; f < inputs.size(); f++) {
+      irregular.or(
+          inputs
+              .get(f)
+              .where(hasLevels(features.get(f)) ? term -> term == RowEncoder.GAP : Double::isNaN));
+    }
+    BitSet kept = (BitSet) wanted.clone();
+    long filled = 0;
+    for (int i : indices(within(wanted, irregular))) {
+      kept.set(i, encoder.encode(dictionaries.row(i), encoded));
+      filled += kept.get(i) ? encoded.filledCells() : 0;
+    }
+    int[] rows = indices(kept);
+    List<StoredColumn> stored = new ArrayList<>();
+    Map<String, Long> unseen = new HashMap<>();
+    for (int f = 0, start = 0; f < inputs.size(); start += features.get(f++).width()) {
+      Feature feature = features.get(f);
+      if (feature instanceof Feature.Numeric numeric) {
+        stored.add(inputs.get(f).asNumbers(start, rows, numeric.mean()));
+        continue;
+      }
+      long strangers =
+          within(kept, inputs.get(f).where(term -> term == RowEncoder.UNSEEN)).cardinality();
+      if (strangers > 0) {
+        unseen.put(feature.column(), strangers);
+      }
+      if (feature.width() > 0) {
+        stored.add(inputs.get(f).asLevels(start, feature.width(), rows, encoder.standIn(f)));
       }
     }
-    return encoded.features();
+    return new Encoded(
+        new ColumnBlock(encoder.width(), stored, targets(rows)), rows, filled, unseen);
   }
 
-  private void packIrregular(Row row) {
-    int fold = folds == null ? 0 : folds.of(folds.cells().raw(row));
-    if (fold >= 0 && encoder.encodeExample(row, encoded)) {
-      builder(width)
-          .add(encoded.features(), encoder.label(row), encoder.weight(row), encoded.offset());
-      builder(width).assignFold(fold);
+  private static int[] indices(BitSet rows) {
+    int[] indices = new int[rows.cardinality()];
+    for (int from = rows.nextSetBit(0), at = 0; from >= 0; from = rows.nextSetBit(from)) {
+      for (int end = rows.nextClearBit(from); from < end; from++) {
+        indices[at++] = from;
+      }
     }
+    return indices;
+  }
+
+  private Encoded rowByRow(BitSet wanted) {
+    BlockBuilder builder = new BlockBuilder(encoder.width(), wanted.cardinality());
+    BitSet kept = new BitSet();
+    Map<String, Long> unseen = new HashMap<>();
+    long filled = 0;
+    for (int i : indices(wanted)) {
+      if (encoder.encode(dictionaries.row(i), encoded)) {
+        kept.set(i);
+        builder.add(encoded.features(), 0, 1, 0);
+        filled += encoded.filledCells();
+        encoded.unseenIn().forEach(column -> unseen.merge(column, 1L, Long::sum));
+      }
+    }
+    int[] rows = indices(kept);
+    return new Encoded(builder.build().with(targets(rows)), rows, filled, unseen);
+  }
+
+  private Block.Targets targets(int[] rows) {
+    return new Block.Targets(
+        label
+            .map(reading -> reading.numbers(rows))
+            .orElseGet(() -> Vec.filled(rows.length, Double.NaN)),
+        unlessAll(1, weight, rows),
+        unlessAll(0, offset, rows),
+        unlessAll(0, fold, rows));
+  }
+
+  private static double @Nullable [] unlessAll(double usual, Optional<Reading> column, int[] rows) {
+    return column
+        .map(reading -> reading.numbers(rows))
+        .filter(numbers -> Arrays.stream(numbers).anyMatch(number -> number != usual))
+        .orElse(null);
   }
 }

@@ -1,7 +1,12 @@
-package proxfit.internal.table;
+package proxfit.internal.terms;
 
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.columns.Missing;
+import proxfit.internal.loss.Loss;
+import proxfit.internal.loss.Losses;
+import proxfit.internal.plan.FitPlan;
 import proxfit.internal.plan.Objective;
 
 /**
@@ -22,10 +27,24 @@ public record ColumnRequest(
     List<String> hashed,
     Missing missing,
     List<String> missingWords,
-    Objective objective) {
+    Objective objective,
+    FitPlan.Purpose purpose) {
   /** The label of a problem that has none: a column of zeros. */
   public static final String NO_LABEL = "(no label)";
 
   public static final List<String> MISSING_WORDS =
       List.of("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "?");
+
+  /** The loss that was given, or one of the kind that the caller takes. */
+  Optional<Loss> loss() {
+    return objective
+        .loss()
+        .or(
+            () ->
+                switch (purpose) {
+                  case REGRESSION -> Optional.of(Losses.parse("squared"));
+                  case CLASSIFICATION -> Optional.of(Losses.parse("softmax"));
+                  case EITHER -> Optional.empty();
+                });
+  }
 }

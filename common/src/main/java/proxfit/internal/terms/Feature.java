@@ -1,4 +1,4 @@
-package proxfit.internal.table;
+package proxfit.internal.terms;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

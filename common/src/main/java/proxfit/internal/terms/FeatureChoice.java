@@ -1,12 +1,17 @@
-package proxfit.internal.table;
+package proxfit.internal.terms;
 
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Collectors;
 import proxfit.UnusableDataException;
-import proxfit.internal.io.Text;
+import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.ColumnProfile;
+import proxfit.internal.columns.Missing;
+import proxfit.internal.columns.Subject;
+import proxfit.internal.columns.Wording;
 import proxfit.internal.kernel.Vec;
+import proxfit.internal.text.Text;
 
 /** Decides how one column becomes terms, from what a scan saw in it. */
 record FeatureChoice(ColumnRoles roles, ColumnRequest request, List<String> notes) {
@@ -32,13 +37,16 @@ record FeatureChoice(ColumnRoles roles, ColumnRequest request, List<String> note
     }
     if (column.tooManyLevels) {
       throw new UnusableDataException(
-          "The column %s has over %s, which is the limit; use --hash for it."
-              .formatted(cells.quotedName(), Text.count(ColumnRoles.MAX_LEVELS, "level")));
+          "The column %s has over %s, which is the limit; use %s for it."
+              .formatted(
+                  cells.quotedName(),
+                  Text.count(Subject.MAX_LEVELS, "level"),
+                  cells.wording().of(Wording.Option.HASH)));
     }
     if (column.levels.isEmpty()) {
       throw new UnusableDataException(
-          "The column %s has no value in the rows to fit; leave it out with --exclude."
-              .formatted(cells.quotedName()));
+          "The column %s has no value in the rows to fit; %s."
+              .formatted(cells.quotedName(), cells.wording().leaveOut()));
     }
     List<String> levels =
         column.levels.keySet().stream()

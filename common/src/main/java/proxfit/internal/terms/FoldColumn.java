@@ -1,4 +1,4 @@
-package proxfit.internal.table;
+package proxfit.internal.terms;
 
 import java.io.Serializable;
 import java.util.Collections;
@@ -6,6 +6,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
+import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.ColumnProfile;
 import proxfit.internal.data.BlockPacker;
 
 /** A column whose every level is one fold of a cross-validation. */

@@ -1,4 +1,4 @@
-package proxfit.internal.table;
+package proxfit.internal.terms;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -6,7 +6,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import proxfit.internal.io.Text;
+import proxfit.internal.text.Text;
 
 /** Orders levels as a person would: "<5", "5-9", "15-19", "65+". */
 final class LevelOrder {

@@ -1,4 +1,4 @@
-package proxfit.internal.table;
+package proxfit.internal.terms;
 
 import java.io.Serializable;
 import java.util.AbstractList;
@@ -8,8 +8,16 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
 import java.util.stream.Stream;
-import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
+import proxfit.FitSettings;
+import proxfit.InvalidSettingsException;
+import proxfit.Setting;
+import proxfit.internal.columns.ColumnNames;
+import proxfit.internal.columns.Missing;
+import proxfit.internal.columns.Schema;
+import proxfit.internal.plan.Objective;
+import proxfit.internal.plan.Settings;
+import proxfit.internal.predictor.ProblemKind;
 
 /** All that turns a table's rows into a model's input. This record is part of the saved format. */
 public record Preparation(
@@ -61,7 +69,7 @@ public record Preparation(
   /**
    * The constraints that put each reference level, whose effect is zero, at the start of an order.
    */
-  public Stream<String> orderFromReferences() {
+  private Stream<String> orderFromReferences() {
     return features.stream()
         .filter(
             feature ->
@@ -71,15 +79,46 @@ public record Preparation(
         .map(feature -> "bounds:`" + feature.term(0).replace("`", "``") + "`=0,inf");
   }
 
+  /** The loss that suits the label. */
+  public String usualLoss() {
+    int classes = target.classes().size();
+    return classes == 0 ? "squared" : classes == 2 ? "logistic" : "softmax";
+  }
+
+  /**
+   * The settings of this objective with what the columns decide: the loss, the ids of rows, and
+   * where an order starts.
+   */
+  public FitSettings completing(FitSettings given, Objective objective) {
+    Stream<String> orders =
+        objective.constraints().isOrdered() ? orderFromReferences() : Stream.empty();
+    FitSettings settings =
+        Settings.withMore(given, orders)
+            .with(Setting.LOSS, objective.loss().isPresent() ? objective.lossName() : usualLoss());
+    return objective.has(ProblemKind.Trait.IDS)
+        ? settings.with(Setting.PROBLEM, objective.kind().withRowIds(features.get(0).width()))
+        : settings;
+  }
+
   public Preparation withMissing(Missing policy) {
+    if (policy == Missing.MEAN
+        && features.stream()
+            .anyMatch(
+                feature ->
+                    feature instanceof Feature.Sequence sequence
+                        && sequence.means().length < sequence.width())) {
+      throw new InvalidSettingsException(
+          "The model keeps means for a vector column only if its fit filled missing values with"
+              + " them.");
+    }
     return new Preparation(target, features, weight, offset, policy, missingWords);
   }
 
   /** The columns of this schema that scoring reads. */
-  public List<String> inputColumns(StructType schema) {
-    ColumnNames names = new ColumnNames(schema);
+  public List<String> inputColumns(Schema schema) {
+    ColumnNames names = new ColumnNames(schema.names());
     return Stream.concat(features.stream().map(Feature::column), Stream.ofNullable(offset))
-        .map(name -> schema.fields()[names.needed(name)].name())
+        .map(name -> schema.fields().get(names.needed(name)).name())
         .distinct()
         .toList();
   }

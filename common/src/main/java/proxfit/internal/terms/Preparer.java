@@ -1,25 +1,30 @@
-package proxfit.internal.table;
+package proxfit.internal.terms;
 
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import org.apache.spark.api.java.JavaRDD;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.UnusableDataException;
-import proxfit.internal.data.Block;
-import proxfit.internal.io.Table;
-import proxfit.internal.io.Text;
+import proxfit.internal.columns.ColumnsInUse;
+import proxfit.internal.columns.Missing;
+import proxfit.internal.columns.Profile;
+import proxfit.internal.columns.Schema;
+import proxfit.internal.columns.Subject;
+import proxfit.internal.columns.Wording;
 import proxfit.internal.pass.Problem;
 import proxfit.internal.predictor.ProblemKind;
+import proxfit.internal.text.Text;
 
 /** Decides, from one scan, how each column is to be encoded. */
 public final class Preparer {
-  private final Scan scan;
+  /** The columns to scan. */
+  public final ColumnsInUse columns;
+
   private final ColumnRequest request;
   private final ColumnRoles roles;
-  private final List<Profile.Subject> subjects;
+  private final List<Subject> subjects;
   private final List<String> notes;
 
   /**
@@ -29,46 +34,28 @@ public final class Preparer {
    */
   public record Prepared(
       Preparation preparation,
-      CachedColumns columns,
       long rows,
       long dropped,
       long heldOut,
       long filledCells,
       List<String> notes,
       @Nullable FoldColumn folds) {
-    /** The rows to fit. */
-    public JavaRDD<Block> blocks() {
-      return columns.blocks(preparation, folds);
+    /** The rows to fit, with any whose weight is zero. */
+    public long fitted() {
+      return rows - dropped - heldOut;
     }
   }
 
   /** Checks the request against the schema, and reads no rows. */
-  public Preparer(Table table, ColumnRequest request) {
-
+  public Preparer(Schema schema, ColumnRequest request) {
     this.request = request;
-    roles = new ColumnRoles(table, request);
-    scan = new Scan(table, roles.subjects);
-    subjects = scan.subjects;
+    roles = new ColumnRoles(schema, request);
+    columns = ColumnsInUse.of(schema, roles.subjects);
+    subjects = columns.subjects();
     notes = new ArrayList<>(roles.notes);
   }
 
-  /** The caller closes the result's columns. */
-  public Prepared prepare(Holdout holdout) {
-    CachedColumns columns = new CachedColumns(scan, holdout);
-    boolean prepared = false;
-    try {
-      Prepared result = prepare(columns);
-      prepared = true;
-      return result;
-    } finally {
-      if (!prepared) {
-        columns.close();
-      }
-    }
-  }
-
-  private Prepared prepare(CachedColumns columns) {
-    Profile profile = Profile.scan(columns.marked, subjects, request.missing());
+  public Prepared prepare(Profile profile) {
     requireRows(profile);
     int first = subjects.size() - roles.features.size();
     int numericRoles = first - (request.fold() == null ? 0 : 1);
@@ -78,7 +65,7 @@ public final class Preparer {
     List<Feature> encoded = features(profile, first);
     Preparation preparation =
         new Preparation(
-            Target.of(subjects.get(0).cells(), profile.columns.get(0), request.objective().loss()),
+            Target.of(subjects.get(0).cells(), profile.columns.get(0), request.loss()),
             encoded,
             request.weight() == null ? null : subjects.get(1).cells().name(),
             request.offset() == null ? null : subjects.get(numericRoles - 1).cells().name(),
@@ -95,7 +82,6 @@ public final class Preparer {
     }
     return new Prepared(
         preparation,
-        columns,
         profile.rows,
         profile.dropped,
         profile.heldOut,
@@ -105,6 +91,7 @@ public final class Preparer {
   }
 
   private void requireRows(Profile profile) {
+    Wording wording = columns.schema().wording();
     if (profile.rows == 0) {
       throw new UnusableDataException("The table has no rows.");
     }
@@ -114,19 +101,24 @@ public final class Preparer {
             "The column %s has no value in any of its %s"
                     .formatted(
                         subjects.get(c).cells().quotedName(), Text.count(profile.rows, "row"))
-                + (subjects.get(c).essential() ? "." : "; leave it out with --exclude."));
+                + (subjects.get(c).role().essential ? "." : "; " + wording.leaveOut() + "."));
       }
     }
     if (request.missing() == Missing.ERROR) {
       profile.requireComplete(
           subjects,
           column ->
-              "give --missing drop or --missing mean"
-                  + Suspicions.aboutMissingWord(column).map(offer -> ", or, " + offer).orElse(""));
+              "give %s or %s"
+                      .formatted(
+                          wording.of(Wording.Option.MISSING, "drop"),
+                          wording.of(Wording.Option.MISSING, "mean"))
+                  + Suspicions.aboutMissingWord(column, wording)
+                      .map(offer -> ", or, " + offer)
+                      .orElse(""));
     }
     for (int c = 0; c < subjects.size(); c++) {
       String name = subjects.get(c).cells().quotedName();
-      Suspicions.aboutMissingWord(profile.columns.get(c))
+      Suspicions.aboutMissingWord(profile.columns.get(c), wording)
           .ifPresent(
               offer ->
                   notes.add("Warning: the column " + name + " has missing cells; " + offer + "."));
@@ -181,7 +173,7 @@ public final class Preparer {
           index
               < Math.min(
                   feature.width(),
-                  feature instanceof Feature.Categorical ? ColumnRoles.MAX_LEVELS : 10_000);
+                  feature instanceof Feature.Categorical ? Subject.MAX_LEVELS : 10_000);
           index++) {
         if (!seen.add(feature.term(index))) {
           throw new UnusableDataException(

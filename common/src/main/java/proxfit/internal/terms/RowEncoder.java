@@ -1,4 +1,4 @@
-package proxfit.internal.table;
+package proxfit.internal.terms;
 
 import static java.util.Objects.requireNonNull;
 
@@ -12,20 +12,30 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
-import org.apache.spark.ml.linalg.Vector;
-import org.apache.spark.ml.linalg.Vectors;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
-import proxfit.internal.data.BlockPacker;
+import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.ColumnNames;
+import proxfit.internal.columns.Entries;
+import proxfit.internal.columns.Missing;
+import proxfit.internal.columns.RowCells;
+import proxfit.internal.columns.Schema;
+import proxfit.internal.columns.Subject;
 import proxfit.internal.data.RowView;
-import proxfit.internal.io.Text;
-import proxfit.internal.spark.Frames;
+import proxfit.internal.text.Text;
 
 /** A preparation bound to one schema. It holds no state, so threads may share it. */
 public final class RowEncoder implements Serializable {
   private static final long serialVersionUID = 1L;
+
+  /**
+   * What {@link #termOf} gives for a reference level, for one that the fit never saw, and for a
+   * missing cell.
+   */
+  static final int NO_TERM = -1;
+
+  static final int UNSEEN = -2;
+  static final int GAP = -3;
 
   /** One encoded row, for reuse. */
   public static final class Encoded {
@@ -61,10 +71,11 @@ public final class RowEncoder implements Serializable {
           : view.sparse(indices, 0, values, 0, length);
     }
 
-    public Vector vector() {
-      return length == width
-          ? Vectors.dense(Arrays.copyOf(values, width))
-          : Vectors.sparse(width, Arrays.copyOf(indices, length), Arrays.copyOf(values, length));
+    public Entries vector() {
+      return new Entries(
+          width,
+          length == width ? null : Arrays.copyOf(indices, length),
+          Arrays.copyOf(values, length));
     }
 
     public double offset() {
@@ -91,10 +102,10 @@ public final class RowEncoder implements Serializable {
   private final Map<Object, Integer> classNumbers = new HashMap<>();
 
   /** The label and the weight are bound if the schema has them. */
-  public RowEncoder(Preparation preparation, StructType schema) {
+  public RowEncoder(Preparation preparation, Schema schema) {
     this.preparation = preparation;
     width = preparation.width();
-    ColumnNames names = new ColumnNames(schema);
+    ColumnNames names = new ColumnNames(schema.names());
     IntFunction<Cells> cells = position -> new Cells(schema, position, preparation.missingWords());
     inputs =
         preparation.features().stream()
@@ -141,7 +152,7 @@ public final class RowEncoder implements Serializable {
     if (feature instanceof Feature.Categorical categorical) {
       categorical.levels().forEach(level -> positions.put(level, positions.size()));
       if (categorical.reference() != null) {
-        positions.put(categorical.reference(), -1);
+        positions.put(categorical.reference(), NO_TERM);
       }
     }
     return positions;
@@ -156,17 +167,13 @@ public final class RowEncoder implements Serializable {
   }
 
   /** The label, or its class's number. NaN if it is missing, or is no number or known class. */
-  public double label(Row row) {
-    return label == null ? Double.NaN : labelOf(label.raw(row));
-  }
-
   double labelOf(@Nullable Object cell) {
     Object value = label == null ? null : label.valueOf(cell);
     if (label == null || value == null) {
       return Double.NaN;
     }
     if (!preparation.target().hasClasses()) {
-      return finite(label.number(value));
+      return label.number(value);
     }
     Integer number =
         classNumbers.get(
@@ -176,31 +183,10 @@ public final class RowEncoder implements Serializable {
     return number == null ? Double.NaN : number;
   }
 
-  /** NaN if it is missing. */
-  public double weight(Row row) {
-    return weight == null ? 1 : number(weight, row);
-  }
-
-  private static double finite(double value) {
-    return Double.isFinite(value) ? value : Double.NaN;
-  }
-
-  /** NaN if the cell is missing. */
-  static double number(Cells cells, Row row) {
-    Object value = cells.value(row);
-    double number = value == null ? 0 : cells.number(value);
-    if (Double.isNaN(number)) {
-      throw new UnusableDataException(
-          "The column %s should hold numbers, but has %s."
-              .formatted(cells.quotedName(), cells.example(row)));
-    }
-    return value == null ? Double.NaN : finite(number);
-  }
-
   /** Returns false if the row has a missing cell and is to be dropped. */
-  public boolean encode(Row row, Encoded out) {
+  public boolean encode(RowCells row, Encoded out) {
     out.clear(width);
-    out.offset = offset == null ? 0 : number(offset, row);
+    out.offset = offset == null ? 0 : offset.requireNumber(row);
     if (Double.isNaN(out.offset)) {
       return refuseOrDrop(requireNonNull(offset), row);
     }
@@ -217,7 +203,7 @@ public final class RowEncoder implements Serializable {
     return true;
   }
 
-  private boolean refuseOrDrop(Cells cells, Row row) {
+  private boolean refuseOrDrop(Cells cells, RowCells row) {
     if (preparation.missing() == Missing.ERROR) {
       throw new UnusableDataException(
           "The column %s has a missing, NaN or infinite value: %s."
@@ -227,49 +213,38 @@ public final class RowEncoder implements Serializable {
   }
 
   /** Writes one feature, with a stand-in if it is missing. Returns whether it was there. */
-  private boolean encode(int index, Row row, int start, Encoded out) {
+  private boolean encode(int index, RowCells row, int start, Encoded out) {
     Feature feature = preparation.features().get(index);
     Cells cells = inputs.get(index);
     if (feature instanceof Feature.Numeric numeric) {
-      double number = number(cells, row);
+      double number = cells.requireNumber(row);
       out.add(start, Double.isNaN(number) ? numeric.mean() : number);
       return !Double.isNaN(number);
     }
-    Object value = cells.value(row);
     if (feature instanceof Feature.Sequence sequence) {
+      Object value = cells.value(row);
       return encode(
           sequence,
           cells,
-          value == null ? Vectors.dense(sequence.means()) : (Vector) value,
+          value == null ? Entries.dense(sequence.means()) : (Entries) value,
           value == null,
           start,
           out);
     }
-    if (feature instanceof Feature.Categorical categorical) {
-      Map<String, Integer> positions = levelPositions.get(index);
-      value =
-          value == null
-                  && cells.valueOrCode(cells.raw(row)) instanceof String code
-                  && positions.containsKey(code)
-              ? code
-              : value;
-      Integer position =
-          positions.get(value == null ? categorical.mostCommon() : Cells.level(value));
-      if (position == null) {
-        out.unseenIn.add(feature.column());
-      } else if (position >= 0) {
-        out.add(start + position, 1);
-      }
-    } else if (value != null) {
-      out.add(start + ((Feature.Hashed) feature).bucket(Cells.level(value)), 1);
+    int found = termOf(index, cells.raw(row));
+    int term = found == GAP ? standIn(index) : found;
+    if (term == UNSEEN) {
+      out.unseenIn.add(feature.column());
+    } else if (term >= 0) {
+      out.add(start + term, 1);
     }
-    return value != null;
+    return found != GAP;
   }
 
   private static boolean encode(
       Feature.Sequence sequence,
       Cells cells,
-      Vector vector,
+      Entries vector,
       boolean standIn,
       int start,
       Encoded out) {
@@ -278,7 +253,7 @@ public final class RowEncoder implements Serializable {
           "The column %s has %s values in a row, but the model was fitted on %s."
               .formatted(cells.quotedName(), vector.size(), sequence.width()));
     }
-    RowView entries = Frames.view(vector, out.view);
+    RowView entries = vector.view(out.view);
     int skipped = cells.hasFileIndices() && !standIn ? Math.max(0, sequence.firstIndex()) : 0;
     boolean complete = !standIn;
     for (int e = 0; e < entries.length(); e++) {
@@ -302,27 +277,54 @@ public final class RowEncoder implements Serializable {
   }
 
   /**
-   * The term of a cell among its feature's: −1 for none, and NaN for any cell that is irregular.
+   * The term of a category's cell among that feature's, or a negative number that says why it has
+   * none.
    */
-  double termOf(int index, @Nullable Object cell) {
-    Object value = inputs.get(index).valueOf(cell);
+  int termOf(int index, @Nullable Object cell) {
+    Map<String, Integer> positions = levelPositions.get(index);
+    // Most cells are spelt as their level is.
+    Integer position = cell instanceof String text ? positions.get(text) : null;
+    if (position != null) {
+      return position;
+    }
+    Cells cells = inputs.get(index);
+    Object value = cells.valueOf(cell);
     if (value == null) {
-      return Double.NaN;
+      return cells.valueOrCode(cell) instanceof String code
+          ? positions.getOrDefault(code, GAP)
+          : GAP;
     }
-    if (preparation.features().get(index) instanceof Feature.Hashed hashed) {
-      return hashed.bucket(Cells.level(value));
-    }
-    Integer position = levelPositions.get(index).get(Cells.level(value));
-    return position == null ? Double.NaN : position;
+    return preparation.features().get(index) instanceof Feature.Hashed hashed
+        ? hashed.bucket(Cells.level(value))
+        : positions.getOrDefault(Cells.level(value), UNSEEN);
   }
 
-  /** Encodes a row, and returns whether it has all that a fit needs, and a weight above zero. */
-  public boolean encodeExample(Row row, Encoded out) {
-    double rowLabel = label(row);
-    double rowWeight = weight(row);
-    return !Double.isNaN(rowLabel)
-        && !Double.isNaN(rowWeight)
-        && encode(row, out)
-        && BlockPacker.counts(rowWeight);
+  /** The term of a category's missing cell. */
+  int standIn(int index) {
+    return preparation.features().get(index) instanceof Feature.Categorical levels
+        ? levelPositions.get(index).getOrDefault(levels.mostCommon(), NO_TERM)
+        : NO_TERM;
+  }
+
+  /**
+   * The columns that scoring reads: the features, any offset, and the label and weight if there are
+   * some.
+   */
+  public List<Subject> subjects() {
+    List<Subject> subjects = new ArrayList<>();
+    for (int f = 0; f < inputs.size(); f++) {
+      Feature feature = preparation.features().get(f);
+      boolean levels = BatchEncoder.hasLevels(feature);
+      subjects.add(new Subject(inputs.get(f), levels ? Subject.Role.CODE : Subject.Role.NUMBER));
+    }
+    Stream.of(offset, weight)
+        .filter(Objects::nonNull)
+        .forEach(cells -> subjects.add(new Subject(cells, Subject.Role.AMOUNT)));
+    if (label != null) {
+      subjects.add(
+          new Subject(
+              label, preparation.target().hasClasses() ? Subject.Role.CODE : Subject.Role.AMOUNT));
+    }
+    return subjects;
   }
 }

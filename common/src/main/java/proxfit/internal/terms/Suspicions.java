@@ -1,4 +1,4 @@
-package proxfit.internal.table;
+package proxfit.internal.terms;
 
 import java.util.HashMap;
 import java.util.List;
@@ -7,12 +7,15 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.apache.spark.sql.types.StructField;
-import org.apache.spark.sql.types.StructType;
 import proxfit.UnusableDataException;
-import proxfit.internal.io.Decimal;
-import proxfit.internal.io.Table;
-import proxfit.internal.io.Text;
+import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.ColumnProfile;
+import proxfit.internal.columns.Marks;
+import proxfit.internal.columns.Schema;
+import proxfit.internal.columns.Subject;
+import proxfit.internal.columns.Wording;
+import proxfit.internal.text.Decimal;
+import proxfit.internal.text.Text;
 
 /** Tells columns that are not what they seem, by their names and profiles. */
 final class Suspicions {
@@ -52,15 +55,14 @@ final class Suspicions {
   private Suspicions() {}
 
   /** Why the column is no feature unless it is asked for. */
-  static Optional<String> reasonToLeaveOut(StructType schema, int position) {
-    StructField field = schema.fields()[position];
+  static Optional<String> reasonToLeaveOut(Schema schema, int position) {
+    Schema.Field field = schema.fields().get(position);
     // Spark calls a first column with no name _c0, and the next _c1 only if there is no header.
     boolean index =
         INDEX.matcher(field.name()).matches()
-            || (field.name().equals("_c0") && !List.of(schema.fieldNames()).contains("_c1"));
-    return field.metadata().contains(Table.LEFT_OUT)
-        ? Optional.of(field.metadata().getString(Table.LEFT_OUT))
-        : Optional.of("only identifies rows").filter(reason -> index);
+            || (field.name().equals("_c0") && !schema.names().contains("_c1"));
+    return Optional.ofNullable(field.marks().get(Marks.LEFT_OUT))
+        .or(() -> Optional.of("only identifies rows").filter(reason -> index));
   }
 
   static Optional<String> aboutCounter(Cells cells, ColumnProfile column) {
@@ -74,12 +76,12 @@ final class Suspicions {
   }
 
   /** For a column of text in which a word such as NA counts as missing. */
-  static Optional<String> aboutMissingWord(ColumnProfile column) {
+  static Optional<String> aboutMissingWord(ColumnProfile column, Wording wording) {
     return column.missingWord.isEmpty() || column.words <= column.numbers
         ? Optional.empty()
         : Optional.of(
-            "if %s is a level, give --na '' or the words that do mean missing"
-                .formatted(Text.quote(column.missingWord)));
+            "if %s is a level, give %s or the words that do mean missing"
+                .formatted(Text.quote(column.missingWord), wording.noMissingWords()));
   }
 
   static void requireNumbers(Cells cells, ColumnProfile column) {
@@ -98,9 +100,12 @@ final class Suspicions {
                 cells.quotedName(),
                 Text.count(column.words, "other value"),
                 Text.quote(column.wordExample),
-                marks
+                marks && cells.wording() == Wording.FLAGS
                     ? "; give --decimal point or --decimal comma."
-                    : "; mend that, or name a word for missing with --na" + otherRemedy + "."));
+                    : "; mend that, or name a word for missing with "
+                        + cells.wording().of(Wording.Option.MISSING_WORDS)
+                        + otherRemedy
+                        + "."));
   }
 
   /** Whether the words stand for missing numbers, however many cells they fill. */
@@ -135,11 +140,15 @@ final class Suspicions {
 
   static void refuseUnlikelyCategories(Cells cells, ColumnProfile column) {
     if (column.numbers >= column.words || marksMissingNumbers(column)) {
-      throw strayWords(cells, column, ", or give --categorical if they are all categories");
+      throw strayWords(
+          cells,
+          column,
+          ", or give %s if they are all categories"
+              .formatted(cells.wording().of(Wording.Option.CATEGORICAL)));
     }
     boolean unique =
         column.tooManyLevels
-            || (column.levels.size() > ColumnRoles.IMPLICIT_LEVELS
+            || (column.levels.size() > Subject.IMPLICIT_LEVELS
                 && ROWS_PER_LEVEL * column.levels.size() > column.summed)
             || (column.levels.size() >= 20 && 2L * column.levels.size() > column.summed)
             || (column.summed >= 8 && column.levels.size() == column.summed);
@@ -148,9 +157,14 @@ final class Suspicions {
     Optional<String> kind = otherKind(column).or(() -> Optional.of(ids).filter(any -> unique));
     if (kind.isPresent()) {
       throw new UnusableDataException(
-          ("The column %s looks like %s, such as %s; make plain numbers of it, leave it out with"
-                  + " --exclude, or ask for categories with --categorical or --hash.")
-              .formatted(cells.quotedName(), kind.get(), Text.quote(column.wordExample)));
+          "The column %s looks like %s, such as %s; make plain numbers of it, %s, or ask for categories with %s or %s."
+              .formatted(
+                  cells.quotedName(),
+                  kind.get(),
+                  Text.quote(column.wordExample),
+                  cells.wording().leaveOut(),
+                  cells.wording().of(Wording.Option.CATEGORICAL),
+                  cells.wording().of(Wording.Option.HASH)));
     }
   }
 

@@ -1,4 +1,4 @@
-package proxfit.internal.table;
+package proxfit.internal.terms;
 
 import java.io.Serializable;
 import java.util.Comparator;
@@ -8,13 +8,13 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
-import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DataTypes;
 import proxfit.UnusableDataException;
+import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.ColumnProfile;
 import proxfit.internal.data.LabelSummary;
-import proxfit.internal.io.Decimal;
-import proxfit.internal.io.Text;
 import proxfit.internal.loss.Loss;
+import proxfit.internal.text.Decimal;
+import proxfit.internal.text.Text;
 
 /**
  * The label. This record is part of the saved format.
@@ -131,14 +131,6 @@ public record Target(String column, Type type, List<String> classes) implements 
               : Decimal.PLAIN.parse(spelling);
       case BOOLEAN -> Boolean.parseBoolean(spelling);
       case TEXT -> spelling;
-    };
-  }
-
-  public DataType predictionType() {
-    return switch (type) {
-      case NUMBER -> DataTypes.DoubleType;
-      case BOOLEAN -> DataTypes.BooleanType;
-      case TEXT -> DataTypes.StringType;
     };
   }
 }

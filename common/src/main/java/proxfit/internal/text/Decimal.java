@@ -1,4 +1,4 @@
-package proxfit.internal.io;
+package proxfit.internal.text;
 
 import com.fasterxml.jackson.core.io.NumberInput;
 import java.util.regex.Matcher;

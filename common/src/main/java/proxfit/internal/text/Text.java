@@ -1,4 +1,4 @@
-package proxfit.internal.io;
+package proxfit.internal.text;
 
 import java.util.List;
 import java.util.Locale;

@@ -13,21 +13,22 @@ import org.apache.spark.sql.SparkSession;
 import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.UnusableDataException;
+import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.ColumnNames;
 import proxfit.internal.data.NumberedNames;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
 import proxfit.internal.io.ReadOptions;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
-import proxfit.internal.io.Text;
 import proxfit.internal.plan.FitPlan;
 import proxfit.internal.predictor.Predictor;
 import proxfit.internal.predictor.ProblemKind;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.InOrder;
-import proxfit.internal.table.Cells;
-import proxfit.internal.table.ColumnNames;
-import proxfit.internal.table.Preparation;
+import proxfit.internal.spark.SparkCells;
+import proxfit.internal.terms.Preparation;
+import proxfit.internal.text.Text;
 
 /** coefficients.csv, as --init reads it. */
 final class CoefficientsFile {
@@ -44,18 +45,18 @@ final class CoefficientsFile {
     Table table =
         TableReader.read(
             spark, result ? Places.child(path, NAME).toString() : place, ReadOptions.DETECT);
-    ColumnNames names = new ColumnNames(table.schema());
+    ColumnNames names = new ColumnNames(table.columns().names());
     if (names.find("term").isEmpty() || names.find("estimate").isEmpty()) {
       throw new UnusableDataException(
           "--init needs a file with the columns term and estimate, which '" + place + "' is not.");
     }
     int termAt = names.find("term").orElseThrow();
-    Cells estimates = new Cells(table.schema(), names.find("estimate").orElseThrow(), List.of());
+    Cells estimates = new Cells(table.columns(), names.find("estimate").orElseThrow(), List.of());
     estimates.requireClearNumbers();
     Map<String, Map<String, Double>> byClass = new HashMap<>();
     for (Row row : InOrder.collect(table.rows())) {
       String term = Text.unguard(String.valueOf(row.get(termAt)));
-      Object value = estimates.value(row);
+      Object value = estimates.value(SparkCells.of(row));
       double estimate = value == null ? Double.NaN : estimates.number(value);
       String owner =
           names
@@ -69,7 +70,9 @@ final class CoefficientsFile {
                 .formatted(
                     Text.quote(term),
                     place,
-                    Double.isFinite(estimate) ? "two." : estimates.example(row) + "."));
+                    Double.isFinite(estimate)
+                        ? "two."
+                        : estimates.example(SparkCells.of(row)) + "."));
       }
     }
     return byClass;

@@ -4,9 +4,12 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
+import proxfit.internal.columns.Missing;
+import proxfit.internal.io.Format;
+import proxfit.internal.plan.FitPlan;
 import proxfit.internal.plan.Objective;
-import proxfit.internal.table.ColumnRequest;
-import proxfit.internal.table.Missing;
+import proxfit.internal.predictor.ProblemKind;
+import proxfit.internal.terms.ColumnRequest;
 
 /** The options that give a table's columns their roles. */
 final class ColumnOptions {
@@ -52,9 +55,12 @@ final class ColumnOptions {
       description = "a word for a missing value, instead of NA, N/A, NaN, null and ?; repeatable")
   List<String> missingWords = new ArrayList<>();
 
-  ColumnRequest request(@Nullable String foldColumn, Missing missing, Objective objective) {
+  ColumnRequest request(
+      Format format, @Nullable String foldColumn, Missing missing, Objective objective) {
+    boolean own =
+        label == null && format == Format.LIBSVM && !objective.has(ProblemKind.Trait.UNLABELLED);
     return new ColumnRequest(
-        label,
+        own ? "label" : label,
         weight,
         offset,
         foldColumn,
@@ -64,6 +70,7 @@ final class ColumnOptions {
         hashed,
         missing,
         missingWords.isEmpty() ? ColumnRequest.MISSING_WORDS : List.copyOf(missingWords),
-        objective);
+        objective,
+        FitPlan.Purpose.EITHER);
   }
 }

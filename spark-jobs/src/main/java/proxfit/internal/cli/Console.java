@@ -4,7 +4,8 @@ import java.io.PrintWriter;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 import proxfit.Progress;
-import proxfit.internal.io.Text;
+import proxfit.internal.model.Findings;
+import proxfit.internal.text.Text;
 
 /** Results go to standard output; progress, notes and warnings to standard error. */
 final class Console {
@@ -59,7 +60,7 @@ final class Console {
   }
 
   /** Warns of each kind of irregular row. */
-  void findings(TableModel.Findings findings) {
+  void findings(Findings findings) {
     findings.unseen.forEach(
         (column, count) ->
             warn(

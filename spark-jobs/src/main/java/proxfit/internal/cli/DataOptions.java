@@ -5,14 +5,14 @@ import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import proxfit.InvalidSettingsException;
-import proxfit.internal.io.Decimal;
+import proxfit.internal.columns.Missing;
 import proxfit.internal.io.Format;
 import proxfit.internal.io.ReadOptions;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
-import proxfit.internal.io.Text;
-import proxfit.internal.table.Missing;
 import proxfit.internal.table.Where;
+import proxfit.internal.text.Decimal;
+import proxfit.internal.text.Text;
 
 /** The options that say where a table is and how to read it. */
 final class DataOptions {

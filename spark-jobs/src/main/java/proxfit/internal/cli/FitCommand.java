@@ -15,7 +15,6 @@ import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.ml.PipelineModel;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -27,28 +26,33 @@ import picocli.CommandLine.Spec;
 import proxfit.DivergenceException;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
+import proxfit.internal.columns.Batch;
+import proxfit.internal.columns.ColumnsInUse;
+import proxfit.internal.columns.Wording;
 import proxfit.internal.data.Block;
+import proxfit.internal.data.Blocks;
 import proxfit.internal.fit.FittedModel;
-import proxfit.internal.fit.Fitter;
 import proxfit.internal.io.Checkpoint;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
 import proxfit.internal.io.Table;
-import proxfit.internal.io.Text;
+import proxfit.internal.model.Findings;
 import proxfit.internal.model.StageFiles;
+import proxfit.internal.model.TableScorer;
 import proxfit.internal.plan.FitPlan;
 import proxfit.internal.report.FitPage;
 import proxfit.internal.report.Tables;
 import proxfit.internal.round.Journal;
 import proxfit.internal.spark.Frames;
-import proxfit.internal.spark.SparkPartitions;
-import proxfit.internal.spark.Triples;
 import proxfit.internal.table.CachedColumns;
-import proxfit.internal.table.ColumnRequest;
 import proxfit.internal.table.Holdout;
-import proxfit.internal.table.Preparation;
-import proxfit.internal.table.Preparer;
-import proxfit.internal.table.RowEncoder;
+import proxfit.internal.table.Scan;
+import proxfit.internal.terms.BatchEncoder;
+import proxfit.internal.terms.ColumnRequest;
+import proxfit.internal.terms.Preparation;
+import proxfit.internal.terms.Preparer;
+import proxfit.internal.terms.RowEncoder;
+import proxfit.internal.text.Text;
 import proxfit.ml.TableEncoder;
 
 /** proxfit fit. */
@@ -189,7 +193,8 @@ final class FitCommand implements Callable<Integer> {
       @Nullable Checkpoint journal,
       Destination destination)
       throws IOException {
-    Preparer.Prepared prepared = source.prepared;
+    CachedColumns cached = source.columns;
+    Preparer.Prepared prepared = cached.prepared;
     Preparation preparation = prepared.preparation();
     FitPlan known = given.completed(source::completing);
     Table test = testData == null ? null : source.read(testData);
@@ -202,24 +207,13 @@ final class FitCommand implements Callable<Integer> {
             ? known
             : known.completed(
                 own -> CoefficientsFile.startFrom(start, preparation, known, console));
-    long rows = prepared.rows() - prepared.dropped() - prepared.heldOut();
+    long rows = prepared.fitted();
     console.stage(
         "Fitting " + Text.count(rows, "row") + " and " + Text.count(preparation.width(), "term"));
-    CachedColumns cached = prepared.columns();
-    JavaRDD<Block> blocks = prepared.blocks();
-    Fitter.Features terms = Fitter.Features.named(preparation.terms());
+
     Journal.Source kept = journal == null ? Journal.Source.NONE : journal;
     boolean measuresTraining = rows * Math.min(preparation.width(), 1000) <= TRAINING_METRICS_CELLS;
-    // The solver should not share its memory with columns that nothing will read again.
-    Runnable onceCached = measuresTraining || holdout > 0 ? () -> {} : cached::close;
-    FittedModel fit =
-        SparkPartitions.using(
-            Triples.arranged(blocks, plan), onceCached, own -> Fitter.fit(own, terms, plan, kept));
-    if (fit.rows() > rows || (columns.weight == null && fit.rows() < rows)) {
-      throw new UnusableDataException(
-          "The source gave %s and then %s, so it changed during the fit; fit a stored copy."
-              .formatted(Text.count(rows, "row"), fit.rows()));
-    }
+    FittedModel fit = cached.fit(plan, kept, measuresTraining || holdout > 0);
     if (journal != null) {
       journal.flush();
     }
@@ -233,16 +227,16 @@ final class FitCommand implements Callable<Integer> {
     }
 
     PipelineModel pipeline = TableEncoder.pipeline(preparation, fit);
-    TableModel model = new TableModel(pipeline, null);
-    Map<String, TableModel.Findings> findings = new LinkedHashMap<>();
+    TableScorer model = TableEncoder.scorer(pipeline, null);
+    Map<String, Findings> findings = new LinkedHashMap<>();
     if (measuresTraining) {
-      findings.put("training", model.examine(cached.schema(), cached.rows(false)));
+      findings.put("training", model.examine(cached.schema, cached.marked, false));
     }
     if (holdout > 0) {
-      findings.put("holdout", model.examine(cached.schema(), cached.rows(true)));
+      findings.put("holdout", model.examine(cached.schema, cached.marked, true));
     }
     if (test != null) {
-      findings.put("test", model.examine(test.schema(), test.rows()));
+      findings.put("test", model.examine(test, Wording.FLAGS));
     }
     FitReport report = new FitReport(fit, prepared, findings);
     console.stage("Saving the model");
@@ -277,10 +271,13 @@ final class FitCommand implements Callable<Integer> {
 
   /** Encodes the test rows once before the fit, which a fault in them would otherwise waste. */
   private static void requireUsable(Table test, Preparation preparation) {
-    RowEncoder encoder = new RowEncoder(preparation, test.schema());
-    JavaRDD<Row> usable =
-        test.rows().filter(row -> encoder.encodeExample(row, new RowEncoder.Encoded()));
-    if (!encoder.hasLabel() || usable.count() == 0) {
+    ColumnsInUse used = TableScorer.columns(preparation, test.columns());
+    RowEncoder bound = new RowEncoder(preparation, used.schema());
+    JavaRDD<Block> usable =
+        Scan.batches(test, used, false)
+            .map(Batch.Marked::new)
+            .mapPartitions(own -> Blocks.map(own, new BatchEncoder(bound, null)::examples));
+    if (!bound.hasLabel() || usable.filter(block -> block.rows() > 0).count() == 0) {
       throw new UnusableDataException(
           "--test-data has no row with a known %s to measure the fit on."
               .formatted(Text.quote(preparation.target().column())));

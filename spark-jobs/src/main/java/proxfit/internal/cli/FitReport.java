@@ -9,21 +9,21 @@ import java.util.TreeMap;
 import proxfit.PathPoint;
 import proxfit.Setting;
 import proxfit.internal.fit.FittedModel;
-import proxfit.internal.io.Text;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.model.Findings;
 import proxfit.internal.report.FitText;
 import proxfit.internal.report.FitView;
 import proxfit.internal.report.Tables;
-import proxfit.internal.table.Preparer;
-import proxfit.internal.table.Target;
+import proxfit.internal.terms.Preparer;
+import proxfit.internal.terms.Target;
+import proxfit.internal.text.Text;
 
 /**
  * A finished fit, for a person on standard output and for a program in summary.json.
  *
  * @param findings by the kind of rows: training, holdout or test
  */
-record FitReport(
-    FittedModel fit, Preparer.Prepared prepared, Map<String, TableModel.Findings> findings) {
+record FitReport(FittedModel fit, Preparer.Prepared prepared, Map<String, Findings> findings) {
   private static final int FORMAT_VERSION = 1;
   private static final int SHOWN_REFERENCES = 40;
   private static final Map<String, String> TITLES =
@@ -79,7 +79,7 @@ record FitReport(
   }
 
   private long zeroWeightRows() {
-    return prepared.rows() - prepared.dropped() - prepared.heldOut() - fit.rows();
+    return prepared.fitted() - fit.rows();
   }
 
   FitView view() {

@@ -31,12 +31,12 @@ import proxfit.internal.io.Destination;
 import proxfit.internal.io.Format;
 import proxfit.internal.io.Places;
 import proxfit.internal.io.TableWriter;
-import proxfit.internal.io.Text;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.spark.InOrder;
 import proxfit.internal.spark.SweepJob;
 import proxfit.internal.sweep.Design;
 import proxfit.internal.sweep.Generator;
+import proxfit.internal.text.Text;
 
 /** proxfit generate. */
 @Command(

@@ -25,9 +25,9 @@ import picocli.CommandLine.ParseResult;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
 import proxfit.internal.io.Places;
-import proxfit.internal.io.Text;
 import proxfit.internal.io.TextSample;
 import proxfit.internal.spark.Failures;
+import proxfit.internal.text.Text;
 
 /** A job file: options in HOCON, under their names without the dashes. */
 final class JobFile {

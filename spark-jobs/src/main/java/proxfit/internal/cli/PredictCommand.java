@@ -4,30 +4,36 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.spark.ml.PipelineModel;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.types.StructField;
-import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
+import proxfit.internal.columns.Batch;
+import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.ColumnsInUse;
+import proxfit.internal.columns.Marks;
+import proxfit.internal.columns.Missing;
+import proxfit.internal.columns.Schema;
+import proxfit.internal.columns.Subject;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Format;
 import proxfit.internal.io.Places;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableWriter;
-import proxfit.internal.io.Text;
+import proxfit.internal.model.Findings;
+import proxfit.internal.model.TableScorer;
 import proxfit.internal.report.FitText;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.spark.Frames;
-import proxfit.internal.table.ColumnNames;
-import proxfit.internal.table.Missing;
-import proxfit.internal.table.Profile;
+import proxfit.internal.table.CachedColumns;
+import proxfit.internal.table.Scan;
+import proxfit.internal.terms.Preparation;
+import proxfit.internal.text.Text;
+import proxfit.ml.TableEncoder;
 
 /** proxfit predict. */
 @Command(
@@ -86,10 +92,10 @@ final class PredictCommand implements Callable<Integer> {
         spark -> {
           Destination destination = session.destination(spark, place, !oneFile, overwrite);
           List.of(source, saved).forEach(destination::requireApartFrom);
-          TableModel model = new TableModel(load(spark, saved), data.missing);
+          TableScorer model = TableEncoder.scorer(load(spark, saved), data.missing);
           Table table = data.read(spark, console);
           Arrays.stream(table.schema().fields())
-              .filter(field -> field.metadata().contains(Table.UNREADABLE))
+              .filter(field -> field.metadata().contains(Marks.UNREADABLE))
               .forEach(
                   field ->
                       console.warn(
@@ -97,10 +103,22 @@ final class PredictCommand implements Callable<Integer> {
                               .formatted(Text.quote(field.name()))));
           TableWriter writer = TableWriter.choose(place, Format.parse(outFormat), table.format());
           boolean asText = writer.format() == Format.CSV;
-          StructType schema = extended(table.schema(), model.outputFields(prefix, asText));
-          TableModel.Findings findings = examine(model, table);
-          console.stage("Writing " + Text.count(findings.rows, "row"));
-          writer.write(spark, schema, model.score(table, asText), destination);
+          ScoredTable scored = new ScoredTable(spark, table, model, prefix, asText);
+          console.stage("Scoring and writing");
+          try {
+            writer.write(
+                spark,
+                new TableWriter.Source(scored.schema, scored::rows, () -> scored.frame(spark)),
+                destination);
+          } catch (Exception e) { // Scala throws checked exceptions without declaring them.
+            // The first missing cell stops the job; only then is it worth counting them all.
+            if (model.preparation().missing() == Missing.ERROR
+                && Failures.causes(e).stream().anyMatch(UnusableDataException.class::isInstance)) {
+              requireComplete(table, model.preparation());
+            }
+            throw Failures.unwrap(e);
+          }
+          Findings findings = scored.findings();
           if (findings.incomplete > 0) {
             console.warn(
                 "Missing values leave %s without a prediction."
@@ -143,28 +161,23 @@ final class PredictCommand implements Callable<Integer> {
     }
   }
 
-  private static StructType extended(StructType input, List<StructField> added) {
-    ColumnNames names = new ColumnNames(input);
-    for (StructField field : added) {
-      if (names.find(field.name()).isPresent()) {
-        throw new InvalidSettingsException(
-            "The data already has a column %s; give --prefix to name the new ones apart."
-                .formatted(Text.quote(field.name())));
-      }
-    }
-    return new StructType(
-        Stream.concat(Arrays.stream(input.fields()), added.stream()).toArray(StructField[]::new));
-  }
-
-  private static TableModel.Findings examine(TableModel model, Table table) {
-    try {
-      return model.examine(table.schema(), table.rows());
-    } catch (UnusableDataException e) {
-      // The first missing cell stops the scan; only then is it worth counting them all.
-      if (model.preparation().missing() == Missing.ERROR) {
-        Profile.requireComplete(table, model.preparation());
-      }
-      throw e;
-    }
+  /** Applies the policy "error", with the same message as for a fit. */
+  private static void requireComplete(Table table, Preparation preparation) {
+    Schema schema = table.columns();
+    List<Subject> inputs =
+        preparation.inputColumns(schema).stream()
+            .map(
+                name ->
+                    new Subject(
+                        new Cells(schema, schema.names().indexOf(name), preparation.missingWords()),
+                        Subject.Role.NUMBER))
+            .toList();
+    ColumnsInUse used = ColumnsInUse.of(schema, inputs);
+    CachedColumns.profile(
+            Scan.batches(table, used, false).map(Batch.Marked::new), used.subjects(), Missing.ERROR)
+        .requireComplete(
+            inputs,
+            column ->
+                "give --missing drop to leave those rows without a prediction, or --missing mean");
   }
 }

@@ -1,26 +1,23 @@
 package proxfit.internal.cli;
 
-import java.util.Arrays;
-import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitSettings;
-import proxfit.Setting;
+import proxfit.internal.columns.Missing;
+import proxfit.internal.columns.Wording;
 import proxfit.internal.io.Table;
 import proxfit.internal.plan.Objective;
 import proxfit.internal.predictor.ProblemKind;
-import proxfit.internal.table.ColumnRequest;
+import proxfit.internal.table.CachedColumns;
 import proxfit.internal.table.Holdout;
-import proxfit.internal.table.Missing;
-import proxfit.internal.table.Preparation;
-import proxfit.internal.table.Preparer;
-import proxfit.internal.table.Target;
+import proxfit.internal.terms.ColumnRequest;
+import proxfit.internal.terms.Preparation;
 
 /** A user's table, read and prepared for an objective. */
 final class PreparedTable implements AutoCloseable {
 
   final ColumnRequest request;
-  final Preparer.Prepared prepared;
+  final CachedColumns columns;
 
   private final SparkSession spark;
   private final DataOptions data;
@@ -30,7 +27,7 @@ final class PreparedTable implements AutoCloseable {
   PreparedTable(
       SparkSession spark,
       DataOptions data,
-      ColumnOptions columns,
+      ColumnOptions options,
       Objective objective,
       @Nullable String foldColumn,
       Holdout held,
@@ -41,9 +38,13 @@ final class PreparedTable implements AutoCloseable {
     this.console = console;
     Table table = labelled(data.read(spark, console));
     request =
-        columns.request(foldColumn, data.missing == null ? Missing.ERROR : data.missing, objective);
-    prepared = new Preparer(table, request).prepare(held);
-    prepared.notes().forEach(console::note);
+        options.request(
+            table.format(),
+            foldColumn,
+            data.missing == null ? Missing.ERROR : data.missing,
+            objective);
+    columns = new CachedColumns(table, Wording.FLAGS, request, held);
+    columns.prepared.notes().forEach(console::note);
   }
 
   /** Another table of the same kind. */
@@ -62,31 +63,18 @@ final class PreparedTable implements AutoCloseable {
    * starts.
    */
   FitSettings completing(FitSettings given) {
-    Preparation preparation = prepared.preparation();
-    Stream<String> orders =
-        objective.constraints().isOrdered() ? preparation.orderFromReferences() : Stream.empty();
-    Stream<String> sets = Stream.concat(Arrays.stream(given.get(Setting.CONSTRAINTS)), orders);
-    String loss =
-        objective.loss().isPresent() ? objective.lossName() : chooseLoss(preparation.target());
-    FitSettings settings =
-        given.withConstraints(sets.toArray(String[]::new)).with(Setting.LOSS, loss);
-    return objective.has(ProblemKind.Trait.IDS)
-        ? settings.with(
-            Setting.PROBLEM, objective.kind().withRowIds(preparation.features().get(0).width()))
-        : settings;
-  }
-
-  private String chooseLoss(Target target) {
-    int classes = target.classes().size();
-    String loss = classes == 0 ? "squared" : classes == 2 ? "logistic" : "softmax";
-    console.note(
-        "The label holds %s, so the loss is %s; --loss chooses another."
-            .formatted(classes == 0 ? "numbers" : classes + " classes", loss));
-    return loss;
+    Preparation preparation = columns.prepared.preparation();
+    int classes = preparation.target().classes().size();
+    if (objective.loss().isEmpty()) {
+      console.note(
+          "The label holds %s, so the loss is %s; --loss chooses another."
+              .formatted(classes == 0 ? "numbers" : classes + " classes", preparation.usualLoss()));
+    }
+    return preparation.completing(given, objective);
   }
 
   @Override
   public void close() {
-    prepared.columns().close();
+    columns.close();
   }
 }

@@ -6,7 +6,7 @@ import picocli.CommandLine.Model.OptionSpec;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
-import proxfit.internal.io.Text;
+import proxfit.internal.text.Text;
 
 /** Each {@link Setting} as a command-line option. */
 final class SettingOptions {

@@ -23,7 +23,6 @@ import proxfit.UnusableDataException;
 import proxfit.internal.data.Block;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
-import proxfit.internal.io.Text;
 import proxfit.internal.plan.FitPlan;
 import proxfit.internal.plan.Objective;
 import proxfit.internal.plan.Settings;
@@ -38,7 +37,9 @@ import proxfit.internal.sweep.Design;
 import proxfit.internal.sweep.SweepPlan;
 import proxfit.internal.sweep.SweptTable;
 import proxfit.internal.table.Holdout;
-import proxfit.internal.table.Preparation;
+import proxfit.internal.terms.Layout;
+import proxfit.internal.terms.Preparation;
+import proxfit.internal.text.Text;
 
 /** proxfit sweep. */
 @Command(
@@ -196,11 +197,11 @@ final class SweepCommand implements Callable<Integer> {
   }
 
   private SweepPage sweep(SparkSession spark, PreparedTable source, FitSettings given) {
-    Preparation preparation = source.prepared.preparation();
+    Preparation preparation = source.columns.prepared.preparation();
 
     List<Block> rows =
         SparkPartitions.using(
-            source.prepared.blocks(),
+            source.columns.blocks(Layout.ROWS),
             partitions -> {
               TableSummary summary = TableSummary.of(partitions, preparation.width(), false);
               if (summary.entries() + 4 * summary.rows() > MAX_ENTRIES) {

@@ -30,6 +30,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.columns.Marks;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.spark.Frames;
 
@@ -52,6 +53,9 @@ final class ColumnarFiles {
     }
     Table table;
     try {
+      if (format == Format.PARQUET && folders.keys().isEmpty()) {
+        Footers.commonSchema(spark, listing.files()).ifPresent(reader::schema);
+      }
       table = TableReader.of(reader.load(paths), format);
     } catch (Exception e) {
       if (format != Format.PARQUET
@@ -64,7 +68,7 @@ final class ColumnarFiles {
       table = columnByColumn(spark, listing, schema -> reader.schema(schema).load(paths));
     }
     return new Table(
-        folders.marked(table.schema()), table.rows(), format, table.notes(), table.frame());
+        folders.marked(table.schema()), table.planner(), format, table.notes(), table.frame());
   }
 
   /** A column of a type that Spark refuses then stops only a command that uses it. */
@@ -95,7 +99,7 @@ final class ColumnarFiles {
               load.apply(
                   new StructType(
                       fields.values().stream()
-                          .filter(field -> !field.metadata().contains(Table.UNREADABLE))
+                          .filter(field -> !field.metadata().contains(Marks.UNREADABLE))
                           .toArray(StructField[]::new)));
           Stream<Column> own =
               fields.values().stream()
@@ -133,14 +137,14 @@ final class ColumnarFiles {
       // Scala throws checked exceptions without declaring them.
       return Table.marked(
           DataTypes.createStructField(type.getName(), DataTypes.NullType, true),
-          Table.UNREADABLE,
+          Marks.UNREADABLE,
           type.toString().replaceAll("\\s+", " "));
     }
   }
 
   /** Nanoseconds are cut to Spark's microseconds. */
   private static Column column(StructField field, Type type) {
-    if (field.metadata().contains(Table.UNREADABLE)) {
+    if (field.metadata().contains(Marks.UNREADABLE)) {
       return functions.lit(null).cast(DataTypes.StringType);
     }
     Column stored = Frames.exactly(field.name());

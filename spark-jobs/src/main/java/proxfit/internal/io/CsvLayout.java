@@ -20,7 +20,10 @@ import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import proxfit.UnusableDataException;
+import proxfit.internal.columns.Marks;
 import proxfit.internal.data.NumberedNames;
+import proxfit.internal.text.Decimal;
+import proxfit.internal.text.Text;
 
 /**
  * How a CSV file is laid out, as far as its start shows.
@@ -228,7 +231,7 @@ record CsvLayout(
             name + " has two columns named " + Text.quote(column) + ".");
       }
       if (header.get(j).isEmpty()) {
-        metadata.putString(Table.LEFT_OUT, "has no name");
+        metadata.putString(Marks.LEFT_OUT, "has no name");
       }
       fields[j] = new StructField(column, DataTypes.StringType, true, metadata.build());
     }

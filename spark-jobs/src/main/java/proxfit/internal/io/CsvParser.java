@@ -9,6 +9,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
+import proxfit.internal.text.Text;
 
 /** Turns a split's records into rows of text, and refuses any that does not match the header. */
 record CsvParser(CsvLayout layout, boolean hasHeader) implements TextRows.Parser {

@@ -5,6 +5,7 @@ import java.io.Reader;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.text.Text;
 
 /**
  * Splits text into records by RFC 4180, with any mix of line ends.

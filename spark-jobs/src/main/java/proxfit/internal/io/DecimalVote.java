@@ -6,6 +6,8 @@ import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.types.MetadataBuilder;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.columns.Marks;
+import proxfit.internal.text.Decimal;
 
 /**
  * Decides each column's decimal mark from a sample: by its own cells if they tell, else by the
@@ -59,10 +61,10 @@ final class DecimalVote {
     Decimal decimal = given != null ? given : own;
     MetadataBuilder metadata = new MetadataBuilder();
     if (decimal != null) {
-      return metadata.putString(Table.DECIMAL, decimal.name());
+      return metadata.putString(Marks.DECIMAL, decimal.name());
     }
     return doubtful.containsKey(column)
-        ? metadata.putString(Table.AMBIGUOUS, doubtful.get(column))
+        ? metadata.putString(Marks.AMBIGUOUS, doubtful.get(column))
         : metadata;
   }
 }

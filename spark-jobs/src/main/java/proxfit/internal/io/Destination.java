@@ -19,6 +19,7 @@ import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.spark.Failures;
+import proxfit.internal.text.Text;
 
 /**
  * An output that appears whole or not at all. It is written beside its place and then renamed.

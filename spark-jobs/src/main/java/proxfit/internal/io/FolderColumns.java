@@ -20,7 +20,9 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import proxfit.UnusableDataException;
+import proxfit.internal.columns.Marks;
 import proxfit.internal.data.Blocks;
+import proxfit.internal.text.Text;
 
 /**
  * The columns that folders named key=value stand for.
@@ -92,7 +94,7 @@ record FolderColumns(int depth, List<String> keys, Set<String> dated) implements
                 field ->
                     keys.contains(field.name()) && dated.contains(field.name())
                         ? Table.marked(
-                            field, Table.LEFT_OUT, "holds the dates that name the folders")
+                            field, Marks.LEFT_OUT, "holds the dates that name the folders")
                         : field)
             .toArray(StructField[]::new));
   }

@@ -5,6 +5,7 @@ import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import proxfit.InvalidSettingsException;
+import proxfit.internal.text.Text;
 
 /** The kinds of source. */
 public enum Format {

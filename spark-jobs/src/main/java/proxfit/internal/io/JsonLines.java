@@ -25,6 +25,7 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.spark.Frames;
+import proxfit.internal.text.Text;
 
 /** JSON Lines, decoded and checked like any text file, and then typed by Spark. */
 record JsonLines() implements TextRows.Parser {

@@ -14,8 +14,11 @@ import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
+import proxfit.internal.columns.Marks;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.pass.Problem;
+import proxfit.internal.text.Decimal;
+import proxfit.internal.text.Text;
 
 /**
  * Reads lines of "label index:value …" into a label and a vector whose positions are the file's own
@@ -29,7 +32,7 @@ record LibsvmParser() implements TextRows.Parser {
               "features",
               SQLDataTypes.VectorType(),
               false,
-              new MetadataBuilder().putBoolean(Table.FILE_INDICES, true).build());
+              new MetadataBuilder().putBoolean(Marks.FILE_INDICES, true).build());
 
   private static final Pattern LINE =
       Pattern.compile("[^\\s;:]++\\s++(qid:\\S++\\s++)?\\d++:[-+.\\d][-+.\\deE]*+(\\s.*)?");

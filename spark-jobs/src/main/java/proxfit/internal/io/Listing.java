@@ -10,6 +10,7 @@ import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import proxfit.UnusableDataException;
+import proxfit.internal.text.Text;
 
 /**
  * The files that a path or a glob stands for.

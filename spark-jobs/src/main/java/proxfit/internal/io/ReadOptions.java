@@ -2,6 +2,7 @@ package proxfit.internal.io;
 
 import java.nio.charset.Charset;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.text.Decimal;
 
 /** What the user says about a source. Whatever is null is detected. */
 public record ReadOptions(

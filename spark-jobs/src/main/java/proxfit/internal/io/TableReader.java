@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.spark.Frames;
+import proxfit.internal.text.Text;
 
 /** The one way in for data: any Hadoop file, folder or glob, or "table:NAME" in the catalog. */
 public final class TableReader {
@@ -67,10 +68,21 @@ public final class TableReader {
   }
 
   public static Table of(Dataset<Row> frame, Format format) {
-    return planned(
-        frame.sparkSession(),
-        Map.of(),
-        () -> new Table(frame.schema(), frame.javaRDD(), format, List.of(), Optional.of(frame)));
+    return new Table(
+        frame.schema(),
+        () -> readable(() -> planned(frame.sparkSession(), Map.of(), frame::javaRDD)),
+        format,
+        List.of(),
+        Optional.of(frame));
+  }
+
+  /** Planning is where Spark first opens some sources. */
+  public static <T> T readable(Supplier<T> planning) {
+    try {
+      return planning.get();
+    } catch (Exception e) { // Scala throws checked exceptions without declaring them.
+      throw Failures.orElse(e, () -> damaged("The table", e));
+    }
   }
 
   /** As {@link #with}, and with the splits that every reading of a table has. */

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
@@ -17,6 +18,7 @@ import org.apache.hadoop.mapred.FileOutputFormat;
 import org.apache.hadoop.mapred.JobConf;
 import org.apache.hadoop.mapred.TextOutputFormat;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.util.DateTimeUtils;
@@ -25,6 +27,7 @@ import org.jspecify.annotations.Nullable;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.data.Blocks;
 import proxfit.internal.spark.Frames;
+import proxfit.internal.text.Text;
 import scala.Tuple2;
 
 /**
@@ -56,18 +59,30 @@ public record TableWriter(Format format, boolean oneFile, char delimiter) {
         name.matches(".*\\.(tsv|tab)") ? '\t' : ',');
   }
 
+  /** The same rows in the two forms that the formats take. Only one is asked for. */
+  public record Source(
+      StructType schema, Supplier<JavaRDD<Row>> rows, Supplier<Dataset<Row>> frame) {}
+
   public void write(
       SparkSession spark, StructType schema, JavaRDD<Row> rows, Destination destination)
       throws IOException {
+    write(spark, source(spark, schema, rows), destination);
+  }
+
+  private static Source source(SparkSession spark, StructType schema, JavaRDD<Row> rows) {
+    return new Source(schema, () -> rows, () -> spark.createDataFrame(rows, schema));
+  }
+
+  public void write(SparkSession spark, Source source, Destination destination) throws IOException {
     destination.write(
         staging -> {
           if (!oneFile) {
-            writeParts(spark, schema, rows, staging);
+            writeParts(spark, source, staging);
             return;
           }
           Path parts = staging.suffix("-parts");
           try {
-            writeParts(spark, schema, rows, parts);
+            writeParts(spark, source, parts);
             join(destination.fileSystem(), parts, staging);
           } finally {
             destination.fileSystem().delete(parts, true);
@@ -76,23 +91,31 @@ public record TableWriter(Format format, boolean oneFile, char delimiter) {
   }
 
   public void writeParts(SparkSession spark, StructType schema, JavaRDD<Row> rows, Path folder) {
+    writeParts(spark, source(spark, schema, rows), folder);
+  }
+
+  private void writeParts(SparkSession spark, Source source, Path folder) {
     if (format != Format.CSV) {
-      spark
-          .createDataFrame(rows, schema)
+      source
+          .frame
+          .get()
           .write()
           .format(format.label())
           .options(format == Format.JSON ? Map.of("compression", "none") : Map.<String, String>of())
           .save(folder.toString());
       return;
     }
-    String header = Text.csvLine(Arrays.stream(schema.fieldNames()), delimiter);
+    String header = Text.csvLine(Arrays.stream(source.schema.fieldNames()), delimiter);
     char separator = delimiter;
     boolean everyPart = !oneFile;
     CsvCells cells =
         new CsvCells(DateTimeUtils.getZoneId(spark.sessionState().conf().sessionLocalTimeZone()));
     JobConf uncompressed = new JobConf(Frames.hadoop(spark));
     FileOutputFormat.setCompressOutput(uncompressed, false);
-    rows.mapPartitionsWithIndex(
+    source
+        .rows
+        .get()
+        .mapPartitionsWithIndex(
             (partition, own) ->
                 org.apache.commons.collections4.IteratorUtils.chainedIterator(
                     (everyPart || partition == 0 ? List.of(header) : List.<String>of()).iterator(),

@@ -15,6 +15,7 @@ import java.util.stream.Stream;
 import org.apache.commons.io.ByteOrderMark;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
+import proxfit.internal.text.Text;
 
 /**
  * The start of a text file, decoded, and cut after a whole line.

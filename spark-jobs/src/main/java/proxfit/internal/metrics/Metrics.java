@@ -23,6 +23,7 @@ public final class Metrics implements Serializable {
   private static final long serialVersionUID = 1L;
   private static final int CALIBRATION_BINS = 10;
   private static final int SAMPLE = 400;
+  private static final double[] NO_SQUARES = {0};
 
   private final Loss loss;
   private final @Nullable Coverage coverage;
@@ -37,6 +38,7 @@ public final class Metrics implements Serializable {
   /** The predictions and residuals with the lowest hashes, which no order of the rows changes. */
   private final TreeMap<Long, double[]> residuals = new TreeMap<>();
 
+  private long highestKept = Long.MAX_VALUE;
   private long rows;
   private double weight;
   private double losses;
@@ -70,10 +72,11 @@ public final class Metrics implements Serializable {
     }
     absoluteErrors += rowWeight * Math.abs(label - prediction);
     squaredErrors += rowWeight * (label - prediction) * (label - prediction);
-    labels = labels.merge(new Moments(rowWeight, new double[] {label}, new double[1]));
-    keep(
-        Seeds.mix(Double.doubleToLongBits(label), Double.doubleToLongBits(prediction)),
-        new double[] {prediction, label - prediction});
+    labels = labels.merge(new Moments(rowWeight, new double[] {label}, NO_SQUARES));
+    long hash = Seeds.mix(Double.doubleToLongBits(label), Double.doubleToLongBits(prediction));
+    if (hash <= highestKept) {
+      keep(hash, new double[] {prediction, label - prediction});
+    }
   }
 
   private void addClass(double label, double rowWeight, double[] scores, double prediction) {
@@ -99,11 +102,10 @@ public final class Metrics implements Serializable {
   }
 
   private void keep(long hash, double[] residual) {
-    if (residuals.size() < SAMPLE || hash < residuals.lastKey()) {
-      residuals.put(hash, residual);
-    }
+    residuals.put(hash, residual);
     if (residuals.size() > SAMPLE) {
       residuals.pollLastEntry();
+      highestKept = residuals.lastKey();
     }
   }
 

@@ -1,9 +1,11 @@
 package proxfit.internal.model;
 
 import com.fasterxml.jackson.annotation.JsonCreator;
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.apache.spark.ml.linalg.DenseVector;
 import org.apache.spark.ml.linalg.Matrices;
@@ -16,6 +18,7 @@ import proxfit.FitResult;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
+import proxfit.internal.data.Block;
 import proxfit.internal.data.RowView;
 import proxfit.internal.fit.FittedModel;
 import proxfit.internal.kernel.Vec;
@@ -23,6 +26,7 @@ import proxfit.internal.loss.Loss;
 import proxfit.internal.loss.Losses;
 import proxfit.internal.predictor.Binding;
 import proxfit.internal.spark.Frames;
+import proxfit.internal.terms.Preparation;
 
 /** A fitted model as it is saved and sent to executors. */
 public final class Scorer implements Serializable {
@@ -34,9 +38,13 @@ public final class Scorer implements Serializable {
 
   /** Null for a linear model. */
   @JsonProperty
-  @com.fasterxml.jackson.annotation.JsonInclude(
-      com.fasterxml.jackson.annotation.JsonInclude.Include.NON_NULL)
+  @JsonInclude(JsonInclude.Include.NON_NULL)
   private final @Nullable Binding binding;
+
+  /** Null for a model of feature vectors. */
+  @JsonProperty
+  @JsonInclude(JsonInclude.Include.NON_NULL)
+  private final @Nullable Preparation preparation;
 
   private final Loss function;
   private final @Nullable NonLinear nonLinear;
@@ -47,7 +55,8 @@ public final class Scorer implements Serializable {
       @JsonProperty(value = "loss", required = true) String loss,
       @JsonProperty(value = "coefficients", required = true) double[][] coefficients,
       @JsonProperty(value = "intercepts", required = true) double[] intercepts,
-      @JsonProperty("binding") @Nullable Binding binding) {
+      @JsonProperty("binding") @Nullable Binding binding,
+      @JsonProperty("preparation") @Nullable Preparation preparation) {
     if (coefficients.length == 0
         || coefficients.length != intercepts.length
         || Arrays.stream(coefficients).anyMatch(row -> row.length != coefficients[0].length)) {
@@ -57,6 +66,7 @@ public final class Scorer implements Serializable {
     this.coefficients = coefficients;
     this.intercepts = intercepts;
     this.binding = binding;
+    this.preparation = preparation;
     function = Losses.parse(loss);
     nonLinear = binding == null ? null : new NonLinear(binding, coefficients, intercepts);
   }
@@ -68,12 +78,25 @@ public final class Scorer implements Serializable {
         Vec.generate(fit.outputs(), fit::intercept),
         fit instanceof FittedModel own && !own.plan().objective().kind().isLinear()
             ? own.binding()
-            : null);
+            : null,
+        fit instanceof FittedModel own ? own.preparation().orElse(null) : null);
+  }
+
+  /** How raw columns become the features, for a model that takes those. */
+  public Optional<Preparation> preparation() {
+    return Optional.ofNullable(preparation);
+  }
+
+  /** The same model, for vectors that hold a row's scores. */
+  public Scorer ofScores() {
+    double[][] identity = new double[scoreCount()][scoreCount()];
+    IntStream.range(0, identity.length).forEach(k -> identity[k][k] = 1);
+    return new Scorer(loss, identity, new double[identity.length], null, null);
   }
 
   /** The same model, for vectors whose last entry is the offset. */
   public Scorer withOffsetFeature() {
-    Scorer copy = new Scorer(loss, coefficients, intercepts, binding);
+    Scorer copy = new Scorer(loss, coefficients, intercepts, binding, null);
     copy.offsetIsLastFeature = true;
     return copy;
   }
@@ -199,6 +222,34 @@ public final class Scorer implements Serializable {
         nonLinear != null
             ? nonLinear.scores(row, offset)
             : Vec.generate(outputs(), k -> row.dot(coefficients[k], 0) + intercepts[k] + offset);
+    return finite(scores);
+  }
+
+  /** The scores of all rows, row by row. */
+  double[] scores(Block block) {
+    int count = scoreCount();
+    double[] scores = new double[block.rows() * count];
+    RowView view = new RowView();
+    for (int i = 0; i < block.rows() && nonLinear != null; i++) {
+      System.arraycopy(
+          nonLinear.scores(block.row(i, view), block.offset(i)), 0, scores, i * count, count);
+    }
+    double[] own = new double[block.rows()];
+    for (int k = 0; k < count && nonLinear == null; k++) {
+      block.multiply(0, own.length, coefficients[k], 1, own);
+      for (int i = 0; i < own.length; i++) {
+        scores[i * count + k] = own[i] + intercepts[k] + block.offset(i);
+      }
+    }
+    return finite(scores);
+  }
+
+  /** With one score z, (−z, z). */
+  public static Vector raw(double[] scores) {
+    return Vectors.dense(scores.length > 1 ? scores : new double[] {-scores[0], scores[0]});
+  }
+
+  private static double[] finite(double[] scores) {
     if (!Double.isFinite(Vec.maxAbs(scores))) {
       throw new UnusableDataException("A row to score has a feature that is NaN or infinite.");
     }

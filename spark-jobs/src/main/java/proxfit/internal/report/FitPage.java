@@ -11,9 +11,9 @@ import java.util.function.IntFunction;
 import proxfit.Estimate;
 import proxfit.FitResult;
 import proxfit.internal.fit.FittedModel;
-import proxfit.internal.io.Text;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.text.Text;
 
 /**
  * report.html. It shows a bounded number of everything, so its size does not grow with the model.

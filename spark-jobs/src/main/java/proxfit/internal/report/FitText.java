@@ -13,9 +13,9 @@ import org.apache.commons.lang3.StringUtils;
 import proxfit.Estimate;
 import proxfit.FitResult;
 import proxfit.internal.fit.FittedModel;
-import proxfit.internal.io.Text;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.text.Text;
 
 /** A fit as lines for a terminal. */
 public final class FitText {

@@ -11,11 +11,11 @@ import proxfit.FitSettings;
 import proxfit.PathPoint;
 import proxfit.Setting;
 import proxfit.internal.fit.FittedModel;
-import proxfit.internal.io.Text;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.plan.Selection;
 import proxfit.internal.predictor.ProblemKind;
+import proxfit.internal.text.Text;
 
 /**
  * A finished fit, and the sentences that every account of it shares.

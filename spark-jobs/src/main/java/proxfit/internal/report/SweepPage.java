@@ -11,10 +11,10 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.StructType;
-import proxfit.internal.io.Text;
 import proxfit.internal.sweep.Curve;
 import proxfit.internal.sweep.SweepPlan;
 import proxfit.internal.sweep.Trial;
+import proxfit.internal.text.Text;
 
 /** A sweep as a table, a chart and a page. */
 public record SweepPage(String subject, SweepPlan plan, List<Trial> trials) {

@@ -19,7 +19,7 @@ import proxfit.Estimate;
 import proxfit.FitResult;
 import proxfit.PathPoint;
 import proxfit.internal.fit.FittedModel;
-import proxfit.internal.io.Text;
+import proxfit.internal.text.Text;
 
 /**
  * A fit's coefficients and path as rows of cells, for a CSV file or a DataFrame. A cell with no

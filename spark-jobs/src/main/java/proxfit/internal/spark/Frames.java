@@ -2,18 +2,22 @@ package proxfit.internal.spark;
 
 import java.util.Arrays;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.ml.linalg.SparseVector;
 import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StructType;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.data.RowView;
-import proxfit.internal.kernel.Vec;
 
 /** Small helpers over DataFrames and vectors. */
 public final class Frames {
@@ -71,13 +75,23 @@ public final class Frames {
         : view.dense(vector.toArray(), 0, vector.size());
   }
 
-  public static boolean isFinite(Vector vector) {
-    return Double.isFinite(
-        Vec.maxAbs(vector instanceof SparseVector sparse ? sparse.values() : vector.toArray()));
-  }
-
   /** Hadoop's settings, with those that the session overrides. */
   public static Configuration hadoop(SparkSession spark) {
     return spark.sessionState().newHadoopConf();
+  }
+
+  /** Spark 3.5 and 4 have this method in different classes, so it is found by name. */
+  @SuppressWarnings("unchecked")
+  public static Dataset<Row> ofInternalRows(
+      SparkSession spark, JavaRDD<InternalRow> rows, StructType schema) {
+    try {
+      return (Dataset<Row>)
+          spark
+              .getClass()
+              .getMethod("internalCreateDataFrame", RDD.class, StructType.class, boolean.class)
+              .invoke(spark, rows.rdd(), schema, false);
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException("This version of Spark cannot write internal rows.", e);
+    }
   }
 }

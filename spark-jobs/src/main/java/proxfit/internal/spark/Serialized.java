@@ -18,7 +18,7 @@ import java.nio.ByteOrder;
  * <p>It does so under Kryo too, which cannot write records or the JDK's immutable lists.
  */
 @DefaultSerializer(JavaSerializer.class)
-public final class Serialized<T> implements Serializable {
+public class Serialized<T> implements Serializable {
   private static final long serialVersionUID = 1L;
 
   private transient T content;
@@ -27,7 +27,7 @@ public final class Serialized<T> implements Serializable {
     this.content = content;
   }
 
-  public T content() {
+  public final T content() {
     return content;
   }
 

@@ -10,7 +10,6 @@ import java.util.function.Function;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.Function2;
-import org.apache.spark.storage.StorageLevel;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.BlockBuilder;
 import proxfit.internal.data.Blocks;
@@ -34,21 +33,13 @@ public final class SparkPartitions implements Partitions {
   private SparkPartitions(JavaRDD<Block> source, List<JavaRDD<?>> caches, AtomicLong rounds) {
     this.rounds = rounds;
     blocks =
-        source
-            .flatMap(SparkPartitions::padded)
-            .setName("proxfit blocks")
-            .persist(StorageLevel.MEMORY_AND_DISK());
+        Caches.padded(
+            source,
+            "proxfit blocks",
+            Block::bytes,
+            block -> new BlockBuilder(block.columns(), 0).build());
     this.caches = caches;
     caches.add(blocks);
-  }
-
-  /**
-   * Spark weighs a partition that it is caching only at every sixteenth element. Sixteen blocks for
-   * each task could fill a small heap.
-   */
-  private static Iterator<Serialized<Block>> padded(Block block) {
-    Serialized<Block> empty = new Serialized<>(new BlockBuilder(block.columns(), 0).build());
-    return List.of(new Serialized<>(block), empty, empty, empty).iterator();
   }
 
   /**
@@ -85,9 +76,8 @@ public final class SparkPartitions implements Partitions {
             "round " + rounds.incrementAndGet() + ", " + task.purpose(),
             () -> SparkRound.run(blocks, fingerprints, task));
 
-    if (fingerprints.length == 0) {
-      onceCached.run();
-    }
+    onceCached.run();
+    onceCached = () -> {};
     fingerprints = answer.fingerprints();
     return Optional.ofNullable(answer.value());
   }

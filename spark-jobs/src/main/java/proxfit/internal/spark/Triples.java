@@ -23,11 +23,10 @@ import org.apache.spark.sql.types.NumericType;
 import proxfit.UnusableDataException;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.BlockPacker;
-import proxfit.internal.data.Blocks;
 import proxfit.internal.data.RowView;
 import proxfit.internal.plan.FitPlan;
-import proxfit.internal.predictor.ProblemKind;
 import proxfit.internal.round.Partitions;
+import proxfit.internal.terms.Layout;
 
 /** A DataFrame of (row id, column id, value), read as indicators of the ids. */
 public final class Triples {
@@ -137,20 +136,12 @@ public final class Triples {
     Broadcast<Serialized<List<Map<Object, Integer>>>> shared =
         JavaSparkContext.fromSparkContext(rows.context()).broadcast(new Serialized<>(positions));
     try {
-      return SparkPartitions.using(arranged(blocks(rows, shared, whole, weighted), plan), work);
+      Layout layout = Layout.of(plan);
+      return SparkPartitions.using(
+          blocks(rows, shared, whole, weighted).mapPartitions(layout::arrange), work);
     } finally {
       Jobs.release(rows.context(), shared::destroy);
     }
-  }
-
-  /**
-   * The default method does not mind the order of a matrix's entries, and is faster with them
-   * sorted.
-   */
-  public static JavaRDD<Block> arranged(JavaRDD<Block> blocks, FitPlan plan) {
-    return plan.objective().has(ProblemKind.Trait.IDS) && plan.isAuto()
-        ? blocks.mapPartitions(Blocks::byFirstColumn)
-        : blocks;
   }
 
   private static JavaRDD<Block> blocks(

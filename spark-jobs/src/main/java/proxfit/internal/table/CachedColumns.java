@@ -1,56 +1,109 @@
 package proxfit.internal.table;
 
 import java.util.Collections;
-import java.util.Iterator;
 import java.util.List;
-import java.util.stream.Stream;
+import org.apache.commons.collections4.IteratorUtils;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.types.StructType;
-import org.apache.spark.storage.StorageLevel;
-import org.jspecify.annotations.Nullable;
+import proxfit.UnusableDataException;
+import proxfit.internal.columns.Batch;
+import proxfit.internal.columns.Missing;
+import proxfit.internal.columns.Profile;
+import proxfit.internal.columns.Schema;
+import proxfit.internal.columns.Subject;
+import proxfit.internal.columns.Wording;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.Blocks;
+import proxfit.internal.fit.FittedModel;
+import proxfit.internal.fit.Fitter;
+import proxfit.internal.io.Table;
+import proxfit.internal.plan.FitPlan;
+import proxfit.internal.round.Journal;
+import proxfit.internal.spark.Caches;
+import proxfit.internal.spark.InOrder;
 import proxfit.internal.spark.Jobs;
 import proxfit.internal.spark.Serialized;
+import proxfit.internal.spark.SparkCells;
+import proxfit.internal.spark.SparkPartitions;
+import proxfit.internal.terms.BatchEncoder;
+import proxfit.internal.terms.ColumnRequest;
+import proxfit.internal.terms.FoldColumn;
+import proxfit.internal.terms.Layout;
+import proxfit.internal.terms.Preparer;
+import proxfit.internal.terms.RowEncoder;
+import proxfit.internal.text.Text;
 
-/** The columns in use, read once and kept on the executors until they are closed. */
+/**
+ * The columns that a fit uses, read once and kept on the executors until they are closed, and what
+ * was decided about them.
+ */
 public final class CachedColumns implements AutoCloseable {
-  private final StructType schema;
+  public final Schema schema;
+  public final JavaRDD<Batch.Marked> marked;
+  public final Preparer.Prepared prepared;
   private final JavaRDD<Serialized<Batch>> cache;
-  final JavaRDD<Holdout.Marked> marked;
+  private final boolean weighted;
 
-  CachedColumns(Scan scan, Holdout holdout) {
-    schema = scan.schema;
+  public CachedColumns(Table table, Wording wording, ColumnRequest request, Holdout holdout) {
+    Preparer preparer = new Preparer(SparkCells.schema(table.schema(), wording), request);
+    schema = preparer.columns.schema();
+    weighted = request.weight() != null;
     cache =
-        scan.batches(holdout.fraction() > 0)
-            .flatMap(CachedColumns::padded)
-            .setName("proxfit columns")
-            .persist(StorageLevel.MEMORY_AND_DISK());
-    marked = holdout.mark(cache.map(Serialized::content).filter(batch -> batch.rows() > 0));
+        Caches.padded(
+            Scan.batches(table, preparer.columns, holdout.fraction() > 0),
+            "proxfit columns",
+            Batch::bytes,
+            batch -> Batch.EMPTY);
+    marked =
+        holdout.mark(
+            cache.mapPartitions(
+                own ->
+                    IteratorUtils.filteredIterator(
+                        Blocks.map(own, Serialized::content), batch -> batch.rows() > 0)));
+    boolean done = false;
+    try {
+      prepared = preparer.prepare(profile(marked, preparer.columns.subjects(), request.missing()));
+      done = true;
+    } finally {
+      if (!done) {
+        close();
+      }
+    }
   }
 
-  /** Spark weighs a cache only at every sixteenth element, so a large batch counts as several. */
-  private static Iterator<Serialized<Batch>> padded(Batch batch) {
-    long cells = (long) batch.rows() * batch.columns().length;
-    int fillers = (int) Math.min(15, cells / BatchWriter.BATCH_CELLS);
-    Stream<Batch> padding = Collections.nCopies(fillers, Batch.EMPTY).stream();
-    return Stream.concat(Stream.of(batch), padding).map(Serialized::new).iterator();
-  }
-
-  public StructType schema() {
-    return schema;
-  }
-
-  /** The held-out rows, or all the others. */
-  public JavaRDD<Row> rows(boolean held) {
-    return marked.mapPartitions(own -> Blocks.map(new Cursor(own, held, List.of()), Cursor::row));
+  public static Profile profile(
+      JavaRDD<Batch.Marked> batches, List<Subject> subjects, Missing missing) {
+    return InOrder.reduce(
+            "looking at the columns",
+            batches.mapPartitions(own -> List.of(Profile.of(own, subjects, missing)).iterator()),
+            Profile::merge)
+        .orElseGet(() -> Profile.of(Collections.emptyIterator(), subjects, missing));
   }
 
   /** The rows that a fit can use. */
-  JavaRDD<Block> blocks(Preparation preparation, @Nullable FoldColumn folds) {
-    RowEncoder encoder = new RowEncoder(preparation, schema);
-    return marked.mapPartitions(own -> new BatchEncoder(own, encoder, folds));
+  public JavaRDD<Block> blocks(Layout layout) {
+    RowEncoder encoder = new RowEncoder(prepared.preparation(), schema);
+    FoldColumn folds = prepared.folds();
+    return marked.mapPartitions(
+        own -> layout.arrange(Blocks.map(own, new BatchEncoder(encoder, folds)::examples)));
+  }
+
+  /**
+   * Unless they are kept, the columns are closed once the blocks are made, and leave their memory
+   * to the solver.
+   */
+  public FittedModel fit(FitPlan plan, Journal.Source journal, boolean kept) {
+    Fitter.Features terms = Fitter.Features.named(prepared.preparation().terms());
+    FittedModel fit =
+        SparkPartitions.using(
+            blocks(Layout.of(plan)),
+            kept ? () -> {} : this::close,
+            own -> Fitter.fit(own, terms, plan, journal));
+    if (fit.rows() > prepared.fitted() || (!weighted && fit.rows() < prepared.fitted())) {
+      throw new UnusableDataException(
+          "The source gave %s and then %s, so it changed during the fit; fit a stored copy."
+              .formatted(Text.count(prepared.fitted(), "row"), fit.rows()));
+    }
+    return fit;
   }
 
   /** Any later use reads the source again. */

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.function.LongToIntFunction;
 import java.util.stream.LongStream;
 import org.apache.spark.api.java.JavaRDD;
+import proxfit.internal.columns.Batch;
 import proxfit.internal.data.Blocks;
 import proxfit.internal.round.Deal;
 import proxfit.internal.spark.Deals;
@@ -13,9 +14,6 @@ import proxfit.internal.spark.Deals;
 /** A seeded share of the rows that is kept from the fit. */
 public record Holdout(double fraction, long seed) {
   public static final Holdout NONE = new Holdout(0, 0);
-
-  /** A batch, and which of its rows are held out. Every reading gives the same answers. */
-  record Marked(Batch batch, BitSet held) {}
 
   private static final class Draw extends Deal {
     private static final long serialVersionUID = 1L;
@@ -38,9 +36,9 @@ public record Holdout(double fraction, long seed) {
   }
 
   /** A row is known by the columns in use, since another, such as a row number, may not repeat. */
-  JavaRDD<Marked> mark(JavaRDD<Batch> batches) {
+  JavaRDD<Batch.Marked> mark(JavaRDD<Batch> batches) {
     if (fraction == 0 || batches.getNumPartitions() == 0) {
-      return batches.map(batch -> new Marked(batch, new BitSet()));
+      return batches.map(batch -> new Batch.Marked(batch));
     }
     JavaRDD<long[]> keys =
         batches.mapPartitions(
@@ -61,7 +59,7 @@ public record Holdout(double fraction, long seed) {
                 for (int i = 0; i < batch.rows(); i++) {
                   held.set(i, groups.applyAsInt(batch.keys()[i] >>> 1) == 1);
                 }
-                return new Marked(batch, held);
+                return new Batch.Marked(batch, held);
               });
         });
   }

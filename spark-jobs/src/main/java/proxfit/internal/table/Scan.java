@@ -1,11 +1,8 @@
 package proxfit.internal.table;
 
 import java.io.Serializable;
-import java.util.Arrays;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
@@ -17,69 +14,44 @@ import org.apache.spark.sql.execution.ColumnarToRowExec;
 import org.apache.spark.sql.execution.InputAdapter;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.WholeStageCodegenExec;
-import org.apache.spark.sql.types.StructField;
-import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
+import proxfit.internal.columns.Batch;
+import proxfit.internal.columns.BatchWriter;
+import proxfit.internal.columns.ColumnsInUse;
 import proxfit.internal.data.Blocks;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
 import proxfit.internal.spark.Frames;
+import proxfit.internal.spark.SparkCells;
 
 /** Reads the columns in use as batches, by the most direct way that the source offers. */
-final class Scan {
+public final class Scan {
   /** Spark's own batch. A reader's cost for each would show in a smaller one. */
   private static final int LEAST_COLUMNAR_ROWS = 4096;
 
-  /** The columns in use, in the table's order. */
-  final StructType schema;
-
-  /** With their cells' places among those columns. */
-  final List<Profile.Subject> subjects;
-
-  private final Table table;
-  private final List<Cells> inTable;
-
-  Scan(Table table, List<Profile.Subject> wanted) {
-    this.table = table;
-    TreeMap<Integer, Cells> byPosition = new TreeMap<>();
-    wanted.forEach(subject -> byPosition.put(subject.cells().position(), subject.cells()));
-    inTable = List.copyOf(byPosition.values());
-    int[] used = inTable.stream().mapToInt(Cells::position).toArray();
-    schema =
-        new StructType(
-            Arrays.stream(used)
-                .mapToObj(j -> table.schema().fields()[j])
-                .toArray(StructField[]::new));
-    subjects =
-        wanted.stream()
-            .map(
-                own ->
-                    own.of(
-                        own.cells()
-                            .within(schema, Arrays.binarySearch(used, own.cells().position()))))
-            .toList();
-  }
+  private Scan() {}
 
   /** With a key for each row, if that is asked for. */
-  JavaRDD<Batch> batches(boolean keyed) {
-    Writers writers = new Writers(schema.size(), subjects, keyed);
+  public static JavaRDD<Batch> batches(Table table, ColumnsInUse used, boolean keyed) {
+    Writers writers = new Writers(used, keyed);
     if (table.frame().isEmpty()) {
-      return ofRows(table.rows(), inTable, writers);
+      return ofRows(table.rows(), used.positions(), writers);
     }
     Dataset<Row> frame = table.frame().get();
-    Column[] columns =
-        Arrays.stream(schema.fieldNames()).map(Frames::exactly).toArray(Column[]::new);
-    StoredType[] types =
-        Arrays.stream(schema.fields())
-            .flatMap(field -> StoredType.of(field.dataType()).stream())
-            .toArray(StoredType[]::new);
-    if (types.length < columns.length) {
-      List<Cells> own =
-          IntStream.range(0, columns.length)
-              .mapToObj(c -> inTable.get(c).within(schema, c))
-              .toList();
-      return ofRows(TableReader.of(frame.select(columns), table.format()).rows(), own, writers);
-    }
+    Column[] columns = used.schema().names().stream().map(Frames::exactly).toArray(Column[]::new);
+    Optional<StoredType[]> types = StoredType.of(table.schema(), used.positions());
+    return TableReader.readable(
+        () ->
+            types.isPresent()
+                ? ofStored(frame, columns, types.get(), writers)
+                : ofRows(
+                    TableReader.of(frame.select(columns), table.format()).rows(),
+                    IntStream.range(0, columns.length).toArray(),
+                    writers));
+  }
+
+  private static JavaRDD<Batch> ofStored(
+      Dataset<Row> frame, Column[] columns, StoredType[] types, Writers writers) {
     // Spark gives no columnar batches of more columns than it would generate code for.
     Map<String, String> wide =
         Map.of(
@@ -99,15 +71,15 @@ final class Scan {
                     spark, Map.of(), () -> ofInternalRows(frame.select(columns), types, writers)));
   }
 
-  private record Writers(int width, List<Profile.Subject> subjects, boolean keyed)
-      implements Serializable {
+  private record Writers(ColumnsInUse used, boolean keyed) implements Serializable {
     BatchWriter open() {
-      return new BatchWriter(width, subjects, keyed);
+      return new BatchWriter(used, keyed);
     }
   }
 
-  private static JavaRDD<Batch> ofRows(JavaRDD<Row> rows, List<Cells> from, Writers writers) {
-    return rows.mapPartitions(own -> writers.open().ofRows(own, from));
+  private static JavaRDD<Batch> ofRows(JavaRDD<Row> rows, int[] positions, Writers writers) {
+    return rows.mapPartitions(
+        own -> writers.open().ofRows(Blocks.map(own, SparkCells::of), positions));
   }
 
   /** The source's own batches, if the plan does nothing but turn them into rows. */
@@ -149,14 +121,8 @@ final class Scan {
     return rows.mapPartitions(
         own -> {
           BatchWriter writer = writers.open();
-          return writer.batches(
-              own,
-              row -> {
-                for (int c = 0; c < types.length; c++) {
-                  types[c].add(row, c, writer.columns[c]);
-                }
-                return types.length;
-              });
+          int[] all = IntStream.range(0, types.length).toArray();
+          return writer.batches(own, row -> StoredType.addRow(row, all, types, writer));
         });
   }
 }

@@ -5,10 +5,14 @@ import java.util.Optional;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.execution.vectorized.WritableColumnVector;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.vectorized.ColumnVector;
+import org.apache.spark.unsafe.types.UTF8String;
+import proxfit.internal.columns.BatchWriter;
+import proxfit.internal.columns.ColumnWriter;
 
 /** The types whose cells go from Spark's own storage to a batch with no object for each. */
-enum StoredType {
+public enum StoredType {
   DOUBLE,
   FLOAT,
   LONG,
@@ -21,17 +25,36 @@ enum StoredType {
   /** A larger id in a file's dictionary is not worth a table. */
   private static final int MAX_DICTIONARY = 1 << 20;
 
-  static Optional<StoredType> of(DataType type) {
+  /** Of these columns, unless one has another type. */
+  public static Optional<StoredType[]> of(StructType schema, int[] positions) {
+    StoredType[] types =
+        Arrays.stream(positions)
+            .mapToObj(j -> of(schema.fields()[j].dataType()))
+            .flatMap(Optional::stream)
+            .toArray(StoredType[]::new);
+    return Optional.of(types).filter(found -> found.length == positions.length);
+  }
+
+  private static Optional<StoredType> of(DataType type) {
     return Arrays.stream(values())
         .filter(own -> own.name().equalsIgnoreCase(type.typeName()))
         .findFirst();
+  }
+
+  /** Adds the cells at these positions, and returns how many they are. */
+  public static int addRow(
+      InternalRow row, int[] positions, StoredType[] types, BatchWriter writer) {
+    for (int c = 0; c < types.length; c++) {
+      types[c].add(row, positions[c], writer.columns[c]);
+    }
+    return types.length;
   }
 
   void add(InternalRow row, int c, ColumnWriter to) {
     if (row.isNullAt(c)) {
       to.add(null);
     } else if (this == STRING) {
-      to.addText(row.getUTF8String(c));
+      to.addText(row.getUTF8String(c), UTF8String::copy);
     } else {
       double number = to.takesNumbers() ? number(row, c) : Double.NaN;
       if (Double.isFinite(number)) {
@@ -75,7 +98,7 @@ enum StoredType {
       addByDictionary(coded, rows, to);
       return true;
     }
-    if (vector.hasNull() || !to.takesNumbers()) {
+    if (vector.hasNull() || !to.numeralsArePlain()) {
       return false;
     }
     // One by one, since the bulk getters of Spark before 3.5.2 ignore a dictionary.
@@ -110,9 +133,9 @@ enum StoredType {
         codesPlusOne = Arrays.copyOf(codesPlusOne, 2 * id + 1);
       }
       if (id >= codesPlusOne.length) {
-        to.addText(vector.getUTF8String(i));
+        to.addText(vector.getUTF8String(i), UTF8String::copy);
       } else if (codesPlusOne[id] == 0) {
-        codesPlusOne[id] = to.addText(vector.getUTF8String(i)) + 1;
+        codesPlusOne[id] = to.addText(vector.getUTF8String(i), UTF8String::copy) + 1;
       } else {
         to.addCode(codesPlusOne[id] - 1);
       }

@@ -4,7 +4,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.regex.Pattern;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
@@ -16,13 +15,16 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.InvalidSettingsException;
+import proxfit.internal.columns.Cells;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
-import proxfit.internal.io.Text;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.Serialized;
+import proxfit.internal.spark.SparkCells;
+import proxfit.internal.terms.ColumnRequest;
+import proxfit.internal.text.Text;
 
 /** Keeps the rows that meet a condition in Spark's SQL. */
 public final class Where {
@@ -47,10 +49,10 @@ public final class Where {
                   Map.of("spark.sql.ansi.enabled", "true"),
                   () -> filtered(typed, condition).select(Frames.exactly(WHOLE_ROW)).javaRDD())
               .map(row -> row.getStruct(0));
-      return new Table(table.schema(), rows, table.format(), table.notes(), Optional.empty());
+      return new Table(table.schema(), rows, table.format(), table.notes());
     }
     Table kept = TableReader.of(filtered(table.frame().get(), condition), table.format());
-    return new Table(table.schema(), kept.rows(), table.format(), table.notes(), kept.frame());
+    return new Table(table.schema(), kept.planner(), table.format(), table.notes(), kept.frame());
   }
 
   private static Dataset<Row> filtered(Dataset<Row> frame, String condition) {
@@ -78,11 +80,12 @@ public final class Where {
     Map<Integer, Cells> numeric = new HashMap<>();
     for (int j : used) {
       if (fields[j].dataType().equals(DataTypes.StringType)) {
-        Cells cells = new Cells(table.schema(), j, ColumnRequest.MISSING_WORDS);
+        Cells cells = new Cells(table.columns(), j, ColumnRequest.MISSING_WORDS);
         if (sample.stream()
-            .map(cells::value)
+            .map(row -> cells.value(SparkCells.of(row)))
             .filter(Objects::nonNull)
             .allMatch(value -> isNumeral(cells, value))) {
+          cells.requireClearNumbers();
           numeric.put(j, cells);
         }
       }
@@ -123,8 +126,7 @@ public final class Where {
   }
 
   private static @Nullable Double number(Cells cells, Row row) {
-    cells.requireClearNumbers();
-    double number = RowEncoder.number(cells, row);
+    double number = cells.requireNumber(SparkCells.of(row));
     return Double.isNaN(number) ? null : number;
   }
 }

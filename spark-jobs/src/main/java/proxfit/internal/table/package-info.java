@@ -1,7 +1,4 @@
-/**
- * From a table's columns to features and labels: the profile, the decisions that follow from it,
- * and the encoding that a saved model repeats.
- */
+/** Reads the columns that a fit or a prediction uses from Spark, once, and caches them. */
 @NullMarked
 package proxfit.internal.table;
 

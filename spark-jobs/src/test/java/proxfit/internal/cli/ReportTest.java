@@ -17,7 +17,7 @@ import org.junit.jupiter.api.io.TempDir;
 import proxfit.Browser;
 import proxfit.Run;
 import proxfit.TestSpark;
-import proxfit.internal.io.Text;
+import proxfit.internal.text.Text;
 
 class ReportTest {
   private static final Path WDBC = TestSpark.ROOT.resolve("examples/data/wdbc.csv");

@@ -135,4 +135,19 @@ class ScanTest extends Workspace {
     fit(place, "--missing", "drop").succeeds();
     assertEstimates(1, 2, 4);
   }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"parquet", "decimal", "csv"})
+  void predictionsStayWithTheirRowsAcrossBatches(String way) {
+    String place = stored(way);
+    fit(place, "--missing", "drop").succeeds();
+    String scored = folder.resolve("scored.parquet").toString();
+    assertThat(
+            Run.of("predict", "--model", out(), "--data", place, "--out", scored).succeeds().out())
+        .contains("Rows with a label (39,600)", "Wrote 40,000 rows");
+    Dataset<Row> rows = TestSpark.SPARK.read().parquet(scored);
+    assertThat(rows.where("abs(cast(y as double) - prediction) < 1e-6").count())
+        .isEqualTo(ROWS - 400);
+    assertThat(rows.where("prediction is null").count()).isEqualTo(400);
+  }
 }

@@ -13,6 +13,8 @@ import proxfit.ProxfitException;
 import proxfit.internal.loss.Losses;
 import proxfit.internal.set.Constraints;
 import proxfit.internal.set.TermNames;
+import proxfit.internal.text.Decimal;
+import proxfit.internal.text.Text;
 
 /**
  * A Jazzer target: each parser either reads its input or refuses it with one of proxfit's errors.

@@ -28,8 +28,10 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import proxfit.TestSpark;
-import proxfit.internal.table.Cells;
-import proxfit.internal.table.ColumnNames;
+import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.ColumnNames;
+import proxfit.internal.spark.SparkCells;
+import proxfit.internal.text.Decimal;
 
 /** A file as people save it is read as the clean one is. */
 class TextFilesTest {
@@ -53,10 +55,10 @@ class TextFilesTest {
   }
 
   private static List<List<Object>> values(Table table) {
-    ColumnNames names = new ColumnNames(table.schema());
+    ColumnNames names = new ColumnNames(table.columns().names());
     List<Cells> columns =
         Stream.of("größe", "region", "y")
-            .map(name -> new Cells(table.schema(), names.find(name).orElseThrow(), List.of()))
+            .map(name -> new Cells(table.columns(), names.find(name).orElseThrow(), List.of()))
             .toList();
     return table.rows().collect().stream()
         .map(
@@ -64,9 +66,9 @@ class TextFilesTest {
                 columns.stream()
                     .<Object>map(
                         cells ->
-                            Double.isNaN(cells.number(cells.value(row)))
-                                ? Cells.level(cells.value(row))
-                                : (Object) cells.number(cells.value(row)))
+                            Double.isNaN(cells.number(cells.value(SparkCells.of(row))))
+                                ? Cells.level(cells.value(SparkCells.of(row)))
+                                : (Object) cells.number(cells.value(SparkCells.of(row))))
                     .toList())
         .toList();
   }

@@ -1,0 +1,49 @@
+package proxfit.internal.terms;
+
+import java.util.Iterator;
+import proxfit.internal.data.Block;
+import proxfit.internal.data.Blocks;
+import proxfit.internal.data.ColumnBlock;
+import proxfit.internal.plan.FitPlan;
+import proxfit.internal.predictor.ProblemKind;
+
+/** Chooses how a fit's blocks are stored. */
+public enum Layout {
+  /** By columns, but for a block of many numbers that are mostly zero. */
+  COLUMNS,
+  /**
+   * The same, and by rows if all columns are numbers: the folds of a path share such rows without
+   * copies.
+   */
+  SHARED,
+  /** For a method that takes rows at random, or a predictor that takes them one by one. */
+  ROWS,
+  /**
+   * The default method does not mind the order of a matrix's entries, and is faster with them
+   * sorted.
+   */
+  SORTED_ROWS;
+
+  public static Layout of(FitPlan plan) {
+    if (!plan.isAuto() || !plan.objective().isLinear()) {
+      return plan.isAuto() && plan.objective().has(ProblemKind.Trait.IDS) ? SORTED_ROWS : ROWS;
+    }
+    return plan.selection().isPresent() ? SHARED : COLUMNS;
+  }
+
+  /** One partition's blocks. Some may be empty. */
+  public Iterator<Block> arrange(Iterator<Block> blocks) {
+    return switch (this) {
+      case ROWS -> Blocks.repack(blocks);
+      case SORTED_ROWS -> Blocks.byFirstColumn(Blocks.repack(blocks));
+      case COLUMNS, SHARED ->
+          Blocks.map(
+              blocks,
+              block ->
+                  block instanceof ColumnBlock columns
+                          && (columns.isMostlyZero() || (this == SHARED && block.isDense()))
+                      ? Blocks.byRows(block)
+                      : block);
+    };
+  }
+}

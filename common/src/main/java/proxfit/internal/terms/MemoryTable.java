@@ -1,0 +1,65 @@
+package proxfit.internal.terms;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.columns.Batch;
+import proxfit.internal.columns.BatchWriter;
+import proxfit.internal.columns.ColumnsInUse;
+import proxfit.internal.columns.Profile;
+import proxfit.internal.columns.RowCells;
+import proxfit.internal.columns.Schema;
+import proxfit.internal.columns.Wording;
+import proxfit.internal.data.Block;
+import proxfit.internal.data.Blocks;
+import proxfit.internal.round.MemoryPartitions;
+
+/** Rows of cells in this JVM, on the way to blocks that a table on Spark takes too. */
+public record MemoryTable(Preparer.Prepared prepared, List<Block> blocks) {
+  public static MemoryTable of(
+      List<String> names, List<@Nullable Object[]> rows, ColumnRequest request, Layout layout) {
+    List<Schema.Field> fields =
+        IntStream.range(0, names.size())
+            .mapToObj(j -> field(names.get(j), rows.stream().map(row -> row[j])))
+            .toList();
+    Preparer preparer = new Preparer(new Schema(fields, Wording.PARAMS), request);
+    ColumnsInUse used = preparer.columns;
+    List<Batch.Marked> batches = new ArrayList<>();
+    new BatchWriter(used, false)
+        .ofRows(rows.stream().<RowCells>map(row -> j -> row[j]).iterator(), used.positions())
+        .forEachRemaining(batch -> batches.add(new Batch.Marked(batch)));
+    Preparer.Prepared prepared =
+        preparer.prepare(Profile.of(batches.iterator(), used.subjects(), request.missing()));
+    BatchEncoder encoder =
+        new BatchEncoder(new RowEncoder(prepared.preparation(), used.schema()), prepared.folds());
+    List<Block> blocks =
+        MemoryPartitions.listOf(layout.arrange(Blocks.map(batches.iterator(), encoder::examples)));
+    blocks.removeIf(block -> block.rows() == 0);
+    return new MemoryTable(prepared, blocks);
+  }
+
+  private static Schema.Field field(String name, Stream<@Nullable Object> cells) {
+    Schema.Kind kind = Schema.Kind.NUMBERS;
+    String type = "numbers";
+    for (Class<?> found :
+        cells
+            .filter(Objects::nonNull)
+            .<Class<?>>map(cell -> requireNonNull(cell).getClass())
+            .distinct()
+            .toList()) {
+      if (found != Boolean.class
+          && !Number.class.isAssignableFrom(found)
+          && kind != Schema.Kind.OTHER) {
+        kind = found == String.class ? Schema.Kind.TEXT : Schema.Kind.OTHER;
+        type = found.getSimpleName();
+      }
+    }
+    return new Schema.Field(name, kind, type, Map.of());
+  }
+}

@@ -1,0 +1,108 @@
+package proxfit.local;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
+import proxfit.FitResult;
+import proxfit.FitSettings;
+import proxfit.internal.columns.Missing;
+import proxfit.internal.data.BlockPacker;
+import proxfit.internal.fit.Fitter;
+import proxfit.internal.plan.FitPlan;
+import proxfit.internal.predictor.ProblemKind;
+import proxfit.internal.round.MemoryPartitions;
+import proxfit.internal.terms.ColumnRequest;
+import proxfit.internal.terms.Layout;
+import proxfit.internal.terms.MemoryTable;
+import proxfit.internal.terms.Preparation;
+
+/** The rows that {@link LocalSolver} was given as cells, and its options for them. */
+final class CellRows {
+  /** The columns after the features. */
+  private static final List<String> ROLES = List.of("label", "weight", "offset", "fold");
+
+  private final List<String> features;
+  private final List<@Nullable Object[]> rows = new ArrayList<>();
+  private final BitSet rolesInUse = new BitSet();
+  List<String> categorical = List.of();
+  List<String> hashed = List.of();
+  List<String> missingWords = ColumnRequest.MISSING_WORDS;
+  Missing missing = Missing.ERROR;
+
+  CellRows(List<String> features) {
+    this.features = features;
+  }
+
+  boolean isEmpty() {
+    return rows.isEmpty();
+  }
+
+  boolean hasOptions() {
+    return !categorical.isEmpty()
+        || !hashed.isEmpty()
+        || missing != Missing.ERROR
+        || !missingWords.equals(ColumnRequest.MISSING_WORDS);
+  }
+
+  void add(
+      List<? extends @Nullable Object> cells,
+      @Nullable Object label,
+      double weight,
+      double offset) {
+    BlockPacker.requireSameWidth(features.size(), cells.size());
+    List<@Nullable Object> row = new ArrayList<>(cells);
+    row.addAll(Arrays.asList(label, weight, offset, "none"));
+    row.replaceAll(
+        cell ->
+            cell instanceof CharSequence || cell instanceof Character || cell instanceof Enum
+                ? cell.toString()
+                : cell);
+    rows.add(row.toArray());
+    rolesInUse.set(1, rolesInUse.get(1) || weight != 1);
+    rolesInUse.set(2, rolesInUse.get(2) || offset != 0);
+  }
+
+  void assignFold(int fold) {
+    rows.get(rows.size() - 1)[features.size() + ROLES.size() - 1] = fold;
+    rolesInUse.set(ROLES.size() - 1);
+  }
+
+  FitResult fit(FitSettings settings) {
+    FitPlan plan = FitPlan.of(settings);
+    List<String> roles =
+        ROLES.stream()
+            .map(
+                role ->
+                    features.stream().anyMatch(role::equalsIgnoreCase) ? "(" + role + ")" : role)
+            .toList();
+    IntFunction<@Nullable String> used = role -> rolesInUse.get(role) ? roles.get(role) : null;
+    boolean unlabelled = plan.objective().has(ProblemKind.Trait.UNLABELLED);
+    ColumnRequest request =
+        new ColumnRequest(
+            unlabelled ? null : roles.get(0),
+            used.apply(1),
+            used.apply(2),
+            used.apply(3),
+            features,
+            List.of(),
+            categorical,
+            hashed,
+            missing,
+            missingWords,
+            plan.objective(),
+            plan.purpose());
+    List<String> names = new ArrayList<>(features);
+    names.addAll(roles);
+    names.set(features.size(), unlabelled ? ColumnRequest.NO_LABEL : roles.get(0));
+    MemoryTable table = MemoryTable.of(names, rows, request, Layout.of(plan));
+    Preparation preparation = table.prepared().preparation();
+    return Fitter.fit(
+            new MemoryPartitions(List.of(table.blocks())),
+            Fitter.Features.named(preparation.terms()),
+            plan.completed(own -> preparation.completing(own, plan.objective())))
+        .of(table.prepared());
+  }
+}

@@ -1,0 +1,66 @@
+package proxfit.internal.spark;
+
+import com.esotericsoftware.kryo.DefaultSerializer;
+import com.esotericsoftware.kryo.serializers.JavaSerializer;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.Function;
+import org.apache.spark.storage.StorageLevel;
+import org.apache.spark.util.KnownSizeEstimation;
+
+/**
+ * Caches large elements. Spark weighs a partition only at every sixteenth element, and sixteen for
+ * each task could fill a small heap.
+ */
+public final class Caches {
+  /** An element counts once for so many bytes. */
+  private static final long WEIGHED_BYTES = 2 << 20;
+
+  /**
+   * Spark would walk through all of an element's objects, again and again, which took a seventh of
+   * a wide fit.
+   */
+  @DefaultSerializer(JavaSerializer.class)
+  private static final class Weighed<T> extends Serialized<T> implements KnownSizeEstimation {
+    private static final long serialVersionUID = 1L;
+
+    private final long bytes;
+
+    Weighed(T content, long bytes) {
+      super(content);
+      this.bytes = bytes;
+    }
+
+    @Override
+    public long estimatedSize() {
+      return bytes;
+    }
+  }
+
+  private Caches() {}
+
+  /** In memory as far as it goes and on disk beyond, with empty elements after each large one. */
+  public static <T> JavaRDD<Serialized<T>> padded(
+      JavaRDD<T> elements, String name, Function<T, Long> weigh, Function<T, T> empty) {
+    return elements
+        .flatMap(
+            element -> {
+              long bytes = weigh.call(element);
+              List<Serialized<T>> padded = new ArrayList<>(List.of(new Weighed<>(element, bytes)));
+              padded.addAll(
+                  Collections.nCopies(
+                      (int) Math.min(15, bytes / WEIGHED_BYTES),
+                      new Weighed<>(empty.call(element), 0)));
+              return padded.iterator();
+            })
+        .setName(name)
+        .persist(StorageLevel.MEMORY_AND_DISK());
+  }
+
+  /** For Kryo's registration. */
+  public static Class<?> elementClass() {
+    return Weighed.class;
+  }
+}

@@ -1,0 +1,87 @@
+package proxfit.internal.spark;
+
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.linalg.SparseVector;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import proxfit.internal.columns.Entries;
+import proxfit.internal.columns.Marks;
+import proxfit.internal.columns.RowCells;
+import proxfit.internal.columns.Schema;
+import proxfit.internal.columns.Wording;
+import proxfit.internal.terms.Target;
+
+/** Spark's schemas and rows as the columns and cells that terms are made of. */
+public final class SparkCells {
+  private static final List<String> MARKS =
+      List.of(Marks.DECIMAL, Marks.AMBIGUOUS, Marks.LEFT_OUT, Marks.UNREADABLE, Marks.FILE_INDICES);
+
+  private SparkCells() {}
+
+  public static Schema schema(StructType schema, Wording wording) {
+    return new Schema(Arrays.stream(schema.fields()).map(SparkCells::field).toList(), wording);
+  }
+
+  private static Schema.Field field(StructField field) {
+    Map<String, String> marks = new HashMap<>();
+    MARKS.stream()
+        .filter(field.metadata()::contains)
+        .forEach(key -> marks.put(key, field.metadata().getString(key)));
+    return new Schema.Field(
+        field.name(), kind(field.dataType()), field.dataType().simpleString(), marks);
+  }
+
+  private static Schema.Kind kind(DataType type) {
+    if (type instanceof NumericType || type.equals(DataTypes.BooleanType)) {
+      return Schema.Kind.NUMBERS;
+    }
+    if (type.equals(SQLDataTypes.VectorType())
+        || (type instanceof ArrayType array && array.elementType() instanceof NumericType)) {
+      return Schema.Kind.VECTORS;
+    }
+    return type.simpleString().matches("string.*|void|(var)?char.*")
+        ? Schema.Kind.TEXT
+        : Schema.Kind.OTHER;
+  }
+
+  public static RowCells of(Row row) {
+    return position -> {
+      Object cell = row.get(position);
+      if (cell instanceof scala.collection.Seq) {
+        return Entries.dense(
+            row.<Number>getList(position).stream()
+                .mapToDouble(number -> number == null ? Double.NaN : number.doubleValue())
+                .toArray());
+      }
+      return cell instanceof SparseVector sparse
+          ? new Entries(sparse.size(), sparse.indices(), sparse.values())
+          : cell instanceof Vector dense ? Entries.dense(dense.toArray()) : cell;
+    };
+  }
+
+  public static Vector vector(Entries entries) {
+    int[] indices = entries.indices();
+    return indices == null
+        ? Vectors.dense(entries.values())
+        : Vectors.sparse(entries.size(), indices, entries.values());
+  }
+
+  public static DataType predictionType(Target target) {
+    return switch (target.type()) {
+      case NUMBER -> DataTypes.DoubleType;
+      case BOOLEAN -> DataTypes.BooleanType;
+      case TEXT -> DataTypes.StringType;
+    };
+  }
+}

@@ -1,0 +1,167 @@
+package proxfit.ml;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.spark.ml.PipelineStage;
+import org.apache.spark.ml.PredictorParams;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.param.Params;
+import org.apache.spark.ml.param.StringArrayParam;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+import proxfit.InvalidSettingsException;
+import proxfit.internal.columns.Missing;
+import proxfit.internal.columns.Schema;
+import proxfit.internal.columns.Wording;
+import proxfit.internal.fit.FittedModel;
+import proxfit.internal.io.Format;
+import proxfit.internal.io.Table;
+import proxfit.internal.io.TableReader;
+import proxfit.internal.plan.FitPlan;
+import proxfit.internal.predictor.ProblemKind;
+import proxfit.internal.round.Journal;
+import proxfit.internal.spark.Frames;
+import proxfit.internal.spark.SparkCells;
+import proxfit.internal.table.CachedColumns;
+import proxfit.internal.table.Holdout;
+import proxfit.internal.terms.ColumnRequest;
+import proxfit.internal.terms.Preparation;
+import proxfit.internal.terms.RowEncoder;
+import proxfit.internal.terms.Target;
+
+/** What the estimators and their models do with raw columns. */
+final class RawColumns {
+  private RawColumns() {}
+
+  static void setDefaults(ColumnParams params) {
+    params.setDefault(params.missing(), "error");
+  }
+
+  /** Whether the estimator takes raw columns. Throws if its params disagree about that. */
+  static <E extends ColumnParams & PredictorParams> boolean areAskedFor(E params) {
+    boolean raw = params.isSet(params.featuresCols());
+    if (raw && (params.isSet(params.featuresCol()) || params.getFeaturesCols().length == 0)) {
+      throw new InvalidSettingsException(
+          "featuresCols needs at least one column, and takes the place of featuresCol.");
+    }
+    if (!raw
+        && (Missing.parse(params.getMissing()) != Missing.ERROR
+            || Stream.of(params.categoricalCols(), params.hashCols(), params.missingWords())
+                .anyMatch(params::isSet))) {
+      throw new InvalidSettingsException(
+          "categoricalCols, hashCols, missing and missingWords have no effect without"
+              + " featuresCols.");
+    }
+    return raw;
+  }
+
+  private static List<String> list(Params params, StringArrayParam param, List<String> otherwise) {
+    return params.isSet(param) ? List.of(params.getOrDefault(param)) : otherwise;
+  }
+
+  static <E extends ProxParams & ColumnParams & PredictorParams> FittedModel fit(
+      E params, Dataset<?> dataset, FitPlan plan) {
+    boolean unlabelled = plan.objective().has(ProblemKind.Trait.UNLABELLED);
+    ColumnRequest request =
+        new ColumnRequest(
+            unlabelled ? null : params.getLabelCol(),
+            Training.column(params, params.weightCol()).orElse(null),
+            Training.column(params, params.offsetCol()).orElse(null),
+            Training.column(params, params.foldCol()).orElse(null),
+            List.of(params.getFeaturesCols()),
+            List.of(),
+            list(params, params.categoricalCols(), List.of()),
+            list(params, params.hashCols(), List.of()),
+            Missing.parse(params.getMissing()),
+            list(params, params.missingWords(), ColumnRequest.MISSING_WORDS),
+            plan.objective(),
+            plan.purpose());
+    Table table =
+        table(
+            unlabelled ? dataset.withColumn(ColumnRequest.NO_LABEL, functions.lit(0.0)) : dataset);
+    try (CachedColumns columns = new CachedColumns(table, Wording.PARAMS, request, Holdout.NONE)) {
+      FitPlan known =
+          plan.completed(own -> columns.prepared.preparation().completing(own, plan.objective()));
+      return columns.fit(known, Journal.Source.NONE, false).of(columns.prepared);
+    }
+  }
+
+  static Table table(Dataset<?> dataset) {
+    return TableReader.of(dataset.toDF(), Format.TABLE);
+  }
+
+  /** Spark's own output columns, from a copy of the stage that takes vectors. */
+  static StructType withOutputs(StructType schema, PipelineStage copy, DataType prediction) {
+    PredictorParams params = (PredictorParams) copy;
+    Stream.of("featuresCols", "categoricalCols", "hashCols", "missing", "missingWords", "weightCol")
+        .forEach(name -> copy.clear(copy.getParam(name)));
+    copy.set(params.featuresCol(), Uid.random("features"));
+    copy.set(params.labelCol(), Uid.random("label"));
+    StructField[] all =
+        copy.transformSchema(
+                schema
+                    .add(params.getFeaturesCol(), SQLDataTypes.VectorType())
+                    .add(params.getLabelCol(), DataTypes.DoubleType))
+            .fields();
+    Stream<StructField> added =
+        Arrays.stream(all)
+            .skip(schema.size() + 2L)
+            .map(
+                field ->
+                    field.name().equals(params.getPredictionCol())
+                        ? DataTypes.createStructField(field.name(), prediction, true)
+                        : field);
+    return new StructType(
+        Stream.concat(Arrays.stream(schema.fields()), added).toArray(StructField[]::new));
+  }
+
+  /**
+   * Adds a function of each encoded row, and leaves out a row that is dropped. It is an expression
+   * and no operator on batches, so that Spark still prunes columns, pushes filters down and takes
+   * streams.
+   */
+  static Dataset<Row> withEncoded(
+      Dataset<?> dataset,
+      Preparation preparation,
+      String name,
+      DataType type,
+      UDF1<RowEncoder.Encoded, Object> function) {
+    Schema schema = SparkCells.schema(dataset.schema(), Wording.PARAMS);
+    List<String> used = preparation.inputColumns(schema);
+    RowEncoder encoder =
+        new RowEncoder(
+            preparation, schema.select(used.stream().mapToInt(schema.names()::indexOf).toArray()));
+    UDF1<Row, @Nullable Object> encode =
+        row -> {
+          RowEncoder.Encoded encoded = new RowEncoder.Encoded();
+          return encoder.encode(SparkCells.of(row), encoded) ? function.call(encoded) : null;
+        };
+    Dataset<Row> all =
+        dataset.withColumn(
+            name,
+            functions
+                .udf(encode, type)
+                .apply(
+                    functions.struct(used.stream().map(Frames::exactly).toArray(Column[]::new))));
+    return preparation.missing() == Missing.ERROR
+        ? all
+        : all.where(Frames.exactly(name).isNotNull());
+  }
+
+  /** A prediction in the label's own spelling. */
+  static Column decoded(Target label, Column prediction) {
+    UDF1<Double, Object> decode = number -> label.typed(number.intValue());
+    return label.hasClasses()
+        ? functions.udf(decode, SparkCells.predictionType(label)).apply(prediction)
+        : prediction;
+  }
+}
