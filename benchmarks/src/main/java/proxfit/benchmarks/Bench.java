@@ -1,6 +1,9 @@
 package proxfit.benchmarks;
 
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.util.Comparator;
+import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -8,6 +11,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import proxfit.FitResult;
+import proxfit.internal.cli.Main;
 import proxfit.internal.data.BlockBuilder;
 import proxfit.internal.kernel.Kernels;
 import proxfit.internal.kernel.Vec;
@@ -18,6 +22,8 @@ import proxfit.ml.ProxRegressionModel;
 /** What the benchmarks on Spark share. */
 public final class Bench {
   static final int PARTITIONS = 8;
+  private static final int WARM_RUNS = 12;
+  private static final double WARM_SECONDS = 8;
 
   /** With -Dpeer=false only proxfit runs. */
   static final boolean WITH_PEER = Boolean.parseBoolean(System.getProperty("peer", "true"));
@@ -27,12 +33,15 @@ public final class Bench {
   private Bench() {}
 
   public static SparkSession spark() {
+    return session("local[2]").getOrCreate();
+  }
+
+  static SparkSession.Builder session(String master) {
     return SparkSession.builder()
-        .master("local[2]")
+        .master(master)
         .appName("proxfit benchmarks")
         .config("spark.ui.enabled", false)
-        .config("spark.driver.host", "127.0.0.1")
-        .getOrCreate();
+        .config("spark.driver.host", "127.0.0.1");
   }
 
   static Dataset<Row> cached(Dataset<Row> table) {
@@ -54,6 +63,28 @@ public final class Bench {
         .sorted(Comparator.comparingDouble(Timed::seconds))
         .toList()
         .get(runs / 2);
+  }
+
+  /**
+   * The median of three runs, after a warm-up. On two cores, the JIT compiler takes one for Spark's
+   * first few dozen jobs.
+   */
+  static <T> Timed<T> warm(Supplier<T> work) {
+    double spent = 0;
+    for (int run = 0; run < WARM_RUNS && spent < WARM_SECONDS; run++) {
+      spent += time(work).seconds;
+    }
+    return median(3, work);
+  }
+
+  /** Runs proxfit's command line in this JVM, and returns what it said. */
+  static String command(List<String> arguments) {
+    StringWriter said = new StringWriter();
+    if (Main.run(arguments.toArray(String[]::new), new PrintWriter(said), new PrintWriter(said))
+        != 0) {
+      throw new IllegalStateException(said.toString());
+    }
+    return said.toString();
   }
 
   static FitResult result(Object model) {

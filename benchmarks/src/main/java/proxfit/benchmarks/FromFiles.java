@@ -2,19 +2,17 @@ package proxfit.benchmarks;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.function.Supplier;
+import java.util.function.Predicate;
 import org.apache.commons.io.FileUtils;
 import org.apache.spark.ml.feature.VectorAssembler;
 import org.apache.spark.ml.regression.LinearRegression;
@@ -23,61 +21,62 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.execution.SparkPlan;
-import proxfit.internal.cli.Main;
-import proxfit.internal.data.NumberedNames;
 
 /**
- * Races from a Parquet folder to a written result. The arguments are the folder of the tables, and
- * any names of races.
+ * Races from files to a written result. The arguments are the folder of the tables, and any names
+ * of races or "checks" for {@link FileChecks}.
  */
 public final class FromFiles {
-  private enum Peer {
-    GLUM,
-    MLLIB
-  }
-
-  /** With no features, all columns are used. An empty offset is none. */
-  private record Race(
-      String name,
-      String table,
-      List<String> features,
-      String loss,
-      double reg,
-      String offset,
-      Peer peer) {}
-
-  private static final List<Race> RACES =
-      List.of(
-          new Race("motor", "motor", List.of(), "poisson", 1e-5, "log_exposure", Peer.GLUM),
-          new Race("columns", "columns", List.of(), "squared", 0, "", Peer.GLUM),
-          new Race("two-columns", "columns", List.of("x0", "x1"), "squared", 0, "", Peer.MLLIB),
-          new Race(
-              "stores", "stores", new NumberedNames("x", 0, 12), "squared", 0, "", Peer.MLLIB));
+  private record Local(
+      FileRace race,
+      Bench.Timed<Map<String, Double>> peer,
+      double seconds,
+      double passes,
+      double floor,
+      double excess) {}
 
   private final SparkSession spark;
-  private final Race race;
+  private final FileRace race;
   private final String data;
   private final Path out;
 
-  private FromFiles(SparkSession spark, Race race, Path tables, Path out) {
+  private FromFiles(SparkSession spark, FileRace race, Path tables, Path out) {
     this.spark = spark;
     this.race = race;
     this.out = out;
-    data = tables.resolve(race.table + ".parquet").toAbsolutePath().toString();
+    data = tables.resolve(race.file()).toAbsolutePath().toString();
   }
 
   public static void main(String[] arguments) throws IOException, InterruptedException {
     if (arguments.length == 0) {
       throw new IllegalArgumentException("Name the folder that holds the tables.");
     }
-    List<String> names = Arrays.asList(arguments).subList(1, arguments.length);
-    System.out.println(
-        "| Table | Peer | Peer, s | proxfit, s | Ratio | Floor, s | Objective ÷ peer's − 1 |");
+    Path tables = Path.of(arguments[0]);
+    Predicate<String> wanted = name -> arguments.length == 1 || List.of(arguments).contains(name);
+    List<FileRace> races = FileRace.ALL.stream().filter(race -> wanted.test(race.name())).toList();
     Path out = Files.createTempDirectory("proxfit-tables");
-    try (SparkSession spark = Bench.spark()) {
-      for (Race race : RACES) {
-        if (names.isEmpty() || names.contains(race.name)) {
-          new FromFiles(spark, race, Path.of(arguments[0]), out).run();
+    try {
+      List<Local> results = new ArrayList<>();
+      try (SparkSession spark = Bench.spark()) {
+        System.out.println(
+            "| Table | Peer | Peer, s | proxfit, s | Ratio | Passes | Floor, s | Objective ÷ peer's"
+                + " − 1 |");
+        for (FileRace race : races) {
+          results.add(new FromFiles(spark, race, tables, out).runLocally());
+        }
+        if (wanted.test("checks")) {
+          new FileChecks(spark, tables.resolve("claims.parquet"), out).run();
+        }
+      }
+      if (!races.isEmpty() && Boolean.parseBoolean(System.getProperty("executors", "true"))) {
+        try (SparkSession spark = TwoExecutors.start(out.resolve("home"))) {
+          System.out.println(
+              "\n"
+                  + "| On two executors | proxfit, s | ÷ local | Ratio | Passes | Locally |"
+                  + " Floor, s |");
+          for (Local local : results) {
+            new FromFiles(spark, local.race, tables, out).runOnExecutors(local);
+          }
         }
       }
     } finally {
@@ -85,66 +84,84 @@ public final class FromFiles {
     }
   }
 
-  private static <T> Bench.Timed<T> warm(Supplier<T> work) {
-    Bench.time(work);
-    return Bench.median(3, work);
-  }
-
-  private void run() throws IOException, InterruptedException {
-    Bench.Timed<Map<String, Double>> ours = warm(this::withProxfit);
-    double floor = warm(this::scan).seconds();
+  private Local runLocally() throws IOException, InterruptedException {
+    Bench.Timed<Map<String, Double>> ours = Bench.warm(this::withProxfit);
     Bench.Timed<Map<String, Double>> peer =
-        !Bench.WITH_PEER ? ours : race.peer == Peer.GLUM ? withGlum() : warm(this::withMllib);
+        !Bench.WITH_PEER
+            ? ours
+            : race.peer().equals("mllib") ? Bench.warm(this::withMllib) : withPython();
+    double excess =
+        Bench.WITH_PEER
+            ? race.objective(table(), ours.value()) / race.objective(table(), peer.value()) - 1
+            : 0;
+    Local local = new Local(race, peer, ours.seconds(), passes(), floor(), excess);
     System.out.printf(
         Locale.ROOT,
-        "| %s | %s | %.2f | %.2f | %.1f | %.2f | %.1e |%n",
-        race.name,
-        !Bench.WITH_PEER ? "none" : race.peer == Peer.GLUM ? "glum" : "MLlib",
+        "| %s | %s | %.2f | %.2f | %.1f | %.0f | %.2f | %.1e |%n",
+        race.name(),
+        Bench.WITH_PEER ? race.peer() : "none",
         peer.seconds(),
-        ours.seconds(),
-        peer.seconds() / ours.seconds(),
-        floor,
-        Bench.WITH_PEER ? objective(ours.value()) / objective(peer.value()) - 1 : 0);
+        local.seconds,
+        peer.seconds() / local.seconds,
+        local.passes,
+        local.floor,
+        local.excess);
+    return local;
+  }
+
+  /** MLlib moves to the executors too; the other peers are single processes. */
+  private void runOnExecutors(Local local) throws IOException {
+    double seconds = Bench.warm(this::withProxfit).seconds();
+    double peer =
+        (Bench.WITH_PEER && race.peer().equals("mllib") ? Bench.warm(this::withMllib) : local.peer)
+            .seconds();
+    System.out.printf(
+        Locale.ROOT,
+        "| %s | %.2f | %.2f | %.1f | %.0f | %.0f | %.2f |%n",
+        race.name(),
+        seconds,
+        seconds / local.seconds,
+        peer / seconds,
+        passes(),
+        local.passes,
+        floor());
   }
 
   private Dataset<Row> table() {
-    Dataset<Row> all = spark.read().parquet(data);
-    return race.features.isEmpty() ? all : all.select("y", race.features.toArray(String[]::new));
+    return race.table(spark, data);
   }
 
-  /** Spark's own columnar scan of the columns in use. */
-  private long scan() {
+  private double passes() throws IOException {
+    return new ObjectMapper()
+        .readTree(out.resolve("proxfit/summary.json").toFile())
+        .get("passes")
+        .asDouble();
+  }
+
+  /** Spark's own scan of the columns in use, which for Parquet is the columnar one. */
+  private double floor() {
     spark.conf().set("spark.sql.codegen.maxFields", Integer.MAX_VALUE);
     try {
-      SparkPlan files = table().queryExecution().sparkPlan().collectLeaves().head();
-      return files.executeColumnar().count();
+      return Bench.warm(
+              () -> {
+                SparkPlan files = table().queryExecution().sparkPlan().collectLeaves().head();
+                return race.isParquet() ? files.executeColumnar().count() : files.execute().count();
+              })
+          .seconds();
     } finally {
       spark.conf().unset("spark.sql.codegen.maxFields");
     }
   }
 
   private Map<String, Double> withProxfit() {
-    Path result = out.resolve("proxfit");
-    List<String> command =
-        new ArrayList<>(List.of("fit", "--data", data, "--label", "y", "--out", result.toString()));
-    command.addAll(
-        List.of("--overwrite", "--no-standardize", "--loss", race.loss, "--reg=" + race.reg));
-    race.features.forEach(name -> command.add("--features=" + name));
-    if (!race.offset.isEmpty()) {
-      command.add("--offset=" + race.offset);
-    }
-    StringWriter said = new StringWriter();
-    if (Main.run(command.toArray(String[]::new), new PrintWriter(said), new PrintWriter(said))
-        != 0) {
-      throw new IllegalStateException(said.toString());
-    }
-    return coefficients(result.resolve("coefficients.csv"));
+    Bench.command(race.command(data, out.resolve("proxfit")));
+    return coefficients(out.resolve("proxfit/coefficients.csv"));
   }
 
   private Map<String, Double> withMllib() {
     Dataset<Row> vectors =
         new VectorAssembler()
-            .setInputCols(race.features.toArray(String[]::new))
+            .setInputCols(race.features().toArray(String[]::new))
             .setOutputCol("features")
             .transform(table());
     LinearRegressionModel model = new LinearRegression().setLabelCol("y").fit(vectors);
@@ -154,31 +171,33 @@ public final class FromFiles {
       throw new UncheckedIOException(e);
     }
     Map<String, Double> found = new HashMap<>(Map.of("(intercept)", model.intercept()));
-    for (int j = 0; j < race.features.size(); j++) {
-      found.put(race.features.get(j), model.coefficients().apply(j));
+    for (int j = 0; j < race.features().size(); j++) {
+      found.put(race.features().get(j), model.coefficients().apply(j));
     }
     return found;
   }
 
-  private Bench.Timed<Map<String, Double>> withGlum() throws IOException, InterruptedException {
-    Path file = out.resolve("glum.csv");
+  private Bench.Timed<Map<String, Double>> withPython() throws IOException, InterruptedException {
+    Path file = out.resolve("peer.csv");
     String script = Path.of(System.getProperty("peers")).resolveSibling("from_files.py").toString();
     Process process =
         new ProcessBuilder(
                 System.getProperty("python"),
                 script,
+                race.peer(),
                 data,
                 file.toString(),
-                race.loss,
-                "" + race.reg,
-                race.offset)
+                race.loss(),
+                "" + race.ridge(),
+                "" + race.lasso(),
+                race.offset())
             .redirectError(ProcessBuilder.Redirect.INHERIT)
             .start();
-    String seconds = new String(process.getInputStream().readAllBytes(), UTF_8);
+    List<String> said = new String(process.getInputStream().readAllBytes(), UTF_8).lines().toList();
     if (process.waitFor() != 0) {
-      throw new IllegalStateException("glum failed on " + race.name);
+      throw new IllegalStateException(race.peer() + " failed on " + race.name());
     }
-    return new Bench.Timed<>(coefficients(file), Double.parseDouble(seconds));
+    return new Bench.Timed<>(coefficients(file), Double.parseDouble(said.get(said.size() - 1)));
   }
 
   private static Map<String, Double> coefficients(Path file) {
@@ -192,36 +211,5 @@ public final class FromFiles {
       throw new UncheckedIOException(e);
     }
     return found;
-  }
-
-  /** Half the mean deviance plus the ridge, from the table's own rows and the terms' names. */
-  private double objective(Map<String, Double> estimates) {
-    Dataset<Row> table = table();
-    String[] names = table.columns();
-    int label = table.schema().fieldIndex("y");
-    boolean counts = race.loss.equals("poisson");
-    Map<String, Double> slopes = new HashMap<>(estimates);
-    double intercept = slopes.getOrDefault("(intercept)", 0.0);
-    slopes.remove("(intercept)");
-    double ridge = race.reg / 2 * slopes.values().stream().mapToDouble(b -> b * b).sum();
-    slopes.put(race.offset, 1.0);
-    return ridge
-        + table
-            .javaRDD()
-            .mapToDouble(
-                row -> {
-                  double score = intercept;
-                  for (int j = 0; j < names.length; j++) {
-                    score +=
-                        row.get(j) instanceof Number number
-                            ? slopes.getOrDefault(names[j], 0.0) * number.doubleValue()
-                            : slopes.getOrDefault(names[j] + "=" + row.get(j), 0.0);
-                  }
-                  double y = row.<Number>getAs(label).doubleValue();
-                  return counts
-                      ? Math.exp(score) - y * score - y + (y > 0 ? y * Math.log(y) : 0)
-                      : (y - score) * (y - score) / 2;
-                })
-            .mean();
   }
 }

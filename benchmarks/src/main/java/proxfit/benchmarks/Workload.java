@@ -57,7 +57,7 @@ record Workload(
               0,
               true,
               "auto",
-              15),
+              30),
           new Workload(
               "lasso",
               1_000_000,
@@ -67,7 +67,7 @@ record Workload(
               1,
               true,
               "auto",
-              15),
+              35),
           new Workload(
               "svm",
               1_000_000,
@@ -77,7 +77,7 @@ record Workload(
               0,
               true,
               "auto",
-              8),
+              18),
           new Workload(
               "poisson",
               1_000_000,
@@ -87,13 +87,13 @@ record Workload(
               0,
               true,
               "auto",
-              10),
+              20),
           new Workload(
-              "images", 60_000, Designs.fashion(true), "logistic", 1e-4, 0, true, "auto", 5),
+              "images", 60_000, Designs.fashion(true), "logistic", 1e-4, 0, true, "auto", 10),
           new Workload(
-              "softmax", 60_000, Designs.fashion(false), "softmax", 1e-3, 0, true, "auto", 3),
+              "softmax", 60_000, Designs.fashion(false), "softmax", 1e-3, 0, true, "auto", 14),
           new Workload(
-              "text", 1_000_000, Designs.text(1 << 20), "logistic", 1e-6, 0, false, "auto", 4));
+              "text", 1_000_000, Designs.text(1 << 20), "logistic", 1e-6, 0, false, "auto", 6));
 
   static Workload named(String name) {
     return ALL.stream()

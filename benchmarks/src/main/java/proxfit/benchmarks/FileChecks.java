@@ -1,0 +1,117 @@
+package proxfit.benchmarks;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Supplier;
+import org.apache.spark.ml.PipelineModel;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.util.SizeEstimator;
+import proxfit.FitSettings;
+import proxfit.Setting;
+import proxfit.internal.columns.Missing;
+import proxfit.internal.columns.Wording;
+import proxfit.internal.io.Format;
+import proxfit.internal.io.Table;
+import proxfit.internal.io.TableReader;
+import proxfit.internal.plan.FitPlan;
+import proxfit.internal.table.CachedColumns;
+import proxfit.internal.table.Holdout;
+import proxfit.internal.terms.ColumnRequest;
+import proxfit.internal.terms.Layout;
+
+/**
+ * On the claims table: scoring against a copy, growth with the rows, the cache's size, and other
+ * layouts.
+ */
+record FileChecks(SparkSession spark, Path claims, Path out) {
+  private static final FileRace RACE =
+      FileRace.ALL.stream().filter(race -> race.name().equals("claims")).findFirst().orElseThrow();
+
+  void run() {
+    Dataset<Row> table = spark.read().parquet(claims.toString());
+    double tenth = fit("a tenth of the rows", stored(table.sample(0.1, 1)));
+    fit(
+        "sorted by postcode",
+        stored(
+            table
+                .repartitionByRange(Bench.PARTITIONS, table.col("postcode"))
+                .sortWithinPartitions("postcode")));
+    fit("64 partitions", claims, "--partitions=64");
+    System.out.printf(
+        Locale.ROOT,
+        "Ten times the rows take %.1f times as long.%n",
+        fit("all rows", claims) / tenth);
+    System.out.printf(
+        Locale.ROOT, "The cache takes %.0f bytes a row.%n", (double) cachedBytes() / table.count());
+    String scored = out.resolve("scored.parquet").toString();
+    PipelineModel model = PipelineModel.load(out.resolve("claims/model").toString());
+    double copy = written(() -> spark.read().parquet(claims.toString()));
+    double transform = written(() -> model.transform(spark.read().parquet(claims.toString())));
+    double predict =
+        Bench.warm(
+                () ->
+                    Bench.command(
+                        List.of(
+                            "predict",
+                            "--model=" + out.resolve("claims"),
+                            "--data=" + claims,
+                            "--out=" + scored,
+                            "--overwrite")))
+            .seconds();
+    System.out.printf(
+        Locale.ROOT,
+        "A copy takes %.2f s, predict %.2f s, and the pipeline's transform %.2f s.%n",
+        copy,
+        predict,
+        transform);
+  }
+
+  private Path stored(Dataset<Row> rows) {
+    rows.write().mode("overwrite").parquet(out.resolve("copy.parquet").toString());
+    return out.resolve("copy.parquet");
+  }
+
+  private double written(Supplier<Dataset<Row>> rows) {
+    return Bench.warm(() -> stored(rows.get())).seconds();
+  }
+
+  private double fit(String title, Path data, String... more) {
+    List<String> command = new ArrayList<>(RACE.command(data.toString(), out.resolve("claims")));
+    command.addAll(List.of(more));
+    Bench.Timed<String> fit = Bench.warm(() -> Bench.command(command));
+    System.out.printf(
+        Locale.ROOT,
+        "claims, %s: %.2f s. %s%n",
+        title,
+        fit.seconds(),
+        fit.value().lines().filter(line -> line.endsWith("passes")).findFirst().orElseThrow());
+    return fit.seconds();
+  }
+
+  /** What Spark's own walk through the objects finds in the blocks that a fit caches. */
+  private long cachedBytes() {
+    FitPlan plan = FitPlan.of(FitSettings.defaults().with(Setting.LOSS, RACE.loss()));
+    ColumnRequest request =
+        new ColumnRequest(
+            "y",
+            null,
+            RACE.offset(),
+            null,
+            List.of(),
+            List.of(),
+            List.of(),
+            List.of(),
+            Missing.ERROR,
+            List.of(),
+            plan.objective(),
+            plan.purpose());
+    Table table = TableReader.of(spark.read().parquet(claims.toString()), Format.PARQUET);
+    try (CachedColumns columns = new CachedColumns(table, Wording.FLAGS, request, Holdout.NONE)) {
+      return columns.blocks(Layout.of(plan)).map(SizeEstimator::estimate).reduce(Long::sum);
+    }
+  }
+}
