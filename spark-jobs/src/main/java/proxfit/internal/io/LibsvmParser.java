@@ -32,7 +32,7 @@ record LibsvmParser() implements TextRows.Parser {
               "features",
               SQLDataTypes.VectorType(),
               false,
-              new MetadataBuilder().putBoolean(Marks.FILE_INDICES, true).build());
+              new MetadataBuilder().putString(Marks.FILE_INDICES, "").build());
 
   private static final Pattern LINE =
       Pattern.compile("[^\\s;:]++\\s++(qid:\\S++\\s++)?\\d++:[-+.\\d][-+.\\deE]*+(\\s.*)?");

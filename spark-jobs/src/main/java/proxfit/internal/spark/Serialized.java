@@ -56,7 +56,9 @@ public class Serialized<T> implements Serializable {
           protected Object replaceObject(Object value) {
             return (value instanceof double[] || value instanceof int[])
                     && java.lang.reflect.Array.getLength(value) > 100
-                ? new Bulk(value)
+                ? (value instanceof double[] numbers && Thinned.pays(numbers)
+                    ? new Thinned(numbers)
+                    : new Bulk(value))
                 : value;
           }
         };
@@ -81,6 +83,56 @@ public class Serialized<T> implements Serializable {
                 }
               }
             }.readObject();
+  }
+
+  /** Stands in for a double[] that is mostly zero, as a partition's sums over sparse rows are. */
+  private static final class Thinned implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    private final int length;
+    private final int[] present;
+    private final Serializable values;
+
+    Thinned(double[] numbers) {
+      length = numbers.length;
+      present = new int[length / Integer.SIZE + 1];
+      double[] kept = new double[count(numbers) + 1];
+      for (int i = 0, at = 0; i < length; i++) {
+        int bit = bit(numbers[i]);
+        present[i / Integer.SIZE] |= bit << i;
+        kept[at] = numbers[i];
+        at += bit;
+      }
+      values = new Bulk(kept);
+    }
+
+    /** A negative zero counts, so that all bits arrive. */
+    private static int bit(double number) {
+      return Math.abs(Long.signum(Double.doubleToRawLongBits(number)));
+    }
+
+    private static int count(double[] numbers) {
+      int count = 0;
+      for (double number : numbers) {
+        count += bit(number);
+      }
+      return count;
+    }
+
+    static boolean pays(double[] numbers) {
+      return count(numbers) < numbers.length * 3L / 4;
+    }
+
+    private Object readResolve() {
+      double[] kept = (double[]) (Object) values;
+      double[] numbers = new double[length];
+      for (int word = 0, at = 0; word < present.length; word++) {
+        for (int bits = present[word]; bits != 0; bits &= bits - 1) {
+          numbers[word * Integer.SIZE + Integer.numberOfTrailingZeros(bits)] = kept[at++];
+        }
+      }
+      return numbers;
+    }
   }
 
   /** Stands in for a double[] or an int[] in the stream. */

@@ -4,6 +4,8 @@ import java.util.Collections;
 import java.util.List;
 import org.apache.commons.collections4.IteratorUtils;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
 import proxfit.UnusableDataException;
 import proxfit.internal.columns.Batch;
 import proxfit.internal.columns.Missing;
@@ -81,10 +83,15 @@ public final class CachedColumns implements AutoCloseable {
 
   /** The rows that a fit can use. */
   public JavaRDD<Block> blocks(Layout layout) {
-    RowEncoder encoder = new RowEncoder(prepared.preparation(), schema);
+    // Every round's tasks carry the lineage, which therefore must not hold the levels themselves.
+    Broadcast<Serialized<RowEncoder>> encoder =
+        JavaSparkContext.fromSparkContext(cache.context())
+            .broadcast(new Serialized<>(new RowEncoder(prepared.preparation(), schema)));
     FoldColumn folds = prepared.folds();
     return marked.mapPartitions(
-        own -> layout.arrange(Blocks.map(own, new BatchEncoder(encoder, folds)::examples)));
+        own ->
+            layout.arrange(
+                Blocks.map(own, new BatchEncoder(encoder.value().content(), folds)::examples)));
   }
 
   /**
