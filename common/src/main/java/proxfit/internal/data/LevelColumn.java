@@ -2,13 +2,14 @@ package proxfit.internal.data;
 
 import java.util.Arrays;
 import java.util.Optional;
+import proxfit.internal.kernel.Kernels;
 import proxfit.internal.kernel.Vec;
 
 /**
  * A category, as one small integer a row: 0 for no term, and otherwise the term's number from 1.
  *
- * <p>The loops mask the rows with no term out, since a branch on a common reference level would be
- * mispredicted.
+ * <p>A branch on a common reference level would be mispredicted. So the loops go through a table
+ * with a place for it, or, where that would be longer than a tile, mask its rows out.
  */
 public final class LevelColumn extends StoredColumn {
   private static final long serialVersionUID = 1L;
@@ -93,6 +94,14 @@ public final class LevelColumn extends StoredColumn {
   @Override
   void addScores(Tile tile, double[] coefficients, int at, double[] scores) {
     int[] codes = codes(tile);
+    if (width < tile.rows) {
+      double[] byCode = new double[width + 1];
+      System.arraycopy(coefficients, at + start, byCode, 1, width);
+      for (int i = 0; i < tile.rows; i++) {
+        scores[i] += byCode[codes[i]];
+      }
+      return;
+    }
     for (int i = 0; i < tile.rows; i++) {
       int mask = mask(codes[i]);
       scores[i] += masked(coefficients[at + start + codes[i] + mask], mask);
@@ -102,6 +111,14 @@ public final class LevelColumn extends StoredColumn {
   @Override
   void addGradient(Tile tile, double[] slopes, double[] gradient, int at) {
     int[] codes = codes(tile);
+    if (width < tile.rows) {
+      double[] byCode = new double[width + 1];
+      for (int i = 0; i < tile.rows; i++) {
+        byCode[codes[i]] += slopes[i];
+      }
+      Kernels.ACTIVE.axpy(1, byCode, 1, gradient, at + start, width);
+      return;
+    }
     for (int i = 0; i < tile.rows; i++) {
       int mask = mask(codes[i]);
       gradient[at + start + codes[i] + mask] += masked(slopes[i], mask);
