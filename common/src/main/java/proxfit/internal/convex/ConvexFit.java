@@ -30,7 +30,9 @@ public record ConvexFit(double tolerance, double baseline, double effort) {
 
   /** The point is feasible, and the fallback too. */
   public Solution solve(Problem problem, double[] start, double[] fallback, boolean cold) {
-    if (problem.size() > Problem.LARGEST_MATRIX && WorkingSet.suits(problem)) {
+    if (problem.size() > Problem.LARGEST_MATRIX
+        && WorkingSet.suits(problem)
+        && !SparsePlan.suits(problem)) {
       return new WorkingSet(problem, this).solve(start);
     }
     return solveAtOnce(problem, start, fallback, cold);
@@ -70,7 +72,10 @@ public record ConvexFit(double tolerance, double baseline, double effort) {
             LEAST_ROWS_PER_UNKNOWN * problem.size(),
             MOST_ROWS_PER_UNKNOWN * problem.size());
     boolean pays =
-        problem.passCost() > 2 * Costs.ROUND && !problem.loss().isQuadratic() && rows >= 4 * wanted;
+        problem.passCost() > 2 * Costs.ROUND
+            && !problem.loss().isQuadratic()
+            && rows >= 4 * wanted
+            && !SparsePlan.suits(problem);
     return pays ? (int) (rows / wanted) : 1;
   }
 

@@ -3,12 +3,16 @@ package proxfit.internal.convex;
 import static proxfit.internal.pass.CurvatureRequest.Shape.BLOCKS;
 import static proxfit.internal.pass.CurvatureRequest.Shape.DIAGONAL;
 import static proxfit.internal.pass.CurvatureRequest.Shape.FULL;
+import static proxfit.internal.pass.CurvatureRequest.Shape.SPARSE;
 
+import org.jspecify.annotations.Nullable;
 import proxfit.internal.data.Origin;
 import proxfit.internal.kernel.Seeds;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.newton.ProximalNewton;
 import proxfit.internal.pass.CurvatureRequest;
+import proxfit.internal.pass.CurvatureSums;
+import proxfit.internal.pass.PassSums;
 import proxfit.internal.pass.Problem;
 import proxfit.internal.round.Costs;
 import proxfit.internal.round.Rows;
@@ -61,6 +65,23 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   /** Near the optimum, a fresh matrix cuts the promise to less than this at each step. */
   private static final double SLOW_CONTRACTION = 0.1;
 
+  /** A sparse matrix is redrawn if it is slower than this after so many secants. */
+  private static final double SLOW_SPARSE_CONTRACTION = 0.3;
+
+  private static final int SPARSE_STEPS = 4;
+
+  /**
+   * Among thousands of rare levels, some always overshoot in a far step. A curvature of this share
+   * of the slope bounds their moves.
+   */
+  private static final double SLOPE_SHARE = 0.25;
+
+  /**
+   * A rare level often has no curved row at all, so a sparse matrix starts from a majoriser and
+   * sheds its slack slowly.
+   */
+  private static final double SPARSE_TRUST = 2;
+
   /** One shortened step may be chance; this many blame the sample. */
   private static final int SETBACKS_PER_DOUBLING = 3;
 
@@ -76,6 +97,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   private final double rowCost;
   private final Origin origin;
   private final double[] precision;
+  private final @Nullable SparsePlan sparse;
   private CurvatureRequest.Shape shape;
   private double sampleRows;
   private double slack;
@@ -86,6 +108,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   private int steps;
   private int stepsSinceMeasured;
   private int setbacks;
+  private boolean isFar = true;
 
   public CurvaturePlan(Problem problem, int thinning) {
     this.problem = problem;
@@ -99,7 +122,9 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
             && problem.regularizer().isSmooth()
             && width <= Problem.LARGEST_MATRIX
             && (long) problem.size() * width <= LARGEST_BLOCK_ENTRIES;
-    richest = problem.hasRoomForMatrix() ? FULL : blocksFit ? BLOCKS : DIAGONAL;
+    sparse = thinning == 1 && SparsePlan.suits(problem) ? new SparsePlan(problem) : null;
+    richest =
+        sparse != null ? SPARSE : problem.hasRoomForMatrix() ? FULL : blocksFit ? BLOCKS : DIAGONAL;
     side = richest == FULL ? problem.size() : width;
     double stored = (table.entries() + 1) * side / width;
     double product =
@@ -119,20 +144,26 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
                 / rowCost);
     // Rent before buying: a costly matrix waits until cheap steps have cost as much.
     shape =
-        matrixCost() <= Math.max(AFFORDABLE_PASSES * passCost, UNNOTICED_MATRIX)
+        sparse != null || matrixCost() <= Math.max(AFFORDABLE_PASSES * passCost, UNNOTICED_MATRIX)
             ? richest
             : DIAGONAL;
     Coordinates coordinates = problem.coordinates();
     origin = problem.origin();
     precision =
-        richest == DIAGONAL
+        richest == DIAGONAL || sparse != null
             ? new double[0]
             : Vec.generate(coordinates.columns(), j -> Math.pow(coordinates.inverseScales()[j], 2));
-    slack = problem.loss().hasFlatParts() ? FIRST_SLACK : 0;
+    slack = !problem.loss().hasFlatParts() ? 0 : sparse == null ? FIRST_SLACK : 1;
   }
 
   private boolean isConstant() {
     return problem.loss().isQuadratic() && problem.predictor().isLinear();
+  }
+
+  /** For a start that is near the optimum. */
+  CurvaturePlan near() {
+    isFar = false;
+    return this;
   }
 
   /** Insists on the richest model from the start. */
@@ -157,6 +188,9 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   }
 
   private double matrixCost() {
+    if (sparse != null) {
+      return sparse.cost();
+    }
     return rate() * rows * rowCost
         + Costs.finishing(problem.size(), side, problem.rows().partitions().count());
   }
@@ -174,23 +208,41 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
 
   CurvatureRequest nextRequest() {
     // A diagonal from the few curved rows alone would leave most columns with no curvature at all.
-    measuredSlack = shape == FULL || problem.loss().isSmooth() ? slack : 1;
+    measuredSlack = isMatrix() || problem.loss().isSmooth() ? slack : 1;
+    if (sparse != null && !problem.loss().hasFlatParts() && !isConstant()) {
+      measuredSlack = isFar ? SLOPE_SHARE : 0;
+    }
     measuredExactly = rate() == 1 && shape == FULL;
     stepsSinceMeasured = 0;
     problem.monitor().countWork(shape == DIAGONAL ? 0 : matrixCost());
 
     long seed = Seeds.mix(problem.seed(), measurements++);
-    return new CurvatureRequest(
-        shape, origin, precision, rate(), meanImportance, measuredSlack, seed);
+    return sparse != null
+        ? sparse.request(origin, measuredSlack, seed)
+        : new CurvatureRequest(
+            shape, origin, precision, rate(), meanImportance, measuredSlack, seed, 0);
   }
 
-  void noteImportance(double mean) {
+  boolean isSparse() {
+    return sparse != null;
+  }
+
+  private boolean isMatrix() {
+    return shape == FULL || shape == SPARSE;
+  }
+
+  void note(CurvatureSums measured, PassSums pass) {
+    if (sparse != null) {
+      sparse.note(measured, pass.weight());
+    }
+    double mean = measured.importance / pass.rows();
     meanImportance = Double.isFinite(mean) ? mean : 0;
   }
 
   @Override
   public boolean wantsCurvature(double decrease, double contraction) {
     stepsSinceMeasured++;
+    isFar = decrease > FAR;
     if (shape != richest && hasPaidForMatrix()) {
       shape = richest;
       return true;
@@ -201,6 +253,12 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     }
     if (constant && (measuredExactly || setbacks == 0)) {
       return false;
+    }
+    if (sparse != null) {
+      // Its solve costs as much as a fresh draw, so a stale one saves little.
+      return problem.loss().hasFlatParts()
+          || decrease > FAR_FOR_BLOCKS
+          || (contraction > SLOW_SPARSE_CONTRACTION && stepsSinceMeasured >= SPARSE_STEPS);
     }
     double passes = matrixCost() / passCost;
     return shape == FULL
@@ -239,18 +297,29 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   public void observe(double length, double objective) {
     steps++;
     problem.monitor().report(objective);
+
     // As in Levenberg–Marquardt: a full step earns trust, and a shortened one loses it.
     if (slack > 0 && length > 0) {
-      slack = Vec.clip(length == 1 ? slack / 10 : slack * 3 / length, LEAST_SLACK, 1);
+      slack =
+          Vec.clip(
+              length == 1 ? slack / (sparse == null ? 10 : SPARSE_TRUST) : slack * 3 / length,
+              LEAST_SLACK,
+              1);
     }
     if (length < 1 && slack == 0 && shape != DIAGONAL && ++setbacks % SETBACKS_PER_DOUBLING == 0) {
       sampleRows *= 2;
+      if (sparse != null) {
+        boolean unused = sparse.enlarge(2);
+      }
     }
   }
 
   @Override
   public boolean isInflated() {
-    return measuredSlack > HARMLESS_SLACK && shape == FULL;
+    return measuredSlack > HARMLESS_SLACK
+        && (sparse == null
+            ? shape == FULL
+            : problem.loss().hasFlatParts() && problem.loss().isSmooth());
   }
 
   /** The descent is stuck, so these changes are large: a second failure would cost more. */
@@ -259,6 +328,9 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     if (isInflated()) {
       slack = Math.min(slack, measuredSlack / 100);
       return true;
+    }
+    if (sparse != null) {
+      return sparse.enlarge(8);
     }
     if (richest == DIAGONAL || (shape == richest && rate() == 1)) {
       return false;

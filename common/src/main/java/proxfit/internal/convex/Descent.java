@@ -7,6 +7,7 @@ import proxfit.internal.kernel.Vec;
 import proxfit.internal.newton.ProximalNewton;
 import proxfit.internal.newton.SmoothFunction;
 import proxfit.internal.pass.Curvature;
+import proxfit.internal.pass.LeastRidge;
 import proxfit.internal.pass.Problem;
 import proxfit.internal.pass.Solution;
 import proxfit.internal.set.Regularizer;
@@ -20,14 +21,6 @@ import proxfit.internal.set.Regularizer;
 public final class Descent {
   /** A start whose objective is this many times the empty model's is compared with the fallback. */
   private static final double POOR_START = 10;
-
-  /**
-   * What a coordinate with no ridge counts with in the duality gap: far below the usual curvature
-   * of a standardised column, and of an intercept.
-   */
-  private static final double LEAST_CURVATURE = 1e-5;
-
-  private static final double LEAST_INTERCEPT_CURVATURE = 1e-2;
 
   final Problem problem;
   final Parametrization parametrization;
@@ -154,14 +147,11 @@ public final class Descent {
       return 0;
     }
     Regularizer rest = parametrization.regularizer();
-    double unit =
-        problem.loss().isSmooth() || problem.loss().isClassification()
-            ? 1
-            : 1 / Math.max(at.value(), Double.MIN_NORMAL);
+    LeastRidge floor = LeastRidge.of(problem.loss(), at.value());
     double[] metric = Vec.generate(problem.size(), problem.regularizer()::ridgeAt);
     for (int i = 0; i < metric.length; i++) {
-      double least = (i + 1) % rest.stride() == 0 ? LEAST_INTERCEPT_CURVATURE : LEAST_CURVATURE;
-      metric[i] = anchor.strength() + (metric[i] > 0 ? metric[i] : unit * least);
+      double least = (i + 1) % rest.stride() == 0 ? floor.ofIntercept() : floor.ofColumn();
+      metric[i] = anchor.strength() + Math.max(metric[i], least);
     }
     double[] target =
         rest.prox(

@@ -1,5 +1,7 @@
 package proxfit.internal.convex;
 
+import static java.util.Objects.requireNonNull;
+
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.newton.SmoothFunction;
 import proxfit.internal.pass.Curvature;
@@ -34,6 +36,14 @@ public final class MeanLoss implements SmoothFunction {
     return new MeanLoss(problem, new CurvaturePlan(problem, 1), Anchor.NONE).evaluate(point, false);
   }
 
+  /** The model that a descent would measure at a point near its optimum. */
+  public static Curvature curvature(Problem problem, double[] point) {
+    return requireNonNull(
+        new MeanLoss(problem, new CurvaturePlan(problem, 1).near(), Anchor.NONE)
+            .evaluate(point, true)
+            .curvature());
+  }
+
   @Override
   public Evaluation evaluate(double[] point, boolean withCurvature) {
     CurvatureRequest request = withCurvature ? plan.nextRequest() : null;
@@ -55,7 +65,7 @@ public final class MeanLoss implements SmoothFunction {
     Curvature curvature = null;
     if (request != null) {
       CurvatureSums measured = sums.curvature().orElseThrow();
-      plan.noteImportance(measured.importance / sums.rows());
+      plan.note(measured, sums);
       curvature =
           new CurvatureConverter(
                   coordinates,

@@ -3,15 +3,16 @@ package proxfit.internal.convex;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.kernel.Vec;
-import proxfit.internal.kink.KinkFinish;
+import proxfit.internal.kink.Finish;
 import proxfit.internal.newton.ProximalNewton;
+import proxfit.internal.newton.SmoothFunction;
 import proxfit.internal.pass.Problem;
 import proxfit.internal.pass.Solution;
 import proxfit.internal.set.Regularizer;
 
 /**
  * Replaces a loss with a kink by Moreau envelopes of shrinking width, until the duality gap that
- * the envelope leaves is small enough, or until {@link KinkFinish} can take over.
+ * the envelope leaves is small enough, or until a {@link Finish} can take over.
  */
 record NarrowingRun(Descent descent, double tolerance, double baseline, boolean stopsAtNoise) {
   /** From one width to the next: any faster, and too few curved rows stay curved. */
@@ -41,7 +42,7 @@ record NarrowingRun(Descent descent, double tolerance, double baseline, boolean 
     double floor = FLOOR * baseline;
     boolean onAllRows = descent.plan.thinning() == 1;
     boolean plain = descent.hasLinearScores() && descent.anchor.strength() == 0 && onAllRows;
-    KinkFinish finish = new KinkFinish(problem, tolerance, floor);
+    Finish finish = Finish.of(problem, tolerance, floor);
     Optional<Solution> exact =
         plain && finish.takesAllRows() ? finish.attempt(start, descent.width, 0) : Optional.empty();
     double[] point = start;
@@ -82,9 +83,17 @@ record NarrowingRun(Descent descent, double tolerance, double baseline, boolean 
         new ProximalNewton.Goal(
             (at, value) ->
                 Math.max(at.dualityGap(), tolerance * Math.max(value, FLOOR * baseline)) / fineness,
-            descent::ridgeGap,
+            this::leastGap,
             false);
     return descent.minimise(descent.problem.smoothed(descent.width), start, start, baseline, goal);
+  }
+
+  /** A sparse matrix's own promise will do for an envelope that cannot be the last. */
+  private double leastGap(SmoothFunction.Evaluation at) {
+    return descent.plan.isSparse()
+            && at.dualityGap() > tolerance * Math.max(at.value(), FLOOR * baseline)
+        ? 0
+        : descent.ridgeGap(at);
   }
 
   /** Null while a narrower envelope is called for. */

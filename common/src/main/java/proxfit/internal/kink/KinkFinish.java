@@ -9,7 +9,7 @@ import proxfit.internal.pass.Solution;
  * Finishes a fit with a kinked loss exactly, once the rows near the kinks are few enough for the
  * driver.
  */
-public final class KinkFinish {
+public final class KinkFinish implements Finish {
 
   /** The driver solves this many rows for each unknown in about the time of a few passes. */
   private static final long ROWS_PER_UNKNOWN = 100;
@@ -34,29 +34,23 @@ public final class KinkFinish {
   private final double floor;
   private final long rowLimit;
 
-  public KinkFinish(Problem problem, double tolerance, double floor) {
+  KinkFinish(Problem problem, double tolerance, double floor) {
     this.problem = problem;
     this.tolerance = tolerance;
     this.floor = floor;
     pieces = problem.loss().pieces().orElseThrow();
     rowLimit =
-        problem.size() > Problem.LARGEST_MATRIX
-            ? 0
-            : Math.min(
-                2 * problem.rows().driverRows(),
-                Math.max(QUICK_ROWS, ROWS_PER_UNKNOWN * problem.size()));
+        Math.min(
+            2 * problem.rows().driverRows(),
+            Math.max(QUICK_ROWS, ROWS_PER_UNKNOWN * problem.size()));
   }
 
+  @Override
   public boolean takesAllRows() {
     return problem.rows().count() <= rowLimit;
   }
 
-  /**
-   * Empty if too many rows are near. Otherwise the gap is a true duality gap, which may exceed the
-   * tolerance if rows that were set aside crossed their kinks.
-   *
-   * @param curvedRows the rows on which the envelope of this width is curved at the point
-   */
+  @Override
   public Optional<Solution> attempt(double[] point, double width, long curvedRows) {
     double widths =
         takesAllRows()
@@ -71,7 +65,7 @@ public final class KinkFinish {
             pieces,
             problem.outputs(),
             problem.coordinates().toData(point),
-            widths * width * pieces.spread(),
+            new Band(widths * width * pieces.spread()),
             rowLimit,
             takesAllRows() ? rowLimit : Math.min(rowLimit, share));
     KinkRows.Split split = problem.rows().round(near);
@@ -82,15 +76,7 @@ public final class KinkFinish {
     KinkSolver.Result result =
         new KinkSolver(problem, pieces, split, point, width * pieces.spread())
             .solve(tolerance / (takesAllRows() ? FINER * FINER : FINER), floor);
-    double objective = problem.objective(result.point());
-    problem.monitor().report(objective);
-    double gap =
-        Math.max(0, objective - Math.max(0, result.lowerBound())) / Math.max(objective, floor);
     return Optional.of(
-        new Solution(
-            result.point(),
-            objective,
-            gap <= tolerance ? Solution.Stop.OPTIMAL : Solution.Stop.STALLED,
-            gap));
+        Finish.judged(problem, result.point(), result.lowerBound(), tolerance, floor));
   }
 }

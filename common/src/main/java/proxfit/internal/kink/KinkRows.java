@@ -16,7 +16,7 @@ import proxfit.internal.round.Task;
  * piece, so together they are one affine function, which never exceeds their loss.
  *
  * @param coefficients in the data's coordinates
- * @param reach a row is near if its top two pieces differ by less
+ * @param band only the rows that its last point adds are sent
  * @param rowLimit more near rows than this are not sent
  * @param partitionLimit the same for one partition, so that ties cannot flood the driver from many
  */
@@ -24,7 +24,7 @@ record KinkRows(
     Pieces pieces,
     int outputs,
     double[] coefficients,
-    double reach,
+    Band band,
     long rowLimit,
     long partitionLimit)
     implements Task.Streaming<KinkRows.Split> {
@@ -70,7 +70,13 @@ record KinkRows(
         second = Math.max(second, Math.min(values[j], values[top]));
         top = values[j] > values[top] ? j : top;
       }
-      if (values[top] - second < reach) {
+      double topValue = values[top];
+      int stage =
+          topValue - second < band.reachOf(row) ? 0 : crossing(block, i, row, top, scores, values);
+      if (stage < band.later().size()) {
+        continue;
+      }
+      if (stage == band.later().size()) {
         if (++split.nearRows > partitionLimit) {
           split.nearRows = rowLimit + 1;
           return;
@@ -78,7 +84,7 @@ record KinkRows(
         builder.add(block, i);
         continue;
       }
-      split.farLoss += block.weight(i) * values[top];
+      split.farLoss += block.weight(i) * topValue;
       Arrays.fill(values, 0);
       values[top] = 1;
       pieces.slopes(block.label(i), values, scores);
@@ -89,6 +95,23 @@ record KinkRows(
         }
       }
     }
+  }
+
+  /**
+   * The first of the later points, from 1, at which another piece is on top; one more than there
+   * are if none.
+   */
+  private int crossing(Block block, int i, RowView row, int top, double[] scores, double[] values) {
+    for (int stage = 1; stage <= band.later().size(); stage++) {
+      row.scores(band.later().get(stage - 1), block.offset(i), scores);
+      pieces.values(block.label(i), scores, values);
+      for (double value : values) {
+        if (value > values[top]) {
+          return stage;
+        }
+      }
+    }
+    return band.later().size() + 1;
   }
 
   @Override

@@ -3,6 +3,7 @@ package proxfit.internal.kink;
 import java.util.Arrays;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.BlockList;
 import proxfit.internal.data.RowView;
@@ -36,6 +37,7 @@ final class KinkSolver {
   private final Problem problem;
   private final Pieces pieces;
   private final Block rows;
+  private final @Nullable FactoredRows factored;
   private final int outputs;
   private final int count;
   private final double totalWeight;
@@ -58,6 +60,7 @@ final class KinkSolver {
     this.pieces = pieces;
     BlockList near = new BlockList(split.near.iterator());
     rows = near.select(LongStream.range(0, near.rows()).toArray());
+    factored = problem.hasRoomForMatrix() ? null : new FactoredRows(problem, rows);
     outputs = problem.outputs();
     count = pieces.count(outputs);
     totalWeight = problem.rows().meanWeight() * problem.rows().count();
@@ -197,10 +200,15 @@ final class KinkSolver {
     return all;
   }
 
+  /**
+   * A problem with no room for a full matrix has no penalty and no constraint, and needs a sparse
+   * factor.
+   */
+  boolean isAffordable() {
+    return factored == null || factored.isAffordable();
+  }
+
   private Curvature curvature() {
-    Coordinates coordinates = problem.coordinates();
-    CurvatureRequest request = CurvatureRequest.exact(problem);
-    CurvatureSampler sampler = new CurvatureSampler(request, outputs, 0);
     double[] weights = new double[count];
     double[] rowCurvature = new double[outputs];
     double[] curvatures = new double[rows.rows() * outputs];
@@ -211,6 +219,12 @@ final class KinkSolver {
       pieces.stiffness(weights, rowCurvature);
       System.arraycopy(rowCurvature, 0, curvatures, i * outputs, outputs);
     }
+    if (factored != null) {
+      return factored.at(curvatures);
+    }
+    Coordinates coordinates = problem.coordinates();
+    CurvatureRequest request = CurvatureRequest.exact(problem);
+    CurvatureSampler sampler = new CurvatureSampler(request, outputs, 0);
     sampler.observe(rows, 0, rows.rows(), curvatures);
     sampler.drawFrom(rows);
     sampler.finish();

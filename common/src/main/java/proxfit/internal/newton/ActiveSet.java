@@ -58,7 +58,11 @@ final class ActiveSet {
   }
 
   private boolean isFree(int i) {
-    return point[i] > lower[i] && point[i] < upper[i] && (point[i] != 0 || lasso[i] == 0);
+    return isFree(point[i], lasso[i], lower[i], upper[i]);
+  }
+
+  static boolean isFree(double value, double lasso, double lower, double upper) {
+    return value > lower && value < upper && (value != 0 || lasso == 0);
   }
 
   /** At the minimum of a face: whether no fixed coordinate wants to move. */
@@ -118,11 +122,15 @@ final class ActiveSet {
     return gain;
   }
 
-  /** The first bound or kink that a coordinate meets in this direction. */
   private double wall(int i, double direction) {
+    return wall(point[i], direction, lasso[i], lower[i], upper[i]);
+  }
+
+  /** The first bound or kink that a coordinate meets in this direction. */
+  static double wall(double value, double direction, double lasso, double lower, double upper) {
     if (direction > 0) {
-      return lasso[i] > 0 && point[i] <= 0 ? Math.min(0, upper[i]) : upper[i];
+      return lasso > 0 && value <= 0 ? Math.min(0, upper) : upper;
     }
-    return lasso[i] > 0 && point[i] >= 0 ? Math.max(0, lower[i]) : lower[i];
+    return lasso > 0 && value >= 0 ? Math.max(0, lower) : lower;
   }
 }

@@ -154,7 +154,7 @@ public final class ProximalNewton {
               objective,
               target.solved() ? estimateGap(decrease, previous) : Double.POSITIVE_INFINITY);
       gap =
-          gap <= required && !model.isFull()
+          gap <= required && !model.isExact()
               ? Math.min(objective, Math.max(gap, goal.leastGap.applyAsDouble(current)))
               : gap;
       boolean met = gap <= required;
@@ -196,7 +196,7 @@ public final class ProximalNewton {
               met
                   || (target.solved()
                       && decrease <= required
-                      && (model.isFull() || goal.leastGap.applyAsDouble(current) <= required));
+                      && (model.isExact() || goal.leastGap.applyAsDouble(current) <= required));
           double left = spent ? Math.min(gap, Math.max(0, decrease)) : gap;
           Solution.Stop end = spent ? Solution.Stop.OPTIMAL : stop;
           return new Outcome(current, objective, end, left, outcome.step, outcome.stepGain);

@@ -33,6 +33,11 @@ public record Quadratic(double[][] hessian, double[] center, double[] gradient) 
     if (regularizer.region().isBox()) {
       return new ActiveSet(this, regularizer).minimise();
     }
+    return BallSearch.minimise(this, regularizer, accuracy)
+        .orElseGet(() -> fromInside(regularizer, accuracy));
+  }
+
+  private Minimum fromInside(Regularizer regularizer, double accuracy) {
     Minimum inside = new InteriorPoint(this, regularizer).minimise(accuracy);
     double[] metric = Vec.generate(size(), i -> hessian[i][i]);
     double[] projected = regularizer.withoutPenalty().tryProx(inside.point, metric).orElse(center);

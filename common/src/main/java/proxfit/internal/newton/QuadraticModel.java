@@ -2,6 +2,7 @@ package proxfit.internal.newton;
 
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.pass.Curvature;
+import proxfit.internal.pass.SparseCurvature;
 import proxfit.internal.set.Regularizer;
 
 /**
@@ -25,13 +26,23 @@ final class QuadraticModel {
 
   /** Whether the model's predicted decrease is a fair estimate of the whole gap. */
   boolean isFull() {
-    return base.matrix().isPresent() && !keepsSecants;
+    return (isDense() || (base instanceof SparseCurvature && regularizer.region().isBox()))
+        && !keepsSecants;
+  }
+
+  /** Whether it is solved exactly, so that no slow direction can hide. */
+  boolean isExact() {
+    return isDense() && isFull();
+  }
+
+  private boolean isDense() {
+    return base.matrix().isPresent();
   }
 
   void update(SmoothFunction.Evaluation before, SmoothFunction.Evaluation after) {
     Curvature fresh = after.curvature();
     base = fresh == null ? base : fresh;
-    if (fresh != null && isFull()) {
+    if (fresh != null && (isFull() || fresh instanceof SparseCurvature)) {
       pairs.clear();
       return;
     }
@@ -70,11 +81,6 @@ final class QuadraticModel {
     }
     return base.matrix()
         .map(matrix -> new Quadratic(matrix, point, gradient).minimise(regularizer, accuracy))
-        .orElseGet(
-            () ->
-                new Quadratic.Minimum(
-                    new WideQuadratic(base.diagonal(), pairs.list(), point, gradient, regularizer)
-                        .minimise(),
-                    true));
+        .orElseGet(() -> WideQuadratic.minimise(base, pairs.list(), point, gradient, regularizer));
   }
 }

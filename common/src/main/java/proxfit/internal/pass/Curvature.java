@@ -8,7 +8,7 @@ import proxfit.internal.kernel.Kernels;
 import proxfit.internal.kernel.Vec;
 
 /** A positive definite model of a Hessian. */
-public sealed interface Curvature {
+public interface Curvature {
   /** Returns H⁻¹ v. */
   double[] solve(double[] vector);
 

@@ -82,6 +82,9 @@ public final class CurvatureConverter {
     if (shape == CurvatureRequest.Shape.DIAGONAL) {
       return acrossClasses(centred(floor));
     }
+    if (shape == CurvatureRequest.Shape.SPARSE) {
+      return new SparseCurvature(coordinates, sums, 1 / factor, extraDiagonal, centred(floor));
+    }
     List<double[][]> blocks = IntStream.range(0, outputs).mapToObj(k -> block(k, floor)).toList();
     if (sums.between.length == 0) {
       return acrossClasses(new Curvature.Blocks(blocks));
@@ -110,7 +113,7 @@ public final class CurvatureConverter {
         * coordinates.inverseScales()[column];
   }
 
-  private Curvature centred(double floor) {
+  private Curvature.Centred centred(double floor) {
     double[] variances = extraDiagonal.clone();
     double[] means = new double[variances.length];
     for (int k = 0; k < sums.totals.length; k++) {

@@ -29,6 +29,8 @@ public final class CurvatureSampler {
   private final @Nullable Gram between;
   private final RowView view = new RowView();
   private final StackedRow stacked;
+  private final @Nullable LeverageDraw byLeverage;
+  private long rowsSeen;
 
   // For the rows seen in the current block.
   private int seen;
@@ -43,7 +45,9 @@ public final class CurvatureSampler {
     int columns = request.origin().columns();
     sums = new CurvatureSums(outputs, columns);
     random = new SplittableRandom(Seeds.mix(request.seed(), partition));
-    boolean diagonal = request.shape() == CurvatureRequest.Shape.DIAGONAL;
+    byLeverage =
+        request.shape() == CurvatureRequest.Shape.SPARSE ? new LeverageDraw(request, random) : null;
+    boolean diagonal = request.shape() == CurvatureRequest.Shape.DIAGONAL || byLeverage != null;
     blocks = Stream.generate(() -> new Gram(columns + 1)).limit(diagonal ? 0 : outputs).toList();
     byColumns = blocks.stream().map(gram -> new ColumnProducts(gram, request.origin())).toList();
     between =
@@ -83,13 +87,15 @@ public final class CurvatureSampler {
       block.addMoments(
           from, to, own, request.origin(), sums.firstMoments[k], sums.secondMoments[k]);
     }
-    boolean sampled = request.rate() < 1 && !blocks.isEmpty();
+    boolean sampled = byLeverage != null || (request.rate() < 1 && !blocks.isEmpty());
     if (sampled) {
       block.squaredDistances(from, to, request.origin(), request.precision(), own);
     }
     for (int i = 0; i < rows; i++) {
-      norms[seen + i] = sampled ? 1 + own[i] : 1;
+      norms[seen + i] =
+          !sampled ? 1 : byLeverage == null ? 1 + own[i] : request.meanImportance() + own[i];
     }
+    rowsSeen += rows;
     seen += rows;
   }
 
@@ -118,7 +124,15 @@ public final class CurvatureSampler {
 
   /** Draws from the rows observed since the last call. */
   public void drawFrom(Block block) {
-    if (request.shape() == CurvatureRequest.Shape.FULL) {
+    if (byLeverage != null) {
+      double mean = sums.totals[0] / rowsSeen;
+      byLeverage.drawFrom(
+          block,
+          seen,
+          rowNumbers,
+          diagonals,
+          Vec.generate(seen, s -> norms[s] * diagonals[s] / mean));
+    } else if (request.shape() == CurvatureRequest.Shape.FULL) {
       draw(block, 0, outputs);
     } else {
       for (int k = 0; k < blocks.size(); k++) {
@@ -206,6 +220,10 @@ public final class CurvatureSampler {
   }
 
   public void finish() {
+    if (byLeverage != null) {
+      sums.sample.addAll(byLeverage.finish());
+    }
+    sums.shareEqualMoments();
     for (int k = 0; k < blocks.size(); k++) {
       sums.blocks[k] = blocks.get(k).packed();
     }

@@ -1,6 +1,10 @@
 package proxfit.internal.pass;
 
 import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import proxfit.internal.data.Block;
 import proxfit.internal.kernel.Vec;
 
 /**
@@ -25,6 +29,10 @@ public final class CurvatureSums implements Serializable {
   /** For a full model with several outputs: minus the entries between outputs. Otherwise empty. */
   public double[] between = {};
 
+  /** For a sparse matrix: the drawn rows, each weighted by its curvature over its probability. */
+  @SuppressWarnings("serial") // An ArrayList is serialisable.
+  final List<Block> sample = new ArrayList<>();
+
   public double importance;
 
   CurvatureSums(int outputs, int columns) {
@@ -34,11 +42,22 @@ public final class CurvatureSums implements Serializable {
     blocks = new double[outputs][0];
   }
 
+  /** Rows of ones have equal moments, which then travel once. */
+  void shareEqualMoments() {
+    for (int k = 0; k < totals.length; k++) {
+      secondMoments[k] =
+          Arrays.equals(firstMoments[k], secondMoments[k]) ? firstMoments[k] : secondMoments[k];
+    }
+  }
+
   public void add(CurvatureSums other) {
+    sample.addAll(other.sample);
     importance += other.importance;
     Vec.axpy(1, other.totals, totals);
     Vec.axpy(1, other.between, between);
     for (int k = 0; k < totals.length; k++) {
+      secondMoments[k] =
+          secondMoments[k] == firstMoments[k] ? firstMoments[k].clone() : secondMoments[k];
       Vec.axpy(1, other.firstMoments[k], firstMoments[k]);
       Vec.axpy(1, other.secondMoments[k], secondMoments[k]);
       Vec.axpy(1, other.blocks[k], blocks[k]);

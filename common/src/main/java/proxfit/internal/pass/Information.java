@@ -71,30 +71,24 @@ public record Information(
       double[] gradient = new double[coefficients.length];
       int stride = gradient.length / outputs;
       double[] totals = new double[2];
-      double[] scores = new double[outputs];
-      double[] slopes = new double[outputs];
-      double[] curvature = new double[outputs];
+      RowInformation own = new RowInformation(loss, outputs, expected, totals);
+      double[] slopes = own.slopes;
       RowView row = new RowView();
       blocks.forEachRemaining(
           block -> {
             double[] curvatures = new double[block.rows() * outputs];
             for (int i = 0; i < block.rows(); i++) {
               double weight = block.weight(i);
-              block.row(i, row).scores(coefficients, block.offset(i), scores);
-              loss.evaluate(block.label(i), scores, slopes);
+              block.row(i, row).scores(coefficients, block.offset(i), own.scores);
+              own.measure(block.label(i), weight);
               for (int k = 0; k < outputs; k++) {
                 row.addTo(weight * slopes[k], gradient, k * stride);
                 gradient[(k + 1) * stride - 1] += weight * slopes[k];
               }
-              loss.curvature(block.label(i), scores, 0, curvature);
-              totals[1] += weight * curvature[0];
-              if (expected) {
-                loss.curvature(loss.mean(scores[0]), scores, 0, curvature);
-                totals[0] += slopes[0] == 0 ? 0 : weight * slopes[0] * slopes[0] / curvature[0];
-              } else {
+              if (!expected) {
                 scatter.add(weight * weight, stacked.load(row).times(slopes, 0));
               }
-              System.arraycopy(curvature, 0, curvatures, i * outputs, outputs);
+              System.arraycopy(own.curvature, 0, curvatures, i * outputs, outputs);
             }
             sampler.observe(block, 0, block.rows(), curvatures);
             sampler.drawFrom(block);

@@ -6,8 +6,13 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.data.Block;
+import proxfit.internal.data.BlockBuilder;
+import proxfit.internal.data.RowView;
 import proxfit.internal.kernel.Vec;
 
 /** The weighted sums of a pass. */
@@ -67,7 +72,8 @@ public final class PassSums implements Serializable {
                   weight,
                   loss,
                   dualityGap,
-                  curvature == null ? 0 : curvature.importance
+                  curvature == null ? 0 : curvature.importance,
+                  curvature == null ? 0 : curvature.sample.size()
                 },
                 gradient,
                 curvature == null ? new double[0] : curvature.totals));
@@ -75,8 +81,43 @@ public final class PassSums implements Serializable {
       arrays.add(curvature.between);
       Stream.of(curvature.firstMoments, curvature.secondMoments, curvature.blocks)
           .forEach(byOutput -> arrays.addAll(List.of(byOutput)));
+      curvature.sample.forEach(block -> arrays.add(flattened(block)));
     }
     return arrays.toArray(double[][]::new);
+  }
+
+  /** Row by row: its weight, its length, and each entry's column and value. */
+  private static double[] flattened(Block block) {
+    DoubleStream.Builder flat = DoubleStream.builder();
+    RowView row = new RowView();
+    for (int i = 0; i < block.rows(); i++) {
+      flat.add(block.weight(i)).add(block.row(i, row).length());
+      for (int e = 0; e < row.length(); e++) {
+        flat.add(row.index(e)).add(row.value(e));
+      }
+    }
+    return flat.build().toArray();
+  }
+
+  private static Block unflattened(double[] flat, int columns) {
+    BlockBuilder builder = new BlockBuilder(columns, 1);
+    for (int at = 0; at < flat.length; at += 2 + 2 * (int) flat[at + 1]) {
+      int first = at + 2;
+      int[] indices =
+          IntStream.range(0, (int) flat[at + 1]).map(e -> (int) flat[first + 2 * e]).toArray();
+      builder.add(
+          new RowView()
+              .sparse(
+                  indices,
+                  0,
+                  Vec.generate(indices.length, e -> flat[first + 2 * e + 1]),
+                  0,
+                  indices.length),
+          0,
+          flat[at],
+          0);
+    }
+    return builder.build();
   }
 
   public static PassSums fromArrays(double[][] arrays) {
@@ -89,6 +130,10 @@ public final class PassSums implements Serializable {
       System.arraycopy(arrays, 4, curvature.firstMoments, 0, outputs);
       System.arraycopy(arrays, 4 + outputs, curvature.secondMoments, 0, outputs);
       System.arraycopy(arrays, 4 + 2 * outputs, curvature.blocks, 0, outputs);
+      // Release 0.1.0 has no count of sampled blocks.
+      for (int b = 0; arrays[0].length > 6 && b < arrays[0][6]; b++) {
+        curvature.sample.add(unflattened(arrays[4 + 3 * outputs + b], arrays[4].length));
+      }
     }
     PassSums sums = new PassSums(arrays[1], curvature);
     sums.rows = (long) arrays[0][0];

@@ -122,6 +122,14 @@ public record PassTask(
     private void visit(Block block, int from, int to) {
       evaluator.scores(block, from, to, tile.scores);
       task.loss.evaluate(block.targets().labels(), from, to - from, tile);
+      if (task.curvature != null
+          && task.curvature.slack() > 0
+          && !task.loss.hasFlatParts()
+          && sampler != null) {
+        for (int i = 0; i < to - from; i++) {
+          tile.curvatures[i] = Math.max(tile.curvatures[i], tile.slack * Math.abs(tile.slopes[i]));
+        }
+      }
       weigh(block.weights(from, to));
       if (sampler != null) {
         sampler.observe(block, from, to, tile.curvatures);

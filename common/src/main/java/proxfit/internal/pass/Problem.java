@@ -35,6 +35,9 @@ public record Problem(
   /** Sparse rows of factors are so cheap to pass over that a larger matrix seldom pays. */
   private static final int LARGEST_MATRIX_OF_FACTORS = 200;
 
+  /** Longer rows have so many pairs of entries that a sparse matrix would be nearly full. */
+  private static final double LONGEST_SHORT_ROW = 32;
+
   /** With linear scores. */
   public Problem(
       Rows rows, Loss loss, Coordinates coordinates, Regularizer regularizer, long seed) {
@@ -66,6 +69,13 @@ public record Problem(
   public boolean hasRoomForMatrix() {
     return size()
         <= (predictor.isConvex() || !rows.sparse() ? LARGEST_MATRIX : LARGEST_MATRIX_OF_FACTORS);
+  }
+
+  public boolean suitsSparseMatrix() {
+    return predictor.isLinear()
+        && outputs() == 1
+        && rows.sparse()
+        && rows.entries() <= LONGEST_SHORT_ROW;
   }
 
   /** About which a pass sums the rows. */

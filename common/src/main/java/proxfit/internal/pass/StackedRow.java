@@ -38,7 +38,7 @@ public final class StackedRow {
     return this;
   }
 
-  RowView alone() {
+  public RowView alone() {
     return view(length);
   }
 

@@ -151,6 +151,14 @@ public final class Region implements Serializable {
     return builder.build();
   }
 
+  /** The box that its bounds make. */
+  Region bounds() {
+    Builder builder = new Builder(size);
+    builder.lower = lower;
+    builder.upper = upper;
+    return builder.build();
+  }
+
   private Builder convexPart(int[] columns) {
     Builder builder = new Builder(columns.length);
     builder.monotone = monotone;

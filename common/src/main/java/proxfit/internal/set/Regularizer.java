@@ -111,6 +111,11 @@ public record Regularizer(
     return new Regularizer(scales, weights, 0, 0, regions);
   }
 
+  public Regularizer withoutCouplings() {
+    return new Regularizer(
+        scales, weights, lasso, ridge, regions.stream().map(Region::bounds).toList());
+  }
+
   public Regularizer withoutConstraints() {
     return new Regularizer(
         scales,

@@ -17,11 +17,16 @@ public final class TermNames {
 
   public TermNames(List<String> names, List<String> exemptNames) {
     this.names = names;
+    Arrays.stream(listed(exemptNames, "exempt")).forEach(exempt::set);
+  }
+
+  /** The columns that these name; each is a name, or a list of patterns with commas. */
+  public int[] listed(List<String> lists, String usedIn) {
     List<String> patterns = new ArrayList<>();
-    for (String list : exemptNames) {
+    for (String list : lists) {
       patterns.addAll(names.contains(list) ? List.of(list) : Spec.split(list, ','));
     }
-    Arrays.stream(matching(patterns, "exempt")).forEach(exempt::set);
+    return matching(patterns, usedIn);
   }
 
   public int size() {

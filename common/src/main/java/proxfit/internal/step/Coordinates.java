@@ -53,6 +53,11 @@ public record Coordinates(
     return sum;
   }
 
+  /** Of a standardised column, in the data's units. */
+  public double meanSquare(int column) {
+    return centers[column] * centers[column] + scales[column] * scales[column];
+  }
+
   public Coordinates restrict(int[] columns) {
     return new Coordinates(
         Vec.gather(centers, columns),

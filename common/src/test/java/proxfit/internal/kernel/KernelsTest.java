@@ -157,4 +157,35 @@ class KernelsTest {
           .isCloseTo(Double.doubleToLongBits(StrictMath.log1p(tails[i])), within(2L));
     }
   }
+
+  @Property(seed = "6", tries = 40)
+  void sparseSolversAgreeWithTheDenseMatrix(
+      @ForAll @IntRange(min = 2, max = 120) int size, @ForAll long seed) {
+    SplittableRandom random = new SplittableRandom(seed);
+    double[][] dense = new double[size][size];
+    SplitMatrix.Lower lower =
+        new SplitMatrix.Lower(new int[size + 1], new int[size * size], new double[size * size]);
+    for (int j = 0, at = 0; j < size; lower.starts()[++j] = at) {
+      for (int k : Vec.indicesWhere(j, earlier -> random.nextInt(size) < 4)) {
+        dense[j][k] = random.nextDouble(-1, 1);
+        dense[k][j] = dense[j][k];
+        lower.columns()[at] = k;
+        lower.values()[at++] = dense[j][k];
+      }
+    }
+    double[] diagonal = Vec.generate(size, j -> 0.1 + Arrays.stream(dense[j]).map(Math::abs).sum());
+    IntStream.range(0, size).forEach(j -> dense[j][j] = diagonal[j]);
+    double[] truth = random.doubles(size).toArray();
+    double[] term = random.doubles(size).toArray();
+    double[] image = Vec.times(dense, truth);
+    assertThat(
+            new SparseCholesky(Elimination.of(lower, 1e9).orElseThrow(), lower, diagonal)
+                .solve(image))
+        .containsExactly(truth, within(1e-10));
+    SplitMatrix split = new SplitMatrix(lower, diagonal).plus(2, term);
+    Vec.axpy(2 * Vec.dot(term, truth), term, image);
+    assertThat(split.times(truth)).containsExactly(image, within(1e-10));
+    assertThat(split.solve(IntStream.range(0, size).toArray(), image, 1e-20, 500).solution())
+        .containsExactly(truth, within(1e-7));
+  }
 }

@@ -1,0 +1,121 @@
+package proxfit.internal.pass;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.data.Block;
+import proxfit.internal.data.SparseGram;
+import proxfit.internal.kernel.SplitMatrix;
+import proxfit.internal.kernel.Vec;
+import proxfit.internal.step.Coordinates;
+
+/**
+ * The curvature of one output from a sample of sparse rows, whose Gram matrix is formed for the
+ * columns that a step may move.
+ */
+public final class SparseCurvature implements Curvature {
+  /** 200 MB on the driver. */
+  public static final long MOST_ENTRIES = 1 << 24;
+
+  /** Of each diagonal entry: keeps aliased columns solvable, above the rounding of a long sum. */
+  private static final double DAMPING = 1e-9;
+
+  /** The sample's own error is far larger than this share of a step's gain. */
+  public static final double SOLVED_SHARE = 1e-2;
+
+  /** Tables of categories take a few dozen. */
+  public static final int MAX_STEPS = 1000;
+
+  private final Coordinates coordinates;
+  private final double totalWeight;
+  private final double[] squares;
+  private final double[] extraDiagonal;
+  private final Curvature.Centred exact;
+  private List<Block> sample;
+  private int[] formedFor = {};
+  private @Nullable SplitMatrix formed;
+
+  /** The exact diagonal shows which columns the sample has missed. */
+  SparseCurvature(
+      Coordinates coordinates,
+      CurvatureSums sums,
+      double totalWeight,
+      double[] extraDiagonal,
+      Curvature.Centred exact) {
+    this.coordinates = coordinates;
+    this.totalWeight = totalWeight;
+    this.extraDiagonal = extraDiagonal;
+    this.exact = exact;
+    squares = sums.secondMoments[0];
+    sample = sums.sample;
+  }
+
+  @Override
+  public double[] diagonal() {
+    return exact.diagonal();
+  }
+
+  @Override
+  public double[] solve(double[] vector) {
+    return among(IntStream.range(0, coordinates.columns()).toArray())
+        .solve(IntStream.range(0, vector.length).toArray(), vector, SOLVED_SHARE, MAX_STEPS)
+        .solution();
+  }
+
+  /** The matrix of these increasing columns and then the intercept, in working coordinates. */
+  public SplitMatrix among(int[] columns) {
+    if (formed == null || !Arrays.equals(columns, formedFor)) {
+      formed = null;
+      formedFor = columns;
+      formed = form(columns);
+    }
+    return formed;
+  }
+
+  private SplitMatrix form(int[] columns) {
+    int size = columns.length;
+    double root = Math.sqrt(totalWeight);
+    double[] scales = Vec.scale(1 / root, Vec.gather(coordinates.inverseScales(), columns));
+    SparseGram gram = gram(columns, scales);
+    boolean centres = coordinates.intercept() && gram.weight() > 0;
+    double[] diagonal = new double[size + 1];
+    for (int c = 0; c < size; c++) {
+      double whole = squares[columns[c]] * scales[c] * scales[c];
+      double sampled = gram.diagonal()[c];
+      diagonal[c] =
+          (sampled < whole / 2 ? whole : sampled) * (1 + DAMPING)
+              + DAMPING * exact.variances()[columns[c]]
+              + extraDiagonal[columns[c]];
+    }
+    int last = coordinates.columns();
+    diagonal[size] = centres ? extraDiagonal[last] : exact.variances()[last];
+    return centres
+        ? gram.withIntercept(
+            diagonal,
+            root,
+            Vec.generate(size, c -> coordinates.centers()[columns[c]] * scales[c] * root))
+        : new SplitMatrix(gram.lower(), diagonal);
+  }
+
+  /** Halves the sample until its matrix fits. */
+  private SparseGram gram(int[] columns, double[] scales) {
+    while (true) {
+      Optional<SparseGram> gram =
+          SparseGram.of(sample, coordinates.columns(), columns, scales, MOST_ENTRIES);
+      if (gram.isPresent()) {
+        return gram.get();
+      }
+      sample =
+          sample.stream()
+              .map(
+                  block -> {
+                    Block half = block.view(Vec.indicesWhere(block.rows(), i -> i % 2 == 1));
+                    double[] weights = Vec.scale(2, half.weights(0, half.rows()));
+                    return half.with(new Block.Targets(weights, weights, null, null));
+                  })
+              .toList();
+    }
+  }
+}
