@@ -77,6 +77,9 @@ class Options(TypedDict, total=False):
     """the penalties or sizes of a path, instead of its own"""
     inference: str
     """none, classical, sandwich: standard errors, tests and intervals"""
+    errorsFor: list[str]
+    """in a model of over 2100 coefficients, the terms that get a standard error; by default
+    the numeric columns"""
     confidence: float
     """the level of the intervals"""
     method: str
@@ -110,7 +113,7 @@ class Options(TypedDict, total=False):
     iterations: int
     """take exactly this many steps of a named method"""
     tol: float
-    """stop at this relative gap (auto: 1e-7; with a kinked loss 1e-6, or 1e-4 beyond 2100
+    """stop at this relative gap (auto: 1e-7; with a kinked loss 1e-6, or 1e-5 beyond 2100
     coefficients) or change of the objective (named methods: 1e-3)"""
     maxIter: int
     """give up after this many passes over the rows"""
@@ -226,6 +229,13 @@ class ProxParams(HasWeightCol):
         TypeConverters.toString,
     )
     getInference = getter(inference)
+    errorsFor: Param[list[str]] = param(
+        "errorsFor",
+        "in a model of over 2100 coefficients, the terms that get a standard error; by default "
+        "the numeric columns",
+        TypeConverters.toListString,
+    )
+    getErrorsFor = getter(errorsFor)
     confidence: Param[float] = param(
         "confidence", "the level of the intervals", TypeConverters.toFloat
     )
@@ -312,7 +322,7 @@ class ProxParams(HasWeightCol):
     getIterations = getter(iterations)
     tol: Param[float] = param(
         "tol",
-        "stop at this relative gap (auto: 1e-7; with a kinked loss 1e-6, or 1e-4 beyond 2100 "
+        "stop at this relative gap (auto: 1e-7; with a kinked loss 1e-6, or 1e-5 beyond 2100 "
         "coefficients) or change of the objective (named methods: 1e-3)",
         TypeConverters.toFloat,
     )
@@ -370,6 +380,7 @@ class ProxSetters(ProxParams):
     setPathPoints = setter(ProxParams.pathPoints)
     setGrid = setter(ProxParams.grid)
     setInference = setter(ProxParams.inference)
+    setErrorsFor = setter(ProxParams.errorsFor)
     setConfidence = setter(ProxParams.confidence)
     setMethod = setter(ProxParams.method)
     setGeometry = setter(ProxParams.geometry)

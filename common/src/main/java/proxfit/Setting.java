@@ -90,6 +90,11 @@ public final class Setting<T> {
       list("grid", "the penalties or sizes of a path, instead of its own");
   public static final Setting<String> INFERENCE =
       choice("inference", "standard errors, tests and intervals", "none", "classical", "sandwich");
+  public static final Setting<String[]> ERRORS_FOR =
+      list(
+          "errors-for",
+          "in a model of over 2100 coefficients, the terms that get a standard error; by default"
+              + " the numeric columns");
   public static final Setting<Double> CONFIDENCE =
       level("confidence", 0.95, "the level of the intervals");
   public static final Setting<String> METHOD =
@@ -154,7 +159,7 @@ public final class Setting<T> {
   public static final Setting<Double> TOL =
       positive(
           "tol",
-          "stop at this relative gap (auto: 1e-7; with a kinked loss 1e-6, or 1e-4 beyond 2100"
+          "stop at this relative gap (auto: 1e-7; with a kinked loss 1e-6, or 1e-5 beyond 2100"
               + " coefficients) or change of the objective (named methods: 1e-3)");
   public static final Setting<Integer> MAX_PASSES =
       count("max-passes", "give up after this many passes over the rows");

@@ -140,6 +140,14 @@ public interface ProxParams extends Params, HasWeightCol {
     return getOrDefault(inference());
   }
 
+  default StringArrayParam errorsFor() {
+    return new StringArrayParam(this, "errorsFor", Setting.ERRORS_FOR.description());
+  }
+
+  default String[] getErrorsFor() {
+    return getOrDefault(errorsFor());
+  }
+
   default DoubleParam confidence() {
     return new DoubleParam(this, "confidence", Setting.CONFIDENCE.description());
   }

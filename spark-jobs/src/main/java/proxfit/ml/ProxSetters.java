@@ -78,6 +78,10 @@ public interface ProxSetters<T> extends ProxParams {
     return assign(inference(), value);
   }
 
+  default T setErrorsFor(String[] value) {
+    return assign(errorsFor(), value);
+  }
+
   default T setConfidence(double value) {
     return assign(confidence(), value);
   }

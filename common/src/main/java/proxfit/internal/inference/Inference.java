@@ -8,9 +8,7 @@ import proxfit.Estimate;
 import proxfit.FitResult;
 import proxfit.internal.kernel.Cholesky;
 import proxfit.internal.kernel.Vec;
-import proxfit.internal.loss.Loss;
 import proxfit.internal.pass.Information;
-import proxfit.internal.set.Region;
 import proxfit.internal.set.Regularizer;
 import proxfit.internal.setup.DataUnits;
 import proxfit.internal.setup.FitTable;
@@ -37,55 +35,10 @@ final class Inference {
   }
 
   Outcome run() {
-    int rank = refit.order.length;
-    double freedom = (double) table.summary.rows() - rank;
-    boolean student =
-        !sandwich && table.problem.loss().likelihood() != Loss.Likelihood.KNOWN_DISPERSION;
-    Wald wald =
-        new Wald(
-            student ? freedom : Double.POSITIVE_INFINITY,
-            table.plan.errors().orElseThrow().confidence());
-    return outcome
-        .with(estimates(variances(sandwich ? 1 : dispersion(rank, freedom)), wald))
-        .noting(conditions());
-  }
-
-  private List<String> conditions() {
-    List<String> notes = new ArrayList<>();
-    Region region = full.region();
-    if (region
-        .sparsity()
-        .filter(
-            sparsity ->
-                sparsity.limit() < sparsity.groupCount() || !outcome.trace().path().isEmpty())
-        .isPresent()) {
-      notes.add(
-          "The terms were selected on these rows, and the standard errors take them as given: they"
-              + " show how precise this model is, but its p-values are too small and prove no"
-              + " effect.");
-    }
-    double[] fitted = full.coefficients(outcome.solution().point(), 0);
-    if (IntStream.range(0, fitted.length)
-        .anyMatch(
-            j ->
-                (fitted[j] <= region.lower(j) || fitted[j] >= region.upper(j))
-                    && (fitted[j] != 0 || region.sparsity().isEmpty()))) {
-      notes.add(
-          "Terms at a bound have no standard error. The others' take those terms as fixed, and"
-              + " ignore that the bounds might not have been reached.");
-    }
-    return notes;
-  }
-
-  private double dispersion(long rank, double freedom) {
-    Loss.Likelihood likelihood = outcome.problem().loss().likelihood();
-    if (likelihood != Loss.Likelihood.NONE) {
-      return likelihood == Loss.Likelihood.KNOWN_DISPERSION ? 1 : information.pearson() / freedom;
-    }
-    // Huber's formula for an M-estimate whose second derivative is 0 or 1.
-    double share = information.curved() / table.summary.targets().weight();
-    double correction = 1 + rank * (1 - share) / (table.summary.rows() * share);
-    return Math.pow(correction / share, 2) * information.pearson() / freedom;
+    ErrorRules rules = new ErrorRules(table, outcome, refit.order.length);
+    double dispersion =
+        sandwich ? 1 : rules.dispersion(information.pearson(), information.curved());
+    return outcome.with(estimates(variances(dispersion), rules.wald())).noting(rules.conditions());
   }
 
   /**

@@ -42,6 +42,9 @@ public final class Refinement {
     if (obstacle.isPresent()) {
       return without.apply(aliasing.outcome, obstacle.get());
     }
+    if (isWide(aliasing)) {
+      return infers ? new WideInference(table, aliasing.outcome, rows).run() : aliasing.outcome;
+    }
     Refit refit = new Refit(table, aliasing, rows);
     // Errors change in the first order of a coefficient's, and the objective only in the second.
     if (!refit.solve()) {
@@ -61,11 +64,16 @@ public final class Refinement {
     return new Inference(table, aliasing, refit, information).run();
   }
 
+  private static boolean isWide(Aliasing aliasing) {
+    return aliasing.outcome.problem().outputs() * (aliasing.columns.length + 1L)
+        > Problem.LARGEST_MATRIX;
+  }
+
   /** Why the free terms cannot be solved for again. */
   private static Optional<String> obstacle(FitTable table, Aliasing aliasing) {
     Regularizer regularizer = aliasing.outcome.problem().regularizer();
     Solution.Stop stop = aliasing.outcome.solution().stop();
-    int size = regularizer.outputs() * (aliasing.columns.length + 1);
+
     if (regularizer.lasso() + regularizer.ridge() > 0) {
       return Optional.of(
           "a penalty biases the estimates towards zero, so intervals around them would not cover"
@@ -78,9 +86,11 @@ public final class Refinement {
     if (regularizer.outputs() > 1 && regularizer.isConstrained()) {
       return Optional.of("the constraints tie the classes' coefficients together");
     }
-    if (size > Problem.LARGEST_MATRIX) {
+    if (isWide(aliasing)) {
       return Optional.of(
-          "the model has " + size + " coefficients, too many for their covariance matrix");
+              "the model has too many coefficients for their covariance matrix, and %s ties them together"
+                  .formatted(regularizer.outputs() > 1 ? "the softmax" : "a constraint"))
+          .filter(reason -> regularizer.outputs() > 1 || !regularizer.region().isBox());
     }
     if (aliasing.unresolved) {
       return Optional.of(

@@ -3,6 +3,7 @@ package proxfit.internal.plan;
 import static proxfit.internal.plan.Settings.refuseChanged;
 import static proxfit.internal.plan.Settings.refuseIf;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import proxfit.FitSettings;
@@ -48,8 +49,13 @@ public record FitPlan(
   /** The engine, and the partitions if the rows are to have others than they come in. */
   public record Placement(Engine engine, Optional<Integer> partitions) {}
 
-  /** Standard errors, classical or from the sandwich, and the level of their intervals. */
-  public record Errors(boolean sandwich, double confidence) {}
+  /**
+   * Standard errors, classical or from the sandwich, and the level of their intervals.
+   *
+   * @param terms those that a wide model is to give them for, as constraints name terms; empty for
+   *     its numeric columns
+   */
+  public record Errors(boolean sandwich, double confidence, List<String> terms) {}
 
   public static FitPlan of(FitSettings settings) {
     return of(settings, Purpose.EITHER);
@@ -109,7 +115,7 @@ public record FitPlan(
 
   private static Optional<Errors> errors(FitSettings settings, Objective objective, boolean auto) {
     if (!settings.isChanged(Setting.INFERENCE)) {
-      refuseChanged(settings, "without inference", Setting.CONFIDENCE);
+      refuseChanged(settings, "without inference", Setting.CONFIDENCE, Setting.ERRORS_FOR);
       return Optional.empty();
     }
     boolean sandwich = settings.get(Setting.INFERENCE).equals("sandwich");
@@ -128,7 +134,9 @@ public record FitPlan(
           "The loss %s is no likelihood, so it has no classical errors; use inference sandwich.",
           objective.lossName());
     }
-    return Optional.of(new Errors(sandwich, settings.get(Setting.CONFIDENCE)));
+    return Optional.of(
+        new Errors(
+            sandwich, settings.get(Setting.CONFIDENCE), List.of(settings.get(Setting.ERRORS_FOR))));
   }
 
   public boolean isAuto() {

@@ -38,7 +38,7 @@ public final class FitTable {
   private static final double SMOOTH_TOLERANCE = 1e-7;
 
   private static final double KINK_TOLERANCE = 1e-6;
-  private static final double WIDE_KINK_TOLERANCE = 1e-4;
+  private static final double WIDE_KINK_TOLERANCE = 1e-5;
 
   /** A named method's objective wavers with its minibatches. */
   private static final double NAMED_TOLERANCE = 1e-3;
@@ -54,6 +54,7 @@ public final class FitTable {
   public final Problem problem;
   public final NullModel nullModel;
   public final TermNames columns;
+  public final int[] namedForErrors;
   public final double[] meanSquares;
 
   public final PointLayout layout;
@@ -94,6 +95,8 @@ public final class FitTable {
     layout = new PointLayout(summary, features, objective, nullModel);
     names = layout.terms;
     columns = new TermNames(names, objective.exempt());
+    namedForErrors =
+        columns.listed(plan.errors().map(FitPlan.Errors::terms).orElse(List.of()), "errors-for");
     scaling = new Scaling(summary, layout, plan, intercept);
     coordinates = scaling.coordinates();
     meanSquares = scaling.meanSquares(coordinates);

@@ -1,0 +1,75 @@
+package proxfit.internal.inference;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import proxfit.internal.loss.Loss;
+import proxfit.internal.pass.Information;
+import proxfit.internal.set.Region;
+import proxfit.internal.set.Regularizer;
+import proxfit.internal.setup.FitTable;
+import proxfit.internal.setup.Outcome;
+
+/**
+ * What a standard error is made of beside its part of the inverse curvature.
+ *
+ * @param rank the coefficients that use up degrees of freedom
+ */
+record ErrorRules(FitTable table, Outcome outcome, long rank) {
+  boolean sandwich() {
+    return table.plan.errors().orElseThrow().sandwich();
+  }
+
+  private double freedom() {
+    return (double) table.summary.rows() - rank;
+  }
+
+  Wald wald() {
+    boolean student =
+        !sandwich() && table.problem.loss().likelihood() != Loss.Likelihood.KNOWN_DISPERSION;
+    return new Wald(
+        student ? freedom() : Double.POSITIVE_INFINITY,
+        table.plan.errors().orElseThrow().confidence());
+  }
+
+  /** The factor of a classical variance, from the sums that {@link Information} describes. */
+  double dispersion(double pearson, double curved) {
+    double freedom = freedom();
+    Loss.Likelihood likelihood = outcome.problem().loss().likelihood();
+    if (likelihood != Loss.Likelihood.NONE) {
+      return likelihood == Loss.Likelihood.KNOWN_DISPERSION ? 1 : pearson / freedom;
+    }
+    // Huber's formula for an M-estimate whose second derivative is 0 or 1.
+    double share = curved / table.summary.targets().weight();
+    double correction = 1 + rank * (1 - share) / (table.summary.rows() * share);
+    return Math.pow(correction / share, 2) * pearson / freedom;
+  }
+
+  List<String> conditions() {
+    List<String> notes = new ArrayList<>();
+    Regularizer full = outcome.problem().regularizer();
+    Region region = full.region();
+    if (region
+        .sparsity()
+        .filter(
+            sparsity ->
+                sparsity.limit() < sparsity.groupCount() || !outcome.trace().path().isEmpty())
+        .isPresent()) {
+      notes.add(
+          "The terms were selected on these rows, and the standard errors take them as given: they"
+              + " show how precise this model is, but its p-values are too small and prove no"
+              + " effect.");
+    }
+    double[] fitted = full.coefficients(outcome.solution().point(), 0);
+    if (IntStream.range(0, fitted.length)
+        .anyMatch(
+            j ->
+                (fitted[j] <= region.lower(j) || fitted[j] >= region.upper(j))
+                    && (fitted[j] != 0 || region.sparsity().isEmpty()))) {
+      notes.add(
+          "Terms at a bound have no standard error. The others' take those terms as fixed, and"
+              + " ignore that the bounds might not have been reached.");
+    }
+    return notes;
+  }
+}
