@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import org.apache.commons.io.FileUtils;
 import org.apache.spark.ml.feature.VectorAssembler;
@@ -34,6 +35,9 @@ public final class FromFiles {
       double passes,
       double floor,
       double excess) {}
+
+  /** A peer is stopped after this long, and its objective is then NaN. */
+  private static final int PEER_SECONDS = 300;
 
   private final SparkSession spark;
   private final FileRace race;
@@ -91,9 +95,9 @@ public final class FromFiles {
             ? ours
             : race.peer().equals("mllib") ? Bench.warm(this::withMllib) : withPython();
     double excess =
-        Bench.WITH_PEER
+        Bench.WITH_PEER && !peer.value().isEmpty()
             ? race.objective(table(), ours.value()) / race.objective(table(), peer.value()) - 1
-            : 0;
+            : Double.NaN;
     Local local = new Local(race, peer, ours.seconds(), passes(), floor(), excess);
     System.out.printf(
         Locale.ROOT,
@@ -193,6 +197,10 @@ public final class FromFiles {
                 race.offset())
             .redirectError(ProcessBuilder.Redirect.INHERIT)
             .start();
+    if (!process.waitFor(PEER_SECONDS, TimeUnit.SECONDS)) {
+      process.destroy();
+      return new Bench.Timed<>(Map.of(), PEER_SECONDS);
+    }
     List<String> said = new String(process.getInputStream().readAllBytes(), UTF_8).lines().toList();
     if (process.waitFor() != 0) {
       throw new IllegalStateException(race.peer() + " failed on " + race.name());
