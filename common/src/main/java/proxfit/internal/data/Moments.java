@@ -1,6 +1,7 @@
 package proxfit.internal.data;
 
 import java.io.Serializable;
+import java.util.stream.IntStream;
 import proxfit.internal.kernel.Kernels;
 import proxfit.internal.kernel.Vec;
 
@@ -77,8 +78,22 @@ public record Moments(double weight, double[] means, double[] squares) implement
           values, at, origin[column], weights, rows, first, second, column);
     }
 
-    /** For the codes of a {@link LevelColumn}. */
+    /**
+     * For the codes of a {@link LevelColumn}. The rows of a narrow one are first summed by code.
+     */
     void addLevels(int start, int width, int[] codes, double[] weights, int rows) {
+      if (width < rows) {
+        double[] byCode = new double[width + 1];
+        for (int i = 0; i < rows; i++) {
+          byCode[codes[i]] += weights[i];
+        }
+        addEach(start, width, IntStream.rangeClosed(0, width).toArray(), byCode, width + 1);
+      } else {
+        addEach(start, width, codes, weights, rows);
+      }
+    }
+
+    private void addEach(int start, int width, int[] codes, double[] weights, int rows) {
       for (int i = 0; i < rows; i++) {
         if (codes[i] > 0) {
           int j = start + codes[i] - 1;
