@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.spark.ml.Pipeline;
 import org.apache.spark.ml.PipelineModel;
 import org.apache.spark.ml.PipelineStage;
@@ -147,5 +148,13 @@ class RawColumnsTest {
         .containsExactly(new double[] {Math.log(3), Math.log(9)}, within(1e-6));
     assertThatThrownBy(() -> solver.add(new double[2], 1).fit(FitSettings.defaults()))
         .hasMessageContaining("do not mix");
+  }
+
+  @Test
+  void aNegativeZeroIsStillOneOfTwoClasses() {
+    LocalSolver solver = new LocalSolver(List.of("x"));
+    IntStream.range(0, 30)
+        .forEach(i -> solver.addCells(List.of(i % 7), new double[] {-0.0, 0, 1}[i % 3]));
+    assertThat(solver.fit(FitSettings.defaults()).classes()).containsExactly("0", "1");
   }
 }

@@ -16,8 +16,11 @@ public record Subject(Cells cells, Role role) implements Serializable {
   /** Whether a row is of no use without the column, and the most levels that its profile keeps. */
   public enum Role {
     CLASSES(true, LabelSummary.MAX_CLASSES),
-    /** Numbers, which are classes if there are two. */
-    NUMBER_OR_PAIR(true, 2),
+    /**
+     * Numbers, which are classes if there are two. One may come in several forms, such as 0 and
+     * -0.0.
+     */
+    NUMBER_OR_PAIR(true, 16),
     /** A label, weight or offset that is a number. */
     AMOUNT(true, 0),
     FOLD(true, MAX_LEVELS),
