@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SplittableRandom;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -23,6 +24,7 @@ import proxfit.Estimate;
 import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.Formulas;
+import proxfit.PathPoint;
 import proxfit.Setting;
 import proxfit.internal.data.BlockBuilder;
 import proxfit.internal.data.RowView;
@@ -303,5 +305,29 @@ class WideTablesTest {
     assertThat(fit.converged()).isTrue();
     assertThat(fit.objective())
         .isCloseTo(2.0 * (WIDE - 1) / (3 * (WIDE - 1) + 1) + ridge, withinPercentage(1e-3));
+  }
+
+  @Test
+  void aPathChoosesWhatItDoesWithoutTheColumnsOfZeros() {
+    List<Example> examples = examples(2000, 60, 8);
+    FitSettings path =
+        settings("logistic", 0, 0.5, "")
+            .with(Setting.AUTO_REG, true)
+            .with(Setting.GRID, new String[] {"0.03", "0.003", "0.0003"})
+            .with(Setting.FOLDS, 3);
+    Function<Integer, double[]> losses =
+        width ->
+            solver(examples, width, "logistic").fit(path).path().stream()
+                .mapToDouble(PathPoint::validationLoss)
+                .toArray();
+    assertThat(losses.apply(WIDE)).containsExactly(losses.apply(76), within(1e-4));
+  }
+
+  @Test
+  void aSubsetWithARidgeStillGetsItsFullMatrix() {
+    List<Example> examples = examples(3000, 60, 9);
+    FitSettings subset = settings("squared", 1e-3, 0, "sparse:3");
+    assertThat(solver(examples, 1500, "squared").fit(subset).objective())
+        .isCloseTo(solver(examples, 76, "squared").fit(subset).objective(), withinPercentage(1e-4));
   }
 }

@@ -111,6 +111,10 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   private boolean isFar = true;
 
   public CurvaturePlan(Problem problem, int thinning) {
+    this(problem, thinning, thinning == 1 && SparsePlan.suits(problem));
+  }
+
+  private CurvaturePlan(Problem problem, int thinning, boolean bySparseMatrix) {
     this.problem = problem;
     this.thinning = thinning;
     Rows table = problem.rows();
@@ -122,7 +126,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
             && problem.regularizer().isSmooth()
             && width <= Problem.LARGEST_MATRIX
             && (long) problem.size() * width <= LARGEST_BLOCK_ENTRIES;
-    sparse = thinning == 1 && SparsePlan.suits(problem) ? new SparsePlan(problem) : null;
+    sparse = bySparseMatrix ? new SparsePlan(problem) : null;
     richest =
         sparse != null ? SPARSE : problem.hasRoomForMatrix() ? FULL : blocksFit ? BLOCKS : DIAGONAL;
     side = richest == FULL ? problem.size() : width;
@@ -166,10 +170,11 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     return this;
   }
 
-  /** Insists on the richest model from the start. */
+  /** The same plan with the richest dense model from the start. */
   public CurvaturePlan withMatrix() {
-    shape = richest;
-    return this;
+    CurvaturePlan dense = new CurvaturePlan(problem, thinning, false);
+    dense.shape = dense.richest;
+    return dense;
   }
 
   /** The first model comes from elsewhere, so the first sign of trouble calls for a new one. */
