@@ -1,7 +1,6 @@
 package proxfit.internal.kink;
 
 import java.util.Arrays;
-import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.function.DoubleUnaryOperator;
 import java.util.stream.IntStream;
@@ -12,29 +11,13 @@ import proxfit.internal.data.Blocks;
 import proxfit.internal.data.RowView;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Loss;
-import proxfit.internal.pass.LeastRidge;
 import proxfit.internal.pass.Problem;
 
 /**
- * Minimises a kinked loss on the rows near its kinks, plus the affine function that stands for the
- * rest, with no matrix.
- *
- * <p>Each row has a multiplier, and a step is the exact proximal step on one row: dual coordinate
- * ascent, as in LIBLINEAR. A proximal term that follows the coefficients stands in for any missing
- * ridge. Its strength keeps the two parts of the duality gap alike.
+ * The rows near a kink, each with its multiplier, and the affine function that stands for the rest.
+ * A step is the exact proximal step on one row: dual coordinate ascent, as in LIBLINEAR.
  */
 final class Multipliers {
-  /**
-   * The first strength of the proximal term, as a share of the envelope's curvature, and its change
-   * after a check.
-   */
-  private static final double FIRST_STRENGTH = 0.01;
-
-  private static final double ADAPTATION = 1.3;
-
-  /** The parts of the gap count as alike within this factor. */
-  private static final double ALIKE = 3;
-
   /**
    * Between two checks of all rows, the moving ones are visited this many times as often, in at
    * most so many sweeps.
@@ -47,26 +30,12 @@ final class Multipliers {
   /** A row whose multiplier has stayed for so many sweeps waits for the next check. */
   private static final int IDLE_SWEEPS = 3;
 
-  /**
-   * A slide along a slow direction is taken if it gains this share of the tolerance, as there may
-   * be several.
-   */
-  private static final double SLIDE_SHARE = 0.2;
-
-  /** It changes no standardised coefficient by more than this many times the scores' unit. */
-  private static final double FURTHEST_SLIDE = 1e4;
-
-  private static final int MAX_SLIDES = 20;
-
-  /** It gives up after so many checks that have not halved the gap. */
-  private static final int PATIENCE = 600;
-
   private final Problem problem;
   private final Loss loss;
   private final int outputs;
   private final double totalWeight;
   private final double width;
-  private final Pulled coefficients;
+  final Pulled coefficients;
   private final double[] base;
   private final SplittableRandom random;
   private final BlockBuilder builder;
@@ -83,11 +52,6 @@ final class Multipliers {
 
   private double[] farGradient;
   private double farLoss;
-  private double strength;
-  private boolean stuck;
-
-  /** False while the latest search for rows that cross their kinks has found none. */
-  private boolean mayBeOpposed;
 
   /** The start is near the solution of the envelope of this width. */
   Multipliers(Problem problem, double[] start, double width) {
@@ -106,15 +70,10 @@ final class Multipliers {
     slopes = new double[outputs];
     squares = new double[problem.regularizer().stride()];
     farGradient = new double[start.length];
-    strength = FIRST_STRENGTH / width;
   }
 
-  int rows() {
-    return rows.rows();
-  }
-
-  boolean isStuck() {
-    return stuck;
+  Block rows() {
+    return rows;
   }
 
   /**
@@ -125,7 +84,7 @@ final class Multipliers {
     double[] centers = coefficients.coordinates.centers();
     int[] centred = Vec.indicesWhere(centers.length, j -> centers[j] != 0);
     int known = rows.rows();
-    mayBeOpposed = split.nearRows > 0;
+
     Stream<Block> fresh =
         split.near.stream()
             .map(
@@ -174,7 +133,7 @@ final class Multipliers {
   }
 
   /** A column that no near row has is held as firmly as if it had its share of them. */
-  private double[] metric() {
+  double[] metric() {
     return Vec.generate(
         squares.length,
         j ->
@@ -184,81 +143,19 @@ final class Multipliers {
                     + Double.MIN_NORMAL));
   }
 
-  /** A point that is near the optimum, with no claim of how near. */
-  KinkSolver.Result roughly(double tolerance, double floor) {
-    Reached unused = ascend(metric(), tolerance, floor);
-    return new KinkSolver.Result(coefficients.pointAt(coefficients.values), 0);
-  }
-
-  /** Where the rows are short, the gap is only trusted once no slow direction gains much. */
-  KinkSolver.Result solve(double tolerance, double floor) {
-    double[] metric = metric();
-    Reached reached = ascend(metric, tolerance, floor);
-    double unit = loss.isClassification() ? 1 : Math.max(reached.objective, floor);
-    Optional<SlowDirections> slow =
-        stuck ? Optional.empty() : SlowDirections.of(problem, rows, coefficients, metric, unit);
-    for (int slides = 0; slow.isPresent() && !stuck; slides++) {
-      double[] direction = slow.get().at(coefficients);
-      double furthest = coefficients.within(direction, FURTHEST_SLIDE * unit);
-      SlowDirections.Slide slide =
-          SlowDirections.slide(
-              slopeAlong(direction), Math.min(furthest, coefficients.room(direction)));
-      if (!(slide.gain() > SLIDE_SHARE * tolerance * Math.max(reached.objective, floor))) {
-        return new KinkSolver.Result(
-            coefficients.pointAt(coefficients.values),
-            reached.objective - reached.gap - Math.max(0, slide.gain()));
-      }
-      if (slide.length() == furthest && mayBeOpposed && rows.rows() < problem.rows().count()) {
-        // No near row stops it, so the caller has to find those that do.
-        return new KinkSolver.Result(
-            coefficients.pointAt(Vec.plus(coefficients.values, furthest, direction)), 0);
-      }
-      Vec.axpy(slide.length(), direction, coefficients.values);
-      mayBeOpposed = true;
-      reached = ascend(metric, tolerance, floor);
-      stuck |= slides == MAX_SLIDES;
-    }
-    return new KinkSolver.Result(
-        coefficients.pointAt(coefficients.values),
-        stuck && problem.suitsSparseMatrix() ? 0 : reached.objective - reached.gap);
-  }
-
-  /** The reduced problem's objective, and its duality gap. */
-  private record Reached(double objective, double gap) {}
-
-  private Reached ascend(double[] metric, double tolerance, double floor) {
-    int[] moving = new int[rows.rows()];
-    double[] steps = new double[rows.rows()];
-    double mark = Double.POSITIVE_INFINITY;
-    for (int idle = 0; ; idle++) {
-      coefficients.stiffen(strength, metric);
-      Check check = check(moving, steps);
-      double objective =
-          check.loss
-              + farLoss
-              + Vec.dot(farGradient, Vec.minus(coefficients.values, base))
-              + coefficients.penalty();
-      double ofCoefficients = coefficients.gap(LeastRidge.of(loss, Math.max(objective, floor)));
-      double gap = check.gap + ofCoefficients;
-      idle = gap < mark / 2 ? 0 : idle;
-      mark = gap < mark / 2 ? gap : mark;
-      stuck = idle > PATIENCE || !Double.isFinite(gap) || problem.monitor().isExhausted();
-      if (gap <= tolerance * Math.max(objective, floor) || stuck) {
-        return new Reached(objective, gap);
-      }
-      sweep(moving, check.moving, steps);
-      strength *=
-          check.gap > ALIKE * ofCoefficients
-              ? ADAPTATION
-              : ofCoefficients > ALIKE * check.gap ? 1 / ADAPTATION : 1;
-    }
+  /** Of the reduced problem, given the near rows' mean loss. */
+  double objective(double nearLoss) {
+    return nearLoss
+        + farLoss
+        + Vec.dot(farGradient, Vec.minus(coefficients.values, base))
+        + coefficients.penalty();
   }
 
   /** The near rows' mean loss, their part of the duality gap, and how many of them want to move. */
-  private record Check(double loss, double gap, int moving) {}
+  record Check(double loss, double gap, int moving) {}
 
   /** Lists the rows that want to move, and writes their step sizes. */
-  private Check check(int[] moving, double[] steps) {
+  Check check(int[] moving, double[] steps) {
     double total = 0;
     double gap = 0;
     int count = 0;
@@ -281,7 +178,7 @@ final class Multipliers {
   }
 
   /** The augmented Lagrangian's slope along a direction, for one output. */
-  private DoubleUnaryOperator slopeAlong(double[] direction) {
+  DoubleUnaryOperator slopeAlong(double[] direction) {
     double[] changes = new double[rows.rows()];
     double[] starts = new double[changes.length];
     Loss[] envelopes = new Loss[changes.length];
@@ -305,7 +202,7 @@ final class Multipliers {
     };
   }
 
-  private void sweep(int[] moving, int listed, double[] steps) {
+  void sweep(int[] moving, int listed, double[] steps) {
     byte[] idle = new byte[steps.length];
     long visits = 0;
     for (int sweep = 0, count = listed;

@@ -124,7 +124,7 @@ final class WideFinish implements Finish {
         takesAllRows() || problem.rows().count() <= Math.min(rowLimit, FEW_ROWS)
             ? Band.ALL
             : band(width, curvedRows);
-    Multipliers solver = new Multipliers(problem, point, width);
+    DualAscent solver = new DualAscent(problem, point, width);
     Optional<Solution> best = Optional.empty();
     for (int stage = 0;
         stage < MAX_STAGES && !problem.monitor().isExhausted() && !solver.isStuck();
