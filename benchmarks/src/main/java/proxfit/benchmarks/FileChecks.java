@@ -111,7 +111,8 @@ record FileChecks(SparkSession spark, Path claims, Path out) {
             plan.purpose());
     Table table = TableReader.of(spark.read().parquet(claims.toString()), Format.PARQUET);
     try (CachedColumns columns = new CachedColumns(table, Wording.FLAGS, request, Holdout.NONE)) {
-      return columns.blocks(Layout.of(plan)).map(SizeEstimator::estimate).reduce(Long::sum);
+      return columns.withBlocks(
+          Layout.of(plan), blocks -> blocks.map(SizeEstimator::estimate).reduce(Long::sum));
     }
   }
 }

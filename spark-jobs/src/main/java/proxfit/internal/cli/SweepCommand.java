@@ -200,19 +200,23 @@ final class SweepCommand implements Callable<Integer> {
     Preparation preparation = source.columns.prepared.preparation();
 
     List<Block> rows =
-        SparkPartitions.using(
-            source.columns.blocks(Layout.ROWS),
-            partitions -> {
-              TableSummary summary = TableSummary.of(partitions, preparation.width(), false);
-              if (summary.entries() + 4 * summary.rows() > MAX_ENTRIES) {
-                throw new UnusableDataException(
-                    "A sweep holds all rows in each executor, and the table has over "
-                        + Text.count(MAX_ENTRIES, "value")
-                        + "; give it a sample.");
-              }
-              return MemoryPartitions.listOf(
-                  MemoryPartitions.copyOf(partitions, RowFilter.NONE).blocks());
-            });
+        source.columns.withBlocks(
+            Layout.ROWS,
+            blocks ->
+                SparkPartitions.using(
+                    blocks,
+                    partitions -> {
+                      TableSummary summary =
+                          TableSummary.of(partitions, preparation.width(), false);
+                      if (summary.entries() + 4 * summary.rows() > MAX_ENTRIES) {
+                        throw new UnusableDataException(
+                            "A sweep holds all rows in each executor, and the table has over "
+                                + Text.count(MAX_ENTRIES, "value")
+                                + "; give it a sample.");
+                      }
+                      return MemoryPartitions.listOf(
+                          MemoryPartitions.copyOf(partitions, RowFilter.NONE).blocks());
+                    }));
     return sweep(
         spark,
         Text.quote(data.source()),

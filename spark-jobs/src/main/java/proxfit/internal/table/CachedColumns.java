@@ -2,6 +2,7 @@ package proxfit.internal.table;
 
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Function;
 import org.apache.commons.collections4.IteratorUtils;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -81,17 +82,23 @@ public final class CachedColumns implements AutoCloseable {
         .orElseGet(() -> Profile.of(Collections.emptyIterator(), subjects, missing));
   }
 
-  /** The rows that a fit can use. */
-  public JavaRDD<Block> blocks(Layout layout) {
+  /** Runs the work on the rows that a fit can use. */
+  public <T> T withBlocks(Layout layout, Function<JavaRDD<Block>, T> work) {
     // Every round's tasks carry the lineage, which therefore must not hold the levels themselves.
     Broadcast<Serialized<RowEncoder>> encoder =
         JavaSparkContext.fromSparkContext(cache.context())
             .broadcast(new Serialized<>(new RowEncoder(prepared.preparation(), schema)));
     FoldColumn folds = prepared.folds();
-    return marked.mapPartitions(
-        own ->
-            layout.arrange(
-                Blocks.map(own, new BatchEncoder(encoder.value().content(), folds)::examples)));
+    try {
+      return work.apply(
+          marked.mapPartitions(
+              own ->
+                  layout.arrange(
+                      Blocks.map(
+                          own, new BatchEncoder(encoder.value().content(), folds)::examples))));
+    } finally {
+      Jobs.release(cache.context(), encoder::destroy);
+    }
   }
 
   /**
@@ -101,10 +108,13 @@ public final class CachedColumns implements AutoCloseable {
   public FittedModel fit(FitPlan plan, Journal.Source journal, boolean kept) {
     Fitter.Features terms = Fitter.Features.named(prepared.preparation().terms());
     FittedModel fit =
-        SparkPartitions.using(
-            blocks(Layout.of(plan)),
-            kept ? () -> {} : this::close,
-            own -> Fitter.fit(own, terms, plan, journal));
+        withBlocks(
+            Layout.of(plan),
+            blocks ->
+                SparkPartitions.using(
+                    blocks,
+                    kept ? () -> {} : this::close,
+                    own -> Fitter.fit(own, terms, plan, journal)));
     if (fit.rows() > prepared.fitted() || (!weighted && fit.rows() < prepared.fitted())) {
       throw new UnusableDataException(
           "The source gave %s and then %s, so it changed during the fit; fit a stored copy."
