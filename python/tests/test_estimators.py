@@ -197,9 +197,13 @@ def test_one_vs_rest_passes_its_weights_on(table):
 
 
 def test_raw_columns_need_no_encoders(spark, tmp_path):
-    rows = [(["east", "north"][i % 2], "yes" if i // 2 % 4 <= 2 * (i % 2) else "no") for i in range(80)]
+    rows = [
+        (["east", "north"][i % 2], "yes" if i // 2 % 4 <= 2 * (i % 2) else "no") for i in range(80)
+    ]
     table = spark.createDataFrame(rows, ["region", "bought"])
-    ProxClassifier(featuresCols=["region"], labelCol="bought").fit(table).save(str(tmp_path / "model"))
+    ProxClassifier(featuresCols=["region"], labelCol="bought").fit(table).save(
+        str(tmp_path / "model")
+    )
     model = ProxClassificationModel.load(str(tmp_path / "model"))
     assert (model.terms, model.classes) == (["region=north"], ["no", "yes"])
     first, second = model.transform(table).take(2)
