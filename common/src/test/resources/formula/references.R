@@ -40,6 +40,12 @@ named <- function(values, prefix = "") setNames(values, paste0(prefix, sub("(Int
 fine <- glm.control(1e-14, 100)
 whole <- function(case, m) put(case, c(named(coef(m)), named(sqrt(diag(vcov(m))), "error "), deviance = deviance(m),
                                        nullDeviance = m$null.deviance, logLikelihood = as.numeric(logLik(m)), aic = AIC(m)))
+# Orthonormal under the weights, scaled to a mean of 1.
+poly <- function(x, degree) {
+  root <- sqrt(d$w / mean(d$w))
+  parts <- qr(root * outer(x, 0:degree, "^"))
+  structure(sweep(qr.Q(parts), 2, sign(diag(qr.R(parts))), "*")[, -1] / root, dimnames = list(NULL, 1:degree))
+}
 whole("squared", glm(y ~ f * a + poly(x, 3) + I(a^2 - b/2) + sqrt(b):g, gaussian, d, weights = w))
 whole("poisson", glm(count ~ f/a + offset(log(b)), poisson, d, control = fine))
 whole("origin", glm(count ~ a + g - 1, poisson, d, control = fine))
@@ -66,4 +72,10 @@ m <- lmer(y ~ a + (1 | site) + (0 + a | site) + (1 | judge), d, weights = w, con
 v <- as.data.frame(VarCorr(m))
 put("mixed", c(named(fixef(m)), named(sqrt(diag(as.matrix(vcov(m)))), "error "), setNames(ranef(m)$judge[, 1], paste0("judge=", rownames(ranef(m)$judge))),
                setNames(v$vcov, paste0("variance ", tolower(sub("\\.1", "", v$grp)), ifelse(v$var1 %in% "a", ":a", "")))))
+
+# Three rows for each unit, whose effects would hide most of the counts' variance if they were taken as known.
+e <- data.frame(unit = sprintf("u%03d", rep(1:200, each = 3)), x = round(rnorm(600), 3))
+e$y <- rnbinom(600, mu = exp(2 + 0.4 * e$x + rep(rnorm(200, sd = 0.7), each = 3)), size = 3)
+write.csv(e, "counts.csv", row.names = FALSE, quote = FALSE)
+put("units", c(theta = getME(glmer.nb(y ~ x + (1 | unit), e), "glmer.nb.theta")))
 close(out)

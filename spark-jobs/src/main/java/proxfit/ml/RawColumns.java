@@ -35,6 +35,7 @@ import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkCells;
 import proxfit.internal.table.CachedColumns;
 import proxfit.internal.table.Holdout;
+import proxfit.internal.table.TextColumns;
 import proxfit.internal.terms.ColumnRequest;
 import proxfit.internal.terms.Preparation;
 import proxfit.internal.terms.RowEncoder;
@@ -104,8 +105,13 @@ final class RawColumns {
             plan.columns(),
             plan.purpose());
     Table table =
-        table(
-            unlabelled ? dataset.withColumn(ColumnRequest.NO_LABEL, functions.lit(0.0)) : dataset);
+        TextColumns.withDateOrders(
+            table(
+                unlabelled
+                    ? dataset.withColumn(ColumnRequest.NO_LABEL, functions.lit(0.0))
+                    : dataset),
+            plan.columns().dateColumns(),
+            request.missingWords());
     try (CachedColumns columns = new CachedColumns(table, Wording.PARAMS, request, Holdout.NONE)) {
       if (plan.columns().by().isPresent()) {
         GroupedFit fit =

@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.kernel.Seeds;
 
 /**
  * Some rows of the columns in use, as they were read and before anything is decided about them.
@@ -54,6 +55,11 @@ public record Batch(int rows, Column[] columns, long[] keys) implements Serializ
     boolean hasNumbers() {
       return floats.length + doubles.length > 0;
     }
+  }
+
+  /** Of its keys, in any order. */
+  public long fingerprint() {
+    return Arrays.stream(keys).map(key -> Seeds.mix(key, 0)).sum();
   }
 
   /** About the memory that it takes. */

@@ -11,6 +11,7 @@ import proxfit.internal.data.RowView;
 import proxfit.internal.kernel.CompensatedSum;
 import proxfit.internal.kernel.Histogram;
 import proxfit.internal.kernel.Kernels;
+import proxfit.internal.kernel.Vec;
 
 /** What a scan finds in one column. */
 public final class ColumnProfile implements Serializable {
@@ -43,20 +44,38 @@ public final class ColumnProfile implements Serializable {
   public double least = Double.POSITIVE_INFINITY;
   public double greatest = Double.NEGATIVE_INFINITY;
 
-  /** From the rows that will be fitted. Emptied once there are more than the limit. */
+  /**
+   * The stored rows of each, among those that will be fitted. Emptied once there are more than the
+   * limit.
+   */
   public final Map<String, Long> levels = new HashMap<>();
+
+  /** Their weights, if the rows have some. */
+  private final Map<String, Double> levelWeights = new HashMap<>();
+
+  final boolean weighted;
+
+  /**
+   * Turns a weight into rows: frequencies and trials count as they are, and other weights as if
+   * their mean were 1.
+   */
+  public double rowsPerWeight = 1;
 
   public boolean tooManyLevels;
 
   /**
-   * The sums and counts of those rows' finite numbers: one for a number, or one for each position
-   * of a vector. They are compensated, so that a filled cell has the same bits in any order of the
-   * rows.
+   * The weighted sums and the weights of those rows' finite numbers: one for a number, or one for
+   * each position of a vector. They are compensated, so that a filled cell has the same bits in any
+   * order of the rows.
    */
   private final Map<Integer, CompensatedSum> sums = new HashMap<>();
 
-  public long summed;
-  final Map<Integer, Long> gaps = new HashMap<>();
+  private final CompensatedSum summed = new CompensatedSum();
+  private final Map<Integer, CompensatedSum> gaps = new HashMap<>();
+
+  /** The weight of the rows to fit that have a word. */
+  private double wordWeight;
+
   public int minSize = Integer.MAX_VALUE;
   public int maxSize;
   public boolean usesIndexZero;
@@ -70,8 +89,9 @@ public final class ColumnProfile implements Serializable {
   private final boolean exact;
   private final boolean pictured;
 
-  ColumnProfile(Subject.Role role, boolean drawn) {
+  ColumnProfile(Subject.Role role, boolean drawn, boolean weighted) {
     this.role = role;
+    this.weighted = weighted;
     exact = role == Subject.Role.SPREAD || role == Subject.Role.TIME;
     pictured = exact || (drawn && role == Subject.Role.UNDECIDED);
     spread = new Histogram(exact ? QUANTILE_BUCKETS : SAMPLED_ROWS, 1);
@@ -88,8 +108,11 @@ public final class ColumnProfile implements Serializable {
     }
   }
 
-  /** A value that stands in so many rows, of which some take part in the fit. */
-  void add(Object value, double number, long rows, long fitted) {
+  /**
+   * A value that stands in so many rows, of which some take part in the fit with this weight. A
+   * weighted one is in the mean already.
+   */
+  void add(Object value, double number, long rows, long fitted, double weight) {
     if (Double.isNaN(number)) {
       wordExample = words == 0 ? value.toString() : wordExample;
       words += rows;
@@ -100,42 +123,86 @@ public final class ColumnProfile implements Serializable {
       greatest = Math.max(greatest, number);
     }
     if (fitted > 0) {
-      sumAt(0).addProduct(number, (double) fitted);
-      summed += fitted;
+      if (Double.isNaN(number)) {
+        wordWeight += weight;
+      } else if (!weighted) {
+        addToMean(number, weight);
+      }
       if (pictured && !Double.isNaN(number)) {
-        spread.add(number, (double) fitted);
+        spread.add(number, weight);
       }
       if (!tooManyLevels && role.levelLimit > 0) {
-        addLevel(Cells.level(value), fitted);
+        addLevel(Cells.level(value), fitted, weight);
       }
     }
   }
 
-  /** The plain numbers of a batch. A column has those only once it is past having levels. */
-  void addNumbers(Batch.Column column, int rows, BitSet skipped, double[] scratch) {
+  void addToMean(double number, double weight) {
+    sumAt(0).addProduct(number, weight);
+    summed.add(weight);
+  }
+
+  /** How many rows those to fit with a value stand for. */
+  public long rows() {
+    return Math.round((summed.value() + wordWeight) * (weighted ? rowsPerWeight : 1));
+  }
+
+  /** The same for each level. */
+  public Map<String, Double> rowsByLevel() {
+    Map<String, Double> rows = new HashMap<>();
+    levels.forEach(
+        (level, stored) ->
+            rows.put(
+                level,
+                weighted
+                    ? rowsPerWeight * levelWeights.getOrDefault(level, 0.0)
+                    : (double) stored));
+    return rows;
+  }
+
+  /**
+   * The plain numbers of a batch. A column has those only once it is past having levels.
+   *
+   * @param fills whether the mean will fill cells, and so needs the same bits in any order of the
+   *     rows
+   */
+  void addNumbers(
+      Batch.Column column,
+      int rows,
+      BitSet skipped,
+      double[] weights,
+      boolean fills,
+      double[] scratch) {
     double[] range = {least, greatest};
-    if (column.codes().length == 0 && skipped.isEmpty()) {
+    if (column.codes().length == 0 && (weighted ? !fills : skipped.isEmpty())) {
       double[] values = column.floats().length > 0 ? scratch : column.doubles();
       Kernels.ACTIVE.widen(column.floats(), 0, scratch, column.floats().length);
-      Kernels.ACTIVE.summarise(values, 0, rows, sumAt(0), range);
+      Kernels.ACTIVE.summarise(values, 0, rows, weighted ? new CompensatedSum() : sumAt(0), range);
       numbers += rows;
-      summed += rows;
+      sumAt(0).add(weighted ? Kernels.ACTIVE.dot(values, 0, weights, 0, rows) : 0);
+      summed.add(weighted ? Vec.sum(weights) : rows);
     } else {
-      addSome(column, rows, skipped, range);
+      addSome(column, rows, skipped, weights, range);
     }
     least = range[0];
     greatest = range[1];
     int stride = exact ? 1 : (int) Math.min(rows, 1 + numbers / SAMPLED_ROWS);
     for (int i = 0; i < rows && pictured; i += stride) {
       if (column.code(i) == Batch.PLAIN && !skipped.get(i)) {
-        spread.add(column.number(i), Math.min(stride, rows - i));
+        spread.add(column.number(i), Math.min(stride, rows - i) * (weighted ? weights[i] : 1));
       }
     }
-    tooManyLevels = true;
-    levels.clear();
+    forgetLevels();
   }
 
-  private void addSome(Batch.Column column, int rows, BitSet skipped, double[] range) {
+  private void forgetLevels() {
+    tooManyLevels = true;
+    levels.clear();
+    levelWeights.clear();
+  }
+
+  private void addSome(
+      Batch.Column column, int rows, BitSet skipped, double[] weights, double[] range) {
     CompensatedSum sum = sumAt(0);
     for (int i = 0; i < rows; i++) {
       if (column.code(i) == Batch.PLAIN) {
@@ -144,26 +211,26 @@ public final class ColumnProfile implements Serializable {
         range[0] = Math.min(range[0], number);
         range[1] = Math.max(range[1], number);
         if (!skipped.get(i)) {
-          sum.add(number);
-          summed++;
+          double weight = weighted ? weights[i] : 1;
+          sum.addProduct(number, weight);
+          summed.add(weight);
         }
       }
     }
   }
 
-  void addVector(Entries vector, boolean summing) {
+  void addVector(Entries vector, double weight) {
     minSize = Math.min(minSize, vector.size());
     maxSize = Math.max(maxSize, vector.size());
     RowView row = vector.view(new RowView());
     usesIndexZero |= row.length() > 0 && row.index(0) == 0;
-    if (summing) {
-
-      summed++;
+    if (weight > 0) {
+      summed.add(weight);
       for (int e = 0; e < row.length(); e++) {
         if (Double.isFinite(row.value(e))) {
-          sumAt(row.index(e)).add(row.value(e));
+          sumAt(row.index(e)).addProduct(row.value(e), weight);
         } else {
-          gaps.merge(row.index(e), 1L, Long::sum);
+          gapsAt(row.index(e)).add(weight);
         }
       }
     }
@@ -173,18 +240,29 @@ public final class ColumnProfile implements Serializable {
     return sums.computeIfAbsent(position, unused -> new CompensatedSum());
   }
 
-  private void addLevel(String level, long count) {
-    levels.merge(level, count, Long::sum);
-    boolean numerals = role == Subject.Role.UNDECIDED && words == 0;
-    tooManyLevels |= levels.size() > (numerals ? Subject.NUMERALS_BEFORE_WORDS : role.levelLimit);
+  private CompensatedSum gapsAt(int position) {
+    return gaps.computeIfAbsent(position, unused -> new CompensatedSum());
+  }
+
+  private void addLevel(String level, long count, double weight) {
     if (tooManyLevels) {
-      levels.clear();
+      return;
+    }
+    levels.merge(level, count, Long::sum);
+    if (weighted) {
+      levelWeights.merge(level, weight, Double::sum);
+    }
+    boolean numerals = role == Subject.Role.UNDECIDED && words == 0;
+    if (levels.size() > (numerals ? Subject.NUMERALS_BEFORE_WORDS : role.levelLimit)) {
+      forgetLevels();
     }
   }
 
   public double mean(int position) {
     CompensatedSum sum = sums.get(position);
-    return sum == null ? 0 : sum.value() / Math.max(1, summed - gaps.getOrDefault(position, 0L));
+    CompensatedSum lacking = gaps.get(position);
+    double weight = summed.value() - (lacking == null ? 0 : lacking.value());
+    return sum == null || weight <= 0 ? 0 : sum.value() / weight;
   }
 
   void merge(ColumnProfile other) {
@@ -198,12 +276,16 @@ public final class ColumnProfile implements Serializable {
     missing += other.missing;
     numbers += other.numbers;
     words += other.words;
-    summed += other.summed;
+    summed.add(other.summed);
+    wordWeight += other.wordWeight;
 
     usesIndexZero |= other.usesIndexZero;
-    tooManyLevels |= other.tooManyLevels;
-    other.levels.forEach(this::addLevel);
-    other.gaps.forEach((position, count) -> gaps.merge(position, count, Long::sum));
+    if (other.tooManyLevels) {
+      forgetLevels();
+    }
+    other.levels.forEach(
+        (level, count) -> addLevel(level, count, other.levelWeights.getOrDefault(level, 0.0)));
+    other.gaps.forEach((position, weight) -> gapsAt(position).add(weight));
     other.sums.forEach((position, sum) -> sumAt(position).add(sum));
     minSize = Math.min(minSize, other.minSize);
     maxSize = Math.max(maxSize, other.maxSize);

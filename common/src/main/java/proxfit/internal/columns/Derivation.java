@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
@@ -50,7 +51,10 @@ public final class Derivation {
         cells.requireClearNumbers();
       }
       inputs.add(cells);
-      meanings.add(cell -> meaning(input, cells, zone, cell));
+      Optional<DateOrder> order =
+          DateOrder.of(schema.fields().get(position))
+              .or(() -> Optional.ofNullable(derived.dates().get(input.column())));
+      meanings.add(cell -> meaning(input, cells, order, zone, cell));
     }
   }
 
@@ -60,27 +64,22 @@ public final class Derivation {
   }
 
   private static double meaning(
-      Calculation.Input input, Cells cells, ZoneId zone, @Nullable Object cell) {
+      Calculation.Input input,
+      Cells cells,
+      Optional<DateOrder> order,
+      ZoneId zone,
+      @Nullable Object cell) {
     Object value = input.level().isPresent() ? cells.valueOrCode(cell) : cells.valueOf(cell);
     if (value == null) {
       return Double.NaN;
     }
     if (input.level().isPresent()) {
-      return Cells.level(value).equals(Cells.level(input.level().get())) ? 1 : 0;
+      return Levels.isSpeltAs(value, input.level().get()) ? 1 : 0;
     }
     if (input.part().isEmpty() || (!needsCodes(input) && !Double.isNaN(cells.number(value)))) {
       return cells.requireNumber(position -> cell);
     }
-    return input
-        .part()
-        .get()
-        .of(
-            Times.of(value, zone)
-                .orElseThrow(
-                    () ->
-                        new UnusableDataException(
-                            "The column %s should hold dates or times such as 2024-03-01 or 2024-03-01 18:30:00, but has %s."
-                                .formatted(cells.quotedName(), Cells.exampleOf(cell)))));
+    return input.part().get().of(Times.of(value, cells, order, zone));
   }
 
   /** The columns that it reads, and how they have to be stored. */

@@ -3,6 +3,10 @@ package proxfit.internal.columns;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.formula.Calculation;
@@ -13,22 +17,36 @@ import proxfit.internal.text.Text;
  *
  * @param name its calculation, as a formula writes it
  * @param zone in which it reads a timestamp; null if it reads none
+ * @param dates by column, the order in which the fit's table wrote them, where the year came last
  */
-public record Derived(String name, @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable String zone)
+public record Derived(
+    String name,
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable String zone,
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, DateOrder> dates)
     implements Serializable {
-  /** With the time zone of this table's timestamps. */
+  public Derived {
+    dates = Objects.requireNonNullElse(dates, Map.of());
+  }
+
+  /** With the time zone of this table's timestamps, and the order of its dates. */
   public static Derived of(String name, Schema table) {
     ColumnNames names = new ColumnNames(table.names());
+    Function<String, Schema.Field> field = column -> table.fields().get(names.needed(column));
+    Calculation calculation = Calculation.parse(Text.canonical(name));
+    Map<String, DateOrder> dates = new TreeMap<>();
+    calculation
+        .dateColumns()
+        .forEach(
+            column ->
+                DateOrder.of(field.apply(column)).ifPresent(order -> dates.put(column, order)));
     return new Derived(
         Text.canonical(name),
-        new Derived(name, null)
-            .columns().stream()
-                .flatMap(
-                    column ->
-                        Stream.ofNullable(
-                            table.fields().get(names.needed(column)).marks().get(Marks.ZONE)))
-                .findFirst()
-                .orElse(null));
+        calculation.inputs.stream()
+            .flatMap(
+                input -> Stream.ofNullable(field.apply(input.column()).marks().get(Marks.ZONE)))
+            .findFirst()
+            .orElse(null),
+        dates);
   }
 
   /** The table's columns that it reads. */

@@ -27,5 +27,13 @@ public final class Marks {
   /** The time zone in which a column of timestamps is shown. */
   public static final String ZONE = "proxfit.zone";
 
+  /** A text column's metadata: the {@link DateOrder} of its dates, by name. */
+  public static final String DATE_ORDER = "proxfit.dateOrder";
+
+  /**
+   * The metadata of a column that folders stand for: the {@link CellKinds.Type} of all their names.
+   */
+  public static final String TYPE = "proxfit.type";
+
   private Marks() {}
 }

@@ -1,12 +1,18 @@
 package proxfit.internal.columns;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.Serializable;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import proxfit.UnusableDataException;
+import proxfit.internal.data.BlockPacker;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.text.Text;
 
@@ -24,29 +30,86 @@ public final class Profile implements Serializable {
   public long filledCells;
   public long bytes;
 
-  private Profile(List<Subject> subjects) {
+  /** By the census's lists of places. */
+  public final Map<List<Integer>, Crossing> crossings = new HashMap<>();
+
+  /** The weight of the rows to fit, and how many rows those of them stand for that have some. */
+  private double weight;
+
+  private double represented;
+
+  private Profile(Census census) {
+    List<Subject> subjects = census.subjects();
     // A report of groups draws no column.
     boolean pictured =
         subjects.size() <= PICTURED_COLUMNS
             && subjects.stream().noneMatch(subject -> subject.role() == Subject.Role.BY);
     columns =
-        subjects.stream().map(subject -> new ColumnProfile(subject.role(), pictured)).toList();
+        subjects.stream()
+            .map(
+                subject ->
+                    new ColumnProfile(
+                        subject.role(),
+                        pictured,
+                        census.weight() != Census.NONE && subject.role().isOfFittedRows()))
+            .toList();
+    census.crossings().forEach(places -> crossings.put(places, new Crossing()));
   }
 
   /** Of one partition. */
-  public static Profile of(
-      Iterator<Batch.Marked> batches, List<Subject> subjects, Missing missing) {
-    Profile profile = new Profile(subjects);
+  public static Profile of(Iterator<Batch.Marked> batches, Census census) {
+    Profile profile = new Profile(census);
+    List<Subject> subjects = census.subjects();
     List<Tally> tallies =
         IntStream.range(0, subjects.size())
-            .mapToObj(c -> new Tally(subjects.get(c), profile.columns.get(c), missing))
+            .mapToObj(c -> new Tally(subjects.get(c), profile.columns.get(c), census.missing()))
             .toList();
-    batches.forEachRemaining(marked -> profile.add(marked, tallies));
+    List<Reading> amounts =
+        Stream.concat(Stream.of(census.weight()), census.repeats().stream())
+            .filter(place -> place != Census.NONE)
+            .map(place -> subjects.get(place).cells())
+            .map(cells -> new Reading(cells, cells::numberOf))
+            .toList();
+    batches.forEachRemaining(marked -> profile.add(marked, tallies, amounts));
     tallies.forEach(Tally::settle);
-    return profile;
+    return profile.rescaled();
   }
 
-  private void add(Batch.Marked marked, List<Tally> tallies) {
+  /** Whether any row to fit has a weight above zero. */
+  public boolean hasWeight() {
+    return weight > 0;
+  }
+
+  private Profile rescaled() {
+    columns.forEach(column -> column.rowsPerWeight = hasWeight() ? represented / weight : 1);
+    return this;
+  }
+
+  /** Each row's weight, or none if all are 1. The rows without any join the unfitted ones. */
+  private double[] weigh(Batch batch, List<Reading> amounts, BitSet unfitted) {
+    if (amounts.isEmpty()) {
+      weight += batch.rows() - unfitted.cardinality();
+      represented = weight;
+      return new double[0];
+    }
+    amounts.forEach(reading -> reading.enter(batch.columns()));
+    double[] weights = new double[batch.rows()];
+    for (int i = unfitted.nextClearBit(0); i < weights.length; i = unfitted.nextClearBit(i + 1)) {
+      double own = amounts.get(0).number(i);
+      // A word is refused later, with its column's name.
+      weights[i] = Double.isNaN(own) ? 1 : own;
+      unfitted.set(i, !BlockPacker.counts(weights[i]));
+      double rows = weights[i] > 0 ? 1 : 0;
+      for (int k = 1; k < amounts.size(); k++) {
+        rows *= amounts.get(k).number(i);
+      }
+      weight += weights[i];
+      represented += rows;
+    }
+    return weights;
+  }
+
+  private void add(Batch.Marked marked, List<Tally> tallies, List<Reading> amounts) {
     Batch batch = marked.batch();
     int[] gaps = new int[batch.rows()];
     BitSet unusable = new BitSet();
@@ -54,11 +117,15 @@ public final class Profile implements Serializable {
     BitSet unfitted = (BitSet) unusable.clone();
     unfitted.or(marked.held());
     double[] scratch = new double[batch.rows()];
-    tallies.forEach(tally -> tally.count(batch, unusable, unfitted, scratch));
+    heldOut += unfitted.cardinality() - unusable.cardinality();
+    double[] weights = weigh(batch, amounts, unfitted);
+    tallies.forEach(tally -> tally.count(batch, unusable, unfitted, weights, scratch));
+    crossings.forEach(
+        (places, crossing) ->
+            crossing.count(batch, places.stream().map(tallies::get).toList(), unfitted));
     rows += batch.rows();
     bytes += batch.bytes();
     dropped += unusable.cardinality();
-    heldOut += unfitted.cardinality() - unusable.cardinality();
     for (int i = 0; i < gaps.length; i++) {
       filledCells += unusable.get(i) ? 0 : gaps[i];
     }
@@ -73,7 +140,11 @@ public final class Profile implements Serializable {
     for (int c = 0; c < columns.size(); c++) {
       columns.get(c).merge(other.columns.get(c));
     }
-    return this;
+    weight += other.weight;
+    represented += other.represented;
+    other.crossings.forEach(
+        (places, crossing) -> requireNonNull(crossings.get(places)).merge(crossing));
+    return rescaled();
   }
 
   /** Under the policy "error", names the first column with a missing cell. */

@@ -1,7 +1,9 @@
 package proxfit.internal.columns;
 
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -39,6 +41,26 @@ public record Schema(List<Field> fields, Wording wording, List<Derived> derived)
   /** Of the table's own columns. */
   public List<String> names() {
     return fields.stream().limit((long) fields.size() - derived.size()).map(Field::name).toList();
+  }
+
+  /** The positions of the text columns that these name. */
+  public int[] textsAmong(List<String> wanted) {
+    ColumnNames names = new ColumnNames(wanted.isEmpty() ? List.of() : names());
+    return wanted.stream()
+        .flatMap(name -> names.find(name).stream())
+        .mapToInt(Integer::intValue)
+        .filter(j -> fields.get(j).kind == Kind.TEXT)
+        .distinct()
+        .toArray();
+  }
+
+  public Schema marked(int position, String key, String value) {
+    List<Field> all = new ArrayList<>(fields);
+    Field field = all.get(position);
+    Map<String, String> marks = new HashMap<>(field.marks);
+    marks.put(key, value);
+    all.set(position, new Field(field.name, field.kind, field.type, marks));
+    return new Schema(all, wording, derived);
   }
 
   /** These positions, which increase. */

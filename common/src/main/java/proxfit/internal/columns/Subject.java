@@ -46,6 +46,14 @@ public record Subject(Cells cells, Role role) implements Serializable {
       this.essential = essential;
       this.levelLimit = levelLimit;
     }
+
+    /**
+     * Whether its profile weighs the rows to fit. Classes and groups come from held-out rows too,
+     * so that each of those can be judged.
+     */
+    boolean isOfFittedRows() {
+      return !essential || this == GROUP || this == TIME;
+    }
   }
 
   /** The same column, once it is known whether it has words. */

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Counts one column's cells in one partition, and looks at each different cell only once. */
@@ -19,6 +20,9 @@ final class Tally {
   private final BitSet isGap = new BitSet();
   private long[] all = {};
   private long[] unfit = {};
+  private double[] weighed = {};
+  private double[] numbers = {};
+  private final List<Optional<String>> levels = new ArrayList<>();
 
   Tally(Subject subject, ColumnProfile profile, Missing policy) {
     this.subject = subject;
@@ -52,16 +56,30 @@ final class Tally {
     }
   }
 
-  void count(Batch batch, BitSet unusable, BitSet unfitted, double[] scratch) {
+  /** Of a row of the latest batch; empty if it is missing. */
+  Optional<String> levelAt(Batch batch, int row) {
+    while (levels.size() < values.size()) {
+      levels.add(Optional.ofNullable(values.get(levels.size())).map(Cells::level));
+    }
+    int code = batch.columns()[cells.position()].code(row);
+    return code == Batch.PLAIN ? Optional.empty() : levels.get(code);
+  }
+
+  /** The weights are empty if all are 1. */
+  void count(Batch batch, BitSet unusable, BitSet unfitted, double[] weights, double[] scratch) {
     Batch.Column column = batch.columns()[cells.position()];
-    // The classes come from held-out rows too, so that each of those can be judged.
-    BitSet skipped = subject.role().essential ? unusable : unfitted;
+    BitSet skipped = subject.role().isOfFittedRows() ? unfitted : unusable;
     if (column.hasNumbers()) {
-      profile.addNumbers(column, batch.rows(), skipped, scratch);
+      profile.addNumbers(column, batch.rows(), skipped, weights, policy == Missing.MEAN, scratch);
     }
     if (all.length < values.size()) {
       all = Arrays.copyOf(all, 2 * values.size());
       unfit = Arrays.copyOf(unfit, all.length);
+      weighed = Arrays.copyOf(weighed, all.length);
+      numbers = Arrays.copyOf(numbers, all.length);
+    }
+    if (profile.weighted) {
+      weigh(column, weights);
     }
     int[] codes = column.codes();
     for (int code : codes) {
@@ -76,19 +94,40 @@ final class Tally {
     }
   }
 
+  /** A mean is summed row by row, so that its bits do not depend on the rows' order. */
+  private void weigh(Batch.Column column, double[] weights) {
+    for (int code = column.known(); code < values.size(); code++) {
+      Object value = values.get(code);
+      numbers[code] = value == null ? Double.NaN : cells.number(value);
+    }
+    int[] codes = column.codes();
+    for (int i = 0; i < codes.length; i++) {
+      if (codes[i] != Batch.PLAIN && weights[i] > 0) {
+        weighed[codes[i]] += weights[i];
+        if (!Double.isNaN(numbers[codes[i]])) {
+          profile.addToMean(numbers[codes[i]], weights[i]);
+        }
+      }
+    }
+  }
+
   /** Hands the dictionary's counts to the profile, and forgets it. */
   void settle() {
     for (int code = 0; code < values.size(); code++) {
       Object value = values.get(code);
+      long fitted = all[code] - unfit[code];
+      double weight = profile.weighted ? weighed[code] : (double) fitted;
       if (value instanceof Entries vector) {
-        profile.addVector(vector, policy == Missing.MEAN && all[code] > unfit[code]);
+        profile.addVector(vector, policy == Missing.MEAN ? weight : 0);
       } else if (value != null) {
-        profile.add(value, cells.number(value), all[code], all[code] - unfit[code]);
+        profile.add(value, cells.number(value), all[code], fitted, weight);
       }
+      weighed[code] = 0;
       all[code] = 0;
       unfit[code] = 0;
     }
     values.clear();
+    levels.clear();
     isGap.clear();
   }
 }

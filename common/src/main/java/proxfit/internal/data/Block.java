@@ -40,22 +40,23 @@ public abstract sealed class Block implements Serializable
       double @Nullable [] offsets,
       double @Nullable [] folds,
       double @Nullable [] frequencies,
-      double @Nullable [] clusters)
+      double @Nullable [] clusters,
+      double @Nullable [] trials)
       implements Serializable {
     public Targets(
         double[] labels,
         double @Nullable [] weights,
         double @Nullable [] offsets,
         double @Nullable [] folds) {
-      this(labels, weights, offsets, folds, null, null);
+      this(labels, weights, offsets, folds, null, null, null);
     }
 
     public Targets inFolds(double[] others) {
-      return new Targets(labels, weights, offsets, others, frequencies, clusters);
+      return new Targets(labels, weights, offsets, others, frequencies, clusters, trials);
     }
 
     public Targets rebased(double[] otherLabels, double[] otherOffsets) {
-      return new Targets(otherLabels, weights, otherOffsets, folds, frequencies, clusters);
+      return new Targets(otherLabels, weights, otherOffsets, folds, frequencies, clusters, trials);
     }
 
     private static double @Nullable [] select(double @Nullable [] values, int[] rows) {
@@ -69,7 +70,8 @@ public abstract sealed class Block implements Serializable
           select(offsets, rows),
           select(folds, rows),
           select(frequencies, rows),
-          select(clusters, rows));
+          select(clusters, rows),
+          select(trials, rows));
     }
   }
 
@@ -120,6 +122,12 @@ public abstract sealed class Block implements Serializable
   public final double frequency(int row) {
     double[] frequencies = targets.frequencies();
     return frequencies == null ? 1 : frequencies[row];
+  }
+
+  /** The trials that the row's weight includes, or 0 if the table counts none. */
+  public final double trials(int row) {
+    double[] trials = targets.trials();
+    return trials == null ? 0 : trials[row];
   }
 
   public final int cluster(int row) {
@@ -211,7 +219,8 @@ public abstract sealed class Block implements Serializable
                     targets.offsets(),
                     targets.folds(),
                     targets.frequencies(),
-                    targets.clusters())
+                    targets.clusters(),
+                    targets.trials())
                 .filter(Objects::nonNull)
                 .count();
     return featureBytes() + arrays * Double.BYTES * rows();

@@ -28,6 +28,7 @@ public final class BlockBuilder {
   private double[] folds = {};
   private double[] frequencies = {};
   private double[] clusters = {};
+  private double[] trials = {};
 
   /** The expected number of rows only sizes the first arrays. */
   public BlockBuilder(int columns, int expectedRows) {
@@ -58,11 +59,12 @@ public final class BlockBuilder {
     tagLike(source, row);
   }
 
-  /** Gives the row that was added last the fold, frequency and cluster of this one. */
+  /** Gives the row that was added last the fold, frequency, cluster and trials of this one. */
   void tagLike(Block source, int row) {
     assignFold(source.fold(row));
     frequencies[rows - 1] = source.frequency(row);
     clusters[rows - 1] = source.cluster(row);
+    trials[rows - 1] = source.trials(row);
   }
 
   /** Puts the row that was added last in this fold. */
@@ -129,6 +131,7 @@ public final class BlockBuilder {
       folds = Arrays.copyOf(folds, capacity);
       frequencies = Arrays.copyOf(frequencies, capacity);
       clusters = Arrays.copyOf(clusters, capacity);
+      trials = Arrays.copyOf(trials, capacity);
       starts = Arrays.copyOf(starts, capacity + 1);
     }
     labels[rows] = label;
@@ -137,6 +140,7 @@ public final class BlockBuilder {
     folds[rows] = 0;
     frequencies[rows] = 1;
     clusters[rows] = 0;
+    trials[rows] = 0;
     starts[++rows] = entries;
   }
 
@@ -161,7 +165,8 @@ public final class BlockBuilder {
             unlessAll(0, offsets),
             unlessAll(0, folds),
             unlessAll(1, frequencies),
-            unlessAll(0, clusters));
+            unlessAll(0, clusters),
+            unlessAll(0, trials));
     Block block;
     if (dense) {
       boolean tight = values.length - entries <= entries / 32;

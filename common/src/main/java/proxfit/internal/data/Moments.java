@@ -16,6 +16,10 @@ public record Moments(double weight, double[] means, double[] squares) implement
     return Math.sqrt(squares[column] / weight);
   }
 
+  public boolean isIndicator(int column) {
+    return Math.abs(Math.pow(rootMeanSquare(column), 2) - means[column]) <= 1e-9 * means[column];
+  }
+
   public double rootMeanSquare(int column) {
     return Math.hypot(means[column], deviation(column));
   }

@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.function.DoubleBinaryOperator;
 import java.util.function.DoubleUnaryOperator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import proxfit.UnusableDataException;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.text.Text;
@@ -84,6 +85,10 @@ public final class Calculation {
       node = call.children().get(0);
     }
     return node instanceof Node.Name column ? Optional.of(column.name()) : Optional.empty();
+  }
+
+  public Stream<String> dateColumns() {
+    return inputs.stream().filter(input -> input.part.isPresent()).map(Input::column).distinct();
   }
 
   /** From an array for each of {@link #inputs}. */

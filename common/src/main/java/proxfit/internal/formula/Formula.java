@@ -52,7 +52,8 @@ public final class Formula {
    *
    * @param spelling gives a column's name as the table has it
    * @param columns all of the table's, for a message
-   * @param others what the dot stands for, with or without the columns of the label and the offsets
+   * @param others what the dot stands for, with or without the columns of the label, the offsets
+   *     and the random effects' groups
    */
   public Expanded on(
       Function<String, Optional<String>> spelling, List<String> columns, List<String> others) {
@@ -67,8 +68,14 @@ public final class Formula {
                             "there is no column %s among %s"
                                 .formatted(Text.quote(name.name()), Text.list(columns))));
     Expanded named = expand(rename, List.of());
+    Stream<Variable> groups =
+        named.terms.stream()
+            .filter(Term::random)
+            .flatMap(term -> term.parts().stream())
+            .filter(part -> part.kind() == Variable.Kind.CATEGORY && !part.derived());
     Set<String> taken =
-        Stream.concat(named.response.stream(), named.offsets.stream())
+        Stream.of(named.response.stream(), named.offsets.stream(), groups)
+            .flatMap(own -> own)
             .flatMap(own -> own.node().columns().stream())
             .collect(Collectors.toSet());
     return expand(rename, others.stream().filter(name -> !taken.contains(name)).toList());

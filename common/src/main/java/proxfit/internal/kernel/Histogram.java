@@ -15,6 +15,11 @@ public final class Histogram implements Serializable {
   private static final long serialVersionUID = 1L;
   private static final int BITS_AT_ONCE = 2;
 
+  /**
+   * Weights that tie but for this share fall to the same side, in whatever order they were summed.
+   */
+  private static final double ROUNDING = 1e-10;
+
   /** The values from the least to the greatest, and their sums. */
   public record Bucket(double least, double greatest, double[] sums) {
     public double middle() {
@@ -150,17 +155,24 @@ public final class Histogram implements Serializable {
 
   /**
    * The buckets in so many runs of about equal weight, or in fewer if there are fewer buckets. What
-   * a heavy one leaves is shared among the later runs.
+   * the heavy ones leave is shared among the other runs.
    */
   public List<List<Bucket>> runs(int count) {
     List<Bucket> all = buckets();
     double left = all.stream().mapToDouble(Bucket::weight).sum();
     List<List<Bucket>> runs = new ArrayList<>();
+    int[] heaviest =
+        IntStream.range(0, all.size())
+            .boxed()
+            .sorted(Comparator.comparingDouble(b -> -all.get(b).weight()))
+            .limit(count)
+            .mapToInt(Integer::intValue)
+            .toArray();
     for (int from = 0, open = count; from < all.size(); open--) {
       int to = from + 1;
       double taken = all.get(from).weight();
-      while (to <= all.size() - open
-          && (open == 1 || taken + all.get(to).weight() / 2 < left / open)) {
+      double share = fairShare(all, heaviest, from, left, open) * (1 - ROUNDING);
+      while (to <= all.size() - open && (open == 1 || taken + all.get(to).weight() / 2 < share)) {
         taken += all.get(to++).weight();
       }
       runs.add(all.subList(from, to));
@@ -168,6 +180,21 @@ public final class Histogram implements Serializable {
       from = to;
     }
     return runs;
+  }
+
+  /**
+   * The weight for each open run, once each bucket from here on that exceeds it has a run of its
+   * own.
+   */
+  private static double fairShare(
+      List<Bucket> all, int[] heaviest, int from, double left, int open) {
+    for (int b : heaviest) {
+      if (b >= from && open > 1 && all.get(b).weight() > left / open) {
+        left -= all.get(b).weight();
+        open--;
+      }
+    }
+    return left / open;
   }
 
   /** The total of one of the sums. */

@@ -9,6 +9,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import proxfit.FitSettings;
 import proxfit.Setting;
+import proxfit.internal.formula.Calculation;
 import proxfit.internal.formula.Formula;
 import proxfit.internal.formula.Variable;
 import proxfit.internal.spec.Spec;
@@ -108,6 +109,27 @@ public record ColumnPlan(
         "Only a fit of raw columns takes %s; give a formula or featuresCols, which may name a"
             + " column of vectors, or use addCells.",
         String.join(" and ", given));
+  }
+
+  /** The columns that are read as dates or times. */
+  public List<String> dateColumns() {
+    Stream<Variable> variables =
+        formula.stream()
+            .map(Formula::alone)
+            .flatMap(
+                own ->
+                    Stream.of(
+                            own.response().stream(),
+                            own.offsets().stream(),
+                            own.terms().stream().flatMap(term -> term.parts().stream()))
+                        .flatMap(all -> all));
+    return Stream.concat(
+            foldTime.stream(),
+            variables
+                .filter(Variable::derived)
+                .flatMap(own -> Calculation.parse(own.column()).dateColumns()))
+        .distinct()
+        .toList();
   }
 
   /** The label that the formula names. */

@@ -27,6 +27,23 @@ final class Advice {
       notes.add(
           "sparse:K counts single terms; sparse:K:columns chooses whole columns and interactions.");
     }
+    if (!model.random().isEmpty()) {
+      sets.sparingRandomEffects()
+          .forEach(
+              name ->
+                  notes.add(
+                      name
+                          + " holds for the fixed terms, and leaves the random effects free; bounds"
+                          + " can name those."));
+      sets.overAllTerms()
+          .forEach(
+              name ->
+                  notes.add(
+                      "Warning: "
+                          + name
+                          + " holds for the random effects too, whose variances are estimated"
+                          + " without it."));
+    }
     for (String column : sets.shapedColumns()) {
       List<String> holders =
           model.effects().stream()

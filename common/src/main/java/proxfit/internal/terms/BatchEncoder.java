@@ -108,6 +108,12 @@ public final class BatchEncoder {
     return encode(rows);
   }
 
+  /** One row of the latest batch that has all its features. It holds until the next call. */
+  public RowEncoder.Encoded row(int row) {
+    encoder.encode(dictionaries.row(row), encoded);
+    return encoded;
+  }
+
   private static BitSet within(BitSet rows, BitSet found) {
     found.and(rows);
     return found;
@@ -238,7 +244,8 @@ public final class BatchEncoder {
         unlessAll(0, offset, rows),
         tag(RowTags.Kind.FOLD, rows),
         tag(RowTags.Kind.FREQUENCY, rows),
-        tag(RowTags.Kind.CLUSTER, rows));
+        tag(RowTags.Kind.CLUSTER, rows),
+        tag(RowTags.Kind.TRIALS, rows));
   }
 
   private double @Nullable [] tag(RowTags.Kind kind, int[] rows) {

@@ -154,10 +154,14 @@ final class ColumnRoles {
             .formatted(table.wording().of(use.option), Text.quote(column)));
   }
 
-  /** The trials turn the label into a share, and multiply the weight as the frequency does. */
+  /**
+   * The trials turn the label into a share, and multiply the weight as the frequency does. They are
+   * read by themselves only beside a weight, which would hide them.
+   */
   private Map<Use, Variable> combined() {
     Map<Use, Variable> read = new EnumMap<>(given);
-    Variable trials = read.remove(Use.TRIALS);
+    Variable trials =
+        given.containsKey(Use.WEIGHT) ? read.get(Use.TRIALS) : read.remove(Use.TRIALS);
     if (trials != null) {
       read.computeIfPresent(
           Use.LABEL,

@@ -108,7 +108,7 @@ public record Effect(Feature feature, int start, boolean isRandom, List<Derived>
   /** Along one part, at each term of the others. */
   private List<Course> courses(int part) {
     Feature own = feature.parts().get(part);
-    int stride = new Feature.Interaction(feature.parts().subList(0, part)).width();
+    int stride = Feature.Interaction.of(feature.parts().subList(0, part)).width();
     return courseOf(own).stream()
         .flatMap(
             course ->

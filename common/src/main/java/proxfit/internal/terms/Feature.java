@@ -1,18 +1,27 @@
 package proxfit.internal.terms;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
-import java.util.StringJoiner;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.codec.digest.MurmurHash3;
 import org.jspecify.annotations.Nullable;
+import proxfit.UnusableDataException;
+import proxfit.internal.columns.Crossing;
+import proxfit.internal.columns.Subject;
+import proxfit.internal.text.Text;
 
 /**
  * How one input column, or an interaction of several, becomes terms of the model. These records are
@@ -66,8 +75,76 @@ public sealed interface Feature extends Serializable
     int expand(double number, double[] values);
   }
 
-  /** The products of one term of each part, with the first part's changing fastest. */
-  record Interaction(List<Feature> parts) implements Feature {
+  /**
+   * The products of one term of each part, with the first part's changing fastest.
+   *
+   * @param cells the places among all products of those that have a term, increasing; null if all
+   *     have one
+   */
+  record Interaction(
+      List<Feature> parts, @JsonInclude(JsonInclude.Include.NON_NULL) long @Nullable [] cells)
+      implements Feature {
+    static Interaction of(List<Feature> parts) {
+      return new Interaction(List.copyOf(parts), null);
+    }
+
+    private double products() {
+      return parts.stream().mapToDouble(Feature::width).reduce(1, (one, other) -> one * other);
+    }
+
+    /**
+     * With only these combinations of its categories, which keep all their levels, if any other
+     * parts are plain numbers.
+     */
+    Interaction within(Crossing seen) {
+      if (seen.isTooLarge()) {
+        throw new UnusableDataException(
+            "The random effect %s has over %s, which is the limit."
+                .formatted(Text.quote(name()), Text.count(Subject.MAX_LEVELS, "level")));
+      }
+      List<Map<String, Long>> steps = new ArrayList<>();
+      long stride = 1;
+      for (Feature part : parts) {
+        if (part instanceof Categorical category) {
+          Map<String, Long> own = new HashMap<>();
+          for (String level : category.levels()) {
+            own.put(level, stride * own.size());
+          }
+          steps.add(own);
+        }
+        stride *= part.width();
+      }
+      boolean plain =
+          parts.stream().allMatch(part -> part instanceof Categorical || part instanceof Numeric)
+              && seen.combinations.stream()
+                  .findAny()
+                  .filter(levels -> levels.size() == steps.size())
+                  .isPresent();
+      return !plain || products() > 0x1p62 || products() == seen.combinations.size()
+          ? this
+          : new Interaction(
+              parts,
+              seen.combinations.stream()
+                  .mapToLong(
+                      levels ->
+                          IntStream.range(0, levels.size())
+                              .mapToLong(k -> requireNonNull(steps.get(k).get(levels.get(k))))
+                              .sum())
+                  .sorted()
+                  .toArray());
+    }
+
+    /** The term of each part in one of its own. */
+    public int[] termsOfParts(int index) {
+      int[] terms = new int[parts.size()];
+      long rest = cells == null ? index : cells[index];
+      for (int p = 0; p < terms.length; p++) {
+        terms[p] = (int) (rest % parts.get(p).width());
+        rest /= parts.get(p).width();
+      }
+      return terms;
+    }
+
     @Override
     public String column() {
       return parts.stream().map(Feature::name).collect(Collectors.joining(":"));
@@ -76,19 +153,15 @@ public sealed interface Feature extends Serializable
     /** Any that is too large for an int is over the limit anyway. */
     @Override
     public int width() {
-      return (int)
-          parts.stream().mapToDouble(Feature::width).reduce(1, (one, other) -> one * other);
+      return cells == null ? (int) products() : cells.length;
     }
 
     @Override
     public String term(int index) {
-      StringJoiner name = new StringJoiner(":");
-      int rest = index;
-      for (Feature part : parts) {
-        name.add(part.term(rest % part.width()));
-        rest /= part.width();
-      }
-      return name.toString();
+      int[] terms = termsOfParts(index);
+      return IntStream.range(0, terms.length)
+          .mapToObj(p -> parts.get(p).term(terms[p]))
+          .collect(Collectors.joining(":"));
     }
   }
 
@@ -164,15 +237,33 @@ public sealed interface Feature extends Serializable
   /**
    * One term for each bucket of the 32-bit MurmurHash3 of a level's UTF-8 bytes. A missing level is
    * all zeros.
+   *
+   * @param asStored whether 0.50 and True are hashed as a typed table has them; the first two
+   *     releases took any spelling as it was
    */
-  record Hashed(String column, int width) implements Feature {
+  record Hashed(
+      String column, int width, @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean asStored)
+      implements Feature {
+    /** In a syntax that SQL has too. */
+    public static final String PADDED_FRACTION = "^-?(0|[1-9][0-9]*)[.][0-9]*0$";
+
+    private static final Pattern PADDED = Pattern.compile(PADDED_FRACTION);
+
     @Override
     public String term(int index) {
       return column + "=#" + index;
     }
 
     int bucket(String level) {
-      return Math.floorMod(MurmurHash3.hash32x86(level.getBytes(UTF_8)), width);
+      String text =
+          !asStored
+              ? level
+              : level.equalsIgnoreCase("true") || level.equalsIgnoreCase("false")
+                  ? level.toLowerCase(Locale.ROOT)
+                  : level.endsWith("0") && PADDED.matcher(level).matches()
+                      ? level.replaceFirst("\\.?0+$", "")
+                      : level;
+      return Math.floorMod(MurmurHash3.hash32x86(text.getBytes(UTF_8)), width);
     }
   }
 

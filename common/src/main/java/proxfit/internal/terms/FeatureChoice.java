@@ -31,7 +31,8 @@ record FeatureChoice(FeatureRoles roles, ColumnRequest request, List<String> not
       return basis(variable, cells, column);
     }
     if (subject.role() == Subject.Role.CODE) {
-      return new Feature.Hashed(cells.name(), requireNonNull(roles.buckets.get(variable.column())));
+      return new Feature.Hashed(
+          cells.name(), requireNonNull(roles.buckets.get(variable.column())), true);
     }
     if (subject.role() != Subject.Role.CATEGORY) {
       cells.requireClearNumbers();
@@ -57,7 +58,7 @@ record FeatureChoice(FeatureRoles roles, ColumnRequest request, List<String> not
               .formatted(cells.quotedName(), cells.wording().leaveOut()));
     }
     return new LevelChoice(variable, cells, roles, request, notes)
-        .of(column.levels, random ? 0 : request.plan().leastRows());
+        .of(column.rowsByLevel(), random ? 0 : request.plan().leastRows());
   }
 
   static UnusableDataException vectorsAlone(String column) {
@@ -80,7 +81,7 @@ record FeatureChoice(FeatureRoles roles, ColumnRequest request, List<String> not
               .formatted(variable.name(), least, cells.quotedName(), values.size()));
     }
     return switch (variable.kind()) {
-      case POLY -> Polynomial.of(variable, column.mean(0), values);
+      case POLY -> Polynomial.of(variable, column.mean(0), values, column.rowsPerWeight);
       case BINS -> Bins.of(variable, column.mean(0), column.spread, true);
       default -> Spline.of(variable, column.mean(0), column.spread);
     };

@@ -75,7 +75,11 @@ final class FeatureRoles {
                         List.of(),
                         true,
                         true));
-    if (model.terms().isEmpty()) {
+    if (model.terms().isEmpty()
+        && (model.usesDot()
+            || !model.intercept()
+            || !request.objective().intercept()
+            || !request.objective().isLinear())) {
       throw new UnusableDataException(
           "No column is left as a feature among %s.".formatted(Text.list(schema.names())));
     }

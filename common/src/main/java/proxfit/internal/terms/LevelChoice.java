@@ -7,11 +7,13 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.Levels;
 import proxfit.internal.columns.Wording;
 import proxfit.internal.formula.Variable;
 import proxfit.internal.plan.ColumnPlan;
@@ -25,10 +27,12 @@ record LevelChoice(
   private static final int SHOWN_LEVELS = 50;
 
   /** From the rows of each level; those with too few are pooled. */
-  Feature.Categorical of(Map<String, Long> counts, int leastRows) {
+  Feature.Categorical of(Map<String, Double> counts, int leastRows) {
     List<String> levels = new ArrayList<>(inOrder(counts.keySet()));
     Suspicions.aboutLookAlikes(cells, levels).ifPresent(notes::add);
-    Map<String, Long> rows = new HashMap<>(counts);
+    // As floats, so that the order of summing the weights decides nothing.
+    Map<String, Double> rows = new HashMap<>(counts);
+    rows.replaceAll((level, count) -> (double) count.floatValue());
     rows.values().removeIf(count -> count < leastRows);
     String pool = null;
     if (rows.size() < counts.size()) {
@@ -62,7 +66,7 @@ record LevelChoice(
     }
     levels.addAll(Stream.ofNullable(pool).toList());
     String mostCommon =
-        Collections.max(levels, Comparator.comparing(level -> rows.getOrDefault(level, 0L)));
+        Collections.max(levels, Comparator.comparing(level -> rows.getOrDefault(level, 0.0)));
     int place = referencePlace(levels, mostCommon);
     String reference = place < 0 ? null : levels.remove(place);
     return new Feature.Categorical(
@@ -88,8 +92,11 @@ record LevelChoice(
           .sorted(natural ? LevelOrder.natural() : Comparator.naturalOrder())
           .toList();
     }
+    Levels known = new Levels(found);
     Set<String> listed =
-        given.stream().map(Cells::level).collect(Collectors.toCollection(LinkedHashSet::new));
+        given.stream()
+            .map(level -> known.find(level).orElse(Cells.level(level)))
+            .collect(Collectors.toCollection(LinkedHashSet::new));
     List<String> unlisted =
         found.stream().filter(level -> !listed.contains(level)).sorted().toList();
     String option = cells.wording().of(Wording.Option.LEVELS);
@@ -114,8 +121,10 @@ record LevelChoice(
   private int referencePlace(List<String> levels, String mostCommon) {
     String own = roles.references.get(variable.column());
     String wish = own != null ? own : roles.references.get(ColumnPlan.ALL);
-    if (wish == null || (own != null && levels.contains(Cells.level(own)))) {
-      return wish == null ? 0 : levels.indexOf(Cells.level(wish));
+    Optional<String> named =
+        Optional.ofNullable(own).flatMap(level -> new Levels(levels).find(level));
+    if (wish == null || named.isPresent()) {
+      return named.map(levels::indexOf).orElse(0);
     }
     return switch (wish) {
       case ColumnPlan.NO_REFERENCE -> -1;

@@ -14,7 +14,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.columns.Batch;
 import proxfit.internal.columns.BatchWriter;
+import proxfit.internal.columns.CellKinds;
+import proxfit.internal.columns.Cells;
 import proxfit.internal.columns.ColumnsInUse;
+import proxfit.internal.columns.Marks;
 import proxfit.internal.columns.Profile;
 import proxfit.internal.columns.RowCells;
 import proxfit.internal.columns.Schema;
@@ -32,7 +35,16 @@ public record MemoryTable(Prepared prepared, RowEncoder encoder, List<Block> blo
         IntStream.range(0, names.size())
             .mapToObj(j -> field(names.get(j), rows.stream().map(row -> row[j])))
             .toList();
-    Preparer preparer = new Preparer(new Schema(fields, Wording.PARAMS), request);
+    Schema schema = new Schema(fields, Wording.PARAMS);
+    for (int j : schema.textsAmong(request.plan().dateColumns())) {
+      CellKinds kinds = new CellKinds(new Cells(schema, j, request.missingWords()));
+      rows.forEach(row -> kinds.add(row[j]));
+      schema =
+          kinds.order().isEmpty()
+              ? schema
+              : schema.marked(j, Marks.DATE_ORDER, kinds.order().get().name());
+    }
+    Preparer preparer = new Preparer(schema, request);
     ColumnsInUse used = preparer.columns();
     List<Batch.Marked> batches = new ArrayList<>();
     new BatchWriter(used, false)
@@ -44,8 +56,7 @@ public record MemoryTable(Prepared prepared, RowEncoder encoder, List<Block> blo
   /** From batches of the preparer's columns. */
   public static MemoryTable of(Preparing preparer, List<Batch.Marked> batches, Layout layout) {
     ColumnsInUse used = preparer.columns();
-    Prepared prepared =
-        preparer.prepare(Profile.of(batches.iterator(), used.subjects(), preparer.missing()));
+    Prepared prepared = preparer.prepare(Profile.of(batches.iterator(), preparer.census()));
     RowEncoder rows = new RowEncoder(prepared.preparation(), used.schema());
     BatchEncoder encoder = new BatchEncoder(rows, prepared.tags());
     List<Block> blocks =

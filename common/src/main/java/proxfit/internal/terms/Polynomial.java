@@ -15,13 +15,14 @@ import proxfit.internal.kernel.Vec;
 public record Polynomial(String column, String name, double mean, double[] centers, double[] norms)
     implements Feature.OfNumber {
   /** By Stieltjes's procedure. */
-  static Polynomial of(Variable variable, double mean, List<Histogram.Bucket> values) {
+  static Polynomial of(
+      Variable variable, double mean, List<Histogram.Bucket> values, double rowsPerWeight) {
     int count = values.size();
     double[] x = Vec.generate(count, i -> values.get(i).middle() - mean);
     double[] centers = new double[variable.size()];
     double[] norms = new double[variable.size() + 1];
     double[] earlier = new double[count];
-    double[] next = Vec.generate(count, i -> Math.sqrt(values.get(i).weight()));
+    double[] next = Vec.generate(count, i -> Math.sqrt(values.get(i).weight() * rowsPerWeight));
     for (int k = 0; k < centers.length; k++) {
       norms[k] = Math.sqrt(Vec.dot(next, next));
       double[] current = Vec.scale(1 / norms[k], next);

@@ -17,6 +17,7 @@ import proxfit.internal.columns.ColumnNames;
 import proxfit.internal.columns.Derived;
 import proxfit.internal.columns.Missing;
 import proxfit.internal.columns.Schema;
+import proxfit.internal.formula.Calculation;
 import proxfit.internal.loss.Losses;
 import proxfit.internal.plan.Objective;
 import proxfit.internal.plan.Settings;
@@ -152,6 +153,14 @@ public record Preparation(
   /** The same as the model spells them, with repeats. */
   public Stream<String> inputs() {
     return sources(Stream.concat(parts().stream().map(Feature::column), Stream.ofNullable(offset)));
+  }
+
+  /** Those that are read as dates or times. */
+  public List<String> dateColumns() {
+    return derived.stream()
+        .flatMap(own -> Calculation.parse(own.name()).dateColumns())
+        .distinct()
+        .toList();
   }
 
   /** The table's own columns behind these. */

@@ -8,12 +8,15 @@ import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.Census;
 import proxfit.internal.columns.ColumnProfile;
 import proxfit.internal.columns.ColumnsInUse;
-import proxfit.internal.columns.Missing;
+import proxfit.internal.columns.Crossing;
 import proxfit.internal.columns.Profile;
 import proxfit.internal.columns.Schema;
 import proxfit.internal.columns.Subject;
@@ -64,8 +67,38 @@ public final class Preparer implements Preparing {
   }
 
   @Override
-  public Missing missing() {
-    return request.missing();
+  public Census census() {
+    List<ColumnRoles.Use> repeats =
+        request.weight() == null
+            ? List.of(ColumnRoles.Use.WEIGHT)
+            : List.of(ColumnRoles.Use.FREQUENCY, ColumnRoles.Use.TRIALS);
+    return new Census(
+        subjects,
+        request.missing(),
+        roles.uses.getOrDefault(ColumnRoles.Use.WEIGHT, Census.NONE),
+        repeats.stream().flatMap(use -> Stream.ofNullable(roles.uses.get(use))).toList(),
+        roles.features.model.terms().stream()
+            .map(this::crossed)
+            .filter(places -> !places.isEmpty())
+            .distinct()
+            .toList());
+  }
+
+  @Override
+  public Optional<Cells> splitGroups() {
+    return Optional.ofNullable(roles.uses.get(ColumnRoles.Use.FOLD_GROUP))
+        .map(place -> subjects.get(place).cells());
+  }
+
+  /** The places of a random effect's grouping columns, if it has several. */
+  private List<Integer> crossed(Term term) {
+    List<Integer> places =
+        term.parts().stream()
+            .map(part -> requireNonNull(roles.places.get(part)))
+            .filter(
+                place -> term.random() && roles.subjects.get(place).role() == Subject.Role.CATEGORY)
+            .toList();
+    return places.size() > 1 ? places : List.of();
   }
 
   @Override
@@ -74,6 +107,7 @@ public final class Preparer implements Preparing {
     TableChecks checks = new TableChecks(columns, request.missing(), notes);
     checks.requireValues(profile);
     checks.requireRows(profile);
+    checks.requireSomeToFit(profile);
     IntStream.range(1, roles.uses.size())
         .filter(c -> subjects.get(c).role() == Subject.Role.AMOUNT)
         .forEach(c -> Suspicions.requireNumbers(subjects.get(c).cells(), profile.columns.get(c)));
@@ -106,19 +140,30 @@ public final class Preparer implements Preparing {
       Profile profile, Map<String, ColumnProfile> profiles, List<String> notes) {
     FeatureChoice choice = new FeatureChoice(roles.features, request, notes);
     Map<List<Object>, Feature> decided = new HashMap<>();
-    return TermCoding.of(
-        roles.features,
-        request.objective(),
-        (variable, random) ->
-            decided.computeIfAbsent(
-                List.of(variable, random),
-                key -> {
-                  int place = requireNonNull(roles.places.get(variable));
-                  Feature part =
-                      choice.of(variable, subjects.get(place), profile.columns.get(place), random);
-                  profiles.put(Prepared.key(part), profile.columns.get(place));
-                  return part;
-                }));
+    List<Feature> whole =
+        TermCoding.of(
+            roles.features,
+            request.objective(),
+            (variable, random) ->
+                decided.computeIfAbsent(
+                    List.of(variable, random),
+                    key -> {
+                      int place = requireNonNull(roles.places.get(variable));
+                      Feature part =
+                          choice.of(
+                              variable, subjects.get(place), profile.columns.get(place), random);
+                      profiles.put(Prepared.key(part), profile.columns.get(place));
+                      return part;
+                    }));
+    return IntStream.range(0, whole.size())
+        .mapToObj(
+            f -> {
+              Crossing seen = profile.crossings.get(crossed(roles.features.model.terms().get(f)));
+              return seen == null
+                  ? whole.get(f)
+                  : ((Feature.Interaction) whole.get(f)).within(seen);
+            })
+        .toList();
   }
 
   private RowTags tags(Profile profile, List<String> notes) {
@@ -140,6 +185,7 @@ public final class Preparer implements Preparing {
                     RowTags.foldsInTime(
                         cells, column, plan.folds(), plan.foldTime().orElseThrow()));
             case FREQUENCY -> tags.put(RowTags.Kind.FREQUENCY, new RowTags.Amounts(cells));
+            case TRIALS -> tags.put(RowTags.Kind.TRIALS, new RowTags.Amounts(cells));
             case CLUSTER -> tags.put(RowTags.Kind.CLUSTER, RowTags.clusters(cells, column));
             default -> {}
           }

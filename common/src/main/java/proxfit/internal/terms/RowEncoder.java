@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +21,7 @@ import proxfit.internal.columns.ColumnNames;
 import proxfit.internal.columns.ColumnsInUse;
 import proxfit.internal.columns.Derivation;
 import proxfit.internal.columns.Entries;
+import proxfit.internal.columns.Levels;
 import proxfit.internal.columns.Missing;
 import proxfit.internal.columns.RowCells;
 import proxfit.internal.columns.Schema;
@@ -55,10 +57,12 @@ public final class RowEncoder implements Serializable {
     double[][] expanded = {};
 
     private double[] readings = {};
+    private double[] newLevelSquares = {};
 
     void clear(RowEncoder encoder) {
       if (readings.length == 0) {
         readings = new double[encoder.parts.size()];
+        newLevelSquares = new double[encoder.preparation.random().size()];
         expanded = encoder.writer.scratch();
       }
       length = 0;
@@ -99,6 +103,14 @@ public final class RowEncoder implements Serializable {
       return unseenIn;
     }
 
+    /**
+     * For each random effect, the square of what its level multiplies if that level has no term;
+     * otherwise 0.
+     */
+    public double[] newLevelSquares() {
+      return newLevelSquares;
+    }
+
     public int filledCells() {
       return filled.cardinality();
     }
@@ -115,6 +127,10 @@ public final class RowEncoder implements Serializable {
   final List<Cells> inputs;
 
   private final List<Map<String, Integer>> levelPositions;
+
+  /** By part. Each is made at the first cell that is not spelt as a level. */
+  private final Map<Integer, Levels> byValue = new ConcurrentHashMap<>();
+
   final @Nullable Cells offset;
   final @Nullable Cells label;
   final @Nullable Cells weight;
@@ -256,11 +272,25 @@ public final class RowEncoder implements Serializable {
           out.filled.set(inputs.get(p).position());
         }
       }
+      int before = out.length;
       if (!(preparation.features().get(f) instanceof Feature.Sequence)) {
         writer.write(f, out.readings, out);
       }
+      int random = preparation.random().indexOf(f);
+      if (random >= 0) {
+        out.newLevelSquares[random] =
+            out.length > before ? 0 : Math.pow(slopeOf(f, out.readings), 2);
+      }
     }
     return true;
+  }
+
+  private double slopeOf(int feature, double[] readings) {
+    double product = 1;
+    for (int p = writer.firstPart(feature); p < writer.firstPart(feature + 1); p++) {
+      product *= parts.get(p) instanceof Feature.OfNumber ? readings[p] : 1;
+    }
+    return product;
   }
 
   private boolean refuseOrDrop(Cells cells, RowCells row) {
@@ -359,8 +389,15 @@ public final class RowEncoder implements Serializable {
       return hashed.bucket(Cells.level(value));
     }
     String pool = ((Feature.Categorical) parts.get(index)).pool();
-    return positions.getOrDefault(
-        Cells.level(value), pool == null ? UNSEEN : positions.getOrDefault(pool, UNSEEN));
+    Integer spelt = positions.get(Cells.level(value));
+    return spelt != null
+        ? spelt
+        : byValue
+            .computeIfAbsent(index, fresh -> new Levels(positions.keySet()))
+            .find(value)
+            .or(() -> Optional.ofNullable(pool))
+            .map(positions::get)
+            .orElse(UNSEEN);
   }
 
   /** The term of a category's missing cell. */

@@ -27,7 +27,8 @@ public record RowTags(Map<Kind, Tag> all) implements Serializable {
   public enum Kind {
     FOLD,
     FREQUENCY,
-    CLUSTER
+    CLUSTER,
+    TRIALS
   }
 
   /** One column as numbers. */
@@ -48,7 +49,7 @@ public record RowTags(Map<Kind, Tag> all) implements Serializable {
   record Amounts(Cells cells) implements Tag {}
 
   /** With no numbers, a level's hash chooses among so many folds. */
-  private record Levels(Cells cells, Map<String, Integer> numbers, int folds, long seed)
+  private record Numbered(Cells cells, Map<String, Integer> numbers, int folds, long seed)
       implements Tag {
     @Override
     public double ofCell(@Nullable Object cell) {
@@ -72,7 +73,8 @@ public record RowTags(Map<Kind, Tag> all) implements Serializable {
     }
   }
 
-  private static long lot(String level, long seed) {
+  /** A random number that is the same for all rows of a level. */
+  public static long lot(String level, long seed) {
     return level.chars().asLongStream().reduce(seed, Seeds::mix);
   }
 
@@ -81,7 +83,7 @@ public record RowTags(Map<Kind, Tag> all) implements Serializable {
     profile.levels.keySet().stream()
         .sorted()
         .forEach(level -> numbers.put(level, ofPlace.applyAsInt(numbers.size())));
-    return new Levels(cells, numbers, 0, 0);
+    return new Numbered(cells, numbers, 0, 0);
   }
 
   private static UnusableDataException unsuitable(
@@ -127,17 +129,18 @@ public record RowTags(Map<Kind, Tag> all) implements Serializable {
     }
     double[] room = new double[folds];
     Map<String, Integer> numbers = new HashMap<>();
-    Comparator<Map.Entry<String, Long>> largest =
-        Comparator.comparingLong(group -> -group.getValue());
-    profile.levels.entrySet().stream()
+    // As floats, so that the order of summing the weights breaks no tie.
+    Comparator<Map.Entry<String, Double>> largest =
+        Comparator.comparingDouble(group -> -group.getValue().floatValue());
+    profile.rowsByLevel().entrySet().stream()
         .sorted(largest.thenComparingLong(group -> lot(group.getKey(), seed)))
         .forEach(
             group -> {
               int fold = Vec.largest(room, 1)[0];
-              room[fold] -= group.getValue();
+              room[fold] -= group.getValue().floatValue();
               numbers.put(group.getKey(), BlockPacker.fold(fold));
             });
-    return new Levels(cells, numbers, folds, seed);
+    return new Numbered(cells, numbers, folds, seed);
   }
 
   /** One stretch more than folds, since the first only trains. Rows of one time stay together. */

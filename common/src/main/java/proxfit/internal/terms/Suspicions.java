@@ -10,6 +10,7 @@ import java.util.regex.Pattern;
 import proxfit.UnusableDataException;
 import proxfit.internal.columns.Cells;
 import proxfit.internal.columns.ColumnProfile;
+import proxfit.internal.columns.Levels;
 import proxfit.internal.columns.Marks;
 import proxfit.internal.columns.Schema;
 import proxfit.internal.columns.Subject;
@@ -149,9 +150,9 @@ final class Suspicions {
     boolean unique =
         column.tooManyLevels
             || (column.levels.size() > Subject.IMPLICIT_LEVELS
-                && ROWS_PER_LEVEL * column.levels.size() > column.summed)
-            || (column.levels.size() >= 20 && 2L * column.levels.size() > column.summed)
-            || (column.summed >= 8 && column.levels.size() == column.summed);
+                && ROWS_PER_LEVEL * column.levels.size() > column.rows())
+            || (column.levels.size() >= 20 && 2L * column.levels.size() > column.rows())
+            || (column.rows() >= 8 && column.levels.size() == column.rows());
     String count = column.tooManyLevels ? "very many" : "" + column.levels.size();
     String ids = "ids or free text, with " + count + " different values";
     Optional<String> kind = otherKind(column).or(() -> Optional.of(ids).filter(any -> unique));
@@ -177,13 +178,19 @@ final class Suspicions {
     for (String level : levels) {
       String other =
           byCore.put(
-              Text.folded(java.text.Normalizer.normalize(level, java.text.Normalizer.Form.NFKC))
-                  .replaceAll("\\s|[.,;]$", ""),
+              Levels.valueOf(level)
+                  .filter(value -> level.contains(".") || !level.matches("\\d.*"))
+                  .orElseGet(
+                      () ->
+                          Text.folded(
+                                  java.text.Normalizer.normalize(
+                                      level, java.text.Normalizer.Form.NFKC))
+                              .replaceAll("\\s|[.,;]$", "")),
               level);
       if (other != null) {
         return Optional.of(
-            ("Warning: the column %s has levels that differ only in case, spacing or punctuation,"
-                    + " such as %s; they are kept apart.")
+            ("Warning: the column %s has levels that differ only in case, spacing, zeros or"
+                    + " punctuation, such as %s; they are kept apart.")
                 .formatted(cells.quotedName(), Text.list(List.of(other, level))));
       }
     }

@@ -11,6 +11,7 @@ import proxfit.internal.columns.Missing;
 import proxfit.internal.columns.Profile;
 import proxfit.internal.columns.Subject;
 import proxfit.internal.columns.Wording;
+import proxfit.internal.data.BlockPacker;
 import proxfit.internal.pass.Problem;
 import proxfit.internal.text.Text;
 
@@ -61,10 +62,16 @@ record TableChecks(ColumnsInUse columns, Missing missing, List<String> notes) {
                           + offer
                           + "."));
     }
+  }
+
+  void requireSomeToFit(Profile profile) {
     if (profile.rows == profile.dropped + profile.heldOut) {
       throw new UnusableDataException(
           "No row is left to fit: %s have missing values and %s are held out."
               .formatted(profile.dropped, profile.heldOut));
+    }
+    if (!profile.hasWeight()) {
+      throw BlockPacker.nothingToFit();
     }
   }
 

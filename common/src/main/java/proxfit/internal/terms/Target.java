@@ -106,13 +106,13 @@ public record Target(String column, Type type, List<String> classes) implements 
           "%s has %s classes (%s), but this loss takes two; use softmax or multiclass-hinge."
               .formatted(label, classes.size(), Text.list(classes)));
     }
-    if (loss.isEmpty() && classes.size() > 20 && 2L * classes.size() > profile.summed) {
+    if (loss.isEmpty() && classes.size() > 20 && 2L * classes.size() > profile.rows()) {
       throw new UnusableDataException(
           "%s is text with %s values in %s, such as %s; if those are classes, give --loss softmax."
               .formatted(
                   label,
                   classes.size(),
-                  Text.count(profile.summed, "row"),
+                  Text.count(profile.rows(), "row"),
                   Text.quote(profile.wordExample)));
     }
     boolean truths = classes.stream().allMatch(level -> level.matches("(?i)true|false"));

@@ -48,7 +48,7 @@ final class TermCoding {
                 ? part
                 : inFull(part));
       }
-      features.add(parts.size() == 1 ? parts.get(0) : new Feature.Interaction(List.copyOf(parts)));
+      features.add(parts.size() == 1 ? parts.get(0) : Feature.Interaction.of(parts));
     }
     return List.copyOf(features);
   }

@@ -1,13 +1,18 @@
 package proxfit.internal.terms;
 
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.List;
 
 /** Multiplies out the parts of one row's features. */
 final class TermWriter implements Serializable {
   private static final long serialVersionUID = 1L;
   private final Feature[][] parts;
-  private final int[][] strides;
+  private final long[][] strides;
+
+  /** Empty for a feature that has a term for every product. */
+  private final long[][] cells;
+
   private final int[] starts;
   private final int[] firstParts;
   private final int span;
@@ -18,20 +23,28 @@ final class TermWriter implements Serializable {
         features.stream()
             .map(feature -> feature.parts().toArray(Feature[]::new))
             .toArray(Feature[][]::new);
-    strides = new int[parts.length][];
+    strides = new long[parts.length][];
+    cells =
+        features.stream()
+            .map(
+                feature ->
+                    feature instanceof Feature.Interaction own && own.cells() != null
+                        ? own.cells()
+                        : new long[0])
+            .toArray(long[][]::new);
     starts = new int[parts.length + 1];
     firstParts = new int[parts.length + 1];
     int span = 1;
     int order = 0;
     for (int f = 0; f < parts.length; f++) {
-      strides[f] = new int[parts[f].length];
-      int width = 1;
+      strides[f] = new long[parts[f].length];
+      long width = 1;
       for (int p = 0; p < parts[f].length; p++) {
         strides[f][p] = width;
         width *= parts[f][p].width();
         span = Math.max(span, parts[f][p] instanceof Feature.OfNumber number ? number.span() : 1);
       }
-      starts[f + 1] = starts[f] + width;
+      starts[f + 1] = starts[f] + features.get(f).width();
       firstParts[f + 1] = firstParts[f] + parts[f].length;
       order = Math.max(order, parts[f].length);
     }
@@ -55,11 +68,11 @@ final class TermWriter implements Serializable {
 
   /** From each part's reading: its number, or its level's term, which is negative for none. */
   void write(int feature, double[] readings, RowEncoder.Encoded out) {
-    write(feature, parts[feature].length - 1, readings, starts[feature], 1, out);
+    write(feature, parts[feature].length - 1, readings, 0, 1, out);
   }
 
   private void write(
-      int feature, int part, double[] readings, int at, double factor, RowEncoder.Encoded out) {
+      int feature, int part, double[] readings, long at, double factor, RowEncoder.Encoded out) {
     double reading = readings[firstParts[feature] + part];
     double[] own = out.expanded[part];
     int first = (int) reading;
@@ -70,9 +83,11 @@ final class TermWriter implements Serializable {
       count = number.span();
     }
     for (int k = Math.max(0, -first); k < count; k++) {
-      int index = at + (first + k) * strides[feature][part];
+      long index = at + (first + k) * strides[feature][part];
       if (part == 0) {
-        out.add(index, factor * own[k]);
+        int term =
+            cells[feature].length == 0 ? (int) index : Arrays.binarySearch(cells[feature], index);
+        out.add(starts[feature] + term, term < 0 ? 0 : factor * own[k]);
       } else {
         write(feature, part - 1, readings, index, factor * own[k], out);
       }

@@ -1,5 +1,6 @@
 package proxfit.internal.terms;
 
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -13,10 +14,11 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.UnusableDataException;
 import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.Census;
 import proxfit.internal.columns.ColumnNames;
 import proxfit.internal.columns.ColumnProfile;
 import proxfit.internal.columns.ColumnsInUse;
-import proxfit.internal.columns.Missing;
+import proxfit.internal.columns.Levels;
 import proxfit.internal.columns.Profile;
 import proxfit.internal.columns.Schema;
 import proxfit.internal.columns.Subject;
@@ -84,8 +86,13 @@ public final class Widening implements Preparing {
   }
 
   @Override
-  public Missing missing() {
-    return model.missing();
+  public Census census() {
+    return new Census(
+        columns.subjects(),
+        model.missing(),
+        model.weight() == null ? Census.NONE : 1,
+        List.of(),
+        List.of());
   }
 
   @Override
@@ -102,7 +109,7 @@ public final class Widening implements Preparing {
       for (Feature part : feature.parts()) {
         parts.add(widened(part, columns.subjects().get(next).cells(), profile.columns.get(next++)));
       }
-      features.add(parts.size() == 1 ? parts.get(0) : new Feature.Interaction(List.copyOf(parts)));
+      features.add(parts.size() == 1 ? parts.get(0) : Feature.Interaction.of(parts));
     }
     Preparation wider = model.with(List.copyOf(features));
     TableChecks.requireTerms(wider);
@@ -147,9 +154,17 @@ public final class Widening implements Preparing {
     boolean ordered = constraints.isOrdered();
     Comparator<String> order = ordered ? LevelOrder.natural() : Comparator.naturalOrder();
     Set<String> all = new HashSet<>(known.levels());
+    Levels earlier = new Levels(known.ordered());
     List<String> fresh =
         column.levels.keySet().stream()
-            .filter(level -> !level.equals(known.reference()) && !all.contains(level))
+            .filter(
+                level ->
+                    earlier
+                        .find(
+                            cells.mayHoldWords()
+                                ? level
+                                : Levels.valueOf(level).<Object>map(BigDecimal::new).orElse(level))
+                        .isEmpty())
             .sorted(order)
             .toList();
     if (column.tooManyLevels || all.size() + fresh.size() > Subject.MAX_LEVELS) {

@@ -56,6 +56,10 @@ final class ColumnOptions {
       description = "a word for a missing value, instead of NA, N/A, NaN, null and ?; repeatable")
   List<String> missingWords = new ArrayList<>();
 
+  List<String> missingWords() {
+    return missingWords.isEmpty() ? ColumnRequest.MISSING_WORDS : List.copyOf(missingWords);
+  }
+
   ColumnRequest request(
       Format format,
       @Nullable String foldColumn,
@@ -77,7 +81,7 @@ final class ColumnOptions {
         categorical,
         hashed,
         missing,
-        missingWords.isEmpty() ? ColumnRequest.MISSING_WORDS : List.copyOf(missingWords),
+        missingWords(),
         objective,
         plan,
         FitPlan.Purpose.EITHER);

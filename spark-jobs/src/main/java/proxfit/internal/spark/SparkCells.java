@@ -27,7 +27,14 @@ import proxfit.internal.terms.Target;
 /** Spark's schemas and rows as the columns and cells that terms are made of. */
 public final class SparkCells {
   private static final List<String> MARKS =
-      List.of(Marks.DECIMAL, Marks.AMBIGUOUS, Marks.LEFT_OUT, Marks.UNREADABLE, Marks.FILE_INDICES);
+      List.of(
+          Marks.DECIMAL,
+          Marks.AMBIGUOUS,
+          Marks.LEFT_OUT,
+          Marks.UNREADABLE,
+          Marks.FILE_INDICES,
+          Marks.DATE_ORDER,
+          Marks.TYPE);
 
   private SparkCells() {}
 

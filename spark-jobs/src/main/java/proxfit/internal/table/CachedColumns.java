@@ -13,15 +13,15 @@ import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
 import proxfit.UnusableDataException;
 import proxfit.internal.columns.Batch;
-import proxfit.internal.columns.Missing;
+import proxfit.internal.columns.Census;
 import proxfit.internal.columns.Profile;
 import proxfit.internal.columns.Schema;
-import proxfit.internal.columns.Subject;
 import proxfit.internal.columns.Wording;
 import proxfit.internal.data.Block;
 import proxfit.internal.data.Blocks;
 import proxfit.internal.fit.FittedModel;
 import proxfit.internal.fit.Fitter;
+import proxfit.internal.fit.Update;
 import proxfit.internal.io.Table;
 import proxfit.internal.plan.FitPlan;
 import proxfit.internal.plan.Objective;
@@ -30,6 +30,7 @@ import proxfit.internal.round.Partitions;
 import proxfit.internal.spark.Caches;
 import proxfit.internal.spark.InOrder;
 import proxfit.internal.spark.Jobs;
+import proxfit.internal.spark.SameRows;
 import proxfit.internal.spark.Serialized;
 import proxfit.internal.spark.SparkCells;
 import proxfit.internal.spark.SparkPartitions;
@@ -65,7 +66,11 @@ public final class CachedColumns implements AutoCloseable {
   }
 
   public CachedColumns(Table table, Wording wording, ColumnRequest request, Holdout holdout) {
-    this(table, new Preparer(SparkCells.schema(table.schema(), wording), request), holdout);
+    this(
+        table,
+        new Preparer(SparkCells.schema(table.schema(), wording), request),
+        holdout,
+        holdout.fraction() > 0 || request.plan().by().isPresent());
   }
 
   /** More rows of a model. */
@@ -73,19 +78,49 @@ public final class CachedColumns implements AutoCloseable {
     this(
         table,
         new Widening(SparkCells.schema(table.schema(), wording), model, objective),
-        Holdout.NONE);
+        Holdout.NONE,
+        false);
   }
 
-  public CachedColumns(Table table, Preparing preparer, Holdout holdout) {
+  /**
+   * A single model's rounds check their own blocks. Groups and held-out rows come from this cache,
+   * so then it is checked too.
+   */
+  private CachedColumns(Table table, Preparing preparer, Holdout holdout, boolean checked) {
     this(
         preparer,
         Caches.padded(
-            Scan.batches(table, preparer.columns(), holdout.fraction() > 0),
+            Scan.batches(table, preparer.columns(), checked),
             NAME,
             Batch::bytes,
             batch -> Batch.EMPTY),
-        cache -> holdout.mark(withoutPadding(cache, Batch::rows)),
+        cache -> {
+          JavaRDD<Batch> batches = withoutPadding(cache, Batch::rows);
+          return holdout.mark(checked ? unchanging(batches) : batches, preparer.splitGroups());
+        },
         failure -> BadImages.named(table, failure));
+  }
+
+  /** Reads the rows once, and holds every later reading to those. */
+  private static JavaRDD<Batch> unchanging(JavaRDD<Batch> batches) {
+    long[] first =
+        Jobs.described(
+            batches.context(),
+            "reading the columns",
+            () ->
+                batches
+                    .mapPartitions(
+                        own ->
+                            List.of(
+                                    new SameRows<>(own, Batch::fingerprint, 0, new long[0])
+                                        .finish())
+                                .iterator())
+                    .collect()
+                    .stream()
+                    .mapToLong(Long::longValue)
+                    .toArray());
+    return batches.mapPartitionsWithIndex(
+        (partition, own) -> new SameRows<>(own, Batch::fingerprint, partition, first), false);
   }
 
   /** Some rows of a table that has been read. */
@@ -113,10 +148,10 @@ public final class CachedColumns implements AutoCloseable {
       UnaryOperator<RuntimeException> explained) {
     schema = preparer.columns().schema();
     this.cache = cache;
-    marked = marking.apply(cache);
     boolean done = false;
     try {
-      profile = profile(marked, preparer.columns().subjects(), preparer.missing());
+      marked = marking.apply(cache);
+      profile = profile(marked, preparer.census());
       prepared = preparer.prepare(profile);
       done = true;
     } catch (UnusableDataException e) {
@@ -128,13 +163,12 @@ public final class CachedColumns implements AutoCloseable {
     }
   }
 
-  public static Profile profile(
-      JavaRDD<Batch.Marked> batches, List<Subject> subjects, Missing missing) {
+  public static Profile profile(JavaRDD<Batch.Marked> batches, Census census) {
     return InOrder.reduce(
             "looking at the columns",
-            batches.mapPartitions(own -> List.of(Profile.of(own, subjects, missing)).iterator()),
+            batches.mapPartitions(own -> List.of(Profile.of(own, census)).iterator()),
             Profile::merge)
-        .orElseGet(() -> Profile.of(Collections.emptyIterator(), subjects, missing));
+        .orElseGet(() -> Profile.of(Collections.emptyIterator(), census));
   }
 
   /** Runs the work on the rows that a fit can use. */
@@ -160,6 +194,12 @@ public final class CachedColumns implements AutoCloseable {
    */
   public FittedModel fit(FitPlan plan, Journal.Source journal, boolean kept) {
     return fit(Layout.of(plan), kept, (own, terms) -> Fitter.fit(own, terms, plan, journal));
+  }
+
+  public FittedModel update(Update update, boolean kept) {
+    return profile.hasWeight()
+        ? fit(Layout.COLUMNS, kept, update::with)
+        : update.withoutRows(prepared.preparation().terms());
   }
 
   public FittedModel fit(

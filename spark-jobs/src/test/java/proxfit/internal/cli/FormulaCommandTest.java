@@ -3,8 +3,11 @@ package proxfit.internal.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
 import org.apache.commons.math3.distribution.TDistribution;
@@ -13,10 +16,13 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import proxfit.Run;
 import proxfit.TestSpark;
 import proxfit.Workspace;
+import proxfit.internal.kernel.Vec;
+import proxfit.ml.ProxRegressor;
 
 /** Formulas from files to predictions. FormulasTest compares the fits themselves with R's. */
 class FormulaCommandTest extends Workspace {
@@ -130,6 +136,107 @@ class FormulaCommandTest extends Workspace {
     // In a balanced table, REML is the analysis of variance.
     assertThat(Run.summary(out()).at("/variances/site").asDouble())
         .isCloseTo(20.0 / 3 - 1.0 / 36, within(2e-2));
+  }
+
+  @Test
+  void aNewLevelsIntervalHasTheEffectsVariance() throws IOException {
+    Path data =
+        file(
+            "a.csv",
+            lines(
+                "all,site,x,y",
+                80,
+                i ->
+                    "a,s"
+                        + i % 8
+                        + ","
+                        + i / 8
+                        + ","
+                        + (Math.sin(i % 8) * i / 8 + Math.cos(i % 8 * 2) + Math.sin(i * i))));
+    Path rows = file("b.csv", "all,site,x\na,new,0\na,new,3\n");
+    for (Object[] options : List.of(new Object[] {"--by", "all"}, new Object[0])) {
+      fitFormula(data, "y ~ (x || site)", "--inference", "classical", options).succeeds();
+      predict(rows, "--interval", 0.9).succeeds();
+      file("by" + options.length, String.join(",", scored(5)));
+    }
+    assertThat(folder.resolve("by2")).hasSameTextualContentAs(folder.resolve("by0"));
+    JsonNode summary = Run.summary(out());
+    double error =
+        Double.parseDouble(
+            Files.readAllLines(out().resolve("coefficients.csv")).get(1).split(",", -1)[2]);
+    double quantile =
+        new TDistribution(80 - summary.get("degreesOfFreedom").asDouble())
+            .inverseCumulativeProbability(0.95);
+    double[] upper =
+        Vec.generate(
+            2,
+            k ->
+                quantile
+                    * Math.sqrt(
+                        error * error
+                            + summary.at("/variances/site").asDouble()
+                            + 9 * k * summary.at("/variances/site:x").asDouble()));
+    assertThat(Vec.minus(numbers(scored(5)), numbers(scored(3))))
+        .containsExactly(upper, within(1e-6));
+    assertThat(
+            new ProxRegressor()
+                    .setFormula("y ~ (x || site)")
+                    .setInference("classical")
+                    .fit(TestSpark.SPARK.read().option("header", true).csv(data.toString()))
+                    .transformWithInterval(
+                        TestSpark.SPARK.read().option("header", true).csv(rows.toString()), 0.9)
+                    .selectExpr("upper - prediction")
+                    .collectAsList()
+                    .stream()
+                    .mapToDouble(row -> row.getDouble(0))
+                    .toArray())
+        .containsExactly(upper, within(1e-6));
+  }
+
+  /** The first 1,200 rows leave the order open. */
+  @ParameterizedTest
+  @CsvSource({"%2$02d.%1$02d.2024,day-first", "%1$d/%2$d/2024 1:05 PM,%m/%d/%Y"})
+  void aColumnSettlesTheOrderOfItsDatesAndTheModelKeepsIt(String pattern, String format)
+      throws IOException {
+    IntFunction<String> row =
+        i -> pattern.formatted(1 + i % 3, i < 1200 ? 4 + i % 5 : 20) + "," + 10 * (i % 3);
+    Path doubtful = file("doubtful.csv", lines("day,y", 30, row));
+    fitFormula(doubtful, "y ~ month(day)").failsWith(3, "'day'", "--date-format");
+    fitFormula(doubtful, "y ~ month(day)", "--date-format", format).succeeds();
+    assertEstimates(0, 10, 20);
+    fitFormula(doubtful, "y ~ month(day)", "--date-format", "soon").failsWith(2, "day-first");
+    fitFormula(file("a.csv", lines("day,y", 1210, row)), "y ~ month(day)").succeeds();
+    assertEstimates(0, 10, 20);
+    predict(doubtful).succeeds();
+    assertThat(numbers(scored(2))).containsExactly(numbers(scored(1)), within(1e-8));
+    fitFormula(file("b.csv", "day,y\n13/1/2024,1\n1/13/2024,2\n"), "y ~ day(day)")
+        .failsWith(3, "day-first", "1/13/2024");
+  }
+
+  @Test
+  void aHoldoutKeepsTheGroupsOfTheFoldsWhole() throws IOException {
+    Path data =
+        file(
+            "a.csv",
+            lines("person,x,y", 200, i -> "p" + i % 20 + "," + Math.sin(i) + "," + i % 20));
+    fitFormula(
+            data,
+            "y ~ x + person",
+            "--reference",
+            "none",
+            "--reg",
+            "auto",
+            "--grid",
+            "1",
+            "--fold-group",
+            "person",
+            "--holdout",
+            0.25)
+        .succeeds();
+    assertThat(Run.summary(out()).get("heldOutRows").asInt()).isEqualTo(50);
+    assertThat(Run.coefficients(out()).keySet())
+        .filteredOn(term -> term.startsWith("person="))
+        .hasSize(15);
   }
 
   @Test

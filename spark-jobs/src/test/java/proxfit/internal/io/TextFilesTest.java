@@ -132,10 +132,14 @@ class TextFilesTest {
                     "a.csv",
                     bytes,
                     new ReadOptions(
-                        null, Charset.forName("IBM850"), null, null, null, true, false))))
+                        null, Charset.forName("IBM850"), null, null, null, true, false, null))))
         .isEqualTo(EXPECTED);
     assertThatThrownBy(
-            () -> read("a.csv", bytes, new ReadOptions(null, UTF_8, null, null, null, true, false)))
+            () ->
+                read(
+                    "a.csv",
+                    bytes,
+                    new ReadOptions(null, UTF_8, null, null, null, true, false, null)))
         .hasMessageContaining("--encoding");
   }
 
@@ -225,7 +229,7 @@ class TextFilesTest {
     assertThatThrownBy(() -> read("late.csv", late, ReadOptions.DETECT).rows().count())
         .hasMessageContaining("--multiline");
     assertThat(
-            read("late.csv", late, new ReadOptions(null, null, null, null, null, true, true))
+            read("late.csv", late, new ReadOptions(null, null, null, null, null, true, true, null))
                 .rows()
                 .count())
         .isEqualTo(300_001);
