@@ -1,6 +1,6 @@
 package proxfit.internal.loss;
 
-import org.apache.commons.numbers.gamma.LogGamma;
+import org.apache.commons.numbers.gamma.LogBeta;
 import proxfit.internal.kernel.Vec;
 
 /** Half the unit deviance of a count with the mean μ = e^z and the variance μ + μ²/θ. */
@@ -54,9 +54,8 @@ final class NegativeBinomialLoss extends ScalarLoss {
     return label == 0
         ? 0
         : weight
-            * (LogGamma.value(label + theta)
-                - LogGamma.value(theta)
-                - LogGamma.value(label + 1)
+            * (-LogBeta.value(theta, label)
+                - Math.log(label)
                 - theta * Math.log1p(label / theta)
                 - label * Math.log1p(theta / label));
   }

@@ -77,10 +77,15 @@ public final class Monitor {
     return answer;
   }
 
-  public void countRound() {
+  /** For loops on the driver, which no cancelled job would end. */
+  public static void stopIfInterrupted() {
     if (Thread.currentThread().isInterrupted()) {
       throw new CancellationException("The fit was interrupted.");
     }
+  }
+
+  public void countRound() {
+    stopIfInterrupted();
     rounds++;
   }
 
@@ -93,6 +98,7 @@ public final class Monitor {
    * to stay repeatable.
    */
   public void countWork(double nanoseconds) {
+    stopIfInterrupted();
     work += nanoseconds;
   }
 

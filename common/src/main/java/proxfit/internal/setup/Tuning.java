@@ -2,6 +2,7 @@ package proxfit.internal.setup;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Losses;
 import proxfit.internal.set.Smoothing;
@@ -27,19 +28,31 @@ public record Tuning(
    * The penalty of one spline or random effect.
    *
    * @param held the degrees of freedom that it takes away
+   * @param repeats its terms that others explain in spite of the penalty, as a slope does a
+   *     spline's line
    * @param variance of a random effect with this penalty
    */
-  public record Strength(TermGroup group, double held, double variance) {}
+  public record Strength(TermGroup group, double held, int repeats, double variance) {}
 
   public static String lossWith(double theta) {
     return Losses.NEGATIVE_BINOMIAL + ":" + theta;
   }
 
-  /** The degrees of freedom that the penalties take from the terms that a point uses. */
-  public double held(double[] point) {
+  /** Of the random effects, in their order. */
+  public double[] variances() {
     return strengths.stream()
-        .filter(own -> Vec.maxAbs(Vec.gather(point, own.group.terms())) > 0)
-        .mapToDouble(Strength::held)
-        .sum();
+        .filter(own -> own.group.isRandom())
+        .mapToDouble(Strength::variance)
+        .toArray();
+  }
+
+  /** Those whose terms a point uses. */
+  public Stream<Strength> inUse(double[] point) {
+    return strengths.stream().filter(own -> Vec.maxAbs(Vec.gather(point, own.group.terms())) > 0);
+  }
+
+  /** The degrees of freedom that their penalties take. */
+  public double held(double[] point) {
+    return inUse(point).mapToDouble(Strength::held).sum();
   }
 }

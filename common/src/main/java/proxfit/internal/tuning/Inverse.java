@@ -1,9 +1,11 @@
 package proxfit.internal.tuning;
 
+import java.util.Arrays;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.kernel.Cholesky;
+import proxfit.internal.kernel.Seeds;
 import proxfit.internal.kernel.SplitMatrix;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.pass.Curvature;
@@ -23,26 +25,65 @@ final class Inverse {
   /** About the products with a sparse matrix in one solve. */
   private static final double SPARSE_PRODUCTS = 200;
 
+  /**
+   * A trace is exact if it takes no more multiplications than this, or has no more rows than that;
+   * otherwise it has at least so many probes.
+   */
+  private static final double TRACE_BUDGET = 1e8;
+
+  private static final int FEW_ROWS = 64;
+  private static final int LEAST_PROBES = 4;
+
   private final UnaryOperator<double[]> solver;
   private final @Nullable SplitMatrix sparse;
 
   /** The multiplications of one solve. */
-  final double cost;
+  private final double cost;
 
-  Inverse(Curvature curvature, int entries) {
+  /** The held coordinates, which increase, solve to zero. */
+  Inverse(Curvature curvature, int entries, int[] held) {
     int size = curvature.diagonal().length;
     if (curvature instanceof SparseCurvature wide) {
       SplitMatrix matrix = wide.among(IntStream.range(0, size - 1).toArray());
-      int[] all = IntStream.range(0, size).toArray();
+      int[] all = Vec.indicesWhere(size, i -> Arrays.binarySearch(held, i) < 0);
       sparse = matrix;
       solver =
           vector -> matrix.solve(all, vector, SOLVED_SHARE, SparseCurvature.MAX_STEPS).solution();
       cost = SPARSE_PRODUCTS * (entries + size);
     } else {
       sparse = null;
-      solver = new Cholesky(curvature.matrix().orElseThrow())::solve;
+      double[][] matrix = curvature.matrix().orElseThrow();
+      // A row with no pivot counts as dependent.
+      Arrays.stream(held).forEach(i -> matrix[i][i] = 0);
+      solver = new Cholesky(matrix)::solve;
       cost = (double) size * size;
     }
+  }
+
+  /** The trace of this times a matrix of so many rows. */
+  double trace(int size, long seed, UnaryOperator<double[]> matrix) {
+    int probes = probes(size);
+    return Vec.sum(
+        IntStream.range(0, probes)
+            .parallel()
+            .mapToDouble(
+                p -> {
+                  double[] probe = Vec.generate(size, i -> i % probes == p ? sign(seed, i) : 0);
+                  return Vec.dot(probe, times(matrix.apply(probe)));
+                })
+            .toArray());
+  }
+
+  /**
+   * For a trace over so many rows. Each probe sums every so-manieth row with a fixed random sign,
+   * so with a probe for each row it is exact.
+   */
+  int probes(int rows) {
+    return rows <= FEW_ROWS ? rows : (int) Vec.clip(TRACE_BUDGET / cost, LEAST_PROBES, rows);
+  }
+
+  static int sign(long seed, int row) {
+    return Seeds.mix(seed, row) < 0 ? -1 : 1;
   }
 
   double[] times(double[] vector) {

@@ -19,21 +19,18 @@ final class PenalisedGroup {
   private static final double STRONGEST = 1e7;
 
   /**
+   * A variance is read, so it goes on until the ridge is lost in the rounding of the rows'
+   * curvature.
+   */
+  private static final double WEAKEST_RIDGE = 1e-14;
+
+  /**
    * On the strength's logarithm. A curve hardly changes with its strength, but a variance is read.
    */
   private static final double OF_A_SPLINE = 1e-2;
 
   private static final double OF_A_VARIANCE = 2e-5;
   private static final double OF_A_PROBED_VARIANCE = 1e-3;
-
-  /**
-   * A trace is exact if it takes no more multiplications than this, or has no more rows than that;
-   * otherwise it has at least so many probes.
-   */
-  private static final double TRACE_BUDGET = 1e8;
-
-  private static final int FEW_ROWS = 64;
-  private static final int LEAST_PROBES = 4;
 
   /** The most that a secant stretches an update, and the longest update of the logarithm. */
   private static final double MOST_STRETCH = 5;
@@ -48,11 +45,13 @@ final class PenalisedGroup {
   private final double natural;
   private double strength;
   private double held;
+  private double meanSquare;
   private double[][] solutions = {};
   private double lastUpdate;
   private double lastMove;
 
-  PenalisedGroup(FitTable table, TermGroup terms) {
+  /** The curvature is about that of one row's loss. */
+  PenalisedGroup(FitTable table, TermGroup terms, double curvature) {
     this.terms = terms;
     coordinates = table.problem.coordinates();
     outputs = table.problem.outputs();
@@ -64,7 +63,7 @@ final class PenalisedGroup {
             .mapToDouble(j -> Math.pow(table.summary.features().rootMeanSquare(j), 2))
             .sum();
     natural =
-        table.nullModel.curvature()
+        curvature
             * (spread > 0 ? spread : 1)
             / IntStream.range(0, rows.rows())
                 .mapToDouble(i -> rows.row(i, view).squaredNorm())
@@ -73,7 +72,7 @@ final class PenalisedGroup {
     strength =
         Math.min(
             natural,
-            table.nullModel.curvature()
+            curvature
                 * (terms.isRandom() ? 1 : 100)
                 * (spread > 0 ? spread : 1)
                 / table.summary.targets().weight());
@@ -81,6 +80,19 @@ final class PenalisedGroup {
 
   double strength() {
     return strength;
+  }
+
+  private double weakest() {
+    return (terms.isRandom() ? WEAKEST_RIDGE : WEAKEST) * natural;
+  }
+
+  boolean isWeakest() {
+    return strength <= weakest() * (1 + tolerance());
+  }
+
+  /** Of a random effect. */
+  double variance(double dispersionOfTheMean) {
+    return isWeakest() ? meanSquare : dispersionOfTheMean / strength;
   }
 
   /** The degrees of freedom that the penalty takes away, over all outputs. */
@@ -100,14 +112,10 @@ final class PenalisedGroup {
     lastMove = 0;
   }
 
-  /**
-   * The trace of the inverse times the penalty. Each probe sums every so-manieth row with a fixed
-   * random sign, so with a probe for each row it is exact.
-   */
+  /** The trace of the inverse times the penalty. */
   void measure(Inverse inverse) {
     int all = outputs * rows.rows();
-    int probes =
-        all <= FEW_ROWS ? all : (int) Vec.clip(TRACE_BUDGET / inverse.cost, LEAST_PROBES, all);
+    int probes = inverse.probes(all);
     double[][] earlier = solutions.length == probes ? solutions : new double[probes][0];
     solutions = new double[probes][];
     double[] shares = new double[probes];
@@ -120,7 +128,7 @@ final class PenalisedGroup {
               for (int r = p; r < all; r += probes) {
                 rows.row(r % rows.rows(), view)
                     .addTo(
-                        Seeds.mix(seed, r) < 0 ? -1 : 1,
+                        Inverse.sign(seed, r),
                         probe,
                         r / rows.rows() * (coordinates.columns() + 1));
               }
@@ -143,8 +151,11 @@ final class PenalisedGroup {
   double update(double[] point, double dispersionOfTheMean) {
     double[] sizes = new double[outputs * rows.rows()];
     rows.multiply(0, rows.rows(), coordinates.toData(point), outputs, sizes);
-    double wanted = dispersionOfTheMean * freedom() / Vec.dot(sizes, sizes);
-    wanted = freedom() > 0 ? Vec.clip(wanted, WEAKEST * natural, STRONGEST * natural) : strength;
+    meanSquare = Vec.dot(sizes, sizes) / freedom();
+    double wanted =
+        freedom() > 0
+            ? Vec.clip(dispersionOfTheMean / meanSquare, weakest(), STRONGEST * natural)
+            : strength;
     double tolerances = tolerances(strength, wanted);
     double update = Math.log(wanted / strength);
     double stretch =
@@ -159,7 +170,7 @@ final class PenalisedGroup {
             ? 0
             : Vec.clip(
                 Vec.clip(stretch, 1, MOST_STRETCH) * update, -LONGEST_UPDATE, LONGEST_UPDATE);
-    strength = Vec.clip(strength * Math.exp(lastMove), WEAKEST * natural, STRONGEST * natural);
+    strength = Vec.clip(strength * Math.exp(lastMove), weakest(), STRONGEST * natural);
     return tolerances;
   }
 

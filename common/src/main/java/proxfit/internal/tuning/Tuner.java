@@ -5,6 +5,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import proxfit.internal.auto.AutoMethod;
 import proxfit.internal.convex.ConvexFit;
+import proxfit.internal.loss.Loss;
 import proxfit.internal.loss.Losses;
 import proxfit.internal.pass.Problem;
 import proxfit.internal.plan.Objective;
@@ -20,26 +21,34 @@ public final class Tuner {
   /** A quadratic model at the point does the rest, so the strengths need no finer fit. */
   private static final double ROUGH_TOLERANCE = 1e-4;
 
-  /**
-   * A kink's envelope is this many mean losses wide, so that a fair share of the rows is curved;
-   * and never less than this share of the baseline.
-   */
-  private static final double ENVELOPE_LOSSES = 4;
-
-  private static final double LEAST_WIDTH = 1e-6;
-
   private final FitTable table;
   private final Optional<Strengths> strengths;
   private final Optional<Theta> theta;
+  private final Optional<RobustScale> scale;
   private double[] point;
   private boolean cold = true;
 
   private Tuner(FitTable table) {
     this.table = table;
     Objective objective = table.plan.objective();
-    strengths = objective.smooths() ? Optional.of(new Strengths(table)) : Optional.empty();
-    theta = Losses.lacksTheta(objective.lossName()) ? Optional.of(new Theta()) : Optional.empty();
+    Loss loss = table.problem.loss();
     point = table.origin(table.problem.regularizer());
+    scale =
+        objective.smooths() && RobustScale.suits(loss)
+            ? Optional.of(new RobustScale(table.problem, point, table.nullModel.objective()))
+            : Optional.empty();
+    scale.ifPresent(own -> point[point.length - 1] += own.shift);
+    double curvature =
+        scale
+            .filter(own -> !loss.isSmooth())
+            .map(own -> 1 / own.typical())
+            .orElse(table.nullModel.curvature());
+    strengths =
+        objective.smooths() ? Optional.of(new Strengths(table, curvature)) : Optional.empty();
+    theta =
+        Losses.lacksTheta(objective.lossName())
+            ? Optional.of(new Theta(table.summary))
+            : Optional.empty();
   }
 
   public static FitTable tuned(FitTable table) {
@@ -48,8 +57,8 @@ public final class Tuner {
   }
 
   /**
-   * Strengths, and a θ for a whole path, come from the model without constraints and with a ridge
-   * for its penalty. Otherwise θ is that of the model itself.
+   * Strengths, and a θ for a whole path, come from the model with no constraints but its fixed
+   * coefficients, and with a ridge for its penalty. Otherwise θ is that of the model itself.
    */
   private Tuning run() {
     Regularizer own = table.problem.regularizer();
@@ -60,7 +69,7 @@ public final class Tuner {
           settle(
               new Regularizer(
                       own.scales(), own.weights(), 0, own.lasso() + own.ridge(), own.regions())
-                  .withoutConstraints(),
+                  .withFixedValuesAlone(),
               strengths);
     }
     if (theta.isPresent() && !path) {
@@ -77,7 +86,12 @@ public final class Tuner {
         strengths.map(Strengths::found).orElse(List.of()),
         strengths.map(Strengths::dispersion).orElse(1.0),
         point,
-        Stream.concat(unsettled, theta.flatMap(Theta::note).stream()).toList());
+        Stream.of(
+                unsettled,
+                theta.flatMap(Theta::note).stream(),
+                strengths.stream().flatMap(Strengths::notes))
+            .flatMap(notes -> notes)
+            .toList());
   }
 
   private Smoothing smoothing() {
@@ -85,10 +99,7 @@ public final class Tuner {
   }
 
   private boolean settle(Regularizer penalty, Optional<Strengths> moving) {
-    ConvexFit fit =
-        theta.isPresent()
-            ? table.convexFit()
-            : new ConvexFit(ROUGH_TOLERANCE, table.nullModel.objective());
+
     for (int turn = 0; turn < MAX_TURNS && !table.problem.monitor().isExhausted(); turn++) {
       Problem problem =
           table
@@ -98,18 +109,31 @@ public final class Tuner {
       if (problem.loss().isQuadratic()) {
         Strengths only = moving.orElseThrow();
         point = only.adapt(problem, penalty.project(point));
-        return only.isSolved();
+        if (only.isPrecise()) {
+          return only.isSolved();
+        }
+        continue;
       }
-      problem = problem.loss().isSmooth() ? problem : problem.smoothed(width(problem, fit));
+      problem = problem.smoothed(scale.map(RobustScale::envelopeWidth).orElse(1.0));
       point =
-          AutoMethod.solve(problem, fit, penalty.project(point), table.origin(penalty), cold)
+          AutoMethod.solve(problem, roughFit(), penalty.project(point), table.origin(penalty), cold)
               .point();
       cold = false;
-      boolean still = theta.isEmpty() || theta.get().adapt(problem, point);
+      double[] fitted = point;
+      boolean still = true;
       if (moving.isPresent()) {
-        point = moving.get().adapt(problem, point);
-        still &= moving.get().hasSettled();
+        point = moving.get().adapt(problem, fitted);
+        still = moving.get().hasSettled();
       }
+      if (theta.isPresent()) {
+        Theta own = theta.get();
+        if (moving.isPresent()) {
+          own.allowFor(
+              moving.get().determinantSlope(problem.with(own.nudged()), fitted) / Theta.NUDGE);
+        }
+        still &= own.adapt(problem, fitted);
+      }
+      still &= scale.isEmpty() || scale.get().adapt(problem, fitted);
       if (still) {
         return true;
       }
@@ -117,12 +141,11 @@ public final class Tuner {
     return false;
   }
 
-  private double width(Problem kinked, ConvexFit fit) {
-    return kinked.loss().isClassification()
-        ? 1
-        : ENVELOPE_LOSSES
-            * Math.max(
-                LEAST_WIDTH * fit.baseline(),
-                kinked.with(kinked.regularizer().withoutPenalty()).objective(point));
+  private ConvexFit roughFit() {
+    return theta.isPresent()
+        ? table.convexFit()
+        : new ConvexFit(
+            ROUGH_TOLERANCE * scale.map(RobustScale::ordinaryShare).orElse(1.0),
+            scale.map(RobustScale::typical).orElse(table.nullModel.objective()));
   }
 }
