@@ -243,7 +243,7 @@ class InferenceTest {
             "edge",
             classical(sample).withConstraints("l2-ball:0.1"),
             "edge of",
-            classical(sample).withConstraints("simplex"))
+            classical(sample).withConstraints("l1-ball:0.1"))
         .forEach(
             (reason, settings) -> {
               FitResult fit = sample.fit(settings);

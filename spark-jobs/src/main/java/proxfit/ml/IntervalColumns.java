@@ -25,7 +25,8 @@ final class IntervalColumns {
   static <M extends ProxParams & ColumnParams & PredictorParams> Dataset<Row> add(
       M model, ModelState state, Dataset<?> dataset, double level) {
     Scorer scorer = state.scorer();
-    Intervals intervals = Intervals.of(scorer, state.extras().covariance(), level, "inference");
+    Intervals intervals =
+        Intervals.of(scorer, scorer.preparation(), state.extras().covariance(), level, "inference");
 
     String pair = Uid.random("interval");
     UDF2<Vector, Double, double[]> ofVector =
@@ -45,7 +46,7 @@ final class IntervalColumns {
                         PAIR,
                         row ->
                             intervals.around(
-                                row.features(),
+                                row,
                                 scorer.scores(row.features(), scorer.features(), row.offset())[0])))
             .orElseGet(
                 () ->

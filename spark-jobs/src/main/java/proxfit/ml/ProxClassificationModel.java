@@ -1,6 +1,7 @@
 package proxfit.ml;
 
 import java.util.List;
+import java.util.Optional;
 import org.apache.spark.ml.classification.ProbabilisticClassificationModel;
 import org.apache.spark.ml.linalg.Matrix;
 import org.apache.spark.ml.linalg.Vector;
@@ -159,7 +160,17 @@ public final class ProxClassificationModel
 
   /** The same, after the earlier rows have lost this share of their weight. */
   public ProxClassificationModel update(Dataset<?> rows, double forget) {
-    return copy(ParamMap.empty()).with(Updating.of(this, ModelState.require(fitted), rows, forget));
+    return copy(ParamMap.empty())
+        .with(Updating.of(this, ModelState.require(fitted), rows, forget, Optional.empty()));
+  }
+
+  /**
+   * The same for a batch that is known by this name, such as a date or a stream's batch id. Only
+   * the same name again changes nothing.
+   */
+  public ProxClassificationModel update(Dataset<?> rows, double forget, String batch) {
+    return copy(ParamMap.empty())
+        .with(Updating.of(this, ModelState.require(fitted), rows, forget, Optional.of(batch)));
   }
 
   /**

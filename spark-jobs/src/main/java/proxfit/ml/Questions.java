@@ -53,7 +53,8 @@ final class Questions {
     JsonNode argument = question.path("argument");
     Dataset<Row> rows = dataset.drop(COLUMN);
     if (name.equals("update")) {
-      return InternalUpdater.offer(model, rows, argument.asDouble());
+      return InternalUpdater.offer(
+          model, rows, argument.asDouble(), question.path("text").textValue());
     }
     Supplier<Object> answer = answers(model, rows, argument).get(name);
     if (answer == null) {

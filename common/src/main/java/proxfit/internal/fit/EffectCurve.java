@@ -52,7 +52,8 @@ public record EffectCurve(
                 .map(own -> new Wald(own.freedom(), confidence).quantile)
                 .orElse(Double.NaN));
     if (effect.feature() instanceof Feature.Categorical levels) {
-      return Optional.of(reader.ofLevels(levels, profile.map(own -> own.levels).orElse(Map.of())));
+      return Optional.of(
+          reader.ofLevels(levels, profile.map(ColumnProfile::rowsByLevel).orElse(Map.of())));
     }
     return effect.feature() instanceof Feature.OfNumber number
         ? profile.filter(own -> own.greatest > own.least).map(own -> reader.ofNumber(number, own))
@@ -78,12 +79,12 @@ public record EffectCurve(
     }
 
     /** The most common ones, in their order. */
-    EffectCurve ofLevels(Feature.Categorical levels, Map<String, Long> counts) {
+    EffectCurve ofLevels(Feature.Categorical levels, Map<String, Double> counts) {
       List<String> all = levels.ordered();
-      double[] rows = Vec.generate(all.size(), k -> counts.getOrDefault(all.get(k), 0L));
+      double[] rows = Vec.generate(all.size(), k -> counts.getOrDefault(all.get(k), 0.0));
       if (levels.pool() != null) {
         rows[all.indexOf(levels.pool())] =
-            (double) counts.values().stream().mapToLong(Long::longValue).sum() - Vec.sum(rows);
+            counts.values().stream().mapToDouble(Double::doubleValue).sum() - Vec.sum(rows);
       }
       int[] shown = Vec.largest(rows, SHOWN_LEVELS);
       return new EffectCurve(
@@ -119,7 +120,7 @@ public record EffectCurve(
       for (Histogram.Bucket bucket : values) {
         Vec.axpy(bucket.weight() / total, terms(number, bucket.middle()), center);
         rows[Math.min(STRETCHES - 1, (int) ((bucket.middle() - profile.least) / width))][2] +=
-            bucket.weight();
+            bucket.weight() * profile.rowsPerWeight;
       }
       double[] breaks =
           number instanceof Spline spline

@@ -70,8 +70,7 @@ public final class Fitter {
 
   private static FitTable table(
       Partitions partitions, Features features, FitPlan plan, Journal.Source journal) {
-    if (features.count == 0
-        || !(features.names.apply(features.count) instanceof TermGroup.Source)) {
+    if (!(features.names.apply(features.count) instanceof TermGroup.Source)) {
       plan.columns().requireNone();
     }
     checkBeforeReading(features, plan.objective());

@@ -41,7 +41,8 @@ public record Statistics(
       if (group.isRandom()) {
         variances.put(group.name(), own.variance());
       } else {
-        splines.put(group.name(), group.width() - own.held() / table.problem.outputs());
+        splines.put(
+            group.name(), group.width() - own.repeats() - own.held() / table.problem.outputs());
       }
     }
     if (!variances.isEmpty()

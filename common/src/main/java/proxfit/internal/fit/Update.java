@@ -11,6 +11,7 @@ import proxfit.UnusableDataException;
 import proxfit.internal.data.Moments;
 import proxfit.internal.history.History;
 import proxfit.internal.history.ProximalUpdate;
+import proxfit.internal.kernel.Kernels;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.pass.Problem;
 import proxfit.internal.pass.Solution;
@@ -30,6 +31,8 @@ import proxfit.internal.setup.DataUnits;
 import proxfit.internal.setup.Outcome;
 import proxfit.internal.setup.Scaling;
 import proxfit.internal.step.Coordinates;
+import proxfit.internal.terms.RowTags;
+import proxfit.internal.text.Text;
 
 /**
  * Brings a model up to date with new rows, and without its earlier ones.
@@ -37,15 +40,24 @@ import proxfit.internal.step.Coordinates;
  * @param earlier with a column for each of the new rows' features
  * @param vectors the model as it stands
  * @param forget the share of their weight that the earlier rows lose
+ * @param name by which the model knows a repeat of these rows; without one it goes by their content
  */
-public record Update(History earlier, double[][] vectors, double forget) {
+public record Update(History earlier, double[][] vectors, double forget, Optional<String> name) {
   /** Newton's steps take a handful; a level with no finite optimum takes some thirty. */
   private static final double MAX_PASSES = 200;
 
-  private static final String SEEN = "The model has taken these rows before, so nothing changed.";
+  private static final String SEEN =
+      "The model has taken the same rows before, in the columns that it uses, so nothing changed;"
+          + " if these are new ones, give the batch a name.";
+
+  public static final String NO_ROWS =
+      "All new rows have missing values or the weight 0, so nothing changed.";
 
   public Update {
     requireShare(forget);
+    if (name.filter(String::isBlank).isPresent()) {
+      throw new InvalidSettingsException("A batch's name is empty.");
+    }
   }
 
   public static void requireShare(double forget) {
@@ -79,10 +91,8 @@ public record Update(History earlier, double[][] vectors, double forget) {
     Scaling scaling = new Scaling(all, summary.isSparse(), plan, objective.intercept());
     Coordinates coordinates = scaling.coordinates();
     TermNames terms = new TermNames(names, objective.exempt());
-    List<Region> regions =
-        Collections.nCopies(earlier.outputs(), objective.constraints().region(terms));
     Regularizer regularizer =
-        scaling.regularizer(objective.strength(), coordinates, terms, regions);
+        scaling.regularizer(objective.strength(), coordinates, terms, regions(terms));
     Problem problem =
         new Problem(
             rows,
@@ -94,9 +104,24 @@ public record Update(History earlier, double[][] vectors, double forget) {
     double[] start = regularizer.project(problem.coordinates().toPoint(earlier.loss().point()));
 
     long batch = step.at(start).hash();
-    if (earlier.has(batch)) {
-      return model(
-          names, vectors, standing(plan, terms, regions), summary, monitor, earlier, List.of(SEEN));
+    long known = name.map(own -> RowTags.lot(own, 1)).orElse(History.UNNAMED);
+    Optional<Long> taken = name.flatMap(own -> earlier.named(known));
+    if (taken.filter(content -> content != batch).isPresent()) {
+      throw new UnusableDataException(
+          "The model has taken a batch named %s with other rows; give these another name."
+              .formatted(Text.quote(name.orElseThrow())));
+    }
+    if (name.isPresent() ? taken.isPresent() : earlier.has(batch)) {
+      return unchanged(
+          names,
+          summary.rows(),
+          monitor,
+          name.map(
+                  own ->
+                      "The model has taken the batch "
+                          + Text.quote(own)
+                          + " before, so nothing changed.")
+              .orElse(SEEN));
     }
     Solution solution = step.solve(start);
     boolean classes = earlier.outputs() > 1;
@@ -105,9 +130,10 @@ public record Update(History earlier, double[][] vectors, double forget) {
         new DataUnits(coordinates, -1, 1, classes, regularizer.allowsAnySum())
             .ofPoint(solution.point(), regularizer),
         solution,
-        summary,
+        summary.rows(),
+        summary.kernels(),
         monitor,
-        earlier.after(batch, step.at(solution.point()).expansion(), all),
+        earlier.after(batch, known, step.at(solution.point()).expansion(), all),
         solution.stop().converged()
             ? List.of()
             : List.of(
@@ -115,7 +141,29 @@ public record Update(History earlier, double[][] vectors, double forget) {
                     + " fit all rows again."));
   }
 
-  /** Whether this is the result of rows that the model had taken before. */
+  /** The result of a table none of whose rows count. */
+  public FittedModel withoutRows(List<String> terms) {
+    return unchanged(terms, 0, new Monitor(progress -> {}, 1, MAX_PASSES), NO_ROWS);
+  }
+
+  private FittedModel unchanged(List<String> names, long rows, Monitor monitor, String reason) {
+    TermNames terms = new TermNames(names, plan().objective().exempt());
+    return model(
+        names,
+        vectors,
+        standing(plan(), terms, regions(terms)),
+        rows,
+        Kernels.ACTIVE.name(),
+        monitor,
+        earlier,
+        List.of(reason));
+  }
+
+  private List<Region> regions(TermNames terms) {
+    return Collections.nCopies(earlier.outputs(), plan().objective().constraints().region(terms));
+  }
+
+  /** Whether this is the result of no rows, or of rows that the model had taken before. */
   public boolean changedNothingIn(FittedModel result) {
     return result.history().orElseThrow().batches().length == earlier.batches().length;
   }
@@ -154,7 +202,8 @@ public record Update(History earlier, double[][] vectors, double forget) {
       List<String> names,
       double[][] found,
       Solution solution,
-      TableSummary summary,
+      long rows,
+      String kernels,
       Monitor monitor,
       History history,
       List<String> warnings) {
@@ -165,10 +214,10 @@ public record Update(History earlier, double[][] vectors, double forget) {
         solution.objective(),
         solution.stop(),
         DoubleStream.of(solution.gap()).filter(Double::isFinite).findAny(),
-        summary.rows(),
+        rows,
         monitor.rounds(),
         monitor.passes(),
-        summary.kernels(),
+        kernels,
         plan,
         plan.settings(),
         warnings,

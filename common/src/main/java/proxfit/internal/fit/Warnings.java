@@ -13,6 +13,7 @@ import proxfit.internal.predictor.ProblemKind;
 import proxfit.internal.round.TableSummary;
 import proxfit.internal.setup.FitTable;
 import proxfit.internal.setup.Outcome;
+import proxfit.internal.text.Text;
 
 /** The sentences that tell a user what to distrust in a fit. */
 final class Warnings {
@@ -86,16 +87,23 @@ final class Warnings {
     for (double[] change :
         table.units(outcome.problem().regularizer()).ofChange(outcome.solution().runaway())) {
       for (int j = 0; j < terms; j++) {
-        speeds[j] += Math.abs(change[j]) * table.problem.coordinates().scales()[j];
+        // A rare level runs away as fast as a common one, though its deviation is small.
+        speeds[j] +=
+            Math.abs(change[j])
+                * (table.summary.features().isIndicator(j)
+                    ? 1
+                    : table.problem.coordinates().scales()[j]);
       }
       interceptSpeed += Math.abs(change[terms]);
     }
     double least = Vec.maxAbs(speeds) / BYSTANDER;
+    int more = Vec.indicesWhere(terms, j -> speeds[j] > least).length - LISTED_CULPRITS;
     return Stream.concat(
-            Arrays.stream(Vec.largest(speeds, LISTED_CULPRITS))
-                .filter(j -> speeds[j] > least)
-                .mapToObj(j -> "'" + table.names.get(j) + "'"),
-            Stream.of("the intercept").limit(interceptSpeed > least ? 1 : 0))
-        .collect(Collectors.joining(", "));
+                Stream.of("the intercept").limit(interceptSpeed > least ? 1 : 0),
+                Arrays.stream(Vec.largest(speeds, LISTED_CULPRITS))
+                    .filter(j -> speeds[j] > least)
+                    .mapToObj(j -> "'" + table.names.get(j) + "'"))
+            .collect(Collectors.joining(", "))
+        + (more > 0 ? " and " + Text.count(more, "other term") : "");
   }
 }

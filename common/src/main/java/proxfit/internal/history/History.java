@@ -22,6 +22,7 @@ import proxfit.internal.setup.FitTable;
  * @param features their moments before that, and their total weight
  * @param births for each column, a number that stays when new levels move it
  * @param batches the hash of each table that the model has taken
+ * @param names the hash of each one's name, or {@link #UNNAMED}
  */
 public record History(
     FitSettings objective,
@@ -29,7 +30,10 @@ public record History(
     Moments features,
     double[] shifts,
     int[] births,
-    long[] batches) {
+    long[] batches,
+    long[] names) {
+  public static final long UNNAMED = 0;
+
   /**
    * A fit spends so many modelled nanoseconds on its history unasked, or so many passes: less than
    * reading and saving take anyway.
@@ -79,7 +83,8 @@ public record History(
                     features,
                     shifts,
                     births,
-                    new long[] {found.hash()}));
+                    new long[] {found.hash()},
+                    new long[] {UNNAMED}));
   }
 
   public int outputs() {
@@ -90,15 +95,28 @@ public record History(
     return Arrays.stream(batches).anyMatch(known -> known == batch);
   }
 
+  /** The hash of the table that had this name. */
+  public Optional<Long> named(long name) {
+    return IntStream.range(0, names.length)
+        .filter(b -> names[b] == name)
+        .mapToObj(b -> batches[b])
+        .findFirst();
+  }
+
   /** After one more table, with the loss and the moments of all. */
-  public History after(long batch, Expansion allLoss, Moments allFeatures) {
+  public History after(long batch, long name, Expansion allLoss, Moments allFeatures) {
     return new History(
         objective,
         allLoss,
         allFeatures,
         shifts,
         births,
-        LongStream.concat(Arrays.stream(batches), LongStream.of(batch)).toArray());
+        appended(batches, batch),
+        appended(names, name));
+  }
+
+  private static long[] appended(long[] values, long last) {
+    return LongStream.concat(Arrays.stream(values), LongStream.of(last)).toArray();
   }
 
   /**
@@ -134,7 +152,8 @@ public record History(
             picked(features.squares(), sources)),
         picked(shifts, sources),
         named,
-        batches);
+        batches,
+        names);
   }
 
   private static double[] picked(double[] values, int[] sources) {

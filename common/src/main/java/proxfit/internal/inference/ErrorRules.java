@@ -3,13 +3,13 @@ package proxfit.internal.inference;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import proxfit.internal.loss.Loss;
 import proxfit.internal.pass.Information;
 import proxfit.internal.set.Region;
 import proxfit.internal.set.Regularizer;
 import proxfit.internal.setup.FitTable;
 import proxfit.internal.setup.Outcome;
+import proxfit.internal.text.Text;
 
 /**
  * What a standard error is made of beside its part of the inverse curvature.
@@ -32,6 +32,25 @@ record ErrorRules(FitTable table, Outcome outcome, double rank) {
 
   private double freedom() {
     return table.summary.observations() - rank;
+  }
+
+  /** A known dispersion needs no residuals, so a saturated table of counts has classical errors. */
+  boolean lacksRows() {
+    return freedom() <= 0
+        && table.problem.outputs() == 1
+        && (sandwich() || table.problem.loss().likelihood() != Loss.Likelihood.KNOWN_DISPERSION);
+  }
+
+  Outcome withoutErrors() {
+    return outcome.noting(
+        List.of(
+            "There are no standard errors, because the model has as many terms as there are"
+                + " rows."));
+  }
+
+  static String aboutUnidentified(List<String> terms) {
+    return "The rows do not tell %s apart from other terms, so there is no standard error."
+        .formatted(Text.list(terms));
   }
 
   /** The clusters are 0 if there are none. */
@@ -72,18 +91,13 @@ record ErrorRules(FitTable table, Outcome outcome, double rank) {
               + " effect.");
     }
     double[] fitted = full.coefficients(outcome.solution().point(), 0);
-    if (isShaped(table)) {
-      notes.addAll(
-          Stream.of(
-                  "The standard errors ignore the constraints on the effects, so they err on the"
-                      + " wide side.")
-              .limit(full.face(i -> true).isConstrained() ? 1 : 0)
-              .toList());
-    } else if (IntStream.range(0, fitted.length)
-        .anyMatch(
-            j ->
-                (fitted[j] <= region.lower(j) || fitted[j] >= region.upper(j))
-                    && (fitted[j] != 0 || region.sparsity().isEmpty()))) {
+    ActiveConstraints active = ActiveConstraints.of(table, outcome);
+    if (active.ignoresShapes()) {
+      notes.add(
+          "The standard errors ignore the shapes of the effects, so they err on the wide side.");
+    }
+    if (IntStream.range(0, fitted.length)
+        .anyMatch(j -> active.isFixed(j) && (fitted[j] != 0 || region.sparsity().isEmpty()))) {
       notes.add(
           "Terms at a bound have no standard error. The others' take those terms as fixed, and"
               + " ignore that the bounds might not have been reached.");

@@ -2,12 +2,12 @@ package proxfit.internal.inference;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleFunction;
 import java.util.function.IntPredicate;
-import java.util.stream.IntStream;
 import proxfit.internal.kernel.Bracket;
 import proxfit.internal.kernel.Histogram;
 import proxfit.internal.kernel.Vec;
@@ -63,7 +63,7 @@ public final class Goodness {
                         table.summary.hasOffsets() && problem.coordinates().intercept()));
     double logLikelihood =
         loss.logLikelihood(sums.totals[0], losses, weight, table.summary.observations());
-    double freedom = freedom(table, problem, point);
+    double freedom = freedom(table, outcome);
     boolean dispersed =
         loss.likelihood() == Loss.Likelihood.FREE_DISPERSION || table.tuning.theta().isPresent();
     values.put("deviance", 2 * losses);
@@ -78,34 +78,39 @@ public final class Goodness {
   }
 
   /**
-   * The non-zero coefficients, less what smoothing holds back. A ridge or a group lasso leaves an
-   * unknown share of each.
+   * The non-zero coefficients, less what constraints and smoothing hold back. A ridge or a group
+   * lasso leaves an unknown share of each.
    */
-  private static double freedom(FitTable table, Problem problem, double[] point) {
-    Regularizer penalty = problem.regularizer();
+  private static double freedom(FitTable table, Outcome outcome) {
+    Regularizer penalty = outcome.problem().regularizer();
     if (penalty.ridge() > 0 || penalty.hasGroups()) {
       return Double.NaN;
     }
-    double[][] vectors = table.units(penalty).ofPoint(point, penalty);
-    int columns = penalty.columns();
-    IntPredicate used =
-        i ->
-            i % penalty.stride() < columns
-                && vectors[i / penalty.stride()][i % penalty.stride()] != 0;
+    double[] point = outcome.solution().point();
+    double[][] vectors = table.vectors(outcome);
+    BitSet smoothed = new BitSet();
+    table
+        .tuning
+        .inUse(point)
+        .forEach(own -> Arrays.stream(own.group().terms()).forEach(smoothed::set));
     int intercept = table.plan.objective().intercept() ? 1 : 0;
-    long entries = IntStream.range(0, point.length).filter(used).count();
-    // With classes, one vector is there only for symmetry.
-    long spare =
-        penalty.outputs() > 1
-            ? intercept + (penalty.allowsAnySum() ? penalty.columnsWhere(used).length : 0)
-            : 0;
-    long idle =
-        table.tuning.strengths().stream()
-            .filter(own -> Vec.maxAbs(Vec.gather(point, own.group().terms())) > 0)
-            .flatMapToInt(own -> Arrays.stream(own.group().terms()))
-            .filter(used.negate())
-            .count();
-    return entries + idle + (long) intercept * penalty.outputs() - spare - table.tuning.held(point);
+    BitSet used = new BitSet();
+    double freedom =
+        -table.tuning.inUse(point).mapToDouble(own -> own.held() + own.repeats()).sum();
+    for (double[] vector : vectors) {
+      ActiveConstraints active =
+          new ActiveConstraints(table, penalty.region(), Arrays.copyOf(vector, penalty.columns()));
+      IntPredicate free = j -> smoothed.get(j) || (vector[j] != 0 && !active.isAtBound(j));
+      int[] terms = Vec.indicesWhere(penalty.columns(), free);
+      Arrays.stream(terms).forEach(used::set);
+      freedom += intercept + terms.length - active.ties(free);
+    }
+    if (vectors.length == 1) {
+      return freedom;
+    }
+    // With classes, one vector is there only for symmetry, but for what a penalty pins down.
+    int pinned = table.tuning.inUse(point).mapToInt(own -> own.group().penaltyRank()).sum();
+    return freedom - intercept - (penalty.allowsAnySum() ? used.cardinality() - pinned : 0);
   }
 
   private static Sums ofClasses(Loss loss, double[] classWeights, double[] scores) {
@@ -165,8 +170,9 @@ public final class Goodness {
             loss.evaluate(block.targets().labels(), 0, block.rows(), tile);
             for (int i = 0; i < block.rows(); i++) {
               double weight = block.weight(i);
-              sums.totals[0] +=
-                  block.frequency(i) * loss.saturated(block.label(i), weight / block.frequency(i));
+              // Beside trials, a weight repeats the row's likelihood, as a frequency does.
+              double repeats = block.trials(i) > 0 ? weight / block.trials(i) : block.frequency(i);
+              sums.totals[0] += repeats * loss.saturated(block.label(i), weight / repeats);
               sums.totals[1] += weight * tile.values[i];
               if (byOffset) {
                 sums.byOffset.add(block.offset(i), weight, weight * block.label(i));

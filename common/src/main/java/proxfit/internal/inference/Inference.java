@@ -50,7 +50,7 @@ record Inference(
         .outcome()
         .with(
             estimates(factors, wald),
-            Optional.of(new Covariance(factors[0], wald.freedom))
+            Optional.of(new Covariance(factors[0], wald.freedom, rules.table().tuning.variances()))
                 .filter(one -> factors.length == 1))
         .noting(rules.conditions());
   }

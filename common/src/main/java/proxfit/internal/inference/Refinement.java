@@ -17,6 +17,10 @@ import proxfit.internal.setup.Outcome;
  * standard errors ask for one, and those errors.
  */
 public final class Refinement {
+  private static final String ON_AN_EDGE =
+      "the fit lies on the edge of a constraint that ties coefficients together, where estimates"
+          + " are not normal";
+
   private Refinement() {}
 
   public static Outcome of(FitTable table, Outcome outcome) {
@@ -30,7 +34,6 @@ public final class Refinement {
 
   private static Outcome refine(FitTable table, Aliasing aliasing, Rows rows) {
     boolean infers = table.plan.errors().isPresent();
-    boolean shaped = ErrorRules.isShaped(table);
     if (!infers
         && !(table.plan.isAuto()
             && !table.plan.objective().smooths()
@@ -42,34 +45,39 @@ public final class Refinement {
             infers
                 ? outcome.noting(List.of("There are no standard errors, because " + reason + "."))
                 : outcome;
-    Optional<String> obstacle = obstacle(table, aliasing);
+    ActiveConstraints active = ActiveConstraints.of(table, aliasing.outcome);
+    boolean posterior = ErrorRules.isShaped(table) || !active.equalities().isEmpty();
+    Optional<String> obstacle = obstacle(table, aliasing, active, posterior);
     if (obstacle.isPresent()) {
       return without.apply(aliasing.outcome, obstacle.get());
     }
-    if (shaped && infers && aliasing.outcome.problem().hasRoomForMatrix()) {
-      return ShapedInference.of(table, aliasing.outcome, rows);
+    if (posterior && infers && aliasing.outcome.problem().hasRoomForMatrix()) {
+      return new PosteriorInference(
+              table,
+              active.equalities().isEmpty()
+                  ? aliasing.outcome
+                  : Refit.polished(table, aliasing.outcome, rows),
+              rows)
+          .run();
     }
-    if (isWide(aliasing) || (shaped && infers)) {
+    if (isWide(aliasing) || (posterior && infers)) {
       return infers ? new WideInference(table, aliasing.outcome, rows).run() : aliasing.outcome;
     }
     Refit refit = new Refit(table, aliasing, rows);
-    // Errors change in the first order of a coefficient's, and the objective only in the second.
+
     if (!refit.solve()) {
-      return without.apply(
-          aliasing.outcome,
-          "the fit lies on the edge of a constraint that ties coefficients together, where"
-              + " estimates are not normal");
+      return without.apply(aliasing.outcome, ON_AN_EDGE);
     }
     if (!refit.outcome().solution().stop().converged() || !table.problem.loss().isSmooth()) {
       return without.apply(refit.outcome(), "the fit has not converged");
     }
     Information information =
         refit.measure(table.plan.errors().filter(errors -> !errors.sandwich()).isPresent());
-    if (!infers
-        || (table.summary.observations() <= refit.order.length && table.problem.outputs() == 1)) {
-      return without.apply(refit.outcome(), "the model has as many terms as there are rows");
+    if (!infers) {
+      return refit.outcome();
     }
-    return refit.inference(information).run();
+    Inference inference = refit.inference(information);
+    return inference.rules().lacksRows() ? inference.rules().withoutErrors() : inference.run();
   }
 
   private static boolean isWide(Aliasing aliasing) {
@@ -78,7 +86,8 @@ public final class Refinement {
   }
 
   /** Why the free terms cannot be solved for again. */
-  private static Optional<String> obstacle(FitTable table, Aliasing aliasing) {
+  private static Optional<String> obstacle(
+      FitTable table, Aliasing aliasing, ActiveConstraints active, boolean posterior) {
     Regularizer regularizer = aliasing.outcome.problem().regularizer();
     Solution.Stop stop = aliasing.outcome.solution().stop();
 
@@ -94,17 +103,15 @@ public final class Refinement {
     if (regularizer.outputs() > 1 && regularizer.isConstrained()) {
       return Optional.of("the constraints tie the classes' coefficients together");
     }
-    boolean shaped = ErrorRules.isShaped(table);
-    boolean tied = regularizer.region().isMonotone() || !regularizer.region().couplings().isEmpty();
-    if (isWide(aliasing) || (shaped && !aliasing.outcome.problem().hasRoomForMatrix())) {
+    boolean wide =
+        isWide(aliasing) || (posterior && !aliasing.outcome.problem().hasRoomForMatrix());
+    if (wide && (regularizer.outputs() > 1 || !active.equalities().isEmpty())) {
       return Optional.of(
-              "the model has too many coefficients for their covariance matrix, and %s ties them together"
-                  .formatted(regularizer.outputs() > 1 ? "the softmax" : "a constraint"))
-          .filter(reason -> regularizer.outputs() > 1 || tied);
+          "the model has too many coefficients for their covariance matrix, and %s ties them together"
+              .formatted(regularizer.outputs() > 1 ? "the softmax" : "an equality"));
     }
-    if (shaped) {
-      return Optional.of("a constraint ties the coefficients of different columns together")
-          .filter(reason -> tied);
+    if (wide || posterior) {
+      return Optional.of(ON_AN_EDGE).filter(reason -> active.isOnAnEdge());
     }
     if (aliasing.unresolved) {
       return Optional.of(

@@ -29,6 +29,7 @@ import proxfit.internal.step.Coordinates;
  * offsets. So terms at a bound stay where they are, and the correction has all of its own digits.
  */
 final class Refit {
+  /** Errors change in the first order of a coefficient's, and the objective only in the second. */
   private static final double TOLERANCE = 1e-14;
 
   /** A step that promises more than this share of the objective is no last step. */
@@ -104,6 +105,31 @@ final class Refit {
         first.at(
             byOutput(start, own -> coordinates.toPoint(basis.reduce(narrow.toData(own)))),
             new double[0]);
+  }
+
+  /** The fit's problem, made convex by holding the terms that a sparse model left out at zero. */
+  static Problem onSupport(Outcome given, Rows rows) {
+    Regularizer full = given.problem().regularizer();
+    return given
+        .problem()
+        .with(rows)
+        .with(full.region().isConvex() ? full : full.face(i -> given.solution().point()[i] != 0));
+  }
+
+  /** The fit to rounding error in its own columns, for a model that cannot be solved freely. */
+  static Outcome polished(FitTable table, Outcome given, Rows rows) {
+    Solution first = given.solution();
+    Solution finer =
+        first.runaway().length > 0
+            ? first
+            : AutoMethod.solve(
+                onSupport(given, rows),
+                new ConvexFit(TOLERANCE, table.nullModel.objective()),
+                first.point(),
+                first.point(),
+                false);
+    return given.with(
+        new Solution(finer.point(), finer.objective(), first.stop(), first.gap(), first.runaway()));
   }
 
   /** A loss of any real label depends on the residual alone, which is then rounded only once. */

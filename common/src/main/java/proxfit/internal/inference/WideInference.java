@@ -2,31 +2,23 @@ package proxfit.internal.inference;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import proxfit.Estimate;
-import proxfit.internal.auto.AutoMethod;
-import proxfit.internal.convex.ConvexFit;
 import proxfit.internal.data.Moments;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.pass.Problem;
-import proxfit.internal.pass.Solution;
 import proxfit.internal.round.Rows;
-import proxfit.internal.set.Regularizer;
 import proxfit.internal.setup.FitTable;
 import proxfit.internal.setup.Outcome;
 import proxfit.internal.step.Coordinates;
-import proxfit.internal.text.Text;
 
 /**
  * Standard errors for a few terms of a model that is too wide for its covariance matrix, as
  * packages for fixed effects give them.
  */
 final class WideInference {
-  /** Errors change in the first order of a coefficient's, so the fit goes on to rounding error. */
-  private static final double TOLERANCE = 1e-14;
 
   /** Unasked, no more terms than this get an error, since every few cost their own passes. */
   private static final int MOST_UNNAMED = 100;
@@ -42,45 +34,29 @@ final class WideInference {
   private final FitTable table;
   private final Problem problem;
   private final Outcome outcome;
+  private final ActiveConstraints active;
 
   /**
-   * The fit has one output and no penalty but its smoothing, and no constraints but bounds and
-   * shapes.
+   * The fit has one output and no penalty but its smoothing, and only its bounds and shapes bind.
    */
   WideInference(FitTable table, Outcome given, Rows rows) {
     this.table = table;
-    Solution first = given.solution();
-    Regularizer full = given.problem().regularizer();
-    problem =
-        given
-            .problem()
-            .with(rows)
-            .with(full.region().isConvex() ? full : full.face(i -> first.point()[i] != 0));
-    Solution finer =
-        first.runaway().length > 0
-            ? first
-            : AutoMethod.solve(
-                problem,
-                new ConvexFit(TOLERANCE, table.nullModel.objective()),
-                first.point(),
-                first.point(),
-                false);
-    outcome =
-        given.with(
-            new Solution(
-                finer.point(), finer.objective(), first.stop(), first.gap(), first.runaway()));
+    problem = Refit.onSupport(given, rows);
+    outcome = Refit.polished(table, given, rows);
+    active =
+        new ActiveConstraints(
+            table,
+            problem.regularizer().region(),
+            problem.regularizer().coefficients(outcome.solution().point(), 0));
   }
 
   Outcome run() {
     double[] point = outcome.solution().point();
     Coordinates coordinates = problem.coordinates();
-    double[] free = Vec.generate(point.length, i -> isFree(i, point[i]) ? 1 : 0);
+    double[] free = Vec.generate(point.length, i -> isFree(i) ? 1 : 0);
     ErrorRules rules = new ErrorRules(table, outcome, Vec.sum(free) - table.tuning.held(point));
-    if (rules.rank() >= table.summary.observations()) {
-      return outcome.noting(
-          List.of(
-              "There are no standard errors, because the model has as many terms as there are"
-                  + " rows."));
+    if (rules.lacksRows()) {
+      return rules.withoutErrors();
     }
     int[] wanted =
         Arrays.stream(table.namedForErrors.length > 0 ? table.namedForErrors : numericTerms())
@@ -144,32 +120,24 @@ final class WideInference {
     return Vec.dot(direction, pull);
   }
 
-  private boolean isFree(int i, double value) {
+  /** A penalty reaches a column of zeros too. */
+  private boolean isFree(int i) {
     Coordinates coordinates = problem.coordinates();
-    Regularizer set = problem.regularizer();
     return i == coordinates.columns()
         ? coordinates.intercept()
-        : coordinates.inverseScales()[i] != 0
-            && set.lowerAt(i) < set.upperAt(i)
-            && (ErrorRules.isShaped(table) || (value > set.lowerAt(i) && value < set.upperAt(i)));
+        : (coordinates.inverseScales()[i] != 0 || active.smoothed.get(i)) && !active.isFixed(i);
   }
 
   /** All but the indicators that are named like a level, or are rare. */
   private int[] numericTerms() {
     Moments features = table.summary.features();
-    BitSet bases = new BitSet();
-    table.columns.groups().stream()
-        .filter(group -> group.penaltyRank() > 0)
-        .forEach(group -> bases.set(group.start(), group.start() + group.width()));
+
     return IntStream.range(0, table.names.size())
-        .filter(j -> !bases.get(j))
+        .filter(j -> !active.smoothed.get(j))
         .filter(
-            j -> {
-              double share = features.means()[j];
-              boolean indicator =
-                  Math.abs(Math.pow(features.rootMeanSquare(j), 2) - share) <= 1e-9 * share;
-              return !indicator || (share >= RARE && !table.names.get(j).contains("="));
-            })
+            j ->
+                !features.isIndicator(j)
+                    || (features.means()[j] >= RARE && !table.names.get(j).contains("=")))
         .limit(MOST_UNNAMED)
         .toArray();
   }
@@ -182,9 +150,7 @@ final class WideInference {
               .formatted(MOST_UNNAMED));
     }
     if (!lacking.isEmpty()) {
-      notes.add(
-          "The rows do not tell %s apart from other terms, so there is no standard error."
-              .formatted(Text.list(lacking)));
+      notes.add(ErrorRules.aboutUnidentified(lacking));
     }
     return notes;
   }

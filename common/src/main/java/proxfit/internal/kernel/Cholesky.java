@@ -38,6 +38,10 @@ public final class Cholesky {
     return Double.isInfinite(lower[row][row]);
   }
 
+  public int rank() {
+    return Vec.indicesWhere(size, row -> !isDependent(row)).length;
+  }
+
   /** What the earlier rows leave of this one's diagonal entry; zero if it depends on them. */
   public double pivot(int row) {
     return isDependent(row) ? 0 : lower[row][row] * lower[row][row];

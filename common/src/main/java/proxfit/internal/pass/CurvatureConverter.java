@@ -140,6 +140,16 @@ public final class CurvatureConverter {
    */
   public static Curvature of(
       Products exact, Coordinates coordinates, double totalWeight, Regularizer penalty) {
+    return of(exact, coordinates, totalWeight, penalty, true);
+  }
+
+  /** Undamped, a full matrix may be singular. */
+  public static Curvature of(
+      Products exact,
+      Coordinates coordinates,
+      double totalWeight,
+      Regularizer penalty,
+      boolean damped) {
     int columns = coordinates.columns();
     CurvatureSums sums = new CurvatureSums(1, columns);
     sums.totals[0] = exact.diagonal()[columns];
@@ -156,11 +166,14 @@ public final class CurvatureConverter {
     if (exact.size() > Problem.LARGEST_MATRIX) {
       return converter.sparse(exact::among);
     }
+    converter.damping = damped ? DAMPING : 0;
     double[][] matrix =
         coordinates.convertProducts(exact.matrix(), coordinates.centers(), 1 / totalWeight);
     for (int i = 0; i < matrix.length; i++) {
       matrix[i][i] =
-          Math.abs(matrix[i][i]) * (1 + DAMPING) + converter.floor() + converter.extraDiagonal[i];
+          Math.abs(matrix[i][i]) * (1 + converter.damping)
+              + converter.floor()
+              + converter.extraDiagonal[i];
     }
     for (int at = 0; at < matrix.length && converter.roughness != null; at += columns + 1) {
       converter.roughness.addOffDiagonal(matrix, at);

@@ -31,7 +31,8 @@ public final class Constraints {
         spec -> coupled(new Coupling(2, 0, null, Math.pow(spec.positive(), 2), false)));
     CATALOGUE.put("l1-ball:R", spec -> coupled(new Coupling(0, 1, null, spec.positive(), false)));
     CATALOGUE.put(
-        "nonnegative", spec -> (region, columns) -> region.boundAll(0, Double.POSITIVE_INFINITY));
+        "nonnegative",
+        spec -> (region, columns) -> boundFixed(region, columns, 0, Double.POSITIVE_INFINITY));
     CATALOGUE.put("box:LO,HI", Constraints::box);
     CATALOGUE.put("simplex", spec -> Constraints::addSimplex);
     CATALOGUE.put("monotone", spec -> (region, columns) -> region.order());
@@ -115,6 +116,20 @@ public final class Constraints {
     return specs.stream().anyMatch(spec -> spec.name().equals("monotone"));
   }
 
+  /** The sets that name no column and leave random effects free. */
+  public List<String> sparingRandomEffects() {
+    return named(List.of("nonnegative", "box", "simplex"));
+  }
+
+  /** Those that name none and take random effects in. */
+  public List<String> overAllTerms() {
+    return named(List.of("l2-ball", "l1-ball", "monotone"));
+  }
+
+  private List<String> named(List<String> names) {
+    return specs.stream().map(Spec::name).filter(names::contains).toList();
+  }
+
   /** The columns whose effect has a shape. */
   public List<String> shapedColumns() {
     return specs.stream()
@@ -169,8 +184,20 @@ public final class Constraints {
   }
 
   private static void addSimplex(Region.Builder region, TermNames columns) {
-    region.boundAll(0, Double.POSITIVE_INFINITY);
-    region.couple(new Coupling(0, 0, Vec.filled(columns.size(), 1), 1, true));
+    boundFixed(region, columns, 0, Double.POSITIVE_INFINITY);
+    region.couple(
+        new Coupling(
+            0, 0, Vec.generate(columns.size(), j -> columns.isRandom(j) ? 0 : 1), 1, true));
+  }
+
+  /**
+   * Random effects lie about zero by their definition, so only a bound that names them holds them.
+   */
+  private static void boundFixed(
+      Region.Builder region, TermNames columns, double atLeast, double atMost) {
+    IntStream.range(0, columns.size())
+        .filter(j -> !columns.isRandom(j))
+        .forEach(j -> region.bound(j, atLeast, atMost));
   }
 
   private static Constraint sparse(Spec spec, String count) {
@@ -185,7 +212,7 @@ public final class Constraints {
 
   private static Constraint box(Spec spec) {
     double[] ends = interval(spec, spec.argument());
-    return (region, columns) -> region.boundAll(ends[0], ends[1]);
+    return (region, columns) -> boundFixed(region, columns, ends[0], ends[1]);
   }
 
   private static Constraint bounds(Spec spec) {

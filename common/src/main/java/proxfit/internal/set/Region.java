@@ -48,12 +48,6 @@ public final class Region implements Serializable {
       upper[column] = Math.min(upper[column], atMost);
     }
 
-    void boundAll(double atLeast, double atMost) {
-      for (int j = 0; j < size; j++) {
-        bound(j, atLeast, atMost);
-      }
-    }
-
     void order() {
       monotone = true;
     }
@@ -181,6 +175,17 @@ public final class Region implements Serializable {
     Builder builder = new Builder(size);
     builder.lower = lower;
     builder.upper = upper;
+    return builder.build();
+  }
+
+  public boolean fixes(int column) {
+    return lower(column) == upper(column);
+  }
+
+  /** Only the bounds that leave a coefficient no room. */
+  Region fixedValues() {
+    Builder builder = new Builder(size);
+    IntStream.range(0, size).filter(this::fixes).forEach(j -> builder.bound(j, lower(j), upper(j)));
     return builder.build();
   }
 

@@ -183,6 +183,10 @@ public record Regularizer(
     return within(regions.stream().map(Region::bounds).toList());
   }
 
+  public Regularizer withFixedValuesAlone() {
+    return within(regions.stream().map(Region::fixedValues).toList());
+  }
+
   public Regularizer withoutConstraints() {
     return within(Collections.nCopies(outputs(), new Region.Builder(columns()).build()));
   }
@@ -268,10 +272,9 @@ public record Regularizer(
     return withoutPenalty().prox(point, 1);
   }
 
-  /** Whether the point is feasible, to rounding error, and no equation holds it in place. */
+  /** Whether the point is feasible, to rounding error. */
   public boolean surrounds(double[] point) {
-    return region().couplings().stream().noneMatch(Coupling::equality)
-        && Vec.maxAbs(Vec.minus(project(point), point)) <= 1e-12 * Vec.maxAbs(point);
+    return Vec.maxAbs(Vec.minus(project(point), point)) <= 1e-12 * Vec.maxAbs(point);
   }
 
   /** Empty when no feasible point is found. A point that is not finite comes back as it is. */

@@ -16,13 +16,15 @@ public final class TermNames {
   private final List<String> names;
   private final List<TermGroup> groups;
   private final BitSet exempt = new BitSet();
+  private final BitSet random = new BitSet();
 
   public TermNames(List<String> names, List<String> exemptNames) {
     this.names = names;
     groups = TermGroup.of(names);
     groups.stream()
         .filter(TermGroup::isRandom)
-        .forEach(group -> exempt.set(group.start(), group.start() + group.width()));
+        .forEach(group -> random.set(group.start(), group.start() + group.width()));
+    exempt.or(random);
     Arrays.stream(listed(exemptNames, "exempt")).forEach(exempt::set);
   }
 
@@ -81,6 +83,10 @@ public final class TermNames {
             : named.stream())
         .flatMapToInt(group -> Arrays.stream(group.terms()))
         .toArray();
+  }
+
+  boolean isRandom(int term) {
+    return random.get(term);
   }
 
   public BitSet exempt() {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
@@ -49,7 +50,7 @@ class UpdateTest {
   }
 
   private static FittedModel next(FittedModel model, Sample sample, int day, double forget) {
-    return new Update(model.history().orElseThrow(), model.vectors(), forget)
+    return new Update(model.history().orElseThrow(), model.vectors(), forget, Optional.empty())
         .with(day(sample, day, 1), features(sample));
   }
 
@@ -170,7 +171,7 @@ class UpdateTest {
       assertThat(again.warnings()).singleElement().asString().contains("nothing changed");
     }
     assertThat(
-            new Update(model.history().orElseThrow(), model.vectors(), 0)
+            new Update(model.history().orElseThrow(), model.vectors(), 0, Optional.empty())
                 .with(day(sample, 1, 2), features(sample))
                 .coefficients())
         .isNotEqualTo(model.coefficients());

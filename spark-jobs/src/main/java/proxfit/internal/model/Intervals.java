@@ -7,10 +7,14 @@ import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
 import proxfit.internal.data.RowView;
 import proxfit.internal.inference.Wald;
+import proxfit.internal.kernel.Vec;
 import proxfit.internal.loss.Loss;
 import proxfit.internal.loss.Losses;
 import proxfit.internal.pass.Problem;
 import proxfit.internal.setup.Covariance;
+import proxfit.internal.terms.Effect;
+import proxfit.internal.terms.Preparation;
+import proxfit.internal.terms.RowEncoder;
 
 /**
  * Wald's intervals for the mean response: on the score, and then through the link.
@@ -29,7 +33,11 @@ public record Intervals(Covariance covariance, double quantile, Loss loss) imple
 
   /** The option is how the caller spells inference. */
   public static Intervals of(
-      Scorer scorer, Optional<Covariance> stored, double level, String option) {
+      Scorer scorer,
+      Optional<Preparation> columns,
+      Optional<Covariance> stored,
+      double level,
+      String option) {
     requireLevel(level);
     Loss loss = Losses.parse(scorer.loss());
     if (scorer.scoreCount() > 1 || (loss.isClassification() && !loss.hasProbabilities())) {
@@ -49,12 +57,33 @@ public record Intervals(Covariance covariance, double quantile, Loss loss) imple
                                 + " coefficients ("
                                 + GroupFit.COVARIANCE_TERMS
                                 + " in a group)")));
-    return new Intervals(covariance, new Wald(covariance.freedom(), level).quantile, loss);
+    List<Effect> random =
+        columns.stream().flatMap(own -> own.effects().stream()).filter(Effect::isRandom).toList();
+    return new Intervals(
+        covariance.withVariances(random, scorer.vectors()[0]),
+        new Wald(covariance.freedom(), level).quantile,
+        loss);
   }
 
-  /** The lower and the upper end, for a row with this score. */
+  public boolean hasRandomEffects() {
+    return covariance.variances().length > 0;
+  }
+
+  /**
+   * The lower and the upper end for a row with this score. A new level's effect is as uncertain as
+   * any level's before its rows.
+   */
+  public double[] around(RowEncoder.Encoded row, double score) {
+    return around(row.features(), Vec.dot(covariance.variances(), row.newLevelSquares()), score);
+  }
+
+  /** The same for a model without random effects. */
   public double[] around(RowView row, double score) {
-    double reach = quantile * covariance.error(row, 1);
+    return around(row, 0, score);
+  }
+
+  private double[] around(RowView row, double variance, double score) {
+    double reach = quantile * Math.hypot(covariance.error(row, 1), Math.sqrt(variance));
     return new double[] {loss.mean(score - reach), loss.mean(score + reach)};
   }
 }

@@ -50,6 +50,13 @@ public record TableScorer(Preparation preparation, Scorer scorer, Decision decis
       labelled = bound.hasLabel();
     }
 
+    /** The ends of the interval for one of the latest scored rows. */
+    public double[] interval(Intervals intervals, Scored scored, int row) {
+      return intervals.hasRandomEffects()
+          ? intervals.around(encoder.row(scored.encoded.rows()[row]), scored.scores[row])
+          : intervals.around(scored.encoded.block().row(row, new RowView()), scored.scores[row]);
+    }
+
     public Scored score(Batch batch, BitSet rows) {
       BatchEncoder.Encoded encoded = encoder.encode(batch, rows);
       Block block = encoded.block();
