@@ -19,7 +19,7 @@ import proxfit.UnusableDataException;
 import proxfit.internal.columns.Cells;
 import proxfit.internal.columns.ColumnNames;
 import proxfit.internal.columns.Entries;
-import proxfit.internal.columns.RowPiles;
+import proxfit.internal.columns.Levels;
 import proxfit.internal.columns.Schema;
 import proxfit.internal.columns.Wording;
 import proxfit.internal.kernel.Vec;
@@ -48,6 +48,7 @@ public final class SavedModel {
   private final double threshold;
   private final Schema schema;
   private final Optional<Cells> group;
+  private final Levels groups;
   private final Map<String, RowEncoder> encoders = new ConcurrentHashMap<>();
 
   /** What a model says of one row. */
@@ -55,8 +56,11 @@ public final class SavedModel {
     private final Object value;
     private final Map<String, Double> probabilities;
 
-    private Prediction(Object value, Map<String, Double> probabilities) {
+    private final double mean;
+
+    private Prediction(Object value, double mean, Map<String, Double> probabilities) {
       this.value = value;
+      this.mean = mean;
       this.probabilities = probabilities;
     }
 
@@ -65,12 +69,19 @@ public final class SavedModel {
       return value;
     }
 
-    /** The same for a regression. */
+    /**
+     * The expected label. That of two classes that are 0 and 1, truths or text is the probability
+     * of the second.
+     *
+     * @throws IllegalStateException if the loss gives no probabilities, or over two classes are
+     *     text
+     */
     public double mean() {
-      if (value instanceof Double number) {
-        return number;
+      if (Double.isNaN(mean)) {
+        throw new IllegalStateException(
+            "This model predicts a class that has no mean; use value or probabilities.");
       }
-      throw new IllegalStateException("This model predicts a class; use value or probabilities.");
+      return mean;
     }
 
     /** By class, in their order; empty for a loss that gives none. */
@@ -112,6 +123,7 @@ public final class SavedModel {
                             Map.of()))
                 .toList(),
             Wording.PARAMS);
+    groups = new Levels(models.models().keySet());
     group = models.by().map(name -> new Cells(schema, 0, columns.missingWords()));
   }
 
@@ -136,7 +148,7 @@ public final class SavedModel {
     List<@Nullable Object> cells = new ArrayList<>();
     schema.fields().forEach(field -> cells.add(cell(row, field)));
     return group
-        .map(column -> RowPiles.levelOf(column, cells.get(0)))
+        .map(column -> Optional.ofNullable(column.valueOf(cells.get(0))).flatMap(groups::find))
         .orElse(Optional.of(""))
         .flatMap(name -> scores(name, cells))
         .map(this::prediction);
@@ -193,12 +205,17 @@ public final class SavedModel {
           "A row's prediction overflows; its features lie far outside those of the fit.");
     }
     if (!target.hasClasses()) {
-      return new Prediction(mean, Map.of());
+      return new Prediction(mean, mean, Map.of());
     }
     double[] shares = Losses.probabilities(loss, scores);
     Map<String, Double> probabilities = new LinkedHashMap<>();
     IntStream.range(0, shares.length)
         .forEach(k -> probabilities.put(target.classes().get(k), shares[k]));
-    return new Prediction(target.typed(Losses.decide(loss, scores, threshold)), probabilities);
+    double expected =
+        shares.length > 0 && target.type() == Target.Type.NUMBER
+            ? Vec.dot(shares, Vec.generate(shares.length, k -> (Double) target.typed(k)))
+            : shares.length == 2 ? shares[1] : Double.NaN;
+    return new Prediction(
+        target.typed(Losses.decide(loss, scores, threshold)), expected, probabilities);
   }
 }

@@ -1,6 +1,7 @@
 package proxfit.local;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import java.io.IOException;
@@ -10,12 +11,22 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** This module has no Spark. The first release's models give the predictions that it wrote. */
 class SavedModelTest {
   private static final Path STORED = Path.of("../spark-jobs/src/test/resources/format-1");
+
+  @Test
+  void classesInTextHaveNoMean() throws IOException {
+    SavedModel.Prediction text =
+        SavedModel.load(STORED.resolve("classes"))
+            .predict(Map.of("dose", 1, "region", "north", "code", "a", "exposure", 1))
+            .orElseThrow();
+    assertThatThrownBy(text::mean).hasMessageContaining("has no mean");
+  }
 
   @ParameterizedTest
   @ValueSource(strings = {"regression", "classes"})

@@ -1,6 +1,7 @@
 package proxfit.internal.sql;
 
 import java.util.Locale;
+import java.util.Optional;
 import java.util.function.BinaryOperator;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
@@ -15,9 +16,14 @@ public class Dialect {
       case "ansi" -> new Dialect();
       case "spark" -> new SparkDialect();
       case "postgres" -> new PostgresDialect();
+      case "bigquery" -> new BigQueryDialect();
+      case "snowflake" -> new SnowflakeDialect();
+      case "trino" -> new TrinoDialect();
       default ->
           throw new InvalidSettingsException(
-              "--dialect must be one of ansi, spark, postgres, but is " + Text.quote(name) + ".");
+              "--dialect must be one of ansi, spark, postgres, bigquery, snowflake, trino, but is "
+                  + Text.quote(name)
+                  + ".");
     };
   }
 
@@ -52,6 +58,43 @@ public class Dialect {
     return "TIMESTAMP";
   }
 
+  final Sql asDouble(Sql value) {
+    return Sql.of("CAST(%s AS %s)", value, doubleType());
+  }
+
+  final Sql asText(Sql value) {
+    return Sql.of("CAST(%s AS %s)", value, textType());
+  }
+
+  /**
+   * A number, or null unless it is finite, in a form that works it out once; empty if the database
+   * has none.
+   */
+  Optional<Sql> finiteOnce(Sql number) {
+    return Optional.empty();
+  }
+
+  String infinity() {
+    return "Infinity";
+  }
+
+  Sql log10(Sql positive) {
+    return Sql.of("LOG10(%s)", positive);
+  }
+
+  /** The word by which a star leaves some columns out. */
+  Optional<String> leavingOut() {
+    return Optional.of("EXCLUDE");
+  }
+
+  /**
+   * Whether a column's type may be unknown. That takes the functions on types, patterns and bytes
+   * below.
+   */
+  boolean readsAnyType() {
+    return true;
+  }
+
   /** What follows the columns of a stage, and those of a new table. */
   String afterStage() {
     return "";
@@ -74,16 +117,24 @@ public class Dialect {
     return Sql.of("REGEXP_EXTRACT(%s, %s, 1)", text, literal(pattern));
   }
 
-  /** Of a cell that holds a number, beside its text. */
-  Sql toDouble(Sql cell, Sql text) {
-    return Sql.of("CAST(%s AS %s)", cell, doubleType());
+  Sql isNumeric(Sql cell) {
+    return matches(
+        typeOf(cell), "^(double|float|real|decimal|numeric|u?(tiny|small|big|huge)?int)");
   }
 
-  /** A cell's text, which for an instant is the time in a zone. */
-  final Sql inZone(Sql cell, Sql text, String zone) {
-    return Sql.of(
-        "CASE WHEN %s = '%s' THEN CAST(%s AS %s) ELSE %s END",
-        typeOf(cell), instantType(), clockIn(text, literal(zone)), textType(), text);
+  /** The double of a cell whose type is numeric, in a form that compiles for other types too. */
+  Sql ofNumericType(Sql cell) {
+    return asDouble(cell);
+  }
+
+  /** With no exponent. */
+  Sql withDecimals(Sql number, int decimals) {
+    return Sql.of("CAST(CAST(%s AS DECIMAL(38, %s)) AS %s)", number, decimals, textType());
+  }
+
+  /** A cell's text, in which a date has the year first. */
+  Sql isoText(Sql cell) {
+    return asText(cell);
   }
 
   String instantType() {
@@ -95,8 +146,12 @@ public class Dialect {
   }
 
   /** From 1 for Monday. */
-  String weekday() {
-    return "ISODOW";
+  Sql weekday(Sql clock) {
+    return Sql.of("EXTRACT(ISODOW FROM %s)", clock);
+  }
+
+  Sql yearday(Sql clock) {
+    return Sql.of("EXTRACT(DOY FROM %s)", clock);
   }
 
   Sql secondsSince1970(Sql clock) {

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.commons.codec.digest.DigestUtils;
@@ -34,27 +35,39 @@ final class Lookups {
   }
 
   /**
-   * The keys are all text or all whole numbers. A key that is null or not listed gives the default
-   * for each number.
+   * The keys are all text, all longs or all doubles. A key that is null or not listed gives the
+   * defaults.
    */
-  List<Sql> find(Sql key, Map<?, double[]> rows, int width, Sql otherwise) {
+  List<Sql> find(Sql key, Map<?, double[]> rows, List<Sql> otherwise) {
+    if (rows.isEmpty()) {
+      return otherwise;
+    }
+    int width = otherwise.size();
     Sql own = query.let(key);
     List<Sql> found = new ArrayList<>();
     if ((long) rows.size() * width <= inlineNumbers) {
-      IntStream.range(0, width).forEach(c -> found.add(inline(own, rows, c, otherwise)));
+      IntStream.range(0, width).forEach(c -> found.add(inline(own, rows, c, otherwise.get(c))));
       return found;
     }
     for (int from = 0; from < width; from += Query.MOST_COLUMNS) {
       int to = Math.min(width, from + Query.MOST_COLUMNS);
-      Sql alias = query.join(table(rows, from, to), own);
+      IntFunction<Sql> joined = query.join(table(rows, from, to), own);
       IntStream.range(from, to)
-          .forEach(c -> found.add(Sql.of("COALESCE(%s.c%s, %s)", alias, c, otherwise)));
+          .forEach(c -> found.add(Sql.of("COALESCE(%s, %s)", joined.apply(c), otherwise.get(c))));
     }
     return found;
   }
 
   private Sql literal(Object key) {
-    return key instanceof String text ? query.dialect.literal(text) : Sql.of("%s", key);
+    return key instanceof String text
+        ? query.dialect.literal(text)
+        : key instanceof Double number ? Sql.number(number) : Sql.of("%s", key);
+  }
+
+  private String typeOf(Object key) {
+    return key instanceof String
+        ? query.dialect.textType()
+        : key instanceof Double ? query.dialect.doubleType() : "BIGINT";
   }
 
   private Sql inline(Sql key, Map<?, double[]> rows, int column, Sql otherwise) {
@@ -91,9 +104,7 @@ final class Lookups {
                 "CREATE TABLE %s (k %s%s)%s"
                     .formatted(
                         name,
-                        rows.keySet().iterator().next() instanceof String
-                            ? query.dialect.textType()
-                            : "BIGINT",
+                        typeOf(rows.keySet().iterator().next()),
                         IntStream.range(from, to)
                             .mapToObj(c -> ", c" + c + " " + query.dialect.doubleType())
                             .collect(Collectors.joining()),

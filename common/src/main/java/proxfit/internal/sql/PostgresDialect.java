@@ -1,5 +1,6 @@
 package proxfit.internal.sql;
 
+import java.util.Optional;
 import java.util.function.BinaryOperator;
 
 /** PostgreSQL 12 and later, which write a double's text with all its digits. */
@@ -10,6 +11,30 @@ final class PostgresDialect extends Dialect {
     return text.contains("\\")
         ? Sql.of("E%s", super.literal(text.replace("\\", "\\\\")))
         : super.literal(text);
+  }
+
+  @Override
+  Optional<String> leavingOut() {
+    return Optional.empty();
+  }
+
+  @Override
+  Sql isNumeric(Sql cell) {
+    return Sql.of(
+        "PG_TYPEOF(%s) = ANY(CAST('{float8,float4,numeric,int8,int4,int2}' AS REGTYPE[]))", cell);
+  }
+
+  /** That spares a stage, which is a join here. */
+  @Override
+  Optional<Sql> finiteOnce(Sql number) {
+    return Optional.of(
+        Sql.of("NULLIF(NULLIF(NULLIF(%s, 'NaN'), 'Infinity'), '-Infinity')", number));
+  }
+
+  /** A cast would follow the session's DateStyle. */
+  @Override
+  Sql isoText(Sql cell) {
+    return Sql.of("(TO_JSON(%s) #>> '{}')", cell);
   }
 
   /** Without it, the planner would copy each expression into all its uses. */
@@ -35,10 +60,11 @@ final class PostgresDialect extends Dialect {
 
   /** A boolean has no cast to a double, so all go through their text. */
   @Override
-  Sql toDouble(Sql cell, Sql text) {
+  Sql ofNumericType(Sql cell) {
     return Sql.of(
-        "CASE WHEN %1$s = 'real' THEN CAST(%2$s AS REAL) ELSE CAST(%2$s AS DOUBLE PRECISION) END",
-        typeOf(cell), text);
+        "CASE WHEN PG_TYPEOF(%1$s) = CAST('float4' AS REGTYPE) THEN CAST(%2$s AS REAL) ELSE"
+            + " CAST(%2$s AS DOUBLE PRECISION) END",
+        cell, asText(cell));
   }
 
   @Override

@@ -1,6 +1,7 @@
 package proxfit.internal.sql;
 
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -16,10 +17,11 @@ import proxfit.internal.stored.LinearModels;
 /** The model that scores a row: the only one, or that of the row's group. */
 final class RowModel {
   final List<LinearModel> all;
-  final Lookups lookups;
+  final SqlLevels levels;
+  private final Lookups lookups;
   private final Query query;
 
-  /** The place of the row's model among all, or −1; empty if there are no groups. */
+  /** The place of the row's model among all, −1 or null; empty if there are no groups. */
   final Optional<Sql> place;
 
   RowModel(LinearModels models, SqlCells cells, Lookups lookups) {
@@ -28,21 +30,11 @@ final class RowModel {
     SortedMap<String, LinearModel> sorted = new TreeMap<>(models.models());
     all = List.copyOf(sorted.values());
     Map<String, double[]> places = new LinkedHashMap<>();
-    int[] next = {0};
-    sorted.keySet().forEach(group -> addLevel(places, "", group, next[0]++));
-    place =
-        models
-            .by()
-            .map(
-                column ->
-                    whole(lookups.find(cells.level(column), places, 1, Sql.number(-1)).get(0)));
-  }
 
-  /** Each spelling of a level, unless another level is spelt so. */
-  static void addLevel(Map<String, double[]> numbers, String prefix, String level, int number) {
-    numbers.put(prefix + level, new double[] {number});
-    SqlCells.spellings(level)
-        .forEach(text -> numbers.putIfAbsent(prefix + text, new double[] {number}));
+    sorted.keySet().forEach(group -> places.put(group, new double[] {places.size()}));
+    levels = new SqlLevels(cells, lookups);
+    place =
+        models.by().map(column -> whole(levels.of(column, new SqlLevels.Table(places, -1)).get(0)));
   }
 
   Sql whole(Sql number) {
@@ -72,6 +64,7 @@ final class RowModel {
     }
     rows.values().removeIf(row -> Vec.maxAbs(row) == 0);
     Stream<Sql> first = place.stream().map(own -> bound == 1 ? own : Sql.of("%s * %s", own, bound));
-    return lookups.find(Sql.sum(Stream.concat(first, index.stream())), rows, count, Sql.ZERO);
+    return lookups.find(
+        Sql.sum(Stream.concat(first, index.stream())), rows, Collections.nCopies(count, Sql.ZERO));
   }
 }

@@ -1,5 +1,6 @@
 package proxfit.internal.sql;
 
+import java.util.Optional;
 import java.util.function.BinaryOperator;
 import proxfit.UnusableDataException;
 import proxfit.internal.text.Text;
@@ -59,8 +60,21 @@ final class SparkDialect extends Dialect {
   }
 
   @Override
-  String weekday() {
-    return "DAYOFWEEK_ISO";
+  Sql weekday(Sql clock) {
+    return Sql.of("EXTRACT(DAYOFWEEK_ISO FROM %s)", clock);
+  }
+
+  /** Spark 3.5 has no such word. */
+  @Override
+  Optional<String> leavingOut() {
+    return Optional.empty();
+  }
+
+  /** Without ANSI mode, a cast would write zero as 0E-10. */
+  @Override
+  Sql withDecimals(Sql number, int decimals) {
+    return Sql.of(
+        "REPLACE(FORMAT_NUMBER(CAST(%1$s AS DECIMAL(38, %2$s)), %2$s), ',', '')", number, decimals);
   }
 
   @Override

@@ -16,6 +16,7 @@ import proxfit.UnusableDataException;
 record Sql(String text, int stage) {
   static final Sql ZERO = number(0);
   static final Sql ONE = number(1);
+  static final Sql NULL = new Sql("NULL", 0);
 
   /** Sums are bracketed in groups of so many, since databases bound the depth of an expression. */
   private static final int FLAT_TERMS = 30;

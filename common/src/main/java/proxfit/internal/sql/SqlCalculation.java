@@ -1,7 +1,9 @@
 package proxfit.internal.sql;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import proxfit.UnusableDataException;
 import proxfit.internal.columns.Cells;
 import proxfit.internal.columns.Derived;
@@ -13,18 +15,15 @@ import proxfit.internal.formula.Node;
  * A derived column, as {@link Calculation} works it out. Databases fail where Java gives NaN or an
  * infinity, so those cases are spelt out, and NaN is null.
  */
-record SqlCalculation(SqlCells cells, Derived derived) {
+record SqlCalculation(SqlCells cells, SqlLevels levels, Derived derived) {
   /** Beyond these, an exponential is no normal double. */
   private static final double HIGHEST_POWER = 709.78;
 
   private static final double LOWEST_POWER = -708;
 
-  /** Null unless it is finite. */
+  /** It may be NaN or infinite. */
   Sql value() {
-    return let(
-        Sql.of(
-            "CASE WHEN ABS(%1$s) < %2$s THEN %1$s END",
-            let(of(Calculation.tree(derived.name()))), constant("Infinity")));
+    return of(Calculation.tree(derived.name()));
   }
 
   private Sql let(Sql value) {
@@ -32,16 +31,18 @@ record SqlCalculation(SqlCells cells, Derived derived) {
   }
 
   private Sql asDouble(Sql value) {
-    return Sql.of("CAST(%s AS %s)", value, cells.query().dialect.doubleType());
+    return cells.dialect().asDouble(value);
   }
 
   private Sql constant(String name) {
-    return asDouble(Sql.of("'%s'", name));
+    return asDouble(Sql.of("'%s'", name.replace("Infinity", cells.dialect().infinity())));
   }
 
-  /** SQL orders NaN above all numbers. */
+  /** SQL orders NaN above all numbers. A cell is never NaN. */
   private Sql known(Sql value) {
-    return let(Sql.of("NULLIF(%s, %s)", value, constant("NaN")));
+    return cells.query().isFinite(value)
+        ? value
+        : let(Sql.of("NULLIF(%s, %s)", value, constant("NaN")));
   }
 
   private Sql truth(Sql condition) {
@@ -66,7 +67,7 @@ record SqlCalculation(SqlCells cells, Derived derived) {
   private Sql call(Node.Call call) {
     Optional<DatePart> part = DatePart.named(call.function());
     if (part.isPresent()) {
-      return cells.datePart(call.columns().get(0), part.get(), derived.zone());
+      return new SqlDates(cells, derived).part(call.columns().get(0), part.get());
     }
     Sql x = of(call.children().get(0));
     return switch (call.function()) {
@@ -77,10 +78,10 @@ record SqlCalculation(SqlCells cells, Derived derived) {
           Sql.of(
               "CASE WHEN %1$s > %2$s THEN %3$s ELSE %4$s END",
               known(x), HIGHEST_POWER, constant("Infinity"), exp(known(x)));
-      case "log" -> logarithm("LN", x);
-      case "log10" -> logarithm("LOG10", x);
-      case "log2" -> Sql.of("(%s / %s)", logarithm("LN", x), Sql.number(StrictMath.log(2)));
-      case "log1p" -> logarithm("LN", Sql.of("(1 + %s)", x));
+      case "log" -> ln(x);
+      case "log10" -> logarithm(cells.dialect()::log10, x);
+      case "log2" -> Sql.of("(%s / %s)", ln(x), Sql.number(StrictMath.log(2)));
+      case "log1p" -> ln(Sql.of("(1 + %s)", x));
       case "pmin", "pmax" ->
           Sql.of(
               "CASE WHEN %1$s %3$s %2$s THEN %1$s WHEN %2$s %3$s %1$s THEN %2$s END",
@@ -98,25 +99,27 @@ record SqlCalculation(SqlCells cells, Derived derived) {
     return Sql.of("CASE WHEN %1$s < %2$s THEN 0E0 ELSE EXP(%1$s) END", power, LOWEST_POWER);
   }
 
-  private Sql logarithm(String function, Sql x) {
+  private Sql ln(Sql x) {
+    return logarithm(positive -> Sql.of("LN(%s)", positive), x);
+  }
+
+  private Sql logarithm(UnaryOperator<Sql> function, Sql x) {
     return Sql.of(
-        "CASE WHEN %1$s > 0 THEN %2$s(%1$s) WHEN %1$s = 0 THEN %3$s END",
-        known(x), function, constant("-Infinity"));
+        "CASE WHEN %1$s > 0 THEN %2$s WHEN %1$s = 0 THEN %3$s END",
+        known(x), function.apply(known(x)), constant("-Infinity"));
   }
 
   private Sql chain(Node.Chain chain) {
     List<Node> operands = chain.children();
     if (operands.get(1) instanceof Node.Quoted quoted) {
-      return truth(
-          Sql.of(
-              "%s %s (%s)",
-              cells.level(operands.get(0).columns().get(0)),
-              chain.operators().get(0).equals("==") ? "IN" : "NOT IN",
-              Sql.join(
-                  ", ",
-                  SqlCells.spellings(Cells.level(quoted.level()))
-                      .map(cells.query().dialect::literal)
-                      .toList())));
+      double same = chain.operators().get(0).equals("==") ? 1 : 0;
+      return asDouble(
+          levels
+              .of(
+                  operands.get(0).columns().get(0),
+                  new SqlLevels.Table(
+                      Map.of(Cells.level(quoted.level()), new double[] {same}), 1 - same))
+              .get(0));
     }
     Sql result = of(operands.get(0));
     for (int k = 1; k < operands.size(); k++) {

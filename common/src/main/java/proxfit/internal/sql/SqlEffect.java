@@ -70,7 +70,23 @@ final class SqlEffect {
     Table(LinearModel model, Effect effect) {
       this.model = model;
       own = effect.feature().parts();
-      add(0, 0, 1, effect.start(), 1, new double[] {1});
+      if (effect.feature() instanceof Feature.Interaction nested && nested.cells() != null) {
+        IntStream.range(0, nested.width())
+            .forEach(term -> addCell(nested.termsOfParts(term), effect.start() + term));
+      } else {
+        add(0, 0, 1, effect.start(), 1, new double[] {1});
+      }
+    }
+
+    /** Of categories, whose pieces are their terms plus 1, and of plain numbers. */
+    private void addCell(int[] terms, int term) {
+      long index = 0;
+      for (int p = terms.length - 1; p >= 0; p--) {
+        index =
+            index * parts.get(p).pieces()
+                + (own.get(p) instanceof Feature.Categorical ? terms[p] + 1 : 0);
+      }
+      add(parts.size(), index, 1, term, 1, new double[] {1});
     }
 
     /**

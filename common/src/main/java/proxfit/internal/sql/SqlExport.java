@@ -21,21 +21,32 @@ import proxfit.internal.terms.Preparation;
  *
  * @param select gives the table's columns, and those that predict adds
  * @param tables the statements that make the tables that it joins; none for a small model
+ * @param types that it takes the columns to have
  */
-public record SqlExport(String select, List<String> tables) {
+public record SqlExport(String select, List<String> tables, Map<String, ColumnTypes.Type> types) {
   /** The table's name has dots between its parts, and backticks around one that holds a dot. */
-  public static SqlExport of(LinearModels models, Dialect dialect, String table, String prefix) {
-    return of(models, dialect, table, prefix, Lookups.INLINE_NUMBERS);
+  public static SqlExport of(
+      LinearModels models, Dialect dialect, ColumnTypes known, String table, String prefix) {
+    return of(models, dialect, known, table, prefix, Lookups.INLINE_NUMBERS);
   }
 
   /** With at most so many numbers in an expression that looks them up. */
   public static SqlExport of(
-      LinearModels models, Dialect dialect, String table, String prefix, int inlineNumbers) {
+      LinearModels models,
+      Dialect dialect,
+      ColumnTypes known,
+      String table,
+      String prefix,
+      int inlineNumbers) {
+    Map<String, ColumnTypes.Type> types = known.of(models, dialect);
     Query query = new Query(dialect);
     Lookups lookups = new Lookups(query, inlineNumbers);
     Map<String, Sql> added =
         new SqlPredictions(query, models.loss(), models.columns().target())
-            .of(scores(models, query, lookups), prefix);
+            .of(
+                scores(
+                    models, new SqlCells(query, models.columns().missingWords(), types), lookups),
+                prefix);
     return new SqlExport(
         query.select(
             Spec.split(table, '.').stream()
@@ -43,12 +54,13 @@ public record SqlExport(String select, List<String> tables) {
                 .map(dialect::name)
                 .collect(Collectors.joining(".")),
             added),
-        lookups.statements());
+        lookups.statements(),
+        types);
   }
 
-  private static List<Sql> scores(LinearModels models, Query query, Lookups lookups) {
+  private static List<Sql> scores(LinearModels models, SqlCells cells, Lookups lookups) {
     Preparation columns = models.columns();
-    SqlCells cells = new SqlCells(query, columns.missingWords());
+    Query query = cells.query();
     RowModel model = new RowModel(models, cells, lookups);
     SqlParts parts = new SqlParts(columns, cells, model);
     int outputs = model.all.get(0).intercepts().length;
@@ -60,35 +72,43 @@ public record SqlExport(String select, List<String> tables) {
       Function<LinearModel, Effect> own =
           each -> effects.computeIfAbsent(each, fresh -> each.columns().effects()).get(feature);
       List<Feature> factors = columns.features().get(f).parts();
+      Optional<List<Sql>> direct =
+          model.place.isPresent()
+              ? Optional.empty()
+              : new SqlMainEffect(parts, model.all.get(0), own.apply(model.all.get(0))).terms();
       terms.add(
-          new SqlEffect(
-                  IntStream.range(0, factors.size())
-                      .mapToObj(
-                          p ->
-                              parts.of(
-                                  factors.get(p),
-                                  own.andThen(effect -> effect.feature().parts().get(p))))
-                      .toList(),
-                  outputs)
-              .of(model, own));
+          direct.isPresent()
+              ? direct.get()
+              : new SqlEffect(
+                      IntStream.range(0, factors.size())
+                          .mapToObj(
+                              p ->
+                                  parts.of(
+                                      factors.get(p),
+                                      own.andThen(effect -> effect.feature().parts().get(p))))
+                          .toList(),
+                      outputs)
+                  .of(model, own));
     }
-    Optional<Sql> offset = Optional.ofNullable(columns.offset()).map(parts::number);
+    Optional<Sql> offset = Optional.ofNullable(columns.offset()).map(parts::uncheckedNumber);
     List<Sql> conditions =
         Stream.concat(
                 model.place.stream().map(place -> Sql.of("%s >= 0", place)),
                 parts.needed.stream().map(value -> Sql.of("%s IS NOT NULL", value)))
             .toList();
-    Sql usable = conditions.isEmpty() ? Sql.of("TRUE") : query.let(Sql.chain("AND", conditions));
-    return IntStream.range(0, outputs)
-        .mapToObj(
-            k ->
-                query.let(
-                    Sql.of(
-                        "CASE WHEN %s THEN CAST(%s AS %s) END",
-                        usable,
-                        Sql.sum(
-                            Stream.concat(terms.stream().map(own -> own.get(k)), offset.stream())),
-                        query.dialect.doubleType())))
-        .toList();
+    List<Sql> scores = new ArrayList<>();
+    for (int output = 0; output < outputs; output++) {
+      int k = output;
+      // A cell that is NaN or infinite shows in the sum.
+      Sql sum =
+          cells.checked(
+              query.dialect.asDouble(
+                  Sql.sum(Stream.concat(terms.stream().map(own -> own.get(k)), offset.stream()))));
+      scores.add(
+          conditions.isEmpty()
+              ? sum
+              : Sql.of("CASE WHEN %s THEN %s END", Sql.chain("AND", conditions), sum));
+    }
+    return scores;
   }
 }

@@ -1,6 +1,9 @@
 package proxfit.internal.sql;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -9,7 +12,9 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import proxfit.UnusableDataException;
 import proxfit.internal.columns.Missing;
 import proxfit.internal.kernel.Vec;
@@ -45,22 +50,30 @@ final class SqlParts {
     return columns.derived().stream()
         .filter(own -> own.name().equals(column))
         .findFirst()
-        .map(own -> new SqlCalculation(cells, own).value());
+        .map(own -> new SqlCalculation(cells, model.levels, own).value());
+  }
+
+  private Optional<Sql> finiteDerived(String column) {
+    return derived(column).map(cells::finite);
   }
 
   Sql number(String column) {
-    return derived(column).orElseGet(() -> cells.number(column));
+    return finiteDerived(column).orElseGet(() -> cells.number(column));
   }
 
-  private Sql level(String column) {
-    Sql level =
-        derived(column)
-            .map(value -> query.let(cells.levelOf(value)))
-            .orElseGet(() -> cells.level(column));
-    if (columns.missing() != Missing.MEAN) {
-      needed.add(level);
-    }
-    return level;
+  /** For a sum that is checked as a whole. */
+  Sql uncheckedNumber(String column) {
+    return derived(column).orElseGet(() -> cells.uncheckedNumber(column));
+  }
+
+  List<Sql> byLevel(String column, SqlLevels.Table table) {
+    return finiteDerived(column)
+        .map(value -> model.levels.ofCalculated(value, table))
+        .orElseGet(() -> model.levels.of(column, table));
+  }
+
+  boolean fills() {
+    return columns.missing() == Missing.MEAN;
   }
 
   /** The function gives this part as each model has it. */
@@ -70,11 +83,13 @@ final class SqlParts {
           "The column %s holds vectors, which cannot be exported; fit plain columns."
               .formatted(Text.quote(part.column())));
     }
-    if (part instanceof Feature.Hashed) {
+    if (part instanceof Feature.Hashed hashed) {
+      Sql level = model.levels.hashed(hashed);
+      if (!fills()) {
+        needed.add(level);
+      }
       return Piecewise.ofLevels(
-          new SqlHash(query).bucket(level(part.column()), part.width()),
-          part.width(),
-          (hashed, bucket) -> bucket);
+          new SqlHash(query).bucket(level, part.width()), part.width(), (any, bucket) -> bucket);
     }
     if (part instanceof Feature.Categorical) {
       return levels(part.column(), own.andThen(Feature.Categorical.class::cast));
@@ -96,8 +111,8 @@ final class SqlParts {
     return Piecewise.ofTerms(List.of(x));
   }
 
-  private Sql filled(Sql number, Function<LinearModel, Feature.OfNumber> own) {
-    if (columns.missing() != Missing.MEAN) {
+  Sql filled(Sql number, Function<LinearModel, Feature.OfNumber> own) {
+    if (!fills()) {
       needed.add(number);
       return number;
     }
@@ -109,42 +124,57 @@ final class SqlParts {
 
   /** A level's piece is its term plus 1. */
   private Piecewise levels(String column, Function<LinearModel, Feature.Categorical> own) {
-    Map<String, double[]> pieces = new LinkedHashMap<>();
-    for (int m = 0; m < model.all.size(); m++) {
-      Feature.Categorical part = own.apply(model.all.get(m));
-      List<String> ordered = part.ordered();
-      for (int place = 0; place < ordered.size(); place++) {
-        RowModel.addLevel(
-            pieces,
-            model.place.isEmpty() ? "" : m + ":",
-            ordered.get(place),
-            part.termAt(place) + 1);
-      }
-    }
-    Sql level = level(column);
-    Sql key =
+    // A row's level gets a number among those of all models, after one for any other level and one
+    // for none.
+    Map<String, double[]> numbers = new LinkedHashMap<>();
+    model.all.forEach(
+        each ->
+            own.apply(each)
+                .ordered()
+                .forEach(level -> numbers.putIfAbsent(level, new double[] {numbers.size() + 2})));
+    Sql number =
+        model.whole(
+            byLevel(
+                    column,
+                    new SqlLevels.Table(
+                        numbers, List.of(Sql.ZERO), List.of(fills() ? Sql.ONE : Sql.NULL)))
+                .get(0));
+    needed.add(number);
+    ToIntFunction<Feature.Categorical> ofOthers =
+        part -> part.pool() == null ? 0 : part.levels().indexOf(part.pool()) + 1;
+    Sql beyondOthers =
         model
-            .place
-            .map(
-                place ->
-                    Sql.of("CAST(%s AS %s) || ':' || %s", place, query.dialect.textType(), level))
-            .orElse(level);
-    List<Sql> standIns =
-        model.constants(
-            2,
-            own.andThen(
-                part ->
-                    new double[] {
-                      part.levels().indexOf(part.mostCommon()) + 1,
-                      part.pool() == null ? 0 : part.levels().indexOf(part.pool()) + 1
-                    }));
+            .find(
+                Optional.of(number),
+                numbers.size() + 2L,
+                1,
+                own.andThen(
+                    part -> {
+                      int others = ofOthers.applyAsInt(part);
+                      Map<Long, double[]> pieces =
+                          new HashMap<>(
+                              Map.of(
+                                  1L,
+                                  new double[] {
+                                    part.levels().indexOf(part.mostCommon()) + 1 - others
+                                  }));
+                      List<String> ordered = part.ordered();
+                      for (int place = 0; place < ordered.size(); place++) {
+                        pieces.put(
+                            (long) requireNonNull(numbers.get(ordered.get(place)))[0],
+                            new double[] {part.termAt(place) + 1 - others});
+                      }
+                      return pieces;
+                    }))
+            .get(0);
     Sql piece =
         model.whole(
-            Sql.of(
-                "CASE WHEN %s IS NULL THEN %s ELSE %s END",
-                level,
-                standIns.get(0),
-                model.lookups.find(key, pieces, 1, standIns.get(1)).get(0)));
+            Sql.sum(
+                Stream.of(
+                    beyondOthers,
+                    model
+                        .constants(1, own.andThen(part -> new double[] {ofOthers.applyAsInt(part)}))
+                        .get(0))));
     return Piecewise.ofLevels(
         piece,
         1 + model.all.stream().map(own).mapToInt(Feature::width).max().orElse(0),
@@ -178,16 +208,19 @@ final class SqlParts {
 
   /** The value for the number of edges at or below x. */
   private Sql among(Sql x, List<Sql> edges, IntFunction<Sql> value) {
+    return query.let(choose(x, edges, value));
+  }
+
+  static Sql choose(Sql x, List<Sql> edges, IntFunction<Sql> value) {
     List<Sql> branches =
         IntStream.range(0, edges.size())
             .mapToObj(k -> Sql.of("WHEN %s < %s THEN %s", x, edges.get(k), value.apply(k)))
             .toList();
     return branches.isEmpty()
         ? value.apply(0)
-        : query.let(
-            Sql.of(
-                "CASE %s WHEN %s IS NOT NULL THEN %s END",
-                Sql.join(" ", branches), x, value.apply(edges.size())));
+        : Sql.of(
+            "CASE %s WHEN %s IS NOT NULL THEN %s END",
+            Sql.join(" ", branches), x, value.apply(edges.size()));
   }
 
   private Piecewise spline(Sql x, Function<LinearModel, double[]> own) {

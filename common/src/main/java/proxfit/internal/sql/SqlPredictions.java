@@ -24,9 +24,15 @@ record SqlPredictions(Query query, String lossName, Target target) {
   /** Beyond this score, cloglog's probability is 1. */
   private static final double CERTAIN = 6;
 
+  /** Beyond this score an exponential leaves the doubles' range, which some databases refuse. */
+  private static final double LOGISTIC_REACH = 700;
+
   /** By their names. */
-  Map<String, Sql> of(List<Sql> scores, String prefix) {
+  Map<String, Sql> of(List<Sql> sums, String prefix) {
     Loss loss = Losses.parse(lossName);
+    // Only a score that is the prediction itself is used just once.
+    List<Sql> scores =
+        loss.labels() == Loss.Labels.REAL ? sums : sums.stream().map(query::let).toList();
     Sql score = scores.get(0);
     if (!target.hasClasses()) {
       return Map.of(prefix + "prediction", mean(score));
@@ -84,8 +90,9 @@ record SqlPredictions(Query query, String lossName, Target target) {
       case "poisson", "gamma", "tweedie", Losses.NEGATIVE_BINOMIAL -> exp(score);
       case "logistic" ->
           Sql.of(
-              "CASE WHEN %1$s >= 0 THEN 1 ELSE %2$s END / (1 + %2$s)",
-              score, query.let(exp(Sql.of("-ABS(%s)", score))));
+              "CASE WHEN %1$s < -%2$s THEN 0E0 WHEN %1$s > %2$s THEN 1E0 ELSE 1 / (1 + EXP(-%1$s))"
+                  + " END",
+              score, Sql.number(LOGISTIC_REACH));
       case "cloglog" ->
           Sql.of(
               "(1 - %s)",

@@ -1,6 +1,9 @@
 package proxfit.internal.cli;
 
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -11,6 +14,7 @@ import proxfit.InvalidSettingsException;
 import proxfit.internal.columns.Missing;
 import proxfit.internal.io.Destination;
 import proxfit.internal.spec.Spec;
+import proxfit.internal.sql.ColumnTypes;
 import proxfit.internal.sql.Dialect;
 import proxfit.internal.sql.SqlExport;
 import proxfit.internal.text.Text;
@@ -47,8 +51,18 @@ final class ExportCommand implements Callable<Integer> {
   @Option(
       names = "--dialect",
       paramLabel = "NAME",
-      description = "ansi, which runs in DuckDB; spark or postgres (default: ansi)")
+      description =
+          "ansi, which runs in DuckDB; spark, postgres, bigquery, snowflake or trino (default:"
+              + " ansi)")
   String dialect = "ansi";
+
+  @Option(
+      names = "--types",
+      paramLabel = "LIST",
+      description =
+          "auto reads each column directly, as the type that the model suggests; COLUMN=TYPE"
+              + " corrects one; by default any type is taken")
+  List<String> types = new ArrayList<>();
 
   @Option(
       names = "--prefix",
@@ -88,6 +102,7 @@ final class ExportCommand implements Callable<Integer> {
           "--table needs a name such as sales.policies, but is " + Text.quote(source) + ".");
     }
     Dialect spelling = Dialect.named(dialect);
+    ColumnTypes known = ColumnTypes.parse(types);
     return session.with(
         spark -> {
           Destination statement = session.destination(spark, place, false, overwrite);
@@ -95,8 +110,10 @@ final class ExportCommand implements Callable<Integer> {
               SqlExport.of(
                   InternalPipelines.linear(ResultFolder.load(spark, saved), missing, "exported"),
                   spelling,
+                  known,
                   source,
                   prefix);
+          noteTypes(sql.types());
           if (!sql.tables().isEmpty()) {
             String script = place.replaceFirst("(?i)\\.sql$", "") + ".tables.sql";
             write(
@@ -109,6 +126,16 @@ final class ExportCommand implements Callable<Integer> {
           console.result("Wrote " + place);
           return 0;
         });
+  }
+
+  private void noteTypes(Map<String, ColumnTypes.Type> taken) {
+    for (ColumnTypes.Type type : ColumnTypes.Type.values()) {
+      List<String> columns =
+          taken.keySet().stream().filter(column -> taken.get(column) == type).toList();
+      if (type != ColumnTypes.Type.ANY && !columns.isEmpty()) {
+        console.note("Read as " + type.word() + ": " + Text.list(columns) + ".");
+      }
+    }
   }
 
   private static void write(Destination destination, Stream<String> lines) throws IOException {

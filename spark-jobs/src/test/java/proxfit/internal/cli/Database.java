@@ -133,6 +133,35 @@ interface Database extends AutoCloseable {
     }
   }
 
+  /**
+   * PostgreSQL's driver insists on ISO dates between statements, so each query sets its style for
+   * its own transaction.
+   */
+  record InDateStyle(Database inner, String style) implements Database {
+    @Override
+    public String dialect() {
+      return inner.dialect();
+    }
+
+    @Override
+    public void execute(String statement) throws SQLException {
+      inner.execute(statement);
+    }
+
+    @Override
+    public List<Map<String, Object>> query(String select) throws SQLException {
+      inner.execute(
+          "DROP TABLE IF EXISTS scored; DO $body$ BEGIN SET LOCAL DateStyle = '%s'; CREATE TABLE scored AS %s; SET LOCAL DateStyle = 'ISO'; END $body$"
+              .formatted(style, select));
+      return inner.query("SELECT * FROM scored");
+    }
+
+    @Override
+    public void close() throws SQLException, IOException {
+      inner.close();
+    }
+  }
+
   /** DuckDB in this JVM, or a PostgreSQL server of the test's own. */
   record Jdbc(String dialect, Connection connection, Closeable server) implements Database {
     static Jdbc duck() throws SQLException {

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -29,6 +30,8 @@ import org.junit.jupiter.api.io.TempDir;
 import proxfit.Run;
 import proxfit.TestSpark;
 import proxfit.Workspace;
+import proxfit.internal.data.NumberedNames;
+import proxfit.internal.sql.ColumnTypes;
 import proxfit.internal.sql.Dialect;
 import proxfit.internal.sql.SqlExport;
 import proxfit.local.SavedModel;
@@ -252,13 +255,14 @@ class ExportTest extends Workspace {
         });
   }
 
-  private static void assertScoresAlike(Database database, Case known, int inlineNumbers)
-      throws Exception {
+  private static void assertScoresAlike(
+      Database database, Case known, ColumnTypes types, int inlineNumbers) throws Exception {
     SqlExport sql =
         SqlExport.of(
             InternalPipelines.linear(
                 ResultFolder.load(TestSpark.SPARK, known.model().toString()), null, "exported"),
             Dialect.named(database.dialect()),
+            types,
             "new rows",
             "p'",
             inlineNumbers);
@@ -290,13 +294,82 @@ class ExportTest extends Workspace {
       assertScoresAlike(
           database,
           scored(stored.resolve(model), cells.get(0), cells.subList(1, cells.size())),
+          ColumnTypes.UNKNOWN,
           500);
     }
     database.load(NAMES, TYPES, rows(60, true));
     for (int seed = 0; seed < Integer.getInteger("formulas", 10); seed++) {
-      assertScoresAlike(database, randomFormula(seed), seed % 4 == 0 ? 20 : 500);
+      assertScoresAlike(
+          database, randomFormula(seed), ColumnTypes.UNKNOWN, seed % 4 == 0 ? 20 : 500);
+    }
+    List<String> typed = new ArrayList<>(TYPES);
+    typed.set(2, "DOUBLE PRECISION");
+    database.load(
+        NAMES,
+        typed,
+        rows(60, true).stream()
+            .map(row -> row.stream().map(cell -> cell.equals("NA") ? "NaN" : cell.strip()).toList())
+            .toList());
+    for (int seed = 0; seed < Integer.getInteger("formulas", 10); seed++) {
+      Case known = randomFormula(seed);
+      boolean flagged = SavedModel.load(known.model()).columns().contains("flag");
+      assertScoresAlike(
+          database,
+          known,
+          ColumnTypes.parse(List.of(flagged ? "flag=boolean" : "auto")),
+          seed % 4 == 1 ? 20 : 500);
     }
     assertInstantsKeepTheirZone(database);
+    assertSpellingsAndPairsScoreAlike(database);
+  }
+
+  /** Fitted on text, and scored on types and on text. */
+  private void assertSpellingsAndPairsScoreAlike(Database database) throws Exception {
+    List<String> names = List.of("id", "dose", "member", "code", "school", "room", "day", "y");
+    IntFunction<List<String>> row =
+        i ->
+            List.of(
+                "" + i,
+                List.of("0", "0.50", "0.0000001", "12.10").get(i % 4),
+                i % 3 == 0 ? "True" : "False",
+                List.of("0", "0.50", "20").get(i % 7 % 3),
+                "s" + i % 5,
+                "r" + (i < 100 ? i % 10 : i % 3),
+                "%d/%d/2024 %d:30 %s"
+                    .formatted(1 + i % 28, 1 + i % 11, 1 + i % 12, i % 5 < 2 ? "AM" : "PM"),
+                "" + (i % 10 + Math.sin(i)));
+    Run.of(
+            "fit",
+            "--data",
+            csv("old.csv", names, IntStream.range(0, 100).mapToObj(row).toList()),
+            "--out",
+            out(),
+            "--overwrite",
+            "--hash",
+            "code:50",
+            "--reg",
+            0.01,
+            "--formula",
+            "y ~ C(dose) + C(member) + code + yearday(day) + I(hour(day)) + (1 | school / room)")
+        .succeeds();
+    List<List<String>> fresh = IntStream.range(90, 130).mapToObj(row).toList();
+    Case known = scored(out(), names, fresh);
+    for (String number : List.of("TEXT", "DOUBLE PRECISION")) {
+      database.load(
+          names,
+          List.of(
+              "INT",
+              number,
+              number.equals("TEXT") ? number : "BOOLEAN",
+              number,
+              "TEXT",
+              "TEXT",
+              "TEXT",
+              "TEXT"),
+          fresh);
+      assertScoresAlike(database, known, ColumnTypes.UNKNOWN, 500);
+    }
+    assertScoresAlike(database, known, ColumnTypes.parse(List.of("day=text")), 5);
   }
 
   private void assertInstantsKeepTheirZone(Database database) throws Throwable {
@@ -338,6 +411,9 @@ class ExportTest extends Workspace {
   void sparkScoresAsPredictDoes() throws Throwable {
     try (Database database = new Database.Spark()) {
       assertAllScoreAlike(database);
+      with(
+          Map.of("spark.sql.ansi.enabled", "false"),
+          () -> assertSpellingsAndPairsScoreAlike(database));
     }
   }
 
@@ -351,7 +427,7 @@ class ExportTest extends Workspace {
   @Test
   @Tag("postgres")
   void postgresScoresAsPredictDoes(@TempDir Path home) throws Throwable {
-    try (Database database = Database.Jdbc.postgres(home)) {
+    try (Database database = new Database.InDateStyle(Database.Jdbc.postgres(home), "SQL, DMY")) {
       assertAllScoreAlike(database);
     }
   }
@@ -400,6 +476,8 @@ class ExportTest extends Workspace {
                               row.<Double>getAs("offset")))
                       .orElseThrow();
               assertThat(own.value()).isEqualTo(row.getAs("prediction"));
+              assertThat(own.mean())
+                  .isCloseTo(row.<Vector>getAs("probability").apply(1), within(1e-12));
               assertThat(own.probabilities().get("1"))
                   .isCloseTo(row.<Vector>getAs("probability").apply(1), within(1e-12));
             });
@@ -440,6 +518,44 @@ class ExportTest extends Workspace {
                   .toArray())
           .containsExactly(new double[] {14, 1198, 0}, within(1e-6));
     }
+  }
+
+  @Test
+  void threeHundredColumnsFitASmallMemory() throws Exception {
+    List<String> names = new NumberedNames("x", 0, 300);
+    fit(
+            file(
+                "a.csv",
+                lines(String.join(",", names) + ",y", 5, i -> (i + ",").repeat(300) + 2 * i)),
+            "--reg",
+            1e-9)
+        .succeeds();
+    try (Database database = Database.Jdbc.duck()) {
+      database.execute(
+          "SET memory_limit = '200MB'; SET max_temp_directory_size = '1MB'; SET threads = 1; CREATE"
+              + " VIEW \"new rows\" AS SELECT "
+              + names.stream()
+                  .map(name -> "range::DOUBLE " + name)
+                  .collect(Collectors.joining(", "))
+              + " FROM range(100001)");
+      for (Object[] options : List.of(new Object[0], new Object[] {"--types", "auto"})) {
+        export("--overwrite", options).succeeds();
+        assertThat(
+                (Double)
+                    database
+                        .query(
+                            "SELECT AVG(prediction) p FROM ("
+                                + Files.readString(folder.resolve("score.sql"))
+                                + ")")
+                        .get(0)
+                        .get("p"))
+            .isCloseTo(100_000, within(0.01));
+      }
+    }
+    export("--overwrite", "--types", "x0=blob").failsWith(2, "--types", "blob");
+    export("--overwrite", "--types", "age=number").failsWith(2, "--types", "age");
+    export("--overwrite", "--types", "x0=text", "--dialect", "bigquery")
+        .failsWith(2, "'x0'", "--types");
   }
 
   @Test
