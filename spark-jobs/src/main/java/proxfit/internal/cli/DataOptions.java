@@ -1,11 +1,15 @@
 package proxfit.internal.cli;
 
 import java.nio.charset.Charset;
+import java.util.List;
+import java.util.Optional;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import proxfit.InvalidSettingsException;
+import proxfit.internal.columns.DateOrder;
 import proxfit.internal.columns.Missing;
+import proxfit.internal.io.FolderChoice;
 import proxfit.internal.io.Format;
 import proxfit.internal.io.ReadOptions;
 import proxfit.internal.io.Table;
@@ -52,6 +56,14 @@ final class DataOptions {
       paramLabel = "MARK",
       description = "point or comma; by default detected for each column")
   @Nullable Decimal decimal;
+
+  @Option(
+      names = "--date-format",
+      paramLabel = "ORDER",
+      description =
+          "day-first or month-first, for dates in text such as 01/02/2024; by default as each"
+              + " column shows")
+  @Nullable String dateFormat;
 
   @Option(
       names = "--skip-lines",
@@ -101,22 +113,24 @@ final class DataOptions {
         decimal,
         skipLines,
         !noHeader,
-        multiline);
+        multiline,
+        dateFormat == null ? null : DateOrder.parse(dateFormat));
   }
 
   /** The chosen rows of --data. */
-  Table read(SparkSession spark, Console console) {
-    Table all = read(spark, source(), console);
+  Table read(SparkSession spark, List<String> missingWords, Console console) {
+    Table all =
+        read(spark, source(), new FolderChoice(Optional.ofNullable(where), missingWords), console);
     if (where == null) {
       return all;
     }
     console.note("Only the rows where " + where + " are used.");
-    return Where.of(spark, all, where);
+    return Where.of(spark, all, where, missingWords);
   }
 
-  Table read(SparkSession spark, String source, Console console) {
+  Table read(SparkSession spark, String source, FolderChoice choice, Console console) {
     console.stage("Reading " + source.replaceFirst("^file:(?=/[^/])", ""));
-    Table table = TableReader.read(spark, source, readOptions());
+    Table table = TableReader.read(spark, source, readOptions(), choice);
     table.notes().forEach(console::note);
     return table;
   }

@@ -6,12 +6,14 @@ import proxfit.FitSettings;
 import proxfit.internal.columns.Missing;
 import proxfit.internal.columns.Schema;
 import proxfit.internal.columns.Wording;
+import proxfit.internal.io.FolderChoice;
 import proxfit.internal.io.Table;
 import proxfit.internal.plan.ColumnPlan;
 import proxfit.internal.plan.Objective;
 import proxfit.internal.predictor.ProblemKind;
 import proxfit.internal.table.CachedColumns;
 import proxfit.internal.table.Holdout;
+import proxfit.internal.table.TextColumns;
 import proxfit.internal.terms.ColumnRequest;
 import proxfit.internal.terms.Preparation;
 
@@ -40,7 +42,11 @@ final class PreparedTable implements AutoCloseable {
     this.data = data;
     this.objective = objective;
     this.console = console;
-    Table table = labelled(data.read(spark, console));
+    Table table =
+        TextColumns.withDateOrders(
+            labelled(data.read(spark, options.missingWords(), console)),
+            plan.dateColumns(),
+            options.missingWords());
     schema = table.columns();
     request =
         options.request(
@@ -55,7 +61,11 @@ final class PreparedTable implements AutoCloseable {
 
   /** Another table of the same kind. */
   Table read(String place) {
-    return labelled(data.read(spark, place, console));
+    Preparation model = columns.prepared.preparation();
+    return TextColumns.withDateOrders(
+        labelled(data.read(spark, place, FolderChoice.ALL, console)),
+        model.dateColumns(),
+        model.missingWords());
   }
 
   private Table labelled(Table found) {

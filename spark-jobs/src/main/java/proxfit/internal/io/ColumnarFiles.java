@@ -3,12 +3,14 @@ package proxfit.internal.io;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.net.URI;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
@@ -30,6 +32,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.columns.CellKinds;
 import proxfit.internal.columns.Marks;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.spark.Frames;
@@ -41,22 +44,58 @@ final class ColumnarFiles {
 
   private ColumnarFiles() {}
 
-  static Table read(SparkSession spark, Listing listing, Format format) throws IOException {
-    FolderColumns folders = FolderColumns.of(listing);
-    DataFrameReader reader = spark.read().format(format.label()).option("mergeSchema", true);
-    String[] paths =
-        (listing.unfinished().isEmpty() ? listing.places() : listing.files())
-            .stream().map(place -> Places.escapeGlob(place.getPath())).toArray(String[]::new);
-    // Spark looks for key=value folders only below the paths that it is given.
-    if (!folders.keys().isEmpty()) {
-      reader.option("basePath", listing.base().toString());
-    }
+  static Table read(SparkSession spark, Listing listing, Format format, FolderColumns all)
+      throws IOException {
+    return read(
+        spark,
+        listing,
+        format,
+        all,
+        own -> {
+          FolderColumns folders = all.beside(own);
+          // Spark would put a key in the place of the files' own column, and finds none beside
+          // plain folders.
+          return all.keys().isEmpty()
+                  || !folders.keys().equals(all.keys())
+                  || listing.hasPlainFolders()
+              ? withKeys(load(flat(spark, format).schema(own), listing), folders)
+              : load(
+                  spark
+                      .read()
+                      .format(format.label())
+                      .option("basePath", listing.base().toString())
+                      .schema(withTextKeys(own, folders)),
+                  listing);
+        });
+  }
+
+  /** The columns that the files hold themselves. */
+  static StructType ownColumns(SparkSession spark, Listing listing, Format format)
+      throws IOException {
+    return read(spark, listing, format, FolderColumns.NONE).schema();
+  }
+
+  private static Table read(
+      SparkSession spark,
+      Listing listing,
+      Format format,
+      FolderColumns all,
+      Function<StructType, Dataset<Row>> load)
+      throws IOException {
     Table table;
+    StructType own;
     try {
-      if (format == Format.PARQUET && folders.keys().isEmpty()) {
-        Footers.commonSchema(spark, listing.files()).ifPresent(reader::schema);
-      }
-      table = TableReader.of(reader.load(paths), format);
+      Optional<StructType> common =
+          format == Format.PARQUET
+              ? Footers.commonSchema(spark, listing.files())
+              : Optional.empty();
+      Dataset<Row> merged =
+          common.isPresent()
+              ? null
+              : load(flat(spark, format).option("mergeSchema", true), listing);
+      own = merged == null ? common.orElseThrow() : merged.schema();
+      table =
+          TableReader.of(merged != null && all.keys().isEmpty() ? merged : load.apply(own), format);
     } catch (Exception e) {
       if (format != Format.PARQUET
           || Failures.causes(e).stream()
@@ -65,10 +104,78 @@ final class ColumnarFiles {
                       String.valueOf(cause.getMessage()).matches("(?is).*parquet[_ ]type.*"))) {
         throw e;
       }
-      table = columnByColumn(spark, listing, schema -> reader.schema(schema).load(paths));
+      table = columnByColumn(spark, listing, load);
+      own = new StructType();
     }
-    return new Table(
-        folders.marked(table.schema()), table.planner(), format, table.notes(), table.frame());
+    return table.with(all.beside(own).marked(table.schema()));
+  }
+
+  /** Takes the files in all subfolders, and no column from their names. */
+  private static DataFrameReader flat(SparkSession spark, Format format) {
+    return spark.read().format(format.label()).option("recursiveFileLookup", true);
+  }
+
+  private static Dataset<Row> load(DataFrameReader reader, Listing listing) {
+    return reader.load(listing.exactly().stream().map(Places::escapeGlob).toArray(String[]::new));
+  }
+
+  /** Spark finds the other keys' types itself, but would read 012 as 12. */
+  private static StructType withTextKeys(StructType own, FolderColumns folders) {
+    StructType schema = own;
+    for (String key : folders.keys()) {
+      schema =
+          folders.typed(key).type() == CellKinds.Type.TEXT
+              ? schema.add(key, DataTypes.StringType)
+              : schema;
+    }
+    return schema;
+  }
+
+  private static Dataset<Row> withKeys(Dataset<Row> rows, FolderColumns folders) {
+    if (folders.keys().isEmpty()) {
+      return rows;
+    }
+    Column file = rows.metadataColumn("_metadata").getField("file_path");
+    Stream<Column> keys =
+        IntStream.range(0, folders.keys().size())
+            .mapToObj(
+                k ->
+                    functions
+                        .udf(new KeyOfFile(folders, k), DataTypes.StringType)
+                        .apply(file)
+                        .as(folders.keys().get(k)));
+    return rows.select(Stream.concat(Stream.of(functions.col("*")), keys).toArray(Column[]::new))
+        .select(
+            Stream.concat(
+                    Arrays.stream(rows.columns()).map(Frames::exactly),
+                    folders.keys().stream().map(key -> folders.typed(key).cast(key)))
+                .toArray(Column[]::new));
+  }
+
+  /** It remembers the last file, whose rows come together. */
+  private static final class KeyOfFile implements UDF1<String, @Nullable String> {
+    private static final long serialVersionUID = 1L;
+
+    private final FolderColumns folders;
+    private final int key;
+    private String file = "";
+    private @Nullable String value;
+
+    KeyOfFile(FolderColumns folders, int key) {
+      this.folders = folders;
+      this.key = key;
+    }
+
+    @Override
+    public @Nullable String call(String next) {
+      if (!next.equals(file)) {
+        file = next;
+        value =
+            (String)
+                folders.valuesIn(new org.apache.hadoop.fs.Path(URI.create(file)).getParent())[key];
+      }
+      return value;
+    }
   }
 
   /** A column of a type that Spark refuses then stops only a command that uses it. */

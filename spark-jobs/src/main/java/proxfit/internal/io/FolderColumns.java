@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -19,41 +20,102 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
+import proxfit.internal.columns.CellKinds;
+import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.DateOrder;
+import proxfit.internal.columns.Levels;
 import proxfit.internal.columns.Marks;
+import proxfit.internal.columns.Wording;
 import proxfit.internal.data.Blocks;
+import proxfit.internal.spark.SparkCells;
 import proxfit.internal.text.Text;
 
 /**
  * The columns that folders named key=value stand for.
  *
  * @param depth that of the folder above them
+ * @param types by key, from all its values
  */
-record FolderColumns(int depth, List<String> keys, Set<String> dated) implements Serializable {
+record FolderColumns(int depth, List<String> keys, Set<String> dated, Map<String, TypedText> types)
+    implements Serializable {
+  static final FolderColumns NONE = new FolderColumns(0, List.of(), Set.of(), Map.of());
+
   /** What Hive and Spark write for null. */
   private static final String MISSING = "__HIVE_DEFAULT_PARTITION__";
 
-  static FolderColumns of(Listing listing) {
+  /**
+   * @param columnar whether the keys are to have the types that Spark gives them, as far as that
+   *     loses nothing
+   */
+  static FolderColumns of(
+      Listing listing, boolean columnar, List<String> missingWords, @Nullable DateOrder order) {
     int depth = listing.base().depth();
     Path first = listing.files().get(0).getPath();
-    List<String> keys = List.copyOf(pairs(first, depth).keySet());
-    Set<String> dated = new HashSet<>(keys);
+    Map<String, Set<String>> values = new LinkedHashMap<>();
+    pairs(first.getParent(), depth).keySet().forEach(key -> values.put(key, new HashSet<>()));
     for (FileStatus file : listing.files()) {
-      Map<String, String> own = pairs(file.getPath(), depth);
-      if (!own.keySet().equals(Set.copyOf(keys))) {
+      Map<String, String> own = pairs(file.getPath().getParent(), depth);
+      if (!own.keySet().equals(values.keySet())) {
         throw new UnusableDataException(
             "'%s' and '%s' do not lie in the same key=value folders, so one lacks a column."
                 .formatted(Places.display(first), Places.display(file.getPath())));
       }
-      dated.removeIf(
-          key -> !MISSING.equals(own.get(key)) && !Text.isDate(requireNonNull(own.get(key))));
+      own.forEach((key, value) -> requireNonNull(values.get(key)).add(value));
     }
-    return new FolderColumns(depth, keys, dated);
+    Set<String> dated = new HashSet<>();
+    Map<String, TypedText> types = new HashMap<>();
+    values.forEach(
+        (key, all) -> {
+          all.remove(MISSING);
+          if (all.stream().allMatch(Text::isDate)) {
+            dated.add(key);
+          }
+          Cells cells =
+              new Cells(
+                  SparkCells.schema(new StructType().add(key, DataTypes.StringType), Wording.FLAGS),
+                  0,
+                  columnar ? List.of() : missingWords);
+          CellKinds kinds = new CellKinds(cells);
+          all.forEach(kinds::add);
+          types.put(
+              key,
+              new TypedText(
+                  cells,
+                  columnar && !survivesTyping(kinds.type(), all)
+                      ? CellKinds.Type.TEXT
+                      : kinds.type(),
+                  order != null ? order : kinds.order().orElse(null)));
+        });
+    return new FolderColumns(depth, List.copyOf(values.keySet()), dated, types);
   }
 
-  private static Map<String, String> pairs(Path file, int depth) {
+  /** Whether Spark takes the values for numbers or dates too, and then still tells them apart. */
+  private static boolean survivesTyping(CellKinds.Type type, Set<String> values) {
+    return type.isDate()
+        ? values.stream().allMatch(value -> value.matches("\\d{4}-\\d\\d-\\d\\d( [\\d:.]{8,})?"))
+        : type.isNumber()
+            && values.stream().allMatch(value -> value.matches("[-+.\\deE]+"))
+            && new Levels(values).byValue().size() == values.size();
+  }
+
+  TypedText typed(String key) {
+    return requireNonNull(types.get(key));
+  }
+
+  /** Those of a folder's keys. */
+  @Nullable Object[] valuesIn(Path folder) {
+    Map<String, String> pairs = pairs(folder, depth);
+    return keys.stream()
+        .map(pairs::get)
+        .map(value -> MISSING.equals(value) ? null : value)
+        .toArray();
+  }
+
+  private static Map<String, String> pairs(Path lowest, int depth) {
     List<String> folders = new ArrayList<>();
-    for (Path folder = file.getParent(); folder.depth() > depth; folder = folder.getParent()) {
+    for (Path folder = lowest; folder.depth() > depth; folder = folder.getParent()) {
       folders.add(0, folder.getName());
     }
     Map<String, String> pairs = new LinkedHashMap<>();
@@ -75,13 +137,23 @@ record FolderColumns(int depth, List<String> keys, Set<String> dated) implements
     Set<String> taken =
         Arrays.stream(own.fieldNames()).map(Text::folded).collect(Collectors.toSet());
     return new FolderColumns(
-        depth, keys.stream().filter(key -> !taken.contains(Text.folded(key))).toList(), dated);
+        depth,
+        keys.stream().filter(key -> !taken.contains(Text.folded(key))).toList(),
+        dated,
+        types);
   }
 
   StructType appendTo(StructType own) {
     StructType schema = own;
     for (String key : keys) {
-      schema = schema.add(key, DataTypes.StringType);
+      StructField field =
+          Table.marked(
+              DataTypes.createStructField(key, DataTypes.StringType, true),
+              Marks.TYPE,
+              typed(key).type().name());
+      DateOrder order = typed(key).order();
+      schema =
+          schema.add(order == null ? field : Table.marked(field, Marks.DATE_ORDER, order.name()));
     }
     return marked(schema);
   }
@@ -100,9 +172,10 @@ record FolderColumns(int depth, List<String> keys, Set<String> dated) implements
   }
 
   Iterator<Row> appendTo(Iterator<Row> rows, String file) {
-    Map<String, String> pairs = keys.isEmpty() ? Map.of() : pairs(new Path(file), depth);
-    Object[] values =
-        keys.stream().map(pairs::get).map(value -> MISSING.equals(value) ? null : value).toArray();
-    return keys.isEmpty() ? rows : Blocks.map(rows, row -> Table.extended(row, values));
+    if (keys.isEmpty()) {
+      return rows;
+    }
+    @Nullable Object[] values = valuesIn(new Path(file).getParent());
+    return Blocks.map(rows, row -> Table.extended(row, values));
   }
 }

@@ -2,6 +2,7 @@ package proxfit.internal.io;
 
 import java.nio.charset.Charset;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.columns.DateOrder;
 import proxfit.internal.text.Decimal;
 
 /** What the user says about a source. Whatever is null is detected. */
@@ -12,7 +13,8 @@ public record ReadOptions(
     @Nullable Decimal decimal,
     @Nullable Integer skipLines,
     boolean header,
-    boolean multiline) {
+    boolean multiline,
+    @Nullable DateOrder dateOrder) {
   public static final ReadOptions DETECT =
-      new ReadOptions(null, null, null, null, null, true, false);
+      new ReadOptions(null, null, null, null, null, true, false, null);
 }

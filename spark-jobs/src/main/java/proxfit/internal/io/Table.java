@@ -58,7 +58,12 @@ public record Table(
     return RowFactory.create(cells);
   }
 
-  static StructField marked(StructField field, String key, String value) {
+  /** The same rows, with other marks on their columns. */
+  public Table with(StructType marked) {
+    return new Table(marked, planner, format, notes, frame);
+  }
+
+  public static StructField marked(StructField field, String key, String value) {
     return new StructField(
         field.name(),
         field.dataType(),
@@ -66,7 +71,7 @@ public record Table(
         new MetadataBuilder().withMetadata(field.metadata()).putString(key, value).build());
   }
 
-  Table noting(List<String> more) {
+  public Table noting(List<String> more) {
     return new Table(
         schema, planner, format, Stream.concat(more.stream(), notes.stream()).toList(), frame);
   }

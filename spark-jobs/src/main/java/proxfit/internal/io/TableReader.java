@@ -6,9 +6,11 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
@@ -16,8 +18,13 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
+import proxfit.internal.columns.DateOrder;
+import proxfit.internal.columns.Marks;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.text.Text;
@@ -49,6 +56,29 @@ public final class TableReader {
   }
 
   public static Table read(SparkSession spark, String source, ReadOptions options) {
+    return read(spark, source, options, FolderChoice.ALL);
+  }
+
+  /** It may leave out rows that fail the choice. */
+  public static Table read(
+      SparkSession spark, String source, ReadOptions options, FolderChoice choice) {
+    Table table = open(spark, source, options, choice);
+    DateOrder order = options.dateOrder();
+    return order == null
+        ? table
+        : table.with(
+            new StructType(
+                Arrays.stream(table.schema().fields())
+                    .map(
+                        field ->
+                            field.dataType().equals(DataTypes.StringType)
+                                ? Table.marked(field, Marks.DATE_ORDER, order.name())
+                                : field)
+                    .toArray(StructField[]::new)));
+  }
+
+  private static Table open(
+      SparkSession spark, String source, ReadOptions options, FolderChoice choice) {
     try {
       if (source.startsWith(TABLE_PREFIX) || options.format() == Format.TABLE) {
         return of(
@@ -56,7 +86,7 @@ public final class TableReader {
                 source.startsWith(TABLE_PREFIX) ? source.substring(TABLE_PREFIX.length()) : source),
             Format.TABLE);
       }
-      return readFiles(spark, source, options);
+      return readFiles(spark, source, options, choice);
     } catch (Exception e) {
       // Scala throws checked exceptions without declaring them.
       throw Failures.orElse(e, () -> damaged("'" + source + "'", e));
@@ -90,7 +120,8 @@ public final class TableReader {
     return with(spark, FIXED_SPLITS, () -> with(spark, more, planning));
   }
 
-  private static Table readFiles(SparkSession spark, String source, ReadOptions options)
+  private static Table readFiles(
+      SparkSession spark, String source, ReadOptions options, FolderChoice choice)
       throws IOException {
     Configuration hadoop = Frames.hadoop(spark);
     Listing listing = Listing.of(source, hadoop);
@@ -109,24 +140,53 @@ public final class TableReader {
                   : ", but for %s, which is still being written."
                       .formatted(Text.list(listing.unfinished()))));
     }
-    TextSplit first = TextSplit.whole(listing.files().get(0));
+    Function<Boolean, FolderColumns> keys =
+        columnar -> FolderColumns.of(listing, columnar, choice.missingWords(), options.dateOrder());
+    // The format decides the keys' types, and has to show in a file that the choice is likely to
+    // keep.
     Format format =
         options.format() != null
             ? options.format()
-            : binaryFormat(first, hadoop).or(() -> Format.ofFileName(first.file())).orElse(null);
+            : formatOf(
+                choice.isAll() ? listing : choice.prune(spark, listing, keys.apply(false)), hadoop);
     boolean columnar = format == Format.PARQUET || format == Format.ORC;
     TableFormat.refuseAround(listing, columnar, hadoop);
+    FolderColumns folders = keys.apply(columnar);
+    Listing chosen =
+        choice.prune(
+            spark,
+            listing,
+            folders,
+            some ->
+                columnar
+                    ? ColumnarFiles.ownColumns(
+                        spark, some.only(some.files().subList(0, 1)), requireNonNull(format))
+                    : readText(
+                            spark,
+                            format == Format.JSON ? some.files().subList(0, 1) : some.files(),
+                            format,
+                            options,
+                            FolderColumns.NONE)
+                        .schema());
     return (columnar
-            ? ColumnarFiles.read(spark, listing, requireNonNull(format))
-            : readText(spark, listing, format, options))
+            ? ColumnarFiles.read(spark, chosen, requireNonNull(format), folders)
+            : readText(spark, chosen.files(), format, options, folders))
         .noting(listing.notes());
   }
 
-  private static Table readText(
-      SparkSession spark, Listing listing, @Nullable Format format, ReadOptions options)
+  private static @Nullable Format formatOf(Listing listing, Configuration hadoop)
       throws IOException {
-    List<FileStatus> files = listing.files();
-    FolderColumns all = FolderColumns.of(listing);
+    TextSplit first = TextSplit.whole(listing.files().get(0));
+    return binaryFormat(first, hadoop).or(() -> Format.ofFileName(first.file())).orElse(null);
+  }
+
+  private static Table readText(
+      SparkSession spark,
+      List<FileStatus> files,
+      @Nullable Format format,
+      ReadOptions options,
+      FolderColumns all)
+      throws IOException {
     TextSample sample = sample(files, options, Frames.hadoop(spark));
     format =
         format != null

@@ -1,19 +1,32 @@
 package proxfit.internal.table;
 
+import java.io.Serializable;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.LongToIntFunction;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.apache.spark.api.java.JavaRDD;
 import proxfit.internal.columns.Batch;
+import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.Reading;
+import proxfit.internal.columns.RowPiles;
 import proxfit.internal.data.Blocks;
+import proxfit.internal.kernel.Histogram;
+import proxfit.internal.kernel.Seeds;
 import proxfit.internal.round.Deal;
 import proxfit.internal.spark.Deals;
+import proxfit.internal.spark.InOrder;
+import proxfit.internal.terms.RowTags;
 
 /** A seeded share of the rows that is kept from the fit. */
-public record Holdout(double fraction, long seed) {
+public record Holdout(double fraction, long seed) implements Serializable {
   public static final Holdout NONE = new Holdout(0, 0);
+
+  /** Groups are held out in the order of their lots, which are told apart in so many steps. */
+  private static final int LOTS = 1 << 14;
 
   private static final class Draw extends Deal {
     private static final long serialVersionUID = 1L;
@@ -35,10 +48,70 @@ public record Holdout(double fraction, long seed) {
     }
   }
 
+  private double[] lots(Batch batch, Reading groups) {
+    groups.enter(batch.columns());
+    return groups.numbers(IntStream.range(0, batch.rows()).toArray());
+  }
+
+  /** A missing group's lot is above all others. */
+  private Reading lotsOf(Cells groups) {
+    return new Reading(
+        groups,
+        cell ->
+            RowPiles.levelOf(groups, cell)
+                .map(level -> 1 + (Seeds.mix(RowTags.lot(level, ~seed), 0) >>> 12) * 0x1p-52)
+                .orElse(2.0));
+  }
+
+  /**
+   * Whole groups, with as nearly the share of the rows as their order allows; at least one, and not
+   * all.
+   */
+  private JavaRDD<Batch.Marked> markGroups(JavaRDD<Batch> batches, Cells groups) {
+    List<Histogram.Bucket> drawn =
+        InOrder.reduce(
+                "drawing the groups to hold out",
+                batches.mapPartitions(
+                    own -> {
+                      Reading reading = lotsOf(groups);
+                      Histogram rows = new Histogram(LOTS, 1);
+                      own.forEachRemaining(
+                          batch ->
+                              Arrays.stream(lots(batch, reading))
+                                  .filter(lot -> lot < 2)
+                                  .forEach(lot -> rows.add(lot, 1)));
+                      return List.of(rows).iterator();
+                    }),
+                Histogram::merge)
+            .orElseThrow()
+            .buckets();
+    double left = fraction * Histogram.total(drawn, 0);
+    int taken = 0;
+    while (taken < drawn.size() - 1 && (taken == 0 || drawn.get(taken).weight() / 2 < left)) {
+      left -= drawn.get(taken++).weight();
+    }
+    double highest = taken == 0 ? 0 : drawn.get(taken - 1).greatest();
+    return batches.mapPartitions(
+        own -> {
+          Reading reading = lotsOf(groups);
+          return Blocks.map(
+              own,
+              batch -> {
+                double[] lots = lots(batch, reading);
+                BitSet held = new BitSet();
+                IntStream.range(0, lots.length).filter(i -> lots[i] <= highest).forEach(held::set);
+                return new Batch.Marked(batch, held);
+              });
+        });
+  }
+
   /** A row is known by the columns in use, since another, such as a row number, may not repeat. */
-  JavaRDD<Batch.Marked> mark(JavaRDD<Batch> batches) {
+  JavaRDD<Batch.Marked> mark(JavaRDD<Batch> batches, Optional<Cells> together) {
     if (fraction == 0 || batches.getNumPartitions() == 0) {
       return batches.map(batch -> new Batch.Marked(batch));
+    }
+    if (together.isPresent()) {
+      return markGroups(batches, together.get());
     }
     JavaRDD<long[]> keys =
         batches.mapPartitions(

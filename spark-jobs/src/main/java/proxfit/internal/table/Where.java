@@ -1,11 +1,20 @@
 package proxfit.internal.table;
 
+import static java.util.Objects.requireNonNull;
+
+import java.util.Arrays;
+import java.util.Collection;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
@@ -15,44 +24,44 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.InvalidSettingsException;
+import proxfit.UnusableDataException;
+import proxfit.internal.columns.CellKinds;
 import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.DateOrder;
+import proxfit.internal.columns.Marks;
+import proxfit.internal.columns.Schema;
+import proxfit.internal.columns.Times;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
+import proxfit.internal.io.TypedText;
 import proxfit.internal.kernel.Vec;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.spark.Frames;
-import proxfit.internal.spark.Serialized;
-import proxfit.internal.spark.SparkCells;
-import proxfit.internal.terms.ColumnRequest;
 import proxfit.internal.text.Text;
 
-/** Keeps the rows that meet a condition in Spark's SQL. */
+/**
+ * Keeps the rows that meet a condition in Spark's SQL. A text file's columns are compared as a
+ * typed table's would be.
+ */
 public final class Where {
-  /** The rows from which a text file's column is known to hold numbers. */
-  private static final int SAMPLE_ROWS = 1000;
-
-  /** A number as it is written, but not true, false or a code such as 007. */
-  private static final Pattern NUMERAL = Pattern.compile("(?!0\\d)\\P{L}.*");
-
   private static final String WHOLE_ROW = "proxfit's row";
+  private static final Pattern QUOTED = Pattern.compile("(['\"])([^'\"]*)\\1");
+
+  private static final Pattern PLAIN_DATE = Pattern.compile("['\"]\\d{4}-\\d");
 
   private Where() {}
 
   /** Spark pushes the condition down to a source of its own. */
-  public static Table of(SparkSession spark, Table table, String condition) {
-    if (table.frame().isEmpty()) {
-      Dataset<Row> typed = typed(spark, table, condition);
-      // A word that is compared with a number is then an error in Spark 3.5 too.
-      JavaRDD<Row> rows =
-          TableReader.planned(
-                  spark,
-                  Map.of("spark.sql.ansi.enabled", "true"),
-                  () -> filtered(typed, condition).select(Frames.exactly(WHOLE_ROW)).javaRDD())
-              .map(row -> row.getStruct(0));
-      return new Table(table.schema(), rows, table.format(), table.notes());
-    }
-    Table kept = TableReader.of(filtered(table.frame().get(), condition), table.format());
-    return new Table(table.schema(), kept.planner(), table.format(), table.notes(), kept.frame());
+  public static Table of(
+      SparkSession spark, Table table, String condition, List<String> missingWords) {
+    return table
+        .frame()
+        .map(
+            frame ->
+                TableReader.of(filtered(frame, condition), table.format())
+                    .with(table.schema())
+                    .noting(table.notes()))
+        .orElseGet(() -> ofText(spark, table, condition, missingWords));
   }
 
   private static Dataset<Row> filtered(Dataset<Row> frame, String condition) {
@@ -60,54 +69,129 @@ public final class Where {
       return frame.filter(condition);
     } catch (Exception e) {
       // Scala throws checked exceptions without declaring them.
-      throw new InvalidSettingsException("--where cannot be used: " + Failures.reason(e));
+      throw unusable(e);
     }
   }
 
-  /**
-   * Each row, beside those of its cells that the condition may name. Spark would compare the text
-   * 30.5 with 30 as a whole number, so a column of numbers is parsed first.
-   */
-  private static Dataset<Row> typed(SparkSession spark, Table table, String condition) {
+  private static InvalidSettingsException unusable(Exception cause) {
+    return new InvalidSettingsException("--where cannot be used: " + Failures.reason(cause));
+  }
+
+  private static Table ofText(
+      SparkSession spark, Table given, String condition, List<String> missingWords) {
     String named = Text.folded(condition.replace("``", "`"));
-    StructField[] fields = table.schema().fields();
+    StructField[] fields = given.schema().fields();
     int[] used = Vec.indicesWhere(fields.length, j -> mentions(named, fields[j].name()));
-    List<Row> sample =
-        table.rows().map(Serialized::new).take(SAMPLE_ROWS).stream()
-            .map(Serialized::content)
-            .toList();
-    StructType schema = new StructType();
-    Map<Integer, Cells> numeric = new HashMap<>();
-    for (int j : used) {
-      if (fields[j].dataType().equals(DataTypes.StringType)) {
-        Cells cells = new Cells(table.columns(), j, ColumnRequest.MISSING_WORDS);
-        if (sample.stream()
-            .map(row -> cells.value(SparkCells.of(row)))
-            .filter(Objects::nonNull)
-            .allMatch(value -> isNumeral(cells, value))) {
-          cells.requireClearNumbers();
-          numeric.put(j, cells);
-        }
+    int[] unknown =
+        Arrays.stream(used)
+            .filter(j -> isText(fields[j]) && !fields[j].metadata().contains(Marks.TYPE))
+            .toArray();
+    List<CellKinds> kinds = TextColumns.kinds(given, unknown, missingWords, CellKinds::settlesType);
+    Table table = TextColumns.withOrders(given, unknown, kinds);
+    Schema schema = table.columns();
+    Map<Integer, TypedText> texts = new HashMap<>();
+    Map<String, String> strays = new TreeMap<>();
+    for (int j : Arrays.stream(used).filter(own -> isText(fields[own])).toArray()) {
+      int place = Arrays.binarySearch(unknown, j);
+      CellKinds.Type type =
+          place < 0
+              ? CellKinds.Type.valueOf(fields[j].metadata().getString(Marks.TYPE))
+              : kinds.get(place).type();
+      Cells cells = new Cells(schema, j, missingWords);
+      if (type.isNumber()) {
+        cells.requireClearNumbers();
       }
-      schema =
-          schema.add(
-              fields[j].name(),
-              numeric.containsKey(j) ? DataTypes.DoubleType : fields[j].dataType());
+      if (place >= 0) {
+        Optional<String> unread =
+            kinds.get(place).unreadDate().filter(date -> PLAIN_DATE.matcher(condition).find());
+        if (unread.isPresent()) {
+          throw new UnusableDataException(
+              "The column %s has %s, which --where cannot compare with a date; write its dates in digits, with a year of four."
+                  .formatted(cells.quotedName(), Text.quote(unread.get())));
+        }
+        kinds.get(place).strayWord().ifPresent(word -> strays.put(cells.quotedName(), word));
+      }
+      texts.put(j, new TypedText(cells, type, DateOrder.of(schema.fields().get(j)).orElse(null)));
     }
+    Dataset<Row> kept =
+        filtered(typed(spark, table, used, texts), withPlainDates(condition, texts.values()));
+    JavaRDD<Row> rows;
+    try {
+      // A word that is compared with a number is then an error in Spark 3.5 too.
+      rows =
+          TableReader.planned(
+              spark,
+              Map.of("spark.sql.ansi.enabled", "true"),
+              kept.select(Frames.exactly(WHOLE_ROW))::javaRDD);
+    } catch (Exception e) {
+      // Scala throws checked exceptions without declaring them.
+      throw unusable(e);
+    }
+    return new Table(
+        table.schema(),
+        rows.mapPartitions(own -> unpacked(own, strays)),
+        table.format(),
+        table.notes());
+  }
+
+  private static boolean isText(StructField field) {
+    return field.dataType().equals(DataTypes.StringType);
+  }
+
+  /** A date in the condition may be written as the file writes its own. */
+  private static String withPlainDates(String condition, Collection<TypedText> columns) {
+    return columns.stream()
+        .filter(column -> column.type().isDate())
+        .findFirst()
+        .map(
+            column ->
+                QUOTED
+                    .matcher(condition)
+                    .replaceAll(
+                        quoted ->
+                            Matcher.quoteReplacement(
+                                Times.readings(quoted.group(2)).isEmpty()
+                                        || quoted.group(2).matches("\\d{4}-.*")
+                                    ? quoted.group()
+                                    : "'"
+                                        + new TypedText(
+                                                column.cells(), CellKinds.Type.TIME, column.order())
+                                            .plain(quoted.group(2))
+                                        + "'")))
+        .orElse(condition);
+  }
+
+  /** Each row, beside those of its cells that the condition may name. */
+  private static Dataset<Row> typed(
+      SparkSession spark, Table table, int[] used, Map<Integer, TypedText> texts) {
+    StructField[] fields = table.schema().fields();
     JavaRDD<Row> rows =
         table
             .rows()
             .map(
                 row -> {
-                  Object[] cells = new Object[used.length + 1];
+                  @Nullable Object[] cells = new Object[used.length + 1];
                   for (int c = 0; c < used.length; c++) {
-                    Cells numbers = numeric.get(used[c]);
-                    cells[c] = numbers == null ? trimmed(row.get(used[c])) : number(numbers, row);
+                    TypedText text = texts.get(used[c]);
+                    cells[c] = text == null ? row.get(used[c]) : text.plain(row.get(used[c]));
                   }
                   cells[used.length] = row;
                   return RowFactory.create(cells);
                 });
-    return spark.createDataFrame(rows, schema.add(WHOLE_ROW, table.schema()));
+    Stream<Column> columns =
+        Arrays.stream(used)
+            .mapToObj(
+                j ->
+                    texts.containsKey(j)
+                        ? requireNonNull(texts.get(j)).cast(fields[j].name())
+                        : Frames.exactly(fields[j].name()));
+    return spark
+        .createDataFrame(
+            rows,
+            new StructType(Arrays.stream(used).mapToObj(j -> fields[j]).toArray(StructField[]::new))
+                .add(WHOLE_ROW, table.schema()))
+        .select(
+            Stream.concat(columns, Stream.of(Frames.exactly(WHOLE_ROW))).toArray(Column[]::new));
   }
 
   private static boolean mentions(String folded, String name) {
@@ -115,18 +199,29 @@ public final class Where {
     return !name.isEmpty() && Pattern.compile(word).matcher(folded).find();
   }
 
-  private static boolean isNumeral(Cells cells, Object value) {
-    return !Double.isNaN(cells.number(value)) && NUMERAL.matcher(value.toString()).matches();
-  }
+  /** Names the column, if Spark trips over one of these words among numbers. */
+  private static Iterator<Row> unpacked(Iterator<Row> rows, Map<String, String> strays) {
+    return new Iterator<>() {
+      @Override
+      public boolean hasNext() {
+        try {
+          return rows.hasNext();
+        } catch (NumberFormatException | java.time.DateTimeException e) {
+          throw new UnusableDataException(
+              strays.entrySet().stream()
+                  .findFirst()
+                  .map(
+                      stray ->
+                          "The column %s should hold numbers, but has %s; if that means missing, give it to --na."
+                              .formatted(stray.getKey(), Text.quote(stray.getValue())))
+                  .orElse("--where compares text with a number or a date: " + Failures.reason(e)));
+        }
+      }
 
-  private static @Nullable Object trimmed(@Nullable Object cell) {
-    return cell instanceof String text
-        ? (Text.trim(text).isEmpty() ? null : Text.trim(text))
-        : cell;
-  }
-
-  private static @Nullable Double number(Cells cells, Row row) {
-    double number = cells.requireNumber(SparkCells.of(row));
-    return Double.isNaN(number) ? null : number;
+      @Override
+      public Row next() {
+        return rows.next().getStruct(0);
+      }
+    };
   }
 }
