@@ -38,7 +38,7 @@ def main(folder: Path) -> None:
 
     def learn(rows: DataFrame, batch: int) -> None:
         # Each version has a folder of its own, so a crash while saving spoils no earlier one.
-        model = ProxRegressionModel.load(version(batch)).update(rows, forget=0.05)
+        model = ProxRegressionModel.load(version(batch)).update(rows, 0.05, batch=str(batch))
         model.write().overwrite().save(version(batch + 1))
         effects = zip(model.terms, model.coefficients.toArray(), strict=True)
         print(f"batch {batch}:", ", ".join(f"{term} {value:.0f}" for term, value in effects))

@@ -126,7 +126,11 @@ public final class InternalPipelines {
 
   public static Intervals intervals(PipelineModel pipeline, double level) {
     return Intervals.of(
-        model(pipeline), stateOf(stage(pipeline)).extras().covariance(), level, "--inference");
+        model(pipeline),
+        Optional.of(columns(pipeline, null)),
+        stateOf(stage(pipeline)).extras().covariance(),
+        level,
+        "--inference");
   }
 
   /** For a reader of their numbers, which decides by the usual thresholds. */

@@ -16,6 +16,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Internal, and no part of the API: how a Spark Connect client updates a model. Only a fit can give
@@ -41,14 +42,17 @@ public final class InternalUpdater extends Estimator {
     this.uid = uid;
   }
 
-  static Dataset<Row> offer(Transformer model, Dataset<Row> rows, double forget) {
+  static Dataset<Row> offer(
+      Transformer model, Dataset<Row> rows, double forget, @Nullable String batch) {
     String ticket = UUID.randomUUID().toString();
     OFFERS.put(
         ticket,
         fresh ->
             model instanceof ProxRegressionModel own
-                ? own.update(fresh, forget)
-                : ((ProxClassificationModel) model).update(fresh, forget));
+                ? (batch == null ? own.update(fresh, forget) : own.update(fresh, forget, batch))
+                : batch == null
+                    ? ((ProxClassificationModel) model).update(fresh, forget)
+                    : ((ProxClassificationModel) model).update(fresh, forget, batch));
     return rows.withColumn(TICKET, functions.lit(0))
         .withMetadata(TICKET, new MetadataBuilder().putString(TICKET, ticket).build());
   }

@@ -3,14 +3,16 @@ package proxfit.ml;
 import java.util.Optional;
 import org.apache.spark.ml.PredictorParams;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.functions;
 import proxfit.internal.columns.Wording;
 import proxfit.internal.fit.FittedModel;
+import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.Update;
 import proxfit.internal.model.Updatable;
+import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkPartitions;
 import proxfit.internal.spark.TrainingFrame;
 import proxfit.internal.table.CachedColumns;
-import proxfit.internal.terms.Layout;
 import proxfit.internal.terms.Preparation;
 
 /** What both linear models do to take new rows. */
@@ -19,7 +21,7 @@ final class Updating {
 
   /** A stream's batch may be empty, which changes nothing. */
   static <M extends ProxParams & ColumnParams & PredictorParams> ModelState of(
-      M model, ModelState state, Dataset<?> rows, double forget) {
+      M model, ModelState state, Dataset<?> rows, double forget, Optional<String> batch) {
     Update.requireShare(forget);
     Updatable stored = state.updatable(model, "curvature set to keep");
     if (rows.isEmpty()) {
@@ -31,28 +33,32 @@ final class Updating {
             () ->
                 state
                     .preparation(model)
-                    .map(raw -> ofColumns(stored, raw, rows, forget))
-                    .orElseGet(() -> ofVectors(stored, model, rows, forget))),
+                    .map(raw -> ofColumns(stored, raw, rows, forget, batch))
+                    .orElseGet(() -> ofVectors(stored.update(forget, batch), model, rows))),
         rows);
   }
 
   private static FittedModel ofColumns(
-      Updatable stored, Preparation model, Dataset<?> rows, double forget) {
+      Updatable stored, Preparation model, Dataset<?> rows, double forget, Optional<String> batch) {
     try (CachedColumns columns = stored.read(RawColumns.table(rows), Wording.PARAMS, model)) {
       return columns
-          .fit(
-              Layout.COLUMNS,
-              false,
-              stored.update(model, columns.prepared.preparation(), forget)::with)
+          .update(stored.update(model, columns.prepared.preparation(), forget, batch), false)
           .of(columns.prepared);
     }
   }
 
   private static <M extends ProxParams & PredictorParams> FittedModel ofVectors(
-      Updatable stored, M model, Dataset<?> rows, double forget) {
+      Update update, M model, Dataset<?> rows) {
     TrainingFrame frame = Training.frame(model, rows, Optional.empty());
-    return SparkPartitions.using(
-        frame.blocks(),
-        own -> stored.update(forget).with(own, Training.features(frame.featuresField())));
+    Fitter.Features features = Training.features(frame.featuresField());
+    boolean weightless =
+        Training.column(model, model.weightCol())
+            .filter(
+                name ->
+                    rows.where(functions.not(Frames.number(rows, name).eqNullSafe(0))).isEmpty())
+            .isPresent();
+    return weightless
+        ? update.withoutRows(features.names().apply(update.earlier().births().length))
+        : SparkPartitions.using(frame.blocks(), own -> update.with(own, features));
   }
 }

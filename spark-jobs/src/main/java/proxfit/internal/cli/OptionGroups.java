@@ -24,7 +24,7 @@ final class OptionGroups {
                   + " pool-rare missing na"),
           Map.entry(
               "Reading the table",
-              "where format encoding delimiter decimal skip-lines no-header multiline"),
+              "where format encoding delimiter decimal date-format skip-lines no-header multiline"),
           Map.entry(
               "The objective", "penalty penalty-factor exempt intercept standardize cvar problem"),
           Map.entry(

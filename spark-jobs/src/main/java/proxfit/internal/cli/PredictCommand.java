@@ -13,6 +13,7 @@ import picocli.CommandLine.Option;
 import proxfit.UnusableDataException;
 import proxfit.internal.columns.Batch;
 import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.Census;
 import proxfit.internal.columns.ColumnsInUse;
 import proxfit.internal.columns.Marks;
 import proxfit.internal.columns.Missing;
@@ -31,6 +32,7 @@ import proxfit.internal.spark.Failures;
 import proxfit.internal.table.BadImages;
 import proxfit.internal.table.CachedColumns;
 import proxfit.internal.table.Scan;
+import proxfit.internal.table.TextColumns;
 import proxfit.internal.terms.Preparation;
 import proxfit.internal.text.Text;
 import proxfit.ml.InternalPipelines;
@@ -109,7 +111,11 @@ final class PredictCommand implements Callable<Integer> {
                   .filter(own -> groups.isEmpty())
                   .map(own -> InternalPipelines.intervals(pipeline, own))
                   .orElse(null);
-          Table table = data.read(spark, console);
+          Table table =
+              TextColumns.withDateOrders(
+                  data.read(spark, preparation.missingWords(), console),
+                  preparation.dateColumns(),
+                  preparation.missingWords());
           Arrays.stream(table.schema().fields())
               .filter(field -> field.metadata().contains(Marks.UNREADABLE))
               .forEach(
@@ -183,7 +189,8 @@ final class PredictCommand implements Callable<Integer> {
             .toList();
     ColumnsInUse used = ColumnsInUse.of(schema, inputs);
     CachedColumns.profile(
-            Scan.batches(table, used, false).map(Batch.Marked::new), used.subjects(), Missing.ERROR)
+            Scan.batches(table, used, false).map(Batch.Marked::new),
+            new Census(used.subjects(), Missing.ERROR))
         .requireComplete(
             inputs,
             column ->

@@ -24,7 +24,6 @@ import proxfit.internal.columns.Batch;
 import proxfit.internal.columns.BatchWriter;
 import proxfit.internal.columns.ColumnsInUse;
 import proxfit.internal.data.Blocks;
-import proxfit.internal.data.RowView;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
 import proxfit.internal.io.TableWriter;
@@ -147,8 +146,7 @@ final class ScoredTable implements Predictions {
             return null;
           }
           Batch batch = batches.next();
-          Object[][] outputs =
-              outputs(run.score(batch, new Batch.Marked(batch).rows(false)), batch.rows(), added);
+          Object[][] outputs = outputs(run, batch, added);
           List<R> joined =
               IntStream.range(0, batch.rows())
                   .mapToObj(i -> join.apply(waiting.get(i), outputs[i]))
@@ -159,18 +157,15 @@ final class ScoredTable implements Predictions {
       };
     }
 
-    private Object[][] outputs(TableScorer.Scored scored, int rows, OutputColumns added) {
-      Object[][] outputs = new Object[rows][];
+    private Object[][] outputs(TableScorer.Run run, Batch batch, OutputColumns added) {
+      TableScorer.Scored scored = run.score(batch, new Batch.Marked(batch).rows(false));
+      Object[][] outputs = new Object[batch.rows()][];
       Arrays.fill(outputs, added.none());
       for (int i = 0; i < scored.predictions().length; i++) {
 
         double[] details = model.details(scored, i);
         if (intervals != null) {
-          details =
-              ArrayUtils.addAll(
-                  details,
-                  intervals.around(
-                      scored.encoded().block().row(i, new RowView()), scored.scores()[i]));
+          details = ArrayUtils.addAll(details, run.interval(intervals, scored, i));
         }
         outputs[scored.encoded().rows()[i]] = added.cells(scored.predictions()[i], details);
       }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.apache.spark.ml.PipelineModel;
 import org.apache.spark.sql.SparkSession;
@@ -21,7 +22,6 @@ import proxfit.internal.io.Places;
 import proxfit.internal.model.Updatable;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.table.CachedColumns;
-import proxfit.internal.terms.Layout;
 import proxfit.internal.terms.Preparation;
 import proxfit.internal.terms.Prepared;
 import proxfit.internal.text.Text;
@@ -52,6 +52,14 @@ final class UpdateCommand implements Callable<Integer> {
           "the share of their weight that the earlier rows lose, from 0 to below 1 (default: 0)")
   double forget;
 
+  @Option(
+      names = "--batch",
+      paramLabel = "NAME",
+      description =
+          "a name for the new rows, such as their date; only a repeated name then changes nothing,"
+              + " and not repeated rows")
+  @Nullable String batch;
+
   @Option(names = "--overwrite", description = "replace another result in --out")
   boolean overwrite;
 
@@ -78,9 +86,34 @@ final class UpdateCommand implements Callable<Integer> {
               Places.isWithin(Places.path(saved), Places.path(place), Frames.hadoop(spark));
           Destination destination = session.destination(spark, place, true, overwrite || inPlace);
           destination.requireApartFrom(source);
-          run(spark, ResultFolder.load(spark, saved), destination, inPlace);
+          while (!attempt(spark, saved, destination, inPlace)) {
+            console.note(
+                "Another command has replaced the model meanwhile, so the update starts again from"
+                    + " that one.");
+          }
           return 0;
         });
+  }
+
+  /**
+   * Returns false if another command changed the model first. Each such turn lets one of them
+   * finish.
+   */
+  private boolean attempt(
+      SparkSession spark, String saved, Destination destination, boolean inPlace)
+      throws IOException {
+    if (inPlace) {
+      destination.expectUnchanged();
+    }
+    try {
+      run(spark, ResultFolder.load(spark, saved), destination, inPlace);
+      return true;
+    } catch (IOException | RuntimeException e) {
+      if (destination.isSuperseded()) {
+        return false;
+      }
+      throw e;
+    }
   }
 
   private void run(
@@ -88,13 +121,15 @@ final class UpdateCommand implements Callable<Integer> {
       throws IOException {
     Preparation before = InternalPipelines.columns(earlier, data.missing);
     Updatable stored = InternalPipelines.updatable(earlier);
-    try (CachedColumns cached = stored.read(data.read(spark, console), Wording.FLAGS, before)) {
+    try (CachedColumns cached =
+        stored.read(data.read(spark, before.missingWords(), console), Wording.FLAGS, before)) {
       Prepared prepared = cached.prepared;
       prepared.notes().forEach(console::note);
       console.stage("Updating with " + Text.count(prepared.fitted(), "row"));
-      Update update = stored.update(before, prepared.preparation(), forget);
-      boolean measures = ResultFolder.measuresTraining(prepared);
-      FittedModel fit = cached.fit(Layout.COLUMNS, measures, update::with);
+      Update update =
+          stored.update(before, prepared.preparation(), forget, Optional.ofNullable(batch));
+      boolean measures = cached.profile.hasWeight() && ResultFolder.measuresTraining(prepared);
+      FittedModel fit = cached.update(update, measures);
       if (inPlace && update.changedNothingIn(fit)) {
         fit.warnings().forEach(console::result);
         return;

@@ -17,6 +17,7 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
+import org.jspecify.annotations.Nullable;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.text.Text;
@@ -25,11 +26,10 @@ import proxfit.internal.text.Text;
  * An output that appears whole or not at all. It is written beside its place and then renamed.
  *
  * <p>No file system swaps two folders in one step, so an old result first moves to
- * NAME.proxfit-old. If a crash leaves it there, the next command moves it back.
+ * NAME.proxfit-old. If a crash leaves it there, with no whole new one in its place, the next
+ * command moves it back.
  */
 public final class Destination {
-  /** The file by which a folder is known as proxfit's. */
-  public static final String MARKER = "_PROXFIT";
 
   private static final Pattern OWN_FILES =
       Pattern.compile(
@@ -54,6 +54,9 @@ public final class Destination {
   private final boolean overwrite;
   private final boolean folder;
 
+  /** The identity of the only result that may be replaced; null if any may. */
+  private @Nullable String expected;
+
   /** Refuses at once an output that exists or cannot be written. */
   public Destination(String place, boolean folder, boolean overwrite, Configuration hadoop) {
     this.hadoop = hadoop;
@@ -65,11 +68,11 @@ public final class Destination {
       if (target.isRoot()) {
         throw new InvalidSettingsException("The output cannot be a root folder.");
       }
-      recover();
-      requireFree();
-      Path probe = staging();
-      system.create(probe, false).close();
-      system.delete(probe, false);
+      inTurn(
+          () -> {
+            recover();
+            requireFree();
+          });
     } catch (IOException e) {
       throw new InvalidSettingsException(
           "The output '" + place + "' cannot be written: " + Failures.reason(e));
@@ -98,7 +101,38 @@ public final class Destination {
 
   /** Whether an earlier result is there. */
   public boolean hasResult() throws IOException {
-    return system.exists(new Path(target, MARKER));
+    return system.exists(new Path(target, Marker.NAME));
+  }
+
+  private interface Step {
+    void run() throws IOException;
+  }
+
+  private void inTurn(Step step) throws IOException {
+    try (OutputLock unused = new OutputLock(target, system)) {
+      step.run();
+    }
+  }
+
+  /**
+   * For a result that builds on the present one: {@link #write} fails if another command has
+   * replaced that.
+   */
+  public void expectUnchanged() throws IOException {
+    inTurn(() -> expected = Marker.identity(target, system));
+  }
+
+  /** Whether another command has done so. */
+  public boolean isSuperseded() throws IOException {
+    try (OutputLock unused = new OutputLock(target, system)) {
+      return hasChanged();
+    }
+  }
+
+  private boolean hasChanged() throws IOException {
+    return expected != null
+        && system.exists(target)
+        && !expected.equals(Marker.identity(target, system));
   }
 
   private static Path backupOf(Path path) {
@@ -109,7 +143,30 @@ public final class Destination {
   public static Path locate(String place, Configuration hadoop) throws IOException {
     FileSystem system = Places.fileSystem(Places.path(place), hadoop);
     Path path = system.makeQualified(Places.path(place));
-    return !system.exists(path) && system.exists(backupOf(path)) ? backupOf(path) : path;
+    // The model/ of a result goes wherever that is.
+    if (path.getName().equals("model")
+        && !path.getParent().isRoot()
+        && isInBackup(path.getParent(), system)) {
+      return new Path(backupOf(path.getParent()), path.getName());
+    }
+    return isInBackup(path, system) ? backupOf(path) : path;
+  }
+
+  /**
+   * A rename that copies may break off on either move, and leave a part in one of the two places.
+   */
+  private static boolean isInBackup(Path path, FileSystem system) throws IOException {
+    if (!system.exists(backupOf(path))) {
+      return false;
+    }
+    if (system.getFileStatus(backupOf(path)).isFile()) {
+      return !system.exists(path);
+    }
+    return Marker.isWhole(backupOf(path), system)
+        && (!system.exists(path)
+            || (!Marker.isWhole(path, system)
+                && Arrays.stream(system.listStatus(path))
+                    .allMatch(entry -> OWN_FILES.matcher(entry.getPath().getName()).matches())));
   }
 
   private String stagingPrefix() {
@@ -121,7 +178,8 @@ public final class Destination {
   }
 
   private void recover() throws IOException {
-    if (system.exists(backupOf(target)) && !system.exists(target)) {
+    if (isInBackup(target, system)) {
+      system.delete(target, true);
       move(backupOf(target), target);
     }
   }
@@ -139,7 +197,7 @@ public final class Destination {
                 .sorted()
                 .toList()
             : List.of();
-    if (isFolder != folder || (!entries.isEmpty() && !entries.contains(MARKER))) {
+    if (isFolder != folder || (!entries.isEmpty() && !entries.contains(Marker.NAME))) {
       throw new InvalidSettingsException(
           name
               + " exists and is not a proxfit result of this kind, so it is never replaced; choose"
@@ -168,18 +226,21 @@ public final class Destination {
     try {
       content.writeTo(staging);
       if (folder) {
-        system.create(new Path(staging, MARKER), true).close();
+        Marker.write(staging, system, UUID.randomUUID().toString());
       }
-      requireFree();
-      if (system.exists(target)) {
-        discard(backupOf(target));
-        move(target, backupOf(target));
-      }
-      move(staging, target);
-      discard(backupOf(target));
+      inTurn(
+          () -> {
+            recover();
+            if (hasChanged()) {
+              throw new IOException(
+                  "Another command has replaced '" + Places.display(target) + "' meanwhile.");
+            }
+            requireFree();
+            replaceBy(staging);
+            expected = null;
+          });
     } finally {
       system.delete(staging, true);
-      recover();
     }
     for (FileStatus left :
         system.listStatus(target.getParent(), path -> path.getName().startsWith(stagingPrefix()))) {
@@ -189,12 +250,40 @@ public final class Destination {
     }
   }
 
-  /** Renames first, so that a half-deleted backup is never mistaken for a result. */
-  private void discard(Path path) throws IOException {
-    if (system.exists(path)) {
-      Path doomed = staging();
-      move(path, doomed);
-      system.delete(doomed, true);
+  private void replaceBy(Path staging) throws IOException {
+    discardBackup();
+    boolean vacant = !system.exists(target);
+    try {
+      if (!vacant) {
+        if (folder) {
+          // A user may have edited its files since it was listed.
+          Marker.write(target, system, Marker.identity(target, system));
+        }
+        move(target, backupOf(target));
+        vacant = true;
+      }
+      move(staging, target);
+    } catch (IOException | RuntimeException e) {
+      try {
+        if (vacant) {
+          system.delete(target, true);
+        }
+        recover();
+      } catch (IOException | RuntimeException again) {
+        e.addSuppressed(again);
+      }
+      throw e;
+    }
+    discardBackup();
+  }
+
+  /** The marker goes first, so that a half-deleted backup is never mistaken for a result. */
+  private void discardBackup() throws IOException {
+    if (system.exists(backupOf(target))) {
+      if (folder) {
+        system.delete(new Path(backupOf(target), Marker.NAME), false);
+      }
+      system.delete(backupOf(target), true);
     }
   }
 

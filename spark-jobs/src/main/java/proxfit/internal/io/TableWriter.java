@@ -90,15 +90,21 @@ public record TableWriter(Format format, boolean oneFile, char delimiter) {
         });
   }
 
-  public void writeParts(SparkSession spark, StructType schema, JavaRDD<Row> rows, Path folder) {
+  public void writeParts(SparkSession spark, StructType schema, JavaRDD<Row> rows, Path folder)
+      throws IOException {
     writeParts(spark, source(spark, schema, rows), folder);
   }
 
-  private void writeParts(SparkSession spark, Source source, Path folder) {
+  private void writeParts(SparkSession spark, Source source, Path folder) throws IOException {
+    try (SharedPlace place = new SharedPlace(spark, folder)) {
+      writeParts(spark, source, place, folder);
+    }
+  }
+
+  private void writeParts(SparkSession spark, Source source, SharedPlace place, Path folder) {
     if (format != Format.CSV) {
-      source
-          .frame
-          .get()
+      place
+          .checked(source.frame.get())
           .write()
           .format(format.label())
           .options(format == Format.JSON ? Map.of("compression", "none") : Map.<String, String>of())
@@ -112,9 +118,8 @@ public record TableWriter(Format format, boolean oneFile, char delimiter) {
         new CsvCells(DateTimeUtils.getZoneId(spark.sessionState().conf().sessionLocalTimeZone()));
     JobConf uncompressed = new JobConf(Frames.hadoop(spark));
     FileOutputFormat.setCompressOutput(uncompressed, false);
-    source
-        .rows
-        .get()
+    place
+        .checked(source.rows.get())
         .mapPartitionsWithIndex(
             (partition, own) ->
                 org.apache.commons.collections4.IteratorUtils.chainedIterator(

@@ -77,6 +77,17 @@ final class ArrayFile {
       return array;
     }
 
+    boolean hasNext() {
+      return in.remaining() > Long.BYTES;
+    }
+
+    long[] longs() {
+      java.nio.LongBuffer part = next().asLongBuffer();
+      long[] array = new long[part.remaining()];
+      part.get(array);
+      return array;
+    }
+
     int[] ints() {
       IntBuffer part = next().asIntBuffer();
       int[] array = new int[part.remaining()];

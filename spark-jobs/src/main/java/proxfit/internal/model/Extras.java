@@ -6,6 +6,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.util.Arrays;
 import java.util.Optional;
+import org.apache.commons.lang3.ArrayUtils;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
@@ -30,7 +31,10 @@ public record Extras(
   private static final String HISTORY_FILE = "curvature.bin";
   private static final String COVARIANCE_FILE = "covariance.bin";
 
-  /** Raise this for any change, and keep reading the old forms. */
+  /**
+   * Raise this for any change that an earlier release would misread, and keep reading the old
+   * forms.
+   */
   private static final int COVARIANCE_VERSION = 1;
 
   private interface Parser<T> {
@@ -63,9 +67,14 @@ public record Extras(
     }
   }
 
-  /** The degrees of freedom and the number of rows, and then each row of the factor. */
+  /**
+   * The degrees of freedom, the number of rows and the random effects' variances, and then each row
+   * of the factor.
+   */
   private static void write(Covariance covariance, ArrayFile.Writer out) throws IOException {
-    out.add(new double[] {covariance.freedom(), covariance.factor().length});
+    out.add(
+        ArrayUtils.insert(
+            0, covariance.variances(), covariance.freedom(), covariance.factor().length));
     for (double[] row : covariance.factor()) {
       out.add(row);
     }
@@ -77,7 +86,7 @@ public record Extras(
     double[] head = in.doubles();
     double[][] factor = new double[(int) head[1]][];
     Arrays.setAll(factor, j -> in.doubles());
-    return new Covariance(factor, head[0]);
+    return new Covariance(factor, head[0], Arrays.copyOfRange(head, 2, head.length));
   }
 
   static Extras readIn(Path folder, SparkSession spark) {

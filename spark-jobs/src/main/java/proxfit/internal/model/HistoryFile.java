@@ -7,11 +7,9 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.nio.LongBuffer;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.stream.IntStream;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.internal.data.Moments;
@@ -25,7 +23,10 @@ import proxfit.internal.plan.Objective;
  * The stored form of a {@link History}: an {@link ArrayFile} that starts with the settings as text.
  */
 final class HistoryFile {
-  /** Raise this for any change, and keep reading the old forms. */
+  /**
+   * Raise this for any change that an earlier release would misread, and keep reading the old
+   * forms.
+   */
   private static final int VERSION = 1;
 
   private HistoryFile() {}
@@ -55,9 +56,9 @@ final class HistoryFile {
     for (int[] array : List.of(lower.starts(), lower.columns(), history.births())) {
       out.add(Integer.BYTES * array.length, buffer -> buffer.asIntBuffer().put(array));
     }
-    out.add(
-        Long.BYTES * history.batches().length,
-        buffer -> buffer.asLongBuffer().put(history.batches()));
+    for (long[] array : List.of(history.batches(), history.names())) {
+      out.add(Long.BYTES * array.length, buffer -> buffer.asLongBuffer().put(array));
+    }
     out.finish();
   }
 
@@ -74,14 +75,17 @@ final class HistoryFile {
     Products curvature =
         new Products(new SplitMatrix.Lower(in.ints(), in.ints(), values), diagonal);
     int[] births = in.ints();
-    LongBuffer batches = in.next().asLongBuffer();
+    long[] batches = in.longs();
+    // The second release had no names.
+    long[] names = in.hasNext() ? in.longs() : new long[batches.length];
     return new History(
         objective,
         new Expansion(point, totals[0], gradient, curvature),
         features,
         shifts,
         births,
-        IntStream.range(0, batches.remaining()).mapToLong(batches::get).toArray());
+        batches,
+        names);
   }
 
   private static FitSettings settings(String text) throws IOException {

@@ -11,6 +11,7 @@ import proxfit.internal.io.Table;
 import proxfit.internal.plan.Memory;
 import proxfit.internal.plan.Objective;
 import proxfit.internal.table.CachedColumns;
+import proxfit.internal.table.TextColumns;
 import proxfit.internal.terms.Preparation;
 import proxfit.internal.terms.Widening;
 
@@ -46,16 +47,22 @@ public record Updatable(Scorer scorer, History history) {
   /** Reads new rows of a model of raw columns. */
   public CachedColumns read(Table table, Wording wording, Preparation model) {
 
-    return new CachedColumns(table, wording, model, Objective.of(history.objective()));
+    return new CachedColumns(
+        TextColumns.withDateOrders(table, model.dateColumns(), model.missingWords()),
+        wording,
+        model,
+        Objective.of(history.objective()));
   }
 
   /** For rows whose terms are the model's own. */
-  public Update update(double forget) {
-    return new Update(history, scorer.vectors(), forget);
+  public Update update(double forget, Optional<String> batch) {
+    return new Update(history, scorer.vectors(), forget, batch);
   }
 
   /** For rows that may have brought more terms. */
-  public Update update(Preparation model, Preparation wider, double forget) {
-    return new Update(history.widened(Widening.sources(model, wider)), scorer.vectors(), forget);
+  public Update update(
+      Preparation model, Preparation wider, double forget, Optional<String> batch) {
+    return new Update(
+        history.widened(Widening.sources(model, wider)), scorer.vectors(), forget, batch);
   }
 }

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -88,6 +90,71 @@ class UpdateCommandTest {
                 .first()
                 .<Double>getAs("prediction"))
         .isCloseTo(found.get("(intercept)") + found.get("shop=c"), within(1e-12));
+  }
+
+  @Test
+  void overlappingUpdatesBothCount() throws Exception {
+    Path model = fitted("model", days("day = 0"), OBJECTIVE);
+    Path late = file("late", days("day = 1"));
+    Path early = file("early", days("day = 2"));
+    // The second update runs whole while the first is between reading the model and replacing it.
+    StringWriter said =
+        new StringWriter() {
+          private boolean done;
+
+          @Override
+          public void flush() {
+            if (!done && toString().contains("Saving")) {
+              done = true;
+              Run.of("update", "--model", model, "--out", model, "--data", early).succeeds();
+            }
+          }
+        };
+    assertThat(
+            Main.run(
+                Run.flatten("update", "--model", model, "--out", model, "--data", late)
+                    .toArray(String[]::new),
+                new PrintWriter(new StringWriter()),
+                new PrintWriter(said)))
+        .as(said::toString)
+        .isZero();
+    Map<String, Double> full = Run.coefficients(fitted("full", days("true"), OBJECTIVE));
+    assertThat(Run.coefficients(model))
+        .hasSameSizeAs(full)
+        .allSatisfy(
+            (term, estimate) -> assertThat(estimate).isCloseTo(full.get(term), within(1e-8)));
+  }
+
+  @Test
+  void aNamedBatchIsKnownByItsName() throws IOException {
+    Path model = fitted("model", days("day = 0"), OBJECTIVE);
+    for (String name : List.of("monday", "tuesday", "monday")) {
+      update(model, days("day = 0"), "--batch", name).succeeds();
+    }
+    assertThat(Run.summary(model).get("totalWeight").asDouble()).isEqualTo(180);
+    update(model, days("day = 1"), "--batch", "monday").failsWith(3, "'monday'", "other rows");
+  }
+
+  @Test
+  void aBatchWhoseRowsAreAllDroppedChangesNothing() throws IOException {
+    Path model = fitted("model", days("day = 0"), OBJECTIVE, "--missing", "drop");
+    Map<String, Double> before = Run.coefficients(model);
+    Dataset<Row> gaps = days("day = 1").withColumn("size", functions.lit("NA"));
+    assertThat(update(model, gaps).succeeds().out()).contains("nothing changed");
+    Run.of(
+            "update",
+            "--model",
+            model,
+            "--out",
+            folder.resolve("copy"),
+            "--data",
+            file("gaps", gaps))
+        .succeeds();
+    assertThat(Run.coefficients(folder.resolve("copy"))).isEqualTo(before);
+    ProxRegressionModel own =
+        new ProxRegressor().setFormula("y ~ size + shop").setMissing("drop").fit(days("day = 0"));
+    assertThat(own.update(gaps).update(days("day = 0")).coefficients())
+        .isEqualTo(own.coefficients());
   }
 
   @Test
