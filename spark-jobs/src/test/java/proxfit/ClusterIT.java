@@ -114,6 +114,32 @@ class ClusterIT extends Workspace {
           .containsExactly(numbers(scored(2)), within(1e-6));
     }
 
+    /**
+     * Each process has a working folder of its own, so this path is like a disk that hosts do not
+     * share.
+     */
+    @Test
+    @org.junit.jupiter.api.condition.EnabledOnOs(org.junit.jupiter.api.condition.OS.LINUX)
+    void predictionsOnADiskThatIsNotSharedAreRefused() throws IOException {
+      Path data = file("a.csv", lines("x,y", 9, i -> i + "," + (1 + 2 * i)));
+      fit(data).succeeds();
+      for (String name : List.of("unshared.csv", "unshared.parquet")) {
+        Run.of(
+                "predict",
+                "--model",
+                out(),
+                "--data",
+                data,
+                "--out",
+                "/proc/self/cwd/target/" + name,
+                "--done-file",
+                folder.resolve("done"))
+            .failsWith(2, "do not share");
+        assertThat(List.of(Path.of("target", name), folder.resolve("done")))
+            .allSatisfy(path -> assertThat(path).doesNotExist());
+      }
+    }
+
     @Test
     void aParquetFileMayHaveAnyType() throws IOException {
       String data = folder.resolve("types").toString();

@@ -171,6 +171,48 @@ class ProcessesIT {
         .doesNotContain("\tat ");
   }
 
+  /**
+   * This spark-submit hands the arguments on as YARN does: quoted by Spark, inside a shell's double
+   * quotes.
+   */
+  @Test
+  void aBacktickedNameReachesNoShell() throws Exception {
+    Path submit = Files.createDirectories(folder.resolve("yarn/bin")).resolve("spark-submit");
+    Files.writeString(submit, "#!/bin/bash\neval \"bash -c \\\"printf %s '${@: -1}'\\\"\"\n");
+    assertThat(submit.toFile().setExecutable(true)).isTrue();
+    String formula = "y ~ `touch ran` + `{{50%}}`";
+    ProcessBuilder builder =
+        new ProcessBuilder(ROOT.resolve("submit/proxfit").toString(), "fit", "--formula", formula)
+            .directory(folder.toFile());
+    builder.environment().put("SPARK_HOME", folder.resolve("yarn").toString());
+    String handed = new String(builder.start().getInputStream().readAllBytes(), UTF_8);
+    assertThat(folder.resolve("ran")).doesNotExist();
+    assertThat(handed).doesNotContain("{{");
+    Files.writeString(
+        folder.resolve("named.csv"), "touch ran,{{50%}},y\n1,2,3\n2,1,4\n3,5,1\n4,4,4\n");
+    finish(
+        start("named", "fit", "--data", "named.csv", "--out", "named", "--formula", formula),
+        "named");
+    assertThat(Run.coefficients(folder.resolve("named"))).containsKeys("touch ran", "{{50%}}");
+  }
+
+  @Test
+  void aHeapThatIsTooSmallIsNamed() throws Exception {
+    assertThat(
+            start(
+                    "small",
+                    "fit",
+                    "--data",
+                    "absent.csv",
+                    "--out",
+                    "small",
+                    "--conf",
+                    "spark.driver.memory=200m")
+                .waitFor())
+        .isEqualTo(1);
+    assertThat(log("small")).contains("proxfit: The heap is too small").doesNotContain("\tat ");
+  }
+
   @Test
   void aRecipeAddsToTheSitesProperties() throws Exception {
     Files.writeString(

@@ -13,6 +13,7 @@ import proxfit.internal.data.RowView;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.plan.FitPlan;
 import proxfit.internal.spark.Frames;
+import proxfit.internal.spark.Jobs;
 import proxfit.internal.spark.SparkPartitions;
 
 /** Fits an RDD. The features are named x1, x2, and so on. */
@@ -34,9 +35,12 @@ public final class RddSolver {
 
   public static FitResult fitExamples(JavaRDD<Example> examples, FitSettings settings) {
     FitPlan plan = FitPlan.of(settings);
-    return SparkPartitions.using(
-        examples.mapPartitions(Packer::new),
-        partitions -> Fitter.fit(partitions, Fitter.Features.numbered("x", 1, 0), plan));
+    return Jobs.cancellable(
+        "",
+        () ->
+            SparkPartitions.using(
+                examples.mapPartitions(Packer::new),
+                partitions -> Fitter.fit(partitions, Fitter.Features.numbered("x", 1, 0), plan)));
   }
 
   private static final class Packer extends BlockPacker<Example> {

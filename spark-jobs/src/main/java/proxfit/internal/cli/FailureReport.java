@@ -3,6 +3,9 @@ package proxfit.internal.cli;
 import java.io.FileNotFoundException;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import picocli.CommandLine;
 import picocli.CommandLine.ParameterException;
 import proxfit.DivergenceException;
@@ -13,6 +16,42 @@ import proxfit.internal.spark.Failures;
 /** Turns a failure into one sentence and an exit code. */
 final class FailureReport {
   private FailureReport() {}
+
+  /** A failure on an executor may arrive as nothing but its text. */
+  private static Optional<String> aboutTheMachine(List<Throwable> causes) {
+    String said = causes.stream().map(Throwable::toString).collect(Collectors.joining("\n"));
+    Predicate<String> says = pattern -> Pattern.compile(pattern).matcher(said).find();
+    if (says.test(
+        "No space left on device|Dis[ck] quota exceeded|not enough space on the"
+            + " disk|DSQuotaExceeded")) {
+      return Optional.of(
+          "A disk is full, so no result was written; make room at --out, or in spark.local.dir,"
+              + " where Spark keeps what its memory cannot.");
+    }
+    if (says.test(
+        "INVALID_(DRIVER|EXECUTOR)_MEMORY|(System|Executor) memory \\d+ must be at least")) {
+      return Optional.of(
+          "The heap is too small for Spark to start; give --conf spark.driver.memory=1g or more,"
+              + " and the same for spark.executor.memory.");
+    }
+    if (says.test(
+        "OutOfMemoryError|(?i)exit(ed with)? code:? 52|exceeding (physical )?memory"
+            + " limits|OOMKilled")) {
+      return Optional.of(
+          "Out of memory; raise it with --conf spark.driver.memory=8g, or spark.executor.memory on"
+              + " a cluster.");
+    }
+    return causes.stream()
+        .filter(LinkageError.class::isInstance)
+        .findFirst()
+        .map(
+            cause ->
+                "A class does not match the one that proxfit was built for (%s); it needs Java 17 with Spark 3.5 or 4, and any --jars or --packages in the build for that Spark."
+                    .formatted(
+                        cause.getClass().getSimpleName()
+                            + ": "
+                            + Failures.reason(cause).replaceFirst("\\.$", "")));
+  }
 
   /** Returns the exit code. */
   static int print(Throwable failure, Console console) {
@@ -38,10 +77,9 @@ final class FailureReport {
                       : "; did you mean " + String.join(" or ", similar) + "?"));
       return own instanceof DivergenceException ? 4 : own instanceof UnusableDataException ? 3 : 2;
     }
-    if (causes.stream().anyMatch(OutOfMemoryError.class::isInstance)) {
-      console.note(
-          "proxfit: Out of memory; raise it with --conf spark.driver.memory=8g, or"
-              + " spark.executor.memory on a cluster.");
+    Optional<String> ofTheMachine = aboutTheMachine(causes);
+    if (ofTheMachine.isPresent()) {
+      console.note("proxfit: " + ofTheMachine.get());
       return 1;
     }
     Optional<Throwable> unreadable =

@@ -7,6 +7,8 @@ import java.io.PrintWriter;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.concurrent.Callable;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -23,6 +25,8 @@ import proxfit.InvalidSettingsException;
     footer = "%nTry 'proxfit fit --help'.")
 public final class Main {
   static final String LOG_LEVEL = "PROXFIT_LOG_LEVEL";
+
+  private static final String ESCAPED = "proxfit-escaped:";
 
   @Option(
       names = {"-h", "--help"},
@@ -63,7 +67,8 @@ public final class Main {
 
   private static int run(String[] arguments, Console console, PrintWriter out, PrintWriter err) {
     try (console) {
-      ParseResult parsed = parse(arguments, console, out);
+      ParseResult parsed =
+          parse(Arrays.stream(arguments).map(Main::unescaped).toArray(String[]::new), console, out);
       if (CommandLine.printHelpIfRequested(parsed)) {
         return 0;
       }
@@ -73,12 +78,27 @@ public final class Main {
                 + " more.");
       }
       return (Integer) ((Callable<?>) parsed.subcommand().commandSpec().userObject()).call();
-    } catch (Exception | OutOfMemoryError failure) {
+    } catch (Exception | OutOfMemoryError | LinkageError | org.apache.hadoop.fs.FSError failure) {
       if (System.getenv(LOG_LEVEL) != null) {
         failure.printStackTrace(err);
       }
       return FailureReport.print(failure, console);
     }
+  }
+
+  /**
+   * YARN starts a driver through a shell, which would run a backticked name. So the launchers
+   * escape such an argument.
+   */
+  private static String unescaped(String argument) {
+    return argument.startsWith(ESCAPED)
+        ? Pattern.compile("%(\\p{XDigit}{2})")
+            .matcher(argument.substring(ESCAPED.length()))
+            .replaceAll(
+                code ->
+                    Matcher.quoteReplacement(
+                        Character.toString(Integer.parseInt(code.group(1), 16))))
+        : argument;
   }
 
   private static ParseResult parse(String[] arguments, Console console, PrintWriter out) {

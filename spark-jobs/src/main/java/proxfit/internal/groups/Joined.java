@@ -3,6 +3,7 @@ package proxfit.internal.groups;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -13,11 +14,12 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.columns.Cells;
+import proxfit.internal.columns.Levels;
 import proxfit.internal.columns.Missing;
-import proxfit.internal.columns.RowPiles;
 import proxfit.internal.columns.Schema;
 import proxfit.internal.model.GroupFit;
 import proxfit.internal.spark.Frames;
+import proxfit.internal.spark.InOrder;
 
 /**
  * A table whose rows can find their groups' models: in a map if those are few, and otherwise in a
@@ -36,8 +38,25 @@ public record Joined(Dataset<Row> rows, List<String> extra, RowScorer scorer) {
       return new Joined(rows, List.of(), inMap(groups, schema, missing, level));
     }
     Cells column = RowScorer.column(groups.common(), schema);
+    JavaRDD<String> numerals =
+        groups
+            .lines()
+            .distributed()
+            .map(GroupFit::groupOf)
+            .filter(name -> Levels.valueOf(name).isPresent());
+    // The tasks need the names only if some are not written as their values are.
+    Levels spelt =
+        numerals.filter(name -> !Levels.valueOf(name).orElseThrow().equals(name)).isEmpty()
+            ? null
+            : new Levels(InOrder.collect(numerals));
     UDF1<@Nullable Object, @Nullable String> levelOf =
-        cell -> RowPiles.levelOf(column, cell).orElse(null);
+        cell -> {
+          Object value = column.valueOf(cell);
+          return value == null
+              ? null
+              : (spelt == null ? Levels.valueOf(Cells.level(value)) : spelt.find(value))
+                  .orElse(Cells.level(value));
+        };
     Dataset<Row> models =
         rows.sparkSession()
             .createDataFrame(

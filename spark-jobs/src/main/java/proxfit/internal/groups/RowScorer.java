@@ -8,9 +8,9 @@ import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.columns.Cells;
 import proxfit.internal.columns.ColumnNames;
+import proxfit.internal.columns.Levels;
 import proxfit.internal.columns.Missing;
 import proxfit.internal.columns.RowCells;
-import proxfit.internal.columns.RowPiles;
 import proxfit.internal.columns.Schema;
 import proxfit.internal.model.GroupFit;
 import proxfit.internal.model.Intervals;
@@ -51,6 +51,8 @@ public final class RowScorer implements Serializable {
   /** By group. If there are none, a row's line follows its cells. */
   private final Map<String, String> lines;
 
+  private final Levels names;
+
   private final Map<String, Optional<Bound>> bound = new ConcurrentHashMap<>();
 
   RowScorer(
@@ -64,6 +66,7 @@ public final class RowScorer implements Serializable {
     this.schema = schema;
     this.lines = lines;
     this.level = level;
+    names = new Levels(lines.keySet());
     column = column(common, schema);
   }
 
@@ -81,7 +84,10 @@ public final class RowScorer implements Serializable {
       bound.clear();
     }
     Bound own =
-        RowPiles.levelOf(column, column.raw(cells)).flatMap(group -> find(group, row)).orElse(null);
+        Optional.ofNullable(column.value(cells))
+            .flatMap(value -> lines.isEmpty() ? Optional.of(Cells.level(value)) : names.find(value))
+            .flatMap(group -> find(group, row))
+            .orElse(null);
     if (own == null || !own.encoder.encodeRaw(cells, encoded)) {
       return new Scored(
           own == null ? Fate.NO_MODEL : Fate.INCOMPLETE,
@@ -94,7 +100,7 @@ public final class RowScorer implements Serializable {
     return new Scored(
         Fate.SCORED,
         own.model.spread(scores),
-        own.intervals == null ? new double[0] : own.intervals.around(encoded.features(), scores[0]),
+        own.intervals == null ? new double[0] : own.intervals.around(encoded, scores[0]),
         encoded);
   }
 
@@ -117,7 +123,11 @@ public final class RowScorer implements Serializable {
                   level == null
                       ? null
                       : Intervals.of(
-                          scorer, Optional.ofNullable(fit.covariance()), level, "inference"));
+                          scorer,
+                          scorer.preparation(),
+                          Optional.ofNullable(fit.covariance()),
+                          level,
+                          "inference"));
             });
   }
 }

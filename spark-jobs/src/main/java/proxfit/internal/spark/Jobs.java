@@ -1,7 +1,6 @@
 package proxfit.internal.spark;
 
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CancellationException;
 import java.util.function.Supplier;
@@ -58,12 +57,20 @@ public final class Jobs {
     }
   }
 
-  /** Runs a fit that {@link #cancel} can stop. */
+  /**
+   * Runs a fit that {@link #cancel} can stop, and so can Spark's cancelling of its job group or
+   * tag.
+   */
   public static <T> T cancellable(String uid, Supplier<T> fit) {
     synchronized (FITTING) {
       FITTING.put(Thread.currentThread(), uid);
     }
-    try {
+    Thread own = Thread.currentThread();
+    scala.Option<SparkContext> active = org.apache.spark.SparkContext$.MODULE$.getActive();
+    try (CancelWatch unused =
+        active.isDefined() && CancelWatch.suits(active.get())
+            ? new CancelWatch(active.get(), () -> interrupt(own))
+            : null) {
       return fit.get();
     } finally {
       synchronized (FITTING) {
@@ -78,10 +85,18 @@ public final class Jobs {
   /** Stops the fits of the estimator with this uid. Python calls it when a cell is cancelled. */
   public static void cancel(String uid) {
     synchronized (FITTING) {
-      List<Thread> threads =
-          FITTING.keySet().stream().filter(thread -> uid.equals(FITTING.get(thread))).toList();
-      threads.forEach(FITTING::remove);
-      threads.forEach(Thread::interrupt);
+      FITTING.keySet().stream()
+          .filter(thread -> uid.equals(FITTING.get(thread)))
+          .toList()
+          .forEach(Jobs::interrupt);
+    }
+  }
+
+  private static void interrupt(Thread fitting) {
+    synchronized (FITTING) {
+      if (FITTING.remove(fitting) != null) {
+        fitting.interrupt();
+      }
     }
   }
 }
