@@ -21,18 +21,22 @@ mlflow.set_experiment("tumours")
 
 spark = SparkSession.builder.config(map={**proxfit.spark_conf()}).getOrCreate()
 training, test = spark.read.csv(data, header=True, inferSchema=True).randomSplit([0.8, 0.2], 1)
-estimator = ProxClassifier(formula="diagnosis ~ spline(worst_radius, 6) + worst_texture")
+estimator = ProxClassifier(
+    formula="diagnosis ~ spline(worst_radius, 6) + worst_texture", missing="drop"
+)
 
 with mlflow.start_run():
     model = estimator.fit(training)
     mlflow.log_params({param.name: value for param, value in estimator.extractParamMap().items()})
     mlflow.log_metrics(model.evaluate(test).metrics)
     mlflow.log_text(model.summary.toHtml(), "report.html")
+    wheel = Path(proxfit.write_wheel(store))
     logged = mlflow.spark.log_model(
         PipelineModel([model]),
         "model",
         dfs_tmpdir=str(store / "staging"),
-        pip_requirements=["pyspark", "proxfit"],
+        code_paths=[str(wheel)],
+        pip_requirements=[f"pyspark=={spark.version}", f"code/{wheel.name}"],
     )
 
 loaded = mlflow.spark.load_model(logged.model_uri, dfs_tmpdir=str(store / "staging"))

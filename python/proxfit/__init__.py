@@ -8,6 +8,8 @@ The estimators are in :mod:`proxfit.ml`. They run in the JVM, so a session needs
 import shlex
 from pathlib import Path
 
+from proxfit._wheel import write_wheel
+
 __all__ = [
     "DivergenceError",
     "InvalidSettingsError",
@@ -16,6 +18,7 @@ __all__ = [
     "jar_path",
     "spark_conf",
     "submit_arguments",
+    "write_wheel",
 ]
 
 _VECTOR_MODULE = "--add-modules=jdk.incubator.vector"

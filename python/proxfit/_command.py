@@ -40,6 +40,13 @@ def _passable_file(content: bytes) -> str:
     return f"/proc/self/fd/{descriptor}"
 
 
+def _escaped(argument: str) -> str:
+    """YARN starts a driver through a shell, which would run a backticked name."""
+    if not re.search(r"`|\{\{|\}\}|<[A-Z_]+>|^proxfit-escaped:", argument):
+        return argument
+    return "proxfit-escaped:" + re.sub("[%`{}<]", lambda mark: f"%{ord(mark[0]):02X}", argument)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         "proxfit", usage="proxfit --help", add_help=False, allow_abbrev=False
@@ -79,4 +86,4 @@ def main() -> None:
         word for pair in [*options.items(), *(("--conf", c) for c in known.conf)] for word in pair
     ]
     target = ["--class", "proxfit.internal.cli.Main", jar_path()]
-    os.execve(submit, [str(submit), *spark, *target, *application], environment)
+    os.execve(submit, [str(submit), *spark, *target, *map(_escaped, application)], environment)

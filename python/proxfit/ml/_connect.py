@@ -60,6 +60,8 @@ def _asked(model: JavaModel, name: str, *arguments: Any) -> DataFrame:
     for argument in arguments:
         if isinstance(argument, DataFrame):
             rows = argument
+        elif isinstance(argument, str):
+            question["text"] = argument
         else:
             plain = argument.toArray().tolist() if isinstance(argument, Vector) else argument
             question["argument"] = plain
@@ -88,7 +90,7 @@ class Updater(JavaEstimator[JavaModel]):
     def _create_model(self, java_model: Any) -> JavaModel:
         return type(self._earlier)(java_model)
 
-    def update(self, rows: DataFrame, forget: float) -> Any:
+    def update(self, *arguments: Any) -> Any:
         with plain_errors():
-            updated = self.fit(_asked(self._earlier, "update", rows, forget))
+            updated = self.fit(_asked(self._earlier, "update", *arguments))
         return self._earlier._copyValues(updated._resetUid(self._earlier.uid))

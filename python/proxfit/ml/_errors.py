@@ -4,10 +4,17 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from py4j.protocol import Py4JJavaError
 from pyspark.errors import PySparkException
 
 from proxfit import DivergenceError, InvalidSettingsError, ProxfitError, UnusableDataError, jar_path
+
+try:
+    from py4j.protocol import Py4JJavaError
+except ImportError:
+
+    class Py4JJavaError(Exception):  # type: ignore[no-redef]
+        """Never raised: pyspark-client has no JVM, and no py4j."""
+
 
 _ERRORS: dict[str, type[Exception]] = {
     "proxfit.InvalidSettingsException": InvalidSettingsError,

@@ -7,9 +7,7 @@ from contextlib import contextmanager
 from types import FrameType
 from typing import Any, TypeVar
 
-from py4j.java_gateway import JavaClass
-from py4j.protocol import Py4JError
-from pyspark import SparkContext, __version__
+from pyspark import __version__
 from pyspark.ml.util import JavaMLReadable, JavaMLReader, JavaMLWritable, MLReadable
 from pyspark.ml.wrapper import JavaEstimator, JavaModel, JavaParams
 from pyspark.sql import DataFrame
@@ -26,6 +24,10 @@ Fitted = TypeVar("Fitted", bound=JavaModel)
 
 def java_package() -> Any:
     """The JVM's package proxfit, or an error that says how to get it."""
+    # pyspark-client has neither of these.
+    from py4j.java_gateway import JavaClass
+    from pyspark import SparkContext
+
     jvm = SparkContext._jvm
     if (
         SparkContext._active_spark_context is None
@@ -48,9 +50,11 @@ def _require_proxfit() -> None:
 def _plain_interrupts() -> Iterator[None]:
     """Makes Ctrl-C a KeyboardInterrupt where PySpark's own handler fails (SPARK-55404)."""
     previous = signal.getsignal(signal.SIGINT)
-    if not callable(previous) or threading.current_thread() is not threading.main_thread():
+    main = threading.current_thread() is threading.main_thread()
+    if is_remote() or not callable(previous) or not main:
         yield
         return
+    from py4j.protocol import Py4JError
 
     def interrupt(number: int, frame: FrameType | None) -> None:
         try:

@@ -17,6 +17,7 @@ from pyspark.ml.wrapper import JavaModel
 from pyspark.sql import DataFrame
 from pyspark.sql.utils import is_remote
 
+from proxfit.ml import _mlflow
 from proxfit.ml._columns import ColumnOptions, ColumnParams, ColumnSetters
 from proxfit.ml._connect import Updater
 from proxfit.ml._jvm import Calling, Fitting, Stored
@@ -118,17 +119,24 @@ class _Model(JavaModel, Calling, ProxParams, ColumnParams):
         table: DataFrame = self._call_java("groupCoefficients")
         return table
 
-    def update(self, dataset: DataFrame, forget: float = 0.0) -> Self:
+    def _transform(self, dataset: DataFrame) -> DataFrame:
+        drops = self.getMissing() != "error"
+        if drops and _mlflow.is_predicting() and not _mlflow.is_numbered(dataset):
+            return _mlflow.restored(super()._transform(_mlflow.numbered(dataset)))
+        return super()._transform(dataset)
+
+    def update(self, dataset: DataFrame, forget: float = 0.0, batch: str | None = None) -> Self:
         """A copy that has also learnt from these rows, without reading the earlier ones.
 
-        Those first lose the share ``forget`` of their weight. Rows that the model has taken
-        before, as one table, change nothing.
+        Those first lose the share ``forget`` of their weight. A ``batch`` whose name the model has
+        taken before changes nothing; without a name, it goes by the rows' content.
         """
+        arguments = [dataset, float(forget), *([] if batch is None else [str(batch)])]
         if is_remote():
-            remote: Self = Updater(self).update(dataset, float(forget))
+            remote: Self = Updater(self).update(*arguments)
             return remote
         updated = self.copy()
-        updated._java_obj = self._call_with_params("update", dataset, float(forget))
+        updated._java_obj = self._call_with_params("update", *arguments)
         return updated
 
     def _repr_html_(self) -> str:
