@@ -1,22 +1,22 @@
-"""Fits a model for each store with applyInPandas, from the path to a written file of coefficients.
+"""Fits a model for each store, from the path to a written file of coefficients.
 
-Its last line is the median seconds of three runs after a warm-up.
+The stores go through applyInPandas, or through two threads with no Spark.
 """
 
 import argparse
 import os
-import statistics
 import sys
-import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import highspy
 import numpy as np
 import pandas as pd
-from pyspark.sql import SparkSession
+from timing import MASTER, race
 
 FEATURES = [f"x{j}" for j in range(12)]
+TERMS = ["(intercept)", *FEATURES]
 
 
 def least_squares(rows: Any, label: Any) -> Any:
@@ -39,28 +39,9 @@ def nonnegative_median(rows: Any, label: Any) -> Any:
     return -np.array(solver.getSolution().row_dual)
 
 
-def fit(spark: SparkSession, job: argparse.Namespace) -> float:
-    solve = least_squares if job.loss == "squared" else nonnegative_median
+def in_spark(job: argparse.Namespace) -> None:
+    from pyspark.sql import SparkSession
 
-    def fit_store(table: pd.DataFrame) -> pd.DataFrame:
-        rows = np.column_stack([np.ones(len(table)), table[FEATURES].to_numpy()])
-        estimates = solve(np.ascontiguousarray(rows), table["y"].to_numpy())
-        terms = ["(intercept)", *FEATURES]
-        return pd.DataFrame({"store": table["store"].iat[0], "term": terms, "estimate": estimates})
-
-    started = time.perf_counter()
-    stores = spark.read.parquet(str(job.data)).groupBy("store")
-    fits = stores.applyInPandas(fit_store, "store string, term string, estimate double")
-    pd.DataFrame(fits.toPandas()).to_csv(job.out, index=False)
-    return time.perf_counter() - started
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("out", type=Path)
-    parser.add_argument("loss")
-    job = parser.parse_args()
     os.environ["PYSPARK_PYTHON"] = sys.executable
     settings: dict[str, Any] = {
         "spark.ui.enabled": "false",
@@ -68,11 +49,48 @@ def main() -> None:
         "spark.log.level": "ERROR",
         "spark.driver.host": "127.0.0.1",
         "spark.driver.memory": "8g",
+        "spark.executor.memory": "4g",
         "spark.sql.shuffle.partitions": "8",
     }
-    spark = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
-    fit(spark, job)
-    print(statistics.median(fit(spark, job) for _ in range(3)))
+    spark = SparkSession.builder.master(MASTER).config(map=settings).getOrCreate()
+    solve = job.solve
+
+    def fit_store(table: pd.DataFrame) -> pd.DataFrame:
+        rows = np.column_stack([np.ones(len(table)), table[FEATURES].to_numpy()])
+        estimates = solve(np.ascontiguousarray(rows), table["y"].to_numpy())
+        return pd.DataFrame({"store": table["store"].iat[0], "term": TERMS, "estimate": estimates})
+
+    def fit() -> None:
+        stores = spark.read.parquet(str(job.data)).groupBy("store")
+        fits = stores.applyInPandas(fit_store, "store string, term string, estimate double")
+        pd.DataFrame(fits.toPandas()).to_csv(job.out, index=False)
+
+    race(fit, jvm=True)
+
+
+def in_threads(job: argparse.Namespace) -> None:
+    table = pd.read_parquet(job.data)
+    rows = np.ascontiguousarray(np.column_stack([np.ones(len(table)), table[FEATURES].to_numpy()]))
+    label = table["y"].to_numpy()
+    stores = table.groupby("store", observed=True).indices
+    with ThreadPoolExecutor(2) as threads:
+        fits = list(threads.map(lambda own: job.solve(rows[own], label[own]), stores.values()))
+    names = pd.MultiIndex.from_product([list(stores), TERMS], names=["store", "term"])
+    pd.Series(np.concatenate(fits), names, name="estimate").to_csv(job.out)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("peer", choices=["spark", "threads"])
+    parser.add_argument("data", type=Path)
+    parser.add_argument("out", type=Path)
+    parser.add_argument("loss")
+    job = parser.parse_args()
+    job.solve = least_squares if job.loss == "squared" else nonnegative_median
+    if job.peer == "spark":
+        in_spark(job)
+    else:
+        race(lambda: in_threads(job))
 
 
 if __name__ == "__main__":

@@ -1,13 +1,12 @@
-# Writes lme4's InstEval to the given file, and fits it from there. It prints the variances, and
-# then the median seconds of three runs.
+# Fits lme4's InstEval from the given file, which it writes first if it is not there. Its figure is
+# the students' variance.
+source(file.path(Sys.getenv("RACE_PEERS"), "timing.R"))
 suppressMessages(library(lme4))
 file <- commandArgs(trailingOnly = TRUE)[1]
-write.csv(InstEval, file, row.names = FALSE, quote = FALSE)
-seconds <- numeric(3)
-for (run in 1:3) {
-  seconds[run] <- system.time(
-    model <- lmer(y ~ service + (1 | s) + (1 | d), read.csv(file))
-  )[["elapsed"]]
+if (!file.exists(file)) {
+  write.csv(InstEval, file, row.names = FALSE, quote = FALSE)
+  cat(as.numeric(Sys.time()), 0, "\n")
+  quit()
 }
-cat(paste(signif(as.data.frame(VarCorr(model))$vcov, 6), collapse = " | "), "\n")
-cat(median(seconds), "\n")
+race(function() lmer(y ~ service + (1 | s) + (1 | d), read.csv(file), control = lmerControl(calc.derivs = FALSE)),
+     function(model) VarCorr(model)$s[1])

@@ -1,17 +1,16 @@
 """Fits the motor claims with glum's formula interface, from the path to written coefficients.
 
-It prints the deviance of the test rows, and then the median seconds of three runs after a warm-up.
+Its figure is the deviance of the test rows.
 """
 
 import argparse
-import statistics
-import time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from glum import GeneralizedLinearRegressor, PoissonDistribution
+from timing import race
 
 NUMBERS = ["DrivAge", "VehAge", "BonusMalus", "np.log(Density)"]
 # Without any penalty, the coefficients of splines over rare values run away.
@@ -23,8 +22,7 @@ def read(path: Path) -> pd.DataFrame:
     return table.astype(dict.fromkeys(["VehPower", "VehBrand", "VehGas", "Region"], "category"))
 
 
-def fit(job: argparse.Namespace) -> tuple[Any, float]:
-    started = time.perf_counter()
+def fit(job: argparse.Namespace) -> Any:
     table = read(job.training)
     curves = job.model != "main"
     terms = [f"bs({x}, df=19, extrapolation='clip')" if curves else x for x in NUMBERS]
@@ -38,7 +36,13 @@ def fit(job: argparse.Namespace) -> tuple[Any, float]:
         monotonic_constraints={"BonusMalus": "increasing"} if job.model == "monotone" else None,
     ).fit(table, offset=np.log(table["Exposure"]), context={"np": np})
     pd.Series(model.coef_, model.feature_names_).to_csv(job.out)
-    return model, time.perf_counter() - started
+    return model
+
+
+def deviance(job: argparse.Namespace, model: Any) -> float:
+    test = read(job.test)
+    means = model.predict(test, offset=np.log(test["Exposure"]), context={"np": np})
+    return float(PoissonDistribution().deviance(test["ClaimNb"].to_numpy(float), means))
 
 
 def main() -> None:
@@ -47,11 +51,8 @@ def main() -> None:
         parser.add_argument(name, type=Path)
     parser.add_argument("model", choices=["main", "splines", "monotone"])
     job = parser.parse_args()
-    model, _ = fit(job)
-    test = read(job.test)
-    means = model.predict(test, offset=np.log(test["Exposure"]), context={"np": np})
-    print(PoissonDistribution().deviance(test["ClaimNb"].to_numpy(float), means))
-    print(statistics.median(fit(job)[1] for _ in range(3)))
+    latest: dict[str, Any] = {}
+    race(lambda: latest.update(model=fit(job)), lambda: deviance(job, latest["model"]))
 
 
 if __name__ == "__main__":

@@ -1,22 +1,19 @@
 """Fits a table with a peer, from the path to a written file of coefficients.
 
-`benchmarks/run tables` calls it. Its last line is the median seconds of three runs after a
-warm-up, or those of one run if that is so long that warming up would not show.
+`benchmarks/run tables` calls it.
 """
 
 import argparse
-import statistics
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow.dataset
 import pyarrow.parquet
-from scipy import sparse
+from timing import race
 
-LONG_SECONDS = 10
 INTERCEPT = "(intercept)"
 
 
@@ -32,7 +29,9 @@ def bias(job: argparse.Namespace) -> float:
 
 
 def read(job: argparse.Namespace) -> tuple[pd.DataFrame, Any]:
-    table = pyarrow.parquet.read_table(job.data).to_pandas(strings_to_categorical=True)
+    columns = [*job.features, "y"] if job.features else None
+    stored = pyarrow.parquet.read_table(job.data, columns=columns)
+    table = stored.to_pandas(strings_to_categorical=True)
     # The first level in sorted order is the reference, as in proxfit.
     for name in table.select_dtypes("category"):
         levels = table[name].cat.remove_unused_categories()
@@ -42,6 +41,8 @@ def read(job: argparse.Namespace) -> tuple[pd.DataFrame, Any]:
 
 def matrix(job: argparse.Namespace) -> tuple[Any, Any, list[str]]:
     """The sparse rows with a constant last column, the labels, and the other columns' names."""
+    from scipy import sparse
+
     if job.data.suffix == ".libsvm":
         from sklearn.datasets import load_svmlight_file
 
@@ -108,17 +109,42 @@ def with_rehline(job: argparse.Namespace) -> Terms:
 
 
 def with_pyfixest(job: argparse.Namespace) -> Terms:
+    """The slopes alone: the levels' effects would take it far longer."""
     import pyfixest
 
     table, label = read(job)
-    effects = list(table.select_dtypes("category"))
-    numbers = [name for name in table if name not in effects]
-    formula = f"y ~ {' + '.join(numbers)} | {' + '.join(effects)}"
-    model = pyfixest.feols(formula, table.assign(y=label), vcov="iid", fixef_rm="none")
-    terms: Terms = model.coef().to_dict()
-    for effect, levels in model.fixef().items():
-        terms |= {f"{effect[2:-1]}={level}": value for level, value in levels.items()}
+    # Each flight has one carrier.
+    effects = list(table.select_dtypes("category").drop(columns="carrier"))
+    formula = f"y ~ {' + '.join(table.select_dtypes('number'))} | {' + '.join(effects)}"
+    options = {"fixef_rm": "none", "demeaner": pyfixest.LsmrDemeaner(), "lean": True}
+    terms: Terms = (
+        pyfixest.feols(formula, table.assign(y=label), vcov="iid", **options).coef().to_dict()
+    )
     return terms
+
+
+def with_scipy(job: argparse.Namespace) -> Terms:
+    """A ridge's normal equations, by conjugate gradients that stop within 1e-6 of the objective."""
+    from scipy import sparse
+    from scipy.sparse.linalg import cg
+
+    rows, label, names = matrix(job)
+    ridge = np.r_[np.full(len(names), job.ridge * len(label)), 0]
+    gram = (rows.T @ rows + sparse.diags(ridge)).tocsr()
+    weights, _ = cg(gram, rows.T @ label, M=sparse.diags(1 / gram.diagonal()), rtol=3e-7)
+    return named(job, names, weights)
+
+
+def with_numpy(job: argparse.Namespace) -> Terms:
+    """The normal equations of dense columns, summed over a few rows at a time."""
+    files = pyarrow.dataset.dataset(job.data)
+    names = job.features or [name for name in files.schema.names if name != "y"]
+    gram = np.zeros((len(names) + 2, len(names) + 2))
+    for batch in files.to_batches(columns=[*names, "y"], batch_size=16384):
+        columns = np.array([np.ones(len(batch)), *(cells.to_numpy() for cells in batch.columns)])
+        gram += columns @ columns.T
+    weights = np.linalg.solve(gram[:-1, :-1], gram[:-1, -1])
+    return dict(zip([INTERCEPT, *names], weights, strict=True))
 
 
 PEERS: dict[str, Callable[[argparse.Namespace], Terms]] = {
@@ -126,14 +152,14 @@ PEERS: dict[str, Callable[[argparse.Namespace], Terms]] = {
     "liblinear": with_liblinear,
     "rehline": with_rehline,
     "pyfixest": with_pyfixest,
+    "scipy": with_scipy,
+    "numpy": with_numpy,
 }
 
 
-def fit(job: argparse.Namespace) -> float:
-    started = time.perf_counter()
+def fit(job: argparse.Namespace) -> None:
     lines = (f"{term},{value}\n" for term, value in PEERS[job.peer](job).items())
     job.out.write_text("term,estimate\n" + "".join(lines))
-    return time.perf_counter() - started
 
 
 def main() -> None:
@@ -145,10 +171,9 @@ def main() -> None:
     parser.add_argument("ridge", type=float)
     parser.add_argument("lasso", type=float)
     parser.add_argument("offset", help="a column, or an empty text")
+    parser.add_argument("features", nargs="*", help="by default all columns")
     job = parser.parse_args()
-    __import__(job.peer)
-    first = fit(job)
-    print(first if first > LONG_SECONDS else statistics.median(fit(job) for _ in range(3)))
+    race(lambda: fit(job))
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -19,11 +20,11 @@ import org.apache.spark.sql.SparkSession;
 import proxfit.internal.data.NumberedNames;
 
 /**
- * A table in files and an objective, with the fastest peer that was tried.
+ * A table in files and an objective, with the fastest peers that were tried.
  *
  * @param features empty for all columns
  * @param offset empty for none
- * @param peer "mllib", or a name that peers/from_files.py knows
+ * @param peers MLlib, or names that peers/from_files.py knows
  */
 record FileRace(
     String name,
@@ -33,13 +34,20 @@ record FileRace(
     double ridge,
     double lasso,
     String offset,
-    String peer) {
+    List<String> peers) {
   static final List<FileRace> ALL =
       List.of(
           of("motor", "poisson", 1e-5, "glum"),
-          of("columns", "squared", 0, "glum"),
+          of("columns", "squared", 0, "NumPy", "glum"),
           new FileRace(
-              "two-columns", "columns.parquet", List.of("x0", "x1"), "squared", 0, 0, "", "mllib"),
+              "two-columns",
+              "columns.parquet",
+              List.of("x0", "x1"),
+              "squared",
+              0,
+              0,
+              "",
+              List.of("NumPy", "MLlib")),
           new FileRace(
               "stores",
               "stores.parquet",
@@ -48,16 +56,31 @@ record FileRace(
               0,
               0,
               "",
-              "mllib"),
-          of("flights", "squared", 1e-5, "glum"),
+              List.of("NumPy", "MLlib")),
+          of("flights", "squared", 1e-5, "SciPy"),
           new FileRace(
-              "flights-plain", "flights.parquet", List.of(), "squared", 0, 0, "", "pyfixest"),
+              "flights-plain",
+              "flights.parquet",
+              List.of(),
+              "squared",
+              0,
+              0,
+              "",
+              List.of("pyfixest")),
           of("claims", "poisson", 1e-5, "glum"),
-          of("clicks", "logistic", 1e-6, "liblinear"),
+          of("clicks", "logistic", 1e-6, "LIBLINEAR"),
           new FileRace(
-              "clicks-lasso", "clicks.parquet", List.of(), "logistic", 0, 1e-5, "", "liblinear"),
-          of("costs", "quantile:0.9", 1e-7, "rehline"),
-          new FileRace("news", "news.libsvm", List.of(), "hinge", 5.306e-5, 0, "", "liblinear"));
+              "clicks-lasso",
+              "clicks.parquet",
+              List.of(),
+              "logistic",
+              0,
+              1e-5,
+              "",
+              List.of("LIBLINEAR")),
+          of("costs", "quantile:0.9", 1e-7, "ReHLine"),
+          new FileRace(
+              "news", "news.libsvm", List.of(), "hinge", 5.306e-5, 0, "", List.of("LIBLINEAR")));
 
   static FileRace named(String name) {
     return ALL.stream()
@@ -66,7 +89,7 @@ record FileRace(
         .orElseThrow(() -> new IllegalArgumentException("No race is named " + name + "."));
   }
 
-  private static FileRace of(String name, String loss, double ridge, String peer) {
+  private static FileRace of(String name, String loss, double ridge, String... peers) {
     return new FileRace(
         name,
         name + ".parquet",
@@ -75,7 +98,7 @@ record FileRace(
         ridge,
         0,
         loss.equals("poisson") ? "log_exposure" : "",
-        peer);
+        List.of(peers));
   }
 
   boolean isParquet() {
@@ -162,6 +185,19 @@ record FileRace(
   JsonNode fit(String data, Path out, String... more) {
     Bench.command(Stream.concat(command(data, out).stream(), Stream.of(more)).toList());
     return summary(out);
+  }
+
+  static Map<String, Double> coefficients(Path file) {
+    Map<String, Double> found = new HashMap<>();
+    try {
+      for (String line : Files.readAllLines(file).stream().skip(1).toList()) {
+        int comma = line.lastIndexOf(',');
+        found.put(line.substring(0, comma), Double.valueOf(line.substring(comma + 1)));
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return found;
   }
 
   static JsonNode summary(Path out) {

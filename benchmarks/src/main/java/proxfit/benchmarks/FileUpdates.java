@@ -74,6 +74,6 @@ record FileUpdates(SparkSession spark, FileRace race, String data, Path out) {
 
   private double objective(Path result) {
     return race.objective(
-        race.table(spark, data), FromFiles.coefficients(result.resolve("coefficients.csv")));
+        race.table(spark, data), FileRace.coefficients(result.resolve("coefficients.csv")));
   }
 }

@@ -1,202 +1,170 @@
 package proxfit.benchmarks;
 
 import java.io.IOException;
-import java.io.UncheckedIOException;
+import java.math.BigDecimal;
+import java.math.MathContext;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.function.Predicate;
+import java.util.function.DoubleSupplier;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
 import org.apache.commons.io.FileUtils;
-import org.apache.spark.ml.feature.VectorAssembler;
-import org.apache.spark.ml.regression.LinearRegression;
-import org.apache.spark.ml.regression.LinearRegressionModel;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.execution.SparkPlan;
+import proxfit.internal.spec.Spec;
 
 /**
- * Races from files to a written result. The arguments are the folder of the tables, and any names
- * of races or "checks" for {@link FileChecks}.
+ * Races from files to a written result: as a new process, the same with two executors, and warm.
+ * The arguments are the folder of the tables, and any names of races or "checks" for {@link
+ * FileChecks}.
  */
 public final class FromFiles {
-  private record Local(
-      FileRace race,
-      Bench.Timed<Map<String, Double>> peer,
-      double seconds,
-      double passes,
-      double floor,
-      double excess) {}
+  /** A command that takes longer runs once, and others three times. */
+  private static final double LONG_SECONDS = 12;
 
-  private final SparkSession spark;
-  private final FileRace race;
-  private final String data;
-  private final Path out;
+  /** Infinite for a process that was stopped. */
+  private record Times(double cold, double onExecutors, double warm, double figure) {}
 
-  private FromFiles(SparkSession spark, FileRace race, Path tables, Path out) {
-    this.spark = spark;
-    this.race = race;
-    this.out = out;
-    data = tables.resolve(race.file()).toAbsolutePath().toString();
+  private final Processes processes;
+
+  private FromFiles(Path home) {
+    processes = new Processes(home);
   }
 
   public static void main(String[] arguments) throws IOException {
     if (arguments.length == 0) {
       throw new IllegalArgumentException("Name the folder that holds the tables.");
     }
-    Path tables = Path.of(arguments[0]);
-    Predicate<String> wanted = name -> arguments.length == 1 || List.of(arguments).contains(name);
-    List<FileRace> races = FileRace.ALL.stream().filter(race -> wanted.test(race.name())).toList();
-    Path out = Files.createTempDirectory("proxfit-tables");
-    try {
-      List<Local> results = new ArrayList<>();
-      try (SparkSession spark = Bench.spark()) {
-        System.out.println(
-            "| Table | Peer | Peer, s | proxfit, s | Ratio | Passes | Floor, s | Objective ÷ peer's"
-                + " − 1 |");
-        for (FileRace race : races) {
-          results.add(new FromFiles(spark, race, tables, out).runLocally());
-        }
-
-        if (wanted.test("checks")) {
-          new FileChecks(spark, tables.resolve("claims.parquet"), out).run();
-        }
-      }
-      if (!races.isEmpty() && Boolean.parseBoolean(System.getProperty("executors", "true"))) {
-        try (SparkSession spark = TwoExecutors.start(out.resolve("home"))) {
-          System.out.println(
-              "\n"
-                  + "| On two executors | proxfit, s | ÷ local | Ratio | Passes | Locally |"
-                  + " Floor, s |");
-          for (Local local : results) {
-            new FromFiles(spark, local.race, tables, out).runOnExecutors(local);
-          }
+    Path tables = Path.of(arguments[0]).toAbsolutePath();
+    List<String> names =
+        arguments.length == 1 ? Contests.names() : List.of(arguments).subList(1, arguments.length);
+    Path scratch = Files.createTempDirectory("proxfit-tables");
+    try (SparkSession spark = Bench.spark()) {
+      TwoExecutors.makeHome(
+          scratch,
+          Files.readString(Processes.root().resolve("spark-jobs/target/spark.classpath")).strip());
+      Contests contests = new Contests(spark, tables, scratch);
+      FromFiles races = new FromFiles(scratch);
+      // The launcher builds what it lacks before its first fit.
+      races.command(
+          List.of(
+              "fit",
+              "--data=" + Processes.root().resolve("examples/data/wdbc.csv"),
+              "--label=diagnosis",
+              "--reg=1",
+              "--out=" + contests.result()));
+      System.out.println(
+          "| Name | Peer | Cold | Cold, on executors | Warm | Passes | Figure ÷ peer's − 1 |");
+      for (String name : names) {
+        if (name.equals("checks")) {
+          new FileChecks(spark, tables, scratch).run();
+        } else {
+          races.race(contests.named(name), contests.result());
         }
       }
     } finally {
-      FileUtils.deleteDirectory(out.toFile());
+      FileUtils.deleteDirectory(scratch.toFile());
     }
   }
 
-  private Local runLocally() {
-    Bench.Timed<Map<String, Double>> ours = Bench.warm(this::withProxfit);
-    Bench.Timed<Map<String, Double>> peer =
-        !Bench.WITH_PEER
-            ? ours
-            : race.peer().equals("mllib") ? Bench.warm(this::withMllib) : withPython();
-    double excess =
-        Bench.WITH_PEER && !peer.value().isEmpty()
-            ? race.objective(table(), ours.value()) / race.objective(table(), peer.value()) - 1
-            : Double.NaN;
-    Local local = new Local(race, peer, ours.seconds(), passes(), floor(), excess);
-    System.out.printf(
+  private void race(Contest contest, Path result) {
+
+    Times ours =
+        new Times(
+            typical(() -> command(contest.arguments())),
+            typical(
+                () ->
+                    command(
+                        contest.arguments(),
+                        "--master=" + TwoExecutors.MASTER,
+                        "--conf=spark.executor.memory=" + TwoExecutors.MEMORY)),
+            Bench.warm(() -> Bench.command(contest.arguments())).seconds(),
+            contest.figure().getAsDouble());
+    double passes = FileRace.summary(result).get("passes").asDouble();
+    for (Contest.Peer peer : contest.peers()) {
+      Times theirs = times(peer);
+      System.out.printf(
+          Locale.ROOT,
+          "| %s | %s | %s | %s | %s | %.0f | %.0e |%n",
+          contest.name(),
+          peer.name(),
+          ratio(theirs.cold, ours.cold),
+          ratio(theirs.onExecutors, ours.onExecutors),
+          ratio(theirs.warm, ours.warm),
+          passes,
+          ours.figure / theirs.figure - 1);
+    }
+  }
+
+  private static String ratio(double peer, double ours) {
+    double known = Math.min(peer, Processes.MOST_SECONDS);
+    return String.format(
         Locale.ROOT,
-        "| %s | %s | %.2f | %.2f | %.1f | %.0f | %.2f | %.1e |%n",
-        race.name(),
-        Bench.WITH_PEER ? race.peer() : "none",
-        peer.seconds(),
-        local.seconds,
-        peer.seconds() / local.seconds,
-        local.passes,
-        local.floor,
-        local.excess);
-    return local;
+        "%s ÷ %s = **%s%s**",
+        digits(known, 3),
+        digits(ours, 3),
+        known < peer ? "over " : "",
+        digits(known / ours, 2));
   }
 
-  /** MLlib moves to the executors too; the other peers are single processes. */
-  private void runOnExecutors(Local local) {
-    double seconds = Bench.warm(this::withProxfit).seconds();
-    double peer =
-        (Bench.WITH_PEER && race.peer().equals("mllib") ? Bench.warm(this::withMllib) : local.peer)
-            .seconds();
-    System.out.printf(
-        Locale.ROOT,
-        "| %s | %.2f | %.2f | %.1f | %.0f | %.0f | %.2f |%n",
-        race.name(),
-        seconds,
-        seconds / local.seconds,
-        peer / seconds,
-        passes(),
-        local.passes,
-        floor());
+  private static String digits(double value, int count) {
+    return new BigDecimal(value).round(new MathContext(count)).toPlainString();
   }
 
-  private Dataset<Row> table() {
-    return race.table(spark, data);
+  private static double typical(DoubleSupplier run) {
+    return typical(run.getAsDouble(), run);
   }
 
-  private double passes() {
-    return FileRace.summary(out.resolve("proxfit")).get("passes").asDouble();
+  private static double typical(double first, DoubleSupplier run) {
+    return first > LONG_SECONDS
+        ? first
+        : DoubleStream.of(first, run.getAsDouble(), run.getAsDouble()).sorted().toArray()[1];
   }
 
-  /** Spark's own scan of the columns in use, which for Parquet is the columnar one. */
-  private double floor() {
-    spark.conf().set("spark.sql.codegen.maxFields", Integer.MAX_VALUE);
-    try {
-      return Bench.warm(
-              () -> {
-                SparkPlan files = table().queryExecution().sparkPlan().collectLeaves().head();
-                return race.isParquet() ? files.executeColumnar().count() : files.execute().count();
-              })
-          .seconds();
-    } finally {
-      spark.conf().unset("spark.sql.codegen.maxFields");
+  private double command(List<String> arguments, String... more) {
+    Processes.Ended run =
+        processes
+            .run(
+                Stream.of(
+                        Stream.of(Processes.root().resolve("submit/proxfit").toString()),
+                        arguments.stream(),
+                        Stream.of(more))
+                    .flatMap(own -> own)
+                    .toList(),
+                Map.of())
+            .orElseThrow();
+    return run.ended() - run.began();
+  }
+
+  /** The seconds from its start to the end of its first fit, and then its warm ones. */
+  private static double[] seconds(Processes.Ended run) {
+    List<String> words = Spec.split(run.lines().get(run.lines().size() - 1).strip(), ' ');
+    return new double[] {
+      Double.parseDouble(words.get(0)) - run.began(), Double.parseDouble(words.get(1))
+    };
+  }
+
+  private double cold(Contest.Peer peer, String master) {
+    return processes
+        .run(peer.command(), Map.of("RACE_COLD", "1", "RACE_MASTER", master))
+        .map(run -> seconds(run)[0])
+        .orElse(Double.POSITIVE_INFINITY);
+  }
+
+  private Times times(Contest.Peer peer) {
+    Processes.Ended whole = processes.run(peer.command(), Map.of()).orElse(null);
+    if (whole == null) {
+      return new Times(
+          Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY, Double.NaN);
     }
-  }
-
-  private Map<String, Double> withProxfit() {
-    Bench.command(race.command(data, out.resolve("proxfit")));
-    return coefficients(out.resolve("proxfit/coefficients.csv"));
-  }
-
-  private Map<String, Double> withMllib() {
-    Dataset<Row> vectors =
-        new VectorAssembler()
-            .setInputCols(race.features().toArray(String[]::new))
-            .setOutputCol("features")
-            .transform(table());
-    LinearRegressionModel model = new LinearRegression().setLabelCol("y").fit(vectors);
-    try {
-      model.write().overwrite().save(out.resolve("mllib").toString());
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-    Map<String, Double> found = new HashMap<>(Map.of("(intercept)", model.intercept()));
-    for (int j = 0; j < race.features().size(); j++) {
-      found.put(race.features().get(j), model.coefficients().apply(j));
-    }
-    return found;
-  }
-
-  private Bench.Timed<Map<String, Double>> withPython() {
-    Path file = out.resolve("peer.csv");
-    return Script.run(
-            "from_files.py",
-            race.peer(),
-            data,
-            file,
-            race.loss(),
-            race.ridge(),
-            race.lasso(),
-            race.offset())
-        .map(run -> new Bench.Timed<>(coefficients(file), run.seconds()))
-        .orElse(new Bench.Timed<>(Map.of(), Script.MOST_SECONDS));
-  }
-
-  static Map<String, Double> coefficients(Path file) {
-    Map<String, Double> found = new HashMap<>();
-    try {
-      for (String line : Files.readAllLines(file).stream().skip(1).toList()) {
-        int comma = line.lastIndexOf(',');
-        found.put(line.substring(0, comma), Double.valueOf(line.substring(comma + 1)));
-      }
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-    return found;
+    double figure = peer.figure().applyAsDouble(whole.lines());
+    double cold = typical(seconds(whole)[0], () -> cold(peer, "local[2]"));
+    return new Times(
+        cold,
+        peer.onSpark() ? typical(() -> cold(peer, TwoExecutors.MASTER)) : cold,
+        seconds(whole)[1],
+        figure);
   }
 }

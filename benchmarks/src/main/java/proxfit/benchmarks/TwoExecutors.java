@@ -10,11 +10,13 @@ import org.apache.spark.sql.SparkSession;
 final class TwoExecutors {
   private static final int MEBIBYTES = 4096;
 
+  static final String MASTER = "local-cluster[2,1," + MEBIBYTES + "]";
+  static final String MEMORY = MEBIBYTES + "m";
+
   private TwoExecutors() {}
 
   /** Workers start executors from a Spark home, which is made of links in this folder. */
-  static SparkSession start(Path home) throws IOException {
-    String classPath = System.getProperty("java.class.path");
+  static void makeHome(Path home, String classPath) throws IOException {
     Path jars = Files.createDirectories(home.resolve("jars"));
     for (String entry : classPath.split(File.pathSeparator, -1)) {
       if (entry.endsWith(".jar")) {
@@ -22,10 +24,15 @@ final class TwoExecutors {
       }
     }
     Files.createFile(home.resolve("RELEASE"));
+  }
+
+  static SparkSession start(Path home) throws IOException {
+    String classPath = System.getProperty("java.class.path");
+    makeHome(home, classPath);
     System.setProperty("spark.testing", "true");
     System.setProperty("spark.test.home", home.toString());
-    return Bench.session("local-cluster[2,1," + MEBIBYTES + "]")
-        .config("spark.executor.memory", MEBIBYTES + "m")
+    return Bench.session(MASTER)
+        .config("spark.executor.memory", MEMORY)
         .config("spark.executor.extraClassPath", classPath)
         .config(
             "spark.executor.extraJavaOptions",
