@@ -60,15 +60,20 @@ class AwkwardDataTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"logistic", "poisson"})
-  void aColumnThatSeparatesSomeRowsIsNamed(String name) {
+  @ValueSource(strings = {"logistic", "probit", "poisson"})
+  void aColumnThatSeparatesSomeRowsIsNamedAtAnyTolerance(String name) {
+    LocalSolver solver = table(new double[] {0, 0, 0, 0, 0, 1, 1}, 0, 1, 0, 1, 1, 0, 0);
     assertThat(
-            table(new double[] {0, 0, 0, 0, 0, 1, 1}, 0, 1, 0, 1, 1, 0, 0)
-                .fit(loss(name))
-                .warnings())
-        .singleElement()
-        .asString()
-        .contains("separable", "'dose'");
+            List.of(
+                loss(name),
+                loss(name).with(Setting.TOL, 1e-10),
+                loss(name).with(Setting.TOL, 1e-12)))
+        .allSatisfy(
+            settings ->
+                assertThat(solver.fit(settings).warnings())
+                    .singleElement()
+                    .asString()
+                    .contains("separable", "'dose'"));
   }
 
   @ParameterizedTest

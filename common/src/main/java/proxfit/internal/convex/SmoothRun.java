@@ -36,6 +36,9 @@ record SmoothRun(Descent descent, double tolerance, double baseline) {
   private static final double LEAST_PROBE_STEPS = 20;
   private static final double SMALL_RISE = 10;
 
+  /** In roundings: far more than either side of a true minimum rises. */
+  private static final double STEEP_RISE = 1e5;
+
   Solution from(double[] start, double[] fallback) {
     boolean mayRunAway = mayRunAway();
     double vanishing =
@@ -88,13 +91,28 @@ record SmoothRun(Descent descent, double tolerance, double baseline) {
 
   private boolean keepsFalling(ProximalNewton.Outcome outcome) {
     double[] step = outcome.step();
-    if (!(outcome.stepGain() > LEAST_GAIN * outcome.objective()) || Vec.maxAbs(step) < LEAST_STEP) {
+    if (!(Vec.maxAbs(step) >= LEAST_STEP)) {
       return false;
     }
     double[] here = outcome.end().point();
-    double[] far = descent.parametrization.regularizer().project(Vec.plus(here, PROBE_STEPS, step));
+    double[] far = probe(outcome, PROBE_STEPS);
+    double rounding = LEAST_GAIN * outcome.objective();
     return Vec.squaredDistance(far, here) > Math.pow(LEAST_PROBE_STEPS, 2) * Vec.dot(step, step)
-        && descent.problem.objective(descent.parametrization.point(far))
-            < outcome.objective() + SMALL_RISE * outcome.stepGain();
+        && riseAt(far, outcome) < SMALL_RISE * Math.max(outcome.stepGain(), rounding)
+        // A tight tolerance leaves no gain ahead. The way back then tells a runaway from a flat
+        // valley.
+        && (outcome.stepGain() > rounding
+            || riseAt(probe(outcome, -PROBE_STEPS), outcome) > STEEP_RISE * rounding);
+  }
+
+  private double[] probe(ProximalNewton.Outcome outcome, double steps) {
+    return descent
+        .parametrization
+        .regularizer()
+        .project(Vec.plus(outcome.end().point(), steps, outcome.step()));
+  }
+
+  private double riseAt(double[] unknowns, ProximalNewton.Outcome outcome) {
+    return descent.problem.objective(descent.parametrization.point(unknowns)) - outcome.objective();
   }
 }

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -217,6 +218,13 @@ class CombinationsTest extends Workspace {
       String term =
           Text.folded((columns.contains("store") ? row.getString(0) + "/" : "") + row.getAs("term"))
               .replaceAll("\\.00|(?<=\\.\\d)0\\b", "");
+      if (summary
+          .path("warnings")
+          .toString()
+          .matches(".*separable[^\"]*'" + Pattern.quote(row.getAs("term")) + "'.*")) {
+        // Its estimate is wherever the fit stopped, on the way to infinity.
+        continue;
+      }
       Stream.of("estimate", "std_error")
           .filter(name -> columns.contains(name) && row.getAs(name) != null)
           .forEach(
