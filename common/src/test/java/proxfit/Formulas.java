@@ -8,13 +8,13 @@ import java.util.function.DoubleUnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.math3.special.Erf;
-import proxfit.internal.data.NumberedNames;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.loss.Losses;
-import proxfit.internal.set.Constraints;
-import proxfit.internal.set.Region;
-import proxfit.internal.set.Regularizer;
-import proxfit.internal.set.TermNames;
+import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.objective.set.Constraints;
+import proxfit.internal.objective.set.Region;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.objective.set.TermNames;
 
 /**
  * The objective and the sets, written straight from their definitions, for tests to compare with.

@@ -2,8 +2,8 @@ package proxfit;
 
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
-import proxfit.internal.kernel.Kernels;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Kernels;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.local.LocalSolver;
 
 /** Measurements of a known signal, written straight from each problem's definition. */

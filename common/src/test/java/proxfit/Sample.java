@@ -5,7 +5,7 @@ import java.util.Comparator;
 import java.util.SplittableRandom;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.local.LocalSolver;
 
 /** A seeded table for tests, and its objective by definition. */

@@ -7,7 +7,6 @@ import com.tngtech.archunit.base.DescribedPredicate;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -22,49 +21,53 @@ class ArchitectureTest {
   private static final List<String> LAYERS =
       Stream.of(
               "",
-              ".internal.spec",
-              ".internal.text",
-              ".internal.kernel",
-              ".internal.formula",
-              ".internal.data",
-              ".internal.loss",
-              ".internal.set",
-              ".internal.predictor",
-              ".internal.step",
-              ".internal.plan",
-              ".internal.round",
-              ".internal.pass",
-              ".internal.newton",
-              ".internal.kink",
-              ".internal.convex",
-              ".internal.subset",
-              ".internal.factor",
-              ".internal.auto",
-              ".internal.named",
-              ".internal.collinearity",
-              ".internal.columns",
-              ".internal.terms",
-              ".internal.setup",
-              ".internal.selection",
-              ".internal.history",
-              ".internal.tuning",
-              ".internal.inference",
-              ".internal.fit",
-              ".internal.sweep",
-              ".internal.stored",
-              ".internal.sql",
-              ".local",
-              ".internal.spark",
-              ".internal.io",
-              ".internal.table",
-              ".internal.metrics",
-              ".internal.report",
-              ".internal.model",
-              ".internal.groups",
-              ".rdd",
-              ".ml",
-              ".internal.cli")
-          .map(name -> "proxfit" + name)
+              "text",
+              "math.kernel",
+              "math.block",
+              "objective.formula",
+              "objective.loss",
+              "objective.set",
+              "objective.predictor",
+              "objective",
+              "design.columns",
+              "design.terms",
+              "rounds.task",
+              "rounds.pass",
+              "solver.step",
+              "solver.newton",
+              "solver.kink",
+              "solver.convex",
+              "solver.subset",
+              "solver.factor",
+              "solver.auto",
+              "solver.named",
+              "fit.plan",
+              "fit.collinearity",
+              "fit.setup",
+              "fit.selection",
+              "fit.history",
+              "fit.tuning",
+              "fit.inference",
+              "fit",
+              "fit.sweep",
+              "model",
+              "model.sql",
+              "local",
+              "spark",
+              "io",
+              "table",
+              "metrics",
+              "report",
+              "scoring",
+              "groups",
+              "rdd",
+              "ml",
+              "cli")
+          .map(
+              name ->
+                  name.isEmpty()
+                      ? "proxfit"
+                      : (name.matches("local|rdd|ml") ? "proxfit." : "proxfit.internal.") + name)
           .toList();
 
   @Test
@@ -95,13 +98,15 @@ class ArchitectureTest {
   }
 
   @Test
-  void nothingBelowThePlanReadsASetting() {
-    List<String> below =
-        new ArrayList<>(LAYERS.subList(1, LAYERS.indexOf("proxfit.internal.sweep")));
-    below.remove("proxfit.internal.plan");
+  void onlyThePlanAndItsPartsReadASetting() {
+    List<String> below = LAYERS.subList(1, LAYERS.indexOf("proxfit.internal.fit.sweep"));
     noClasses()
         .that()
         .resideInAnyPackage(below.toArray(String[]::new))
+        .and()
+        .resideOutsideOfPackages("proxfit.internal.fit.plan", "proxfit.internal.objective")
+        .and()
+        .haveNameNotMatching(".*\\.(ColumnPlan|Steps|Correction)")
         .should()
         .accessTargetWhere(
             DescribedPredicate.describe(

@@ -15,7 +15,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.StructType;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.rdd.RddSolver;
 
 /** One local session for all tests, with Kryo, which is stricter than Spark's default. */

@@ -12,9 +12,9 @@ import java.util.zip.GZIPInputStream;
 import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
-import proxfit.internal.kernel.Seeds;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.sweep.Generator;
+import proxfit.internal.fit.sweep.Generator;
+import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.math.kernel.Vec;
 
 /**
  * The data of the workloads. Each row depends only on its number, so every partitioning holds the

@@ -12,16 +12,15 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.util.SizeEstimator;
 import proxfit.FitSettings;
 import proxfit.Setting;
-import proxfit.internal.columns.Missing;
-import proxfit.internal.columns.Wording;
+import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.ColumnRequest;
+import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.io.Format;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
-import proxfit.internal.plan.FitPlan;
 import proxfit.internal.table.CachedColumns;
 import proxfit.internal.table.Holdout;
-import proxfit.internal.terms.ColumnRequest;
-import proxfit.internal.terms.Layout;
 
 /**
  * Warm measurements with no peer: growth with the rows, the cache's size, scoring against a copy,
@@ -127,7 +126,7 @@ record FileChecks(SparkSession spark, Path tables, Path out) {
     Table table = TableReader.of(spark.read().parquet(claims.toString()), Format.PARQUET);
     try (CachedColumns columns = new CachedColumns(table, Wording.FLAGS, request, Holdout.NONE)) {
       return columns.withBlocks(
-          Layout.of(plan), blocks -> blocks.map(SizeEstimator::estimate).reduce(Long::sum));
+          plan.layout(), blocks -> blocks.map(SizeEstimator::estimate).reduce(Long::sum));
     }
   }
 }

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Path;
 import java.util.Locale;
 import org.apache.spark.sql.SparkSession;
-import proxfit.internal.spec.Spec;
+import proxfit.internal.text.Spec;
 
 /**
  * The corrected methods beside the default one on a race's table, as it is stored and sorted by its

@@ -17,7 +17,7 @@ import org.apache.spark.ml.linalg.SparseVector;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import proxfit.internal.data.NumberedNames;
+import proxfit.internal.math.block.NumberedNames;
 
 /**
  * A table in files and an objective, with the fastest peers that were tried.

@@ -7,7 +7,7 @@ import java.util.Locale;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
-import proxfit.internal.sweep.Curve;
+import proxfit.internal.fit.sweep.Curve;
 
 /**
  * A race's table, shuffled and cut into days: a fit of the first few and an update for each other,

@@ -13,7 +13,7 @@ import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 import org.apache.commons.io.FileUtils;
 import org.apache.spark.sql.SparkSession;
-import proxfit.internal.spec.Spec;
+import proxfit.internal.text.Spec;
 
 /**
  * Races from files to a written result: as a new process, the same with two executors, and warm.

@@ -18,9 +18,9 @@ import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.Warmup;
-import proxfit.internal.kernel.Cholesky;
-import proxfit.internal.kernel.Kernels;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Cholesky;
+import proxfit.internal.math.kernel.Kernels;
+import proxfit.internal.math.kernel.Vec;
 
 /** Each kernel beside the netlib routine that does the same, on a tile of rows in the cache. */
 @State(Scope.Thread)

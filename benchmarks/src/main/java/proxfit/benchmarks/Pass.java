@@ -11,14 +11,15 @@ import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.storage.RDDInfo;
-import proxfit.internal.data.Block;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.loss.Losses;
-import proxfit.internal.pass.PassTask;
-import proxfit.internal.predictor.Linear;
-import proxfit.internal.round.MemoryPartitions;
-import proxfit.internal.round.Partitions;
-import proxfit.internal.round.Task;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.objective.predictor.Linear;
+import proxfit.internal.rounds.pass.PassTask;
+import proxfit.internal.rounds.task.MemoryPartitions;
+import proxfit.internal.rounds.task.Partitions;
+import proxfit.internal.rounds.task.Task;
 import proxfit.internal.spark.SparkPartitions;
 import proxfit.internal.spark.TrainingFrame;
 
@@ -97,7 +98,7 @@ public final class Pass {
 
     @Override
     public Boolean run(int partition, Iterator<Block> blocks) {
-      return BLOCKS.put(partition, MemoryPartitions.listOf(blocks)) == null;
+      return BLOCKS.put(partition, Blocks.listOf(blocks)) == null;
     }
 
     @Override

@@ -16,7 +16,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
-import proxfit.internal.spec.Spec;
+import proxfit.internal.text.Spec;
 
 /**
  * Races proxfit against glum, abess and H2O, each in a process of its own on the same rows. The

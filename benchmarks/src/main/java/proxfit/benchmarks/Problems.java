@@ -14,7 +14,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.StructType;
-import proxfit.internal.kernel.Seeds;
+import proxfit.internal.math.kernel.Seeds;
 import proxfit.ml.ProxClassifier;
 import proxfit.ml.ProxMatrixCompletion;
 

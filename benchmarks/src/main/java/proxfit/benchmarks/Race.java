@@ -10,7 +10,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import proxfit.FitResult;
-import proxfit.internal.kernel.Kernels;
+import proxfit.internal.math.kernel.Kernels;
 
 /** Races proxfit against MLlib. The arguments name the workloads; none means all. */
 public final class Race {

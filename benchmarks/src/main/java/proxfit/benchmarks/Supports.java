@@ -6,8 +6,8 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import proxfit.FitSettings;
 import proxfit.Setting;
-import proxfit.internal.sweep.Design;
-import proxfit.internal.sweep.SweptTable;
+import proxfit.internal.fit.sweep.SweptTable;
+import proxfit.internal.fit.sweep.SyntheticDesign;
 
 /**
  * How often sparse:auto with the extended BIC finds the true support of the thesis's designs, in 20
@@ -17,9 +17,9 @@ public final class Supports {
   private Supports() {}
 
   public static void main(String[] arguments) {
-    for (Design design :
+    for (SyntheticDesign design :
         Stream.of("sparse-linear", "sparse-logistic")
-            .map(Design::named)
+            .map(SyntheticDesign::named)
             .flatMap(low -> Stream.of(low, low.withShape(1000, 1000)))
             .toList()) {
       FitSettings settings =

@@ -12,7 +12,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import proxfit.internal.loss.Losses;
+import proxfit.internal.objective.loss.Losses;
 import proxfit.ml.ProxClassifier;
 import proxfit.ml.ProxRegressor;
 import proxfit.ml.ProxSetters;

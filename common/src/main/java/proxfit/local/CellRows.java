@@ -10,17 +10,16 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.FitSettings;
-import proxfit.internal.columns.Missing;
-import proxfit.internal.data.BlockPacker;
+import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.terms.ColumnPlan;
+import proxfit.internal.design.terms.ColumnRequest;
+import proxfit.internal.design.terms.MemoryTable;
+import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.fit.Fitter;
-import proxfit.internal.plan.ColumnPlan;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.predictor.ProblemKind;
-import proxfit.internal.round.MemoryPartitions;
-import proxfit.internal.terms.ColumnRequest;
-import proxfit.internal.terms.Layout;
-import proxfit.internal.terms.MemoryTable;
-import proxfit.internal.terms.Preparation;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.math.block.BlockPacker;
+import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.rounds.task.MemoryPartitions;
 
 /** The rows that {@link LocalSolver} was given as cells, and its options for them. */
 final class CellRows {
@@ -110,7 +109,7 @@ final class CellRows {
                 .filter(name -> features.stream().noneMatch(name::equalsIgnoreCase))
                 .findFirst()
                 .orElse(roles.get(0)));
-    MemoryTable table = MemoryTable.of(names, rows, request, Layout.of(plan));
+    MemoryTable table = MemoryTable.of(names, rows, request, plan.layout());
     Preparation preparation = table.prepared().preparation();
     return Fitter.fit(
             new MemoryPartitions(List.of(table.blocks())),

@@ -7,15 +7,15 @@ import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
-import proxfit.internal.columns.Missing;
-import proxfit.internal.data.Block;
-import proxfit.internal.data.BlockBuilder;
-import proxfit.internal.data.BlockPacker;
-import proxfit.internal.data.NumberedNames;
-import proxfit.internal.data.RowView;
+import proxfit.internal.design.columns.Missing;
 import proxfit.internal.fit.Fitter;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.round.MemoryPartitions;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.BlockBuilder;
+import proxfit.internal.math.block.BlockPacker;
+import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.rounds.task.MemoryPartitions;
 
 /**
  * Collects rows in memory and fits them.

@@ -20,7 +20,7 @@ import proxfit.FitSettings;
 import proxfit.Formulas;
 import proxfit.Sample;
 import proxfit.Setting;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 
 /** Columns that repeat each other, exactly or nearly. */
 class CollinearityTest {

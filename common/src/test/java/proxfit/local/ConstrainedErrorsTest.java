@@ -19,7 +19,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.Setting;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 
 /** Errors and degrees of freedom under constraints, against the same model written without them. */
 class ConstrainedErrorsTest {

@@ -31,8 +31,8 @@ import proxfit.FitSettings;
 import proxfit.Formulas;
 import proxfit.Sample;
 import proxfit.Setting;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.set.Regularizer;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.Regularizer;
 
 class ConvexOptimumTest {
   private final SplittableRandom random = new SplittableRandom(17);

@@ -20,9 +20,9 @@ import proxfit.FitSettings;
 import proxfit.Formulas;
 import proxfit.Sample;
 import proxfit.Setting;
-import proxfit.internal.fit.FittedModel;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.loss.Losses;
+import proxfit.internal.fit.Fit;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.loss.Losses;
 
 /**
  * The named methods at their defaults, against closed forms and the default method, whose optima
@@ -137,8 +137,8 @@ class CorrectedMethodsTest {
                 pair -> sample.columns(pair / 7, pair % 7).fit(sample.settings()).objective())
             .min()
             .orElseThrow();
-    FittedModel fit =
-        (FittedModel)
+    Fit fit =
+        (Fit)
             sample.fit(
                 sample
                     .settings()

@@ -26,7 +26,7 @@ import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 
 class FormulasTest {
   private static List<String> unordered(Stream<String> terms) {

@@ -26,7 +26,7 @@ import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.Sample;
 import proxfit.Setting;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 
 class InferenceTest {
   private static List<String[]> resource(String name) throws IOException {

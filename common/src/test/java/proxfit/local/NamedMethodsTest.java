@@ -23,7 +23,7 @@ import proxfit.FitSettings;
 import proxfit.Formulas;
 import proxfit.Sample;
 import proxfit.Setting;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 
 class NamedMethodsTest {
   private static final List<String> METHODS =

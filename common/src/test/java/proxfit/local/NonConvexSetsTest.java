@@ -18,8 +18,8 @@ import proxfit.FitSettings;
 import proxfit.Formulas;
 import proxfit.Sample;
 import proxfit.Setting;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.set.Regularizer;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.Regularizer;
 
 class NonConvexSetsTest {
   private static double bestOf(Sample sample, FitSettings settings, Stream<int[]> supports) {

@@ -25,16 +25,17 @@ import proxfit.PathPoint;
 import proxfit.Sample;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
-import proxfit.internal.data.BlockBuilder;
-import proxfit.internal.data.RowView;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.round.Folds;
-import proxfit.internal.round.MemoryPartitions;
-import proxfit.internal.round.Monitor;
-import proxfit.internal.round.Partitions;
-import proxfit.internal.round.RowFilter;
-import proxfit.internal.round.Rows;
-import proxfit.internal.round.TableSummary;
+import proxfit.internal.math.block.BlockBuilder;
+import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.rounds.task.Folds;
+import proxfit.internal.rounds.task.MemoryPartitions;
+import proxfit.internal.rounds.task.Monitor;
+import proxfit.internal.rounds.task.Partitions;
+import proxfit.internal.rounds.task.RowFilter;
+import proxfit.internal.rounds.task.Rows;
+import proxfit.internal.rounds.task.TableSummary;
 
 class PathTest {
   private static Sample rows(Sample sample, IntPredicate kept) {
@@ -217,7 +218,7 @@ class PathTest {
                   return IntStream.range(0, 5)
                       .mapToObj(
                           f ->
-                              MemoryPartitions.listOf(
+                              Blocks.listOf(
                                       MemoryPartitions.copyOf(dealt, Folds.view(f + 1, true))
                                           .blocks())
                                   .stream()

@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.Setting;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 
 /**
  * Estimated strengths where they meet other features. In a balanced table, REML is the analysis of

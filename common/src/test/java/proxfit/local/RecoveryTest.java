@@ -22,7 +22,7 @@ import proxfit.Formulas;
 import proxfit.Planted;
 import proxfit.Sample;
 import proxfit.Setting;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 
 class RecoveryTest {
   private static double[] losses(String loss, Sample sample, FitResult fit) {

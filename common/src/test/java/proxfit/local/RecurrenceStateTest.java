@@ -14,7 +14,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import proxfit.FitSettings;
 import proxfit.Sample;
 import proxfit.Setting;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 
 class RecurrenceStateTest {
   private static final Sample SAMPLE = Sample.of("squared", 60, 3, 1, 1);

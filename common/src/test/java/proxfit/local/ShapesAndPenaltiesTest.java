@@ -26,10 +26,10 @@ import proxfit.Formulas;
 import proxfit.PathPoint;
 import proxfit.Sample;
 import proxfit.Setting;
-import proxfit.internal.fit.FittedModel;
-import proxfit.internal.kernel.Cholesky;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.terms.Spline;
+import proxfit.internal.design.terms.Spline;
+import proxfit.internal.fit.Fit;
+import proxfit.internal.math.kernel.Cholesky;
+import proxfit.internal.math.kernel.Vec;
 
 class ShapesAndPenaltiesTest {
   private static final int LEVELS = 7;
@@ -132,8 +132,8 @@ class ShapesAndPenaltiesTest {
   @ValueSource(strings = {"squared", "absolute", "huber:0.5"})
   void aShapedSplineHasItsShapeBeyondTheDataToo(String loss) {
     for (String shape : List.of("increasing", "decreasing", "convex", "concave")) {
-      FittedModel fit =
-          (FittedModel)
+      Fit fit =
+          (Fit)
               fit(
                   formula("wave ~ spline(x, 12)")
                       .with(Setting.LOSS, loss)

@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.Setting;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 
 /** Small linear programmes, with and without ties, against Commons Math's simplex solver. */
 class SmallKinkedFitsTest {

@@ -26,15 +26,15 @@ import proxfit.FitSettings;
 import proxfit.Formulas;
 import proxfit.PathPoint;
 import proxfit.Setting;
-import proxfit.internal.data.BlockBuilder;
-import proxfit.internal.data.RowView;
 import proxfit.internal.fit.Fitter;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.loss.Losses;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.round.Journal;
-import proxfit.internal.round.MemoryPartitions;
-import proxfit.internal.round.Partitions;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.math.block.BlockBuilder;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.rounds.task.Journal;
+import proxfit.internal.rounds.task.MemoryPartitions;
+import proxfit.internal.rounds.task.Partitions;
 
 /**
  * Models with no room for a full matrix, against closed forms, brute force, and the full matrix of

@@ -7,16 +7,16 @@ import org.apache.spark.ml.Transformer;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.UnusableDataException;
-import proxfit.internal.columns.Missing;
+import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.groups.FitByGroup;
 import proxfit.internal.groups.GroupScorer;
-import proxfit.internal.groups.GroupedFit;
-import proxfit.internal.model.Decision;
-import proxfit.internal.model.Intervals;
-import proxfit.internal.model.Scorer;
-import proxfit.internal.model.TableScorer;
-import proxfit.internal.model.Updatable;
-import proxfit.internal.stored.LinearModels;
-import proxfit.internal.terms.Preparation;
+import proxfit.internal.model.LinearModels;
+import proxfit.internal.scoring.Decision;
+import proxfit.internal.scoring.Intervals;
+import proxfit.internal.scoring.Scorer;
+import proxfit.internal.scoring.TableScorer;
+import proxfit.internal.scoring.Updatable;
 
 /** Internal, and no part of the API: the pipelines that the command line saves and reads. */
 public final class InternalPipelines {
@@ -42,7 +42,7 @@ public final class InternalPipelines {
   }
 
   /** A model for each group takes raw columns itself, and is the only stage. */
-  public static PipelineModel pipeline(GroupedFit fit) {
+  public static PipelineModel pipeline(FitByGroup fit) {
     ModelState state = ModelState.of(fit.groups());
     ProxParams model =
         fit.whole().preparation().target().hasClasses()

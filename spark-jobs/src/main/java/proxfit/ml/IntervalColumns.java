@@ -10,10 +10,10 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import proxfit.InvalidSettingsException;
-import proxfit.internal.columns.ColumnNames;
-import proxfit.internal.data.RowView;
-import proxfit.internal.model.Intervals;
-import proxfit.internal.model.Scorer;
+import proxfit.internal.design.columns.ColumnNames;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.scoring.Intervals;
+import proxfit.internal.scoring.Scorer;
 import proxfit.internal.spark.Frames;
 
 /** Adds the ends of an interval to the rows of a dataset. */

@@ -16,9 +16,9 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
-import proxfit.internal.model.StageFiles;
+import proxfit.internal.design.terms.Target;
+import proxfit.internal.scoring.StageFiles;
 import proxfit.internal.spark.SparkCells;
-import proxfit.internal.terms.Target;
 
 /**
  * The last stage of a pipeline that the command line saves: it adds "prediction" in the label's own
@@ -87,8 +87,8 @@ public final class LabelDecoder extends Model<LabelDecoder> implements MLWritabl
 
   @Override
   public Dataset<Row> transform(Dataset<?> dataset) {
-    if (Questions.areIn(dataset)) {
-      return Questions.answer(this, dataset);
+    if (ConnectRequests.areIn(dataset)) {
+      return ConnectRequests.answer(this, dataset);
     }
     transformSchema(dataset.schema());
     return dataset

@@ -28,28 +28,28 @@ import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
-import proxfit.internal.columns.Missing;
-import proxfit.internal.columns.Wording;
-import proxfit.internal.data.NumberedNames;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.groups.GroupScorer;
 import proxfit.internal.groups.Groups;
 import proxfit.internal.io.Table;
-import proxfit.internal.loss.Losses;
+import proxfit.internal.math.block.NumberedNames;
 import proxfit.internal.metrics.Metrics;
-import proxfit.internal.model.Decision;
-import proxfit.internal.model.Extras;
-import proxfit.internal.model.Findings;
-import proxfit.internal.model.GroupLines;
-import proxfit.internal.model.Intervals;
-import proxfit.internal.model.Scorer;
-import proxfit.internal.model.StageFiles;
-import proxfit.internal.model.TableScorer;
-import proxfit.internal.model.Updatable;
-import proxfit.internal.predictor.ProblemKind;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.scoring.Decision;
+import proxfit.internal.scoring.Extras;
+import proxfit.internal.scoring.Findings;
+import proxfit.internal.scoring.GroupLines;
+import proxfit.internal.scoring.Intervals;
+import proxfit.internal.scoring.Scorer;
+import proxfit.internal.scoring.StageFiles;
+import proxfit.internal.scoring.TableScorer;
+import proxfit.internal.scoring.Updatable;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkCells;
-import proxfit.internal.terms.Preparation;
 
 /** All that the two linear models do alike: they keep one of these, and pass their calls on. */
 final class ModelState implements Serializable {
@@ -182,7 +182,7 @@ final class ModelState implements Serializable {
     if (summary == null) {
       summary =
           new ProxTrainingSummary(
-              (FittedModel) result(),
+              (Fit) result(),
               model.getLabelCol(),
               rows.sparkSession(),
               () -> measure(model, rows, decision),

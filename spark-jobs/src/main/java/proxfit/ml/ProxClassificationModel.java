@@ -15,7 +15,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
-import proxfit.internal.model.Scorer;
+import proxfit.internal.scoring.Scorer;
 
 /** A fitted {@link ProxClassifier}. With one score z, the raw prediction is (−z, z). */
 public final class ProxClassificationModel
@@ -251,8 +251,8 @@ public final class ProxClassificationModel
 
   @Override
   public Dataset<Row> transform(Dataset<?> dataset) {
-    if (Questions.areIn(dataset)) {
-      return Questions.answer(this, dataset);
+    if (ConnectRequests.areIn(dataset)) {
+      return ConnectRequests.answer(this, dataset);
     }
     return ModelState.require(fitted)
         .transform(this, dataset, super::transform, ProxClassificationModel::with);

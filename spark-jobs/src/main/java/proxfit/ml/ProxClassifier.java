@@ -10,8 +10,9 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.InvalidSettingsException;
-import proxfit.internal.loss.Loss;
-import proxfit.internal.plan.FitPlan;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.objective.Purpose;
+import proxfit.internal.objective.loss.Loss;
 
 /**
  * Fits a linear classifier to labels 0, 1, …. The default loss is logistic for two classes and
@@ -70,7 +71,7 @@ public final class ProxClassifier
 
   @Override
   public ProxClassificationModel train(Dataset<?> dataset) {
-    FitPlan plan = FitPlan.of(Training.settings(this), FitPlan.Purpose.CLASSIFICATION);
+    FitPlan plan = FitPlan.of(Training.settings(this), Purpose.CLASSIFICATION);
     if (plan.objective().loss().map(Loss::hasProbabilities).orElse(true)) {
       if (!(getThreshold() >= 0 && getThreshold() <= 1)) {
         throw new InvalidSettingsException(

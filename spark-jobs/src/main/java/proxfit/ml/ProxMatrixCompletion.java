@@ -12,11 +12,12 @@ import org.apache.spark.sql.types.StructType;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
-import proxfit.internal.model.Completion;
-import proxfit.internal.model.Scorer;
-import proxfit.internal.plan.FitPlan;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.objective.Purpose;
+import proxfit.internal.scoring.Completion;
+import proxfit.internal.scoring.Scorer;
 import proxfit.internal.spark.Triples;
 
 /**
@@ -101,7 +102,7 @@ public final class ProxMatrixCompletion extends Estimator<ProxMatrixCompletionMo
           "ProxMatrixCompletion takes no problem, offsetCol or foldCol.");
     }
     FitSettings settings = Training.settings(this).with(Setting.PROBLEM, "matrix:" + getRank());
-    FitPlan plan = FitPlan.of(settings, FitPlan.Purpose.REGRESSION);
+    FitPlan plan = FitPlan.of(settings, Purpose.REGRESSION);
     Triples triples =
         new Triples(
             dataset,
@@ -118,7 +119,7 @@ public final class ProxMatrixCompletion extends Estimator<ProxMatrixCompletionMo
             .toList();
     String problem = plan.objective().kind().withRowIds(rows.size());
     FitPlan bound = plan.completed(own -> own.with(Setting.PROBLEM, problem));
-    FittedModel fit =
+    Fit fit =
         Training.run(
             this,
             () ->

@@ -27,9 +27,9 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.model.Completion;
-import proxfit.internal.model.StageFiles;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.scoring.Completion;
+import proxfit.internal.scoring.StageFiles;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.Triples;
 
@@ -131,8 +131,8 @@ public final class ProxMatrixCompletionModel extends Model<ProxMatrixCompletionM
 
   @Override
   public Dataset<Row> transform(Dataset<?> dataset) {
-    if (Questions.areIn(dataset)) {
-      return Questions.answer(this, dataset);
+    if (ConnectRequests.areIn(dataset)) {
+      return ConnectRequests.answer(this, dataset);
     }
     transformSchema(dataset.schema());
     Completion model = completion();

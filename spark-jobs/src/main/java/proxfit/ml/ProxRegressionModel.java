@@ -15,7 +15,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
-import proxfit.internal.model.Scorer;
+import proxfit.internal.scoring.Scorer;
 
 /**
  * A fitted {@link ProxRegressor}. It predicts on the label's scale: e to the score, for a loss with
@@ -200,8 +200,8 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
 
   @Override
   public Dataset<Row> transform(Dataset<?> dataset) {
-    if (Questions.areIn(dataset)) {
-      return Questions.answer(this, dataset);
+    if (ConnectRequests.areIn(dataset)) {
+      return ConnectRequests.answer(this, dataset);
     }
     return ModelState.require(fitted)
         .transform(this, dataset, super::transform, ProxRegressionModel::with);

@@ -9,8 +9,9 @@ import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.predictor.ProblemKind;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.objective.Purpose;
+import proxfit.internal.objective.predictor.ProblemKind;
 
 /**
  * Fits a linear model of a number, with any of proxfit's regression losses, penalties and
@@ -67,7 +68,7 @@ public final class ProxRegressor extends Regressor<Vector, ProxRegressor, ProxRe
 
   @Override
   public ProxRegressionModel train(Dataset<?> dataset) {
-    FitPlan plan = FitPlan.of(Training.settings(this), FitPlan.Purpose.REGRESSION);
+    FitPlan plan = FitPlan.of(Training.settings(this), Purpose.REGRESSION);
     return new ProxRegressionModel(uid()).with(Training.fit(this, dataset, plan));
   }
 

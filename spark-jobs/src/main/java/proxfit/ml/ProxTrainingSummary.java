@@ -9,7 +9,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import proxfit.FitResult;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.report.Coefficients;
 import proxfit.internal.report.FitPage;
@@ -23,16 +23,12 @@ import proxfit.internal.text.Text;
  * for.
  */
 public final class ProxTrainingSummary extends ProxSummary {
-  private final FittedModel fit;
+  private final Fit fit;
   private final String label;
   private final SparkSession spark;
 
   ProxTrainingSummary(
-      FittedModel fit,
-      String label,
-      SparkSession spark,
-      Supplier<Metrics> measure,
-      List<String> classes) {
+      Fit fit, String label, SparkSession spark, Supplier<Metrics> measure, List<String> classes) {
     super(measure, classes);
     this.fit = fit;
     this.label = label;

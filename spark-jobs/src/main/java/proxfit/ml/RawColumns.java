@@ -19,27 +19,27 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.InvalidSettingsException;
-import proxfit.internal.columns.Missing;
-import proxfit.internal.columns.Schema;
-import proxfit.internal.columns.Wording;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.ColumnRequest;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.RowEncoder;
+import proxfit.internal.design.terms.Target;
+import proxfit.internal.fit.Fit;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.groups.FitByGroup;
 import proxfit.internal.groups.GroupFitter;
-import proxfit.internal.groups.GroupedFit;
 import proxfit.internal.io.Format;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.predictor.ProblemKind;
-import proxfit.internal.round.Journal;
+import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkCells;
 import proxfit.internal.table.CachedColumns;
 import proxfit.internal.table.Holdout;
 import proxfit.internal.table.TextColumns;
-import proxfit.internal.terms.ColumnRequest;
-import proxfit.internal.terms.Preparation;
-import proxfit.internal.terms.RowEncoder;
-import proxfit.internal.terms.Target;
 
 /** What the estimators and their models do with raw columns. */
 final class RawColumns {
@@ -114,7 +114,7 @@ final class RawColumns {
             request.missingWords());
     try (CachedColumns columns = new CachedColumns(table, Wording.PARAMS, request, Holdout.NONE)) {
       if (plan.columns().by().isPresent()) {
-        GroupedFit fit =
+        FitByGroup fit =
             new GroupFitter(
                     dataset.sparkSession(),
                     SparkCells.schema(table.schema(), Wording.PARAMS),
@@ -127,7 +127,7 @@ final class RawColumns {
       }
       FitPlan known =
           plan.completed(own -> columns.prepared.preparation().completing(own, plan.objective()));
-      FittedModel fit = columns.fit(known, Journal.Source.NONE, false).of(columns.prepared);
+      Fit fit = columns.fit(known, Journal.Source.NONE, false).of(columns.prepared);
       Training.log(params, fit.warnings());
       return ModelState.of(fit, dataset);
     }

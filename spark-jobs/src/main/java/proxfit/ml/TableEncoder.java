@@ -17,10 +17,10 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.columns.Wording;
-import proxfit.internal.model.StageFiles;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.scoring.StageFiles;
 import proxfit.internal.spark.SparkCells;
-import proxfit.internal.terms.Preparation;
 
 /**
  * The first stage of a pipeline that the command line saves: it turns a table's raw columns into
@@ -86,8 +86,8 @@ public final class TableEncoder extends Model<TableEncoder> implements MLWritabl
 
   @Override
   public Dataset<Row> transform(Dataset<?> dataset) {
-    if (Questions.areIn(dataset)) {
-      return Questions.answer(this, dataset);
+    if (ConnectRequests.areIn(dataset)) {
+      return ConnectRequests.answer(this, dataset);
     }
     Column pair = functions.col(PAIR);
     return RawColumns.withEncoded(

@@ -25,11 +25,11 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import proxfit.FitSettings;
 import proxfit.Setting;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
-import proxfit.internal.formula.Formula;
-import proxfit.internal.formula.Variable;
-import proxfit.internal.plan.FitPlan;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.objective.formula.Formula;
+import proxfit.internal.objective.formula.Variable;
 import proxfit.internal.spark.Jobs;
 import proxfit.internal.spark.TrainingFrame;
 
@@ -141,8 +141,8 @@ final class Training {
   }
 
   /** Runs an estimator's fit, and logs its warnings. */
-  static FittedModel run(Params params, Supplier<FittedModel> work) {
-    FittedModel fit = Jobs.cancellable(params.uid(), work);
+  static Fit run(Params params, Supplier<Fit> work) {
+    Fit fit = Jobs.cancellable(params.uid(), work);
     log(params, fit.warnings());
     return fit;
   }

@@ -4,16 +4,16 @@ import java.util.Optional;
 import org.apache.spark.ml.PredictorParams;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.functions;
-import proxfit.internal.columns.Wording;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.Update;
-import proxfit.internal.model.Updatable;
+import proxfit.internal.scoring.Updatable;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkPartitions;
 import proxfit.internal.spark.TrainingFrame;
 import proxfit.internal.table.CachedColumns;
-import proxfit.internal.terms.Preparation;
 
 /** What both linear models do to take new rows. */
 final class Updating {
@@ -38,7 +38,7 @@ final class Updating {
         rows);
   }
 
-  private static FittedModel ofColumns(
+  private static Fit ofColumns(
       Updatable stored, Preparation model, Dataset<?> rows, double forget, Optional<String> batch) {
     try (CachedColumns columns = stored.read(RawColumns.table(rows), Wording.PARAMS, model)) {
       return columns
@@ -47,7 +47,7 @@ final class Updating {
     }
   }
 
-  private static <M extends ProxParams & PredictorParams> FittedModel ofVectors(
+  private static <M extends ProxParams & PredictorParams> Fit ofVectors(
       Update update, M model, Dataset<?> rows) {
     TrainingFrame frame = Training.frame(model, rows, Optional.empty());
     Fitter.Features features = Training.features(frame.featuresField());

@@ -5,11 +5,11 @@ import java.util.List;
 import java.util.stream.DoubleStream;
 import proxfit.FitSettings;
 import proxfit.Setting;
-import proxfit.internal.plan.Settings;
+import proxfit.internal.fit.sweep.SweepPlan;
+import proxfit.internal.fit.sweep.SyntheticDesign;
+import proxfit.internal.objective.Settings;
 import proxfit.internal.report.Chart;
-import proxfit.internal.spec.Spec;
-import proxfit.internal.sweep.Design;
-import proxfit.internal.sweep.SweepPlan;
+import proxfit.internal.text.Spec;
 
 /** The step-size sweeps of Asi and Duchi's three papers. */
 final class Aprox {
@@ -51,8 +51,8 @@ final class Aprox {
       List<String> cells = Spec.split(line, ' ');
       for (double noise :
           DoubleStream.of(0, Double.parseDouble(cells.get(4))).distinct().toArray()) {
-        Design design =
-            Design.named(cells.get(1)).withNoise(noise, Double.parseDouble(cells.get(3)));
+        SyntheticDesign design =
+            SyntheticDesign.named(cells.get(1)).withNoise(noise, Double.parseDouble(cells.get(3)));
         String title =
             "Fig. "
                 + cells.get(0)
@@ -86,7 +86,7 @@ final class Aprox {
   }
 
   static void weaklyConvex(Lab lab) {
-    Design phase = Design.named("phase-retrieval");
+    SyntheticDesign phase = SyntheticDesign.named("phase-retrieval");
     Lab.Panel panel =
         lab.sweep(
             "Fig. 2: phase retrieval",
@@ -106,7 +106,7 @@ final class Aprox {
         panel.digest(),
         Math.min(panel.works("truncated"), panel.works("prox-point")) > 2 * panel.works("sgm"));
     for (int rank : new int[] {5, 10}) {
-      Design matrix = Design.named("matrix");
+      SyntheticDesign matrix = SyntheticDesign.named("matrix");
       String title = "Fig. 3: matrix completion, rank " + rank;
       panel =
           lab.sweep(
@@ -134,7 +134,7 @@ final class Aprox {
   static void bregman(Lab lab) {
     List<Chart> charts = new ArrayList<>();
     for (double noise : new double[] {0, 0.01}) {
-      Design design = Design.named("simplex").withNoise(noise, 1);
+      SyntheticDesign design = SyntheticDesign.named("simplex").withNoise(noise, 1);
       String title = "Fig. 1: simplex, noise " + Lab.number(noise);
       Lab.Panel panel =
           lab.sweep(
@@ -158,7 +158,7 @@ final class Aprox {
               && panel.works("truncated/kl") > panel.works("sgm/kl"));
     }
     for (double noise : new double[] {0, 0.05}) {
-      Design design = Design.named("sparse-hinge").withNoise(noise, 1);
+      SyntheticDesign design = SyntheticDesign.named("sparse-hinge").withNoise(noise, 1);
       String title = "Fig. 2: sparse hinge, noise " + Lab.number(noise);
       Lab.Panel panel =
           lab.sweep(

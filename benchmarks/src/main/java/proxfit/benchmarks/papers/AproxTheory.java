@@ -15,13 +15,13 @@ import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.SampleProblem;
 import proxfit.Setting;
-import proxfit.internal.data.BlockBuilder;
-import proxfit.internal.data.RowView;
 import proxfit.internal.fit.SteppedFit;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.fit.sweep.SweptTable;
+import proxfit.internal.fit.sweep.SyntheticDesign;
+import proxfit.internal.math.block.BlockBuilder;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.report.Chart;
-import proxfit.internal.sweep.Design;
-import proxfit.internal.sweep.SweptTable;
 
 /**
  * The aProx paper's examples of divergence, its linear convergence on easy problems, and its
@@ -125,7 +125,7 @@ public final class AproxTheory {
   }
 
   private static Chart linearConvergence(Lab lab) {
-    Design design = Design.named("regression");
+    SyntheticDesign design = SyntheticDesign.named("regression");
     SweptTable.Stored rows = new SweptTable.Drawn(design).load(0);
     Chart chart =
         new Chart(
@@ -174,7 +174,8 @@ public final class AproxTheory {
   }
 
   private static void covariance(Lab lab) {
-    Design design = Design.named("regression").withShape(1000, 3).withNoise(0.5, 2);
+    SyntheticDesign design =
+        SyntheticDesign.named("regression").withShape(1000, 3).withNoise(0.5, 2);
     SweptTable.Stored rows = new SweptTable.Drawn(design).load(0);
     FitResult best =
         rows.fit(design.settings(FitSettings.defaults()).with(Setting.INFERENCE, "sandwich"));

@@ -13,17 +13,17 @@ import java.util.stream.LongStream;
 import org.apache.spark.sql.SparkSession;
 import proxfit.FitSettings;
 import proxfit.Setting;
+import proxfit.internal.fit.sweep.Curve;
+import proxfit.internal.fit.sweep.SweepPlan;
+import proxfit.internal.fit.sweep.SweptTable;
+import proxfit.internal.fit.sweep.SyntheticDesign;
+import proxfit.internal.fit.sweep.Trial;
 import proxfit.internal.report.Chart;
 import proxfit.internal.report.FitView;
 import proxfit.internal.report.SweepPage;
 import proxfit.internal.report.Templates;
 import proxfit.internal.spark.SweepJob;
-import proxfit.internal.spec.Spec;
-import proxfit.internal.sweep.Curve;
-import proxfit.internal.sweep.Design;
-import proxfit.internal.sweep.SweepPlan;
-import proxfit.internal.sweep.SweptTable;
-import proxfit.internal.sweep.Trial;
+import proxfit.internal.text.Spec;
 
 /** What the experiments share: Spark, the folder of figures, and the table of claims. */
 final class Lab {
@@ -84,7 +84,7 @@ final class Lab {
     return FitView.number(value, value >= 1000 ? 3 : 2);
   }
 
-  static FitSettings single(Design design, FitSettings given) {
+  static FitSettings single(SyntheticDesign design, FitSettings given) {
     return design.settings(given).with(Setting.BATCH_SIZE, 1).with(Setting.ORDER, "iid");
   }
 
@@ -95,7 +95,7 @@ final class Lab {
         .toList();
   }
 
-  Panel sweep(String title, Design design, SweepPlan plan) {
+  Panel sweep(String title, SyntheticDesign design, SweepPlan plan) {
     long started = System.nanoTime();
     List<Trial> trials = SweepJob.run(spark, new SweptTable.Drawn(design), plan);
     List<Curve> curves = Curve.of(plan, trials);

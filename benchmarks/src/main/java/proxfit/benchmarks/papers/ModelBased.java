@@ -4,11 +4,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import proxfit.FitSettings;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.plan.Settings;
+import proxfit.internal.fit.sweep.SweepPlan;
+import proxfit.internal.fit.sweep.SyntheticDesign;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.Settings;
 import proxfit.internal.report.Chart;
-import proxfit.internal.sweep.Design;
-import proxfit.internal.sweep.SweepPlan;
 
 /** Figures 3 and 4 of Davis and Drusvyatskiy. */
 final class ModelBased {
@@ -23,7 +23,8 @@ final class ModelBased {
           blind
               ? new int[][] {{10, 50}, {50, 200}, {100, 400}}
               : new int[][] {{10, 30}, {50, 150}, {100, 300}}) {
-        Design design = Design.named(name).withShape(size[1], (blind ? 2 : 1) * size[0]);
+        SyntheticDesign design =
+            SyntheticDesign.named(name).withShape(size[1], (blind ? 2 : 1) * size[0]);
         String title =
             (blind ? "Blind deconvolution" : "Phase retrieval")
                 + ", d = "

@@ -11,20 +11,20 @@ import org.apache.spark.sql.Row;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
-import proxfit.internal.columns.Pixels;
-import proxfit.internal.data.Block;
-import proxfit.internal.data.BlockPacker;
-import proxfit.internal.data.NumberedNames;
-import proxfit.internal.data.RowView;
+import proxfit.internal.design.columns.Pixels;
 import proxfit.internal.fit.SteppedFit;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.fit.sweep.SweepPlan;
+import proxfit.internal.fit.sweep.SweptTable;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.BlockPacker;
+import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
-import proxfit.internal.model.Scorer;
-import proxfit.internal.predictor.ConvolutionalNetwork;
+import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 import proxfit.internal.report.Chart;
-import proxfit.internal.round.MemoryPartitions;
-import proxfit.internal.sweep.SweepPlan;
-import proxfit.internal.sweep.SweptTable;
+import proxfit.internal.scoring.Scorer;
 
 /**
  * Section 5.3 of the paper on better models, with a narrow ResNet18 on part of CIFAR-10. -Dcifar
@@ -40,7 +40,7 @@ final class NetworkSweep {
   private NetworkSweep() {}
 
   private static List<Block> images(Dataset<Row> table, List<String> classes) {
-    return MemoryPartitions.listOf(
+    return Blocks.listOf(
         new BlockPacker<Row>(table.collectAsList().iterator()) {
           @Override
           protected void pack(Row image) {

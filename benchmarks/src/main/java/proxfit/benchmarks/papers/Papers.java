@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import org.apache.spark.sql.SparkSession;
 import proxfit.benchmarks.Bench;
-import proxfit.internal.spec.Spec;
+import proxfit.internal.text.Spec;
 
 /** Reruns the papers' experiments. The arguments choose among them; none means all. */
 public final class Papers {

@@ -12,12 +12,12 @@ import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.internal.fit.SteppedFit;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.fit.sweep.Curve;
+import proxfit.internal.fit.sweep.SweepPlan;
+import proxfit.internal.fit.sweep.SweptTable;
+import proxfit.internal.fit.sweep.SyntheticDesign;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.report.Chart;
-import proxfit.internal.sweep.Curve;
-import proxfit.internal.sweep.Design;
-import proxfit.internal.sweep.SweepPlan;
-import proxfit.internal.sweep.SweptTable;
 
 /**
  * Figures 5.1 and C.1 to C.4 of the thesis, all from one grid of runs. Its text gives no
@@ -74,7 +74,7 @@ final class ThesisRates {
     for (String name :
         List.of("ball-linear", "ball-logistic", "sparse-linear", "sparse-logistic")) {
       for (int[] shape : new int[][] {{400, 10}, {200, 300}}) {
-        Design design = Design.named(name).withShape(shape[0], shape[1]);
+        SyntheticDesign design = SyntheticDesign.named(name).withShape(shape[0], shape[1]);
         SweptTable.Stored rows = new SweptTable.Drawn(design).load(0);
         FitSettings objective = design.settings(FitSettings.defaults());
         FitResult best = rows.fit(objective);

@@ -24,19 +24,19 @@ import java.util.zip.GZIPInputStream;
 import proxfit.DivergenceException;
 import proxfit.FitSettings;
 import proxfit.Setting;
-import proxfit.internal.data.Block;
-import proxfit.internal.data.BlockBuilder;
-import proxfit.internal.data.NumberedNames;
-import proxfit.internal.data.RowView;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.SteppedFit;
+import proxfit.internal.fit.sweep.Curve;
+import proxfit.internal.fit.sweep.SweepPlan;
+import proxfit.internal.fit.sweep.SweptTable;
+import proxfit.internal.fit.sweep.Trial;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.BlockBuilder;
+import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.math.block.RowView;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.report.Chart;
 import proxfit.internal.report.FitView;
-import proxfit.internal.sweep.Curve;
-import proxfit.internal.sweep.SweepPlan;
-import proxfit.internal.sweep.SweptTable;
-import proxfit.internal.sweep.Trial;
 
 /**
  * Section 5.2 of the thesis. TOXICITY names the UCI file qsar_oral_toxicity.csv, which may have a
@@ -113,7 +113,7 @@ final class ThesisRealData {
       SteppedFit walk = training.stepped(settings);
       walk.settle();
       double seconds = (System.nanoTime() - started) / 1e9;
-      FittedModel fit = walk.model();
+      Fit fit = walk.model();
       Block rows = test.blocks().get(0);
       double[] score = new double[1];
       for (int i = 0; i < rows.rows(); i++) {

@@ -7,10 +7,10 @@ import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.benchmarks.Bench;
 import proxfit.internal.fit.SteppedFit;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.fit.sweep.SweptTable;
+import proxfit.internal.fit.sweep.SyntheticDesign;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.report.Chart;
-import proxfit.internal.sweep.Design;
-import proxfit.internal.sweep.SweptTable;
 
 /** Figure 5.2 of the thesis: time and steps against the number of rows, with 1000 columns. */
 final class ThesisRuntime {
@@ -27,7 +27,8 @@ final class ThesisRuntime {
     double[][] steps = new double[batches.length][ROWS.length];
     double worst = 0;
     for (int n = 0; n < ROWS.length; n++) {
-      Design design = Design.named("sparse-linear").withShape((long) ROWS[n], 1000);
+      SyntheticDesign design =
+          SyntheticDesign.named("sparse-linear").withShape((long) ROWS[n], 1000);
       SweptTable.Stored rows = new SweptTable.Drawn(design).load(0);
       for (int b = 0; b < batches.length; b++) {
         SteppedFit walk =

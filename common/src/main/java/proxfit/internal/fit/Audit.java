@@ -3,14 +3,14 @@ package proxfit.internal.fit;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import proxfit.internal.auto.AutoMethod;
-import proxfit.internal.convex.ConvexFit;
-import proxfit.internal.factor.CompositeFit;
-import proxfit.internal.pass.Problem;
-import proxfit.internal.pass.Solution;
-import proxfit.internal.predictor.ProblemKind;
-import proxfit.internal.round.Monitor;
-import proxfit.internal.setup.FitTable;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Monitor;
+import proxfit.internal.solver.auto.AutoMethod;
+import proxfit.internal.solver.convex.ConvexFit;
+import proxfit.internal.solver.factor.CompositeFit;
 
 /**
  * Checks where a published recurrence has ended, since a step size that is too small looks as calm

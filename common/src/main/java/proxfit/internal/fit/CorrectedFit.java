@@ -5,14 +5,14 @@ import java.util.Map;
 import java.util.OptionalDouble;
 import proxfit.FitSettings;
 import proxfit.Setting;
-import proxfit.internal.auto.AutoMethod;
-import proxfit.internal.named.CorrectedMethod;
-import proxfit.internal.pass.Problem;
-import proxfit.internal.pass.Solution;
-import proxfit.internal.plan.Steps;
-import proxfit.internal.setup.FitTable;
-import proxfit.internal.setup.Outcome;
-import proxfit.internal.step.LossModel;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.solver.auto.AutoMethod;
+import proxfit.internal.solver.named.CorrectedMethod;
+import proxfit.internal.solver.named.Steps;
+import proxfit.internal.solver.step.LossModel;
 
 /**
  * A fit by a corrected method: what its plan leaves to the table, and the swaps that follow it

@@ -6,16 +6,16 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
-import proxfit.internal.columns.ColumnProfile;
-import proxfit.internal.data.RowView;
-import proxfit.internal.inference.Wald;
-import proxfit.internal.kernel.Histogram;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.terms.Bins;
-import proxfit.internal.terms.Effect;
-import proxfit.internal.terms.Feature;
-import proxfit.internal.terms.Prepared;
-import proxfit.internal.terms.Spline;
+import proxfit.internal.design.columns.ColumnProfile;
+import proxfit.internal.design.terms.Bins;
+import proxfit.internal.design.terms.Effect;
+import proxfit.internal.design.terms.Feature;
+import proxfit.internal.design.terms.Prepared;
+import proxfit.internal.design.terms.Spline;
+import proxfit.internal.fit.inference.Wald;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Histogram;
+import proxfit.internal.math.kernel.Vec;
 
 /**
  * How one column moves the score, at some of its values or levels.
@@ -41,7 +41,7 @@ public record EffectCurve(
 
   /** Empty for an interaction, a vector, a hashed column, and a number whose range is not known. */
   public static Optional<EffectCurve> of(
-      FittedModel fit, Prepared table, Effect effect, double confidence) {
+      Fit fit, Prepared table, Effect effect, double confidence) {
     Optional<ColumnProfile> profile = table.profileOf(effect.feature());
     Reader reader =
         new Reader(
@@ -60,7 +60,7 @@ public record EffectCurve(
         : Optional.empty();
   }
 
-  private record Reader(FittedModel fit, Effect effect, double quantile) {
+  private record Reader(Fit fit, Effect effect, double quantile) {
     /** Of a weighted sum of the effect's terms. */
     Point point(double at, String level, int[] terms, double[] weights) {
       RowView row =

@@ -2,20 +2,20 @@ package proxfit.internal.fit;
 
 import java.util.List;
 import java.util.function.IntFunction;
-import proxfit.internal.data.NumberedNames;
-import proxfit.internal.inference.Refinement;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.plan.Objective;
-import proxfit.internal.predictor.ProblemKind;
-import proxfit.internal.round.Journal;
-import proxfit.internal.round.Partitions;
-import proxfit.internal.round.TableSummary;
-import proxfit.internal.selection.PathFit;
-import proxfit.internal.set.TermGroup;
-import proxfit.internal.set.TermNames;
-import proxfit.internal.setup.FitTable;
-import proxfit.internal.setup.Outcome;
-import proxfit.internal.tuning.Tuner;
+import proxfit.internal.fit.inference.Refinement;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.fit.selection.PathFit;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.fit.tuning.Tuner;
+import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.objective.set.TermGroup;
+import proxfit.internal.objective.set.TermNames;
+import proxfit.internal.rounds.task.Journal;
+import proxfit.internal.rounds.task.Partitions;
+import proxfit.internal.rounds.task.TableSummary;
 
 /** Fits a model to partitions. Every way in ends here. */
 public final class Fitter {
@@ -46,11 +46,11 @@ public final class Fitter {
     }
   }
 
-  public static FittedModel fit(Partitions partitions, Features features, FitPlan plan) {
+  public static Fit fit(Partitions partitions, Features features, FitPlan plan) {
     return fit(partitions, features, plan, Journal.Source.NONE);
   }
 
-  public static FittedModel fit(
+  public static Fit fit(
       Partitions partitions, Features features, FitPlan plan, Journal.Source journal) {
     FitTable table = Tuner.tuned(table(partitions, features, plan, journal));
     Outcome outcome =

@@ -5,18 +5,18 @@ import java.util.List;
 import java.util.stream.IntStream;
 import proxfit.FitSettings;
 import proxfit.Setting;
-import proxfit.internal.data.Block;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.named.NamedMethod;
-import proxfit.internal.plan.GeometryChoice;
-import proxfit.internal.plan.Steps;
-import proxfit.internal.predictor.ProblemKind;
-import proxfit.internal.round.Rows;
-import proxfit.internal.setup.FitTable;
-import proxfit.internal.step.CompositeBatch;
-import proxfit.internal.step.LossModel;
-import proxfit.internal.step.Minibatch;
-import proxfit.internal.step.Recurrence;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.rounds.task.Rows;
+import proxfit.internal.solver.named.GeometryChoice;
+import proxfit.internal.solver.named.NamedMethod;
+import proxfit.internal.solver.named.Steps;
+import proxfit.internal.solver.step.CompositeBatch;
+import proxfit.internal.solver.step.LossModel;
+import proxfit.internal.solver.step.Minibatch;
+import proxfit.internal.solver.step.Recurrence;
 
 /** Decides what the plan of a named method leaves to the table. */
 final class NamedDefaults {

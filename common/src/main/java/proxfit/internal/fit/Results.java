@@ -4,20 +4,20 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
-import proxfit.internal.history.History;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.pass.Problem;
-import proxfit.internal.pass.ScoreQuantile;
-import proxfit.internal.pass.Solution;
-import proxfit.internal.plan.Memory;
-import proxfit.internal.setup.FitTable;
-import proxfit.internal.setup.Outcome;
+import proxfit.internal.fit.history.StoredCurvature;
+import proxfit.internal.fit.plan.Memory;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.ScoreQuantile;
+import proxfit.internal.rounds.pass.Solution;
 
 /** Turns a solver's outcome into the model that a user gets. */
 final class Results {
   private Results() {}
 
-  static FittedModel of(FitTable table, Outcome outcome) {
+  static Fit of(FitTable table, Outcome outcome) {
     Solution solution = outcome.solution();
     Problem problem = table.problem;
     OptionalDouble valueAtRisk =
@@ -25,12 +25,12 @@ final class Results {
             .mapToDouble(level -> valueAtRisk(problem, solution.point(), level))
             .findAny();
     double[][] vectors = table.vectors(outcome);
-    Optional<History> history = History.of(table, outcome.used(), vectors);
+    Optional<StoredCurvature> history = StoredCurvature.of(table, outcome.used(), vectors);
     Statistics statistics = Statistics.of(table, outcome);
     Stream<String> unkept =
         Stream.of("The curvature is too large to store, so this model cannot be updated.")
             .limit(table.plan.memory() == Memory.KEPT && history.isEmpty() ? 1 : 0);
-    return new FittedModel(
+    return new Fit(
         table.names,
         vectors,
         valueAtRisk.isPresent()

@@ -3,13 +3,13 @@ package proxfit.internal.fit;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
-import proxfit.internal.inference.Goodness;
-import proxfit.internal.loss.Loss;
-import proxfit.internal.set.TermGroup;
-import proxfit.internal.setup.Covariance;
-import proxfit.internal.setup.FitTable;
-import proxfit.internal.setup.Outcome;
-import proxfit.internal.setup.Tuning;
+import proxfit.internal.fit.inference.Goodness;
+import proxfit.internal.fit.setup.Covariance;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.fit.setup.Tuning;
+import proxfit.internal.objective.loss.Loss;
+import proxfit.internal.objective.set.TermGroup;
 
 /**
  * What a statistician reads beside the coefficients.

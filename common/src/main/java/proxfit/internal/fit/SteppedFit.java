@@ -4,10 +4,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
 import proxfit.FitSettings;
-import proxfit.internal.named.NamedMethod;
-import proxfit.internal.pass.Solution;
-import proxfit.internal.setup.FitTable;
-import proxfit.internal.setup.Outcome;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.solver.named.NamedMethod;
 
 /** A named method that is stepped and watched from outside. */
 public final class SteppedFit {
@@ -66,7 +66,7 @@ public final class SteppedFit {
   }
 
   /** The model as it stands, without its objective. */
-  public FittedModel model() {
+  public Fit model() {
     return Results.of(
         table,
         new Outcome(

@@ -8,30 +8,30 @@ import java.util.OptionalDouble;
 import java.util.stream.DoubleStream;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
-import proxfit.internal.data.Moments;
-import proxfit.internal.history.History;
-import proxfit.internal.history.ProximalUpdate;
-import proxfit.internal.kernel.Kernels;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.pass.Problem;
-import proxfit.internal.pass.Solution;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.plan.Objective;
-import proxfit.internal.predictor.Binding;
-import proxfit.internal.round.Monitor;
-import proxfit.internal.round.Partitions;
-import proxfit.internal.round.RowFilter;
-import proxfit.internal.round.Rows;
-import proxfit.internal.round.TableSummary;
-import proxfit.internal.set.Region;
-import proxfit.internal.set.Regularizer;
-import proxfit.internal.set.TermNames;
-import proxfit.internal.setup.DataCheck;
-import proxfit.internal.setup.DataUnits;
-import proxfit.internal.setup.Outcome;
-import proxfit.internal.setup.Scaling;
-import proxfit.internal.step.Coordinates;
-import proxfit.internal.terms.RowTags;
+import proxfit.internal.design.terms.RowTags;
+import proxfit.internal.fit.history.ProximalUpdate;
+import proxfit.internal.fit.history.StoredCurvature;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.fit.setup.DataCheck;
+import proxfit.internal.fit.setup.DataUnits;
+import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.fit.setup.Scaling;
+import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.block.Moments;
+import proxfit.internal.math.kernel.Kernels;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.predictor.Binding;
+import proxfit.internal.objective.set.Region;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.objective.set.TermNames;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Monitor;
+import proxfit.internal.rounds.task.Partitions;
+import proxfit.internal.rounds.task.RowFilter;
+import proxfit.internal.rounds.task.Rows;
+import proxfit.internal.rounds.task.TableSummary;
 import proxfit.internal.text.Text;
 
 /**
@@ -42,7 +42,8 @@ import proxfit.internal.text.Text;
  * @param forget the share of their weight that the earlier rows lose
  * @param name by which the model knows a repeat of these rows; without one it goes by their content
  */
-public record Update(History earlier, double[][] vectors, double forget, Optional<String> name) {
+public record Update(
+    StoredCurvature earlier, double[][] vectors, double forget, Optional<String> name) {
   /** Newton's steps take a handful; a level with no finite optimum takes some thirty. */
   private static final double MAX_PASSES = 200;
 
@@ -74,7 +75,7 @@ public record Update(History earlier, double[][] vectors, double forget, Optiona
     return FitPlan.of(earlier.objective());
   }
 
-  public FittedModel with(Partitions table, Fitter.Features features) {
+  public Fit with(Partitions table, Fitter.Features features) {
     FitPlan plan = plan();
     Objective objective = plan.objective();
     TableSummary summary = TableSummary.of(table, features.count(), false);
@@ -104,7 +105,7 @@ public record Update(History earlier, double[][] vectors, double forget, Optiona
     double[] start = regularizer.project(problem.coordinates().toPoint(earlier.loss().point()));
 
     long batch = step.at(start).hash();
-    long known = name.map(own -> RowTags.lot(own, 1)).orElse(History.UNNAMED);
+    long known = name.map(own -> RowTags.lot(own, 1)).orElse(StoredCurvature.UNNAMED);
     Optional<Long> taken = name.flatMap(own -> earlier.named(known));
     if (taken.filter(content -> content != batch).isPresent()) {
       throw new UnusableDataException(
@@ -142,11 +143,11 @@ public record Update(History earlier, double[][] vectors, double forget, Optiona
   }
 
   /** The result of a table none of whose rows count. */
-  public FittedModel withoutRows(List<String> terms) {
+  public Fit withoutRows(List<String> terms) {
     return unchanged(terms, 0, new Monitor(progress -> {}, 1, MAX_PASSES), NO_ROWS);
   }
 
-  private FittedModel unchanged(List<String> names, long rows, Monitor monitor, String reason) {
+  private Fit unchanged(List<String> names, long rows, Monitor monitor, String reason) {
     TermNames terms = new TermNames(names, plan().objective().exempt());
     return model(
         names,
@@ -164,7 +165,7 @@ public record Update(History earlier, double[][] vectors, double forget, Optiona
   }
 
   /** Whether this is the result of no rows, or of rows that the model had taken before. */
-  public boolean changedNothingIn(FittedModel result) {
+  public boolean changedNothingIn(Fit result) {
     return result.history().orElseThrow().batches().length == earlier.batches().length;
   }
 
@@ -198,17 +199,17 @@ public record Update(History earlier, double[][] vectors, double forget, Optiona
         Double.NaN);
   }
 
-  private FittedModel model(
+  private Fit model(
       List<String> names,
       double[][] found,
       Solution solution,
       long rows,
       String kernels,
       Monitor monitor,
-      History history,
+      StoredCurvature history,
       List<String> warnings) {
     FitPlan plan = plan();
-    return new FittedModel(
+    return new Fit(
         names,
         found,
         solution.objective(),

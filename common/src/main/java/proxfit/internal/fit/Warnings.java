@@ -6,13 +6,13 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.loss.Loss;
-import proxfit.internal.pass.Solution;
-import proxfit.internal.predictor.ProblemKind;
-import proxfit.internal.round.TableSummary;
-import proxfit.internal.setup.FitTable;
-import proxfit.internal.setup.Outcome;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.loss.Loss;
+import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.TableSummary;
 import proxfit.internal.text.Text;
 
 /** The sentences that tell a user what to distrust in a fit. */

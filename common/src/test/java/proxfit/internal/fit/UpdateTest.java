@@ -19,13 +19,13 @@ import proxfit.FitSettings;
 import proxfit.Formulas;
 import proxfit.Sample;
 import proxfit.Setting;
-import proxfit.internal.data.BlockBuilder;
-import proxfit.internal.data.RowView;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.loss.Losses;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.round.MemoryPartitions;
-import proxfit.internal.round.Partitions;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.math.block.BlockBuilder;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.rounds.task.MemoryPartitions;
+import proxfit.internal.rounds.task.Partitions;
 import proxfit.local.LocalSolver;
 
 /** Updates against one fit of all rows. */
@@ -49,13 +49,13 @@ class UpdateTest {
     return Fitter.Features.numbered("x", 1, sample.x()[0].length);
   }
 
-  private static FittedModel next(FittedModel model, Sample sample, int day, double forget) {
+  private static Fit next(Fit model, Sample sample, int day, double forget) {
     return new Update(model.history().orElseThrow(), model.vectors(), forget, Optional.empty())
         .with(day(sample, day, 1), features(sample));
   }
 
-  private static FittedModel dayByDay(Sample sample, FitSettings settings, double forget) {
-    FittedModel model = Fitter.fit(day(sample, 0, 1), features(sample), FitPlan.of(settings));
+  private static Fit dayByDay(Sample sample, FitSettings settings, double forget) {
+    Fit model = Fitter.fit(day(sample, 0, 1), features(sample), FitPlan.of(settings));
     for (int day = 1; day < DAYS; day++) {
       model = next(model, sample, day, forget);
     }
@@ -78,7 +78,7 @@ class UpdateTest {
               .with(Setting.L1_RATIO, 0.5)
               .with(Setting.INTERCEPT, intercept)
               .withConstraints(Formulas.split(sets));
-      FittedModel model = dayByDay(sample, settings, 0);
+      Fit model = dayByDay(sample, settings, 0);
 
       assertThat(model.converged()).isTrue();
       assertThat(Formulas.isFeasible(sets, model.coefficients())).isTrue();
@@ -156,16 +156,16 @@ class UpdateTest {
     LocalSolver solver = new LocalSolver(1 << 20);
     IntStream.range(0, 20)
         .forEach(i -> solver.addSparse(new int[] {i % 5}, new double[] {1}, i, 1, 0));
-    assertThat(((FittedModel) solver.fit(FitSettings.defaults().with(Setting.REG, 0.1))).history())
+    assertThat(((Fit) solver.fit(FitSettings.defaults().with(Setting.REG, 0.1))).history())
         .isEmpty();
   }
 
   @Test
   void rowsThatWereTakenBeforeChangeNothing() {
     Sample sample = Sample.of("logistic", 400, 3, 1, 5);
-    FittedModel model = dayByDay(sample, sample.settings(), 0.1);
+    Fit model = dayByDay(sample, sample.settings(), 0.1);
     for (int day = 0; day < DAYS; day++) {
-      FittedModel again = next(model, sample, day, 0.1);
+      Fit again = next(model, sample, day, 0.1);
       assertThat(again.vectors()).isDeepEqualTo(model.vectors());
       assertThat(again.objective()).isCloseTo(model.objective(), within(1e-12));
       assertThat(again.warnings()).singleElement().asString().contains("nothing changed");

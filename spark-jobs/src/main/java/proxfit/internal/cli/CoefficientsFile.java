@@ -13,21 +13,21 @@ import org.apache.spark.sql.SparkSession;
 import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.UnusableDataException;
-import proxfit.internal.columns.Cells;
-import proxfit.internal.columns.ColumnNames;
-import proxfit.internal.data.NumberedNames;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.ColumnNames;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
 import proxfit.internal.io.ReadOptions;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.predictor.Predictor;
-import proxfit.internal.predictor.ProblemKind;
+import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.objective.predictor.Predictor;
+import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.InOrder;
 import proxfit.internal.spark.SparkCells;
-import proxfit.internal.terms.Preparation;
 import proxfit.internal.text.Text;
 
 /** coefficients.csv, as --init reads it. */

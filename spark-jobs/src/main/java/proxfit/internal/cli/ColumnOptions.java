@@ -4,13 +4,13 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import proxfit.internal.columns.Missing;
+import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.terms.ColumnPlan;
+import proxfit.internal.design.terms.ColumnRequest;
 import proxfit.internal.io.Format;
-import proxfit.internal.plan.ColumnPlan;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.plan.Objective;
-import proxfit.internal.predictor.ProblemKind;
-import proxfit.internal.terms.ColumnRequest;
+import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.Purpose;
+import proxfit.internal.objective.predictor.ProblemKind;
 
 /** The options that give a table's columns their roles. */
 final class ColumnOptions {
@@ -84,6 +84,6 @@ final class ColumnOptions {
         missingWords(),
         objective,
         plan,
-        FitPlan.Purpose.EITHER);
+        Purpose.EITHER);
   }
 }

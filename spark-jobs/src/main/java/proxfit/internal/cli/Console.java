@@ -8,7 +8,7 @@ import java.util.TimerTask;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import proxfit.Progress;
-import proxfit.internal.model.Findings;
+import proxfit.internal.scoring.Findings;
 import proxfit.internal.text.Text;
 
 /** Results go to standard output; progress, notes and warnings to standard error. */

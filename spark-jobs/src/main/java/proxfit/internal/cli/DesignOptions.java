@@ -4,7 +4,7 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import proxfit.internal.sweep.Design;
+import proxfit.internal.fit.sweep.SyntheticDesign;
 
 /** The options that choose one of the papers' synthetic designs. */
 final class DesignOptions {
@@ -56,9 +56,9 @@ final class DesignOptions {
         .anyMatch(Objects::nonNull);
   }
 
-  Design design(long seed) {
-    Design paper = Design.named(Main.required(name, "--design"));
-    return new Design(
+  SyntheticDesign design(long seed) {
+    SyntheticDesign paper = SyntheticDesign.named(Main.required(name, "--design"));
+    return new SyntheticDesign(
         paper.name(),
         rows == null ? paper.rows() : rows,
         columns == null ? paper.columns() : columns,

@@ -11,12 +11,12 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import proxfit.InvalidSettingsException;
-import proxfit.internal.columns.Missing;
+import proxfit.internal.design.columns.Missing;
 import proxfit.internal.io.Destination;
-import proxfit.internal.spec.Spec;
-import proxfit.internal.sql.ColumnTypes;
-import proxfit.internal.sql.Dialect;
-import proxfit.internal.sql.SqlExport;
+import proxfit.internal.model.sql.ColumnTypes;
+import proxfit.internal.model.sql.Dialect;
+import proxfit.internal.model.sql.SqlExport;
+import proxfit.internal.text.Spec;
 import proxfit.internal.text.Text;
 import proxfit.ml.InternalPipelines;
 

@@ -21,32 +21,32 @@ import picocli.CommandLine.Spec;
 import proxfit.DivergenceException;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
-import proxfit.internal.columns.Batch;
-import proxfit.internal.columns.ColumnsInUse;
-import proxfit.internal.columns.Wording;
-import proxfit.internal.data.Block;
-import proxfit.internal.data.Blocks;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.design.columns.Batch;
+import proxfit.internal.design.columns.ColumnsInUse;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.BatchEncoder;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.Prepared;
+import proxfit.internal.design.terms.RowEncoder;
+import proxfit.internal.design.terms.RowTags;
+import proxfit.internal.fit.Fit;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.groups.FitByGroup;
 import proxfit.internal.groups.GroupFitter;
-import proxfit.internal.groups.GroupedFit;
 import proxfit.internal.io.Checkpoint;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Table;
-import proxfit.internal.model.Findings;
-import proxfit.internal.model.TableScorer;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.round.Journal;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.Blocks;
+import proxfit.internal.rounds.task.Journal;
+import proxfit.internal.scoring.Findings;
+import proxfit.internal.scoring.TableScorer;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.table.BadImages;
 import proxfit.internal.table.CachedColumns;
 import proxfit.internal.table.Holdout;
 import proxfit.internal.table.Scan;
-import proxfit.internal.terms.BatchEncoder;
-import proxfit.internal.terms.Preparation;
-import proxfit.internal.terms.Prepared;
-import proxfit.internal.terms.RowEncoder;
-import proxfit.internal.terms.RowTags;
 import proxfit.internal.text.Text;
 import proxfit.ml.InternalPipelines;
 
@@ -219,7 +219,7 @@ final class FitCommand implements Callable<Integer> {
             + Text.count(source.columns.prepared.fitted(), "row")
             + " in "
             + Text.count(fitter.groups(), "group"));
-    GroupedFit fit = fitter.fit();
+    FitByGroup fit = fitter.fit();
     try {
       if (requireConvergence && !fit.converged()) {
         throw new DivergenceException("Not converged: " + fit.warnings().get(0));
@@ -260,7 +260,7 @@ final class FitCommand implements Callable<Integer> {
 
     Journal.Source kept = journal == null ? Journal.Source.NONE : journal;
     boolean measuresTraining = ResultFolder.measuresTraining(prepared);
-    FittedModel fit = cached.fit(plan, kept, measuresTraining || holdout > 0);
+    Fit fit = cached.fit(plan, kept, measuresTraining || holdout > 0);
     if (journal != null) {
       journal.flush();
     }

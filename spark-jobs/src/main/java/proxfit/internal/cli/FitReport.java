@@ -6,14 +6,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import proxfit.PathPoint;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.design.terms.Prepared;
+import proxfit.internal.design.terms.Target;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.metrics.Metrics;
-import proxfit.internal.model.Findings;
 import proxfit.internal.report.FitText;
 import proxfit.internal.report.FitView;
 import proxfit.internal.report.Tables;
-import proxfit.internal.terms.Prepared;
-import proxfit.internal.terms.Target;
+import proxfit.internal.scoring.Findings;
 import proxfit.internal.text.Text;
 
 /**
@@ -21,7 +21,7 @@ import proxfit.internal.text.Text;
  *
  * @param findings by the kind of rows: training, holdout or test, or an update's new ones
  */
-record FitReport(FittedModel fit, Prepared prepared, Map<String, Findings> findings) {
+record FitReport(Fit fit, Prepared prepared, Map<String, Findings> findings) {
 
   private static final int SHOWN_REFERENCES = 40;
   static final Map<String, String> TITLES =

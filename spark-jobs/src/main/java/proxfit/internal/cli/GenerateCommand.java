@@ -26,16 +26,16 @@ import picocli.CommandLine.Option;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
-import proxfit.internal.data.NumberedNames;
+import proxfit.internal.fit.sweep.Generator;
+import proxfit.internal.fit.sweep.SyntheticDesign;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Format;
 import proxfit.internal.io.Places;
 import proxfit.internal.io.TableWriter;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.spark.InOrder;
 import proxfit.internal.spark.SweepJob;
-import proxfit.internal.sweep.Design;
-import proxfit.internal.sweep.Generator;
 import proxfit.internal.text.Text;
 
 /** proxfit generate. */
@@ -77,7 +77,7 @@ final class GenerateCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Design design = designOptions.design(seed);
+    SyntheticDesign design = designOptions.design(seed);
     String place = Main.required(out, "--out");
     if (!List.of("parquet", "csv").contains(outFormat)) {
       throw new InvalidSettingsException(
@@ -138,7 +138,7 @@ final class GenerateCommand implements Callable<Integer> {
         });
   }
 
-  private static String flags(Design design) {
+  private static String flags(SyntheticDesign design) {
     FitSettings settings = design.settings(FitSettings.defaults());
     return " --loss "
         + settings.get(Setting.LOSS)
@@ -151,7 +151,7 @@ final class GenerateCommand implements Callable<Integer> {
         + " --no-intercept";
   }
 
-  private static StructType schema(Design design, boolean asArray) {
+  private static StructType schema(SyntheticDesign design, boolean asArray) {
     Stream<StructField> features =
         design.isMatrix()
             ? Stream.of("row", "column")
@@ -167,7 +167,7 @@ final class GenerateCommand implements Callable<Integer> {
   }
 
   private static JavaRDD<Row> rows(JavaRDD<long[]> ranges, Generator generator, boolean asArray) {
-    Design design = generator.design();
+    SyntheticDesign design = generator.design();
     return ranges.flatMap(
         range ->
             LongStream.range(range[0], range[1])

@@ -7,26 +7,26 @@ import java.util.Optional;
 import org.apache.spark.ml.PipelineModel;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.columns.Wording;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.groups.FitByGroup;
 import proxfit.internal.groups.GroupDigest;
-import proxfit.internal.groups.GroupedFit;
 import proxfit.internal.groups.GroupsView;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Table;
 import proxfit.internal.metrics.Metrics;
-import proxfit.internal.model.Findings;
+import proxfit.internal.scoring.Findings;
 import proxfit.ml.InternalPipelines;
 
 /** A finished fit of all groups, in its folder and on standard output. */
 final class GroupsReport {
-  private final GroupedFit fit;
+  private final FitByGroup fit;
   private final PipelineModel pipeline;
   private final Optional<Findings> tested;
 
   /** By the kind of rows. */
   private final Map<String, Metrics> metrics = new LinkedHashMap<>();
 
-  GroupsReport(GroupedFit fit, @Nullable Table test) {
+  GroupsReport(FitByGroup fit, @Nullable Table test) {
     this.fit = fit;
     pipeline = InternalPipelines.pipeline(fit);
     tested =

@@ -7,7 +7,7 @@ import java.util.Map;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
-import proxfit.internal.spec.Spec;
+import proxfit.internal.text.Spec;
 
 /** The options of fit by topic, with the common ones first. */
 final class OptionGroups {

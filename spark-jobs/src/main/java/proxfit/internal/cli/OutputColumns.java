@@ -11,12 +11,12 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
 import proxfit.InvalidSettingsException;
-import proxfit.internal.columns.ColumnNames;
-import proxfit.internal.data.NumberedNames;
-import proxfit.internal.model.Intervals;
-import proxfit.internal.model.Scorer;
+import proxfit.internal.design.columns.ColumnNames;
+import proxfit.internal.design.terms.Target;
+import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.scoring.Intervals;
+import proxfit.internal.scoring.Scorer;
 import proxfit.internal.spark.SparkCells;
-import proxfit.internal.terms.Target;
 import proxfit.internal.text.Text;
 
 /**

@@ -11,29 +11,29 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import proxfit.UnusableDataException;
-import proxfit.internal.columns.Batch;
-import proxfit.internal.columns.Cells;
-import proxfit.internal.columns.Census;
-import proxfit.internal.columns.ColumnsInUse;
-import proxfit.internal.columns.Marks;
-import proxfit.internal.columns.Missing;
-import proxfit.internal.columns.Pixels;
-import proxfit.internal.columns.Schema;
-import proxfit.internal.columns.Subject;
+import proxfit.internal.design.columns.Batch;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.Census;
+import proxfit.internal.design.columns.ColumnsInUse;
+import proxfit.internal.design.columns.Marks;
+import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.columns.Pixels;
+import proxfit.internal.design.columns.ScannedColumn;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.groups.GroupScorer;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Format;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableWriter;
-import proxfit.internal.model.Findings;
-import proxfit.internal.model.Intervals;
 import proxfit.internal.report.FitText;
+import proxfit.internal.scoring.Findings;
+import proxfit.internal.scoring.Intervals;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.table.BadImages;
 import proxfit.internal.table.CachedColumns;
 import proxfit.internal.table.Scan;
 import proxfit.internal.table.TextColumns;
-import proxfit.internal.terms.Preparation;
 import proxfit.internal.text.Text;
 import proxfit.ml.InternalPipelines;
 
@@ -179,13 +179,13 @@ final class PredictCommand implements Callable<Integer> {
   /** Applies the policy "error", with the same message as for a fit. */
   private static void requireComplete(Table table, Preparation preparation) {
     Schema schema = table.columns();
-    List<Subject> inputs =
+    List<ScannedColumn> inputs =
         preparation.inputColumns(schema).stream()
             .map(
                 name ->
-                    new Subject(
+                    new ScannedColumn(
                         new Cells(schema, schema.names().indexOf(name), preparation.missingWords()),
-                        Subject.Role.NUMBER))
+                        ScannedColumn.Role.NUMBER))
             .toList();
     ColumnsInUse used = ColumnsInUse.of(schema, inputs);
     CachedColumns.profile(

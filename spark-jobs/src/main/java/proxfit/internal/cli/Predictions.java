@@ -1,7 +1,7 @@
 package proxfit.internal.cli;
 
 import proxfit.internal.io.TableWriter;
-import proxfit.internal.model.Findings;
+import proxfit.internal.scoring.Findings;
 
 /** A table with a model's output appended to each row, which is null for a row that gets none. */
 interface Predictions {

@@ -3,19 +3,19 @@ package proxfit.internal.cli;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitSettings;
-import proxfit.internal.columns.Missing;
-import proxfit.internal.columns.Schema;
-import proxfit.internal.columns.Wording;
+import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.ColumnPlan;
+import proxfit.internal.design.terms.ColumnRequest;
+import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.io.FolderChoice;
 import proxfit.internal.io.Table;
-import proxfit.internal.plan.ColumnPlan;
-import proxfit.internal.plan.Objective;
-import proxfit.internal.predictor.ProblemKind;
+import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.table.CachedColumns;
 import proxfit.internal.table.Holdout;
 import proxfit.internal.table.TextColumns;
-import proxfit.internal.terms.ColumnRequest;
-import proxfit.internal.terms.Preparation;
 
 /** A user's table, read and prepared for an objective. */
 final class PreparedTable implements AutoCloseable {

@@ -19,18 +19,18 @@ import picocli.CommandLine.Model.OptionSpec;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.Prepared;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
-import proxfit.internal.model.SparkMetadata;
-import proxfit.internal.model.StageFiles;
 import proxfit.internal.report.Coefficients;
 import proxfit.internal.report.FitPage;
 import proxfit.internal.report.Tables;
+import proxfit.internal.scoring.SparkMetadata;
+import proxfit.internal.scoring.StageFiles;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.spark.Frames;
-import proxfit.internal.terms.Preparation;
-import proxfit.internal.terms.Prepared;
 import proxfit.ml.InternalPipelines;
 
 /** The folder that a fit or an update writes. */
@@ -54,7 +54,7 @@ final class ResultFolder {
       String summary,
       PipelineModel pipeline)
       throws IOException {
-    FittedModel fit = report.fit();
+    Fit fit = report.fit();
     Coefficients coefficients =
         Coefficients.of(fit, report.prepared().preparation().target().classes());
     Map<String, Iterator<String>> tables = new HashMap<>();

@@ -2,11 +2,11 @@ package proxfit.internal.cli;
 
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.columns.Wording;
+import proxfit.internal.design.columns.Wording;
 import proxfit.internal.groups.GroupScorer;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableWriter;
-import proxfit.internal.model.Findings;
+import proxfit.internal.scoring.Findings;
 import proxfit.internal.spark.ByPartition;
 
 /** The predictions of a model for each group. */

@@ -20,21 +20,21 @@ import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.JoinedRow;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.columns.Batch;
-import proxfit.internal.columns.BatchWriter;
-import proxfit.internal.columns.ColumnsInUse;
-import proxfit.internal.data.Blocks;
+import proxfit.internal.design.columns.Batch;
+import proxfit.internal.design.columns.BatchWriter;
+import proxfit.internal.design.columns.ColumnsInUse;
+import proxfit.internal.design.terms.RowEncoder;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
 import proxfit.internal.io.TableWriter;
-import proxfit.internal.model.Findings;
-import proxfit.internal.model.Intervals;
-import proxfit.internal.model.TableScorer;
+import proxfit.internal.math.block.Blocks;
+import proxfit.internal.scoring.Findings;
+import proxfit.internal.scoring.Intervals;
+import proxfit.internal.scoring.TableScorer;
 import proxfit.internal.spark.ByPartition;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkCells;
 import proxfit.internal.table.StoredType;
-import proxfit.internal.terms.RowEncoder;
 
 /** The predictions of a single model, a batch at a time and in one reading. */
 final class ScoredTable implements Predictions {

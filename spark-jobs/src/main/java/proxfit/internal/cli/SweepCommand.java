@@ -20,26 +20,27 @@ import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
-import proxfit.internal.data.Block;
+import proxfit.internal.design.terms.ColumnPlan;
+import proxfit.internal.design.terms.Layout;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.fit.sweep.SweepPlan;
+import proxfit.internal.fit.sweep.SweptTable;
+import proxfit.internal.fit.sweep.SyntheticDesign;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
-import proxfit.internal.plan.ColumnPlan;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.plan.Objective;
-import proxfit.internal.plan.Settings;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.Blocks;
+import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.Settings;
 import proxfit.internal.report.SweepPage;
-import proxfit.internal.round.MemoryPartitions;
-import proxfit.internal.round.RowFilter;
-import proxfit.internal.round.TableSummary;
+import proxfit.internal.rounds.task.MemoryPartitions;
+import proxfit.internal.rounds.task.RowFilter;
+import proxfit.internal.rounds.task.TableSummary;
 import proxfit.internal.spark.SparkPartitions;
 import proxfit.internal.spark.SweepJob;
-import proxfit.internal.spec.Spec;
-import proxfit.internal.sweep.Design;
-import proxfit.internal.sweep.SweepPlan;
-import proxfit.internal.sweep.SweptTable;
 import proxfit.internal.table.Holdout;
-import proxfit.internal.terms.Layout;
-import proxfit.internal.terms.Preparation;
+import proxfit.internal.text.Spec;
 import proxfit.internal.text.Text;
 
 /** proxfit sweep. */
@@ -155,7 +156,7 @@ final class SweepCommand implements Callable<Integer> {
     FitSettings given = SettingOptions.read(requireNonNull(spec), SHARED);
     require(designOptions.isUsed() != (data.data != null), "Give either --data or --design.");
     require(!given.get(Setting.AUTO_REG), "A sweep needs a number for --reg.");
-    Design design = designOptions.isUsed() ? designOptions.design(0) : null;
+    SyntheticDesign design = designOptions.isUsed() ? designOptions.design(0) : null;
     FitSettings settings =
         design == null
             ? given
@@ -223,7 +224,7 @@ final class SweepCommand implements Callable<Integer> {
                                 + Text.count(MAX_ENTRIES, "value")
                                 + "; give it a sample.");
                       }
-                      return MemoryPartitions.listOf(
+                      return Blocks.listOf(
                           MemoryPartitions.copyOf(partitions, RowFilter.NONE).blocks());
                     }));
     return sweep(

@@ -14,16 +14,16 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
-import proxfit.internal.columns.Wording;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.Prepared;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Update;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
-import proxfit.internal.model.Updatable;
+import proxfit.internal.scoring.Updatable;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.table.CachedColumns;
-import proxfit.internal.terms.Preparation;
-import proxfit.internal.terms.Prepared;
 import proxfit.internal.text.Text;
 import proxfit.ml.InternalPipelines;
 
@@ -129,7 +129,7 @@ final class UpdateCommand implements Callable<Integer> {
       Update update =
           stored.update(before, prepared.preparation(), forget, Optional.ofNullable(batch));
       boolean measures = cached.profile.hasWeight() && ResultFolder.measuresTraining(prepared);
-      FittedModel fit = cached.update(update, measures);
+      Fit fit = cached.update(update, measures);
       if (inPlace && update.changedNothingIn(fit)) {
         fit.warnings().forEach(console::result);
         return;

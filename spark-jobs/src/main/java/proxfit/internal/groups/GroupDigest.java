@@ -11,10 +11,10 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Row;
-import proxfit.internal.kernel.Histogram;
-import proxfit.internal.model.GroupFit;
-import proxfit.internal.model.GroupLines;
-import proxfit.internal.plan.FitPlan;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.math.kernel.Histogram;
+import proxfit.internal.scoring.GroupLines;
+import proxfit.internal.scoring.GroupRecord;
 import proxfit.internal.text.Text;
 
 /** What a summary says of all groups, in bounded room. */
@@ -80,7 +80,7 @@ public final class GroupDigest {
     return statuses;
   }
 
-  private void add(GroupFit fit, boolean intercept) {
+  private void add(GroupRecord fit, boolean intercept) {
     count++;
     statuses.merge(fit.status(), 1L, Long::sum);
     if (fit.model() == null) {
@@ -107,7 +107,7 @@ public final class GroupDigest {
         .forEach(loss -> rank(new Ranked(fit.group(), fit.rows(), loss)));
   }
 
-  private static void example(GroupFit fit, List<String> examples) {
+  private static void example(GroupRecord fit, List<String> examples) {
     if (examples.size() < SHOWN_GROUPS) {
       examples.add(
           "In "

@@ -16,27 +16,27 @@ import org.apache.spark.storage.StorageLevel;
 import proxfit.ProxfitException;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
-import proxfit.internal.columns.Batch;
-import proxfit.internal.columns.Cells;
-import proxfit.internal.columns.ColumnProfile;
-import proxfit.internal.columns.Schema;
-import proxfit.internal.columns.Subject;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.design.columns.Batch;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.ColumnProfile;
+import proxfit.internal.design.columns.ScannedColumn;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.design.terms.ColumnRequest;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.Preparer;
+import proxfit.internal.design.terms.RowEncoder;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
-import proxfit.internal.model.GroupFit;
-import proxfit.internal.model.GroupLines;
-import proxfit.internal.model.Scorer;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.plan.Settings;
-import proxfit.internal.round.Journal;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.objective.Settings;
+import proxfit.internal.rounds.task.Journal;
+import proxfit.internal.scoring.GroupLines;
+import proxfit.internal.scoring.GroupRecord;
+import proxfit.internal.scoring.Scorer;
 import proxfit.internal.spark.InOrder;
 import proxfit.internal.spark.Jobs;
 import proxfit.internal.spark.Serialized;
 import proxfit.internal.table.CachedColumns;
-import proxfit.internal.terms.ColumnRequest;
-import proxfit.internal.terms.Preparation;
-import proxfit.internal.terms.Preparer;
-import proxfit.internal.terms.RowEncoder;
 import proxfit.internal.text.Text;
 
 /** Fits one model for each group of a table that has been read. */
@@ -47,7 +47,7 @@ public final class GroupFitter {
   private final SparkSession spark;
   private final CachedColumns whole;
   private final FitPlan plan;
-  private final Recipe recipe;
+  private final GroupRequest recipe;
   private final Cells column;
   private final Map<String, Long> rows;
 
@@ -68,7 +68,7 @@ public final class GroupFitter {
         .filter(c -> whole.profile.columns.get(c).words > 0)
         .forEach(withWords::set);
     recipe =
-        new Recipe(
+        new GroupRequest(
             table,
             request.columns(),
             Settings.portable(plan.settings()),
@@ -81,7 +81,7 @@ public final class GroupFitter {
     if (groups.tooManyLevels) {
       throw new UnusableDataException(
           "The column %s has over %s, which is the limit; fit a part of them at a time."
-              .formatted(column.quotedName(), Text.count(Subject.MAX_LEVELS, "group")));
+              .formatted(column.quotedName(), Text.count(ScannedColumn.MAX_LEVELS, "group")));
     }
     rows = groups.levels;
   }
@@ -90,7 +90,7 @@ public final class GroupFitter {
     return rows.size();
   }
 
-  public GroupedFit fit() {
+  public FitByGroup fit() {
     double rowBytes = (double) whole.profile.bytes / whole.profile.rows;
     Map<String, Long> bytes = new HashMap<>();
     rows.forEach((group, count) -> bytes.put(group, (long) (rowBytes * count)));
@@ -109,7 +109,7 @@ public final class GroupFitter {
               new Serialized<>(new HashMap<>())));
     }
     JavaRDD<Batch.Marked> together = GroupShuffle.of(whole.marked, column, ranges);
-    Map<Integer, Fitted> large = new HashMap<>();
+    Map<Integer, GroupResults> large = new HashMap<>();
     for (int range = 0; range < ranges.firsts().length; range++) {
       if (ranges.width(range) > 1) {
         large.put(
@@ -134,12 +134,12 @@ public final class GroupFitter {
     }
   }
 
-  private Fitted inRounds(String group, JavaRDD<Batch.Marked> batches) {
-    Fitted fitted = new Fitted(plan.objective().lossName());
+  private GroupResults inRounds(String group, JavaRDD<Batch.Marked> batches) {
+    GroupResults fitted = new GroupResults(plan.objective().lossName());
     try (CachedColumns own = new CachedColumns(batches, recipe.preparer())) {
-      FittedModel fit =
+      Fit fit =
           own.fit(
-                  Recipe.completed(recipe.plan(), own.prepared.preparation()),
+                  GroupRequest.completed(recipe.plan(), own.prepared.preparation()),
                   Journal.Source.NONE,
                   true)
               .of(own.prepared);
@@ -155,7 +155,7 @@ public final class GroupFitter {
                   GroupMetrics::merge)
               .orElseThrow());
     } catch (ProxfitException e) {
-      fitted.add(GroupFit.failed(group, requireNonNull(rows.get(group)), e));
+      fitted.add(GroupRecord.failed(group, requireNonNull(rows.get(group)), e));
     }
     return fitted;
   }
@@ -163,11 +163,11 @@ public final class GroupFitter {
   /**
    * A large group's fit takes the place of its first partition, so that the groups stay in order.
    */
-  private static JavaRDD<Serialized<Fitted>> sideBySide(
+  private static JavaRDD<Serialized<GroupResults>> sideBySide(
       JavaRDD<Batch.Marked> together,
-      Recipe recipe,
+      GroupRequest recipe,
       GroupRanges ranges,
-      Serialized<Map<Integer, Fitted>> large) {
+      Serialized<Map<Integer, GroupResults>> large) {
     return together
         .mapPartitionsWithIndex(
             (partition, pieces) ->
@@ -185,27 +185,27 @@ public final class GroupFitter {
         .persist(StorageLevel.MEMORY_AND_DISK());
   }
 
-  private GroupedFit gather(JavaRDD<Serialized<Fitted>> fits) {
+  private FitByGroup gather(JavaRDD<Serialized<GroupResults>> fits) {
     String loss = plan.objective().lossName();
     Runnable release = () -> Jobs.release(spark.sparkContext(), () -> fits.unpersist(false));
     boolean kept = false;
     try {
-      Fitted all =
+      GroupResults all =
           InOrder.reduce(
                   "fitting the groups",
                   fits.mapPartitions(
                       own -> {
-                        Fitted counts = new Fitted(loss);
+                        GroupResults counts = new GroupResults(loss);
                         own.forEachRemaining(part -> counts.count(part.content()));
                         return List.of(counts).iterator();
                       }),
-                  Fitted::count)
+                  GroupResults::count)
               .orElseThrow();
       GroupLines lines =
           GroupLines.of(
               spark, fits.flatMap(own -> own.content().lines.iterator()), all.count, all.bytes);
-      GroupedFit fit =
-          new GroupedFit(
+      FitByGroup fit =
+          new FitByGroup(
               plan,
               whole.prepared,
               new Groups(Scorer.ofGroups(column.name(), loss, whole.prepared.preparation()), lines),

@@ -5,12 +5,12 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import proxfit.PathPoint;
-import proxfit.internal.columns.Batch;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.design.columns.Batch;
+import proxfit.internal.design.terms.BatchEncoder;
+import proxfit.internal.design.terms.RowEncoder;
+import proxfit.internal.design.terms.RowTags;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.metrics.Metrics;
-import proxfit.internal.terms.BatchEncoder;
-import proxfit.internal.terms.RowEncoder;
-import proxfit.internal.terms.RowTags;
 
 /** The metrics of some groups' training rows and held-out rows. */
 public record GroupMetrics(Metrics training, Metrics holdout) implements Serializable {
@@ -43,7 +43,7 @@ public record GroupMetrics(Metrics training, Metrics holdout) implements Seriali
   }
 
   /** All the numbers of a group's line. */
-  Map<String, Double> beside(FittedModel fit) {
+  Map<String, Double> beside(Fit fit) {
     Map<String, Double> all = new LinkedHashMap<>();
     all.put("objective", fit.objective());
     all.put("passes", fit.passes());

@@ -3,13 +3,13 @@ package proxfit.internal.groups;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.stream.IntStream;
-import proxfit.internal.data.Block;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.Target;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
-import proxfit.internal.model.Scorer;
-import proxfit.internal.stored.LinearModel;
-import proxfit.internal.terms.Preparation;
-import proxfit.internal.terms.Target;
+import proxfit.internal.model.LinearModel;
+import proxfit.internal.scoring.Scorer;
 
 /** One group's model, with its classes numbered as the whole table's are. */
 public final class GroupModel implements Serializable {

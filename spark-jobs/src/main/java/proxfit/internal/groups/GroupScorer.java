@@ -11,21 +11,21 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.functions;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.columns.Missing;
-import proxfit.internal.columns.Schema;
-import proxfit.internal.columns.Wording;
-import proxfit.internal.data.Blocks;
+import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.RowEncoder;
 import proxfit.internal.io.Table;
+import proxfit.internal.math.block.Blocks;
 import proxfit.internal.metrics.Metrics;
-import proxfit.internal.model.Decision;
-import proxfit.internal.model.Findings;
-import proxfit.internal.model.Scorer;
-import proxfit.internal.model.TableScorer;
+import proxfit.internal.model.LinearModel;
+import proxfit.internal.scoring.Decision;
+import proxfit.internal.scoring.Findings;
+import proxfit.internal.scoring.Scorer;
+import proxfit.internal.scoring.TableScorer;
 import proxfit.internal.spark.ByPartition;
 import proxfit.internal.spark.Jobs;
 import proxfit.internal.spark.SparkCells;
-import proxfit.internal.stored.LinearModel;
-import proxfit.internal.terms.RowEncoder;
 
 /**
  * A model for each group, applied to a table. No row is lost, and every irregular one is counted.

@@ -9,10 +9,10 @@ import org.apache.spark.HashPartitioner;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.columns.Batch;
-import proxfit.internal.columns.Cells;
-import proxfit.internal.columns.RowPiles;
-import proxfit.internal.data.Blocks;
+import proxfit.internal.design.columns.Batch;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.RowPiles;
+import proxfit.internal.math.block.Blocks;
 import proxfit.internal.spark.Serialized;
 import scala.Tuple2;
 

@@ -22,16 +22,16 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitSettings;
 import proxfit.Setting;
-import proxfit.internal.columns.ColumnNames;
-import proxfit.internal.model.GroupFit;
-import proxfit.internal.model.GroupLines;
-import proxfit.internal.model.Scorer;
-import proxfit.internal.plan.Objective;
+import proxfit.internal.design.columns.ColumnNames;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.model.LinearModel;
+import proxfit.internal.model.LinearModels;
+import proxfit.internal.objective.Objective;
 import proxfit.internal.report.Coefficients;
 import proxfit.internal.report.Tables;
-import proxfit.internal.stored.LinearModel;
-import proxfit.internal.stored.LinearModels;
-import proxfit.internal.terms.Preparation;
+import proxfit.internal.scoring.GroupLines;
+import proxfit.internal.scoring.GroupRecord;
+import proxfit.internal.scoring.Scorer;
 
 /**
  * A model for each group, and its two tables.
@@ -40,7 +40,7 @@ import proxfit.internal.terms.Preparation;
  */
 public record Groups(Scorer common, GroupLines lines) {
   /** Some rows for each group's fit. */
-  public interface Rows extends Function<GroupFit, Stream<Row>>, Serializable {}
+  public interface Rows extends Function<GroupRecord, Stream<Row>>, Serializable {}
 
   /** A table with the group in its first column. */
   public record Listing(StructType columns, Rows rows, GroupLines lines) {
@@ -70,7 +70,7 @@ public record Groups(Scorer common, GroupLines lines) {
       return lines
           .spark()
           .createDataFrame(
-              lines.distributed().flatMap(line -> own.apply(GroupFit.parse(line)).iterator()),
+              lines.distributed().flatMap(line -> own.apply(GroupRecord.parse(line)).iterator()),
               columns);
     }
   }

@@ -9,7 +9,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import proxfit.internal.kernel.Histogram;
+import proxfit.internal.math.kernel.Histogram;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.report.Chart;
 import proxfit.internal.report.FitPage;
@@ -25,7 +25,7 @@ import proxfit.internal.text.Text;
  * @param metrics by the title of their rows
  * @param rowNotes what else befell the rows, as clauses that each start with a semicolon
  */
-public record GroupsView(GroupedFit fit, Map<String, Metrics> metrics, String rowNotes) {
+public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String rowNotes) {
   private static final int SHOWN_TERMS = 30;
   private static final int DRAWN_TERMS = 12;
   private static final int NAME = 60;

@@ -13,11 +13,11 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.columns.Cells;
-import proxfit.internal.columns.Levels;
-import proxfit.internal.columns.Missing;
-import proxfit.internal.columns.Schema;
-import proxfit.internal.model.GroupFit;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.Levels;
+import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.scoring.GroupRecord;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.InOrder;
 
@@ -42,7 +42,7 @@ public record Joined(Dataset<Row> rows, List<String> extra, RowScorer scorer) {
         groups
             .lines()
             .distributed()
-            .map(GroupFit::groupOf)
+            .map(GroupRecord::groupOf)
             .filter(name -> Levels.valueOf(name).isPresent());
     // The tasks need the names only if some are not written as their values are.
     Levels spelt =
@@ -63,7 +63,7 @@ public record Joined(Dataset<Row> rows, List<String> extra, RowScorer scorer) {
                 groups
                     .lines()
                     .distributed()
-                    .map(line -> RowFactory.create(GroupFit.groupOf(line), line)),
+                    .map(line -> RowFactory.create(GroupRecord.groupOf(line), line)),
                 new StructType().add(GROUP, DataTypes.StringType).add(LINE, DataTypes.StringType));
     Column group =
         functions
@@ -78,7 +78,7 @@ public record Joined(Dataset<Row> rows, List<String> extra, RowScorer scorer) {
 
   static RowScorer inMap(Groups groups, Schema schema, Missing missing, @Nullable Double level) {
     Map<String, String> lines = new HashMap<>();
-    groups.lines().lines().forEachRemaining(line -> lines.put(GroupFit.groupOf(line), line));
+    groups.lines().lines().forEachRemaining(line -> lines.put(GroupRecord.groupOf(line), line));
     return new RowScorer(groups.common(), missing, schema, lines, level);
   }
 }

@@ -6,17 +6,17 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.columns.Cells;
-import proxfit.internal.columns.ColumnNames;
-import proxfit.internal.columns.Levels;
-import proxfit.internal.columns.Missing;
-import proxfit.internal.columns.RowCells;
-import proxfit.internal.columns.Schema;
-import proxfit.internal.model.GroupFit;
-import proxfit.internal.model.Intervals;
-import proxfit.internal.model.Scorer;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.ColumnNames;
+import proxfit.internal.design.columns.Levels;
+import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.columns.RowCells;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.design.terms.RowEncoder;
+import proxfit.internal.scoring.GroupRecord;
+import proxfit.internal.scoring.Intervals;
+import proxfit.internal.scoring.Scorer;
 import proxfit.internal.spark.SparkCells;
-import proxfit.internal.terms.RowEncoder;
 
 /** Scores a row of raw cells by its group's model. Threads may share it. */
 public final class RowScorer implements Serializable {
@@ -108,10 +108,10 @@ public final class RowScorer implements Serializable {
     String line = lines.isEmpty() ? row.getString(schema.names().size()) : lines.get(group);
     return line == null
         ? Optional.empty()
-        : bound.computeIfAbsent(group, fresh -> bind(GroupFit.parse(line)));
+        : bound.computeIfAbsent(group, fresh -> bind(GroupRecord.parse(line)));
   }
 
-  private Optional<Bound> bind(GroupFit fit) {
+  private Optional<Bound> bind(GroupRecord fit) {
     return Optional.ofNullable(fit.model())
         .map(
             scorer -> {

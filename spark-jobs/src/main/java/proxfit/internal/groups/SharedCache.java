@@ -3,7 +3,7 @@ package proxfit.internal.groups;
 import java.util.Collections;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
-import proxfit.internal.columns.Batch;
+import proxfit.internal.design.columns.Batch;
 import proxfit.internal.table.CachedColumns;
 
 /**

@@ -11,35 +11,34 @@ import java.util.function.Predicate;
 import org.apache.spark.TaskContext;
 import proxfit.ProxfitException;
 import proxfit.Setting;
-import proxfit.internal.columns.Batch;
-import proxfit.internal.columns.RowPiles;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.design.columns.Batch;
+import proxfit.internal.design.columns.RowPiles;
+import proxfit.internal.design.terms.MemoryTable;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.Preparer;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
-import proxfit.internal.model.GroupFit;
-import proxfit.internal.model.Scorer;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.round.MemoryPartitions;
-import proxfit.internal.terms.Layout;
-import proxfit.internal.terms.MemoryTable;
-import proxfit.internal.terms.Preparation;
-import proxfit.internal.terms.Preparer;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.rounds.task.MemoryPartitions;
+import proxfit.internal.scoring.GroupRecord;
+import proxfit.internal.scoring.Scorer;
 
 /** Fits the groups of one partition one after another, each in memory. */
 final class SmallGroups {
-  private final Recipe recipe;
+  private final GroupRequest recipe;
   private final Preparer preparer;
   private final FitPlan plan;
-  private final Fitted fitted;
+  private final GroupResults fitted;
 
-  SmallGroups(Recipe recipe) {
+  SmallGroups(GroupRequest recipe) {
     this.recipe = recipe;
     preparer = recipe.preparer();
     plan = recipe.plan(Setting.ENGINE, Setting.PARTITIONS);
-    fitted = new Fitted(plan.objective().lossName());
+    fitted = new GroupResults(plan.objective().lossName());
   }
 
   /** The rows of any other group are passed over. */
-  Fitted fit(Iterator<Batch.Marked> pieces, Predicate<String> wanted) {
+  GroupResults fit(Iterator<Batch.Marked> pieces, Predicate<String> wanted) {
 
     Map<String, Integer> seen = new HashMap<>();
     RowPiles piles =
@@ -59,13 +58,13 @@ final class SmallGroups {
     // A cancelled job ends at the next group.
     TaskContext.get().killTaskIfInterrupted();
     try {
-      MemoryTable table = MemoryTable.of(preparer, List.of(rows), Layout.of(plan));
+      MemoryTable table = MemoryTable.of(preparer, List.of(rows), plan.layout());
       Preparation own = table.prepared().preparation();
-      FittedModel fit =
+      Fit fit =
           Fitter.fit(
                   new MemoryPartitions(List.of(table.blocks())),
                   Fitter.Features.named(own.terms()),
-                  Recipe.completed(plan, own))
+                  GroupRequest.completed(plan, own))
               .of(table.prepared());
       fitted.add(
           group,
@@ -75,7 +74,7 @@ final class SmallGroups {
               table.encoder(),
               List.of(rows).iterator()));
     } catch (ProxfitException e) {
-      fitted.add(GroupFit.failed(group, rows.batch().rows(), e));
+      fitted.add(GroupRecord.failed(group, rows.batch().rows(), e));
     }
   }
 }

@@ -23,8 +23,8 @@ import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.round.Journal;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.spark.Failures;
 
 /**

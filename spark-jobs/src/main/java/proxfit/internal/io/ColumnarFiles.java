@@ -32,8 +32,8 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.columns.CellKinds;
-import proxfit.internal.columns.Marks;
+import proxfit.internal.design.columns.CellKinds;
+import proxfit.internal.design.columns.Marks;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.spark.Frames;
 

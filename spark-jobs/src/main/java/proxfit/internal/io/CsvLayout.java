@@ -20,8 +20,8 @@ import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import proxfit.UnusableDataException;
-import proxfit.internal.columns.Marks;
-import proxfit.internal.data.NumberedNames;
+import proxfit.internal.design.columns.Marks;
+import proxfit.internal.math.block.NumberedNames;
 import proxfit.internal.text.Decimal;
 import proxfit.internal.text.Text;
 

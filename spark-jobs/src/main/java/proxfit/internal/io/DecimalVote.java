@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.types.MetadataBuilder;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.columns.Marks;
+import proxfit.internal.design.columns.Marks;
 import proxfit.internal.text.Decimal;
 
 /**

@@ -14,9 +14,9 @@ import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
-import proxfit.internal.columns.Marks;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.pass.Problem;
+import proxfit.internal.design.columns.Marks;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.Objective;
 import proxfit.internal.text.Decimal;
 import proxfit.internal.text.Text;
 
@@ -94,10 +94,10 @@ record LibsvmParser() implements TextRows.Parser {
         throw error.apply(
             "has " + Text.quote(line.substring(start, end)) + " where index:value belongs");
       }
-      if (index >= Problem.MAX_UNKNOWNS - 1) {
+      if (index >= Objective.MAX_UNKNOWNS - 1) {
         throw error.apply(
             "has the index %s, but the limit is %s"
-                .formatted(index, Text.count(Problem.MAX_UNKNOWNS - 2, "feature")));
+                .formatted(index, Text.count(Objective.MAX_UNKNOWNS - 2, "feature")));
       }
       keys[count] = index << 32 | count;
       values[count++] = value;

@@ -2,7 +2,7 @@ package proxfit.internal.io;
 
 import java.nio.charset.Charset;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.columns.DateOrder;
+import proxfit.internal.design.columns.DateOrder;
 import proxfit.internal.text.Decimal;
 
 /** What the user says about a source. Whatever is null is detected. */

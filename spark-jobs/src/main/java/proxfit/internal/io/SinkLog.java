@@ -18,7 +18,7 @@ import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import proxfit.UnusableDataException;
-import proxfit.internal.stored.StateFile;
+import proxfit.internal.model.StateFile;
 
 /**
  * The log in which a streaming sink of Spark's lists its committed files. The others are left over

@@ -13,8 +13,8 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import proxfit.internal.columns.Schema;
-import proxfit.internal.columns.Wording;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.design.columns.Wording;
 import proxfit.internal.spark.SparkCells;
 
 /**

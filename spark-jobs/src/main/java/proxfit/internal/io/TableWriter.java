@@ -25,7 +25,7 @@ import org.apache.spark.sql.catalyst.util.DateTimeUtils;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.InvalidSettingsException;
-import proxfit.internal.data.Blocks;
+import proxfit.internal.math.block.Blocks;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.text.Text;
 import scala.Tuple2;

@@ -10,7 +10,7 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.io.compress.CompressionCodecFactory;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.text.Text;
 
 /** The lines of a text file that begin from one byte up to another. */

@@ -7,10 +7,10 @@ import java.util.Optional;
 import org.apache.spark.sql.Column;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
-import proxfit.internal.columns.CellKinds;
-import proxfit.internal.columns.Cells;
-import proxfit.internal.columns.DateOrder;
-import proxfit.internal.columns.Times;
+import proxfit.internal.design.columns.CellKinds;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.DateOrder;
+import proxfit.internal.design.columns.Times;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.text.Text;
 

@@ -1,7 +1,7 @@
 package proxfit.internal.metrics;
 
 import java.io.Serializable;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 
 /**
  * The weight of the labels at or below their predictions. A quantile fit passes through labels, and

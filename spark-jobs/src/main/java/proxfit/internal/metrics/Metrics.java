@@ -9,15 +9,15 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.data.BlockPacker;
-import proxfit.internal.data.LabelSummary;
-import proxfit.internal.data.Moments;
-import proxfit.internal.kernel.Histogram;
-import proxfit.internal.kernel.Seeds;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.loss.Loss;
-import proxfit.internal.loss.Losses;
-import proxfit.internal.spec.Spec;
+import proxfit.internal.math.block.BlockPacker;
+import proxfit.internal.math.block.LabelSummary;
+import proxfit.internal.math.block.Moments;
+import proxfit.internal.math.kernel.Histogram;
+import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.loss.Loss;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.text.Spec;
 
 /** Weighted measures of predictions against labels, and what a picture of them needs. */
 public final class Metrics implements Serializable {

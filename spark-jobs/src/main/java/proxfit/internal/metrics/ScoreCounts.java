@@ -3,8 +3,8 @@ package proxfit.internal.metrics;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
-import proxfit.internal.kernel.Histogram;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Histogram;
+import proxfit.internal.math.kernel.Vec;
 
 /**
  * The weight of each class at each score. Beyond a size, neighbouring scores share an entry, by

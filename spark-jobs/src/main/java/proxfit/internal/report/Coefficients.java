@@ -13,7 +13,7 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.Estimate;
 import proxfit.FitResult;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.fit.Fit;
 
 /**
  * A model's coefficients as rows of cells, for a CSV file or a DataFrame.
@@ -31,7 +31,7 @@ public record Coefficients(
   /** A larger model lists only its non-zero terms. */
   private static final int LISTED_ZEROS = 100_000;
 
-  public static Coefficients of(FittedModel fit, List<String> classes) {
+  public static Coefficients of(Fit fit, List<String> classes) {
     return new Coefficients(
         fit.featureNames(),
         fit.vectors(),

@@ -4,8 +4,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.IntStream;
 import proxfit.Setting;
+import proxfit.internal.design.terms.Prepared;
 import proxfit.internal.fit.EffectCurve;
-import proxfit.internal.terms.Prepared;
 
 /** A picture of each column's effect on the score. */
 final class EffectCharts {

@@ -10,9 +10,9 @@ import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import proxfit.PathPoint;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.fit.Fit;
+import proxfit.internal.fit.plan.Selection;
 import proxfit.internal.metrics.Metrics;
-import proxfit.internal.plan.Selection;
 
 /** The pictures of a fit. Each list is empty when there is nothing to show. */
 final class FitCharts {
@@ -20,7 +20,7 @@ final class FitCharts {
 
   private FitCharts() {}
 
-  static List<Chart> convergence(FittedModel fit) {
+  static List<Chart> convergence(Fit fit) {
     double scale = fit.objective() == 0 ? 1 : Math.abs(fit.objective());
     // A search tries many supports, and only its best so far is progress.
     boolean searches =

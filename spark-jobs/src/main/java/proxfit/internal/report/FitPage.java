@@ -11,10 +11,10 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import proxfit.Estimate;
 import proxfit.FitResult;
-import proxfit.internal.fit.FittedModel;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.design.terms.Spline;
+import proxfit.internal.fit.Fit;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
-import proxfit.internal.terms.Spline;
 import proxfit.internal.text.Text;
 
 /**
@@ -29,7 +29,7 @@ public final class FitPage {
   private FitPage() {}
 
   public static String of(FitView view) {
-    FittedModel fit = view.fit();
+    Fit fit = view.fit();
     Map<String, Object> values = new HashMap<>();
     values.put("title", Templates.tame(view.title(), SENTENCE));
     values.put("objective", Templates.tame(view.objective(), SENTENCE));
@@ -82,7 +82,7 @@ public final class FitPage {
   }
 
   private static void addCoefficients(FitView view, Map<String, Object> values) {
-    FittedModel fit = view.fit();
+    Fit fit = view.fit();
     int terms = fit.featureNames().size();
     double[] spreads = fit.spreads();
     double[] effects = view.effects();

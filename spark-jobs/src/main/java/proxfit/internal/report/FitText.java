@@ -13,11 +13,11 @@ import java.util.stream.Stream;
 import org.apache.commons.lang3.StringUtils;
 import proxfit.Estimate;
 import proxfit.FitResult;
-import proxfit.internal.fit.FittedModel;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.design.terms.Effect;
+import proxfit.internal.design.terms.Feature;
+import proxfit.internal.fit.Fit;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
-import proxfit.internal.terms.Effect;
-import proxfit.internal.terms.Feature;
 import proxfit.internal.text.Text;
 
 /** A fit as lines for a terminal. */
@@ -79,7 +79,7 @@ public final class FitText {
   }
 
   private static List<String> coefficients(FitView view) {
-    FittedModel fit = view.fit();
+    Fit fit = view.fit();
     int terms = fit.featureNames().size();
     int[] used = view.usedColumns();
     List<Effect> folded = folded(view, used.length);
@@ -168,7 +168,7 @@ public final class FitText {
         .toArray();
   }
 
-  private static List<List<String>> byColumn(FittedModel fit, List<Effect> effects) {
+  private static List<List<String>> byColumn(Fit fit, List<Effect> effects) {
     List<List<String>> rows =
         new ArrayList<>(List.of(List.of("column", "terms", "non-zero", "lowest", "highest")));
     for (Effect effect : effects) {

@@ -13,15 +13,15 @@ import java.util.stream.Stream;
 import proxfit.FitSettings;
 import proxfit.PathPoint;
 import proxfit.Setting;
-import proxfit.internal.fit.FittedModel;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.loss.Losses;
+import proxfit.internal.design.terms.Effect;
+import proxfit.internal.design.terms.Prepared;
+import proxfit.internal.fit.Fit;
+import proxfit.internal.fit.plan.Selection;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
-import proxfit.internal.plan.Objective;
-import proxfit.internal.plan.Selection;
-import proxfit.internal.predictor.ProblemKind;
-import proxfit.internal.terms.Effect;
-import proxfit.internal.terms.Prepared;
+import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.text.Text;
 
 /**
@@ -33,7 +33,7 @@ import proxfit.internal.text.Text;
  * @param rowNotes what else befell the rows, as clauses that each start with a semicolon
  */
 public record FitView(
-    FittedModel fit,
+    Fit fit,
     Optional<Prepared> table,
     String label,
     List<String> classes,

@@ -11,9 +11,9 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.StructType;
-import proxfit.internal.sweep.Curve;
-import proxfit.internal.sweep.SweepPlan;
-import proxfit.internal.sweep.Trial;
+import proxfit.internal.fit.sweep.Curve;
+import proxfit.internal.fit.sweep.SweepPlan;
+import proxfit.internal.fit.sweep.Trial;
 import proxfit.internal.text.Text;
 
 /** A sweep as a table, a chart and a page. */

@@ -13,7 +13,7 @@ import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.PathPoint;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.text.Text;
 
 /** A fit's path as rows of cells, for a CSV file or a DataFrame. A cell with no value is null. */
@@ -30,7 +30,7 @@ public final class Tables {
     return output < classes.size() ? classes.get(output) : Integer.toString(output);
   }
 
-  public static Stream<Row> path(FittedModel fit) {
+  public static Stream<Row> path(Fit fit) {
     return fit.path().stream().map(Tables::row);
   }
 

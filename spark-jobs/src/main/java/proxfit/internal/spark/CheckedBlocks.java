@@ -2,8 +2,8 @@ package proxfit.internal.spark;
 
 import java.util.Iterator;
 import org.apache.commons.collections4.IteratorUtils;
-import proxfit.internal.data.Block;
-import proxfit.internal.data.Blocks;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.Blocks;
 
 /** A partition's cached blocks, without their padding. */
 final class CheckedBlocks extends SameRows<Block> {

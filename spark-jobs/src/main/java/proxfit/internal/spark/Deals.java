@@ -7,7 +7,7 @@ import java.util.TreeMap;
 import org.apache.commons.collections4.IteratorUtils;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
-import proxfit.internal.round.Deal;
+import proxfit.internal.rounds.task.Deal;
 import scala.Tuple2;
 
 /**

@@ -17,7 +17,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructType;
 import proxfit.InvalidSettingsException;
-import proxfit.internal.data.RowView;
+import proxfit.internal.math.block.RowView;
 
 /** Small helpers over DataFrames and vectors. */
 public final class Frames {

@@ -13,7 +13,7 @@ import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.storage.StorageLevel;
-import proxfit.internal.data.Blocks;
+import proxfit.internal.math.block.Blocks;
 import scala.Tuple2;
 
 /**

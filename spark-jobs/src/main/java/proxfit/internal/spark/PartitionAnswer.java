@@ -4,7 +4,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.round.Task;
+import proxfit.internal.rounds.task.Task;
 
 /**
  * What some neighbouring partitions answered.

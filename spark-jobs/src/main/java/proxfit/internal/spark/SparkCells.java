@@ -16,13 +16,13 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import proxfit.internal.columns.Entries;
-import proxfit.internal.columns.Marks;
-import proxfit.internal.columns.Pixels;
-import proxfit.internal.columns.RowCells;
-import proxfit.internal.columns.Schema;
-import proxfit.internal.columns.Wording;
-import proxfit.internal.terms.Target;
+import proxfit.internal.design.columns.Entries;
+import proxfit.internal.design.columns.Marks;
+import proxfit.internal.design.columns.Pixels;
+import proxfit.internal.design.columns.RowCells;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.Target;
 
 /** Spark's schemas and rows as the columns and cells that terms are made of. */
 public final class SparkCells {

@@ -10,16 +10,16 @@ import java.util.function.Function;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.Function2;
-import proxfit.internal.data.Block;
-import proxfit.internal.data.BlockBuilder;
-import proxfit.internal.data.Blocks;
-import proxfit.internal.round.Deal;
-import proxfit.internal.round.Folds;
-import proxfit.internal.round.MemoryPartitions;
-import proxfit.internal.round.Partitions;
-import proxfit.internal.round.Routing;
-import proxfit.internal.round.RowFilter;
-import proxfit.internal.round.Task;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.BlockBuilder;
+import proxfit.internal.math.block.Blocks;
+import proxfit.internal.rounds.task.Deal;
+import proxfit.internal.rounds.task.Folds;
+import proxfit.internal.rounds.task.MemoryPartitions;
+import proxfit.internal.rounds.task.Partitions;
+import proxfit.internal.rounds.task.Routing;
+import proxfit.internal.rounds.task.RowFilter;
+import proxfit.internal.rounds.task.Task;
 import scala.Tuple2;
 
 /** Blocks cached on the executors, in memory as far as it goes and on disk beyond. */

@@ -11,10 +11,10 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.SparkSession;
-import proxfit.internal.data.Blocks;
-import proxfit.internal.sweep.SweepPlan;
-import proxfit.internal.sweep.SweptTable;
-import proxfit.internal.sweep.Trial;
+import proxfit.internal.fit.sweep.SweepPlan;
+import proxfit.internal.fit.sweep.SweptTable;
+import proxfit.internal.fit.sweep.Trial;
+import proxfit.internal.math.block.Blocks;
 
 /** Spreads the runs of a sweep over Spark. Each run is one thread on rows in memory. */
 public final class SweepJob {

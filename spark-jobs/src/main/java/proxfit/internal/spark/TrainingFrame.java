@@ -16,14 +16,14 @@ import org.apache.spark.sql.catalyst.util.ArrayData;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.unsafe.Platform;
 import proxfit.UnusableDataException;
-import proxfit.internal.data.Block;
-import proxfit.internal.data.BlockBuilder;
-import proxfit.internal.data.BlockPacker;
-import proxfit.internal.data.RowView;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.design.terms.Layout;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.terms.Layout;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.BlockBuilder;
+import proxfit.internal.math.block.BlockPacker;
+import proxfit.internal.math.block.RowView;
 
 /**
  * The columns of a DataFrame that a fit reads. They go from Spark's internal rows into blocks with
@@ -68,9 +68,9 @@ public final class TrainingFrame {
         .mapPartitions(rows -> new Packer(rows, weightField, offsetField, foldField));
   }
 
-  public FittedModel fit(Fitter.Features features, FitPlan plan) {
+  public Fit fit(Fitter.Features features, FitPlan plan) {
     Fitter.checkBeforeReading(features, plan.objective());
-    Layout layout = Layout.of(plan);
+    Layout layout = plan.layout();
     return SparkPartitions.using(
         blocks().mapPartitions(layout::arrangePacked),
         partitions -> Fitter.fit(partitions, features, plan));

@@ -21,12 +21,12 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
 import proxfit.UnusableDataException;
-import proxfit.internal.data.Block;
-import proxfit.internal.data.BlockPacker;
-import proxfit.internal.data.RowView;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.round.Partitions;
-import proxfit.internal.terms.Layout;
+import proxfit.internal.design.terms.Layout;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.BlockPacker;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.rounds.task.Partitions;
 
 /** A DataFrame of (row id, column id, value), read as indicators of the ids. */
 public final class Triples {
@@ -136,7 +136,7 @@ public final class Triples {
     Broadcast<Serialized<List<Map<Object, Integer>>>> shared =
         JavaSparkContext.fromSparkContext(rows.context()).broadcast(new Serialized<>(positions));
     try {
-      Layout layout = Layout.of(plan);
+      Layout layout = plan.layout();
       return SparkPartitions.using(
           blocks(rows, shared, whole, weighted).mapPartitions(layout::arrange), work);
     } finally {

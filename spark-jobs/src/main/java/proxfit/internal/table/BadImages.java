@@ -5,7 +5,7 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import org.apache.commons.codec.digest.DigestUtils;
 import proxfit.UnusableDataException;
-import proxfit.internal.columns.Pixels;
+import proxfit.internal.design.columns.Pixels;
 import proxfit.internal.io.Table;
 import proxfit.internal.spark.Serialized;
 

@@ -12,21 +12,31 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
 import proxfit.UnusableDataException;
-import proxfit.internal.columns.Batch;
-import proxfit.internal.columns.Census;
-import proxfit.internal.columns.Profile;
-import proxfit.internal.columns.Schema;
-import proxfit.internal.columns.Wording;
-import proxfit.internal.data.Block;
-import proxfit.internal.data.Blocks;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.design.columns.Batch;
+import proxfit.internal.design.columns.Census;
+import proxfit.internal.design.columns.Profile;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.BatchEncoder;
+import proxfit.internal.design.terms.ColumnRequest;
+import proxfit.internal.design.terms.Layout;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.Prepared;
+import proxfit.internal.design.terms.Preparer;
+import proxfit.internal.design.terms.Preparing;
+import proxfit.internal.design.terms.RowEncoder;
+import proxfit.internal.design.terms.RowTags;
+import proxfit.internal.design.terms.Widening;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.Update;
+import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.io.Table;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.plan.Objective;
-import proxfit.internal.round.Journal;
-import proxfit.internal.round.Partitions;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.Blocks;
+import proxfit.internal.objective.Objective;
+import proxfit.internal.rounds.task.Journal;
+import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.spark.Caches;
 import proxfit.internal.spark.InOrder;
 import proxfit.internal.spark.Jobs;
@@ -34,16 +44,6 @@ import proxfit.internal.spark.SameRows;
 import proxfit.internal.spark.Serialized;
 import proxfit.internal.spark.SparkCells;
 import proxfit.internal.spark.SparkPartitions;
-import proxfit.internal.terms.BatchEncoder;
-import proxfit.internal.terms.ColumnRequest;
-import proxfit.internal.terms.Layout;
-import proxfit.internal.terms.Preparation;
-import proxfit.internal.terms.Prepared;
-import proxfit.internal.terms.Preparer;
-import proxfit.internal.terms.Preparing;
-import proxfit.internal.terms.RowEncoder;
-import proxfit.internal.terms.RowTags;
-import proxfit.internal.terms.Widening;
 import proxfit.internal.text.Text;
 
 /**
@@ -192,20 +192,19 @@ public final class CachedColumns implements AutoCloseable {
    * Unless they are kept, the columns are closed once the blocks are made, and leave their memory
    * to the solver.
    */
-  public FittedModel fit(FitPlan plan, Journal.Source journal, boolean kept) {
-    return fit(Layout.of(plan), kept, (own, terms) -> Fitter.fit(own, terms, plan, journal));
+  public Fit fit(FitPlan plan, Journal.Source journal, boolean kept) {
+    return fit(plan.layout(), kept, (own, terms) -> Fitter.fit(own, terms, plan, journal));
   }
 
-  public FittedModel update(Update update, boolean kept) {
+  public Fit update(Update update, boolean kept) {
     return profile.hasWeight()
         ? fit(Layout.COLUMNS, kept, update::with)
         : update.withoutRows(prepared.preparation().terms());
   }
 
-  public FittedModel fit(
-      Layout layout, boolean kept, BiFunction<Partitions, Fitter.Features, FittedModel> solver) {
+  public Fit fit(Layout layout, boolean kept, BiFunction<Partitions, Fitter.Features, Fit> solver) {
     Fitter.Features terms = Fitter.Features.named(prepared.preparation().terms());
-    FittedModel fit =
+    Fit fit =
         withBlocks(
             layout,
             blocks ->

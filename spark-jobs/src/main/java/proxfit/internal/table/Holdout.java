@@ -9,17 +9,17 @@ import java.util.function.LongToIntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.apache.spark.api.java.JavaRDD;
-import proxfit.internal.columns.Batch;
-import proxfit.internal.columns.Cells;
-import proxfit.internal.columns.Reading;
-import proxfit.internal.columns.RowPiles;
-import proxfit.internal.data.Blocks;
-import proxfit.internal.kernel.Histogram;
-import proxfit.internal.kernel.Seeds;
-import proxfit.internal.round.Deal;
+import proxfit.internal.design.columns.Batch;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.Reading;
+import proxfit.internal.design.columns.RowPiles;
+import proxfit.internal.design.terms.RowTags;
+import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.kernel.Histogram;
+import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.rounds.task.Deal;
 import proxfit.internal.spark.Deals;
 import proxfit.internal.spark.InOrder;
-import proxfit.internal.terms.RowTags;
 
 /** A seeded share of the rows that is kept from the fit. */
 public record Holdout(double fraction, long seed) implements Serializable {

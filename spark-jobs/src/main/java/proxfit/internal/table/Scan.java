@@ -15,12 +15,12 @@ import org.apache.spark.sql.execution.InputAdapter;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.WholeStageCodegenExec;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
-import proxfit.internal.columns.Batch;
-import proxfit.internal.columns.BatchWriter;
-import proxfit.internal.columns.ColumnsInUse;
-import proxfit.internal.data.Blocks;
+import proxfit.internal.design.columns.Batch;
+import proxfit.internal.design.columns.BatchWriter;
+import proxfit.internal.design.columns.ColumnsInUse;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
+import proxfit.internal.math.block.Blocks;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkCells;
 

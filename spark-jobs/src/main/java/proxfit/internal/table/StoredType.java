@@ -11,8 +11,8 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.vectorized.ColumnVector;
 import org.apache.spark.unsafe.types.UTF8String;
-import proxfit.internal.columns.BatchWriter;
-import proxfit.internal.columns.ColumnWriter;
+import proxfit.internal.design.columns.BatchWriter;
+import proxfit.internal.design.columns.ColumnWriter;
 
 /** The types whose cells go from Spark's own storage to a batch with no object for each. */
 public enum StoredType {

@@ -29,7 +29,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import proxfit.Run;
 import proxfit.TestSpark;
-import proxfit.internal.data.NumberedNames;
+import proxfit.internal.math.block.NumberedNames;
 
 /** A database in which a test runs exported SQL. */
 interface Database extends AutoCloseable {

@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import proxfit.Run;
 import proxfit.TestSpark;
 import proxfit.Workspace;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.ml.ProxRegressor;
 
 /** Formulas from files to predictions. FormulasTest compares the fits themselves with R's. */

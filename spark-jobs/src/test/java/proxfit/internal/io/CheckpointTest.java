@@ -19,11 +19,12 @@ import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.TestSpark;
 import proxfit.UnusableDataException;
-import proxfit.internal.data.BlockBuilder;
-import proxfit.internal.data.RowView;
 import proxfit.internal.fit.Fitter;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.round.MemoryPartitions;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.math.block.BlockBuilder;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.objective.Purpose;
+import proxfit.internal.rounds.task.MemoryPartitions;
 import proxfit.internal.spark.Frames;
 
 class CheckpointTest {
@@ -45,7 +46,7 @@ class CheckpointTest {
         Fitter.fit(
             new MemoryPartitions(List.of(List.of(builder.build()))),
             Fitter.Features.numbered("x", 1, 4),
-            FitPlan.of(settings, FitPlan.Purpose.CLASSIFICATION),
+            FitPlan.of(settings, Purpose.CLASSIFICATION),
             checkpoint);
     checkpoint.flush();
     return Map.entry(fit.coefficients(), checkpoint.replayed());

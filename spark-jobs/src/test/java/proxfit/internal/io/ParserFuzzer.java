@@ -11,11 +11,11 @@ import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Row;
 import proxfit.ProxfitException;
-import proxfit.internal.formula.Formula;
-import proxfit.internal.formula.Variable;
-import proxfit.internal.loss.Losses;
-import proxfit.internal.set.Constraints;
-import proxfit.internal.set.TermNames;
+import proxfit.internal.objective.formula.Formula;
+import proxfit.internal.objective.formula.Variable;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.objective.set.Constraints;
+import proxfit.internal.objective.set.TermNames;
 import proxfit.internal.text.Decimal;
 import proxfit.internal.text.Text;
 

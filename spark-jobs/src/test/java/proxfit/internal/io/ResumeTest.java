@@ -14,10 +14,11 @@ import org.junit.jupiter.params.provider.MethodSource;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.TestSpark;
-import proxfit.internal.fit.FittedModel;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
-import proxfit.internal.plan.FitPlan;
-import proxfit.internal.round.Journal;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.objective.Purpose;
+import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkPartitions;
 import proxfit.internal.spark.TrainingFrame;
@@ -43,11 +44,11 @@ class ResumeTest {
             .with(Setting.MAX_PASSES, 70));
   }
 
-  private static FittedModel fit(FitSettings settings, Journal.Source journal) {
+  private static Fit fit(FitSettings settings, Journal.Source journal) {
     return fit(TestSpark.frame(TestSpark.examples(200, 0, 1)), settings, journal);
   }
 
-  private static FittedModel fit(Dataset<Row> table, FitSettings settings, Journal.Source journal) {
+  private static Fit fit(Dataset<Row> table, FitSettings settings, Journal.Source journal) {
     TrainingFrame frame =
         new TrainingFrame(
             table, "features", "label", Optional.empty(), Optional.empty(), Optional.empty());
@@ -57,7 +58,7 @@ class ResumeTest {
             Fitter.fit(
                 rows,
                 Fitter.Features.numbered("x", 1, 4),
-                FitPlan.of(settings, FitPlan.Purpose.REGRESSION),
+                FitPlan.of(settings, Purpose.REGRESSION),
                 journal));
   }
 

@@ -28,8 +28,8 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import proxfit.TestSpark;
-import proxfit.internal.columns.Cells;
-import proxfit.internal.columns.ColumnNames;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.spark.SparkCells;
 import proxfit.internal.text.Decimal;
 

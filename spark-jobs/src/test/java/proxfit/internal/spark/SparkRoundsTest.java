@@ -27,10 +27,10 @@ import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.TestSpark;
 import proxfit.UnusableDataException;
-import proxfit.internal.data.Block;
-import proxfit.internal.data.DenseBlock;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.round.Task;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.DenseBlock;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.rounds.task.Task;
 import proxfit.local.LocalSolver;
 import proxfit.rdd.RddSolver;
 

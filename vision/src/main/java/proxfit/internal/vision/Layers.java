@@ -11,8 +11,8 @@ import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.TensorOptional;
 import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
-import proxfit.internal.predictor.Architecture;
-import proxfit.internal.predictor.ConvolutionalNetwork;
+import proxfit.internal.objective.predictor.Architecture;
+import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 
 /**
  * A network's parameters as tensors, and its forward pass. All tensors belong to the caller's

@@ -12,12 +12,12 @@ import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.TensorOptions;
 import org.bytedeco.pytorch.global.torch;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.data.Block;
-import proxfit.internal.data.RowView;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.predictor.Architecture;
-import proxfit.internal.predictor.ConvolutionalNetwork;
-import proxfit.internal.predictor.Predictor;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.predictor.Architecture;
+import proxfit.internal.objective.predictor.ConvolutionalNetwork;
+import proxfit.internal.objective.predictor.Predictor;
 
 /**
  * Runs a network in libtorch, one minibatch at a time in each JVM, since libtorch takes all cores

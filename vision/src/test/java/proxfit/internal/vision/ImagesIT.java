@@ -19,7 +19,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import proxfit.internal.cli.Main;
-import proxfit.internal.kernel.Vec;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.ml.ProxClassificationModel;
 import proxfit.ml.ProxClassifier;
 

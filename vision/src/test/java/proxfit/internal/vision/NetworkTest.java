@@ -15,13 +15,13 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import proxfit.internal.data.Block;
-import proxfit.internal.kernel.Vec;
-import proxfit.internal.loss.Losses;
-import proxfit.internal.predictor.Architecture;
-import proxfit.internal.predictor.ConvolutionalNetwork;
-import proxfit.internal.predictor.Predictor;
-import proxfit.internal.step.CompositeBatch;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.objective.predictor.Architecture;
+import proxfit.internal.objective.predictor.ConvolutionalNetwork;
+import proxfit.internal.objective.predictor.Predictor;
+import proxfit.internal.solver.step.CompositeBatch;
 
 class NetworkTest {
   private static final int ROWS = 6;

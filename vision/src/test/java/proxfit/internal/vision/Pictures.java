@@ -6,12 +6,12 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.SplittableRandom;
 import javax.imageio.ImageIO;
-import proxfit.internal.columns.Entries;
-import proxfit.internal.data.Block;
-import proxfit.internal.data.BlockBuilder;
-import proxfit.internal.data.RowView;
-import proxfit.internal.predictor.Binding;
-import proxfit.internal.predictor.ConvolutionalNetwork;
+import proxfit.internal.design.columns.Entries;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.BlockBuilder;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.objective.predictor.Binding;
+import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 
 /** Small images whose class is the direction of their stripes. */
 final class Pictures {

@@ -1,5 +1,0 @@
-/** The default method's choice among its solvers. */
-@NullMarked
-package proxfit.internal.auto;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Terms that repeat each other, exactly or nearly, and other terms that do not. */
-@NullMarked
-package proxfit.internal.collinearity;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,8 +1,0 @@
-/**
- * A table's columns as they were read: their cells, batches of those, and what a scan finds in
- * them.
- */
-@NullMarked
-package proxfit.internal.columns;
-
-import org.jspecify.annotations.NullMarked;

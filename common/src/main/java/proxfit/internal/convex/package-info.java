@@ -1,5 +1,0 @@
-/** Convex fits to a tolerance: descents, and when they measure curvature. */
-@NullMarked
-package proxfit.internal.convex;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,7 +1,0 @@
-/**
- * Rows in primitive dense and compressed-sparse blocks, and the sums that are gathered over them.
- */
-@NullMarked
-package proxfit.internal.data;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,83 @@
+package proxfit.internal.design.columns;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.BitSet;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.kernel.Seeds;
+
+/**
+ * Some rows of the columns in use, as they were read and before anything is decided about them.
+ *
+ * @param keys a hash of each row, or empty if none was asked for
+ */
+public record Batch(int rows, Column[] columns, long[] keys) implements Serializable {
+  /** The code of a cell that is stored as a finite number. */
+  public static final int PLAIN = -1;
+
+  /** The headers of a small object and of its array. */
+  private static final long OBJECT_BYTES = 64;
+
+  public static final Batch EMPTY = new Batch(0, new Column[0], new long[0]);
+
+  /**
+   * Each cell is a plain number, or the code of an entry in a dictionary that runs through the
+   * partition's batches. What a cell means is so worked out once for each different one.
+   *
+   * @param floats the numbers, if the source has them as floats; otherwise empty
+   * @param codes empty if all cells are plain
+   * @param known the entries of the earlier batches that still hold
+   * @param added the entries that follow those
+   */
+  public record Column(
+      double[] doubles, float[] floats, int[] codes, int known, @Nullable Object[] added)
+      implements Serializable {
+    public int code(int row) {
+      return codes.length == 0 ? PLAIN : codes[row];
+    }
+
+    public double number(int row) {
+      return floats.length > 0 ? floats[row] : doubles[row];
+    }
+
+    private long bytes() {
+      long bytes = 2 * OBJECT_BYTES + 8L * doubles.length + 4L * (floats.length + codes.length);
+      for (Object cell : added) {
+        bytes +=
+            OBJECT_BYTES
+                + (cell instanceof Entries vector
+                    ? (vector.indices() == null ? 8L : 12L) * vector.values().length
+                    : cell instanceof String text ? 2L * text.length() : 0);
+      }
+      return bytes;
+    }
+
+    boolean hasNumbers() {
+      return floats.length + doubles.length > 0;
+    }
+  }
+
+  /** Of its keys, in any order. */
+  public long fingerprint() {
+    return Arrays.stream(keys).map(key -> Seeds.mix(key, 0)).sum();
+  }
+
+  /** About the memory that it takes. */
+  public long bytes() {
+    return 8L * keys.length + Arrays.stream(columns).mapToLong(Column::bytes).sum();
+  }
+
+  /** A batch, and which of its rows are held out. Every reading gives the same answers. */
+  public record Marked(Batch batch, BitSet held) implements Serializable {
+    public Marked(Batch batch) {
+      this(batch, new BitSet());
+    }
+
+    /** The held-out rows, or all the others. */
+    public BitSet rows(boolean heldOut) {
+      BitSet rows = (BitSet) held.clone();
+      rows.flip(0, heldOut ? 0 : batch.rows);
+      return rows;
+    }
+  }
+}

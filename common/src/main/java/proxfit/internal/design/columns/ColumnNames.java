@@ -1,0 +1,80 @@
+package proxfit.internal.design.columns;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import proxfit.InvalidSettingsException;
+import proxfit.UnusableDataException;
+import proxfit.internal.text.Spec;
+import proxfit.internal.text.Text;
+
+/** Finds columns by name: exactly if possible, and otherwise ignoring case and padding. */
+public final class ColumnNames {
+  private final List<String> names;
+  private final Map<String, List<Integer>> byFolded = new HashMap<>();
+  private final Map<String, Integer> derived = new HashMap<>();
+
+  /** A derived column goes by its exact name, and hides any other. */
+  public ColumnNames(Schema schema) {
+    this(schema.names());
+    schema
+        .derived()
+        .forEach(own -> derived.put(Text.canonical(own.name()), names.size() + derived.size()));
+  }
+
+  public ColumnNames(List<String> names) {
+    this.names = names;
+    for (int j = 0; j < names.size(); j++) {
+      byFolded.computeIfAbsent(Text.folded(names.get(j)), key -> new ArrayList<>()).add(j);
+    }
+  }
+
+  public Optional<Integer> find(String name) {
+    if (!derived.isEmpty() && derived.containsKey(Text.canonical(name))) {
+      return Optional.ofNullable(derived.get(Text.canonical(name)));
+    }
+    List<Integer> alike = byFolded.getOrDefault(Text.folded(name), List.of());
+    if (alike.size() <= 1) {
+      return alike.isEmpty() ? Optional.empty() : Optional.of(alike.get(0));
+    }
+    List<Integer> exact = alike.stream().filter(j -> names.get(j).equals(name)).toList();
+    if (exact.size() != 1) {
+      throw new UnusableDataException(
+          "%s could be any of the columns %s."
+              .formatted(Text.quote(name), Text.list(alike.stream().map(names::get).toList())));
+    }
+    return Optional.of(exact.get(0));
+  }
+
+  /** For a name that the user gave with this option. */
+  public int given(String name, String option) {
+    return find(name)
+        .orElseThrow(
+            () ->
+                new InvalidSettingsException(
+                    "%s names %s, but the columns are %s."
+                        .formatted(option, Text.quote(name), Text.list(names))));
+  }
+
+  /** For each name, or each part of one that is a list with commas. */
+  public IntStream givenAll(List<String> lists, String option) {
+    return lists.stream()
+        .flatMap(list -> find(list).isPresent() ? Stream.of(list) : Spec.split(list, ',').stream())
+        .mapToInt(
+            name -> given(find(name).isPresent() ? name : Spec.unquote(name.strip()), option));
+  }
+
+  /** For a name that a model needs. */
+  public int needed(String name) {
+    return find(name)
+        .orElseThrow(
+            () ->
+                new UnusableDataException(
+                    "The model needs the column %s, but the data has %s."
+                        .formatted(Text.quote(name), Text.list(names))));
+  }
+}

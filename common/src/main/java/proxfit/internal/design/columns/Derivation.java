@@ -1,0 +1,118 @@
+package proxfit.internal.design.columns;
+
+import java.time.ZoneId;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import proxfit.UnusableDataException;
+import proxfit.internal.objective.formula.Calculation;
+import proxfit.internal.objective.formula.DatePart;
+
+/**
+ * Calculates a derived column from a table's own. Threads may share it, but for {@link #open}'s
+ * result.
+ */
+public final class Derivation {
+  private final Calculation calculation;
+  private final List<Cells> inputs = new ArrayList<>();
+  private final List<ToDoubleFunction<@Nullable Object>> meanings = new ArrayList<>();
+
+  public Derivation(Derived derived, Schema schema, List<String> missingWords) {
+    calculation = Calculation.parse(derived.name());
+    ColumnNames names = new ColumnNames(schema.names());
+    ZoneId zone = ZoneId.of(Objects.requireNonNullElse(derived.zone(), "UTC"), ZoneId.SHORT_IDS);
+    for (Calculation.Input input : calculation.inputs) {
+      int position = names.needed(input.column());
+      Schema.Kind kind = schema.fields().get(position).kind();
+      Cells cells =
+          new Cells(
+              schema,
+              position,
+              missingWords,
+              input.part().isPresent() || input.level().isPresent());
+      if (cells.holdsVectors()
+          || (kind == Schema.Kind.NUMBERS
+              && input.part().filter(part -> part != DatePart.WHEN).isPresent())) {
+        throw new UnusableDataException(
+            "%s needs %s, but the column %s holds %s."
+                .formatted(
+                    derived.name(),
+                    input.part().isPresent() ? "dates" : "single values",
+                    cells.quotedName(),
+                    schema.fields().get(position).type()));
+      }
+      if (!needsCodes(input)) {
+        cells.requireClearNumbers();
+      }
+      inputs.add(cells);
+      Optional<DateOrder> order =
+          DateOrder.of(schema.fields().get(position))
+              .or(() -> Optional.ofNullable(derived.dates().get(input.column())));
+      meanings.add(cell -> meaning(input, cells, order, zone, cell));
+    }
+  }
+
+  private static boolean needsCodes(Calculation.Input input) {
+    return input.level().isPresent()
+        || input.part().filter(part -> part != DatePart.WHEN).isPresent();
+  }
+
+  private static double meaning(
+      Calculation.Input input,
+      Cells cells,
+      Optional<DateOrder> order,
+      ZoneId zone,
+      @Nullable Object cell) {
+    Object value = input.level().isPresent() ? cells.valueOrCode(cell) : cells.valueOf(cell);
+    if (value == null) {
+      return Double.NaN;
+    }
+    if (input.level().isPresent()) {
+      return Levels.isSpeltAs(value, input.level().get()) ? 1 : 0;
+    }
+    if (input.part().isEmpty() || (!needsCodes(input) && !Double.isNaN(cells.number(value)))) {
+      return cells.requireNumber(position -> cell);
+    }
+    return input.part().get().of(Times.of(value, cells, order, zone));
+  }
+
+  /** The columns that it reads, and how they have to be stored. */
+  List<ScannedColumn> subjects() {
+    return IntStream.range(0, inputs.size())
+        .mapToObj(
+            k ->
+                new ScannedColumn(
+                    inputs.get(k),
+                    needsCodes(calculation.inputs.get(k))
+                        ? ScannedColumn.Role.CODE
+                        : ScannedColumn.Role.NUMBER))
+        .toList();
+  }
+
+  public double of(RowCells row) {
+    double[][] values = new double[inputs.size()][];
+    Arrays.setAll(
+        values, k -> new double[] {meanings.get(k).applyAsDouble(inputs.get(k).raw(row))});
+    return calculation.of(values, 1)[0];
+  }
+
+  /** The function of one partition's batches, in their order, and their numbers of rows. */
+  BiFunction<Batch.Column[], Integer, double[]> open() {
+    List<Reading> readings =
+        IntStream.range(0, inputs.size())
+            .mapToObj(k -> new Reading(inputs.get(k), meanings.get(k)))
+            .toList();
+    return (batch, rows) -> {
+      int[] all = IntStream.range(0, rows).toArray();
+      readings.forEach(reading -> reading.enter(batch));
+      return calculation.of(
+          readings.stream().map(reading -> reading.numbers(all)).toArray(double[][]::new), rows);
+    };
+  }
+}

@@ -1,0 +1,34 @@
+package proxfit.internal.design.columns;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Follows a partition's batches, and holds the cells that their codes stand for. */
+public final class Dictionaries {
+  private final List<List<@Nullable Object>> entries = new ArrayList<>();
+  private Batch batch = Batch.EMPTY;
+
+  public void enter(Batch next) {
+    batch = next;
+    for (int c = 0; c < next.columns().length; c++) {
+      if (c == entries.size()) {
+        entries.add(new ArrayList<>());
+      }
+      List<@Nullable Object> own = entries.get(c);
+      own.subList(next.columns()[c].known(), own.size()).clear();
+      Collections.addAll(own, next.columns()[c].added());
+    }
+  }
+
+  /** A row of the latest batch, with a Double for each plain number. */
+  public RowCells row(int row) {
+    return c -> {
+      int code = batch.columns()[c].code(row);
+      return code == Batch.PLAIN
+          ? (Object) batch.columns()[c].number(row)
+          : entries.get(c).get(code);
+    };
+  }
+}

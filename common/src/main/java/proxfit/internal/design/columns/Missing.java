@@ -1,0 +1,27 @@
+package proxfit.internal.design.columns;
+
+import java.util.Arrays;
+import proxfit.InvalidSettingsException;
+import proxfit.internal.text.Text;
+
+/** What becomes of a row with a missing, NaN or infinite cell. */
+public enum Missing {
+  ERROR,
+  DROP,
+  /**
+   * A number gets its column's mean and a text its most common level. A row without its label,
+   * weight or offset is dropped.
+   */
+  MEAN;
+
+  public static Missing parse(String name) {
+    return Arrays.stream(values())
+        .filter(policy -> policy.name().equalsIgnoreCase(name))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new InvalidSettingsException(
+                    "missing must be one of error, drop, mean, but is %s."
+                        .formatted(Text.quote(name))));
+  }
+}

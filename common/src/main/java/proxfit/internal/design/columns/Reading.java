@@ -1,0 +1,106 @@
+package proxfit.internal.design.columns;
+
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.function.DoublePredicate;
+import java.util.function.ToDoubleFunction;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.block.LevelColumn;
+import proxfit.internal.math.block.NumberColumn;
+import proxfit.internal.math.block.StoredColumn;
+
+/**
+ * One column of a partition's batches as numbers: its plain ones as they are, and each different
+ * other cell worked out once.
+ */
+public final class Reading {
+  private final int position;
+  private final ToDoubleFunction<@Nullable Object> ofCell;
+  private double[] meanings = {};
+  private Batch.Column column =
+      new Batch.Column(meanings, new float[0], new int[0], 0, new Object[0]);
+
+  public Reading(Cells cells, ToDoubleFunction<@Nullable Object> ofCell) {
+    position = cells.position();
+    this.ofCell = ofCell;
+  }
+
+  public void enter(Batch.Column[] batch) {
+    column = batch[position];
+    int size = column.known() + column.added().length;
+    meanings = meanings.length < size ? Arrays.copyOf(meanings, 2 * size) : meanings;
+    for (int code = column.known(); code < size; code++) {
+      meanings[code] = ofCell.applyAsDouble(column.added()[code - column.known()]);
+    }
+  }
+
+  /** The rows of the batch whose coded cell means such a number. */
+  public BitSet where(DoublePredicate test) {
+    BitSet rows = new BitSet();
+    int[] codes = column.codes();
+    int size = column.known() + column.added().length;
+    // Most dictionaries are far shorter than a batch, and have no such entry.
+    boolean some = size > codes.length || Arrays.stream(meanings, 0, size).anyMatch(test);
+    for (int i = 0; i < codes.length && some; i++) {
+      if (codes[i] != Batch.PLAIN && test.test(meanings[codes[i]])) {
+        rows.set(i);
+      }
+    }
+    return rows;
+  }
+
+  /**
+   * Whether these increasing rows are the whole batch, and all plain. Its array is then not copied.
+   */
+  private boolean isWhole(int[] rows) {
+    return column.codes().length == 0
+        && rows.length == column.doubles().length + column.floats().length;
+  }
+
+  double number(int row) {
+    int code = column.code(row);
+    return code == Batch.PLAIN ? column.number(row) : meanings[code];
+  }
+
+  public double[] numbers(int[] rows) {
+    if (isWhole(rows) && column.floats().length == 0) {
+      return column.doubles();
+    }
+    double[] numbers = new double[rows.length];
+    for (int i = 0; i < rows.length; i++) {
+      numbers[i] = number(rows[i]);
+    }
+    return numbers;
+  }
+
+  /** With a stand-in for each NaN. */
+  public StoredColumn asNumbers(int term, int[] rows, double standIn) {
+    if (isWhole(rows)) {
+      return new NumberColumn(term, column.doubles(), column.floats());
+    }
+    double[] numbers = numbers(rows);
+    for (int i = 0; i < numbers.length; i++) {
+      numbers[i] = Double.isNaN(numbers[i]) ? standIn : numbers[i];
+    }
+    // A batch has floats only where it has no gap.
+    float[] floats = new float[column.floats().length > 0 ? rows.length : 0];
+    for (int i = 0; i < floats.length; i++) {
+      floats[i] = (float) numbers[i];
+    }
+    return new NumberColumn(term, floats.length > 0 ? new double[0] : numbers, floats);
+  }
+
+  /**
+   * For meanings that number the terms from 0, and are negative for none; the stand-in replaces the
+   * meaning of a gap.
+   */
+  public StoredColumn asLevels(int start, int width, int[] rows, int gap, int standIn) {
+    int[] codes = column.codes();
+    int[] levels = new int[rows.length];
+    for (int i = 0; i < rows.length; i++) {
+      int term = (int) meanings[codes[rows[i]]];
+      levels[i] = Math.max(0, 1 + (term == gap ? standIn : term));
+    }
+    return new LevelColumn(start, width, levels);
+  }
+}

@@ -1,0 +1,11 @@
+package proxfit.internal.design.columns;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One row. A cell is null, a String, a Number, a Boolean, {@link Entries}, a LocalDate, a
+ * LocalDateTime or an Instant.
+ */
+public interface RowCells {
+  @Nullable Object get(int position);
+}

@@ -1,0 +1,98 @@
+package proxfit.internal.design.columns;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/**
+ * The columns of a table, and how messages about them name the options.
+ *
+ * @param fields the table's own, and then one for each derived column
+ */
+public record Schema(List<Field> fields, Wording wording, List<Derived> derived)
+    implements Serializable {
+  public Schema(List<Field> fields, Wording wording) {
+    this(fields, wording, List.of());
+  }
+
+  /** What a column's cells are. Text may hold numbers, and true and false are numbers. */
+  public enum Kind {
+    NUMBERS,
+    TEXT,
+    VECTORS,
+    IMAGES,
+    TIMES,
+    OTHER
+  }
+
+  /**
+   * One column.
+   *
+   * @param type as its source names it
+   * @param marks by the keys in {@link Marks}
+   */
+  public record Field(String name, Kind kind, String type, Map<String, String> marks)
+      implements Serializable {}
+
+  /** Of the table's own columns. */
+  public List<String> names() {
+    return fields.stream().limit((long) fields.size() - derived.size()).map(Field::name).toList();
+  }
+
+  /** The positions of the text columns that these name. */
+  public int[] textsAmong(List<String> wanted) {
+    ColumnNames names = new ColumnNames(wanted.isEmpty() ? List.of() : names());
+    return wanted.stream()
+        .flatMap(name -> names.find(name).stream())
+        .mapToInt(Integer::intValue)
+        .filter(j -> fields.get(j).kind == Kind.TEXT)
+        .distinct()
+        .toArray();
+  }
+
+  public Schema marked(int position, String key, String value) {
+    List<Field> all = new ArrayList<>(fields);
+    Field field = all.get(position);
+    Map<String, String> marks = new HashMap<>(field.marks);
+    marks.put(key, value);
+    all.set(position, new Field(field.name, field.kind, field.type, marks));
+    return new Schema(all, wording, derived);
+  }
+
+  /** These positions, which increase. */
+  public Schema select(int[] positions) {
+    int own = fields.size() - derived.size();
+    return new Schema(
+        Arrays.stream(positions).mapToObj(fields::get).toList(),
+        wording,
+        Arrays.stream(positions)
+            .filter(j -> j >= own)
+            .mapToObj(j -> derived.get(j - own))
+            .toList());
+  }
+
+  /** With those of these that it lacks and has the columns for. */
+  public Schema with(List<Derived> more) {
+    ColumnNames names = new ColumnNames(names());
+    List<Derived> added =
+        more.stream()
+            .distinct()
+            .filter(
+                own ->
+                    !derived.contains(own)
+                        && own.columns().stream()
+                            .allMatch(column -> names.find(column).isPresent()))
+            .toList();
+    return new Schema(
+        Stream.concat(
+                fields.stream(),
+                added.stream().map(own -> new Field(own.name(), Kind.NUMBERS, "double", Map.of())))
+            .toList(),
+        wording,
+        Stream.concat(derived.stream(), added.stream()).toList());
+  }
+}

@@ -1,0 +1,264 @@
+package proxfit.internal.design.terms;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.design.columns.Batch;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.Dictionaries;
+import proxfit.internal.design.columns.Reading;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.BlockBuilder;
+import proxfit.internal.math.block.BlockPacker;
+import proxfit.internal.math.block.ColumnBlock;
+import proxfit.internal.math.block.StoredColumn;
+import proxfit.internal.math.kernel.Vec;
+
+/**
+ * Encodes one partition's batches, in their order, column by column. {@link RowEncoder} has the
+ * rules for a row with a gap or a stray word, and takes tables with vectors.
+ */
+public final class BatchEncoder {
+  /**
+   * The rows of a batch that have all their features.
+   *
+   * @param block a missing or unknown label, or a missing weight, is NaN
+   * @param rows their numbers in the batch
+   * @param unseen by column, the rows with a level or an index that the fit never saw
+   */
+  public record Encoded(Block block, int[] rows, long filledCells, Map<String, Long> unseen) {}
+
+  private final RowEncoder encoder;
+  private final List<Feature> parts;
+  private final Dictionaries dictionaries = new Dictionaries();
+  private final RowEncoder.Encoded encoded = new RowEncoder.Encoded();
+  private final List<Reading> inputs = new ArrayList<>();
+  private final Optional<Reading> label;
+  private final Optional<Reading> weight;
+  private final Optional<Reading> offset;
+  private final RowTags tags;
+  private final Map<RowTags.Kind, Reading> tagged = new EnumMap<>(RowTags.Kind.class);
+  private final TermWriter writer;
+
+  /** The encoder is bound to the batches' columns. */
+  public BatchEncoder(RowEncoder encoder, RowTags tags) {
+    this.encoder = encoder;
+    this.tags = tags;
+    parts = encoder.parts;
+    writer = encoder.writer;
+    for (Feature feature : parts) {
+      int index = inputs.size();
+      Cells cells = encoder.inputs.get(index);
+      inputs.add(
+          new Reading(
+              cells, hasLevels(feature) ? cell -> encoder.termOf(index, cell) : cells::numberOf));
+    }
+    label = Optional.ofNullable(encoder.label).map(cells -> new Reading(cells, encoder::labelOf));
+    weight = Optional.ofNullable(encoder.weight).map(cells -> new Reading(cells, cells::numberOf));
+    offset = Optional.ofNullable(encoder.offset).map(cells -> new Reading(cells, cells::numberOf));
+    tags.all().forEach((kind, tag) -> tagged.put(kind, new Reading(tag.cells(), tag::ofCell)));
+  }
+
+  static boolean hasLevels(Feature feature) {
+    return feature instanceof Feature.Categorical || feature instanceof Feature.Hashed;
+  }
+
+  private void enter(Batch batch) {
+    dictionaries.enter(batch);
+    Stream.of(
+            inputs.stream(),
+            label.stream(),
+            weight.stream(),
+            offset.stream(),
+            tagged.values().stream())
+        .flatMap(own -> own)
+        .forEach(reading -> reading.enter(batch.columns()));
+  }
+
+  /** The rows that are not held out, have all that a fit needs, and have a weight above zero. */
+  public Block examples(Batch.Marked marked) {
+    enter(marked.batch());
+    BitSet rows = marked.rows(false);
+    Stream.of(label.stream(), weight.stream(), tagged.values().stream())
+        .flatMap(own -> own)
+        .forEach(reading -> rows.andNot(reading.where(Double::isNaN)));
+
+    Block block = encode(rows).block;
+    return weight.isEmpty()
+        ? block
+        : block.view(Vec.indicesWhere(block.rows(), i -> BlockPacker.counts(block.weight(i))));
+  }
+
+  /** These rows of the next batch, for scoring. */
+  public Encoded encode(Batch batch, BitSet rows) {
+    enter(batch);
+    weight.ifPresent(
+        reading ->
+            within(rows, reading.where(Double::isNaN)).stream()
+                .forEach(i -> requireNonNull(encoder.weight).requireNumber(dictionaries.row(i))));
+    return encode(rows);
+  }
+
+  /** One row of the latest batch that has all its features. It holds until the next call. */
+  public RowEncoder.Encoded row(int row) {
+    encoder.encode(dictionaries.row(row), encoded);
+    return encoded;
+  }
+
+  private static BitSet within(BitSet rows, BitSet found) {
+    found.and(rows);
+    return found;
+  }
+
+  private Encoded encode(BitSet wanted) {
+    if (parts.stream().anyMatch(Feature.Sequence.class::isInstance)) {
+      return rowByRow(wanted);
+    }
+    BitSet irregular = offset.map(reading -> reading.where(Double::isNaN)).orElseGet(BitSet::new);
+    for (int f = 0; f < inputs.size(); f++) {
+      irregular.or(
+          inputs
+              .get(f)
+              .where(hasLevels(parts.get(f)) ? term -> term == RowEncoder.GAP : Double::isNaN));
+    }
+    BitSet kept = (BitSet) wanted.clone();
+    long filled = 0;
+    for (int i : indices(within(wanted, irregular))) {
+      kept.set(i, encoder.encode(dictionaries.row(i), encoded));
+      filled += kept.get(i) ? encoded.filledCells() : 0;
+    }
+    int[] rows = indices(kept);
+    Map<String, Long> unseen = new HashMap<>();
+    for (int p = 0; p < parts.size(); p++) {
+      long strangers =
+          hasLevels(parts.get(p))
+              ? within(kept, inputs.get(p).where(term -> term == RowEncoder.UNSEEN)).cardinality()
+              : 0;
+      if (strangers > 0) {
+        unseen.put(parts.get(p).column(), strangers);
+      }
+    }
+    boolean plain =
+        encoder.preparation.features().stream()
+            .allMatch(feature -> hasLevels(feature) || feature instanceof Feature.Numeric);
+    return new Encoded(plain ? byColumns(rows) : multipliedOut(rows), rows, filled, unseen);
+  }
+
+  private Block byColumns(int[] rows) {
+    List<StoredColumn> stored = new ArrayList<>();
+    for (int f = 0; f < parts.size(); f++) {
+      if (parts.get(f) instanceof Feature.Numeric numeric) {
+        stored.add(inputs.get(f).asNumbers(writer.start(f), rows, numeric.mean()));
+      } else if (parts.get(f).width() > 0) {
+        stored.add(
+            inputs
+                .get(f)
+                .asLevels(
+                    writer.start(f),
+                    parts.get(f).width(),
+                    rows,
+                    RowEncoder.GAP,
+                    encoder.standIn(f)));
+      }
+    }
+    return new ColumnBlock(encoder.width(), stored, targets(rows));
+  }
+
+  /**
+   * Splines and interactions give a row several entries at changing places, so they are stored by
+   * rows.
+   */
+  private Block multipliedOut(int[] rows) {
+    double[][] columns = new double[parts.size()][];
+    Arrays.setAll(columns, p -> withStandIns(p, inputs.get(p).numbers(rows)));
+    BlockBuilder builder = new BlockBuilder(encoder.width(), rows.length);
+    double[] readings = new double[columns.length];
+    int features = encoder.preparation.features().size();
+    for (int i = 0; i < rows.length; i++) {
+      for (int p = 0; p < readings.length; p++) {
+        readings[p] = columns[p][i];
+      }
+      encoded.clear(encoder);
+      for (int f = 0; f < features; f++) {
+        writer.write(f, readings, encoded);
+      }
+      builder.add(encoded.features(), 0, 1, 0);
+    }
+    return builder.build().with(targets(rows));
+  }
+
+  private double[] withStandIns(int part, double[] readings) {
+    boolean levels = hasLevels(parts.get(part));
+    double standIn =
+        parts.get(part) instanceof Feature.OfNumber number ? number.mean() : encoder.standIn(part);
+    return Vec.generate(
+        readings.length,
+        i ->
+            (levels ? readings[i] == RowEncoder.GAP : Double.isNaN(readings[i]))
+                ? standIn
+                : readings[i]);
+  }
+
+  private static int[] indices(BitSet rows) {
+    int[] indices = new int[rows.cardinality()];
+    for (int from = rows.nextSetBit(0), at = 0; from >= 0; from = rows.nextSetBit(from)) {
+      for (int end = rows.nextClearBit(from); from < end; from++) {
+        indices[at++] = from;
+      }
+    }
+    return indices;
+  }
+
+  private Encoded rowByRow(BitSet wanted) {
+    BlockBuilder builder = new BlockBuilder(encoder.width(), wanted.cardinality());
+    BitSet kept = new BitSet();
+    Map<String, Long> unseen = new HashMap<>();
+    long filled = 0;
+    for (int i : indices(wanted)) {
+      if (encoder.encode(dictionaries.row(i), encoded)) {
+        kept.set(i);
+        builder.add(encoded.features(), 0, 1, 0);
+        filled += encoded.filledCells();
+        encoded.unseenIn().forEach(column -> unseen.merge(column, 1L, Long::sum));
+      }
+    }
+    int[] rows = indices(kept);
+    return new Encoded(builder.build().with(targets(rows)), rows, filled, unseen);
+  }
+
+  private Block.Targets targets(int[] rows) {
+    return new Block.Targets(
+        label
+            .map(reading -> reading.numbers(rows))
+            .orElseGet(() -> Vec.filled(rows.length, Double.NaN)),
+        unlessAll(1, weight, rows),
+        unlessAll(0, offset, rows),
+        tag(RowTags.Kind.FOLD, rows),
+        tag(RowTags.Kind.FREQUENCY, rows),
+        tag(RowTags.Kind.CLUSTER, rows),
+        tag(RowTags.Kind.TRIALS, rows));
+  }
+
+  private double @Nullable [] tag(RowTags.Kind kind, int[] rows) {
+    Reading reading = tagged.get(kind);
+    return reading == null
+        ? null
+        : requireNonNull(tags.all().get(kind)).finish(reading.numbers(rows));
+  }
+
+  private static double @Nullable [] unlessAll(double usual, Optional<Reading> column, int[] rows) {
+    return column
+        .map(reading -> reading.numbers(rows))
+        .filter(numbers -> Arrays.stream(numbers).anyMatch(number -> number != usual))
+        .orElse(null);
+  }
+}

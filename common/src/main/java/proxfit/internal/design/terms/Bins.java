@@ -1,0 +1,92 @@
+package proxfit.internal.design.terms;
+
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.math.RoundingMode;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.math.kernel.Histogram;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.formula.Variable;
+
+/**
+ * A term for each interval of a number; each includes its lower edge, and the outer two have no
+ * end. This record is part of the saved format.
+ *
+ * @param centers the mean of the training rows in each
+ * @param reference whether the first has no term
+ */
+public record Bins(
+    String column, String name, double mean, double[] edges, double[] centers, boolean reference)
+    implements Feature.OfNumber {
+  /** With about as many rows in each. */
+  static Bins of(Variable variable, double mean, Histogram spread, boolean reference) {
+    List<List<Histogram.Bucket>> runs = spread.runs(variable.size());
+    return new Bins(
+        variable.column(),
+        variable.name(),
+        mean,
+        Vec.generate(
+            runs.size() - 1,
+            k ->
+                roundest(
+                    runs.get(k).get(runs.get(k).size() - 1).greatest(),
+                    runs.get(k + 1).get(0).least())),
+        Vec.generate(
+            runs.size(),
+            k ->
+                runs.get(k).stream().mapToDouble(own -> own.middle() * own.weight()).sum()
+                    / Histogram.total(runs.get(k), 0)),
+        reference);
+  }
+
+  /** The number with the fewest digits above one and up to the other. */
+  private static double roundest(double below, double atMost) {
+    return IntStream.rangeClosed(1, 17)
+        .mapToDouble(
+            digits ->
+                BigDecimal.valueOf(atMost)
+                    .round(new MathContext(digits, RoundingMode.FLOOR))
+                    .doubleValue())
+        .filter(edge -> edge > below)
+        .findFirst()
+        .orElse(atMost);
+  }
+
+  @Override
+  public int width() {
+    return edges.length + (reference ? 0 : 1);
+  }
+
+  @Override
+  public int span() {
+    return 1;
+  }
+
+  /** Of the interval at this place among all. */
+  String interval(int bin) {
+    return (bin == 0 ? "(-inf" : "[" + Cells.level(edges[bin - 1]))
+        + ";"
+        + (bin == edges.length ? "inf" : Cells.level(edges[bin]))
+        + ")";
+  }
+
+  @Override
+  public String term(int index) {
+    return name + "=" + interval(index + (reference ? 1 : 0));
+  }
+
+  /** How many of these increasing numbers are at most this one. */
+  static int atOrBelow(double[] edges, double number) {
+    int found = Arrays.binarySearch(edges, number + 0.0);
+    return found < 0 ? -found - 1 : found + 1;
+  }
+
+  @Override
+  public int expand(double number, double[] values) {
+    values[0] = 1;
+    return atOrBelow(edges, number) - (reference ? 1 : 0);
+  }
+}

@@ -1,0 +1,240 @@
+package proxfit.internal.design.terms;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import proxfit.InvalidSettingsException;
+import proxfit.UnusableDataException;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.ColumnNames;
+import proxfit.internal.design.columns.Derived;
+import proxfit.internal.design.columns.ScannedColumn;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.objective.formula.Calculation;
+import proxfit.internal.objective.formula.DatePart;
+import proxfit.internal.objective.formula.Node;
+import proxfit.internal.objective.formula.Variable;
+import proxfit.internal.objective.loss.Loss;
+import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.text.Text;
+
+/**
+ * What each column is for, as far as the request and the schema tell. Making one checks the
+ * request, and reads no rows.
+ */
+final class ColumnRoles {
+  /**
+   * The uses of a column other than as a feature. A column may have only one of the first seven.
+   */
+  enum Use {
+    LABEL(Wording.Option.LABEL),
+    WEIGHT(Wording.Option.WEIGHT),
+    OFFSET(Wording.Option.OFFSET),
+    FOLD(Wording.Option.FOLD),
+    TRIALS(Wording.Option.TRIALS),
+    FREQUENCY(Wording.Option.FREQUENCY),
+    BY(Wording.Option.BY),
+    CLUSTER(Wording.Option.CLUSTER),
+    FOLD_GROUP(Wording.Option.FOLD_GROUP),
+    FOLD_TIME(Wording.Option.FOLD_TIME);
+
+    private final Wording.Option option;
+
+    Use(Wording.Option option) {
+      this.option = option;
+    }
+  }
+
+  /** With the derived columns. */
+  final Schema schema;
+
+  /** Those with a use, and then the features. */
+  final List<ScannedColumn> subjects = new ArrayList<>();
+
+  /** Places among the subjects. */
+  final Map<Use, Integer> uses = new EnumMap<>(Use.class);
+
+  final Map<Variable, Integer> places = new HashMap<>();
+  final FeatureRoles features;
+  private final ColumnRequest request;
+  private final Schema table;
+  private final ColumnNames names;
+  private final Map<Use, Variable> given = new EnumMap<>(Use.class);
+
+  ColumnRoles(Schema table, ColumnRequest request) {
+    this.request = request;
+    this.table = table;
+    names = new ColumnNames(table.names());
+    ColumnPlan plan = request.plan();
+    name(Use.LABEL, label());
+    name(Use.WEIGHT, Optional.ofNullable(request.weight()));
+    name(Use.OFFSET, Optional.ofNullable(request.offset()));
+    name(Use.FOLD, Optional.ofNullable(request.fold()));
+    name(Use.TRIALS, plan.trials());
+    name(Use.FREQUENCY, plan.frequency());
+    name(Use.BY, plan.by());
+    name(Use.CLUSTER, plan.cluster());
+    name(Use.FOLD_GROUP, plan.foldGroup());
+    name(Use.FOLD_TIME, plan.foldTime());
+    features =
+        new FeatureRoles(
+            table,
+            request,
+            given.values().stream().map(Variable::column).collect(Collectors.toSet()));
+    features.model.response().ifPresent(response -> given.put(Use.LABEL, response));
+    features.requireWithout(requireNonNull(given.get(Use.LABEL)));
+    Map<Use, Variable> read = combined();
+    List<Variable> variables =
+        features.model.terms().stream().flatMap(term -> term.parts().stream()).distinct().toList();
+    schema = table.with(derive(Stream.concat(read.values().stream(), variables.stream()).toList()));
+    ColumnNames all = new ColumnNames(schema);
+    Function<Variable, Cells> cells =
+        variable -> new Cells(schema, all.needed(variable.column()), request.missingWords());
+    read.forEach((use, variable) -> addUse(use, cells.apply(variable)));
+    Map<List<Object>, Integer> shared = new HashMap<>();
+    for (Variable variable : variables) {
+      ScannedColumn.Role role = features.roleOf(variable);
+      places.put(
+          variable,
+          shared.computeIfAbsent(
+              List.of(variable.column(), role),
+              key -> {
+                subjects.add(new ScannedColumn(cells.apply(variable), role));
+                return subjects.size() - 1;
+              }));
+    }
+  }
+
+  private Optional<String> label() {
+    boolean unlabelled = request.objective().has(ProblemKind.Trait.UNLABELLED);
+    boolean inFormula = request.plan().response().isPresent();
+    if (unlabelled && (request.label() != null || inFormula)) {
+      throw new InvalidSettingsException(
+          "The problem %s has no label; leave --label out."
+              .formatted(request.objective().kind().spec().text()));
+    }
+    if (!unlabelled && inFormula == (request.label() != null)) {
+      throw new InvalidSettingsException(
+          inFormula
+              ? "The formula names the label; leave --label out."
+              : "--label is missing; it names one of the columns %s."
+                  .formatted(Text.list(table.names())));
+    }
+    return unlabelled ? Optional.of(ColumnRequest.NO_LABEL) : Optional.ofNullable(request.label());
+  }
+
+  private void name(Use use, Optional<String> name) {
+    name.map(
+            own ->
+                Variable.ofColumn(
+                    table.fields().get(names.given(own, table.wording().of(use.option))).name()))
+        .ifPresent(
+            column -> {
+              if (use.compareTo(Use.CLUSTER) < 0 && given.containsValue(column)) {
+                throw notItsOwn(use, column.name());
+              }
+              given.put(use, column);
+            });
+  }
+
+  private InvalidSettingsException notItsOwn(Use use, String column) {
+    return new InvalidSettingsException(
+        "%s needs a column of its own with one value in each row, which %s is not."
+            .formatted(table.wording().of(use.option), Text.quote(column)));
+  }
+
+  /**
+   * The trials turn the label into a share, and multiply the weight as the frequency does. They are
+   * read by themselves only beside a weight, which would hide them.
+   */
+  private Map<Use, Variable> combined() {
+    Map<Use, Variable> read = new EnumMap<>(given);
+    Variable trials =
+        given.containsKey(Use.WEIGHT) ? read.get(Use.TRIALS) : read.remove(Use.TRIALS);
+    if (trials != null) {
+      read.computeIfPresent(
+          Use.LABEL,
+          (use, label) ->
+              Variable.ofValue(
+                  new Node.Call(0, Calculation.SHARE, List.of(label.node(), trials.node()))));
+    }
+    joined(
+            Stream.of(Use.WEIGHT, Use.TRIALS, Use.FREQUENCY)
+                .flatMap(use -> Stream.ofNullable(given.get(use))),
+            "*")
+        .ifPresent(all -> read.put(Use.WEIGHT, all));
+    joined(
+            Stream.concat(
+                Stream.ofNullable(given.get(Use.OFFSET)), features.model.offsets().stream()),
+            "+")
+        .ifPresent(all -> read.put(Use.OFFSET, all));
+    read.computeIfPresent(
+        Use.FOLD_TIME,
+        (use, time) ->
+            Variable.ofValue(new Node.Call(0, DatePart.WHEN.word(), List.of(time.node()))));
+    return read;
+  }
+
+  private static Optional<Variable> joined(Stream<Variable> operands, String operator) {
+    return Optional.of(operands.map(Variable::node).toList())
+        .filter(all -> !all.isEmpty())
+        .map(all -> Variable.ofValue(Node.Chain.of(all, operator)));
+  }
+
+  private List<Derived> derive(List<Variable> used) {
+    List<Derived> derived =
+        used.stream()
+            .filter(Variable::derived)
+            .map(own -> Derived.of(own.column(), table))
+            .distinct()
+            .toList();
+    Set<String> read =
+        Stream.concat(
+                used.stream().filter(own -> !own.derived()).map(Variable::column),
+                derived.stream().flatMap(own -> own.columns().stream()))
+            .collect(Collectors.toSet());
+    for (Derived own : derived) {
+      if (read.contains(own.name())) {
+        throw new UnusableDataException(
+            "%s is both a column and a calculation of the formula; rename the column."
+                .formatted(Text.quote(own.name())));
+      }
+    }
+    return derived;
+  }
+
+  private void addUse(Use use, Cells cells) {
+    if (cells.holdsVectors()) {
+      throw notItsOwn(use, cells.name());
+    }
+    ScannedColumn.Role role =
+        switch (use) {
+          case LABEL ->
+              cells.mayHoldWords() || request.loss().filter(Loss::isClassification).isPresent()
+                  ? ScannedColumn.Role.CLASSES
+                  : request.loss().isPresent()
+                      ? ScannedColumn.Role.AMOUNT
+                      : ScannedColumn.Role.NUMBER_OR_PAIR;
+          case FOLD -> ScannedColumn.Role.FOLD;
+          case BY -> ScannedColumn.Role.BY;
+          case CLUSTER, FOLD_GROUP -> ScannedColumn.Role.GROUP;
+          case FOLD_TIME -> ScannedColumn.Role.TIME;
+          case WEIGHT, OFFSET, TRIALS, FREQUENCY -> ScannedColumn.Role.AMOUNT;
+        };
+    if (role != ScannedColumn.Role.GROUP && role != ScannedColumn.Role.BY) {
+      cells.requireClearNumbers();
+    }
+    uses.put(use, subjects.size());
+    subjects.add(new ScannedColumn(cells, role));
+  }
+}

@@ -1,0 +1,151 @@
+package proxfit.internal.design.terms;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import proxfit.internal.design.columns.Derived;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.formula.Calculation;
+import proxfit.internal.objective.set.OrderedEffect;
+import proxfit.internal.objective.set.TermGroup;
+import proxfit.internal.text.Decimal;
+import proxfit.internal.text.Text;
+
+/** One feature at its place among a model's terms. */
+public record Effect(Feature feature, int start, boolean isRandom, List<Derived> derived)
+    implements TermGroup {
+  @Override
+  public String name() {
+    return feature.name();
+  }
+
+  @Override
+  public int width() {
+    return feature.width();
+  }
+
+  @Override
+  public int order() {
+    return feature.parts().size();
+  }
+
+  private Optional<Derived> derivedOf(Feature part) {
+    return derived.stream().filter(own -> own.name().equals(part.column())).findFirst();
+  }
+
+  private static boolean same(String one, String other) {
+    return Text.folded(one).replace(" ", "").equals(Text.folded(other).replace(" ", ""));
+  }
+
+  private static boolean isNamed(Feature part, String name) {
+    return same(part.name(), name) || same(part.column(), name);
+  }
+
+  @Override
+  public boolean involves(String name) {
+    return feature.parts().stream()
+        .anyMatch(
+            part ->
+                isNamed(part, name)
+                    || derivedOf(part).stream()
+                        .flatMap(own -> own.columns().stream())
+                        .anyMatch(column -> same(column, name)));
+  }
+
+  /**
+   * Whether a shape of this name is one of that part. A transform that rises keeps an order, but no
+   * bend.
+   */
+  private boolean follows(Feature part, String name, boolean bends) {
+    return isNamed(part, name)
+        || (!bends
+            && derivedOf(part)
+                .flatMap(own -> Calculation.risesWith(own.name()))
+                .filter(column -> same(column, name))
+                .isPresent());
+  }
+
+  @Override
+  public List<OrderedEffect> along(String name, boolean bends) {
+    List<Feature> parts = feature.parts();
+    for (int p = 0; p < parts.size(); p++) {
+      Feature own = parts.get(p);
+      // Levels and bins are never negative, so they keep the shape.
+      if (follows(own, name, bends)
+          && parts.stream()
+              .allMatch(
+                  part ->
+                      part.equals(own)
+                          || part instanceof Feature.Categorical
+                          || part instanceof Bins)) {
+        return courses(p);
+      }
+    }
+    return List.of();
+  }
+
+  @Override
+  public List<OrderedEffect> smoothCourses() {
+    return IntStream.range(0, order())
+        .filter(p -> feature.parts().get(p) instanceof Spline)
+        .mapToObj(this::courses)
+        .flatMap(List::stream)
+        .toList();
+  }
+
+  /** Of each spline's terms, only the straight line is free. */
+  @Override
+  public int penaltyRank() {
+    return isRandom
+        ? width()
+        : width()
+            - feature.parts().stream()
+                .mapToInt(part -> part instanceof Spline ? 1 : part.width())
+                .reduce(1, (one, other) -> one * other);
+  }
+
+  /** Along one part, at each term of the others. */
+  private List<OrderedEffect> courses(int part) {
+    Feature own = feature.parts().get(part);
+    int stride = Feature.Interaction.of(feature.parts().subList(0, part)).width();
+    return courseOf(own).stream()
+        .flatMap(
+            course ->
+                IntStream.range(0, width())
+                    .filter(first -> first / stride % own.width() == 0)
+                    .mapToObj(
+                        first ->
+                            new OrderedEffect(
+                                Arrays.stream(course.terms())
+                                    .map(term -> term < 0 ? -1 : start + first + term * stride)
+                                    .toArray(),
+                                course.places())))
+        .toList();
+  }
+
+  private static Optional<OrderedEffect> courseOf(Feature part) {
+    if (part instanceof Feature.Categorical levels) {
+      List<String> all = levels.ordered();
+      int[] places = Vec.indicesWhere(all.size(), k -> !all.get(k).equals(levels.pool()));
+      double[] numbers = Vec.generate(places.length, k -> Decimal.PLAIN.parse(all.get(places[k])));
+      boolean measured =
+          IntStream.range(1, numbers.length).allMatch(k -> numbers[k] > numbers[k - 1]);
+      return Optional.of(
+          new OrderedEffect(
+              Arrays.stream(places).map(levels::termAt).toArray(),
+              measured ? numbers : Vec.generate(places.length, k -> k)));
+    }
+    double[] places =
+        part instanceof Spline spline
+            ? spline.places()
+            : part instanceof Bins bins ? bins.centers() : new double[] {0, 1};
+    return Optional.of(
+            new OrderedEffect(
+                IntStream.range(part.width() - places.length, part.width()).toArray(), places))
+        .filter(
+            course ->
+                part instanceof Feature.OfNumber
+                    && !(part instanceof Polynomial && part.width() > 1));
+  }
+}

@@ -1,0 +1,141 @@
+package proxfit.internal.design.terms;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import proxfit.InvalidSettingsException;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.Levels;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.objective.formula.Variable;
+import proxfit.internal.objective.set.Constraints;
+import proxfit.internal.text.Decimal;
+import proxfit.internal.text.Text;
+
+/** Decides a category's levels, their order and their reference. */
+record LevelChoice(
+    Variable variable, Cells cells, FeatureRoles roles, ColumnRequest request, List<String> notes) {
+  private static final int SHOWN_LEVELS = 50;
+
+  /** From the rows of each level; those with too few are pooled. */
+  Feature.Categorical of(Map<String, Double> counts, int leastRows) {
+    List<String> levels = new ArrayList<>(inOrder(counts.keySet()));
+    Suspicions.aboutLookAlikes(cells, levels).ifPresent(notes::add);
+    // As floats, so that the order of summing the weights decides nothing.
+    Map<String, Double> rows = new HashMap<>(counts);
+    rows.replaceAll((level, count) -> (double) count.floatValue());
+    rows.values().removeIf(count -> count < leastRows);
+    String pool = null;
+    if (rows.size() < counts.size()) {
+      pool =
+          Stream.iterate("(other)", name -> "(" + name + ")")
+              .filter(name -> !counts.containsKey(name))
+              .findFirst()
+              .orElseThrow();
+      if (request.plan().by().isEmpty()) {
+        notes.add(
+            "The column %s has %s with fewer than %s; they become the level %s."
+                .formatted(
+                    cells.quotedName(),
+                    Text.count(counts.size() - rows.size(), "level"),
+                    Text.count(leastRows, "row"),
+                    Text.quote(pool)));
+      }
+      levels.removeIf(level -> !rows.containsKey(level));
+    }
+    if (isOrdered()) {
+      notes.add(
+          "The levels of %s %s the order "
+                  .formatted(
+                      cells.quotedName(),
+                      request.objective().constraints().isOrdered() ? "rise in" : "have")
+              + levels.stream()
+                  .limit(SHOWN_LEVELS)
+                  .map(Text::quote)
+                  .collect(Collectors.joining(" <= "))
+              + (levels.size() > SHOWN_LEVELS ? " <= ..." : "."));
+    }
+    levels.addAll(Stream.ofNullable(pool).toList());
+    String mostCommon =
+        Collections.max(levels, Comparator.comparing(level -> rows.getOrDefault(level, 0.0)));
+    int place = referencePlace(levels, mostCommon);
+    String reference = place < 0 ? null : levels.remove(place);
+    return new Feature.Categorical(
+        cells.name(), List.copyOf(levels), reference, mostCommon, Math.max(0, place), pool);
+  }
+
+  private boolean isOrdered() {
+    Constraints sets = request.objective().constraints();
+    return sets.isOrdered()
+        || sets.shapedColumns().stream()
+            .anyMatch(name -> Text.folded(name).equals(Text.folded(cells.name())));
+  }
+
+  private List<String> inOrder(Set<String> found) {
+    List<String> given = roles.orders.get(variable.column());
+    if (given == null) {
+      // As in R, a formula's numbers are in their own order.
+      boolean natural =
+          isOrdered()
+              || (variable.kind() == Variable.Kind.CATEGORY
+                  && found.stream().noneMatch(level -> Double.isNaN(Decimal.PLAIN.parse(level))));
+      return found.stream()
+          .sorted(natural ? LevelOrder.natural() : Comparator.naturalOrder())
+          .toList();
+    }
+    Levels known = new Levels(found);
+    Set<String> listed =
+        given.stream()
+            .map(level -> known.find(level).orElse(Cells.level(level)))
+            .collect(Collectors.toCollection(LinkedHashSet::new));
+    List<String> unlisted =
+        found.stream().filter(level -> !listed.contains(level)).sorted().toList();
+    String option = cells.wording().of(Wording.Option.LEVELS);
+    if (!unlisted.isEmpty() || listed.size() < given.size()) {
+      throw new InvalidSettingsException(
+          "%s has to list each level of %s once, but %s."
+              .formatted(
+                  option,
+                  cells.quotedName(),
+                  unlisted.isEmpty() ? "repeats one" : "lacks " + Text.list(unlisted)));
+    }
+    List<String> absent = listed.stream().filter(level -> !found.contains(level)).toList();
+    if (!absent.isEmpty()) {
+      notes.add(
+          "Warning: the rows to fit have no %s in %s, which %s lists."
+              .formatted(Text.list(absent), cells.quotedName(), option));
+    }
+    return listed.stream().filter(found::contains).toList();
+  }
+
+  /** −1 for none. */
+  private int referencePlace(List<String> levels, String mostCommon) {
+    String own = roles.references.get(variable.column());
+    String wish = own != null ? own : roles.references.get(ColumnPlan.ALL);
+    Optional<String> named =
+        Optional.ofNullable(own).flatMap(level -> new Levels(levels).find(level));
+    if (wish == null || named.isPresent()) {
+      return named.map(levels::indexOf).orElse(0);
+    }
+    return switch (wish) {
+      case ColumnPlan.NO_REFERENCE -> -1;
+      case ColumnPlan.MOST_COMMON -> levels.indexOf(mostCommon);
+      default ->
+          throw new InvalidSettingsException(
+              "%s names the level %s, but those of %s are %s."
+                  .formatted(
+                      cells.wording().of(Wording.Option.REFERENCE),
+                      Text.quote(wish),
+                      cells.quotedName(),
+                      Text.list(levels)));
+    };
+  }
+}

@@ -1,0 +1,177 @@
+package proxfit.internal.design.terms;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import proxfit.FitSettings;
+import proxfit.InvalidSettingsException;
+import proxfit.Setting;
+import proxfit.internal.design.columns.ColumnNames;
+import proxfit.internal.design.columns.Derived;
+import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.Settings;
+import proxfit.internal.objective.formula.Calculation;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.objective.predictor.ProblemKind;
+
+/**
+ * All that turns a table's rows into a model's input. This record is part of the saved format.
+ *
+ * @param derived the calculated ones among the columns that it names
+ * @param random the places of the features that are random effects
+ */
+public record Preparation(
+    Target target,
+    List<Feature> features,
+    @Nullable String weight,
+    @Nullable String offset,
+    Missing missing,
+    List<String> missingWords,
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) List<Derived> derived,
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) List<Integer> random)
+    implements Serializable {
+  /** A stored model leaves out the lists that are empty. */
+  public Preparation {
+    derived = Objects.requireNonNullElse(derived, List.of());
+    random = Objects.requireNonNullElse(random, List.of());
+  }
+
+  Preparation with(List<Feature> others) {
+    return new Preparation(target, others, weight, offset, missing, missingWords, derived, random);
+  }
+
+  /** Those of all features, in their order. */
+  public List<Feature> parts() {
+    return features.stream().flatMap(feature -> feature.parts().stream()).toList();
+  }
+
+  public List<Effect> effects() {
+    List<Effect> effects = new ArrayList<>();
+    for (int f = 0, start = 0; f < features.size(); start += features.get(f++).width()) {
+      effects.add(new Effect(features.get(f), start, random.contains(f), derived));
+    }
+    return effects;
+  }
+
+  public int width() {
+    return Math.toIntExact(features.stream().mapToLong(Feature::width).sum());
+  }
+
+  public List<String> terms() {
+    return new TermList(effects());
+  }
+
+  /** The reference level of each text column that has one. */
+  public Map<String, String> referenceLevels() {
+    Map<String, String> references = new LinkedHashMap<>();
+    for (Feature feature : parts()) {
+      if (feature instanceof Feature.Categorical categorical && categorical.reference() != null) {
+        references.put(categorical.column(), categorical.reference());
+      }
+    }
+    return references;
+  }
+
+  /**
+   * The constraints that put each reference level, whose effect is zero, at its place in an order.
+   */
+  private Stream<String> orderFromReferences() {
+    return features.stream()
+        .filter(
+            feature ->
+                feature instanceof Feature.Categorical levels
+                    && levels.reference() != null
+                    && levels.width() > 0)
+        .map(Feature.Categorical.class::cast)
+        .flatMap(
+            levels ->
+                IntStream.of(levels.referencePlace() - 1, levels.referencePlace())
+                    .filter(term -> term >= 0 && term < levels.width())
+                    .mapToObj(
+                        term ->
+                            "bounds:`"
+                                + levels.term(term).replace("`", "``")
+                                + (term < levels.referencePlace() ? "`=-inf,0" : "`=0,inf")));
+  }
+
+  /** The loss that suits the label. */
+  public String usualLoss() {
+    int classes = target.classes().size();
+    return classes == 0 ? "squared" : classes == 2 ? "logistic" : "softmax";
+  }
+
+  /**
+   * The settings of this objective with what the columns decide: the loss, the ids of rows, and
+   * where an order starts.
+   */
+  public FitSettings completing(FitSettings given, Objective objective) {
+    Stream<String> orders =
+        objective.constraints().isOrdered() ? orderFromReferences() : Stream.empty();
+    FitSettings settings =
+        Settings.withMore(given, orders)
+            .with(
+                Setting.LOSS,
+                objective.loss().isEmpty()
+                    ? usualLoss()
+                    : Losses.ofShares(objective.lossName())
+                        .filter(shares -> !target.hasClasses())
+                        .orElse(objective.lossName()));
+    return objective.has(ProblemKind.Trait.IDS)
+        ? settings.with(Setting.PROBLEM, objective.kind().withRowIds(features.get(0).width()))
+        : settings;
+  }
+
+  public Preparation withMissing(Missing policy) {
+    if (policy == Missing.MEAN
+        && features.stream()
+            .anyMatch(
+                feature ->
+                    feature instanceof Feature.Sequence sequence
+                        && sequence.means().length < sequence.width())) {
+      throw new InvalidSettingsException(
+          "The model keeps means for a vector column only if its fit filled missing values with"
+              + " them.");
+    }
+    return new Preparation(target, features, weight, offset, policy, missingWords, derived, random);
+  }
+
+  /** The columns of this schema that scoring reads. */
+  public List<String> inputColumns(Schema schema) {
+    ColumnNames names = new ColumnNames(schema.names());
+    return inputs().map(name -> schema.fields().get(names.needed(name)).name()).distinct().toList();
+  }
+
+  /** The same as the model spells them, with repeats. */
+  public Stream<String> inputs() {
+    return sources(Stream.concat(parts().stream().map(Feature::column), Stream.ofNullable(offset)));
+  }
+
+  /** Those that are read as dates or times. */
+  public List<String> dateColumns() {
+    return derived.stream()
+        .flatMap(own -> Calculation.parse(own.name()).dateColumns())
+        .distinct()
+        .toList();
+  }
+
+  /** The table's own columns behind these. */
+  Stream<String> sources(Stream<String> columns) {
+    return columns.flatMap(
+        name ->
+            derived.stream()
+                .filter(own -> own.name().equals(name))
+                .findFirst()
+                .map(Derived::columns)
+                .orElse(List.of(name))
+                .stream());
+  }
+}

@@ -1,0 +1,196 @@
+package proxfit.internal.design.terms;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.Census;
+import proxfit.internal.design.columns.ColumnProfile;
+import proxfit.internal.design.columns.ColumnsInUse;
+import proxfit.internal.design.columns.Crossing;
+import proxfit.internal.design.columns.Profile;
+import proxfit.internal.design.columns.ScannedColumn;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.objective.formula.Term;
+
+/** Decides, from one scan, how each column of a new fit is to be encoded. */
+public final class Preparer implements Preparing {
+  private final ColumnsInUse columns;
+  private final ColumnRequest request;
+  private final ColumnRoles roles;
+  private final List<ScannedColumn> subjects;
+
+  /** Checks the request against the schema, and reads no rows. */
+  public Preparer(Schema schema, ColumnRequest request) {
+    this.request = request;
+    roles = new ColumnRoles(schema, request);
+    columns = ColumnsInUse.of(roles.schema, roles.subjects);
+    subjects = columns.subjects();
+  }
+
+  private Preparer(Preparer whole, List<ScannedColumn> subjects) {
+    request = whole.request;
+    roles = whole.roles;
+    columns = new ColumnsInUse(whole.columns.positions(), whole.columns.schema(), subjects);
+    this.subjects = subjects;
+  }
+
+  /**
+   * For some of a table's rows: a column is a category in them if it has words in the whole table.
+   */
+  public Preparer forPart(BitSet withWords) {
+    return new Preparer(
+        this,
+        IntStream.range(0, subjects.size())
+            .mapToObj(c -> subjects.get(c).settled(withWords.get(c)))
+            .toList());
+  }
+
+  /** The place among the subjects of the column whose values each get a model. */
+  public int groupPlace() {
+    return requireNonNull(roles.uses.get(ColumnRoles.Use.BY));
+  }
+
+  @Override
+  public ColumnsInUse columns() {
+    return columns;
+  }
+
+  @Override
+  public Census census() {
+    List<ColumnRoles.Use> repeats =
+        request.weight() == null
+            ? List.of(ColumnRoles.Use.WEIGHT)
+            : List.of(ColumnRoles.Use.FREQUENCY, ColumnRoles.Use.TRIALS);
+    return new Census(
+        subjects,
+        request.missing(),
+        roles.uses.getOrDefault(ColumnRoles.Use.WEIGHT, Census.NONE),
+        repeats.stream().flatMap(use -> Stream.ofNullable(roles.uses.get(use))).toList(),
+        roles.features.model.terms().stream()
+            .map(this::crossed)
+            .filter(places -> !places.isEmpty())
+            .distinct()
+            .toList());
+  }
+
+  @Override
+  public Optional<Cells> splitGroups() {
+    return Optional.ofNullable(roles.uses.get(ColumnRoles.Use.FOLD_GROUP))
+        .map(place -> subjects.get(place).cells());
+  }
+
+  /** The places of a random effect's grouping columns, if it has several. */
+  private List<Integer> crossed(Term term) {
+    List<Integer> places =
+        term.parts().stream()
+            .map(part -> requireNonNull(roles.places.get(part)))
+            .filter(
+                place ->
+                    term.random()
+                        && roles.subjects.get(place).role() == ScannedColumn.Role.CATEGORY)
+            .toList();
+    return places.size() > 1 ? places : List.of();
+  }
+
+  @Override
+  public Prepared prepare(Profile profile) {
+    List<String> notes = new ArrayList<>(roles.features.notes);
+    TableChecks checks = new TableChecks(columns, request.missing(), notes);
+    checks.requireValues(profile);
+    checks.requireRows(profile);
+    checks.requireSomeToFit(profile);
+    IntStream.range(1, roles.uses.size())
+        .filter(c -> subjects.get(c).role() == ScannedColumn.Role.AMOUNT)
+        .forEach(c -> Suspicions.requireNumbers(subjects.get(c).cells(), profile.columns.get(c)));
+    Map<String, ColumnProfile> profiles = new HashMap<>();
+    List<Feature> features = features(profile, profiles, notes);
+    List<Term> terms = roles.features.model.terms();
+    String time = nameOf(ColumnRoles.Use.FOLD_TIME);
+    Preparation preparation =
+        new Preparation(
+            Target.of(subjects.get(0).cells(), profile.columns.get(0), request.loss()),
+            features,
+            nameOf(ColumnRoles.Use.WEIGHT),
+            nameOf(ColumnRoles.Use.OFFSET),
+            request.missing(),
+            request.missingWords(),
+            columns.schema().derived().stream().filter(own -> !own.name().equals(time)).toList(),
+            IntStream.range(0, terms.size()).filter(t -> terms.get(t).random()).boxed().toList());
+    TableChecks.requireTerms(preparation);
+    notes.addAll(Advice.about(preparation, request.objective()));
+    return new Prepared(preparation, profile, notes, tags(profile, notes), profiles);
+  }
+
+  private @Nullable String nameOf(ColumnRoles.Use use) {
+    Integer place = roles.uses.get(use);
+    return place == null ? null : subjects.get(place).cells().name();
+  }
+
+  /** Each variable is decided once, however many terms it has a part in. */
+  private List<Feature> features(
+      Profile profile, Map<String, ColumnProfile> profiles, List<String> notes) {
+    FeatureChoice choice = new FeatureChoice(roles.features, request, notes);
+    Map<List<Object>, Feature> decided = new HashMap<>();
+    List<Feature> whole =
+        TermCoding.of(
+            roles.features,
+            request.objective(),
+            (variable, random) ->
+                decided.computeIfAbsent(
+                    List.of(variable, random),
+                    key -> {
+                      int place = requireNonNull(roles.places.get(variable));
+                      Feature part =
+                          choice.of(
+                              variable, subjects.get(place), profile.columns.get(place), random);
+                      profiles.put(Prepared.key(part), profile.columns.get(place));
+                      return part;
+                    }));
+    return IntStream.range(0, whole.size())
+        .mapToObj(
+            f -> {
+              Crossing seen = profile.crossings.get(crossed(roles.features.model.terms().get(f)));
+              return seen == null
+                  ? whole.get(f)
+                  : ((Feature.Interaction) whole.get(f)).within(seen);
+            })
+        .toList();
+  }
+
+  private RowTags tags(Profile profile, List<String> notes) {
+    ColumnPlan plan = request.plan();
+    Map<RowTags.Kind, RowTags.Tag> tags = new EnumMap<>(RowTags.Kind.class);
+    roles.uses.forEach(
+        (use, place) -> {
+          Cells cells = subjects.get(place).cells();
+          ColumnProfile column = profile.columns.get(place);
+          switch (use) {
+            case FOLD -> tags.put(RowTags.Kind.FOLD, RowTags.givenFolds(cells, column, notes));
+            case FOLD_GROUP ->
+                tags.put(
+                    RowTags.Kind.FOLD,
+                    RowTags.foldsOfGroups(cells, column, plan.folds(), plan.seed()));
+            case FOLD_TIME ->
+                tags.put(
+                    RowTags.Kind.FOLD,
+                    RowTags.foldsInTime(
+                        cells, column, plan.folds(), plan.foldTime().orElseThrow()));
+            case FREQUENCY -> tags.put(RowTags.Kind.FREQUENCY, new RowTags.Amounts(cells));
+            case TRIALS -> tags.put(RowTags.Kind.TRIALS, new RowTags.Amounts(cells));
+            case CLUSTER -> tags.put(RowTags.Kind.CLUSTER, RowTags.clusters(cells, column));
+            default -> {}
+          }
+        });
+    return new RowTags(tags);
+  }
+}

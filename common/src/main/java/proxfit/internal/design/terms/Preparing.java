@@ -1,0 +1,21 @@
+package proxfit.internal.design.terms;
+
+import java.util.Optional;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.Census;
+import proxfit.internal.design.columns.ColumnsInUse;
+import proxfit.internal.design.columns.Profile;
+
+/** Says which columns to scan, and decides from the scan how they are encoded. */
+public interface Preparing {
+  ColumnsInUse columns();
+
+  Census census();
+
+  /** The column whose groups each stay on one side of any split. */
+  default Optional<Cells> splitGroups() {
+    return Optional.empty();
+  }
+
+  Prepared prepare(Profile profile);
+}

@@ -1,0 +1,435 @@
+package proxfit.internal.design.terms;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.IntFunction;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import proxfit.UnusableDataException;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.ColumnNames;
+import proxfit.internal.design.columns.ColumnsInUse;
+import proxfit.internal.design.columns.Derivation;
+import proxfit.internal.design.columns.Entries;
+import proxfit.internal.design.columns.Levels;
+import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.columns.RowCells;
+import proxfit.internal.design.columns.ScannedColumn;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.text.Text;
+
+/** A preparation bound to one schema. It holds no state, so threads may share it. */
+public final class RowEncoder implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  /**
+   * What {@link #termOf} gives for a reference level, for one that the fit never saw, and for a
+   * missing cell.
+   */
+  static final int NO_TERM = -1;
+
+  static final int UNSEEN = -2;
+  static final int GAP = -3;
+
+  /** One encoded row, for reuse with one encoder. */
+  public static final class Encoded {
+    private final RowView view = new RowView();
+    private int[] indices = new int[16];
+    private double[] values = new double[16];
+    private int length;
+    private int width;
+    private double offset;
+    private final List<String> unseenIn = new ArrayList<>();
+
+    private final BitSet filled = new BitSet();
+
+    double[][] expanded = {};
+
+    private double[] readings = {};
+    private double[] newLevelSquares = {};
+
+    void clear(RowEncoder encoder) {
+      if (readings.length == 0) {
+        readings = new double[encoder.parts.size()];
+        newLevelSquares = new double[encoder.preparation.random().size()];
+        expanded = encoder.writer.scratch();
+      }
+      length = 0;
+      width = encoder.width;
+      filled.clear();
+      unseenIn.clear();
+    }
+
+    void add(int index, double value) {
+      if (length == indices.length) {
+        indices = Arrays.copyOf(indices, 2 * length);
+        values = Arrays.copyOf(values, 2 * length);
+      }
+      indices[length] = index;
+      values[length] = value;
+      length += value == 0 ? 0 : 1;
+    }
+
+    public RowView features() {
+      return length == width
+          ? view.dense(values, 0, width)
+          : view.sparse(indices, 0, values, 0, length);
+    }
+
+    public Entries vector() {
+      return new Entries(
+          width,
+          length == width ? null : Arrays.copyOf(indices, length),
+          Arrays.copyOf(values, length));
+    }
+
+    public double offset() {
+      return offset;
+    }
+
+    /** The columns in which this row has a level or an index that the fit never saw. */
+    public List<String> unseenIn() {
+      return unseenIn;
+    }
+
+    /**
+     * For each random effect, the square of what its level multiplies if that level has no term;
+     * otherwise 0.
+     */
+    public double[] newLevelSquares() {
+      return newLevelSquares;
+    }
+
+    public int filledCells() {
+      return filled.cardinality();
+    }
+  }
+
+  final Preparation preparation;
+  final List<Feature> parts;
+  final TermWriter writer;
+  private final int width;
+  private final Schema schema;
+  private transient volatile @Nullable List<Derivation> derivations;
+
+  /** One for each part. */
+  final List<Cells> inputs;
+
+  private final List<Map<String, Integer>> levelPositions;
+
+  /** By part. Each is made at the first cell that is not spelt as a level. */
+  private final Map<Integer, Levels> byValue = new ConcurrentHashMap<>();
+
+  final @Nullable Cells offset;
+  final @Nullable Cells label;
+  final @Nullable Cells weight;
+  private final Map<Object, Integer> classNumbers = new HashMap<>();
+
+  /** The label and the weight are bound if the schema has them. */
+  public RowEncoder(Preparation preparation, Schema table) {
+    this.preparation = preparation;
+    parts = preparation.parts();
+    writer = new TermWriter(preparation.features());
+    width = preparation.width();
+    if (!preparation.derived().isEmpty()) {
+      // Names a missing column before a calculation trips over it.
+      List<String> unused = preparation.inputColumns(table);
+    }
+    schema = table.with(preparation.derived());
+    ColumnNames names = new ColumnNames(schema);
+    IntFunction<Cells> cells = position -> new Cells(schema, position, preparation.missingWords());
+    inputs =
+        parts.stream()
+            .map(feature -> checked(feature, cells.apply(names.needed(feature.column()))))
+            .toList();
+    levelPositions = parts.stream().map(RowEncoder::positionsOfLevels).toList();
+    offset = preparation.offset() == null ? null : cells.apply(names.needed(preparation.offset()));
+    label = names.find(preparation.target().column()).map(cells::apply).orElse(null);
+    weight =
+        Optional.ofNullable(preparation.weight())
+            .flatMap(names::find)
+            .map(cells::apply)
+            .orElse(null);
+    Stream.of(offset, label, weight).filter(Objects::nonNull).forEach(Cells::requireClearNumbers);
+    for (int k = 0; k < preparation.target().classes().size(); k++) {
+      Object typed = preparation.target().typed(k);
+      classNumbers.put(
+          typed instanceof String text
+              ? Text.folded(text)
+              : typed instanceof Boolean truth
+                  ? (truth ? 1.0 : 0.0)
+                  : (Object) ((Double) typed + 0.0),
+          k);
+    }
+  }
+
+  private static Cells checked(Feature feature, Cells cells) {
+    if (cells.holdsVectors() != feature instanceof Feature.Sequence) {
+      throw new UnusableDataException(
+          "The column "
+              + cells.quotedName()
+              + (cells.holdsVectors()
+                  ? " holds vectors, but the model was fitted on single values."
+                  : " holds single values, but the model was fitted on vectors."));
+    }
+    if (feature instanceof Feature.OfNumber) {
+      cells.requireClearNumbers();
+    }
+    return cells;
+  }
+
+  private static Map<String, Integer> positionsOfLevels(Feature feature) {
+    Map<String, Integer> positions = new HashMap<>();
+    if (feature instanceof Feature.Categorical categorical) {
+      categorical.levels().forEach(level -> positions.put(level, positions.size()));
+      if (categorical.reference() != null) {
+        positions.put(categorical.reference(), NO_TERM);
+      }
+    }
+    return positions;
+  }
+
+  public int width() {
+    return width;
+  }
+
+  public boolean hasLabel() {
+    return label != null;
+  }
+
+  /** The label, or its class's number. NaN if it is missing, or is no number or known class. */
+  double labelOf(@Nullable Object cell) {
+    Object value = label == null ? null : label.valueOf(cell);
+    if (label == null || value == null) {
+      return Double.NaN;
+    }
+    if (!preparation.target().hasClasses()) {
+      return label.number(value);
+    }
+    Integer number =
+        classNumbers.get(
+            preparation.target().type() == Target.Type.TEXT
+                ? Text.folded(Cells.level(value))
+                : (Object) (label.number(value) + 0.0));
+    return number == null ? Double.NaN : number;
+  }
+
+  /**
+   * Of a row of the table's own columns; each is NaN if it is missing, and so is an unknown label.
+   */
+  public double[] labelAndWeight(RowCells raw) {
+    RowCells row = withDerived(raw);
+    return new double[] {
+      label == null ? Double.NaN : labelOf(label.raw(row)),
+      weight == null ? 1 : weight.requireNumber(row)
+    };
+  }
+
+  /** As {@link #encode}, for a row of the table's own columns. */
+  public boolean encodeRaw(RowCells row, Encoded out) {
+    return encode(withDerived(row), out);
+  }
+
+  private RowCells withDerived(RowCells row) {
+    List<Derivation> known = derivations;
+    List<Derivation> all =
+        known != null
+            ? known
+            : schema.derived().stream()
+                .map(own -> new Derivation(own, schema, preparation.missingWords()))
+                .toList();
+    derivations = all;
+    int own = schema.fields().size() - all.size();
+    return position ->
+        position < own ? row.get(position) : (Object) all.get(position - own).of(row);
+  }
+
+  /** Returns false if the row has a missing cell and is to be dropped. */
+  boolean encode(RowCells row, Encoded out) {
+    out.clear(this);
+    out.offset = offset == null ? 0 : offset.requireNumber(row);
+    if (Double.isNaN(out.offset)) {
+      return refuseOrDrop(requireNonNull(offset), row);
+    }
+
+    for (int f = 0; f < preparation.features().size(); f++) {
+      for (int p = writer.firstPart(f); p < writer.firstPart(f + 1); p++) {
+        if (!read(p, row, writer.start(f), out)) {
+          if (preparation.missing() != Missing.MEAN) {
+            return refuseOrDrop(inputs.get(p), row);
+          }
+          out.filled.set(inputs.get(p).position());
+        }
+      }
+      int before = out.length;
+      if (!(preparation.features().get(f) instanceof Feature.Sequence)) {
+        writer.write(f, out.readings, out);
+      }
+      int random = preparation.random().indexOf(f);
+      if (random >= 0) {
+        out.newLevelSquares[random] =
+            out.length > before ? 0 : Math.pow(slopeOf(f, out.readings), 2);
+      }
+    }
+    return true;
+  }
+
+  private double slopeOf(int feature, double[] readings) {
+    double product = 1;
+    for (int p = writer.firstPart(feature); p < writer.firstPart(feature + 1); p++) {
+      product *= parts.get(p) instanceof Feature.OfNumber ? readings[p] : 1;
+    }
+    return product;
+  }
+
+  private boolean refuseOrDrop(Cells cells, RowCells row) {
+    if (preparation.missing() == Missing.ERROR) {
+      throw new UnusableDataException(
+          "The column %s has a missing, NaN or infinite value: %s."
+              .formatted(cells.quotedName(), cells.example(row)));
+    }
+    return false;
+  }
+
+  /**
+   * Takes one part's reading, or writes a vector, with a stand-in if it is missing. Returns whether
+   * it was there.
+   */
+  private boolean read(int index, RowCells row, int start, Encoded out) {
+    Feature feature = parts.get(index);
+    Cells cells = inputs.get(index);
+    if (feature instanceof Feature.OfNumber numeric) {
+      double number = cells.requireNumber(row);
+      out.readings[index] = Double.isNaN(number) ? numeric.mean() : number;
+      return !Double.isNaN(number);
+    }
+    if (feature instanceof Feature.Sequence sequence) {
+      Object value = cells.value(row);
+      return encode(
+          sequence,
+          cells,
+          value == null ? Entries.dense(sequence.means()) : (Entries) value,
+          value == null,
+          start,
+          out);
+    }
+    int found = termOf(index, cells.raw(row));
+    out.readings[index] = found == GAP ? standIn(index) : found;
+    if (found == UNSEEN && !out.unseenIn.contains(feature.column())) {
+      out.unseenIn.add(feature.column());
+    }
+    return found != GAP;
+  }
+
+  private static boolean encode(
+      Feature.Sequence sequence,
+      Cells cells,
+      Entries vector,
+      boolean standIn,
+      int start,
+      Encoded out) {
+    if (!standIn && sequence.firstIndex() < 0 && vector.size() != sequence.width()) {
+      throw new UnusableDataException(
+          "The column %s has %s values in a row, but the model was fitted on %s."
+              .formatted(cells.quotedName(), vector.size(), sequence.width()));
+    }
+    RowView entries = vector.view(out.view);
+    int skipped = cells.hasFileIndices() && !standIn ? Math.max(0, sequence.firstIndex()) : 0;
+    boolean complete = !standIn;
+    for (int e = 0; e < entries.length(); e++) {
+      int position = entries.index(e) - skipped;
+      if (position < 0) {
+        throw new UnusableDataException(
+            "The file has the index 0, but the model was fitted on a file whose indices start at"
+                + " 1.");
+      }
+      if (position >= sequence.width()) {
+        out.unseenIn.add(sequence.column());
+        break;
+      }
+      boolean finite = Double.isFinite(entries.value(e));
+      out.add(
+          start + position,
+          finite ? entries.value(e) : sequence.means().length > 0 ? sequence.means()[position] : 0);
+      complete &= finite;
+    }
+    return complete;
+  }
+
+  /**
+   * The term of a category's cell among that feature's, or a negative number that says why it has
+   * none.
+   */
+  int termOf(int index, @Nullable Object cell) {
+    Map<String, Integer> positions = levelPositions.get(index);
+    // Most cells are spelt as their level is.
+    Integer position = cell instanceof String text ? positions.get(text) : null;
+    if (position != null) {
+      return position;
+    }
+    Cells cells = inputs.get(index);
+    Object value = cells.valueOf(cell);
+    if (value == null) {
+      return cells.valueOrCode(cell) instanceof String code
+          ? positions.getOrDefault(code, GAP)
+          : GAP;
+    }
+    if (parts.get(index) instanceof Feature.Hashed hashed) {
+      return hashed.bucket(Cells.level(value));
+    }
+    String pool = ((Feature.Categorical) parts.get(index)).pool();
+    Integer spelt = positions.get(Cells.level(value));
+    return spelt != null
+        ? spelt
+        : byValue
+            .computeIfAbsent(index, fresh -> new Levels(positions.keySet()))
+            .find(value)
+            .or(() -> Optional.ofNullable(pool))
+            .map(positions::get)
+            .orElse(UNSEEN);
+  }
+
+  /** The term of a category's missing cell. */
+  int standIn(int index) {
+    return parts.get(index) instanceof Feature.Categorical levels
+        ? levelPositions.get(index).getOrDefault(levels.mostCommon(), NO_TERM)
+        : NO_TERM;
+  }
+
+  /**
+   * The columns that scoring reads: the features, any offset, and the label and weight if there are
+   * some.
+   */
+  public ColumnsInUse columns() {
+    List<ScannedColumn> subjects = new ArrayList<>();
+    for (int f = 0; f < inputs.size(); f++) {
+      boolean levels = BatchEncoder.hasLevels(parts.get(f));
+      subjects.add(
+          new ScannedColumn(
+              inputs.get(f), levels ? ScannedColumn.Role.CODE : ScannedColumn.Role.NUMBER));
+    }
+    Stream.of(offset, weight)
+        .filter(Objects::nonNull)
+        .forEach(cells -> subjects.add(new ScannedColumn(cells, ScannedColumn.Role.AMOUNT)));
+    if (label != null) {
+      subjects.add(
+          new ScannedColumn(
+              label,
+              preparation.target().hasClasses()
+                  ? ScannedColumn.Role.CODE
+                  : ScannedColumn.Role.AMOUNT));
+    }
+    return ColumnsInUse.of(schema, subjects);
+  }
+}

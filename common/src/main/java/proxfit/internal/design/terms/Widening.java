@@ -1,0 +1,237 @@
+package proxfit.internal.design.terms;
+
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import proxfit.UnusableDataException;
+import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.Census;
+import proxfit.internal.design.columns.ColumnNames;
+import proxfit.internal.design.columns.ColumnProfile;
+import proxfit.internal.design.columns.ColumnsInUse;
+import proxfit.internal.design.columns.Levels;
+import proxfit.internal.design.columns.Profile;
+import proxfit.internal.design.columns.ScannedColumn;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.set.Constraints;
+import proxfit.internal.text.Text;
+
+/**
+ * Admits what new rows bring to a model's terms: levels, and a LIBSVM file's indices. All else
+ * stays as the fit decided.
+ */
+public final class Widening implements Preparing {
+  private final Preparation model;
+  private final Constraints constraints;
+  private final ColumnsInUse columns;
+  private final List<String> notes = new ArrayList<>();
+
+  /** The subjects before the parts': the label, and any weight and offset. */
+  private final int uses;
+
+  /** Reads the columns of a model as its fit did. */
+  public Widening(Schema table, Preparation model, Objective objective) {
+    this.model = model;
+    constraints = objective.constraints();
+    List<String> used =
+        Stream.of(model.target().column(), model.weight(), model.offset())
+            .filter(Objects::nonNull)
+            .toList();
+    uses = used.size();
+    model
+        .sources(Stream.concat(used.stream(), model.parts().stream().map(Feature::column)))
+        .forEach(new ColumnNames(table.names())::needed);
+    Schema schema = table.with(model.derived());
+    ColumnNames names = new ColumnNames(schema);
+    List<ScannedColumn> subjects = new ArrayList<>();
+    BiConsumer<String, ScannedColumn.Role> add =
+        (column, role) ->
+            subjects.add(
+                new ScannedColumn(
+                    new Cells(schema, names.needed(column), model.missingWords()), role));
+    used.forEach(
+        column ->
+            add.accept(
+                column,
+                subjects.isEmpty() && model.target().hasClasses()
+                    ? ScannedColumn.Role.CLASSES
+                    : ScannedColumn.Role.AMOUNT));
+    model
+        .parts()
+        .forEach(
+            part ->
+                add.accept(
+                    part.column(),
+                    part instanceof Feature.Categorical
+                        ? ScannedColumn.Role.CATEGORY
+                        : part instanceof Feature.Hashed
+                            ? ScannedColumn.Role.CODE
+                            : ScannedColumn.Role.NUMBER));
+    columns = ColumnsInUse.of(schema, subjects);
+  }
+
+  @Override
+  public ColumnsInUse columns() {
+    return columns;
+  }
+
+  @Override
+  public Census census() {
+    return new Census(
+        columns.subjects(),
+        model.missing(),
+        model.weight() == null ? Census.NONE : 1,
+        List.of(),
+        List.of());
+  }
+
+  @Override
+  public Prepared prepare(Profile profile) {
+    new TableChecks(columns, model.missing(), notes).requireRows(profile);
+    for (int c = model.target().hasClasses() ? 1 : 0; c < uses; c++) {
+      Suspicions.requireNumbers(columns.subjects().get(c).cells(), profile.columns.get(c));
+    }
+    requireKnownClasses(profile.columns.get(0));
+    List<Feature> features = new ArrayList<>();
+    int next = uses;
+    for (Feature feature : model.features()) {
+      List<Feature> parts = new ArrayList<>();
+      for (Feature part : feature.parts()) {
+        parts.add(widened(part, columns.subjects().get(next).cells(), profile.columns.get(next++)));
+      }
+      features.add(parts.size() == 1 ? parts.get(0) : Feature.Interaction.of(parts));
+    }
+    Preparation wider = model.with(List.copyOf(features));
+    TableChecks.requireTerms(wider);
+    return new Prepared(wider, profile, notes, RowTags.NONE, Map.of());
+  }
+
+  private void requireKnownClasses(ColumnProfile label) {
+    RowEncoder known = new RowEncoder(model, columns.schema());
+    List<String> strangers =
+        label.levels.keySet().stream()
+            .filter(level -> Double.isNaN(known.labelOf(level)))
+            .sorted()
+            .toList();
+    if (model.target().hasClasses() && (!strangers.isEmpty() || label.tooManyLevels)) {
+      throw new UnusableDataException(
+          "The label has classes that the model lacks (%s); fit all rows again."
+              .formatted(Text.list(strangers)));
+    }
+  }
+
+  private Feature widened(Feature known, Cells cells, ColumnProfile column) {
+    if (known instanceof Feature.Categorical levels) {
+      return levels.pool() == null ? withLevels(levels, cells, column) : levels;
+    }
+    if (known instanceof Feature.Sequence vector
+        && vector.firstIndex() >= 0
+        && cells.hasFileIndices()) {
+      int width = Math.max(vector.width(), column.maxSize - vector.firstIndex());
+      return new Feature.Sequence(
+          vector.column(),
+          width,
+          vector.firstIndex(),
+          Arrays.copyOf(vector.means(), vector.means().length == 0 ? 0 : width));
+    }
+    if (known instanceof Feature.OfNumber) {
+      Suspicions.requireNumbers(cells, column);
+    }
+    return known;
+  }
+
+  private Feature withLevels(Feature.Categorical known, Cells cells, ColumnProfile column) {
+    boolean ordered = constraints.isOrdered();
+    Comparator<String> order = ordered ? LevelOrder.natural() : Comparator.naturalOrder();
+    Set<String> all = new HashSet<>(known.levels());
+    Levels earlier = new Levels(known.ordered());
+    List<String> fresh =
+        column.levels.keySet().stream()
+            .filter(
+                level ->
+                    earlier
+                        .find(
+                            cells.mayHoldWords()
+                                ? level
+                                : Levels.valueOf(level).<Object>map(BigDecimal::new).orElse(level))
+                        .isEmpty())
+            .sorted(order)
+            .toList();
+    if (column.tooManyLevels || all.size() + fresh.size() > ScannedColumn.MAX_LEVELS) {
+      throw new UnusableDataException(
+          "The column %s now has over %s, which is the limit; fit again with %s for it."
+              .formatted(
+                  cells.quotedName(),
+                  Text.count(ScannedColumn.MAX_LEVELS, "level"),
+                  cells.wording().of(Wording.Option.HASH)));
+    }
+    if (fresh.isEmpty()) {
+      return known;
+    }
+    // Levels in an order of the user's own have no place for a new one but the end.
+    boolean sorted = known.levels().equals(known.levels().stream().sorted(order).toList());
+    if ((ordered && (!sorted || known.referencePlace() > 0))
+        || constraints.shapedColumns().stream()
+            .anyMatch(new Effect(known, 0, false, model.derived())::involves)) {
+      throw new UnusableDataException(
+          "The new level %s has no place in the order of %s; fit all rows again."
+              .formatted(Text.quote(fresh.get(0)), cells.quotedName()));
+    }
+    if (ordered
+        && known.reference() != null
+        && (all.isEmpty() || order.compare(fresh.get(0), known.levels().get(0)) < 0)) {
+      throw new UnusableDataException(
+          "The new level %s of %s would change where the order of monotone starts; fit all rows again."
+              .formatted(Text.quote(fresh.get(0)), cells.quotedName()));
+    }
+    notes.add(
+        "The column %s has %s: %s."
+            .formatted(
+                cells.quotedName(), Text.count(fresh.size(), "new level"), Text.list(fresh)));
+    List<String> levels = new ArrayList<>(known.levels());
+    levels.addAll(fresh);
+    if (sorted) {
+      levels.sort(order);
+    }
+    Suspicions.aboutLookAlikes(
+            cells, Stream.concat(Stream.ofNullable(known.reference()), levels.stream()).toList())
+        .ifPresent(notes::add);
+    return new Feature.Categorical(
+        known.column(),
+        levels,
+        known.reference(),
+        known.mostCommon(),
+        known.referencePlace(),
+        null);
+  }
+
+  /** For each term of the wider model, its number in the earlier one, or −1. */
+  public static int[] sources(Preparation earlier, Preparation wider) {
+    IntStream.Builder sources = IntStream.builder();
+    int start = 0;
+    for (int f = 0; f < earlier.features().size(); f++) {
+      Feature before = earlier.features().get(f);
+      Feature after = wider.features().get(f);
+      for (int term = 0, known = 0; term < after.width(); term++) {
+        boolean same =
+            known < before.width()
+                && (before.parts().stream().noneMatch(Feature.Categorical.class::isInstance)
+                    || before.term(known).equals(after.term(term)));
+        sources.add(same ? start + known++ : -1);
+      }
+      start += before.width();
+    }
+    return sources.build().toArray();
+  }
+}

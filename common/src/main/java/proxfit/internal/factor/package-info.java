@@ -1,5 +1,0 @@
-/** Models of low rank and other scores that are not linear: their starts and descents. */
-@NullMarked
-package proxfit.internal.factor;
-
-import org.jspecify.annotations.NullMarked;

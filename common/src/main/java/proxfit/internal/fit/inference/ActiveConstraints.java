@@ -1,0 +1,142 @@
+package proxfit.internal.fit.inference;
+
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.math.kernel.Cholesky;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.Contrast;
+import proxfit.internal.objective.set.Coupling;
+import proxfit.internal.objective.set.Region;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.objective.set.TermGroup;
+
+/** What the constraints hold in place at one output's fitted coefficients. */
+final class ActiveConstraints {
+  /**
+   * An inequality with less room than this share of its terms binds, for all that the solver can
+   * tell.
+   */
+  private static final double TIGHT = 1e-6;
+
+  /** A constraint that keeps less of its squares follows from the earlier ones. */
+  static final double REDUNDANT = 1e-10;
+
+  private final Region region;
+  private final double[] fitted;
+  private final BitSet shaped = new BitSet();
+
+  /** The terms of splines and random effects. */
+  final BitSet smoothed = new BitSet();
+
+  /** The coefficients are in the data's units, with no intercept. */
+  ActiveConstraints(FitTable table, Region region, double[] fitted) {
+    this.region = region;
+    this.fitted = fitted;
+    List<String> columns = table.plan.objective().constraints().shapedColumns();
+    for (TermGroup group : table.columns.groups()) {
+      int end = group.start() + group.width();
+      shaped.set(
+          group.start(),
+          end,
+          group.width() > 1 && !group.isRandom() && columns.stream().anyMatch(group::involves));
+      smoothed.set(group.start(), end, group.penaltyRank() > 0);
+    }
+  }
+
+  static ActiveConstraints of(FitTable table, Outcome outcome) {
+    Regularizer full = outcome.problem().regularizer();
+    return new ActiveConstraints(
+        table, full.region(), full.coefficients(outcome.solution().point(), 0));
+  }
+
+  boolean isAtBound(int term) {
+    return fitted[term] <= region.lower(term) || fitted[term] >= region.upper(term);
+  }
+
+  /**
+   * Whether errors take the term as given. They ignore the shape of several terms, whose bounds are
+   * all zero.
+   */
+  boolean isFixed(int term) {
+    return isAtBound(term) && (!shaped.get(term) || fitted[term] != 0 || region.fixes(term));
+  }
+
+  boolean ignoresShapes() {
+    return region.shapes().stream().anyMatch(this::isTight)
+        || shaped.stream().anyMatch(j -> isAtBound(j) && !isFixed(j));
+  }
+
+  List<Coupling> equalities() {
+    return region.couplings().stream().filter(Coupling::equality).toList();
+  }
+
+  /** Whether an inequality that ties several terms together binds. */
+  boolean isOnAnEdge() {
+    return region.couplings().stream().anyMatch(own -> !own.equality() && binds(own))
+        || tiedNeighbours(j -> !isAtBound(j)) > 0;
+  }
+
+  private boolean binds(Coupling coupling) {
+    double size =
+        Vec.sum(Vec.generate(fitted.length, j -> Math.abs(coupling.linear(j) * fitted[j])))
+            + Math.abs(coupling.bound());
+    return coupling.equality() || coupling.excess(fitted) >= -TIGHT * size;
+  }
+
+  private boolean isTight(Contrast row) {
+    return row.of(fitted) <= TIGHT * Vec.maxAbs(Vec.gather(fitted, row.columns()));
+  }
+
+  private long tiedNeighbours(IntPredicate free) {
+    return IntStream.range(1, region.isMonotone() ? fitted.length : 0)
+        .filter(
+            j ->
+                free.test(j - 1)
+                    && free.test(j)
+                    && fitted[j] - fitted[j - 1] <= TIGHT * Math.abs(fitted[j]))
+        .count();
+  }
+
+  /**
+   * The degrees of freedom that the binding constraints take from these terms. A spline's shape
+   * takes none beyond its penalty's. NaN on a round ball, which shrinks as a ridge does.
+   */
+  double ties(IntPredicate free) {
+    List<Coupling> binding = region.couplings().stream().filter(this::binds).toList();
+    if (binding.stream().anyMatch(own -> own.quadratic() > 0)) {
+      return Double.NaN;
+    }
+    int[] all = IntStream.range(0, binding.isEmpty() ? 0 : fitted.length).toArray();
+    List<Contrast> rows =
+        Stream.concat(
+                binding.stream()
+                    .map(
+                        own ->
+                            new Contrast(
+                                all,
+                                Vec.generate(
+                                    all.length,
+                                    j -> own.linear(j) + own.absolute() * Math.signum(fitted[j])))),
+                region.shapes().stream()
+                    .filter(row -> !smoothed.get(row.columns()[0]) && isTight(row)))
+            .toList();
+    double[][] products = new double[rows.size()][];
+    double[] spread = new double[fitted.length];
+    for (int r = 0; r < products.length; r++) {
+      int[] columns = rows.get(r).columns();
+      double[] weights = rows.get(r).weights();
+      Vec.scatter(
+          Vec.generate(columns.length, e -> free.test(columns[e]) ? weights[e] : 0),
+          columns,
+          spread);
+      products[r] = Vec.generate(r + 1, earlier -> rows.get(earlier).of(spread));
+      Vec.scatter(new double[columns.length], columns, spread);
+    }
+    return (double) new Cholesky(products, REDUNDANT).rank() + tiedNeighbours(free);
+  }
+}

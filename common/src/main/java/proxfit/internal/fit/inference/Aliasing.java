@@ -1,0 +1,244 @@
+package proxfit.internal.fit.inference;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.IntPredicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import proxfit.internal.fit.collinearity.Collinearity;
+import proxfit.internal.fit.collinearity.SparseAliases;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.block.Moments;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.Region;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Rows;
+
+/**
+ * Finds the terms of a linear fit that neither the rows nor a penalty tell apart, and names them.
+ * As in R, the later ones are held at zero where the method and the constraints allow that.
+ */
+final class Aliasing {
+  /** A term that earlier ones explain to this share of its deviation is worth a warning. */
+  private static final double NEARLY = 1e-6;
+
+  /** Uncentred, a column whose size is this many deviations would pass for the intercept. */
+  private static final double LIKE_A_CONSTANT = 1e3;
+
+  private static final int LISTED_TERMS = 20;
+
+  private final FitTable table;
+  private final Regularizer regularizer;
+  private final Coordinates standard;
+  private final double[] fitted;
+
+  /** The columns that were examined, which are increasing. */
+  final int[] columns;
+
+  /** In terms of those columns. */
+  final Collinearity collinearity;
+
+  /** Among them, those that the fit estimated freely and that repeat no earlier one. */
+  final BitSet estimated = new BitSet();
+
+  final Outcome outcome;
+
+  /** Whether a free term is aliased and not held at zero, or nothing is known of that. */
+  final boolean unresolved;
+
+  Aliasing(FitTable table, Outcome given, Rows rows) {
+    this.table = table;
+    regularizer = given.problem().regularizer();
+    standard = table.standardCoordinates();
+    double[] point = given.solution().point();
+    fitted = regularizer.coefficients(point, 0);
+    boolean penalised = regularizer.lasso() + regularizer.ridge() > 0;
+    BitSet smoothed = new BitSet();
+    table
+        .tuning
+        .strengths()
+        .forEach(
+            own -> smoothed.set(own.group().start(), own.group().start() + own.group().width()));
+    int[] unpenalised =
+        regularizer.columnsWhere(
+            i ->
+                !regularizer.penalises(i)
+                    && !smoothed.get(i % regularizer.stride())
+                    && (point[i] != 0 || regularizer.region().sparsity().isEmpty()));
+    int ownIntercept = table.units(regularizer).constantColumn();
+    int[] constant =
+        where(
+            unpenalised, j -> !penalised && standard.inverseScales()[j] == 0 && j != ownIntercept);
+    int[] varying = where(unpenalised, j -> standard.inverseScales()[j] != 0);
+    long room = rows.count() - (standard.intercept() ? 1 : 0);
+    long most = Math.min(room, Problem.LARGEST_MATRIX);
+    columns = varying.length <= most ? varying : where(varying, this::isFree);
+    if (columns.length > most) {
+      collinearity = Collinearity.NONE;
+      unresolved = true;
+      outcome = given.noting(columns.length > room ? tooManyTerms() : inWideTable(rows, constant));
+      return;
+    }
+
+    int[] order =
+        IntStream.range(0, columns.length)
+            .boxed()
+            .sorted(Comparator.comparing(c -> !isFree(columns[c])))
+            .mapToInt(Integer::intValue)
+            .toArray();
+    double[] sizes =
+        Vec.generate(columns.length, c -> table.summary.features().rootMeanSquare(columns[c]));
+    collinearity =
+        columns.length <= 1
+            ? Collinearity.NONE
+            : Collinearity.of(
+                narrow(rows, columns),
+                standard.restrict(columns),
+                sizes,
+                order,
+                table.problem.seed());
+    IntStream.range(0, columns.length)
+        .filter(c -> isFree(columns[c]) && !collinearity.aliased().containsKey(c))
+        .forEach(estimated::set);
+    int[] aliased =
+        IntStream.concat(
+                Arrays.stream(constant),
+                collinearity.aliased().keySet().stream().mapToInt(c -> columns[c]))
+            .sorted()
+            .toArray();
+    Solution solution = given.solution();
+    double[] moved = without(constant, point);
+    IntPredicate inUse =
+        i -> moved[i] != 0 && Arrays.binarySearch(aliased, i % regularizer.stride()) >= 0;
+    boolean holds =
+        aliased.length > 0
+            && table.plan.seeksOptimum()
+            && regularizer.surrounds(moved)
+            && regularizer.columnsWhere(inUse).length == 0;
+    unresolved = !holds && Arrays.stream(aliased).anyMatch(this::isFree);
+    outcome =
+        (holds
+                ? given.with(
+                    solution.at(regularizer.project(moved), without(constant, solution.runaway())))
+                : given)
+            .noting(aliased.length == 0 ? List.of() : List.of(aboutAliased(aliased, holds)))
+            .noting(aboutNearlyAliased());
+  }
+
+  private static int[] where(int[] columns, IntPredicate test) {
+    return Arrays.stream(columns).filter(test).toArray();
+  }
+
+  Rows narrow(Rows rows, int[] kept) {
+    return kept.length == regularizer.columns() ? rows : rows.selectColumns(kept);
+  }
+
+  /** With several classes, a column is at its bounds in some and not in others. */
+  private boolean isFree(int column) {
+    Region region = regularizer.region();
+    return regularizer.outputs() > 1
+        || (fitted[column] > region.lower(column) && fitted[column] < region.upper(column));
+  }
+
+  /** The point or direction with the same scores in which the free aliased columns are zero. */
+  private double[] without(int[] constant, double[] point) {
+    double[] moved = point.clone();
+    Coordinates working = table.problem.coordinates().restrict(columns);
+    for (int at = 0; at < point.length; at += regularizer.stride()) {
+      for (int j : constant) {
+        moved[at + j] = 0;
+      }
+      for (Map.Entry<Integer, double[]> entry : collinearity.aliased().entrySet()) {
+        int own = at + columns[entry.getKey()];
+        if (isFree(own - at)) {
+          double[] zero = working.toPoint(entry.getValue());
+          double share = moved[own] / zero[entry.getKey()];
+          for (int c = 0; c < zero.length; c++) {
+            moved[at + (c < columns.length ? columns[c] : regularizer.columns())] -=
+                share * zero[c];
+          }
+          moved[own] = 0;
+        }
+      }
+    }
+    return moved;
+  }
+
+  private String aboutAliased(int[] aliased, boolean held) {
+    boolean one = aliased.length == 1;
+    return "Aliased: %s%s of earlier terms, so "
+            .formatted(listed(aliased), one ? " is a combination" : " are combinations")
+        + (held
+            ? (one ? "it is" : "they are") + " held at zero."
+            : "the rows do not tell their effects apart.");
+  }
+
+  private List<String> aboutNearlyAliased() {
+    int[] near =
+        collinearity.basis().residuals().entrySet().stream()
+            .filter(
+                entry ->
+                    entry.getValue().spread() < NEARLY * standard.scales()[columns[entry.getKey()]])
+            .mapToInt(entry -> columns[entry.getKey()])
+            .toArray();
+    return near.length == 0
+        ? List.of()
+        : List.of(
+            "Earlier terms explain "
+                + listed(near)
+                + " to six digits or more, so the coefficients depend on the data's last digits.");
+  }
+
+  /** A constraint is there to choose among the solutions. */
+  private List<String> tooManyTerms() {
+    return regularizer.isConstrained()
+        ? List.of()
+        : List.of(
+            "There are more terms with no penalty than rows, so some are aliased and the"
+                + " coefficients are one solution of many; set reg above 0.");
+  }
+
+  private List<String> inWideTable(Rows rows, int[] constant) {
+    Moments features = table.summary.features();
+    int[] clear =
+        where(
+            columns,
+            j ->
+                table.plan.seeksOptimum()
+                    || features.rootMeanSquare(j) < LIKE_A_CONSTANT * standard.scales()[j]);
+    Optional<int[]> found =
+        SparseAliases.of(narrow(rows, clear), clear.length, standard.intercept());
+    List<String> notes = new ArrayList<>();
+    if (constant.length > 0) {
+      notes.add(aboutAliased(constant, false));
+    }
+    if (found.isEmpty()) {
+      notes.add(
+          "There are too many terms to check that none is a combination of others; if one is, their"
+              + " coefficients are arbitrary unless reg is above 0.");
+    } else if (found.get().length > 0) {
+      notes.add(
+          ("Aliased: %s are combinations of each other, so the rows do not tell their effects"
+                  + " apart; leave a column out, or set reg above 0.")
+              .formatted(listed(Arrays.stream(found.get()).map(c -> clear[c]).toArray())));
+    }
+    return notes;
+  }
+
+  private String listed(int[] terms) {
+    return Arrays.stream(terms)
+            .limit(LISTED_TERMS)
+            .mapToObj(j -> "'" + table.names.get(j) + "'")
+            .collect(Collectors.joining(", "))
+        + (terms.length > LISTED_TERMS ? " and " + (terms.length - LISTED_TERMS) + " more" : "");
+  }
+}

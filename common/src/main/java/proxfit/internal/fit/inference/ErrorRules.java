@@ -1,0 +1,113 @@
+package proxfit.internal.fit.inference;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.objective.loss.Loss;
+import proxfit.internal.objective.set.Region;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.pass.Information;
+import proxfit.internal.text.Text;
+
+/**
+ * What a standard error is made of beside its part of the inverse curvature.
+ *
+ * @param rank the coefficients that use up degrees of freedom
+ */
+record ErrorRules(FitTable table, Outcome outcome, double rank) {
+  boolean clustered() {
+    return table.plan.errors().orElseThrow().clustered();
+  }
+
+  /** Stata's factor on a variance from so many clusters. */
+  double ofClusters(int clusters) {
+    return clusters / (clusters - 1.0) * (table.summary.observations() - 1) / freedom();
+  }
+
+  boolean sandwich() {
+    return table.plan.errors().orElseThrow().sandwich();
+  }
+
+  private double freedom() {
+    return table.summary.observations() - rank;
+  }
+
+  /** A known dispersion needs no residuals, so a saturated table of counts has classical errors. */
+  boolean lacksRows() {
+    return freedom() <= 0
+        && table.problem.outputs() == 1
+        && (sandwich() || table.problem.loss().likelihood() != Loss.Likelihood.KNOWN_DISPERSION);
+  }
+
+  Outcome withoutErrors() {
+    return outcome.noting(
+        List.of(
+            "There are no standard errors, because the model has as many terms as there are"
+                + " rows."));
+  }
+
+  static String aboutUnidentified(List<String> terms) {
+    return "The rows do not tell %s apart from other terms, so there is no standard error."
+        .formatted(Text.list(terms));
+  }
+
+  /** The clusters are 0 if there are none. */
+  Wald wald(int clusters) {
+    boolean student =
+        !sandwich() && table.problem.loss().likelihood() != Loss.Likelihood.KNOWN_DISPERSION;
+    return new Wald(
+        clusters > 0 ? clusters - 1 : student ? freedom() : Double.POSITIVE_INFINITY,
+        table.plan.errors().orElseThrow().confidence());
+  }
+
+  /** The factor of a classical variance, from the sums that {@link Information} describes. */
+  double dispersion(double pearson, double curved) {
+    double freedom = freedom();
+    Loss.Likelihood likelihood = outcome.problem().loss().likelihood();
+    if (likelihood != Loss.Likelihood.NONE) {
+      return likelihood == Loss.Likelihood.KNOWN_DISPERSION ? 1 : pearson / freedom;
+    }
+    // Huber's formula for an M-estimate whose second derivative is 0 or 1.
+    double share = curved / table.summary.targets().weight();
+    double correction = 1 + rank * (1 - share) / (table.summary.observations() * share);
+    return Math.pow(correction / share, 2) * pearson / freedom;
+  }
+
+  List<String> conditions() {
+    List<String> notes = new ArrayList<>();
+    Regularizer full = outcome.problem().regularizer();
+    Region region = full.region();
+    if (region
+        .sparsity()
+        .filter(
+            sparsity ->
+                sparsity.limit() < sparsity.groupCount() || !outcome.trace().path().isEmpty())
+        .isPresent()) {
+      notes.add(
+          "The terms were selected on these rows, and the standard errors take them as given: they"
+              + " show how precise this model is, but its p-values are too small and prove no"
+              + " effect.");
+    }
+    double[] fitted = full.coefficients(outcome.solution().point(), 0);
+    ActiveConstraints active = ActiveConstraints.of(table, outcome);
+    if (active.ignoresShapes()) {
+      notes.add(
+          "The standard errors ignore the shapes of the effects, so they err on the wide side.");
+    }
+    if (IntStream.range(0, fitted.length)
+        .anyMatch(j -> active.isFixed(j) && (fitted[j] != 0 || region.sparsity().isEmpty()))) {
+      notes.add(
+          "Terms at a bound have no standard error. The others' take those terms as fixed, and"
+              + " ignore that the bounds might not have been reached.");
+    }
+    return notes;
+  }
+
+  /** Whether the model has a shape, a spline or a random effect. */
+  static boolean isShaped(FitTable table) {
+    return table.plan.objective().smooths()
+        || !table.plan.objective().constraints().shapedColumns().isEmpty();
+  }
+}

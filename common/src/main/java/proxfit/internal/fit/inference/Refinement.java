@@ -1,0 +1,124 @@
+package proxfit.internal.fit.inference;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.pass.Information;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Monitor;
+import proxfit.internal.rounds.task.Rows;
+
+/**
+ * What follows the solver for a linear model: aliased terms, a refit if the conditioning or the
+ * standard errors ask for one, and those errors.
+ */
+public final class Refinement {
+  private static final String ON_AN_EDGE =
+      "the fit lies on the edge of a constraint that ties coefficients together, where estimates"
+          + " are not normal";
+
+  private Refinement() {}
+
+  public static Outcome of(FitTable table, Outcome outcome) {
+    // The fit may have used up its limit of passes.
+    Monitor own = outcome.problem().monitor().branch();
+    Rows rows = outcome.problem().rows().through(outcome.problem().rows().partitions(), own);
+    Outcome refined = refine(table, new Aliasing(table, outcome, rows), rows);
+    outcome.problem().monitor().absorb(List.of(own));
+    return refined;
+  }
+
+  private static Outcome refine(FitTable table, Aliasing aliasing, Rows rows) {
+    boolean infers = table.plan.errors().isPresent();
+    if (!infers
+        && !(table.plan.isAuto()
+            && !table.plan.objective().smooths()
+            && aliasing.collinearity.illConditioned())) {
+      return aliasing.outcome;
+    }
+    BiFunction<Outcome, String, Outcome> without =
+        (outcome, reason) ->
+            infers
+                ? outcome.noting(List.of("There are no standard errors, because " + reason + "."))
+                : outcome;
+    ActiveConstraints active = ActiveConstraints.of(table, aliasing.outcome);
+    boolean posterior = ErrorRules.isShaped(table) || !active.equalities().isEmpty();
+    Optional<String> obstacle = obstacle(table, aliasing, active, posterior);
+    if (obstacle.isPresent()) {
+      return without.apply(aliasing.outcome, obstacle.get());
+    }
+    if (posterior && infers && aliasing.outcome.problem().hasRoomForMatrix()) {
+      return new PosteriorInference(
+              table,
+              active.equalities().isEmpty()
+                  ? aliasing.outcome
+                  : Refit.polished(table, aliasing.outcome, rows),
+              rows)
+          .run();
+    }
+    if (isWide(aliasing) || (posterior && infers)) {
+      return infers ? new WideInference(table, aliasing.outcome, rows).run() : aliasing.outcome;
+    }
+    Refit refit = new Refit(table, aliasing, rows);
+
+    if (!refit.solve()) {
+      return without.apply(aliasing.outcome, ON_AN_EDGE);
+    }
+    if (!refit.outcome().solution().stop().converged() || !table.problem.loss().isSmooth()) {
+      return without.apply(refit.outcome(), "the fit has not converged");
+    }
+    Information information =
+        refit.measure(table.plan.errors().filter(errors -> !errors.sandwich()).isPresent());
+    if (!infers) {
+      return refit.outcome();
+    }
+    Inference inference = refit.inference(information);
+    return inference.rules().lacksRows() ? inference.rules().withoutErrors() : inference.run();
+  }
+
+  private static boolean isWide(Aliasing aliasing) {
+    return aliasing.outcome.problem().outputs() * (aliasing.columns.length + 1L)
+        > Problem.LARGEST_MATRIX;
+  }
+
+  /** Why the free terms cannot be solved for again. */
+  private static Optional<String> obstacle(
+      FitTable table, Aliasing aliasing, ActiveConstraints active, boolean posterior) {
+    Regularizer regularizer = aliasing.outcome.problem().regularizer();
+    Solution.Stop stop = aliasing.outcome.solution().stop();
+
+    if (regularizer.lasso() + regularizer.ridge() > 0) {
+      return Optional.of(
+          "a penalty biases the estimates towards zero, so intervals around them would not cover"
+              + " the truth");
+    }
+    if (!stop.converged()
+        && !(stop == Solution.Stop.STALLED && aliasing.collinearity.illConditioned())) {
+      return Optional.of("the fit has not converged");
+    }
+    if (regularizer.outputs() > 1 && regularizer.isConstrained()) {
+      return Optional.of("the constraints tie the classes' coefficients together");
+    }
+    boolean wide =
+        isWide(aliasing) || (posterior && !aliasing.outcome.problem().hasRoomForMatrix());
+    if (wide && (regularizer.outputs() > 1 || !active.equalities().isEmpty())) {
+      return Optional.of(
+          "the model has too many coefficients for their covariance matrix, and %s ties them together"
+              .formatted(regularizer.outputs() > 1 ? "the softmax" : "an equality"));
+    }
+    if (wide || posterior) {
+      return Optional.of(ON_AN_EDGE).filter(reason -> active.isOnAnEdge());
+    }
+    if (aliasing.unresolved) {
+      return Optional.of(
+          aliasing.columns.length >= table.summary.rows()
+              ? "the model has as many terms as there are rows"
+              : "the constraints do not allow leaving the aliased terms out");
+    }
+    return Optional.empty();
+  }
+}

@@ -1,0 +1,157 @@
+package proxfit.internal.fit.inference;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import proxfit.Estimate;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.block.Moments;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.task.Rows;
+
+/**
+ * Standard errors for a few terms of a model that is too wide for its covariance matrix, as
+ * packages for fixed effects give them.
+ */
+final class WideInference {
+
+  /** Unasked, no more terms than this get an error, since every few cost their own passes. */
+  private static final int MOST_UNNAMED = 100;
+
+  /** An indicator of fewer than this share of the rows is taken for a level, whatever its name. */
+  private static final double RARE = 0.01;
+
+  /** The terms that share a pass: at most so many, with so many numbers in all. */
+  private static final int MOST_AT_ONCE = 16;
+
+  private static final int ENTRIES_AT_ONCE = 1 << 21;
+
+  private final FitTable table;
+  private final Problem problem;
+  private final Outcome outcome;
+  private final ActiveConstraints active;
+
+  /**
+   * The fit has one output and no penalty but its smoothing, and only its bounds and shapes bind.
+   */
+  WideInference(FitTable table, Outcome given, Rows rows) {
+    this.table = table;
+    problem = Refit.onSupport(given, rows);
+    outcome = Refit.polished(table, given, rows);
+    active =
+        new ActiveConstraints(
+            table,
+            problem.regularizer().region(),
+            problem.regularizer().coefficients(outcome.solution().point(), 0));
+  }
+
+  Outcome run() {
+    double[] point = outcome.solution().point();
+    Coordinates coordinates = problem.coordinates();
+    double[] free = Vec.generate(point.length, i -> isFree(i) ? 1 : 0);
+    ErrorRules rules = new ErrorRules(table, outcome, Vec.sum(free) - table.tuning.held(point));
+    if (rules.lacksRows()) {
+      return rules.withoutErrors();
+    }
+    int[] wanted =
+        Arrays.stream(table.namedForErrors.length > 0 ? table.namedForErrors : numericTerms())
+            .filter(j -> free[j] > 0)
+            .sorted()
+            .toArray();
+    InverseColumns inverse = new InverseColumns(problem, point, free, !rules.sandwich());
+    int atOnce = (int) Vec.clip((double) ENTRIES_AT_ONCE / point.length, 1, MOST_AT_ONCE);
+    double weight = table.summary.targets().weight();
+    double[] fitted = table.vectors(outcome)[0];
+
+    List<Estimate> estimates = new ArrayList<>();
+    List<String> lacking = new ArrayList<>();
+    for (int from = 0; from < wanted.length; from += atOnce) {
+      List<InverseColumns.Column> solved =
+          inverse.solve(Arrays.copyOfRange(wanted, from, Math.min(wanted.length, from + atOnce)));
+      Wald wald = rules.wald(rules.clustered() ? scatterByCluster(solved, rules) : 0);
+      for (InverseColumns.Column column : solved) {
+        int j = column.term;
+        double variance =
+            rules.sandwich()
+                ? column.scatter / weight + table.tuning.dispersion() * priorShare(column.solution)
+                : rules.dispersion(inverse.totals[0], inverse.totals[1]) * column.solution[j];
+        if (column.settled) {
+          estimates.add(
+              wald.test(
+                  table.names.get(j),
+                  0,
+                  fitted[j],
+                  variance / weight / Math.pow(coordinates.scales()[j], 2)));
+        } else {
+          lacking.add(table.names.get(j));
+        }
+      }
+    }
+    return outcome
+        .with(List.copyOf(estimates), Optional.empty())
+        .noting(notes(wanted.length, lacking))
+        .noting(rules.conditions());
+  }
+
+  /** Replaces each column's scatter by that of the clusters, and returns their number. */
+  private int scatterByCluster(List<InverseColumns.Column> solved, ErrorRules rules) {
+    ClusterSums.Scatter scatter =
+        ClusterSums.at(
+            problem,
+            outcome.solution().point(),
+            solved.stream().flatMapToDouble(column -> Arrays.stream(column.solution)).toArray(),
+            table.summary.clusters());
+    IntStream.range(0, solved.size())
+        .forEach(
+            k ->
+                solved.get(k).scatter =
+                    scatter.matrix()[k][k] * rules.ofClusters(scatter.clusters()));
+    return scatter.clusters();
+  }
+
+  private double priorShare(double[] direction) {
+    double[] pull = new double[direction.length];
+    problem.regularizer().addQuadraticSlope(direction, pull);
+    return Vec.dot(direction, pull);
+  }
+
+  /** A penalty reaches a column of zeros too. */
+  private boolean isFree(int i) {
+    Coordinates coordinates = problem.coordinates();
+    return i == coordinates.columns()
+        ? coordinates.intercept()
+        : (coordinates.inverseScales()[i] != 0 || active.smoothed.get(i)) && !active.isFixed(i);
+  }
+
+  /** All but the indicators that are named like a level, or are rare. */
+  private int[] numericTerms() {
+    Moments features = table.summary.features();
+
+    return IntStream.range(0, table.names.size())
+        .filter(j -> !active.smoothed.get(j))
+        .filter(
+            j ->
+                !features.isIndicator(j)
+                    || (features.means()[j] >= RARE && !table.names.get(j).contains("=")))
+        .limit(MOST_UNNAMED)
+        .toArray();
+  }
+
+  private List<String> notes(int wanted, List<String> lacking) {
+    List<String> notes = new ArrayList<>();
+    if (table.namedForErrors.length == 0 && (wanted == 0 || wanted == MOST_UNNAMED)) {
+      notes.add(
+          "A model this wide has standard errors only for its first %s numeric columns; errors-for names other terms."
+              .formatted(MOST_UNNAMED));
+    }
+    if (!lacking.isEmpty()) {
+      notes.add(ErrorRules.aboutUnidentified(lacking));
+    }
+    return notes;
+  }
+}

@@ -1,0 +1,243 @@
+package proxfit.internal.fit.plan;
+
+import static proxfit.internal.objective.Settings.refuseChanged;
+import static proxfit.internal.objective.Settings.refuseIf;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import proxfit.FitSettings;
+import proxfit.Setting;
+import proxfit.internal.design.terms.ColumnPlan;
+import proxfit.internal.design.terms.Layout;
+import proxfit.internal.math.block.LabelSummary;
+import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.Purpose;
+import proxfit.internal.objective.Settings;
+import proxfit.internal.objective.loss.Loss;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.objective.predictor.ConvolutionalNetwork;
+import proxfit.internal.objective.predictor.ProblemKind.Trait;
+import proxfit.internal.solver.named.GeometryChoice;
+import proxfit.internal.solver.named.Steps;
+
+/**
+ * What a fit is to do. Making one refuses all that cannot work, whatever the rows are. An empty
+ * part is one that the table decides, or that is not asked for.
+ *
+ * @param steps empty for the default method
+ * @param moreau the width of the envelope whose gradient is reported
+ * @param settings for the start, the listener and the result's record; nothing is decided by them
+ */
+public record FitPlan(
+    Objective objective,
+    ColumnPlan columns,
+    Optional<Steps> steps,
+    Optional<Selection> selection,
+    Optional<Errors> errors,
+    Memory memory,
+    Placement placement,
+    Optional<Double> tolerance,
+    Optional<Integer> maxPasses,
+    Optional<Double> moreau,
+    long seed,
+    Purpose purpose,
+    FitSettings settings) {
+
+  /** Where the rows are held. */
+  public enum Engine {
+    AUTO,
+    DRIVER,
+    EXECUTORS
+  }
+
+  /** The engine, and the partitions if the rows are to have others than they come in. */
+  public record Placement(Engine engine, Optional<Integer> partitions) {}
+
+  /**
+   * Standard errors, classical or from the sandwich, and the level of their intervals.
+   *
+   * @param terms those that a wide model is to give them for, as constraints name terms; empty for
+   *     its numeric columns
+   */
+  public record Errors(
+      boolean sandwich, boolean clustered, double confidence, List<String> terms) {}
+
+  public static FitPlan of(FitSettings settings) {
+    return of(settings, Purpose.EITHER);
+  }
+
+  public static FitPlan of(FitSettings asked, Purpose purpose) {
+    FitSettings given =
+        Losses.ofShares(asked.get(Setting.LOSS))
+            .filter(
+                loss -> purpose == Purpose.REGRESSION && asked.get(Setting.LOSS).indexOf(':') < 0)
+            .map(loss -> asked.with(Setting.LOSS, loss))
+            .orElse(asked);
+    Objective objective = Objective.of(given);
+    if (objective.has(Trait.IMAGES)) {
+      ConvolutionalNetwork.engine();
+    }
+    FitSettings settings = withDefaultsOf(objective, given);
+    Optional<Steps> steps = Steps.of(settings, objective);
+    objective
+        .needsOptimum()
+        .ifPresent(part -> refuseIf(steps.isPresent(), "%s needs method auto.", part));
+    boolean classifies = purpose == Purpose.CLASSIFICATION;
+    refuseIf(
+        purpose != Purpose.EITHER
+            && objective.loss().filter(loss -> loss.isClassification() != classifies).isPresent(),
+        "The loss %s belongs to %s.",
+        objective.lossName(),
+        classifies ? "ProxRegressor" : "ProxClassifier");
+    refuseIf(
+        settings.isGiven(Setting.MOREAU)
+            && (!objective.constraints().isConvex() || objective.has(Trait.STOCHASTIC)),
+        "moreau needs convex constraints, and a problem that method auto solves to its optimum.");
+    refuseIf(
+        !objective.isLinear()
+            && (Selection.isAskedFor(settings, objective) || settings.isChanged(Setting.INFERENCE)),
+        "%s has no path and no standard errors; they are for linear models' mean losses.",
+        objective.subject());
+    refuseIf(
+        !settings.start().values().stream()
+            .flatMap(start -> start.values().stream())
+            .allMatch(Double::isFinite),
+        "The start holds an estimate that is NaN or infinite.");
+    refuseIf(
+        settings.isGiven(Setting.BY) && !objective.kind().isLinear(),
+        "%s has no model for each group; by is for linear models.",
+        objective.subject());
+    refuseIf(
+        settings.isGiven(Setting.BY) && settings.get(Setting.CURVATURE).equals("keep"),
+        "curvature keep is for updates, and a model for each group cannot be updated.");
+    return new FitPlan(
+        objective,
+        ColumnPlan.of(settings, objective.formula()),
+        steps,
+        Selection.of(settings, objective, steps.isEmpty()),
+        errors(settings, objective, steps.isEmpty()),
+        Memory.of(settings, objective, steps.map(Steps::corrected).orElse(true)),
+        new Placement(
+            Settings.choice(Engine.class, settings.get(Setting.ENGINE)),
+            settings.find(Setting.PARTITIONS)),
+        settings.find(Setting.TOL),
+        settings.find(Setting.MAX_PASSES),
+        settings.find(Setting.MOREAU),
+        settings.get(Setting.SEED),
+        purpose,
+        settings);
+  }
+
+  private static FitSettings withDefaultsOf(Objective objective, FitSettings given) {
+    FitSettings settings = given.with(Setting.LOSS, objective.lossName());
+    settings = objective.intercept() ? settings : settings.with(Setting.INTERCEPT, false);
+    settings =
+        objective.penalty().isLasso()
+            ? settings
+            : settings.with(Setting.L1_RATIO, objective.lassoShare());
+    if (objective.has(Trait.STOCHASTIC) && !settings.isChanged(Setting.METHOD)) {
+      // One projection after the step costs far less than a truncated step within the set.
+      boolean projects = objective.has(Trait.IMAGES) && !objective.constraints().isEmpty();
+      settings =
+          Settings.fill(
+              settings.with(Setting.METHOD, projects ? "spd" : "truncated"),
+              Setting.GEOMETRY,
+              "adagrad");
+      settings = projects ? Settings.fill(settings, Setting.RHO_GROWTH, 0.0) : settings;
+      settings = Settings.fill(settings, Setting.ITERATE, "strongly-convex");
+    }
+    return settings;
+  }
+
+  private static Optional<Errors> errors(FitSettings settings, Objective objective, boolean auto) {
+    boolean clustered = settings.get(Setting.INFERENCE).equals("cluster");
+    refuseIf(
+        clustered != settings.isGiven(Setting.CLUSTER),
+        "inference cluster and the column cluster go together; give both.");
+    if (!settings.isChanged(Setting.INFERENCE)) {
+      refuseChanged(settings, "without inference", Setting.CONFIDENCE, Setting.ERRORS_FOR);
+      return Optional.empty();
+    }
+    boolean sandwich = !settings.get(Setting.INFERENCE).equals("classical");
+    refuseIf(!auto, "Standard errors hold at the optimum, so inference needs method auto.");
+    if (objective.loss().isPresent()) {
+      Loss loss = objective.loss().get();
+
+      refuseIf(
+          !loss.isSmooth(),
+          "inference needs a smooth loss, and %s has a kink; %s is the nearest.",
+          objective.lossName(),
+          objective.nearestSmoothLoss());
+      refuseIf(
+          !sandwich && loss.isClassification() && !loss.hasProbabilities(),
+          "The loss %s is no likelihood, so it has no classical errors; use inference sandwich.",
+          objective.lossName());
+    }
+    return Optional.of(
+        new Errors(
+            sandwich,
+            clustered,
+            settings.get(Setting.CONFIDENCE),
+            List.of(settings.get(Setting.ERRORS_FOR))));
+  }
+
+  public boolean isAuto() {
+    return steps.isEmpty();
+  }
+
+  public boolean isCorrected() {
+    return steps.filter(Steps::corrected).isPresent();
+  }
+
+  /**
+   * Whether it ends on evidence of the optimum, as every method but a published recurrence does.
+   */
+  public boolean seeksOptimum() {
+    return isAuto() || isCorrected();
+  }
+
+  /** How the blocks are best stored. */
+  public Layout layout() {
+    if (!seeksOptimum() || !objective.isLinear()) {
+      return seeksOptimum() && objective.has(Trait.IDS) ? Layout.SORTED_ROWS : Layout.ROWS;
+    }
+    return selection.isPresent() ? Layout.SHARED : Layout.COLUMNS;
+  }
+
+  /** The plan of the published recurrence, unless a correction was asked for. */
+  public FitPlan uncorrected() {
+    return isCorrected() ? completed(own -> Settings.fill(own, Setting.CORRECTION, "none")) : this;
+  }
+
+  /** Whether the geometry is kl, whose steps multiply a point's shares. */
+  public boolean multipliesShares() {
+    return steps.filter(named -> named.geometry().kind() == GeometryChoice.Kind.KL).isPresent();
+  }
+
+  /** The plan with what only the table can tell, such as the loss that suits its labels. */
+  public FitPlan completed(UnaryOperator<FitSettings> findings) {
+    return of(findings.apply(settings), purpose);
+  }
+
+  /** The plan with a loss for these labels, unless it has one. */
+  public FitPlan forLabels(LabelSummary labels) {
+    boolean binary = labels.noClass().isEmpty() && labels.max() <= 1;
+    String loss =
+        switch (purpose) {
+          case REGRESSION -> "squared";
+          case CLASSIFICATION -> binary ? "logistic" : "softmax";
+          case EITHER -> binary && labels.min() < labels.max() ? "logistic" : "squared";
+        };
+    return objective.loss().isPresent() ? this : completed(own -> own.with(Setting.LOSS, loss));
+  }
+
+  /** For a caller that has a column of folds. */
+  public void requireUseForFolds() {
+    refuseIf(
+        selection.isEmpty(), "A column of folds has no effect without reg auto or sparse:auto.");
+    refuseIf(
+        columns.foldGroup().isPresent() || columns.foldTime().isPresent(),
+        "A column of folds leaves nothing for fold-group or fold-time to decide.");
+  }
+}

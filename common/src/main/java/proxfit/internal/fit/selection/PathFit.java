@@ -1,0 +1,336 @@
+package proxfit.internal.fit.selection;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import proxfit.FitSettings;
+import proxfit.InvalidSettingsException;
+import proxfit.PathPoint;
+import proxfit.Progress;
+import proxfit.Setting;
+import proxfit.UnusableDataException;
+import proxfit.internal.fit.plan.Selection;
+import proxfit.internal.fit.setup.DataUnits;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.set.Constraints;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.pass.PassSums;
+import proxfit.internal.rounds.pass.PassTask;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Folds;
+import proxfit.internal.rounds.task.Journal;
+import proxfit.internal.rounds.task.Monitor;
+import proxfit.internal.rounds.task.Partitions;
+import proxfit.internal.rounds.task.RowFilter;
+import proxfit.internal.rounds.task.Rows;
+import proxfit.internal.rounds.task.TableSummary;
+import proxfit.internal.solver.auto.AutoMethod;
+import proxfit.internal.solver.convex.ConvexFit;
+
+/**
+ * Fits a path of penalties or sizes to all rows and to each fold's complement, in shared passes.
+ */
+public final class PathFit {
+  private static final int LEADING_TERMS = 12;
+
+  /** A point with more non-zeros is not kept, and is solved again if it is chosen. */
+  private static final int KEPT_ENTRIES = 200_000;
+
+  /** The driver's memory for the fits that run side by side. */
+  private static final double LANES_BYTES = 2e9;
+
+  /** The folds' searches together get this share of the budget of the one on all rows. */
+  private static final double FOLDS_EFFORT = 0.5;
+
+  /** One of the fits that go along the path. */
+  private record Lane(FitTable table, Partitions rows, PathSolver solver) {
+    Problem problem(Variant variant) {
+      Rows own = table.problem.rows();
+      return table.problem.with(own.through(rows, own.monitor().branch())).with(variant.on(table));
+    }
+  }
+
+  /** What changes along a path. */
+  private record Variant(double strength, Constraints constraints) {
+    Regularizer on(FitTable table) {
+      return table.regularizer(strength, constraints);
+    }
+  }
+
+  private record Solved(Problem problem, Optional<Solution> solution) {}
+
+  /** A solution in its non-zero coordinates. */
+  private record Kept(int[] coordinates, Solution solution, List<Progress> history) {}
+
+  private final FitTable table;
+  private final Selection path;
+  private final boolean penalties;
+  private final Monitor monitor;
+  private final Monitor journal;
+  private final Lockstep lockstep;
+  private final List<Lane> lanes = new ArrayList<>();
+  private final List<Partitions> heldOut = new ArrayList<>();
+  private final PathScores scores;
+  private final Map<Integer, Kept> kept = new HashMap<>();
+  private final Map<Integer, double[]> leading = new LinkedHashMap<>();
+
+  public PathFit(FitTable table) {
+    this.table = table;
+    path = table.plan.selection().orElseThrow();
+    penalties = path.ofPenalties();
+    monitor = table.problem.monitor();
+    scores = new PathScores(table);
+    Partitions shared = table.problem.rows().partitions();
+
+    journal = monitor.lendJournal();
+    double room = LANES_BYTES / laneBytes(table.problem.size(), shared.count());
+    lockstep = new Lockstep(shared, journal, (int) Vec.clip(room, 1, Setting.MAX_FOLDS + 2));
+    lanes.add(new Lane(table, lockstep.lane(RowFilter.NONE), new PathSolver(table.convexFit())));
+  }
+
+  /** A fit's secants and working vectors, and the halves of its own and each partition's matrix. */
+  private static double laneBytes(double size, int partitions) {
+    double matrices = (8.0 + partitions) * Math.pow(Math.min(size, Problem.LARGEST_MATRIX), 2) / 2;
+    return Double.BYTES * (Math.min(3e7, 60 * size) + 20 * size + matrices);
+  }
+
+  public Outcome run() {
+    addFolds();
+    double[] given = path.grid();
+    double[] grid =
+        given.length > 0
+            ? given
+            : penalties ? PathGrid.penalties(table, this::emptyingLasso) : PathGrid.sizes(table);
+    boolean whole = given.length > 0 || path.points().isPresent();
+    for (int i = 0;
+        i < grid.length && (whole || scores.count() == 0 || !scores.isPastItsBest());
+        i++) {
+      visit(grid[i], grid.length);
+    }
+    if (scores.count() == 0) {
+      throw new InvalidSettingsException(
+          "No size on the path satisfies the other constraints; give a grid with larger ones.");
+    }
+    List<PathPoint> points = scores.points();
+    double value = points.get(scores.chosen()).setting();
+    Variant variant = variant(value);
+    Problem problem = table.problem.with(variant.on(table));
+    Kept chosen = kept.get(scores.chosen());
+    Solution solution =
+        chosen != null ? chosen.solution.embed(chosen.coordinates, problem.size()) : again(problem);
+    Map<String, double[]> terms = new LinkedHashMap<>();
+    leading.forEach(
+        (i, values) ->
+            terms.putIfAbsent(
+                table.names.get(i % problem.regularizer().stride()),
+                Arrays.copyOf(values, points.size())));
+    return new Outcome(
+        problem,
+        recorded(variant),
+        solution,
+        scores.notes(),
+        new Outcome.Trace(chosen != null ? chosen.history : List.of(), points, terms),
+        OptionalDouble.empty());
+  }
+
+  private FitSettings recorded(Variant chosen) {
+    FitSettings used = table.used.with(Setting.SELECT, path.rule().word);
+    used =
+        penalties
+            ? used.with(Setting.REG, chosen.strength).with(Setting.AUTO_REG, false)
+            : used.withConstraints(chosen.constraints.texts());
+    return heldOut.isEmpty()
+        ? used
+        : used.with(Setting.FOLDS, Math.min(heldOut.size(), Setting.MAX_FOLDS));
+  }
+
+  private void addFolds() {
+    // In time, the first stretch only trains.
+    boolean inTime = table.plan.columns().foldTime().isPresent();
+    int[] folds = Arrays.stream(table.folds).skip(inTime ? 1 : 0).toArray();
+    Optional<Integer> asked = path.folds();
+    if (folds.length == 0) {
+      return;
+    }
+    if (folds.length < 2 || folds.length != asked.orElse(folds.length)) {
+      throw new UnusableDataException(
+          "The column of folds has %s%s, but %s."
+              .formatted(
+                  folds.length,
+                  folds.length == 1 ? " value" : " values",
+                  asked.map(count -> "folds is " + count).orElse("at least 2 are needed")));
+    }
+    List<Partitions> fitted =
+        Arrays.stream(folds)
+            .mapToObj(fold -> lockstep.lane(inTime ? Folds.before(fold) : Folds.view(fold, false)))
+            .toList();
+    List<TableSummary> summaries =
+        lockstep.run(
+            fitted.stream()
+                .<Supplier<TableSummary>>map(
+                    rows -> () -> TableSummary.of(rows, table.names.size(), false))
+                .toList());
+    for (int f = 0; f < folds.length; f++) {
+      if (table.journalsSummaries) {
+        summaries.get(f).agreeWith(journal);
+      }
+      lanes.add(foldLane(fitted.get(f), summaries.get(f)));
+      heldOut.add(lockstep.lane(Folds.view(folds[f], true)));
+    }
+    monitor.absorb(lanes.stream().skip(1).map(lane -> lane.table.problem.monitor()).toList());
+  }
+
+  /**
+   * The rows outside a fold are a table in their own right, with their own means and deviations.
+   */
+  private Lane foldLane(Partitions rows, TableSummary summary) {
+    double[] all = table.summary.labels().classWeights();
+    double[] own = Arrays.copyOf(summary.labels().classWeights(), all.length);
+    for (int k = 0; k < all.length && table.problem.loss().isClassification(); k++) {
+      if (all[k] > 0 && own[k] == 0) {
+        throw new UnusableDataException(
+            ("All rows of class number %s are in one fold, so the others cannot predict it;"
+                    + " cross-validation needs each class in two folds.")
+                .formatted(k));
+      }
+    }
+    FitTable part =
+        new FitTable(rows, summary, table.names, table.plan, Journal.Source.NONE)
+            .tuned(table.tuning);
+    return new Lane(
+        part,
+        part.problem.rows().partitions(),
+        new PathSolver(
+            new ConvexFit(
+                table.tolerance, part.nullModel.objective(), FOLDS_EFFORT / table.folds.length)));
+  }
+
+  private double emptyingLasso() {
+    Problem problem = table.problem;
+    return new PathSolver(table.convexFit())
+        .emptyingLasso(problem, table.origin(problem.regularizer()));
+  }
+
+  /** No constraint can say "none", so the size 0 has the constraints of any size. */
+  private Variant variant(double value) {
+    Objective objective = table.plan.objective();
+    return new Variant(
+        penalties ? value : objective.strength(),
+        penalties || value == 0
+            ? objective.constraints()
+            : objective.constraints().withSize((int) value));
+  }
+
+  private void visit(double value, int length) {
+    Variant variant = variant(value);
+    try {
+      variant.on(table);
+    } catch (InvalidSettingsException e) {
+      // The other constraints need more terms than this.
+      return;
+    }
+    List<Solved> solved =
+        lockstep.run(
+            lanes.stream()
+                .<Supplier<Solved>>map(lane -> () -> solve(lane, variant, value))
+                .toList());
+    monitor.absorb(solved.stream().map(each -> each.problem.monitor()).toList());
+    if (solved.stream().anyMatch(each -> each.solution.isEmpty())) {
+      return;
+    }
+    Solution solution = solved.get(0).solution.orElseThrow();
+    int[] support =
+        Vec.indicesWhere(
+            solution.point().length,
+            i ->
+                solution.point()[i] != 0
+                    || (solution.runaway().length > 0 && solution.runaway()[i] != 0));
+    if (support.length <= KEPT_ENTRIES) {
+      kept.put(
+          scores.count(),
+          new Kept(support, solution.restrict(support), solved.get(0).problem.monitor().history()));
+    }
+    trace(solution.point(), length);
+    scores.add(
+        value,
+        solution,
+        solved.get(0).problem.regularizer(),
+        solved.stream().allMatch(each -> each.solution.orElseThrow().stop().converged()),
+        validate(solved));
+    monitor.report(solution.objective());
+  }
+
+  private Solved solve(Lane lane, Variant variant, double value) {
+    Problem problem = lane.problem(variant);
+    double[] origin = lane.table.origin(problem.regularizer());
+    if (!penalties && value == 0) {
+      return new Solved(
+          problem, lane.solver.only(problem, table.columns.exempt().stream().toArray(), origin));
+    }
+    // A search's result depends on its start, so on all rows it starts as a fit of its own would.
+    boolean searches = lane.equals(lanes.get(0)) && !problem.regularizer().region().isConvex();
+    return new Solved(
+        problem, Optional.of(searches ? alone(problem) : lane.solver.next(problem, origin)));
+  }
+
+  private Solution again(Problem problem) {
+    Monitor own = monitor.branch();
+    Solution solution =
+        alone(problem.with(problem.rows().through(problem.rows().partitions(), own)));
+    monitor.absorb(List.of(own));
+    return solution;
+  }
+
+  private Solution alone(Problem problem) {
+    double[] origin = table.origin(problem.regularizer());
+    return AutoMethod.solve(problem, table.convexFit(), origin, origin, true);
+  }
+
+  /** One pass, in which each row is scored by the fit that has not seen it. */
+  private List<PassSums> validate(List<Solved> solved) {
+    List<PassSums> held =
+        lockstep.run(
+            IntStream.range(0, heldOut.size())
+                .<Supplier<PassSums>>mapToObj(f -> () -> score(f, solved.get(f + 1)))
+                .toList());
+    if (!held.isEmpty()) {
+      monitor.countRound();
+      monitor.countRows(table.summary.rows());
+    }
+    return held;
+  }
+
+  private PassSums score(int fold, Solved fit) {
+    DataUnits units = lanes.get(fold + 1).table.units(fit.problem.regularizer());
+    double[][] vectors = units.ofChange(fit.solution.orElseThrow().point());
+    double[] point = Arrays.stream(vectors).flatMapToDouble(Arrays::stream).toArray();
+    Problem all = table.problem;
+    return heldOut
+        .get(fold)
+        .round(new PassTask(all.loss(), all.predictor(), point, false, 1, null))
+        .orElseThrow();
+  }
+
+  private void trace(double[] point, int length) {
+    int stride = table.problem.regularizer().stride();
+    double[] sizes =
+        Vec.generate(
+            point.length,
+            i -> (i + 1) % stride == 0 || leading.containsKey(i) ? 0 : Math.abs(point[i]));
+    Arrays.stream(Vec.largest(sizes, LEADING_TERMS - leading.size()))
+        .filter(i -> sizes[i] > 0)
+        .forEach(i -> leading.put(i, new double[length]));
+    leading.forEach((i, values) -> values[scores.count()] = point[i]);
+  }
+}

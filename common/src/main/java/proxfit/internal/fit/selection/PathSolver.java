@@ -1,0 +1,123 @@
+package proxfit.internal.fit.selection;
+
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.Region;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.solver.auto.AutoMethod;
+import proxfit.internal.solver.convex.ConvexFit;
+import proxfit.internal.solver.convex.Descent;
+import proxfit.internal.solver.convex.MeanLoss;
+import proxfit.internal.solver.convex.Parametrization;
+import proxfit.internal.solver.convex.SupportFace;
+
+/** Solves a series of problems on the same rows, each from the solution of the one before. */
+public final class PathSolver {
+  private final ConvexFit fit;
+  private double @Nullable [] point;
+  private @Nullable Descent descent;
+
+  public PathSolver(ConvexFit fit) {
+    this.fit = fit;
+  }
+
+  /** The origin is feasible. */
+  public Solution next(Problem problem, double[] origin) {
+    Regularizer regularizer = problem.regularizer();
+    double[] start =
+        point == null
+            ? origin
+            : regularizer.region().isConvex() ? point : regularizer.project(point);
+    Solution solution;
+    // Only the lasso changes then, so the last gradient and curvature still hold.
+    if (regularizer.ridge() == 0
+        && regularizer.smoothing().isNone()
+        && !regularizer.isConcave()
+        && regularizer.region().isConvex()
+        && !problem.loss().hasFlatParts()
+        && problem.hasRoomForMatrix()) {
+      descent =
+          descent == null
+              ? new Descent(
+                  problem, new Parametrization.Identity(regularizer), MeanLoss.Anchor.NONE, 1, 0)
+              : descent.under(problem);
+      solution = descent.run(start, origin, fit.tolerance(), fit.baseline());
+    } else {
+      solution = AutoMethod.solve(problem, fit, start, origin, point == null);
+    }
+    point = solution.point();
+    return solution;
+  }
+
+  /**
+   * The best fit in which only these columns differ from zero; empty if the constraints allow none.
+   */
+  public Optional<Solution> only(Problem problem, int[] columns, double[] origin) {
+    BitSet support = new BitSet();
+    Arrays.stream(problem.regularizer().coordinatesOf(columns)).forEach(support::set);
+    Region region = problem.regularizer().region();
+    if (!IntStream.range(0, problem.regularizer().columns())
+        .allMatch(j -> support.get(j) || region.allowsZero(j))) {
+      return Optional.empty();
+    }
+    SupportFace face = new SupportFace(problem.regularizer(), support);
+    return face.feasiblePointNear(origin)
+        .map(
+            start ->
+                fit.solve(problem.restrict(columns).with(face.regularizer()), start, start, false)
+                    .embed(face.coordinates(), problem.size()));
+  }
+
+  /**
+   * The weakest lasso that keeps every penalised coefficient at zero, where the constraints allow
+   * that.
+   */
+  public double emptyingLasso(Problem problem, double[] origin) {
+    // At a kink, the slopes of a narrow envelope stand in for the optimal subgradients.
+    Problem smooth =
+        problem
+            .with(problem.regularizer().times(0))
+            .with(problem.loss().envelope(1e-3 * fit.firstWidth(problem)).orElse(problem.loss()));
+    Regularizer regularizer = problem.regularizer();
+    int[] free =
+        Vec.indicesWhere(
+            regularizer.columns(),
+            j -> regularizer.weights()[j] == 0 && problem.coordinates().inverseScales()[j] != 0);
+    double[] gradient =
+        MeanLoss.slope(smooth, only(smooth, free, origin).map(Solution::point).orElse(origin))
+            .gradient();
+    double[] pulls =
+        Vec.generate(
+            gradient.length,
+            i -> {
+              int column = i % regularizer.stride();
+              boolean blocked =
+                  regularizer.region().isBox()
+                      && (gradient[i] > 0
+                          ? regularizer.lowerAt(i) >= 0
+                          : regularizer.upperAt(i) <= 0);
+              return column == regularizer.columns()
+                      || regularizer.weights()[column] == 0
+                      || blocked
+                  ? 0
+                  : gradient[i] / regularizer.weights()[column];
+            });
+    double steepest =
+        Vec.maxAbs(
+            Vec.generate(
+                regularizer.outputs(),
+                k ->
+                    regularizer
+                        .shrinkage()
+                        .holding(
+                            Arrays.copyOfRange(
+                                pulls, k * regularizer.stride(), (k + 1) * regularizer.stride()))));
+    return steepest * (problem.loss().isSmooth() ? 1.001 : 1.02);
+  }
+}

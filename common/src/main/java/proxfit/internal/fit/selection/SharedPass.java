@@ -1,0 +1,141 @@
+package proxfit.internal.fit.selection;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.Reader;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.rounds.pass.PassSums;
+import proxfit.internal.rounds.pass.PassTask;
+import proxfit.internal.rounds.task.Monitor;
+import proxfit.internal.rounds.task.Partitions;
+import proxfit.internal.rounds.task.RowFilter;
+import proxfit.internal.rounds.task.Rows;
+import proxfit.internal.rounds.task.Task;
+
+/** Several tasks in one pass: each block goes to all of them while it is in the cache. */
+record SharedPass(List<Part> parts) implements Task.Streaming<@Nullable Serializable[]> {
+  private static final int SLICE_ENTRIES = 50_000;
+
+  /** A task on a view of the table. Its answer is null where the view has no rows. */
+  record Part(RowFilter view, Task<?> task) implements Serializable {
+    @SuppressWarnings("unchecked")
+    Serializable merge(Serializable first, Serializable second) {
+      return ((Task<Serializable>) task).merge(first, second);
+    }
+
+    Optional<PassTask> pass() {
+      Task<?> inner = task instanceof Rows.Filtered<?> filtered ? filtered.task() : task;
+      return inner instanceof PassTask pass ? Optional.of(pass) : Optional.empty();
+    }
+  }
+
+  @Override
+  public Reader<@Nullable Serializable[]> open(int partition) {
+    List<UnaryOperator<Block>> views =
+        parts.stream().map(part -> part.view.open(partition)).toList();
+    Map<Integer, Reader<? extends Serializable>> readers = new HashMap<>();
+    return Task.reader(
+        whole ->
+            slices(whole)
+                .forEach(
+                    block -> {
+                      for (int t = 0; t < parts.size(); t++) {
+                        Block own = views.get(t).apply(block);
+                        if (own.rows() > 0) {
+                          readers
+                              .computeIfAbsent(t, index -> parts.get(index).task.open(partition))
+                              .accept(own);
+                        }
+                      }
+                    }),
+        () -> {
+          @Nullable Serializable[] answers = new Serializable[parts.size()];
+          readers.forEach((index, reader) -> answers[index] = reader.finish());
+          return answers;
+        });
+  }
+
+  /** A block is too large for the second-level cache, which is what the tasks are to share. */
+  private Stream<Block> slices(Block block) {
+    if (parts.size() == 1 || !block.isDense()) {
+      return Stream.of(block);
+    }
+    int height = Math.max(64, SLICE_ENTRIES / Math.max(1, block.columns()));
+    return IntStream.iterate(0, from -> from < block.rows(), from -> from + height)
+        .mapToObj(
+            from ->
+                block.view(IntStream.range(from, Math.min(block.rows(), from + height)).toArray()));
+  }
+
+  @Override
+  public @Nullable Serializable[] merge(
+      @Nullable Serializable[] first, @Nullable Serializable[] second) {
+    for (int t = 0; t < first.length; t++) {
+      Serializable one = first[t];
+      Serializable other = second[t];
+      first[t] = one == null ? other : other == null ? one : parts.get(t).merge(one, other);
+    }
+    return first;
+  }
+
+  @Override
+  public String purpose() {
+    return parts.get(0).task.purpose() + " for " + parts.size() + " fits at once";
+  }
+
+  @Override
+  public long answerBytes() {
+    java.util.LongSummaryStatistics bytes =
+        parts.stream().mapToLong(part -> part.task.answerBytes()).summaryStatistics();
+    return bytes.getMin() < 0 ? bytes.getMin() : bytes.getSum();
+  }
+
+  /** The round, or its answers from the journal if all of its tasks are passes. */
+  @Nullable Serializable[] runOn(Partitions table, Monitor journal) {
+    Supplier<@Nullable Serializable[]> round =
+        () -> table.round(this).orElseGet(() -> new Serializable[parts.size()]);
+    if (!parts.stream().allMatch(part -> part.pass().isPresent())) {
+      return round.get();
+    }
+    return journal.journaled(
+        () ->
+            parts.stream()
+                .flatMapToDouble(part -> Arrays.stream(part.pass().orElseThrow().question()))
+                .toArray(),
+        round,
+        SharedPass::toArrays,
+        this::fromArrays);
+  }
+
+  /** First the number of arrays of each answer, and then those. */
+  private static double[][] toArrays(@Nullable Serializable[] answers) {
+    List<double[][]> each =
+        Arrays.stream(answers)
+            .map(answer -> ((PassSums) requireNonNull(answer)).toArrays())
+            .toList();
+    return Stream.concat(
+            Stream.of(Vec.generate(each.size(), t -> each.get(t).length)),
+            each.stream().flatMap(Arrays::stream))
+        .toArray(double[][]::new);
+  }
+
+  private @Nullable Serializable[] fromArrays(double[][] arrays) {
+    Serializable[] answers = new Serializable[parts.size()];
+    for (int t = 0, at = 1; t < answers.length; at += (int) arrays[0][t++]) {
+      answers[t] = PassSums.fromArrays(Arrays.copyOfRange(arrays, at, at + (int) arrays[0][t]));
+    }
+    return answers;
+  }
+}

@@ -1,0 +1,69 @@
+package proxfit.internal.fit.setup;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Kernels;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.TermGroup;
+
+/**
+ * The covariance F Fᵀ of one output's coefficients in the data's units. A factor keeps the digits
+ * that the matrix would lose to columns far from zero.
+ *
+ * @param factor a row for each term and then the intercept; it is empty for a term with no error
+ * @param freedom of Student's t for an interval, or infinite for the normal distribution
+ * @param variances of the random effects, in their order; the second release stored none
+ */
+public record Covariance(
+    double[][] factor,
+    double freedom,
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) double[] variances)
+    implements Serializable {
+  public Covariance {
+    variances = Objects.requireNonNullElse(variances, new double[0]);
+  }
+
+  /**
+   * With the variances of these random effects. Where none is stored, it is the mean of the levels'
+   * squared effects and errors, which REML makes equal to it.
+   */
+  public Covariance withVariances(List<? extends TermGroup> random, double[] coefficients) {
+    return variances.length > 0
+        ? this
+        : new Covariance(
+            factor,
+            freedom,
+            random.stream()
+                .mapToDouble(
+                    group ->
+                        Arrays.stream(group.terms())
+                            .filter(j -> factor[j].length > 0)
+                            .mapToDouble(
+                                j ->
+                                    coefficients[j] * coefficients[j]
+                                        + Vec.dot(factor[j], factor[j]))
+                            .average()
+                            .orElse(0))
+                .toArray());
+  }
+
+  /** The standard error of row · coefficients + share × intercept. */
+  public double error(RowView row, double share) {
+    double[] sum =
+        new double
+            [Arrays.stream(factor)
+                .filter(own -> own.length > 0)
+                .findFirst()
+                .map(own -> own.length)
+                .orElse(0)];
+    for (int e = 0; e <= row.length(); e++) {
+      double[] own = factor[e < row.length() ? row.index(e) : factor.length - 1];
+      Kernels.ACTIVE.axpy(e < row.length() ? row.value(e) : share, own, 0, sum, 0, own.length);
+    }
+    return Math.sqrt(Vec.dot(sum, sum));
+  }
+}

@@ -1,0 +1,285 @@
+package proxfit.internal.fit.setup;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import proxfit.FitSettings;
+import proxfit.InvalidSettingsException;
+import proxfit.Setting;
+import proxfit.UnusableDataException;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.block.Moments;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.loss.Loss;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.objective.predictor.QuadraticForm;
+import proxfit.internal.objective.set.Constraints;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.objective.set.TermNames;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.task.Journal;
+import proxfit.internal.rounds.task.Partitions;
+import proxfit.internal.rounds.task.Rows;
+import proxfit.internal.rounds.task.TableSummary;
+import proxfit.internal.solver.convex.ConvexFit;
+import proxfit.internal.solver.step.CompositeBatch;
+import proxfit.internal.solver.step.Geometry;
+import proxfit.internal.solver.step.LossModel;
+import proxfit.internal.solver.step.Recurrence;
+import proxfit.internal.solver.step.Stepper;
+
+/** A table that has been checked, scaled and placed for its settings, and can be fitted. */
+public final class FitTable {
+  /**
+   * Relative gaps: a kink's digits cost more, and far more without a full matrix or an exact
+   * finish.
+   */
+  private static final double SMOOTH_TOLERANCE = 1e-7;
+
+  private static final double KINK_TOLERANCE = 1e-6;
+  private static final double WIDE_KINK_TOLERANCE = 1e-5;
+
+  /** A recurrence's objective wavers with its minibatches. */
+  private static final double NAMED_TOLERANCE = 1e-3;
+
+  public final TableSummary summary;
+  public final List<String> names;
+  public final FitPlan plan;
+
+  /** The record of the settings, with what the table decided. */
+  public final FitSettings used;
+
+  public final double tolerance;
+  public final Problem problem;
+  public final NullModel nullModel;
+  public final TermNames columns;
+  public final int[] namedForErrors;
+  public final double[] meanSquares;
+
+  public final PointLayout layout;
+
+  public final boolean journalsSummaries;
+  public final Tuning tuning;
+
+  /** The folds that the placed rows carry. */
+  public final int[] folds;
+
+  /** What has been subtracted from each of their columns. */
+  public final double[] shifts;
+
+  private final int constantColumn;
+  private final Scaling scaling;
+  private final Coordinates coordinates;
+
+  public FitTable(
+      Partitions stored,
+      TableSummary summary,
+      List<String> features,
+      FitPlan given,
+      Journal.Source journal) {
+    if (features.size() != summary.columns()) {
+      throw new UnusableDataException(
+          "The rows have %s features, but %s are named."
+              .formatted(summary.columns(), features.size()));
+    }
+    DataCheck.requireFinite(summary, features);
+    this.summary = summary;
+    tuning = Tuning.NONE;
+
+    plan = RowPlacement.asBegun(stored, summary, given.forLabels(summary.labels()), journal);
+    Objective objective = plan.objective();
+    Loss loss = objective.loss().orElseThrow();
+    DataCheck.requireLabels(summary.labels(), loss, objective.lossName(), objective.intercept());
+    RowPlacement placement = new RowPlacement(stored, summary, plan);
+    folds = placement.folds();
+    journalsSummaries = placement.resume(journal);
+    constantColumn = findConstantColumn(summary.features(), plan);
+    boolean intercept = objective.intercept() || constantColumn >= 0;
+    nullModel = new NullModel(summary, loss, intercept);
+    layout = new PointLayout(summary, features, objective, nullModel);
+    names = layout.terms;
+    columns = new TermNames(names, objective.exempt());
+    namedForErrors =
+        columns.listed(plan.errors().map(FitPlan.Errors::terms).orElse(List.of()), "errors-for");
+    scaling = new Scaling(layout.moments, summary.isSparse(), plan, intercept);
+    coordinates = scaling.coordinates();
+    meanSquares = scaling.meanSquares(coordinates);
+    Regularizer regularizer = regularizer(objective.strength(), objective.constraints());
+    int[] far = scaling.farColumns();
+    shifts = Vec.scatter(Vec.gather(coordinates.centers(), far), far, new double[names.size()]);
+    Rows rows = placement.place(shifts);
+    Coordinates afterShift =
+        new Coordinates(
+            Vec.minus(coordinates.centers(), shifts),
+            coordinates.scales(),
+            coordinates.inverseScales(),
+            intercept || layout.predictor.addsLastCoordinate());
+    boolean columnwise = objective.has(ProblemKind.Trait.COLUMNWISE);
+    problem =
+        new Problem(
+            rows, layout.predictor, columnwise, layout.loss, afterShift, regularizer, plan.seed());
+    tolerance = plan.tolerance().orElseGet(this::defaultTolerance);
+    FitSettings placed = placement.recorded().with(Setting.TOL, tolerance);
+    used =
+        plan.isAuto()
+            ? placed
+            : placed.with(Setting.CORRECTION, plan.isCorrected() ? "gradient" : "none");
+  }
+
+  private FitTable(FitTable table, Tuning tuning) {
+    this.tuning = tuning;
+    Optional<String> loss = tuning.theta().map(Tuning::lossWith);
+    used = loss.map(name -> table.used.with(Setting.LOSS, name)).orElse(table.used);
+    problem =
+        table
+            .problem
+            .with(loss.map(Losses::parse).orElse(table.problem.loss()))
+            .with(table.problem.regularizer().with(tuning.smoothing()));
+    summary = table.summary;
+    names = table.names;
+    plan = table.plan;
+    tolerance = table.tolerance;
+    nullModel = table.nullModel;
+    columns = table.columns;
+    namedForErrors = table.namedForErrors;
+    meanSquares = table.meanSquares;
+    layout = table.layout;
+    journalsSummaries = table.journalsSummaries;
+    folds = table.folds;
+    shifts = table.shifts;
+    constantColumn = table.constantColumn;
+    scaling = table.scaling;
+    coordinates = table.coordinates;
+  }
+
+  /** The same rows, with what was estimated in the loss and the penalty. */
+  public FitTable tuned(Tuning found) {
+    return new FitTable(this, found);
+  }
+
+  private double defaultTolerance() {
+    boolean wide = !problem.hasRoomForMatrix() && problem.predictor().isConvex();
+    return !plan.seeksOptimum()
+        ? NAMED_TOLERANCE
+        : problem.loss().isSmooth()
+            ? SMOOTH_TOLERANCE
+            : wide || plan.isCorrected() ? WIDE_KINK_TOLERANCE : KINK_TOLERANCE;
+  }
+
+  /**
+   * A free constant column is an intercept by another name, and fitting it as one allows centring.
+   */
+  private static int findConstantColumn(Moments features, FitPlan plan) {
+    Objective objective = plan.objective();
+    boolean penalised = objective.strength() > 0 || plan.selection().isPresent();
+    boolean free =
+        plan.seeksOptimum()
+            && objective.isLinear()
+            && !objective.intercept()
+            && objective.constraints().isEmpty()
+            && plan.settings().start().isEmpty()
+            && (!penalised || objective.standardizes());
+    return IntStream.range(0, free ? features.means().length : 0)
+        .filter(j -> features.squares()[j] == 0 && features.means()[j] != 0)
+        .findFirst()
+        .orElse(-1);
+  }
+
+  /** A penalty of this strength and these constraints, on this table. */
+  public Regularizer regularizer(double strength, Constraints constraints) {
+    return scaling
+        .regularizer(strength, coordinates, columns, layout.regions(constraints, columns))
+        .with(tuning.smoothing());
+  }
+
+  public ConvexFit convexFit() {
+    return new ConvexFit(tolerance, nullModel.objective());
+  }
+
+  private Optional<double[]> nullPoint() {
+    return plan.seeksOptimum() && coordinates.intercept() && plan.objective().kind().isLinear()
+        ? Optional.of(nullModel.point(names.size()))
+        : Optional.empty();
+  }
+
+  /** The best feasible point that is known without a pass. */
+  public double[] origin(Regularizer regularizer) {
+    return regularizer.project(withThreshold(nullPoint().orElse(new double[0])));
+  }
+
+  /** The model's own coordinates, and then any threshold, at about a typical loss. */
+  private double[] withThreshold(double[] own) {
+    double[] point = Arrays.copyOf(own, problem.size());
+    point[point.length - 1] += layout.predictor.addsLastCoordinate() ? nullModel.objective() : 0;
+    return point;
+  }
+
+  public double[] givenStart() {
+    double[] point =
+        withThreshold(
+            Starts.given(
+                plan.settings().start(),
+                names,
+                coordinates,
+                layout.outputs,
+                problem.loss(),
+                nullPoint(),
+                !problem.columnwise()));
+    if (problem.predictor() instanceof QuadraticForm && Vec.maxAbs(point) == 0) {
+      throw new InvalidSettingsException(
+          "The start is zero, which a quadratic score never leaves; give estimates for this"
+              + " problem's terms, or no start.");
+    }
+    return problem.regularizer().project(layout.predictor.converted(point, false));
+  }
+
+  /** Some rows as a function of the point, as a step sees them. */
+  public CompositeBatch sampleBatch() {
+    Recurrence any =
+        new Recurrence(
+            new LossModel.Tangent(),
+            new Geometry.Euclidean(),
+            Recurrence.Adaptation.NONE,
+            false,
+            false,
+            1,
+            0,
+            Recurrence.Returned.LAST,
+            0);
+    return Stepper.onAllColumns(
+        Stepper.Setup.of(problem, any), problem.rows().sampleBlock(1000, problem.seed()));
+  }
+
+  public DataUnits units(Regularizer regularizer) {
+    return new DataUnits(
+        coordinates,
+        constantColumn,
+        constantColumn < 0 ? 1 : summary.features().means()[constantColumn],
+        plan.objective().kind().isLinear() && layout.outputs > 1,
+        plan.seeksOptimum() && regularizer.allowsAnySum());
+  }
+
+  /** Centred and scaled coordinates for the stored rows, whichever the method works in. */
+  public Coordinates standardCoordinates() {
+    return plan.seeksOptimum() ? problem.coordinates() : scaling.standardised(j -> true);
+  }
+
+  /** For each output, the coefficients in the data's units and then the intercept. */
+  public double[][] vectors(Outcome outcome) {
+    Regularizer regularizer = outcome.problem().regularizer();
+    double[] point =
+        problem
+            .predictorAt(outcome.solution().point())
+            .converted(
+                Arrays.copyOf(outcome.solution().point(), layout.outputs * regularizer.stride()),
+                true);
+    double[][] vectors = units(regularizer).ofPoint(point, regularizer);
+    double[][] corrections = units(regularizer).ofChange(outcome.correction());
+    IntStream.range(0, corrections.length).forEach(k -> Vec.axpy(1, corrections[k], vectors[k]));
+    return vectors;
+  }
+}

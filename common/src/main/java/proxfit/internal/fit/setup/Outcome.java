@@ -1,0 +1,87 @@
+package proxfit.internal.fit.setup;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.stream.Stream;
+import proxfit.Estimate;
+import proxfit.FitSettings;
+import proxfit.PathPoint;
+import proxfit.Progress;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Solution;
+
+/**
+ * A solution with all that was found out about it, before it is put in the data's units.
+ *
+ * @param used the record of the settings, with any chosen penalty or size
+ * @param notes warnings beyond those that the solution itself calls for
+ * @param correction what is to be added to the point, kept apart for its last digits; or empty
+ */
+public record Outcome(
+    Problem problem,
+    FitSettings used,
+    Solution solution,
+    List<String> notes,
+    List<Estimate> estimates,
+    Optional<Covariance> covariance,
+    Trace trace,
+    OptionalDouble stationarity,
+    double[] correction) {
+  /**
+   * What a report draws.
+   *
+   * @param leadingTerms along the path, the standardised coefficients of the first terms to enter
+   * @param beforeSwaps the objective at the support that proximal distance found
+   */
+  public record Trace(
+      List<Progress> history,
+      List<PathPoint> path,
+      Map<String, double[]> leadingTerms,
+      OptionalDouble beforeSwaps) {
+    public Trace(List<Progress> history, List<PathPoint> path, Map<String, double[]> leadingTerms) {
+      this(history, path, leadingTerms, OptionalDouble.empty());
+    }
+  }
+
+  public Outcome(
+      Problem problem,
+      FitSettings used,
+      Solution solution,
+      List<String> notes,
+      Trace trace,
+      OptionalDouble stationarity) {
+    this(
+        problem,
+        used,
+        solution,
+        notes,
+        List.of(),
+        Optional.empty(),
+        trace,
+        stationarity,
+        new double[0]);
+  }
+
+  public Outcome with(Solution other) {
+    return new Outcome(
+        problem, used, other, notes, estimates, covariance, trace, stationarity, correction);
+  }
+
+  public Outcome with(List<Estimate> found, Optional<Covariance> whole) {
+    return new Outcome(
+        problem, used, solution, notes, found, whole, trace, stationarity, correction);
+  }
+
+  public Outcome noting(List<String> more) {
+    List<String> all = Stream.concat(notes.stream(), more.stream()).toList();
+    return new Outcome(
+        problem, used, solution, all, estimates, covariance, trace, stationarity, correction);
+  }
+
+  public Outcome corrected(double[] change) {
+    return new Outcome(
+        problem, used, solution, notes, estimates, covariance, trace, stationarity, change);
+  }
+}

@@ -1,0 +1,100 @@
+package proxfit.internal.fit.setup;
+
+import java.util.List;
+import java.util.function.IntPredicate;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.block.Moments;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.Penalty;
+import proxfit.internal.objective.set.Region;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.objective.set.TermNames;
+
+/** Chooses the working coordinates, and states the objective in them. */
+public final class Scaling {
+  /** Sums of products lose about the square of mean / deviation in precision. */
+  private static final double FAR_FROM_ZERO = 100;
+
+  private final Moments features;
+  private final FitPlan plan;
+  private final boolean intercept;
+  private final boolean auto;
+  private final boolean sparse;
+  private final int columns;
+
+  public Scaling(Moments features, boolean sparse, FitPlan plan, boolean intercept) {
+    this.plan = plan;
+    this.intercept = intercept;
+    this.features = features;
+    this.sparse = sparse;
+    columns = features.means().length;
+    auto = plan.seeksOptimum();
+  }
+
+  /** The default method is the same in any coordinates, so it always takes good ones. */
+  public Coordinates coordinates() {
+    // Scaled shares would be no distribution.
+    if (!auto && (!plan.objective().standardizes() || plan.multipliesShares())) {
+      return new Coordinates(
+          new double[columns], Vec.filled(columns, 1), Vec.filled(columns, 1), intercept);
+    }
+    // A step's rows are centred explicitly, which a sparse row can afford only in its common
+    // columns.
+    return standardised(
+        j -> auto || !sparse || 3 * Math.abs(features.means()[j]) > features.deviation(j));
+  }
+
+  Coordinates standardised(IntPredicate centred) {
+    double[] centers =
+        Vec.generate(columns, j -> intercept && centred.test(j) ? features.means()[j] : 0);
+    double[] spreads =
+        Vec.generate(columns, j -> intercept ? features.deviation(j) : features.rootMeanSquare(j));
+    return new Coordinates(
+        centers,
+        Vec.generate(columns, j -> spreads[j] > 0 ? spreads[j] : 1),
+        Vec.generate(columns, j -> spreads[j] > 0 ? 1 / spreads[j] : 0),
+        intercept);
+  }
+
+  /** The columns that are best stored with their means already subtracted. */
+  int[] farColumns() {
+    return Vec.indicesWhere(
+        columns,
+        j ->
+            auto
+                && intercept
+                && features.deviation(j) > 0
+                && Math.abs(features.means()[j]) > FAR_FROM_ZERO * features.deviation(j));
+  }
+
+  public Regularizer regularizer(
+      double strength, Coordinates coordinates, TermNames named, List<Region> regions) {
+    boolean standardize = plan.objective().standardizes();
+    Penalty penalty = plan.objective().penalty();
+    double[] factors = penalty.factorsOf(named);
+    double[] weights =
+        Vec.generate(
+            columns,
+            j -> factors[j] * (standardize ? features.deviation(j) : 1) / coordinates.scales()[j]);
+    double lassoShare = plan.objective().lassoShare();
+    return new Regularizer(
+            coordinates.scales(),
+            weights,
+            strength * lassoShare,
+            strength * (1 - lassoShare),
+            regions)
+        .with(penalty.shrinkage().apply(named));
+  }
+
+  /** Each column's mean square in these coordinates, and then the intercept's. */
+  double[] meanSquares(Coordinates coordinates) {
+    double[] squares = Vec.filled(columns + 1, intercept ? 1 : 0);
+    for (int j = 0; j < columns; j++) {
+      double shift = features.means()[j] - coordinates.centers()[j];
+      squares[j] =
+          Math.pow(Math.hypot(features.deviation(j), shift) * coordinates.inverseScales()[j], 2);
+    }
+    return squares;
+  }
+}

@@ -1,0 +1,194 @@
+package proxfit.internal.fit.tuning;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.Smoothing;
+import proxfit.internal.objective.set.TermGroup;
+
+/** The strength of one spline or random effect, while it is estimated. */
+final class PenalisedGroup {
+  /** How far the strength may go from the one that matches the rows' own curvature. */
+  private static final double WEAKEST = 1e-9;
+
+  private static final double STRONGEST = 1e7;
+
+  /**
+   * A variance is read, so it goes on until the ridge is lost in the rounding of the rows'
+   * curvature.
+   */
+  private static final double WEAKEST_RIDGE = 1e-14;
+
+  /**
+   * On the strength's logarithm. A curve hardly changes with its strength, but a variance is read.
+   */
+  private static final double OF_A_SPLINE = 1e-2;
+
+  private static final double OF_A_VARIANCE = 2e-5;
+  private static final double OF_A_PROBED_VARIANCE = 1e-3;
+
+  /** The most that a secant stretches an update, and the longest update of the logarithm. */
+  private static final double MOST_STRETCH = 5;
+
+  private static final double LONGEST_UPDATE = 4;
+
+  final TermGroup terms;
+  private final Block rows;
+  private final Coordinates coordinates;
+  private final int outputs;
+  private final long seed;
+  private final double natural;
+  private double strength;
+  private double held;
+  private double meanSquare;
+  private double[][] solutions = {};
+  private double lastUpdate;
+  private double lastMove;
+
+  /** The curvature is about that of one row's loss. */
+  PenalisedGroup(FitTable table, TermGroup terms, double curvature) {
+    this.terms = terms;
+    coordinates = table.problem.coordinates();
+    outputs = table.problem.outputs();
+    seed = Seeds.mix(table.problem.seed(), terms.start());
+    rows = Smoothing.rows(terms, 1, coordinates.columns());
+    RowView view = new RowView();
+    double spread =
+        Arrays.stream(terms.terms())
+            .mapToDouble(j -> Math.pow(table.summary.features().rootMeanSquare(j), 2))
+            .sum();
+    natural =
+        curvature
+            * (spread > 0 ? spread : 1)
+            / IntStream.range(0, rows.rows())
+                .mapToDouble(i -> rows.row(i, view).squaredNorm())
+                .sum();
+    // As if a level's effect were as uncertain as one row, and a spline's bend as a hundred.
+    strength =
+        Math.min(
+            natural,
+            curvature
+                * (terms.isRandom() ? 1 : 100)
+                * (spread > 0 ? spread : 1)
+                / table.summary.targets().weight());
+  }
+
+  double strength() {
+    return strength;
+  }
+
+  private double weakest() {
+    return (terms.isRandom() ? WEAKEST_RIDGE : WEAKEST) * natural;
+  }
+
+  boolean isWeakest() {
+    return strength <= weakest() * (1 + tolerance());
+  }
+
+  /** Of a random effect. */
+  double variance(double dispersionOfTheMean) {
+    return isWeakest() ? meanSquare : dispersionOfTheMean / strength;
+  }
+
+  /** The degrees of freedom that the penalty takes away, over all outputs. */
+  double held() {
+    return held;
+  }
+
+  boolean has(int column) {
+    return column >= terms.start() && column < terms.start() + terms.width();
+  }
+
+  private double freedom() {
+    return Math.max(0, (double) outputs * terms.penaltyRank() - held);
+  }
+
+  void restart() {
+    lastMove = 0;
+  }
+
+  /** The trace of the inverse times the penalty. */
+  void measure(Inverse inverse) {
+    int all = outputs * rows.rows();
+    int probes = inverse.probes(all);
+    double[][] earlier = solutions.length == probes ? solutions : new double[probes][0];
+    solutions = new double[probes][];
+    double[] shares = new double[probes];
+    IntStream.range(0, probes)
+        .parallel()
+        .forEach(
+            p -> {
+              double[] probe = new double[outputs * (coordinates.columns() + 1)];
+              RowView view = new RowView();
+              for (int r = p; r < all; r += probes) {
+                rows.row(r % rows.rows(), view)
+                    .addTo(
+                        Inverse.sign(seed, r),
+                        probe,
+                        r / rows.rows() * (coordinates.columns() + 1));
+              }
+              Arrays.setAll(
+                  probe,
+                  i ->
+                      probe[i] == 0
+                          ? 0
+                          : probe[i] / coordinates.scales()[i % (coordinates.columns() + 1)]);
+              solutions[p] = inverse.times(probe, earlier[p]);
+              shares[p] = Vec.dot(probe, solutions[p]);
+            });
+    held = strength * Vec.sum(shares);
+  }
+
+  /**
+   * Moves the strength for this minimiser, unless that is within the tolerance. Returns the move
+   * that was asked for, in tolerances.
+   */
+  double update(double[] point, double dispersionOfTheMean) {
+    double[] sizes = new double[outputs * rows.rows()];
+    rows.multiply(0, rows.rows(), coordinates.toData(point), outputs, sizes);
+    meanSquare = Vec.dot(sizes, sizes) / freedom();
+    double wanted =
+        freedom() > 0
+            ? Vec.clip(dispersionOfTheMean / meanSquare, weakest(), STRONGEST * natural)
+            : strength;
+    double tolerances = tolerances(strength, wanted);
+    double update = Math.log(wanted / strength);
+    double stretch =
+        lastMove * update > 0
+            ? lastMove
+                / Math.copySign(
+                    Math.max(Math.abs(lastUpdate) - Math.abs(update), Double.MIN_NORMAL), lastMove)
+            : 1;
+    lastUpdate = update;
+    lastMove =
+        tolerances <= 1
+            ? 0
+            : Vec.clip(
+                Vec.clip(stretch, 1, MOST_STRETCH) * update, -LONGEST_UPDATE, LONGEST_UPDATE);
+    strength = Vec.clip(strength * Math.exp(lastMove), weakest(), STRONGEST * natural);
+    return tolerances;
+  }
+
+  private double tolerance() {
+    return !terms.isRandom()
+        ? OF_A_SPLINE
+        : solutions.length < outputs * rows.rows() ? OF_A_PROBED_VARIANCE : OF_A_VARIANCE;
+  }
+
+  /**
+   * The way from one strength to another. A penalty that leaves no freedom may as well be any
+   * stronger one.
+   */
+  private double tolerances(double from, double to) {
+    return Math.abs(Math.log(to / from)) * (to < from ? 1 : Math.min(1, freedom())) / tolerance();
+  }
+
+  double tolerancesFrom(double earlier) {
+    return tolerances(earlier, strength);
+  }
+}

@@ -1,5 +1,0 @@
-/** Formulas in R's notation: their syntax, their arithmetic, and the terms that they stand for. */
-@NullMarked
-package proxfit.internal.formula;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** What follows a linear fit: aliased terms, an exact refit, and standard errors. */
-@NullMarked
-package proxfit.internal.inference;
-
-import org.jspecify.annotations.NullMarked;

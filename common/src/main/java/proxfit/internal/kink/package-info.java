@@ -1,5 +1,0 @@
-/** The exact finish of a fit whose loss has kinks, on the rows near them. */
-@NullMarked
-package proxfit.internal.kink;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,8 +1,0 @@
-/**
- * Losses as functions of a row's linear scores. A new loss is one class and one line in {@link
- * Losses}.
- */
-@NullMarked
-package proxfit.internal.loss;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,165 @@
+package proxfit.internal.math.block;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/** Blocks made from other blocks. */
+public final class Blocks {
+  private Blocks() {}
+
+  public static List<Block> listOf(Iterator<Block> blocks) {
+    List<Block> list = new ArrayList<>();
+    blocks.forEachRemaining(list::add);
+    return list;
+  }
+
+  /** Keeps the given columns, which are increasing. */
+  public static Block selectColumns(Block block, int[] columns) {
+    if (block instanceof ColumnBlock stored) {
+      return stored.restrict(columns);
+    }
+    RowView row = new RowView();
+    if (block.isDense()) {
+      double[] values = new double[block.rows() * columns.length];
+      for (int i = 0; i < block.rows(); i++) {
+        block.row(i, row);
+        for (int j = 0; j < columns.length; j++) {
+          values[i * columns.length + j] = row.value(columns[j]);
+        }
+      }
+      return new DenseBlock(columns.length, values, block.targets());
+    }
+    BitSet wanted = new BitSet();
+    Arrays.stream(columns).forEach(wanted::set);
+    int[] starts = new int[block.rows() + 1];
+    int[] indices = new int[block.entries()];
+    double[] values = new double[block.entries()];
+    int entries = 0;
+    for (int i = 0; i < block.rows(); i++) {
+      block.row(i, row);
+      for (int e = 0; e < row.length(); e++) {
+        if (wanted.get(row.index(e))) {
+          indices[entries] = Arrays.binarySearch(columns, row.index(e));
+          values[entries++] = row.value(e);
+        }
+      }
+      starts[i + 1] = entries;
+    }
+    return new SparseBlock(columns.length, starts, indices, values, block.targets());
+  }
+
+  /** Subtracts shifts from the given columns, which are increasing. */
+  public static Block shiftColumns(Block block, int[] columns, double[] shifts) {
+    Optional<Block> inPlace =
+        block instanceof ColumnBlock stored ? stored.shifted(columns, shifts) : Optional.empty();
+    return inPlace.orElseGet(
+        () -> rewriteColumns(block, columns, (row, which, stored) -> stored - shifts[which]));
+  }
+
+  /** The new value of a cell. */
+  public interface CellRewrite {
+    /** Of the column at this place among the rewritten ones. */
+    double apply(RowView row, int which, double stored);
+  }
+
+  /** Rewrites the given columns, which are increasing. A sparse row gains at most those. */
+  public static Block rewriteColumns(Block block, int[] columns, CellRewrite rewrite) {
+    BlockBuilder builder = new BlockBuilder(block.columns(), block.rows());
+    RowView row = new RowView();
+    int[] indices = {};
+    double[] values = {};
+    for (int i = 0; i < block.rows(); i++) {
+      block.row(i, row);
+      if (indices.length < row.length() + columns.length) {
+        indices = new int[row.length() + columns.length];
+        values = new double[indices.length];
+      }
+      int length = 0;
+      for (int e = 0, s = 0; e < row.length() || s < columns.length; length++) {
+        int stored = e < row.length() ? row.index(e) : Integer.MAX_VALUE;
+        int rewritten = s < columns.length ? columns[s] : Integer.MAX_VALUE;
+        indices[length] = Math.min(stored, rewritten);
+        double value = stored <= rewritten ? row.value(e++) : 0;
+        values[length] = rewritten <= stored ? rewrite.apply(row, s++, value) : value;
+      }
+      builder.add(
+          row.sparse(indices, 0, values, 0, length),
+          block.label(i),
+          block.weight(i),
+          block.offset(i));
+      builder.tagLike(block, i);
+    }
+    return builder.build();
+  }
+
+  /** The same rows, stored one after the other. */
+  public static Block byRows(Block block) {
+    BlockBuilder builder = new BlockBuilder(block.columns(), block.rows());
+    IntStream.range(0, block.rows()).forEach(i -> builder.add(block, i));
+    return builder.build();
+  }
+
+  /** Joins small blocks into full ones, in order. */
+  public static Iterator<Block> repack(Iterator<Block> pieces) {
+    return new BlockPacker<Block>(pieces) {
+      @Override
+      protected void pack(Block piece) {
+        for (int i = 0; i < piece.rows(); i++) {
+          builder(piece.columns()).add(piece, i);
+        }
+      }
+    };
+  }
+
+  /**
+   * Sorts the rows of every sixteen blocks by their first stored column. A pass over a matrix's
+   * entries then reads the factors of its rows in order, and not from all over memory.
+   */
+  public static Iterator<Block> byFirstColumn(Iterator<Block> blocks) {
+    return map(
+        blocks,
+        first -> {
+          List<Block> group = new ArrayList<>(List.of(first));
+          while (group.size() < 16 && blocks.hasNext()) {
+            group.add(blocks.next());
+          }
+          return sortedByFirstColumn(group);
+        });
+  }
+
+  private static Block sortedByFirstColumn(List<Block> group) {
+    BlockList rows = new BlockList(group.iterator());
+    long[] keys = new long[(int) rows.rows()];
+    RowView row = new RowView();
+    int at = 0;
+    for (Block block : group) {
+      for (int i = 0; i < block.rows(); i++, at++) {
+        keys[at] = (block.row(i, row).length() == 0 ? 0L : row.index(0)) << 32 | at;
+      }
+    }
+    Arrays.sort(keys);
+    Arrays.setAll(keys, i -> (int) keys[i]);
+    return rows.select(keys);
+  }
+
+  /** Maps a stream lazily, so that only one result is alive at a time. */
+  public static <A, B> Iterator<B> map(Iterator<A> source, Function<A, B> function) {
+    return new Iterator<>() {
+      @Override
+      public boolean hasNext() {
+        return source.hasNext();
+      }
+
+      @Override
+      public B next() {
+        return function.apply(source.next());
+      }
+    };
+  }
+}

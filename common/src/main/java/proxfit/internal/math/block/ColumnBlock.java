@@ -1,0 +1,206 @@
+package proxfit.internal.math.block;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * A block that is stored by columns, as a table was read. A pass over it is quick, and a random row
+ * is not.
+ */
+public final class ColumnBlock extends Block {
+  private static final long serialVersionUID = 1L;
+
+  /** Up to so many columns are quicker as they are, whatever they hold. */
+  private static final int FEW_COLUMNS = 32;
+
+  /** Shorter runs of a column defeat the prefetchers, and longer ones the first-level cache. */
+  private static final int TILE_ROWS = 2048;
+
+  private static final int JUDGED_ROWS = 16;
+
+  final StoredColumn[] stored;
+  private final int entries;
+  private final boolean dense;
+
+  /** The stored columns are in the order of their terms, and cover them all. */
+  public ColumnBlock(int columns, List<StoredColumn> stored, Targets targets) {
+    super(columns, targets);
+    this.stored = stored.toArray(StoredColumn[]::new);
+    entries = stored.stream().mapToInt(StoredColumn::entries).sum();
+    dense = stored.stream().allMatch(NumberColumn.class::isInstance);
+  }
+
+  @Override
+  public Block with(Targets other) {
+    return new ColumnBlock(columns(), List.of(stored), other);
+  }
+
+  /** A copy, so that the kernels find the rows side by side. */
+  @Override
+  public Block view(int[] rows) {
+    return rows.length == rows()
+        ? this
+        : new ColumnBlock(
+            columns(),
+            Arrays.stream(stored).map(column -> column.select(rows)).toList(),
+            targets().select(rows));
+  }
+
+  Block restrict(int[] columns) {
+    return new ColumnBlock(
+        columns.length,
+        Arrays.stream(stored).flatMap(column -> column.restrict(columns).stream()).toList(),
+        targets());
+  }
+
+  /** Empty unless all of these columns are numbers. */
+  Optional<Block> shifted(int[] columns, double[] shifts) {
+    List<StoredColumn> moved = new ArrayList<>();
+    int next = 0;
+    for (StoredColumn column : stored) {
+      moved.add(
+          next < columns.length
+                  && columns[next] == column.start
+                  && column instanceof NumberColumn numbers
+              ? numbers.less(shifts[next++])
+              : column);
+    }
+    return next < columns.length
+        ? Optional.empty()
+        : Optional.of(new ColumnBlock(columns(), moved, targets()));
+  }
+
+  /** Judged by the first rows. */
+  public boolean isMostlyZero() {
+    RowView view = new RowView();
+    int judged = Math.min(rows(), JUDGED_ROWS);
+    long filled = 0;
+    for (int i = 0; i < judged; i++) {
+      row(i, view).dropOwnZeros();
+      filled += view.length();
+    }
+    return stored.length > FEW_COLUMNS && 4 * filled < (long) judged * stored.length;
+  }
+
+  @Override
+  public boolean isDense() {
+    return dense;
+  }
+
+  @Override
+  public int entries() {
+    return entries;
+  }
+
+  @Override
+  long featureBytes() {
+    return Arrays.stream(stored).mapToLong(StoredColumn::bytes).sum();
+  }
+
+  @Override
+  public void addToColumns(double[][] columns, int first) {
+    if (!dense) {
+      super.addToColumns(columns, first);
+      return;
+    }
+    for (StoredColumn column : stored) {
+      NumberColumn numbers = (NumberColumn) column;
+      double[] target = columns[column.start];
+      for (int i = 0; i < rows(); i++) {
+        target[first + i] += numbers.value(i);
+      }
+    }
+  }
+
+  @Override
+  public int tileRows() {
+    return TILE_ROWS;
+  }
+
+  @Override
+  public RowView row(int row, RowView view) {
+    int[] indices = view.ownIndices(stored.length);
+    double[] values = view.ownValues(stored.length);
+    int length = 0;
+    for (StoredColumn column : stored) {
+      length = column.put(row, indices, values, length);
+    }
+    return dense ? view.dense(values, 0, length) : view.sparse(indices, 0, values, 0, length);
+  }
+
+  @Override
+  public void multiply(int from, int to, double[] coefficients, int outputs, double[] scores) {
+    StoredColumn.Tile tile = new StoredColumn.Tile(from, to);
+    double[] own = outputs == 1 ? scores : new double[tile.rows];
+    for (int k = 0; k < outputs; k++) {
+      Arrays.fill(own, 0, tile.rows, 0);
+      for (StoredColumn column : stored) {
+        column.addScores(tile, coefficients, k * (coefficients.length / outputs), own);
+      }
+      for (int i = 0; i < tile.rows && outputs > 1; i++) {
+        scores[i * outputs + k] = own[i];
+      }
+    }
+  }
+
+  @Override
+  public void addRows(int from, int to, double[] slopes, int outputs, double[] gradient) {
+    StoredColumn.Tile tile = new StoredColumn.Tile(from, to);
+    double[] own = outputs == 1 ? slopes : new double[tile.rows];
+    for (int k = 0; k < outputs; k++) {
+      for (int i = 0; i < tile.rows && outputs > 1; i++) {
+        own[i] = slopes[i * outputs + k];
+      }
+      for (StoredColumn column : stored) {
+        column.addGradient(tile, own, gradient, k * (gradient.length / outputs));
+      }
+    }
+  }
+
+  @Override
+  public void addMoments(
+      int from, int to, double[] weights, Origin origin, double[] first, double[] second) {
+    StoredColumn.Tile tile = new StoredColumn.Tile(from, to);
+    for (StoredColumn column : stored) {
+      column.addMoments(tile, weights, origin, first, second);
+    }
+  }
+
+  @Override
+  public void squaredDistances(int from, int to, Origin origin, double[] precision, double[] out) {
+    StoredColumn.Tile tile = new StoredColumn.Tile(from, to);
+    Arrays.fill(out, 0, tile.rows, 0);
+    for (StoredColumn column : stored) {
+      column.addSquares(tile, origin, precision, out);
+    }
+  }
+
+  @Override
+  long addRowsTo(Moments.Accumulator sums) {
+    long total = 0;
+    for (int from = 0; from < rows(); from += TILE_ROWS) {
+      StoredColumn.Tile tile = new StoredColumn.Tile(from, Math.min(rows(), from + TILE_ROWS));
+      long[] hashes = new long[tile.rows];
+      double[] weights = weights(from, from + tile.rows);
+      sums.addWeights(weights);
+      for (StoredColumn column : stored) {
+        column.summarise(tile, weights, sums, hashes);
+      }
+      for (int i = 0; i < tile.rows; i++) {
+        total += withTargets(hashes[i], from + i);
+      }
+    }
+    return total;
+  }
+
+  @Override
+  public long[] hashes(int[] names) {
+    long[] hashes = new long[rows()];
+    for (StoredColumn column : stored) {
+      column.addHashes(names, hashes);
+    }
+    return hashes;
+  }
+}

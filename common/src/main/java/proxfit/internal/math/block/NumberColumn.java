@@ -1,0 +1,128 @@
+package proxfit.internal.math.block;
+
+import java.util.Arrays;
+import java.util.Optional;
+import proxfit.internal.math.kernel.Kernels;
+import proxfit.internal.math.kernel.Vec;
+
+/** One term's values. Floats stay floats, and are widened a tile at a time. */
+public final class NumberColumn extends StoredColumn {
+  private static final long serialVersionUID = 1L;
+
+  private final double[] doubles;
+  private final float[] floats;
+
+  /** One of the arrays is empty. Neither is copied. */
+  public NumberColumn(int term, double[] doubles, float[] floats) {
+    super(term);
+    this.doubles = doubles;
+    this.floats = floats;
+  }
+
+  double value(int row) {
+    return floats.length > 0 ? floats[row] : doubles[row];
+  }
+
+  /** Holds the tile's values, from {@link #first} on. */
+  private double[] values(Tile tile) {
+    if (floats.length == 0) {
+      return doubles;
+    }
+    Kernels.ACTIVE.widen(floats, tile.from, tile.numbers(), tile.rows);
+    return tile.numbers();
+  }
+
+  private int first(Tile tile) {
+    return floats.length == 0 ? tile.from : 0;
+  }
+
+  @Override
+  int entries() {
+    return doubles.length + floats.length;
+  }
+
+  @Override
+  long bytes() {
+    return 8L * doubles.length + 4L * floats.length;
+  }
+
+  @Override
+  int put(int row, int[] indices, double[] values, int at) {
+    indices[at] = start;
+    values[at] = value(row);
+    return at + 1;
+  }
+
+  @Override
+  void addScores(Tile tile, double[] coefficients, int at, double[] scores) {
+    double scale = coefficients[at + start];
+    if (scale != 0 && floats.length > 0) {
+      Kernels.ACTIVE.axpy(scale, floats, tile.from, scores, tile.rows);
+    } else if (scale != 0) {
+      Kernels.ACTIVE.axpy(scale, doubles, tile.from, scores, 0, tile.rows);
+    }
+  }
+
+  @Override
+  void addGradient(Tile tile, double[] slopes, double[] gradient, int at) {
+    gradient[at + start] +=
+        floats.length > 0
+            ? Kernels.ACTIVE.dot(floats, tile.from, slopes, tile.rows)
+            : Kernels.ACTIVE.dot(doubles, tile.from, slopes, 0, tile.rows);
+  }
+
+  @Override
+  void addMoments(Tile tile, double[] weights, Origin origin, double[] first, double[] second) {
+    Kernels.ACTIVE.addColumnMoments(
+        values(tile),
+        first(tile),
+        origin.center()[start],
+        weights,
+        tile.rows,
+        first,
+        second,
+        start);
+  }
+
+  @Override
+  void addSquares(Tile tile, Origin origin, double[] precision, double[] out) {
+    Kernels.ACTIVE.addSquares(
+        values(tile), first(tile), origin.center()[start], precision[start], out, tile.rows);
+  }
+
+  @Override
+  void summarise(Tile tile, double[] weights, Moments.Accumulator sums, long[] hashes) {
+    double[] values = values(tile);
+    int first = first(tile);
+    sums.addNumbers(start, values, first, weights, tile.rows);
+    for (int i = 0; i < tile.rows; i++) {
+      hashes[i] += Kernels.hash(values[first + i], start);
+    }
+  }
+
+  @Override
+  StoredColumn select(int[] rows) {
+    float[] picked = new float[floats.length > 0 ? rows.length : 0];
+    for (int i = 0; i < picked.length; i++) {
+      picked[i] = floats[rows[i]];
+    }
+    return new NumberColumn(start, floats.length > 0 ? doubles : Vec.gather(doubles, rows), picked);
+  }
+
+  @Override
+  Optional<StoredColumn> restrict(int[] columns) {
+    int place = Arrays.binarySearch(columns, start);
+    return place < 0 ? Optional.empty() : Optional.of(new NumberColumn(place, doubles, floats));
+  }
+
+  NumberColumn less(double shift) {
+    return new NumberColumn(start, Vec.generate(entries(), i -> value(i) - shift), new float[0]);
+  }
+
+  @Override
+  void addHashes(int[] names, long[] hashes) {
+    for (int i = 0; i < hashes.length; i++) {
+      hashes[i] += RowView.strongHash(value(i), names[start]);
+    }
+  }
+}

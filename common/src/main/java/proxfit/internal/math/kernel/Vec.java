@@ -1,0 +1,150 @@
+package proxfit.internal.math.kernel;
+
+import java.util.Arrays;
+import java.util.PriorityQueue;
+import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
+
+/** Whole-array shorthands over the kernels. */
+public final class Vec {
+  private Vec() {}
+
+  public static double dot(double[] x, double[] y) {
+    return Kernels.ACTIVE.dot(x, 0, y, 0, x.length);
+  }
+
+  /** y += scale x. */
+  public static void axpy(double scale, double[] x, double[] y) {
+    Kernels.ACTIVE.axpy(scale, x, 0, y, 0, x.length);
+  }
+
+  /** Returns x + scale y. */
+  public static double[] plus(double[] x, double scale, double[] y) {
+    double[] sum = x.clone();
+    axpy(scale, y, sum);
+    return sum;
+  }
+
+  public static double[] minus(double[] x, double[] y) {
+    return plus(x, -1, y);
+  }
+
+  public static double squaredDistance(double[] x, double[] y) {
+    double[] difference = minus(x, y);
+    return dot(difference, difference);
+  }
+
+  /** Multiplies in place and returns x. */
+  public static double[] scale(double factor, double[] x) {
+    for (int j = 0; j < x.length; j++) {
+      x[j] *= factor;
+    }
+    return x;
+  }
+
+  public static double[] times(double[][] matrix, double[] x) {
+    return generate(matrix.length, i -> dot(matrix[i], x));
+  }
+
+  public static double[] filled(int length, double value) {
+    double[] array = new double[length];
+    Arrays.fill(array, value);
+    return array;
+  }
+
+  public static double[] generate(int length, IntToDoubleFunction element) {
+    double[] array = new double[length];
+    Arrays.setAll(array, element);
+    return array;
+  }
+
+  public static double[] gather(double[] x, int[] indices) {
+    double[] picked = new double[indices.length];
+    for (int j = 0; j < indices.length; j++) {
+      picked[j] = x[indices[j]];
+    }
+    return picked;
+  }
+
+  public static double[][] gather(double[][] matrix, int[] indices) {
+    double[][] picked = new double[indices.length][];
+    Arrays.setAll(picked, i -> gather(matrix[indices[i]], indices));
+    return picked;
+  }
+
+  /** Writes the values to these indices and returns the target. */
+  public static double[] scatter(double[] values, int[] indices, double[] target) {
+    for (int j = 0; j < indices.length; j++) {
+      target[indices[j]] = values[j];
+    }
+    return target;
+  }
+
+  public static double[][] copy(double[][] matrix) {
+    return Arrays.stream(matrix).map(double[]::clone).toArray(double[][]::new);
+  }
+
+  /** The largest magnitude, or NaN if an element is. */
+  public static double maxAbs(double[] x) {
+    double largest = 0;
+    for (double value : x) {
+      largest = Math.max(largest, Math.abs(value));
+    }
+    return largest;
+  }
+
+  public static double sum(double[] x) {
+    double sum = 0;
+    for (double value : x) {
+      sum += value;
+    }
+    return sum;
+  }
+
+  public static double clip(double value, double lower, double upper) {
+    return value < lower ? lower : value > upper ? upper : value;
+  }
+
+  /** The first index of a sorted array whose element is at least the value, or its length. */
+  public static int firstAtOrAfter(long[] sorted, long value) {
+    int low = 0;
+    for (int high = sorted.length; low < high; ) {
+      int middle = (low + high) >>> 1;
+      low = sorted[middle] < value ? middle + 1 : low;
+      high = sorted[middle] < value ? high : middle;
+    }
+    return low;
+  }
+
+  public static int[] indicesWhere(int length, IntPredicate test) {
+    return IntStream.range(0, length).filter(test).toArray();
+  }
+
+  /** The indices of the largest scores, in index order. Ties go to the lower index. */
+  public static int[] largest(double[] scores, int count) {
+    PriorityQueue<Integer> kept =
+        new PriorityQueue<>(
+            (a, b) ->
+                scores[a] == scores[b]
+                    ? Integer.compare(b, a)
+                    : Double.compare(scores[a], scores[b]));
+    double threshold = Double.POSITIVE_INFINITY;
+    for (int j = 0; j < scores.length && count > 0; j++) {
+      if (j < count || scores[j] > threshold) {
+        kept.add(j);
+        if (kept.size() > count) {
+          kept.remove();
+        }
+        threshold = scores[kept.element()];
+      }
+    }
+    return kept.stream().mapToInt(Integer::intValue).sorted().toArray();
+  }
+
+  /** Math.log1p is no JIT intrinsic, so this adds the rounding of the sum back to a plain log. */
+  public static double log1p(double value) {
+    double sum = 1 + value;
+    return Math.log(sum) + (value - (sum - 1)) / sum;
+  }
+}

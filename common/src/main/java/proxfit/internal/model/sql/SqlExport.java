@@ -1,0 +1,114 @@
+package proxfit.internal.model.sql;
+
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import proxfit.internal.design.terms.Effect;
+import proxfit.internal.design.terms.Feature;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.model.LinearModel;
+import proxfit.internal.model.LinearModels;
+import proxfit.internal.text.Spec;
+
+/**
+ * A model in SQL.
+ *
+ * @param select gives the table's columns, and those that predict adds
+ * @param tables the statements that make the tables that it joins; none for a small model
+ * @param types that it takes the columns to have
+ */
+public record SqlExport(String select, List<String> tables, Map<String, ColumnTypes.Type> types) {
+  /** The table's name has dots between its parts, and backticks around one that holds a dot. */
+  public static SqlExport of(
+      LinearModels models, Dialect dialect, ColumnTypes known, String table, String prefix) {
+    return of(models, dialect, known, table, prefix, Lookups.INLINE_NUMBERS);
+  }
+
+  /** With at most so many numbers in an expression that looks them up. */
+  public static SqlExport of(
+      LinearModels models,
+      Dialect dialect,
+      ColumnTypes known,
+      String table,
+      String prefix,
+      int inlineNumbers) {
+    Map<String, ColumnTypes.Type> types = known.of(models, dialect);
+    Query query = new Query(dialect);
+    Lookups lookups = new Lookups(query, inlineNumbers);
+    Map<String, Sql> added =
+        new SqlPredictions(query, models.loss(), models.columns().target())
+            .of(
+                scores(
+                    models, new SqlCells(query, models.columns().missingWords(), types), lookups),
+                prefix);
+    return new SqlExport(
+        query.select(
+            Spec.split(table, '.').stream()
+                .map(Spec::unquote)
+                .map(dialect::name)
+                .collect(Collectors.joining(".")),
+            added),
+        lookups.statements(),
+        types);
+  }
+
+  private static List<Sql> scores(LinearModels models, SqlCells cells, Lookups lookups) {
+    Preparation columns = models.columns();
+    Query query = cells.query();
+    RowModel model = new RowModel(models, cells, lookups);
+    SqlParts parts = new SqlParts(columns, cells, model);
+    int outputs = model.all.get(0).intercepts().length;
+    IdentityHashMap<LinearModel, List<Effect>> effects = new IdentityHashMap<>();
+    List<List<Sql>> terms =
+        new ArrayList<>(List.of(model.constants(outputs, LinearModel::intercepts)));
+    for (int f = 0; f < columns.features().size(); f++) {
+      int feature = f;
+      Function<LinearModel, Effect> own =
+          each -> effects.computeIfAbsent(each, fresh -> each.columns().effects()).get(feature);
+      List<Feature> factors = columns.features().get(f).parts();
+      Optional<List<Sql>> direct =
+          model.place.isPresent()
+              ? Optional.empty()
+              : new SqlMainEffect(parts, model.all.get(0), own.apply(model.all.get(0))).terms();
+      terms.add(
+          direct.isPresent()
+              ? direct.get()
+              : new SqlEffect(
+                      IntStream.range(0, factors.size())
+                          .mapToObj(
+                              p ->
+                                  parts.of(
+                                      factors.get(p),
+                                      own.andThen(effect -> effect.feature().parts().get(p))))
+                          .toList(),
+                      outputs)
+                  .of(model, own));
+    }
+    Optional<Sql> offset = Optional.ofNullable(columns.offset()).map(parts::uncheckedNumber);
+    List<Sql> conditions =
+        Stream.concat(
+                model.place.stream().map(place -> Sql.of("%s >= 0", place)),
+                parts.needed.stream().map(value -> Sql.of("%s IS NOT NULL", value)))
+            .toList();
+    List<Sql> scores = new ArrayList<>();
+    for (int output = 0; output < outputs; output++) {
+      int k = output;
+      // A cell that is NaN or infinite shows in the sum.
+      Sql sum =
+          cells.checked(
+              query.dialect.asDouble(
+                  Sql.sum(Stream.concat(terms.stream().map(own -> own.get(k)), offset.stream()))));
+      scores.add(
+          conditions.isEmpty()
+              ? sum
+              : Sql.of("CASE WHEN %s THEN %s END", Sql.chain("AND", conditions), sum));
+    }
+    return scores;
+  }
+}

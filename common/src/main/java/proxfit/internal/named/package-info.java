@@ -1,5 +1,0 @@
-/** The papers' methods over partitions: synchronous steps, local steps and their stopping rule. */
-@NullMarked
-package proxfit.internal.named;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Proximal Newton steps on a curvature model. Nothing here touches rows. */
-@NullMarked
-package proxfit.internal.newton;
-
-import org.jspecify.annotations.NullMarked;

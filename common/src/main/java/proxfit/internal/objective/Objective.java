@@ -1,0 +1,213 @@
+package proxfit.internal.objective;
+
+import static proxfit.internal.objective.Settings.refuseIf;
+
+import java.util.List;
+import java.util.Optional;
+import proxfit.FitSettings;
+import proxfit.InvalidSettingsException;
+import proxfit.Setting;
+import proxfit.internal.objective.formula.Formula;
+import proxfit.internal.objective.loss.Loss;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.objective.predictor.ProblemKind.Trait;
+import proxfit.internal.objective.set.Constraints;
+import proxfit.internal.text.Spec;
+
+/**
+ * What is minimised.
+ *
+ * @param loss empty until the labels have decided it
+ * @param lossName for messages and saved models
+ * @param tail the quantile of the losses above which their mean is taken
+ */
+public record Objective(
+    ProblemKind kind,
+    Optional<Loss> loss,
+    String lossName,
+    Optional<Double> tail,
+    double strength,
+    double lassoShare,
+    Penalty penalty,
+    Constraints constraints,
+    List<String> exempt,
+    boolean intercept,
+    boolean standardizes,
+    Optional<Formula> formula) {
+  /** The most coefficients, over all outputs. */
+  public static final int MAX_UNKNOWNS = 1 << 28;
+
+  /** Those that decide it. */
+  public static final List<Setting<?>> SETTINGS =
+      List.of(
+          Setting.LOSS,
+          Setting.PROBLEM,
+          Setting.CVAR,
+          Setting.REG,
+          Setting.L1_RATIO,
+          Setting.PENALTY,
+          Setting.PENALTY_FACTOR,
+          Setting.CONSTRAINTS,
+          Setting.EXEMPT,
+          Setting.INTERCEPT,
+          Setting.STANDARDIZE);
+
+  /** Of these settings, those that decide it. */
+  public static FitSettings decidedBy(FitSettings all) {
+    FitSettings kept = FitSettings.defaults();
+    for (Setting<?> setting : SETTINGS) {
+      kept = all.isChanged(setting) ? kept.withValue(setting, all.get(setting)) : kept;
+    }
+    return kept;
+  }
+
+  public static Objective of(FitSettings settings) {
+    ProblemKind kind = kindOf(settings);
+    String named =
+        settings.isChanged(Setting.LOSS) ? settings.get(Setting.LOSS) : kind.defaultLoss();
+    String loss =
+        !settings.isGiven(Setting.TRIALS)
+            ? named
+            : Losses.ofShares(named.equals("auto") ? "logistic" : named)
+                .orElseThrow(
+                    () ->
+                        new InvalidSettingsException(
+                            "trials needs the loss logistic, probit or cloglog, and not "
+                                + named
+                                + "."));
+    Penalty penalty = Penalty.of(settings);
+    Optional<Formula> formula = settings.find(Setting.FORMULA).map(Formula::new);
+    Objective objective =
+        new Objective(
+            kind,
+            Optional.of(loss).filter(name -> !name.equals("auto")).map(Losses::parse),
+            loss,
+            settings.find(Setting.CVAR),
+            settings.get(Setting.REG),
+            penalty.isLasso() || settings.isGiven(Setting.L1_RATIO)
+                ? settings.get(Setting.L1_RATIO)
+                : 1,
+            penalty,
+            new Constraints(List.of(settings.get(Setting.CONSTRAINTS))),
+            List.of(settings.get(Setting.EXEMPT)),
+            settings.get(Setting.INTERCEPT)
+                && kind.has(Trait.INTERCEPT)
+                && formula.map(own -> own.alone().intercept()).orElse(true),
+            settings.get(Setting.STANDARDIZE),
+            formula);
+    objective.check(settings.get(Setting.AUTO_REG));
+    return objective;
+  }
+
+  /** The loss "phase-retrieval" names a problem too. */
+  private static ProblemKind kindOf(FitSettings settings) {
+    ProblemKind kind = ProblemKind.parse(settings.get(Setting.PROBLEM));
+    if (!Spec.parse(settings.get(Setting.LOSS)).name().equals(Losses.PHASE_RETRIEVAL)) {
+      return kind;
+    }
+    refuseIf(
+        !kind.isLinear() && !kind.spec().name().endsWith(Losses.PHASE_RETRIEVAL),
+        "The loss phase-retrieval is a problem of its own, so it does not combine with %s.",
+        kind.spec().text());
+    return kind.isLinear() ? ProblemKind.parse(Losses.PHASE_RETRIEVAL) : kind;
+  }
+
+  private void check(boolean choosesStrength) {
+    boolean penalised = strength > 0 || choosesStrength;
+    refuseIf(
+        !penalised && !penalty.factors().isEmpty(), "penalty-factor has no effect without reg.");
+    refuseIf(
+        !penalty.isLasso() && (!penalised || lassoShare == 0),
+        "penalty %s has no effect unless reg and l1-ratio are above 0.",
+        penalty.name());
+    refuseIf(
+        !penalty.isLasso() && !constraints.isConvex(),
+        "penalty %s and a sparse constraint both choose terms; keep one of them.",
+        penalty.name());
+    refuseIf(
+        penalty.name().equals("group") && constraints.isOrdered(),
+        "penalty group does not combine with monotone; it takes the shape of each column, such as"
+            + " increasing:COLUMN.");
+    needsOptimum()
+        .ifPresent(
+            part ->
+                refuseIf(
+                    !isLinear() || constraints.boundsRank(),
+                    "%s is for linear models' mean losses, without rank:R.",
+                    part));
+    refuseIf(
+        lossName.equals(Losses.VALUE) != has(Trait.UNLABELLED),
+        "%s does not take the loss %s.",
+        subject(),
+        lossName);
+    refuseIf(
+        tail.isPresent() && !kind.isLinear(),
+        "cvar is for linear models, and not for the problem %s.",
+        kind.spec().text());
+    refuseIf(
+        has(Trait.CLASSES)
+            && !kind.isLinear()
+            && !has(Trait.IMAGES)
+            && standardizes
+            && !constraints.isEmpty(),
+        "Constraints hold in the data's own units, so a network takes them only without"
+            + " standardisation.");
+    refuseIf(
+        hasClasses() && !has(Trait.CLASSES),
+        "%s gives one score, so it does not take the loss %s.",
+        subject(),
+        lossName);
+    if (constraints.boundsRank()) {
+      refuseIf(!isLinear(), "%s does not take rank:R.", subject());
+      refuseIf(
+          loss.isPresent() && !hasClasses(),
+          "rank:R bounds a matrix of coefficients, so it needs the loss softmax or"
+              + " multiclass-hinge.");
+      refuseIf(
+          lassoShare > 0 && (strength > 0 || choosesStrength),
+          "rank:R combines with a ridge penalty, but not with a lasso; set l1-ratio to 0.");
+    }
+  }
+
+  /** Whether splines or random effects have strengths to estimate. */
+  public boolean smooths() {
+    return formula.filter(Formula::smooths).isPresent();
+  }
+
+  /** The part that only the default method takes, as the subject of a sentence. */
+  public Optional<String> needsOptimum() {
+    return Optional.ofNullable(
+        smooths()
+            ? "A spline or a random effect"
+            : !penalty.isLasso()
+                ? "The penalty " + penalty.name()
+                : Losses.lacksTheta(lossName) ? "An estimated theta" : null);
+  }
+
+  /** How a refusal starts. */
+  public String subject() {
+    return tail.isPresent() ? "cvar" : "The problem " + kind.spec().text();
+  }
+
+  public boolean has(Trait trait) {
+    return kind.has(trait);
+  }
+
+  /** Whether it is a mean loss of linear scores. */
+  public boolean isLinear() {
+    return kind.isLinear() && tail.isEmpty();
+  }
+
+  /** Whether a row has a score for each class. */
+  public boolean hasClasses() {
+    return loss.filter(known -> known.labels() == Loss.Labels.CLASSES).isPresent();
+  }
+
+  /** For a message about a loss with a kink. */
+  public String nearestSmoothLoss() {
+    return hasClasses()
+        ? "softmax"
+        : loss.filter(Loss::isClassification).isPresent() ? "logistic" : "huber:D";
+  }
+}

@@ -1,0 +1,96 @@
+package proxfit.internal.objective.formula;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import proxfit.internal.text.Text;
+
+/** A formula that is well formed, whatever the table is. */
+public final class Formula {
+  /**
+   * What it stands for on one table.
+   *
+   * @param variables those of the fixed terms, in the order of their first mention
+   */
+  public record Expanded(
+      Optional<Variable> response,
+      List<Term> terms,
+      List<Variable> variables,
+      List<Variable> offsets,
+      boolean intercept,
+      boolean usesDot) {}
+
+  private final Source source;
+  private final Optional<Node> left;
+  private final Node right;
+  private final Expanded alone;
+
+  public Formula(String text) {
+    source = new Source(text);
+    Parser parser = new Parser(source);
+    left = parser.response();
+    right = parser.rest();
+    alone = expand(Node.Name::name, List.of());
+  }
+
+  /** Without a table, the dot stands for nothing. */
+  public Expanded alone() {
+    return alone;
+  }
+
+  /** Whether it has a penalty whose strength the fit estimates. */
+  public boolean smooths() {
+    return alone.terms.stream().anyMatch(Term::random)
+        || alone.variables.stream().anyMatch(variable -> variable.kind() == Variable.Kind.SPLINE);
+  }
+
+  /**
+   * Expands it on a table's columns.
+   *
+   * @param spelling gives a column's name as the table has it
+   * @param columns all of the table's, for a message
+   * @param others what the dot stands for, with or without the columns of the label, the offsets
+   *     and the random effects' groups
+   */
+  public Expanded on(
+      Function<String, Optional<String>> spelling, List<String> columns, List<String> others) {
+    Function<Node.Name, String> rename =
+        name ->
+            spelling
+                .apply(name.name())
+                .orElseThrow(
+                    () ->
+                        source.mistake(
+                            name.at(),
+                            "there is no column %s among %s"
+                                .formatted(Text.quote(name.name()), Text.list(columns))));
+    Expanded named = expand(rename, List.of());
+    Stream<Variable> groups =
+        named.terms.stream()
+            .filter(Term::random)
+            .flatMap(term -> term.parts().stream())
+            .filter(part -> part.kind() == Variable.Kind.CATEGORY && !part.derived());
+    Set<String> taken =
+        Stream.of(named.response.stream(), named.offsets.stream(), groups)
+            .flatMap(own -> own)
+            .flatMap(own -> own.node().columns().stream())
+            .collect(Collectors.toSet());
+    return expand(rename, others.stream().filter(name -> !taken.contains(name)).toList());
+  }
+
+  private Expanded expand(Function<Node.Name, String> rename, List<String> others) {
+    Optional<Variable> response = left.map(node -> Variable.checked(source, node.renamed(rename)));
+    TermAlgebra algebra = new TermAlgebra(source, others);
+    List<Term> terms = algebra.expand(right.renamed(rename));
+    return new Expanded(
+        response,
+        terms,
+        List.copyOf(algebra.variables),
+        algebra.offsets.stream().distinct().toList(),
+        algebra.intercept,
+        algebra.usesDot);
+  }
+}

@@ -1,0 +1,42 @@
+package proxfit.internal.objective.loss;
+
+import proxfit.internal.math.kernel.Bracket;
+import proxfit.internal.math.kernel.Vec;
+
+/** A loss of one score z. */
+abstract class ScalarLoss implements Loss {
+  private static final long serialVersionUID = 1L;
+
+  abstract double value(double label, double score);
+
+  abstract double derivative(double label, double score);
+
+  abstract double secondDerivative(double label, double score, double slack);
+
+  /** Solves z − score + step loss′(z) = 0, for a loss with no closed form. */
+  double proxOf(double label, double score, double step) {
+    double reach = Math.abs(step * derivative(label, score));
+    return Bracket.search(
+            z -> z - score + step * derivative(label, z),
+            score,
+            Vec.clip(reach, Math.ulp(score), 1))
+        .map(Bracket::above)
+        .orElse(Double.NaN);
+  }
+
+  @Override
+  public double evaluate(double label, double[] scores, double[] slopes) {
+    slopes[0] = derivative(label, scores[0]);
+    return value(label, scores[0]);
+  }
+
+  @Override
+  public final void curvature(double label, double[] scores, double slack, double[] out) {
+    out[0] = secondDerivative(label, scores[0], slack);
+  }
+
+  @Override
+  public final void prox(double label, double[] scores, double step, double[] out) {
+    out[0] = proxOf(label, scores[0], step);
+  }
+}

@@ -1,0 +1,48 @@
+package proxfit.internal.objective.predictor;
+
+import proxfit.internal.math.block.Block;
+
+/**
+ * One linear score for each output. Rows that are as long as a vector carry the intercept's column
+ * themselves.
+ */
+public record Linear(int outputs) implements Predictor {
+  @Override
+  public int scores() {
+    return outputs;
+  }
+
+  @Override
+  public boolean isLinear() {
+    return true;
+  }
+
+  @Override
+  public Evaluator at(double[] point) {
+    int stride = point.length / outputs;
+    return new Gathering(point) {
+      @Override
+      public void scores(Block rows, int from, int to, double[] scores) {
+        rows.multiply(from, to, coefficients, outputs, scores);
+        for (int k = 0; k < outputs; k++) {
+          double intercept = rows.columns() < stride ? coefficients[(k + 1) * stride - 1] : 0;
+          for (int i = from; i < to; i++) {
+            scores[(i - from) * outputs + k] =
+                scores[(i - from) * outputs + k] + intercept + rows.offset(i);
+          }
+        }
+      }
+
+      @Override
+      public void addGradient(Block rows, int from, int to, double[] slopes) {
+        double[] gradient = gradient();
+        rows.addRows(from, to, slopes, outputs, gradient);
+        for (int k = 0; k < outputs && rows.columns() < stride; k++) {
+          for (int i = 0; i < to - from; i++) {
+            gradient[(k + 1) * stride - 1] += slopes[i * outputs + k];
+          }
+        }
+      }
+    };
+  }
+}

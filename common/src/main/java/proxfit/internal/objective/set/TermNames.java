@@ -1,0 +1,130 @@
+package proxfit.internal.objective.set;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.List;
+import proxfit.InvalidSettingsException;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.text.Spec;
+
+/**
+ * The feature names that constraints refer to, and the columns exempt from penalty and sparsity.
+ */
+public final class TermNames {
+  private final List<String> names;
+  private final List<TermGroup> groups;
+  private final BitSet exempt = new BitSet();
+  private final BitSet random = new BitSet();
+
+  public TermNames(List<String> names, List<String> exemptNames) {
+    this.names = names;
+    groups = TermGroup.of(names);
+    groups.stream()
+        .filter(TermGroup::isRandom)
+        .forEach(group -> random.set(group.start(), group.start() + group.width()));
+    exempt.or(random);
+    Arrays.stream(listed(exemptNames, "exempt")).forEach(exempt::set);
+  }
+
+  /** The columns that these name; each is a name, or a list of patterns with commas. */
+  public int[] listed(List<String> lists, String usedIn) {
+    List<String> patterns = new ArrayList<>();
+    for (String list : lists) {
+      patterns.addAll(names.contains(list) ? List.of(list) : Spec.split(list, ','));
+    }
+    return matching(patterns, usedIn);
+  }
+
+  public int size() {
+    return names.size();
+  }
+
+  /** None unless the terms come from raw columns. */
+  public List<TermGroup> groups() {
+    return groups;
+  }
+
+  /** How a column's own effect runs; or, if it has none, its effect at each level of others. */
+  List<OrderedEffect> along(String name, boolean bends, Spec spec) {
+    List<TermGroup> candidates =
+        groups.stream()
+            .filter(group -> !group.isRandom() && group.involves(name))
+            .sorted(Comparator.comparingInt(TermGroup::order))
+            .toList();
+    if (candidates.isEmpty()) {
+      int[] terms = matching(name, spec.text());
+      if (terms.length > 1) {
+        throw spec.invalid(
+            "one column; levels have a shape only where the fit reads the raw column");
+      }
+      return List.of(OrderedEffect.ofSlope(terms[0]));
+    }
+    return candidates.stream()
+        .map(group -> group.along(name, bends))
+        .filter(courses -> !courses.isEmpty())
+        .findFirst()
+        .orElseThrow(
+            () ->
+                spec.invalid(
+                    "a slope, levels, bins or a spline of that column itself, but it enters as %s; a shape may name that term, unless it is a polynomial or hashed"
+                        .formatted(candidates.get(0).name())));
+  }
+
+  /**
+   * The terms of the column or interaction of this name, or else of all main effects that are made
+   * of it.
+   */
+  private int[] ofGroups(String name) {
+    List<TermGroup> named = groups.stream().filter(group -> group.name().equals(name)).toList();
+    return (named.isEmpty()
+            ? groups.stream().filter(group -> group.order() == 1 && group.involves(name))
+            : named.stream())
+        .flatMapToInt(group -> Arrays.stream(group.terms()))
+        .toArray();
+  }
+
+  boolean isRandom(int term) {
+    return random.get(term);
+  }
+
+  public BitSet exempt() {
+    return exempt;
+  }
+
+  /**
+   * The columns with these names. A name may stand in backticks; a bare one that ends in * is a
+   * prefix, and "a" covers the levels "a=…".
+   */
+  int[] matching(List<String> patterns, String usedIn) {
+    return patterns.stream()
+        .flatMapToInt(pattern -> Arrays.stream(matching(pattern.strip(), usedIn)))
+        .distinct()
+        .toArray();
+  }
+
+  private int[] matching(String pattern, String usedIn) {
+    String name = Spec.unquote(pattern);
+    int exact = names.indexOf(name);
+    if (exact >= 0) {
+      return new int[] {exact};
+    }
+    String prefix = pattern.endsWith("*") ? pattern.substring(0, pattern.length() - 1) : name + "=";
+    int[] grouped = ofGroups(name);
+    int[] found =
+        grouped.length > 0
+            ? grouped
+            : Vec.indicesWhere(size(), j -> names.get(j).startsWith(prefix));
+    if (found.length == 0) {
+      throw new InvalidSettingsException(
+          "'%s' names the column '%s', which is not among the features (%s%s"
+              .formatted(
+                  usedIn,
+                  name,
+                  String.join(", ", names.subList(0, Math.min(size(), 8))),
+                  size() > 8 ? ", ...)." : ")."));
+    }
+    return found;
+  }
+}

@@ -1,5 +1,0 @@
-/** An objective on some rows, and the passes that measure its value, gradient and curvature. */
-@NullMarked
-package proxfit.internal.pass;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,7 +1,0 @@
-/**
- * A fit's settings, checked and resolved once. No package but the entry points reads their text.
- */
-@NullMarked
-package proxfit.internal.plan;
-
-import org.jspecify.annotations.NullMarked;

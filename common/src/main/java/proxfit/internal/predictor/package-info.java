@@ -1,8 +1,0 @@
-/**
- * How a point turns a row into scores: linearly, through a quadratic form, a network or a user's
- * function.
- */
-@NullMarked
-package proxfit.internal.predictor;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** How a solver reaches its rows: tasks that go to every partition, and their accounts. */
-@NullMarked
-package proxfit.internal.round;
-
-import org.jspecify.annotations.NullMarked;

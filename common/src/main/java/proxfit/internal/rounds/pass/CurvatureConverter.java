@@ -1,0 +1,239 @@
+package proxfit.internal.rounds.pass;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.block.Gram;
+import proxfit.internal.math.block.Origin;
+import proxfit.internal.math.block.Products;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.Regularizer;
+
+/** Turns a pass's sums into a curvature model in working coordinates. */
+public final class CurvatureConverter {
+
+  private final Coordinates coordinates;
+  private final CurvatureSums sums;
+  private final double factor;
+  private final int width;
+  private final double[] offsets;
+  private double[] extraDiagonal;
+
+  /** The curvature of the splines' penalty; its diagonal is in the extra one. */
+  private @Nullable Products roughness;
+
+  /** Keeps collinear columns solvable, just above the rounding error of the sums. */
+  private static final double DAMPING = 1e-12;
+
+  private double damping = DAMPING;
+
+  /**
+   * @param extraDiagonal the curvature of the penalty and of any proximal term
+   */
+  public CurvatureConverter(
+      Coordinates coordinates,
+      CurvatureRequest request,
+      CurvatureSums sums,
+      double totalWeight,
+      double[] extraDiagonal) {
+    this.coordinates = coordinates;
+    this.sums = sums;
+    this.extraDiagonal = extraDiagonal;
+    factor = 1 / totalWeight;
+    width = coordinates.columns() + 1;
+    offsets = Vec.minus(coordinates.centers(), request.origin().center());
+  }
+
+  public CurvatureConverter withDamping(double share) {
+    damping = share;
+    return this;
+  }
+
+  public CurvatureConverter withRoughnessOf(Regularizer penalty) {
+    if (penalty.smoothing().hasRoughness()) {
+      Products own =
+          penalty.smoothing().roughness(IntStream.range(0, width - 1).toArray(), penalty.scales());
+      double[] plain = extraDiagonal;
+      extraDiagonal =
+          Vec.generate(
+              plain.length,
+              i -> plain[i] + (i % width < width - 1 ? own.diagonal()[i % width] : 0));
+      roughness = own;
+    }
+    return this;
+  }
+
+  /** Symmetries leave the Gauss–Newton matrix singular, so it is damped more. */
+  private Curvature gaussNewton(CurvatureRequest.Shape shape) {
+    int size = extraDiagonal.length;
+    double[] inverseScales = coordinates.inverseScales();
+    boolean full = shape == CurvatureRequest.Shape.FULL;
+    double[][] matrix =
+        full ? convert(sums.blocks[0], size, factor, coordinates.centers()) : new double[0][];
+    double[] diagonal =
+        Vec.generate(
+            size,
+            i ->
+                full
+                    ? matrix[i][i]
+                    : sums.secondMoments[0][i]
+                        * factor
+                        * (i % width < width - 1 ? Math.pow(inverseScales[i % width], 2) : 1));
+    double mean = Vec.sum(diagonal) / size;
+    double[] damped =
+        Vec.generate(
+            size,
+            i ->
+                diagonal[i] * (1 + 1e-10)
+                    + (mean > 0 ? mean * (full ? 1e-10 : 1e-6) : 1)
+                    + extraDiagonal[i]);
+    IntStream.range(0, matrix.length).forEach(i -> matrix[i][i] = damped[i]);
+    return full
+        ? new Curvature.Blocks(List.<double[][]>of(matrix))
+        : new Curvature.Centred(damped, new double[size], 1);
+  }
+
+  public Curvature build(CurvatureRequest.Shape shape, boolean linearScores) {
+    if (!linearScores) {
+      return gaussNewton(shape);
+    }
+    int outputs = sums.totals.length;
+    double floor = floor();
+    if (shape == CurvatureRequest.Shape.DIAGONAL) {
+      return acrossClasses(centred(floor));
+    }
+    if (shape == CurvatureRequest.Shape.SPARSE) {
+      return sparse(new DrawnRows(sums.sample, coordinates.columns())::among);
+    }
+    List<double[][]> blocks = IntStream.range(0, outputs).mapToObj(k -> block(k, floor)).toList();
+    if (sums.between.length == 0) {
+      return acrossClasses(new Curvature.Blocks(blocks));
+    }
+    double[][] matrix = convert(sums.between, outputs * width, -factor);
+    for (int i = 0; i < matrix.length; i++) {
+      System.arraycopy(blocks.get(i / width)[i % width], 0, matrix[i], i / width * width, width);
+    }
+    return new Curvature.Blocks(List.<double[][]>of(matrix));
+  }
+
+  private double floor() {
+    double typical = Vec.sum(sums.totals) * factor / sums.totals.length;
+    return damping * (typical > 1e-100 ? typical : 1);
+  }
+
+  private Curvature sparse(SparseCurvature.Source source) {
+    return new SparseCurvature(
+        coordinates,
+        source,
+        sums.secondMoments[0],
+        1 / factor,
+        extraDiagonal,
+        roughness,
+        centred(floor()));
+  }
+
+  /**
+   * The model of exact sums about zero, and of a quadratic penalty. Without room for a full matrix,
+   * they have one output.
+   */
+  public static Curvature of(
+      Products exact, Coordinates coordinates, double totalWeight, Regularizer penalty) {
+    return of(exact, coordinates, totalWeight, penalty, true);
+  }
+
+  /** Undamped, a full matrix may be singular. */
+  public static Curvature of(
+      Products exact,
+      Coordinates coordinates,
+      double totalWeight,
+      Regularizer penalty,
+      boolean damped) {
+    int columns = coordinates.columns();
+    CurvatureSums sums = new CurvatureSums(1, columns);
+    sums.totals[0] = exact.diagonal()[columns];
+    sums.firstMoments[0] = exact.row(columns);
+    sums.secondMoments[0] = exact.diagonal();
+    CurvatureConverter converter =
+        new CurvatureConverter(
+                coordinates,
+                CurvatureRequest.exact(Origin.of(coordinates.centers(), true)),
+                sums,
+                totalWeight,
+                Vec.generate(penalty.size(), penalty::ridgeAt))
+            .withRoughnessOf(penalty);
+    if (exact.size() > Problem.LARGEST_MATRIX) {
+      return converter.sparse(exact::among);
+    }
+    converter.damping = damped ? DAMPING : 0;
+    double[][] matrix =
+        coordinates.convertProducts(exact.matrix(), coordinates.centers(), 1 / totalWeight);
+    for (int i = 0; i < matrix.length; i++) {
+      matrix[i][i] =
+          Math.abs(matrix[i][i]) * (1 + converter.damping)
+              + converter.floor()
+              + converter.extraDiagonal[i];
+    }
+    for (int at = 0; at < matrix.length && converter.roughness != null; at += columns + 1) {
+      converter.roughness.addOffDiagonal(matrix, at);
+    }
+    return new Curvature.Blocks(List.<double[][]>of(matrix));
+  }
+
+  private Curvature acrossClasses(Curvature byClass) {
+    return sums.totals.length == 1
+        ? byClass
+        : new Curvature.AcrossClasses(byClass, Arrays.copyOf(extraDiagonal, width));
+  }
+
+  /** Σ c (x − offset)² in working units, where the offset is from the request's origin. */
+  private double squares(int output, int column, double offset) {
+    double sum =
+        sums.secondMoments[output][column]
+            - offset * (2 * sums.firstMoments[output][column] - offset * sums.totals[output]);
+    return Math.max(0, sum)
+        * factor
+        * coordinates.inverseScales()[column]
+        * coordinates.inverseScales()[column];
+  }
+
+  private Curvature.Centred centred(double floor) {
+    double[] variances = extraDiagonal.clone();
+    double[] means = new double[variances.length];
+    for (int k = 0; k < sums.totals.length; k++) {
+      boolean centres = coordinates.intercept() && sums.totals[k] > 0;
+      for (int j = 0; j < width - 1; j++) {
+        double mean = centres ? sums.firstMoments[k][j] / sums.totals[k] : offsets[j];
+        means[k * width + j] = (mean - offsets[j]) * coordinates.inverseScales()[j];
+        variances[k * width + j] += squares(k, j, mean) + floor;
+      }
+      variances[(k + 1) * width - 1] += sums.totals[k] * factor + floor;
+    }
+    return new Curvature.Centred(variances, means, sums.totals.length);
+  }
+
+  private double[][] block(int output, double floor) {
+    double[][] block = convert(sums.blocks[output], width, factor);
+    for (int j = 0; j < width; j++) {
+      // A sample can still miss a rare column; the exact diagonal shows that.
+      double exact = j < width - 1 ? squares(output, j, offsets[j]) : sums.totals[output] * factor;
+      block[j][j] =
+          (block[j][j] < exact / 2 ? exact : block[j][j]) * (1 + damping)
+              + floor
+              + extraDiagonal[output * width + j];
+    }
+    if (roughness != null) {
+      roughness.addOffDiagonal(block, 0);
+    }
+    return block;
+  }
+
+  double[][] convert(double[] packed, int size, double scale) {
+    return convert(packed, size, scale, offsets);
+  }
+
+  private double[][] convert(double[] packed, int size, double scale, double[] offsets) {
+    return coordinates.convertProducts(Gram.unpack(packed, size), offsets, scale);
+  }
+}

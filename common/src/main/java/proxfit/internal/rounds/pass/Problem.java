@@ -1,0 +1,163 @@
+package proxfit.internal.rounds.pass;
+
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.block.Origin;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.loss.Loss;
+import proxfit.internal.objective.predictor.Linear;
+import proxfit.internal.objective.predictor.Normalising;
+import proxfit.internal.objective.predictor.Predictor;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.task.Costs;
+import proxfit.internal.rounds.task.Monitor;
+import proxfit.internal.rounds.task.Rows;
+
+/**
+ * An objective on some rows, in working coordinates.
+ *
+ * @param columnwise whether each coordinate multiplies its own column of the rows
+ */
+public record Problem(
+    Rows rows,
+    Predictor predictor,
+    boolean columnwise,
+    Loss loss,
+    Coordinates coordinates,
+    Regularizer regularizer,
+    long seed) {
+
+  /** The most unknowns of a full matrix: 18 MB in each partition's answer. */
+  public static final int LARGEST_MATRIX = 2100;
+
+  /** Sparse rows of factors are so cheap to pass over that a larger matrix seldom pays. */
+  private static final int LARGEST_MATRIX_OF_FACTORS = 200;
+
+  /** Longer rows have so many pairs of entries that a sparse matrix would be nearly full. */
+  private static final double LONGEST_SHORT_ROW = 32;
+
+  /** On a larger table, a check of a minibatch run watches a fixed part of the rows. */
+  private static final double CHECKED_ROWS = 25_000;
+
+  private static final double CHECKED_IMAGES = 500;
+
+  /** With linear scores. */
+  public Problem(
+      Rows rows, Loss loss, Coordinates coordinates, Regularizer regularizer, long seed) {
+    this(rows, new Linear(regularizer.outputs()), true, loss, coordinates, regularizer, seed);
+  }
+
+  /** With every kink rounded over this width. */
+  public Problem smoothed(double width) {
+    Loss smooth = loss.envelope(width).orElse(loss);
+    return new Problem(
+        rows, predictor.smoothed(width), columnwise, smooth, coordinates, regularizer, seed);
+  }
+
+  public int outputs() {
+    return regularizer.outputs();
+  }
+
+  /** The number of unknowns. */
+  public int size() {
+    return regularizer.size();
+  }
+
+  public boolean hasRoomForMatrix() {
+    return size()
+        <= (predictor.isConvex() || !rows.sparse() ? LARGEST_MATRIX : LARGEST_MATRIX_OF_FACTORS);
+  }
+
+  public boolean suitsSparseMatrix() {
+    return predictor.isLinear()
+        && outputs() == 1
+        && rows.sparse()
+        && rows.entries() <= LONGEST_SHORT_ROW;
+  }
+
+  /** About which a pass sums the rows. */
+  public Origin origin() {
+    return Origin.of(coordinates.centers(), rows.sparse());
+  }
+
+  public Monitor monitor() {
+    return rows.monitor();
+  }
+
+  public Problem with(Rows other) {
+    return new Problem(other, predictor, columnwise, loss, coordinates, regularizer, seed);
+  }
+
+  public Problem with(Loss other) {
+    return new Problem(rows, predictor, columnwise, other, coordinates, regularizer, seed);
+  }
+
+  public Problem with(Regularizer other) {
+    return new Problem(rows, predictor, columnwise, loss, coordinates, other, seed);
+  }
+
+  /** A linear problem in these columns, with all others held at zero. */
+  public Problem restrict(int[] columns) {
+    if (columns.length == coordinates.columns()) {
+      return this;
+    }
+    Rows view = rows.selectColumns(columns);
+    boolean copies = !view.partitions().isRemote() && view.count() <= view.driverRows();
+    return new Problem(
+        copies ? view.inMemory() : view,
+        loss,
+        coordinates.restrict(columns),
+        regularizer.restrict(columns),
+        seed);
+  }
+
+  /** The modelled time of one pass, without the round's fixed cost. */
+  public double passCost() {
+    return rows.count() * Costs.row(rows.entries(), outputs(), rows.sparse());
+  }
+
+  /** Whether a row takes milliseconds, as an image does. */
+  public boolean isCostly() {
+    return predictor instanceof Normalising;
+  }
+
+  /** The thinning that leaves enough rows to tell how a run is going. */
+  public int checkThinning() {
+    return (int) Vec.clip(rows.count() / (isCostly() ? CHECKED_IMAGES : CHECKED_ROWS), 1, 64);
+  }
+
+  /** One round over every thinning-th run of rows. The sums are still in the data's coordinates. */
+  public PassSums pass(
+      double[] point, boolean withGradient, int thinning, @Nullable CurvatureRequest curvature) {
+    PassTask task =
+        new PassTask(loss, predictor, coordinates.toData(point), withGradient, thinning, curvature);
+    PassSums sums =
+        monitor()
+            .journaled(
+                task::question, () -> rows.round(task), PassSums::toArrays, PassSums::fromArrays);
+    monitor().countRows(sums.rows);
+    monitor()
+        .countWork(2e4 + passCost() / thinning + (rows.partitions().isRemote() ? Costs.ROUND : 0));
+    return sums;
+  }
+
+  /** The predictor that scores rows at this point. One that normalises needs a round for that. */
+  public Predictor predictorAt(double[] point) {
+    return predictor instanceof Normalising own
+        ? Calibration.of(own, point, rows, seed)
+        : predictor;
+  }
+
+  /** The objective on all rows. */
+  public double objective(double[] point) {
+    return objective(point, 1);
+  }
+
+  /** The objective on every thinning-th run of rows. */
+  public double objective(double[] point, int thinning) {
+    PassSums sums =
+        new Problem(rows, predictorAt(point), columnwise, loss, coordinates, regularizer, seed)
+            .pass(point, false, thinning, null);
+    return sums.loss() / sums.weight() + regularizer.value(point);
+  }
+}

@@ -1,0 +1,30 @@
+package proxfit.internal.rounds.task;
+
+import java.io.Serializable;
+import java.util.Optional;
+
+/** A table in partitions of blocks. Solvers reach their rows through this alone. */
+public interface Partitions {
+  int count();
+
+  /**
+   * Runs a task on each partition that has rows, and merges the answers in order. Empty if none
+   * has.
+   */
+  <A extends Serializable> Optional<A> round(Task<A> task);
+
+  /** A stored copy with each block rewritten. This table is not used afterwards. */
+  Partitions rewritten(RowFilter filter);
+
+  /** A stored copy with the rows dealt out anew. This table is not used afterwards. */
+  Partitions redistributed(Routing routing);
+
+  /** A stored copy in which each row has its fold. This table is not used afterwards. */
+  Partitions dealt(Folds folds);
+
+  /** The same partitions in this JVM. This table is not used afterwards. */
+  Partitions collected();
+
+  /** Whether a round is a job, with a fixed cost of some tens of milliseconds. */
+  boolean isRemote();
+}

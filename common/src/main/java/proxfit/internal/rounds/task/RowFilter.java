@@ -1,0 +1,69 @@
+package proxfit.internal.rounds.task;
+
+import java.io.Serializable;
+import java.util.Iterator;
+import java.util.function.UnaryOperator;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.BlockBuilder;
+import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.kernel.Vec;
+
+/** Selects or rewrites a partition's rows as they stream past. */
+public interface RowFilter extends Serializable {
+  RowFilter NONE = partition -> block -> block;
+
+  /** The function of one partition's blocks, in their order. Blocks may come out empty. */
+  UnaryOperator<Block> open(int partition);
+
+  default Iterator<Block> apply(int partition, Iterator<Block> blocks) {
+    return Blocks.map(blocks, open(partition));
+  }
+
+  default RowFilter then(RowFilter next) {
+    return partition -> {
+      UnaryOperator<Block> first = open(partition);
+      UnaryOperator<Block> second = next.open(partition);
+      return block -> second.apply(first.apply(block));
+    };
+  }
+
+  /** Subtracts a shift from each column; most are zero. */
+  static RowFilter less(double[] shifts) {
+    int[] columns = Vec.indicesWhere(shifts.length, j -> shifts[j] != 0);
+    double[] own = Vec.gather(shifts, columns);
+    return columns.length == 0
+        ? NONE
+        : partition -> block -> Blocks.shiftColumns(block, columns, own);
+  }
+
+  static RowFilter columns(int[] columns) {
+    return partition -> block -> Blocks.selectColumns(block, columns);
+  }
+
+  /**
+   * Keeps the rows with these numbers, which are sorted and may repeat.
+   *
+   * @param firstRows the number of each partition's first row
+   */
+  static RowFilter rows(long[] rows, long[] firstRows) {
+    return partition ->
+        new UnaryOperator<Block>() {
+          private long first = firstRows[partition];
+          private int next = Vec.firstAtOrAfter(rows, first);
+
+          @Override
+          public Block apply(Block block) {
+            int from = next;
+            while (next < rows.length && rows[next] < first + block.rows()) {
+              next++;
+            }
+            BlockBuilder builder = new BlockBuilder(block.columns(), next - from);
+            for (int i = from; i < next; i++) {
+              builder.add(block, (int) (rows[i] - first));
+            }
+            first += block.rows();
+            return builder.build();
+          }
+        };
+  }
+}

@@ -1,0 +1,159 @@
+package proxfit.internal.rounds.task;
+
+import java.io.Reader;
+import java.io.Serializable;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.stream.LongStream;
+import proxfit.UnusableDataException;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.BlockList;
+import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.kernel.Seeds;
+
+/**
+ * A table, or a view of one, as a solver sees it.
+ *
+ * @param partitionRows the rows in each partition of the table, before the filter
+ * @param count the rows that pass the filter
+ * @param entries the mean number of stored values in a row
+ * @param sparse whether few enough values are stored that rows should stay uncentred
+ */
+public record Rows(
+    Partitions partitions,
+    RowFilter filter,
+    long[] partitionRows,
+    long count,
+    double meanWeight,
+    double entries,
+    boolean sparse,
+    Monitor monitor) {
+  /** The most values that a minibatch brings to the driver: 32 MiB of doubles. */
+  public static final long DRIVER_ENTRIES = 1 << 22;
+
+  /** The whole of a table. */
+  public static Rows of(Partitions table, TableSummary summary, Monitor monitor) {
+    long count = summary.rows();
+    return new Rows(
+        table,
+        RowFilter.NONE,
+        summary.partitionRows(table.count()),
+        count,
+        summary.targets().weight() / count,
+        (double) summary.entries() / count,
+        summary.isSparse(),
+        monitor);
+  }
+
+  public record Filtered<A extends Serializable>(RowFilter filter, Task<A> task)
+      implements Task<A> {
+    @Override
+    public A run(int partition, Iterator<Block> blocks) {
+      return task.run(partition, filter.apply(partition, blocks));
+    }
+
+    @Override
+    public Reader<A> open(int partition) {
+      UnaryOperator<Block> rewrite = filter.open(partition);
+      Reader<A> reader = task.open(partition);
+      return Task.reader(block -> reader.accept(rewrite.apply(block)), reader::finish);
+    }
+
+    @Override
+    public A merge(A first, A second) {
+      return task.merge(first, second);
+    }
+
+    @Override
+    public String purpose() {
+      return task.purpose();
+    }
+
+    @Override
+    public long answerBytes() {
+      return task.answerBytes();
+    }
+  }
+
+  public <A extends Serializable> A round(Task<A> task) {
+    monitor.countRound();
+    return partitions
+        .round(new Filtered<>(filter, task))
+        .orElseThrow(() -> new UnusableDataException("The rows vanished during the fit."));
+  }
+
+  /** The same rows, reached through other partitions and counted by another monitor. */
+  public Rows through(Partitions other, Monitor counter) {
+    return new Rows(other, filter, partitionRows, count, meanWeight, entries, sparse, counter);
+  }
+
+  /** How many rows fit in {@link #DRIVER_ENTRIES}. */
+  public long driverRows() {
+    return Math.max(1, (long) (DRIVER_ENTRIES / (entries + 4)));
+  }
+
+  /** The number of each partition's first row, and then the number of rows. */
+  public long[] firstRows() {
+    long[] firsts = new long[partitionRows.length + 1];
+    for (int p = 0; p < partitionRows.length; p++) {
+      firsts[p + 1] = firsts[p] + partitionRows[p];
+    }
+    return firsts;
+  }
+
+  /** A view of these rows of the table, whose numbers are sorted. */
+  public Rows select(long[] rows) {
+    RowFilter both = RowFilter.rows(rows, firstRows()).then(filter);
+    return new Rows(
+        partitions, both, partitionRows, rows.length, meanWeight, entries, sparse, monitor);
+  }
+
+  /** A view of a seeded sample of the rows, for a table or a view of its columns. */
+  public Rows sample(long size, long seed) {
+    return size >= count
+        ? this
+        : select(
+            LongStream.range(0, size).map(i -> Seeds.permute(seed, count, i)).sorted().toArray());
+  }
+
+  /** A seeded sample that fits on the driver, as one block. */
+  public Block sampleBlock(long size, long seed) {
+    BlockList rows = new BlockList(sample(Math.min(size, driverRows()), seed).fetch().blocks());
+    return rows.select(LongStream.range(0, rows.rows()).toArray());
+  }
+
+  /** A view of these columns. */
+  public Rows selectColumns(int[] columns) {
+    RowFilter both = filter.then(RowFilter.columns(columns));
+    double stored = Math.min(entries, columns.length);
+    return new Rows(partitions, both, partitionRows, count, meanWeight, stored, sparse, monitor);
+  }
+
+  /** A view of the same rows and columns with other values. */
+  public Rows then(RowFilter rewrite) {
+    RowFilter both = filter.then(rewrite);
+    return new Rows(partitions, both, partitionRows, count, meanWeight, entries, sparse, monitor);
+  }
+
+  /** Copies the view's rows to this JVM. */
+  public MemoryPartitions fetch() {
+    monitor.countRound();
+    return MemoryPartitions.copyOf(partitions, filter);
+  }
+
+  /** The view's rows as a table of their own in this JVM, in one partition. */
+  public Rows inMemory() {
+    Partitions copy = new MemoryPartitions(List.of(Blocks.listOf(Blocks.repack(fetch().blocks()))));
+    return new Rows(
+        copy, RowFilter.NONE, new long[] {count}, count, meanWeight, entries, sparse, monitor);
+  }
+
+  /** The table in partitions of equal size. */
+  public Rows redistributed(int targets, boolean mixes, long seed) {
+    Routing routing = new Routing(firstRows(), targets, mixes, seed);
+    Partitions moved = partitions.redistributed(routing);
+    return new Rows(
+        moved, filter, routing.targetRows(), count, meanWeight, entries, sparse, monitor);
+  }
+}

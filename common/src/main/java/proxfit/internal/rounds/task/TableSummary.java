@@ -1,0 +1,300 @@
+package proxfit.internal.rounds.task;
+
+import java.io.Reader;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.IntStream;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.BlockPacker;
+import proxfit.internal.math.block.LabelSummary;
+import proxfit.internal.math.block.Moments;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Kernels;
+import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.math.kernel.Vec;
+
+/** What one pass learns about a table before the fit. */
+public final class TableSummary implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  private final TreeMap<Integer, Long> partitionRows = new TreeMap<>();
+  private final TreeSet<String> kernels = new TreeSet<>();
+  private final LabelSummary labels = new LabelSummary();
+  private final BitSet folds = new BitSet();
+  private long entries;
+  private long bytes;
+  private long fingerprint;
+  private long contentHash;
+  private double observations;
+  private int clusters;
+  private boolean hasOffsets;
+  private Moments features;
+  private Moments targets;
+  private double[] featureSpread;
+  private double labelSpread;
+
+  /**
+   * One round.
+   *
+   * @param columnsHint 0 if it is not known
+   * @param hashes whether to take the content's hash
+   */
+  public static TableSummary of(Partitions table, int columnsHint, boolean hashes) {
+    return table.round(new Gather(columnsHint, hashes)).orElseThrow(BlockPacker::nothingToFit);
+  }
+
+  private record Gather(int columnsHint, boolean hashes) implements Task.Streaming<TableSummary> {
+
+    @Override
+    public Reader<TableSummary> open(int partition) {
+      return new Scan(partition, hashes);
+    }
+
+    @Override
+    public TableSummary merge(TableSummary first, TableSummary second) {
+      return first.merge(second);
+    }
+
+    @Override
+    public String purpose() {
+      return "reading the rows, with their statistics";
+    }
+
+    @Override
+    public long answerBytes() {
+      return columnsHint > 0 ? 16L * columnsHint : UNKNOWN_BYTES;
+    }
+  }
+
+  /** Beyond this many columns, only the labels show whether partitions differ. */
+  private static final int COMPARED_COLUMNS = 4096;
+
+  /** Reads one partition, whose first block has rows. */
+  private static final class Scan implements Task.Reader<TableSummary> {
+    private final int partition;
+    private final boolean hashes;
+    private final BitSet folds = new BitSet();
+    private final LabelSummary labels = new LabelSummary();
+
+    private final List<Moments.Accumulator> sums = new ArrayList<>();
+    private long rows;
+    private long entries;
+    private long bytes;
+    private long fingerprint;
+    private boolean hasOffsets;
+
+    private long contentHash;
+    private double observations;
+    private int clusters;
+
+    Scan(int partition, boolean hashes) {
+      this.partition = partition;
+      this.hashes = hashes;
+    }
+
+    @Override
+    public void accept(Block block) {
+      if (sums.isEmpty()) {
+        double[] target = {block.label(0), block.offset(0)};
+        sums.add(new Moments.Accumulator(block.row(0, new RowView()), block.columns()));
+        sums.add(new Moments.Accumulator(new RowView().dense(target, 0, 2), 2));
+      }
+      rows += block.rows();
+      entries += block.entries();
+      bytes += block.bytes();
+      fingerprint += block.summarise(sums.get(0));
+      addTargets(block, sums.get(1));
+      RowView view = new RowView();
+      for (int i = 0; i < block.rows() && hashes; i++) {
+        contentHash += block.hash(i, view);
+      }
+    }
+
+    private void addTargets(Block block, Moments.Accumulator targetSums) {
+      int count = block.rows();
+      double[] weights = block.weights(0, count);
+      double[] offsets = block.targets().offsets();
+      hasOffsets |= offsets != null;
+      double[] frequencies = block.targets().frequencies();
+      observations += frequencies == null ? count : Vec.sum(frequencies);
+      double[] numbers = block.targets().clusters();
+      clusters = Math.max(clusters, 1 + (numbers == null ? 0 : (int) Vec.maxAbs(numbers)));
+      targetSums.addWeights(weights);
+      targetSums.addNumbers(0, block.targets().labels(), 0, weights, count);
+      targetSums.addNumbers(1, offsets == null ? new double[count] : offsets, 0, weights, count);
+      for (int i = 0; i < count; i++) {
+        labels.add(block.label(i), weights[i]);
+      }
+      for (int i = 0; i < (block.targets().folds() == null ? 1 : count); i++) {
+        folds.set(block.fold(i));
+      }
+    }
+
+    @Override
+    public TableSummary finish() {
+      return new TableSummary(this);
+    }
+  }
+
+  private TableSummary(Scan scan) {
+    partitionRows.put(scan.partition, scan.rows);
+    labels.merge(scan.labels);
+    folds.or(scan.folds);
+    contentHash = scan.contentHash;
+    observations = scan.observations;
+    clusters = scan.clusters;
+    entries = scan.entries;
+    bytes = scan.bytes;
+    hasOffsets = scan.hasOffsets;
+    fingerprint = Seeds.mix(scan.fingerprint, scan.partition);
+    kernels.add(Kernels.ACTIVE.name());
+    features = scan.sums.get(0).finish();
+    targets = scan.sums.get(1).finish();
+    featureSpread = new double[Math.min(columns(), COMPARED_COLUMNS)];
+  }
+
+  private TableSummary merge(TableSummary other) {
+    BlockPacker.requireSameWidth(columns(), other.columns());
+    partitionRows.putAll(other.partitionRows);
+    kernels.addAll(other.kernels);
+    labels.merge(other.labels);
+    folds.or(other.folds);
+    contentHash += other.contentHash;
+    observations += other.observations;
+    clusters = Math.max(clusters, other.clusters);
+    entries += other.entries;
+    bytes += other.bytes;
+    fingerprint += other.fingerprint;
+    hasOffsets |= other.hasOffsets;
+    Arrays.setAll(
+        featureSpread,
+        j -> featureSpread[j] + other.featureSpread[j] + features.between(other.features, j));
+    labelSpread += other.labelSpread + targets.between(other.targets, 0);
+    features = features.merge(other.features);
+    targets = targets.merge(other.targets);
+    return this;
+  }
+
+  public int columns() {
+    return features.means().length;
+  }
+
+  public long rows() {
+    return partitionRows.values().stream().mapToLong(Long::longValue).sum();
+  }
+
+  /** The rows that the stored ones stand for. */
+  public double observations() {
+    return observations;
+  }
+
+  /** The clusters' numbers lie below this. */
+  public int clusters() {
+    return clusters;
+  }
+
+  public long[] partitionRows(int partitions) {
+    return IntStream.range(0, partitions)
+        .mapToLong(p -> partitionRows.getOrDefault(p, 0L))
+        .toArray();
+  }
+
+  /** The partitions that have rows. */
+  public int partitionCount() {
+    return partitionRows.size();
+  }
+
+  /** Of the rows in their partitions. */
+  public long fingerprint() {
+    return fingerprint;
+  }
+
+  /** Of the rows, wherever they are; 0 unless it was asked for. */
+  public long contentHash() {
+    return contentHash;
+  }
+
+  /** The folds that the rows were given, as they are stored; none if no row has one. */
+  public int[] folds() {
+    return folds.length() > 1 ? folds.stream().toArray() : new int[0];
+  }
+
+  /**
+   * Takes the sums from the journal, or records them. Their last digits depend on the rows' order,
+   * and every later question depends on those.
+   */
+  public void agreeWith(Monitor journal) {
+    double[][] own = {
+      features.means(),
+      features.squares(),
+      targets.means(),
+      targets.squares(),
+      labels.classWeights(),
+      {features.weight(), targets.weight()}
+    };
+    double[][] kept =
+        journal.journaled(
+            () -> new double[] {(double) rows(), columns()}, () -> own, sums -> sums, sums -> sums);
+    features = new Moments(kept[5][0], kept[0], kept[1]);
+    targets = new Moments(kept[5][1], kept[2], kept[3]);
+    System.arraycopy(kept[4], 0, labels.classWeights(), 0, kept[4].length);
+  }
+
+  public long entries() {
+    return entries;
+  }
+
+  /** Whether so few values are stored that rows should stay uncentred. */
+  public boolean isSparse() {
+    return entries < 0.25 * rows() * columns();
+  }
+
+  /** Whether the driver may as well hold the rows. */
+  public boolean isSmall() {
+    return bytes <= Double.BYTES * Rows.DRIVER_ENTRIES;
+  }
+
+  /** About the memory that the blocks take. */
+  public long bytes() {
+    return bytes;
+  }
+
+  public Moments features() {
+    return features;
+  }
+
+  /** The label's moments, then the offset's. */
+  public Moments targets() {
+    return targets;
+  }
+
+  public LabelSummary labels() {
+    return labels;
+  }
+
+  public boolean hasOffsets() {
+    return hasOffsets;
+  }
+
+  /** Scalar if any JVM that held rows had no vector kernels. */
+  public String kernels() {
+    return kernels.first();
+  }
+
+  /**
+   * Whether the partitions' means differ no more than a random split's would, by a χ² test at about
+   * six standard deviations.
+   */
+  public boolean looksShuffled() {
+    double freedom = partitionRows.size() - 1;
+    double limit = (freedom + 6 * Math.sqrt(2 * freedom) + 20) / rows();
+    return labelSpread <= limit * targets.squares()[0]
+        && IntStream.range(0, featureSpread.length)
+            .allMatch(j -> featureSpread[j] <= limit * features.squares()[j]);
+  }
+}

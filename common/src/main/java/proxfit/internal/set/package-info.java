@@ -1,8 +1,0 @@
-/**
- * Constraint sets, the penalty, and their joint proximal map. A new set is one line in {@link
- * Constraints} that describes it to a {@link Region.Builder}.
- */
-@NullMarked
-package proxfit.internal.set;
-
-import org.jspecify.annotations.NullMarked;

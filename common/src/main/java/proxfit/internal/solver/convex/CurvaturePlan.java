@@ -1,0 +1,353 @@
+package proxfit.internal.solver.convex;
+
+import static proxfit.internal.rounds.pass.CurvatureRequest.Shape.BLOCKS;
+import static proxfit.internal.rounds.pass.CurvatureRequest.Shape.DIAGONAL;
+import static proxfit.internal.rounds.pass.CurvatureRequest.Shape.FULL;
+import static proxfit.internal.rounds.pass.CurvatureRequest.Shape.SPARSE;
+
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.block.Origin;
+import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.rounds.pass.CurvatureRequest;
+import proxfit.internal.rounds.pass.CurvatureSums;
+import proxfit.internal.rounds.pass.PassSums;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.task.Costs;
+import proxfit.internal.rounds.task.Rows;
+import proxfit.internal.solver.newton.ProximalNewton;
+
+/**
+ * Chooses the shape, sample size and timing of curvature models, by their cost against a pass's.
+ */
+public final class CurvaturePlan implements ProximalNewton.Policy {
+
+  /** The blocks of one partition then take 128 MB. */
+  private static final long LARGEST_BLOCK_ENTRIES = 1L << 24;
+
+  /** A sampled matrix is off by about the root of unknowns over rows: a fifth, with these. */
+  public static final double ROWS_PER_UNKNOWN = 25;
+
+  /** Blocks ignore how the outputs interact, so a finer sample would be wasted on them. */
+  private static final double ROWS_PER_BLOCK_UNKNOWN = 10;
+
+  /** A sample that costs a pass divided by this is hardly felt, so none is smaller. */
+  private static final double PASSES_PER_SAMPLE = 3;
+
+  /** A constant curvature is sampled once, and a larger sample then saves passes. */
+  private static final double PASSES_PER_ONLY_SAMPLE = 0.7;
+
+  /** Nanoseconds that nobody notices: of a sample, of an exact step, and of a first matrix. */
+  private static final double UNNOTICED_SAMPLE = 1e7;
+
+  private static final double UNNOTICED_STEP = 1e8;
+  private static final double UNNOTICED_MATRIX = 3e8;
+
+  /** About the passes that a matrix saves, and so the most that it may cost unasked. */
+  private static final double AFFORDABLE_PASSES = 30;
+
+  /** The curvature that flat rows are lent: at first, at least, and where it stops hiding a gap. */
+  private static final double FIRST_SLACK = 1e-2;
+
+  private static final double LEAST_SLACK = 1e-9;
+  private static final double HARMLESS_SLACK = 1e-5;
+
+  /**
+   * Steps that promise more than these shares of the objective still change the curvature: that of
+   * any model, of blocks, and of a diagonal, which costs nothing to measure.
+   */
+  private static final double FAR = 1e-2;
+
+  private static final double FAR_FOR_BLOCKS = 1e-3;
+  private static final double FAR_FOR_DIAGONAL = 1e-5;
+
+  /** Near the optimum, a fresh matrix cuts the promise to less than this at each step. */
+  private static final double SLOW_CONTRACTION = 0.1;
+
+  /** A sparse matrix is redrawn if it is slower than this after so many secants. */
+  private static final double SLOW_SPARSE_CONTRACTION = 0.3;
+
+  private static final int SPARSE_STEPS = 4;
+
+  /**
+   * Among thousands of rare levels, some always overshoot in a far step. A curvature of this share
+   * of the slope bounds their moves.
+   */
+  private static final double SLOPE_SHARE = 0.25;
+
+  /**
+   * A rare level often has no curved row at all, so a sparse matrix starts from a majoriser and
+   * sheds its slack slowly.
+   */
+  private static final double SPARSE_TRUST = 2;
+
+  /** One shortened step may be chance; this many blame the sample. */
+  private static final int SETBACKS_PER_DOUBLING = 3;
+
+  /** Ends a descent that has no budget of passes and does not converge. */
+  private static final int MAX_STEPS = 5000;
+
+  private final Problem problem;
+  private final int thinning;
+  private final double rows;
+  private final double passCost;
+  private final CurvatureRequest.Shape richest;
+  private final int side;
+  private final double rowCost;
+  private final Origin origin;
+  private final double[] precision;
+  private final @Nullable SparsePlan sparse;
+  private CurvatureRequest.Shape shape;
+  private double sampleRows;
+  private double slack;
+  private double measuredSlack;
+  private boolean measuredExactly;
+  private double meanImportance;
+  private int measurements;
+  private int steps;
+  private int stepsSinceMeasured;
+  private int setbacks;
+  private boolean isFar = true;
+
+  public CurvaturePlan(Problem problem, int thinning) {
+    this(problem, thinning, thinning == 1 && SparsePlan.suits(problem));
+  }
+
+  private CurvaturePlan(Problem problem, int thinning, boolean bySparseMatrix) {
+    this.problem = problem;
+    this.thinning = thinning;
+    Rows table = problem.rows();
+    rows = (double) table.count() / thinning;
+    passCost = problem.passCost() / thinning + (table.partitions().isRemote() ? Costs.ROUND : 0);
+    int width = problem.regularizer().stride();
+    boolean blocksFit =
+        problem.predictor().isLinear()
+            && problem.regularizer().isSmooth()
+            && width <= Problem.LARGEST_MATRIX
+            && (long) problem.size() * width <= LARGEST_BLOCK_ENTRIES;
+    sparse = bySparseMatrix ? new SparsePlan(problem) : null;
+    richest =
+        sparse != null ? SPARSE : problem.hasRoomForMatrix() ? FULL : blocksFit ? BLOCKS : DIAGONAL;
+    side = richest == FULL ? problem.size() : width;
+    double stored = (table.entries() + 1) * side / width;
+    double product =
+        Math.min(
+            Costs.MATRIX_ENTRY * side * side,
+            table.sparse() ? Costs.SCATTERED_ENTRY * stored * stored : Double.POSITIVE_INFINITY);
+    rowCost = (double) problem.size() / side * (side + product / 2);
+    double unnoticed = table.partitions().isRemote() ? Costs.ROUND : UNNOTICED_SAMPLE;
+    sampleRows =
+        Math.max(
+            side * (richest == FULL ? ROWS_PER_UNKNOWN : ROWS_PER_BLOCK_UNKNOWN),
+            Math.max(
+                    problem.passCost()
+                        / thinning
+                        / (isConstant() ? PASSES_PER_ONLY_SAMPLE : PASSES_PER_SAMPLE),
+                    unnoticed)
+                / rowCost);
+    // Rent before buying: a costly matrix waits until cheap steps have cost as much.
+    shape =
+        sparse != null || matrixCost() <= Math.max(AFFORDABLE_PASSES * passCost, UNNOTICED_MATRIX)
+            ? richest
+            : DIAGONAL;
+    Coordinates coordinates = problem.coordinates();
+    origin = problem.origin();
+    precision =
+        richest == DIAGONAL || sparse != null
+            ? new double[0]
+            : Vec.generate(coordinates.columns(), j -> Math.pow(coordinates.inverseScales()[j], 2));
+    slack = !problem.loss().hasFlatParts() ? 0 : sparse == null ? FIRST_SLACK : 1;
+  }
+
+  private boolean isConstant() {
+    return problem.loss().isQuadratic() && problem.predictor().isLinear();
+  }
+
+  /** For a start that is near the optimum. */
+  CurvaturePlan near() {
+    isFar = false;
+    return this;
+  }
+
+  /** The same plan with the richest dense model from the start. */
+  public CurvaturePlan withMatrix() {
+    CurvaturePlan dense = new CurvaturePlan(problem, thinning, false);
+    dense.shape = dense.richest;
+    return dense;
+  }
+
+  /** The first model comes from elsewhere, so the first sign of trouble calls for a new one. */
+  void inherit() {
+    shape = richest;
+    stepsSinceMeasured = MAX_STEPS;
+  }
+
+  int thinning() {
+    return thinning;
+  }
+
+  /** Sampling more than half of the rows would save little, and lose exactness. */
+  private double rate() {
+    return 2 * sampleRows >= rows ? 1 : sampleRows / rows;
+  }
+
+  private double matrixCost() {
+    if (sparse != null) {
+      return sparse.cost();
+    }
+    return rate() * rows * rowCost
+        + Costs.finishing(problem.size(), side, problem.rows().partitions().count());
+  }
+
+  /** Whether exact Newton steps cost so little that accuracy beyond the tolerance is free. */
+  boolean isCheap() {
+    return shape == FULL
+        && rate() == 1
+        && matrixCost() + problem.passCost() / thinning < UNNOTICED_STEP;
+  }
+
+  public boolean isExact() {
+    return measuredExactly;
+  }
+
+  CurvatureRequest nextRequest() {
+    // A diagonal from the few curved rows alone would leave most columns with no curvature at all.
+    measuredSlack = isMatrix() || problem.loss().isSmooth() ? slack : 1;
+    if (sparse != null && !problem.loss().hasFlatParts() && !isConstant()) {
+      measuredSlack = isFar ? SLOPE_SHARE : 0;
+    }
+    measuredExactly = rate() == 1 && shape == FULL;
+    stepsSinceMeasured = 0;
+    problem.monitor().countWork(shape == DIAGONAL ? 0 : matrixCost());
+
+    long seed = Seeds.mix(problem.seed(), measurements++);
+    return sparse != null
+        ? sparse.request(origin, measuredSlack, seed)
+        : new CurvatureRequest(
+            shape, origin, precision, rate(), meanImportance, measuredSlack, seed, 0);
+  }
+
+  boolean isSparse() {
+    return sparse != null;
+  }
+
+  private boolean isMatrix() {
+    return shape == FULL || shape == SPARSE;
+  }
+
+  void note(CurvatureSums measured, PassSums pass) {
+    if (sparse != null) {
+      sparse.note(measured, pass.weight());
+    }
+    double mean = measured.importance / pass.rows();
+    meanImportance = Double.isFinite(mean) ? mean : 0;
+  }
+
+  @Override
+  public boolean wantsCurvature(double decrease, double contraction) {
+    stepsSinceMeasured++;
+    isFar = decrease > FAR;
+    if (shape != richest && hasPaidForMatrix()) {
+      shape = richest;
+      return true;
+    }
+    boolean constant = isConstant();
+    if (shape == DIAGONAL) {
+      return !constant && isDiagonalStale(decrease);
+    }
+    if (constant && (measuredExactly || setbacks == 0)) {
+      return false;
+    }
+    if (sparse != null) {
+      // Its solve costs as much as a fresh draw, so a stale one saves little.
+      return problem.loss().hasFlatParts()
+          || decrease > FAR_FOR_BLOCKS
+          || (contraction > SLOW_SPARSE_CONTRACTION && stepsSinceMeasured >= SPARSE_STEPS);
+    }
+    double passes = matrixCost() / passCost;
+    return shape == FULL
+        ? isCheap() || isMatrixStale(decrease, contraction, passes)
+        : areBlocksStale(decrease, passes);
+  }
+
+  /** Cheap steps have cost half of what the matrix would, with no end in sight. */
+  private boolean hasPaidForMatrix() {
+    return steps * passCost >= matrixCost() / 2;
+  }
+
+  /** A new diagonal upsets the secants, so the gaps between them double. */
+  private boolean isDiagonalStale(double decrease) {
+    return decrease > FAR_FOR_DIAGONAL && stepsSinceMeasured > steps / 2;
+  }
+
+  /**
+   * With flat parts, each step changes which rows are curved. Otherwise a matrix serves for a third
+   * of its cost in passes while far, and then for half and until steps slow down.
+   */
+  private boolean isMatrixStale(double decrease, double contraction, double passes) {
+    return (problem.loss().hasFlatParts() && passes < AFFORDABLE_PASSES)
+        || (decrease > FAR
+            ? stepsSinceMeasured >= passes / 3
+            : contraction > SLOW_CONTRACTION && stepsSinceMeasured >= Math.max(2, passes / 2));
+  }
+
+  /** Blocks gain less than a matrix from being fresh, so they serve twice as long. */
+  private boolean areBlocksStale(double decrease, double passes) {
+    return decrease > FAR_FOR_BLOCKS
+        && stepsSinceMeasured >= (decrease > FAR ? passes / 1.5 : passes);
+  }
+
+  @Override
+  public void observe(double length, double objective) {
+    steps++;
+    problem.monitor().report(objective);
+
+    // As in Levenberg–Marquardt: a full step earns trust, and a shortened one loses it.
+    if (slack > 0 && length > 0) {
+      slack =
+          Vec.clip(
+              length == 1 ? slack / (sparse == null ? 10 : SPARSE_TRUST) : slack * 3 / length,
+              LEAST_SLACK,
+              1);
+    }
+    if (length < 1 && slack == 0 && shape != DIAGONAL && ++setbacks % SETBACKS_PER_DOUBLING == 0) {
+      sampleRows *= 2;
+      if (sparse != null) {
+        boolean unused = sparse.enlarge(2);
+      }
+    }
+  }
+
+  @Override
+  public boolean isInflated() {
+    return measuredSlack > HARMLESS_SLACK
+        && (sparse == null
+            ? shape == FULL
+            : problem.loss().hasFlatParts() && problem.loss().isSmooth());
+  }
+
+  /** The descent is stuck, so these changes are large: a second failure would cost more. */
+  @Override
+  public boolean refine() {
+    if (isInflated()) {
+      slack = Math.min(slack, measuredSlack / 100);
+      return true;
+    }
+    if (sparse != null) {
+      return sparse.enlarge(8);
+    }
+    if (richest == DIAGONAL || (shape == richest && rate() == 1)) {
+      return false;
+    }
+    sampleRows *= shape == richest ? 8 : 1;
+    shape = richest;
+    return true;
+  }
+
+  @Override
+  public boolean isExhausted() {
+    return problem.monitor().isExhausted()
+        || (steps >= MAX_STEPS && Double.isInfinite(problem.monitor().passesLeft()));
+  }
+}

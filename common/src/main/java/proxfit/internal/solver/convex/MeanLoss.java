@@ -1,0 +1,87 @@
+package proxfit.internal.solver.convex;
+
+import static java.util.Objects.requireNonNull;
+
+import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.rounds.pass.Curvature;
+import proxfit.internal.rounds.pass.CurvatureConverter;
+import proxfit.internal.rounds.pass.CurvatureRequest;
+import proxfit.internal.rounds.pass.CurvatureSums;
+import proxfit.internal.rounds.pass.PassSums;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.solver.newton.SmoothFunction;
+
+/** The smooth part of a problem: its mean loss, its ridge penalty and any proximal term. */
+public final class MeanLoss implements SmoothFunction {
+  /** The term strength ‖x − point‖² / 2. */
+  public record Anchor(double[] point, double strength) {
+    public static final Anchor NONE = new Anchor(new double[0], 0);
+  }
+
+  private final Problem problem;
+  private final CurvaturePlan plan;
+  private final Anchor anchor;
+  private final double[] ridges;
+
+  public MeanLoss(Problem problem, CurvaturePlan plan, Anchor anchor) {
+    this.problem = problem;
+    this.plan = plan;
+    this.anchor = anchor;
+    ridges = Vec.generate(problem.size(), problem.regularizer()::ridgeAt);
+  }
+
+  /** The value and the gradient, with no curvature. */
+  public static Evaluation slope(Problem problem, double[] point) {
+    return new MeanLoss(problem, new CurvaturePlan(problem, 1), Anchor.NONE).evaluate(point, false);
+  }
+
+  /** The model that a descent would measure at a point near its optimum. */
+  public static Curvature curvature(Problem problem, double[] point) {
+    return requireNonNull(
+        new MeanLoss(problem, new CurvaturePlan(problem, 1).near(), Anchor.NONE)
+            .evaluate(point, true)
+            .curvature());
+  }
+
+  @Override
+  public Evaluation evaluate(double[] point, boolean withCurvature) {
+    CurvatureRequest request = withCurvature ? plan.nextRequest() : null;
+    PassSums sums = problem.pass(point, true, plan.thinning(), request);
+    Coordinates coordinates = problem.coordinates();
+    double[] gradient =
+        coordinates.convertSum(sums.gradient(), coordinates.centers(), 1 / sums.weight());
+    double value = sums.loss() / sums.weight();
+    double penalty = problem.regularizer().addRoughness(point, gradient);
+    for (int i = 0; i < point.length; i++) {
+      gradient[i] += ridges[i] * point[i];
+      penalty += ridges[i] * point[i] * point[i] / 2;
+    }
+    if (anchor.strength > 0) {
+      double[] distance = Vec.minus(point, anchor.point);
+      Vec.axpy(anchor.strength, distance, gradient);
+      penalty += anchor.strength * Vec.dot(distance, distance) / 2;
+    }
+    Curvature curvature = null;
+    if (request != null) {
+      CurvatureSums measured = sums.curvature().orElseThrow();
+      plan.note(measured, sums);
+      curvature =
+          new CurvatureConverter(
+                  coordinates,
+                  request,
+                  measured,
+                  sums.weight(),
+                  Vec.generate(ridges.length, i -> ridges[i] + anchor.strength))
+              .withRoughnessOf(problem.regularizer())
+              .build(request.shape(), problem.predictor().isLinear());
+    }
+    return new Evaluation(
+        point,
+        value + penalty,
+        gradient,
+        sums.dualityGap() / sums.weight(),
+        sums.curvedRows(),
+        curvature);
+  }
+}

@@ -1,0 +1,140 @@
+package proxfit.internal.solver.kink;
+
+import java.util.Optional;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.loss.Loss;
+import proxfit.internal.rounds.pass.LeastRidge;
+import proxfit.internal.rounds.pass.Problem;
+
+/**
+ * Minimises a kinked loss on the rows near its kinks by steps on their {@link Multipliers}. A
+ * proximal term that follows the coefficients stands in for any missing ridge, and its strength
+ * keeps the two parts of the duality gap alike.
+ */
+final class DualAscent {
+  /**
+   * The first strength of the proximal term, as a share of the envelope's curvature, and its change
+   * after a check.
+   */
+  private static final double FIRST_STRENGTH = 0.01;
+
+  private static final double ADAPTATION = 1.3;
+
+  /** The parts of the gap count as alike within this factor. */
+  private static final double ALIKE = 3;
+
+  /**
+   * A slide along a slow direction is taken if it gains this share of the tolerance, as there may
+   * be several.
+   */
+  private static final double SLIDE_SHARE = 0.2;
+
+  /** It changes no standardised coefficient by more than this many times the scores' unit. */
+  private static final double FURTHEST_SLIDE = 1e4;
+
+  private static final int MAX_SLIDES = 20;
+
+  /** It gives up after so many checks that have not halved the gap. */
+  private static final int PATIENCE = 600;
+
+  private final Problem problem;
+  private final Loss loss;
+  private final Multipliers multipliers;
+  private final DualCoefficients coefficients;
+  private double strength;
+  private boolean stuck;
+
+  /** False while the latest search for rows that cross their kinks has found none. */
+  private boolean mayBeOpposed;
+
+  /** The start is near the solution of the envelope of this width. */
+  DualAscent(Problem problem, double[] start, double width) {
+    this.problem = problem;
+    loss = problem.loss();
+    multipliers = new Multipliers(problem, start, width);
+    coefficients = multipliers.coefficients;
+    strength = FIRST_STRENGTH / width;
+  }
+
+  int rows() {
+    return multipliers.rows().rows();
+  }
+
+  boolean isStuck() {
+    return stuck;
+  }
+
+  /** See {@link Multipliers#add}. */
+  void add(KinkRows.Split split, boolean cold) {
+    multipliers.add(split, cold);
+    mayBeOpposed = split.nearRows > 0;
+  }
+
+  /** A point that is near the optimum, with no claim of how near. */
+  KinkSolver.Result roughly(double tolerance, double floor) {
+    Reached unused = ascend(multipliers.metric(), tolerance, floor);
+    return new KinkSolver.Result(coefficients.pointAt(coefficients.values), 0);
+  }
+
+  /** Where the rows are short, the gap is only trusted once no slow direction gains much. */
+  KinkSolver.Result solve(double tolerance, double floor) {
+    double[] metric = multipliers.metric();
+    Reached reached = ascend(metric, tolerance, floor);
+    double unit = loss.isClassification() ? 1 : Math.max(reached.objective, floor);
+    Optional<SlowDirections> slow =
+        stuck
+            ? Optional.empty()
+            : SlowDirections.of(problem, multipliers.rows(), coefficients, metric, unit);
+    for (int slides = 0; slow.isPresent() && !stuck; slides++) {
+      double[] direction = slow.get().at(coefficients);
+      double furthest = coefficients.within(direction, FURTHEST_SLIDE * unit);
+      SlowDirections.Slide slide =
+          SlowDirections.slide(
+              multipliers.slopeAlong(direction), Math.min(furthest, coefficients.room(direction)));
+      if (!(slide.gain() > SLIDE_SHARE * tolerance * Math.max(reached.objective, floor))) {
+        return new KinkSolver.Result(
+            coefficients.pointAt(coefficients.values),
+            reached.objective - reached.gap - Math.max(0, slide.gain()));
+      }
+      if (slide.length() == furthest && mayBeOpposed && rows() < problem.rows().count()) {
+        // No near row stops it, so the caller has to find those that do.
+        return new KinkSolver.Result(
+            coefficients.pointAt(Vec.plus(coefficients.values, furthest, direction)), 0);
+      }
+      Vec.axpy(slide.length(), direction, coefficients.values);
+      mayBeOpposed = true;
+      reached = ascend(metric, tolerance, floor);
+      stuck |= slides == MAX_SLIDES;
+    }
+    return new KinkSolver.Result(
+        coefficients.pointAt(coefficients.values),
+        stuck && problem.suitsSparseMatrix() ? 0 : reached.objective - reached.gap);
+  }
+
+  /** The reduced problem's objective, and its duality gap. */
+  private record Reached(double objective, double gap) {}
+
+  private Reached ascend(double[] metric, double tolerance, double floor) {
+    int[] moving = new int[rows()];
+    double[] steps = new double[rows()];
+    double mark = Double.POSITIVE_INFINITY;
+    for (int idle = 0; ; idle++) {
+      coefficients.stiffen(strength, metric);
+      Multipliers.Check check = multipliers.check(moving, steps);
+      double objective = multipliers.objective(check.loss());
+      double ofCoefficients = coefficients.gap(LeastRidge.of(loss, Math.max(objective, floor)));
+      double gap = check.gap() + ofCoefficients;
+      idle = gap < mark / 2 ? 0 : idle;
+      mark = gap < mark / 2 ? gap : mark;
+      stuck = idle > PATIENCE || !Double.isFinite(gap) || problem.monitor().isExhausted();
+      if (gap <= tolerance * Math.max(objective, floor) || stuck) {
+        return new Reached(objective, gap);
+      }
+      multipliers.sweep(moving, check.moving(), steps);
+      strength *=
+          check.gap() > ALIKE * ofCoefficients
+              ? ADAPTATION
+              : ofCoefficients > ALIKE * check.gap() ? 1 / ADAPTATION : 1;
+    }
+  }
+}

@@ -1,0 +1,152 @@
+package proxfit.internal.solver.named;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.function.Supplier;
+import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Rows;
+import proxfit.internal.solver.convex.ConvexFit;
+import proxfit.internal.solver.convex.Descent;
+import proxfit.internal.solver.convex.MeanLoss;
+import proxfit.internal.solver.convex.Parametrization;
+import proxfit.internal.solver.newton.Metric;
+import proxfit.internal.solver.newton.SmoothFunction;
+import proxfit.internal.solver.step.Minibatch;
+
+/**
+ * A named method whose minibatch steps are gradient-corrected, and measured in a sampled curvature.
+ * A pass over all rows starts each round, and tells when to stop.
+ */
+public final class CorrectedMethod {
+  /** The mean of the partitions' ends may be off by about this share of its step. */
+  private static final double NOISE = 0.2;
+
+  /**
+   * Under sparsity, rho starts at this share of the loss's curvature and then grows by this factor.
+   * Doubling finds supports that are a tenth worse.
+   */
+  private static final double FIRST_RHO = 0.02;
+
+  private static final double RHO_GROWTH = 1.4;
+
+  /**
+   * It ends when the distance from the set is worth this share of the objective; no rho is solved
+   * more finely.
+   */
+  private static final double NEAR_THE_SET = 1e-2;
+
+  /** The steps of one partition in a round, with their size in the metric. */
+  public record Pace(double stepSize, int batchSize, int localSteps) implements Serializable {}
+
+  private final Steps method;
+  private final Pace pace;
+  private final ConvexFit goal;
+  private long rounds;
+
+  public CorrectedMethod(Steps method, Pace pace, ConvexFit goal) {
+    this.method = method;
+    this.pace = pace;
+    this.goal = goal;
+  }
+
+  /** Solves a convex problem from a feasible start, or from the fallback if that is far better. */
+  public Solution solve(Problem problem, double[] start, double[] fallback) {
+    return descent(problem, MeanLoss.Anchor.NONE)
+        .run(start, fallback, goal.tolerance(), goal.baseline());
+  }
+
+  /**
+   * Proximal distance on a set that is not convex, with a multiplier and the distance in
+   * standardised coordinates. Returns a feasible point.
+   *
+   * @param curvature about that of the loss
+   */
+  public double[] approach(Problem problem, double[] start, double curvature) {
+    Problem relaxed = problem.with(problem.regularizer().face(i -> true));
+    double[] point = start;
+    double[] projected = start;
+    double[] multiplier = new double[start.length];
+    for (double rho = FIRST_RHO * curvature; !problem.monitor().isExhausted(); rho *= RHO_GROWTH) {
+      Solution reached =
+          descent(relaxed, new MeanLoss.Anchor(Vec.plus(projected, -1 / rho, multiplier), rho))
+              .run(point, point, NEAR_THE_SET, goal.baseline());
+      point = reached.point();
+      projected = problem.regularizer().project(Vec.plus(point, 1 / rho, multiplier));
+      Vec.axpy(rho, Vec.minus(point, projected), multiplier);
+      if (!(Math.max(rho, curvature) * Vec.squaredDistance(point, projected)
+              > NEAR_THE_SET * reached.objective())
+          || rho * NEAR_THE_SET > curvature) {
+        break;
+      }
+    }
+    return projected;
+  }
+
+  private Descent descent(Problem problem, MeanLoss.Anchor anchor) {
+    return new Descent(problem, Parametrization.of(problem), anchor, 1, goal.firstWidth(problem))
+        .movedBy(smooth -> (at, metric, minimum) -> round(smooth, anchor, at, metric, minimum));
+  }
+
+  private double[] round(
+      Problem problem,
+      MeanLoss.Anchor anchor,
+      SmoothFunction.Evaluation at,
+      Supplier<Metric> metric,
+      double[] minimum) {
+    long seed = Seeds.mix(~problem.seed(), rounds++);
+    double[] mean =
+        problem
+            .monitor()
+            .journaled(
+                at::point,
+                () -> {
+                  CorrectedRound.Ends ends =
+                      problem
+                          .rows()
+                          .round(message(problem, anchor, at, metric.get(), minimum, seed));
+                  problem.monitor().countRows(ends.visits());
+                  return ends.mean().point();
+                },
+                point -> new double[][] {point},
+                arrays -> arrays[0]);
+    return problem.regularizer().project(mean);
+  }
+
+  private CorrectedRound message(
+      Problem problem,
+      MeanLoss.Anchor anchor,
+      SmoothFunction.Evaluation at,
+      Metric metric,
+      double[] minimum,
+      long seed) {
+    Rows rows = problem.rows();
+    Regularizer rest = problem.regularizer().withoutRidge();
+    // What holds the model's minimum in place is the best guess at the multiplier.
+    double[] multiplier =
+        method.proximalDistance() && !rest.isZero()
+            ? Vec.minus(metric.times(Vec.minus(at.point(), minimum)), at.gradient())
+            : new double[0];
+    long partitions = Arrays.stream(rows.partitionRows()).filter(count -> count > 0).count();
+    return new CorrectedRound(
+        new CorrectedRound.RowLoss(
+            problem.loss(),
+            problem.predictor(),
+            problem.coordinates(),
+            rows.meanWeight(),
+            Vec.generate(
+                problem.size(), i -> problem.regularizer().ridgeAt(i) + anchor.strength())),
+        rest,
+        method.model(),
+        new Minibatch.Tangent(at.point(), at.value(), at.gradient()),
+        metric,
+        multiplier,
+        pace,
+        Math.min(1, NOISE * Math.sqrt((double) partitions)),
+        rows.partitionRows(),
+        seed);
+  }
+}

@@ -1,0 +1,121 @@
+package proxfit.internal.solver.newton;
+
+import java.util.stream.IntStream;
+import proxfit.internal.math.kernel.SplitMatrix;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.ActiveSet;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.pass.SparseCurvature;
+
+/**
+ * Minimises a quadratic with a sparse matrix plus a lasso penalty in a box. Coordinate descent
+ * proposes which coordinates are free, and conjugate gradients move those together.
+ */
+final class FaceSearch {
+  private static final int MAX_TURNS = 100;
+  private static final int SWEEPS = 2;
+
+  /** A face is seldom the last, and may have no minimum, so its solve is short. */
+  private static final int FACE_STEPS = 25;
+
+  /** The search ends with a turn that adds less than this share to the gain. */
+  private static final double LAST_SHARE = 3e-3;
+
+  /** A step that the bounds spoil is cut to a quarter, at most so often. */
+  private static final int CUTS = 5;
+
+  private final SplitMatrix matrix;
+  private final double[] lasso;
+  private final double[] lower;
+  private final double[] upper;
+  private final double[] point;
+  private final double[] gradient;
+
+  FaceSearch(SplitMatrix matrix, double[] center, double[] gradient, Regularizer regularizer) {
+    this.matrix = matrix;
+    lasso = Vec.generate(center.length, regularizer::lassoAt);
+    lower = Vec.generate(center.length, regularizer::lowerAt);
+    upper = Vec.generate(center.length, regularizer::upperAt);
+    point = center.clone();
+    this.gradient = gradient.clone();
+  }
+
+  Quadratic.Minimum minimise() {
+    double total = 0;
+    for (int turn = 0; turn < MAX_TURNS; turn++) {
+      double gain = solveFace();
+      for (int sweep = 0; sweep < SWEEPS; sweep++) {
+        gain += sweep();
+      }
+      total += gain;
+      if (!(gain > LAST_SHARE * total)) {
+        return new Quadratic.Minimum(point, true);
+      }
+    }
+    return new Quadratic.Minimum(point, false);
+  }
+
+  private double sweep() {
+    double[] diagonal = matrix.diagonal();
+    double[] target = new double[point.length];
+    matrix.sweep(
+        IntStream.range(0, point.length).toArray(),
+        (i, earlier) -> {
+          target[i] =
+              Regularizer.shrink(
+                  diagonal[i],
+                  diagonal[i] * point[i] - gradient[i] - earlier,
+                  lasso[i],
+                  lower[i],
+                  upper[i]);
+          return target[i] - point[i];
+        });
+    return moveIfLower(target);
+  }
+
+  private double solveFace() {
+    int[] free =
+        Vec.indicesWhere(
+            point.length, i -> ActiveSet.isFree(point[i], lasso[i], lower[i], upper[i]));
+    double[] downhill =
+        Vec.generate(point.length, i -> -gradient[i] - lasso[i] * Math.signum(point[i]));
+    double[] direction =
+        matrix.solve(free, downhill, SparseCurvature.SOLVED_SHARE, FACE_STEPS).solution();
+    for (int cut = 0; cut <= CUTS; cut++, Vec.scale(0.25, direction)) {
+      double gain =
+          moveIfLower(
+              Vec.generate(
+                  point.length,
+                  i -> {
+                    double wall =
+                        ActiveSet.wall(point[i], direction[i], lasso[i], lower[i], upper[i]);
+                    return (point[i] + direction[i] - wall) * direction[i] > 0
+                        ? wall
+                        : point[i] + direction[i];
+                  }));
+      if (gain > 0) {
+        return gain;
+      }
+    }
+    return 0;
+  }
+
+  /** Returns the decrease, or 0 if there is none. */
+  private double moveIfLower(double[] target) {
+    double[] move = Vec.minus(target, point);
+    double[] image = matrix.times(move);
+    double gain =
+        Vec.sum(
+            Vec.generate(
+                move.length,
+                i ->
+                    lasso[i] * (Math.abs(point[i]) - Math.abs(target[i]))
+                        - move[i] * (gradient[i] + image[i] / 2)));
+    if (!(gain > 0)) {
+      return 0;
+    }
+    System.arraycopy(target, 0, point, 0, point.length);
+    Vec.axpy(1, image, gradient);
+    return gain;
+  }
+}

@@ -1,0 +1,70 @@
+package proxfit.internal.solver.newton;
+
+import proxfit.internal.math.kernel.Cholesky;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.ActiveSet;
+import proxfit.internal.objective.set.Regularizer;
+
+/** The function g·d + dᵀ H d / 2 of d = x − center, with a dense positive definite H. */
+public record Quadratic(double[][] hessian, double[] center, double[] gradient) {
+  /**
+   * A feasible point.
+   *
+   * @param solved false if the point may be far from the minimiser
+   */
+  public record Minimum(double[] point, boolean solved) {}
+
+  public int size() {
+    return center.length;
+  }
+
+  public double[] gradientAt(double[] point) {
+    return Vec.plus(gradient, 1, Vec.times(hessian, Vec.minus(point, center)));
+  }
+
+  public double valueAt(double[] point) {
+    return Vec.dot(Vec.minus(point, center), Vec.plus(gradient, 1, gradientAt(point))) / 2;
+  }
+
+  /** Minimises this plus a convex regulariser with no ridge, for which the centre is feasible. */
+  public Minimum minimise(Regularizer regularizer, double accuracy) {
+    if (regularizer.isZero()) {
+      return new Minimum(Vec.minus(center, new Cholesky(hessian).solve(gradient)), true);
+    }
+    if (regularizer.hasGroups()) {
+      return new Splitting(this, regularizer).minimise(accuracy);
+    }
+    if (regularizer.region().isBox()) {
+      ActiveSet search =
+          new ActiveSet(
+              hessian,
+              center,
+              gradient,
+              Vec.generate(size(), regularizer::lassoAt),
+              Vec.generate(size(), regularizer::lowerAt),
+              Vec.generate(size(), regularizer::upperAt));
+      boolean solved = search.minimise();
+      return new Minimum(search.point(), solved);
+    }
+    return BallSearch.minimise(this, regularizer, accuracy)
+        .orElseGet(() -> fromInside(regularizer, accuracy));
+  }
+
+  private Minimum fromInside(Regularizer regularizer, double accuracy) {
+    Minimum inside = new InteriorPoint(this, regularizer).minimise(accuracy);
+    double[] metric = Vec.generate(size(), i -> hessian[i][i]);
+    double[] projected = regularizer.withoutPenalty().tryProx(inside.point, metric).orElse(center);
+    // An interior point is near zeros and bounds but not on them; a short proximal step lands
+    // there.
+    double[] slope = gradientAt(projected);
+    double[] firm = Vec.scale(size(), metric);
+    double[] landed =
+        regularizer
+            .tryProx(Vec.generate(size(), i -> projected[i] - slope[i] / firm[i]), firm)
+            .orElse(projected);
+    double value = valueAt(landed) + regularizer.value(landed);
+    double loss = value - valueAt(inside.point) - regularizer.value(inside.point);
+    return new Minimum(
+        landed, inside.solved && loss <= 100 * accuracy + 1e-14 * regularizer.value(landed));
+  }
+}

@@ -1,5 +1,0 @@
-/** The search for the best support of a sparse model. */
-@NullMarked
-package proxfit.internal.subset;
-
-import org.jspecify.annotations.NullMarked;

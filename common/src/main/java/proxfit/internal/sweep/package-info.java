@@ -1,5 +1,0 @@
-/** The papers' synthetic designs, and runs of named methods over grids of step sizes. */
-@NullMarked
-package proxfit.internal.sweep;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,8 +1,0 @@
-/**
- * The one description of a model's terms: how it is decided from a table's columns, and how it
- * encodes their batches and rows.
- */
-@NullMarked
-package proxfit.internal.terms;
-
-import org.jspecify.annotations.NullMarked;

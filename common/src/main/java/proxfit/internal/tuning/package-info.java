@@ -1,8 +1,0 @@
-/**
- * Estimates what comes before the coefficients: the strengths of splines and random effects, and
- * the negative binomial's θ.
- */
-@NullMarked
-package proxfit.internal.tuning;
-
-import org.jspecify.annotations.NullMarked;

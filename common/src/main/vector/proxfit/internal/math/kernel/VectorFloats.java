@@ -1,0 +1,53 @@
+package proxfit.internal.math.kernel;
+
+import static proxfit.internal.math.kernel.VectorKernels.LANES;
+import static proxfit.internal.math.kernel.VectorKernels.load;
+import static proxfit.internal.math.kernel.VectorKernels.splat;
+
+import jdk.incubator.vector.DoubleVector;
+import jdk.incubator.vector.FloatVector;
+import jdk.incubator.vector.VectorOperators;
+
+/** The kernels that read floats and compute in doubles. */
+final class VectorFloats {
+  private VectorFloats() {}
+
+  /** Half of each load goes unused, since floats of another species would slow MLlib's BLAS. */
+  private static DoubleVector widened(float[] x, int at) {
+    return (DoubleVector)
+        FloatVector.fromArray(FloatVector.SPECIES_MAX, x, at).convert(VectorOperators.F2D, 0);
+  }
+
+  /** The last place from which such a load stays inside the array. */
+  private static int last(float[] x, int xAt, int length) {
+    return Math.min(length, x.length - xAt - LANES) - LANES;
+  }
+
+  static void widen(float[] x, int xAt, double[] out, int length) {
+    int i = 0;
+    for (int last = last(x, xAt, length); i <= last; i += LANES) {
+      widened(x, xAt + i).intoArray(out, i);
+    }
+    ScalarKernels.widenFrom(i, x, xAt, out, length);
+  }
+
+  static double dot(float[] x, int xAt, double[] y, int length) {
+    DoubleVector sum = splat(0);
+    int i = 0;
+    for (int last = last(x, xAt, length); i <= last; i += LANES) {
+      sum = widened(x, xAt + i).fma(load(y, i), sum);
+    }
+    return VectorKernels.total(sum) + ScalarKernels.dotFrom(i, x, xAt, y, length);
+  }
+
+  static void axpy(double scale, float[] x, int xAt, double[] y, int length) {
+    DoubleVector factor = splat(scale);
+    int i = 0;
+    for (int last = last(x, xAt, length); i <= last; i += LANES) {
+      widened(x, xAt + i).fma(factor, load(y, i)).intoArray(y, i);
+    }
+    for (; i < length; i++) {
+      y[i] = Math.fma(scale, x[xAt + i], y[i]);
+    }
+  }
+}

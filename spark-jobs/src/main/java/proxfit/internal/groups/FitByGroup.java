@@ -1,0 +1,59 @@
+package proxfit.internal.groups;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import proxfit.UnusableDataException;
+import proxfit.internal.design.terms.Prepared;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.text.Text;
+
+/**
+ * A finished fit of all groups.
+ *
+ * @param whole what was found in the whole table
+ * @param release frees the models on the executors
+ */
+public record FitByGroup(
+    FitPlan plan,
+    Prepared whole,
+    Groups groups,
+    GroupDigest digest,
+    GroupMetrics metrics,
+    String kernels,
+    Runnable release) {
+  void requireSome() {
+    if (digest.fitted() == 0) {
+      throw new UnusableDataException("No group could be fitted. " + digest.failures.get(0));
+    }
+  }
+
+  public boolean converged() {
+    return digest.converged == digest.count;
+  }
+
+  public List<String> warnings() {
+    List<String> warnings = new ArrayList<>();
+    warn(
+        digest.failed,
+        "could not be fitted, and will get no predictions",
+        digest.failures,
+        warnings);
+    warn(digest.fitted() - digest.converged, "did not converge", digest.unconverged, warnings);
+    warn(digest.warned, "had a warning", digest.warnings, warnings);
+    return warnings;
+  }
+
+  private void warn(long count, String fate, List<String> examples, List<String> warnings) {
+    if (count > 0) {
+      warnings.add(
+          String.format(
+              Locale.ROOT,
+              "%,d of %s %s. %s",
+              count,
+              Text.count(digest.count, "group"),
+              fate,
+              examples.get(0)));
+    }
+  }
+}

@@ -1,0 +1,58 @@
+package proxfit.internal.scoring;
+
+import java.io.Serializable;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import proxfit.internal.metrics.Metrics;
+
+/** What scoring some rows found. */
+public final class Findings implements Serializable {
+  private static final long serialVersionUID = 1L;
+
+  public final Metrics metrics;
+
+  /** By column, the rows with a level or an index that the fit never saw. */
+  public final SortedMap<String, Long> unseen = new TreeMap<>();
+
+  public final String unseenMeans;
+  public long rows;
+  public long incomplete;
+  public long filledCells;
+  public long unlabelled;
+
+  /** The rows of a group that has no model. */
+  public long ungrouped;
+
+  public Findings(Metrics metrics, boolean ids) {
+    unseenMeans =
+        ids
+            ? "it gets the mean factors of its kind"
+            : "it adds nothing to the score, like the reference level";
+    this.metrics = metrics;
+  }
+
+  /** Takes a row of a table that has the label. */
+  public void measure(double label, double weight, double[] scores, double prediction) {
+    if (Double.isNaN(label + weight)) {
+      unlabelled++;
+    } else {
+      metrics.add(label, weight, scores, prediction);
+    }
+  }
+
+  void addUnseen(Map<String, Long> more) {
+    more.forEach((column, count) -> unseen.merge(column, count, Long::sum));
+  }
+
+  public Findings merge(Findings other) {
+    metrics.merge(other.metrics);
+    addUnseen(other.unseen);
+    rows += other.rows;
+    incomplete += other.incomplete;
+    filledCells += other.filledCells;
+    unlabelled += other.unlabelled;
+    ungrouped += other.ungrouped;
+    return this;
+  }
+}

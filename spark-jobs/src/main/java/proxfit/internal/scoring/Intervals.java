@@ -1,0 +1,89 @@
+package proxfit.internal.scoring;
+
+import java.io.Serializable;
+import java.util.List;
+import java.util.Optional;
+import proxfit.InvalidSettingsException;
+import proxfit.UnusableDataException;
+import proxfit.internal.design.terms.Effect;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.RowEncoder;
+import proxfit.internal.fit.inference.Wald;
+import proxfit.internal.fit.setup.Covariance;
+import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.loss.Loss;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.rounds.pass.Problem;
+
+/**
+ * Wald's intervals for the mean response: on the score, and then through the link.
+ *
+ * @param quantile the standard errors on either side
+ */
+public record Intervals(Covariance covariance, double quantile, Loss loss) implements Serializable {
+  public static final List<String> COLUMNS = List.of("lower", "upper");
+
+  public static void requireLevel(double level) {
+    if (!(level > 0 && level < 1)) {
+      throw new InvalidSettingsException(
+          "An interval's level must be between 0 and 1, exclusive, but is " + level + ".");
+    }
+  }
+
+  /** The option is how the caller spells inference. */
+  public static Intervals of(
+      Scorer scorer,
+      Optional<Preparation> columns,
+      Optional<Covariance> stored,
+      double level,
+      String option) {
+    requireLevel(level);
+    Loss loss = Losses.parse(scorer.loss());
+    if (scorer.scoreCount() > 1 || (loss.isClassification() && !loss.hasProbabilities())) {
+      throw new InvalidSettingsException(
+          "Intervals are for a mean or for the probability of one of two classes, which the loss "
+              + scorer.loss()
+              + " does not give.");
+    }
+    Covariance covariance =
+        stored.orElseThrow(
+            () ->
+                new UnusableDataException(
+                    "This model has no covariance matrix, which intervals need; a fit with %s stores one, if it has no penalty and at most %s."
+                        .formatted(
+                            option,
+                            Problem.LARGEST_MATRIX
+                                + " coefficients ("
+                                + GroupRecord.COVARIANCE_TERMS
+                                + " in a group)")));
+    List<Effect> random =
+        columns.stream().flatMap(own -> own.effects().stream()).filter(Effect::isRandom).toList();
+    return new Intervals(
+        covariance.withVariances(random, scorer.vectors()[0]),
+        new Wald(covariance.freedom(), level).quantile,
+        loss);
+  }
+
+  public boolean hasRandomEffects() {
+    return covariance.variances().length > 0;
+  }
+
+  /**
+   * The lower and the upper end for a row with this score. A new level's effect is as uncertain as
+   * any level's before its rows.
+   */
+  public double[] around(RowEncoder.Encoded row, double score) {
+    return around(row.features(), Vec.dot(covariance.variances(), row.newLevelSquares()), score);
+  }
+
+  /** The same for a model without random effects. */
+  public double[] around(RowView row, double score) {
+    return around(row, 0, score);
+  }
+
+  private double[] around(RowView row, double variance, double score) {
+    double reach = quantile * Math.hypot(covariance.error(row, 1), Math.sqrt(variance));
+    return new double[] {loss.mean(score - reach), loss.mean(score + reach)};
+  }
+}
