@@ -181,7 +181,7 @@ public final class Formulas {
       String sets, double[] scales, double lasso, double ridge, int outputs) {
     Region region =
         new Constraints(List.of(split(sets)))
-            .region(new TermNames(new NumberedNames("x", 1, scales.length), List.of()));
+            .region(new TermNames(new NumberedNames("x", 1, scales.length), List.of(), List.of()));
     return new Regularizer(
         scales, Vec.filled(scales.length, 1), lasso, ridge, Collections.nCopies(outputs, region));
   }

@@ -13,6 +13,7 @@ import proxfit.FitSettings;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.terms.ColumnPlan;
 import proxfit.internal.design.terms.ColumnRequest;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.design.terms.MemoryTable;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.fit.Fitter;
@@ -112,10 +113,9 @@ final class CellRows {
     MemoryTable table = MemoryTable.of(names, rows, request, plan.layout());
     Preparation preparation = table.prepared().preparation();
     return Fitter.fit(
-            new MemoryPartitions(List.of(table.blocks())),
-            Fitter.Features.named(preparation.terms()),
-            plan.completed(own -> preparation.completing(own, plan.objective())))
-        .of(table.prepared());
+        new MemoryPartitions(List.of(table.blocks())),
+        Design.of(table.prepared()),
+        plan.completed(own -> preparation.completing(own, plan.objective())));
   }
 
   /** The features that have no other use, unless a formula names its own. */

@@ -8,6 +8,7 @@ import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.Block;
@@ -153,7 +154,7 @@ public final class LocalSolver {
         ? cellRows.fit(settings)
         : Fitter.fit(
             new MemoryPartitions(List.of(List.copyOf(blocks))),
-            Fitter.Features.named(featureNames),
+            Design.named(featureNames),
             FitPlan.of(settings));
   }
 }

@@ -26,6 +26,7 @@ import proxfit.FitSettings;
 import proxfit.Formulas;
 import proxfit.PathPoint;
 import proxfit.Setting;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.BlockBuilder;
@@ -273,7 +274,7 @@ class WideTablesTest {
         () ->
             Fitter.fit(
                     table,
-                    Fitter.Features.numbered("x", 1, WIDE),
+                    Design.numbered("x", 1, WIDE),
                     FitPlan.of(settings(loss, 1e-4, 0, "")),
                     identity -> Optional.of(journal))
                 .coefficients();

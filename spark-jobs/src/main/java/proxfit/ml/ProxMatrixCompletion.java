@@ -12,6 +12,7 @@ import org.apache.spark.sql.types.StructType;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.plan.FitPlan;
@@ -124,8 +125,7 @@ public final class ProxMatrixCompletion extends Estimator<ProxMatrixCompletionMo
             this,
             () ->
                 triples.using(
-                    bound,
-                    partitions -> Fitter.fit(partitions, Fitter.Features.named(names), bound)));
+                    bound, partitions -> Fitter.fit(partitions, Design.named(names), bound)));
     return copyValues(
             new ProxMatrixCompletionModel(uid)
                 .with(new Completion(rows, columns, Scorer.of(fit)), fit),

@@ -69,8 +69,7 @@ public final class ProxTrainingSummary extends ProxSummary {
   @Override
   public String toString() {
     return Stream.concat(
-            FitText.of(view()).stream()
-                .map(line -> line.replace("coefficients.csv has", "coefficients() has")),
+            FitText.of(view(), "coefficients()").stream(),
             fit.warnings().stream().map(warning -> "Warning: " + warning))
         .map(Text::printable)
         .collect(Collectors.joining("\n"));

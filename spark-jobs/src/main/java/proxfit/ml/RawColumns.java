@@ -127,7 +127,7 @@ final class RawColumns {
       }
       FitPlan known =
           plan.completed(own -> columns.prepared.preparation().completing(own, plan.objective()));
-      Fit fit = columns.fit(known, Journal.Source.NONE, false).of(columns.prepared);
+      Fit fit = columns.fit(known, Journal.Source.NONE, false);
       Training.log(params, fit.warnings());
       return ModelState.of(fit, dataset);
     }

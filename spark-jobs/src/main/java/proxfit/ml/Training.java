@@ -25,8 +25,8 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import proxfit.FitSettings;
 import proxfit.Setting;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.Fit;
-import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.objective.formula.Formula;
 import proxfit.internal.objective.formula.Variable;
@@ -174,14 +174,14 @@ final class Training {
   }
 
   /** Takes the names that VectorAssembler and its kin leave in the column's metadata. */
-  static Fitter.Features features(StructField field) {
+  static Design features(StructField field) {
     AttributeGroup group = AttributeGroup.fromStructField(field);
     String prefix = field.name() + "_";
     if (group.attributes().isEmpty()) {
-      return Fitter.Features.numbered(prefix, 0, Math.max(0, group.size()));
+      return Design.numbered(prefix, 0, Math.max(0, group.size()));
     }
     Attribute[] attributes = group.attributes().get();
-    return Fitter.Features.named(
+    return Design.named(
         IntStream.range(0, attributes.length)
             .mapToObj(
                 j -> attributes[j].name().isDefined() ? attributes[j].name().get() : prefix + j)

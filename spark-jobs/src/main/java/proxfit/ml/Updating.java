@@ -5,9 +5,9 @@ import org.apache.spark.ml.PredictorParams;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.functions;
 import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.fit.Fit;
-import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.Update;
 import proxfit.internal.scoring.Updatable;
 import proxfit.internal.spark.Frames;
@@ -41,16 +41,15 @@ final class Updating {
   private static Fit ofColumns(
       Updatable stored, Preparation model, Dataset<?> rows, double forget, Optional<String> batch) {
     try (CachedColumns columns = stored.read(RawColumns.table(rows), Wording.PARAMS, model)) {
-      return columns
-          .update(stored.update(model, columns.prepared.preparation(), forget, batch), false)
-          .of(columns.prepared);
+      return columns.update(
+          stored.update(model, columns.prepared.preparation(), forget, batch), false);
     }
   }
 
   private static <M extends ProxParams & PredictorParams> Fit ofVectors(
       Update update, M model, Dataset<?> rows) {
     TrainingFrame frame = Training.frame(model, rows, Optional.empty());
-    Fitter.Features features = Training.features(frame.featuresField());
+    Design features = Training.features(frame.featuresField());
     boolean weightless =
         Training.column(model, model.weightCol())
             .filter(
@@ -58,7 +57,7 @@ final class Updating {
                     rows.where(functions.not(Frames.number(rows, name).eqNullSafe(0))).isEmpty())
             .isPresent();
     return weightless
-        ? update.withoutRows(features.names().apply(update.earlier().births().length))
+        ? update.withoutRows(features.sized(update.earlier().births().length))
         : SparkPartitions.using(frame.blocks(), own -> update.with(own, features));
   }
 }

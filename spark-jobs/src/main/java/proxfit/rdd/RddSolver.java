@@ -8,6 +8,7 @@ import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.rdd.RDD;
 import proxfit.FitResult;
 import proxfit.FitSettings;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.BlockPacker;
@@ -40,7 +41,7 @@ public final class RddSolver {
         () ->
             SparkPartitions.using(
                 examples.mapPartitions(Packer::new),
-                partitions -> Fitter.fit(partitions, Fitter.Features.numbered("x", 1, 0), plan)));
+                partitions -> Fitter.fit(partitions, Design.numbered("x", 1, 0), plan)));
   }
 
   private static final class Packer extends BlockPacker<Example> {

@@ -1,5 +1,6 @@
 package proxfit.internal.fit;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -7,8 +8,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
-import java.util.stream.LongStream;
-import java.util.stream.Stream;
 import proxfit.Estimate;
 import proxfit.FitResult;
 import proxfit.FitSettings;
@@ -27,6 +26,7 @@ import proxfit.internal.text.Text;
  *
  * @param vectors for each output, its coefficients and then its intercept
  * @param spreads each feature's standard deviation, or the like
+ * @param notes the warnings of the fit itself, without those about its table
  * @param table how raw columns became the features, if the caller left that to the fit
  */
 public record Fit(
@@ -41,7 +41,7 @@ public record Fit(
     String kernels,
     FitPlan plan,
     FitSettings settings,
-    List<String> warnings,
+    List<String> notes,
     List<Estimate> estimates,
     Outcome.Trace trace,
     double[] spreads,
@@ -66,38 +66,24 @@ public record Fit(
     return Collections.unmodifiableMap(findings.variances());
   }
 
-  /** The same fit, as one of a table's raw columns. */
-  public Fit of(Prepared table) {
-    Stream<String> dropped =
-        LongStream.of(table.dropped())
-            .filter(count -> count > 0)
-            .mapToObj(
-                count ->
-                    Text.count(count, "row") + " with missing values took no part in the fit.");
-    Stream<String> notes =
-        table.notes().stream().map(note -> note.replaceFirst("^Warning: t", "T"));
-    return new Fit(
-        featureNames,
-        vectors,
-        objective,
-        stop,
-        optimalityGap,
-        rows,
-        rounds,
-        passes,
-        kernels,
-        plan,
-        settings,
-        Stream.concat(Stream.concat(notes, dropped), warnings.stream()).toList(),
-        estimates,
-        trace,
-        spreads,
-        binding,
-        stationarity,
-        valueAtRisk,
-        Optional.of(table),
-        history,
-        findings);
+  @Override
+  public List<String> warnings() {
+    List<String> all = new ArrayList<>();
+    table.ifPresent(own -> own.notes().forEach(note -> all.add(note.text())));
+    table
+        .filter(own -> own.dropped() > 0)
+        .ifPresent(
+            own ->
+                all.add(
+                    Text.count(own.dropped(), "row")
+                        + " with missing values took no part in the fit."));
+    all.addAll(notes);
+    return List.copyOf(all);
+  }
+
+  /** Why it has not converged; empty if it has. */
+  public Optional<String> shortfall() {
+    return Warnings.shortfall(stop, optimalityGap.orElse(Double.NaN), plan);
   }
 
   @Override

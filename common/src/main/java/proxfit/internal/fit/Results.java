@@ -57,7 +57,7 @@ final class Results {
         table.layout.binding,
         outcome.stationarity(),
         valueAtRisk,
-        Optional.empty(),
+        table.design.table(),
         history,
         statistics);
   }

@@ -8,6 +8,7 @@ import java.util.OptionalDouble;
 import java.util.stream.DoubleStream;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.design.terms.RowTags;
 import proxfit.internal.fit.history.ProximalUpdate;
 import proxfit.internal.fit.history.StoredCurvature;
@@ -75,11 +76,12 @@ public record Update(
     return FitPlan.of(earlier.objective());
   }
 
-  public Fit with(Partitions table, Fitter.Features features) {
+  public Fit with(Partitions table, Design features) {
     FitPlan plan = plan();
     Objective objective = plan.objective();
-    TableSummary summary = TableSummary.of(table, features.count(), false);
-    List<String> names = features.names().apply(summary.columns());
+    TableSummary summary = TableSummary.of(table, features.width(), false);
+    Design design = features.sized(summary.columns());
+    List<String> names = design.terms();
     requireUsable(summary, names, objective);
     Monitor monitor = new Monitor(progress -> {}, summary.rows(), MAX_PASSES);
     monitor.countRound();
@@ -91,7 +93,7 @@ public record Update(
     Moments all = earlier.features().times(1 - forget).merge(summary.features());
     Scaling scaling = new Scaling(all, summary.isSparse(), plan, objective.intercept());
     Coordinates coordinates = scaling.coordinates();
-    TermNames terms = new TermNames(names, objective.exempt());
+    TermNames terms = design.lookup(objective.exempt());
     Regularizer regularizer =
         scaling.regularizer(objective.strength(), coordinates, terms, regions(terms));
     Problem problem =
@@ -114,7 +116,7 @@ public record Update(
     }
     if (name.isPresent() ? taken.isPresent() : earlier.has(batch)) {
       return unchanged(
-          names,
+          design,
           summary.rows(),
           monitor,
           name.map(
@@ -127,7 +129,7 @@ public record Update(
     Solution solution = step.solve(start);
     boolean classes = earlier.outputs() > 1;
     return model(
-        names,
+        design,
         new DataUnits(coordinates, -1, 1, classes, regularizer.allowsAnySum())
             .ofPoint(solution.point(), regularizer),
         solution,
@@ -143,14 +145,14 @@ public record Update(
   }
 
   /** The result of a table none of whose rows count. */
-  public Fit withoutRows(List<String> terms) {
+  public Fit withoutRows(Design terms) {
     return unchanged(terms, 0, new Monitor(progress -> {}, 1, MAX_PASSES), NO_ROWS);
   }
 
-  private Fit unchanged(List<String> names, long rows, Monitor monitor, String reason) {
-    TermNames terms = new TermNames(names, plan().objective().exempt());
+  private Fit unchanged(Design design, long rows, Monitor monitor, String reason) {
+    TermNames terms = design.lookup(plan().objective().exempt());
     return model(
-        names,
+        design,
         vectors,
         standing(plan(), terms, regions(terms)),
         rows,
@@ -200,7 +202,7 @@ public record Update(
   }
 
   private Fit model(
-      List<String> names,
+      Design design,
       double[][] found,
       Solution solution,
       long rows,
@@ -209,6 +211,7 @@ public record Update(
       StoredCurvature history,
       List<String> warnings) {
     FitPlan plan = plan();
+    List<String> names = design.terms();
     return new Fit(
         names,
         found,
@@ -228,7 +231,7 @@ public record Update(
         new Binding(plan.objective().kind().spec().text(), names.size(), found.length),
         OptionalDouble.empty(),
         OptionalDouble.empty(),
-        Optional.empty(),
+        design.table(),
         Optional.of(history),
         Statistics.NONE);
   }

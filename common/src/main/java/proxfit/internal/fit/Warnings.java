@@ -4,8 +4,10 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.math.kernel.Vec;
@@ -35,38 +37,7 @@ final class Warnings {
           "The label is the constant %s, so the features have nothing to explain."
               .formatted(summary.labels().min()));
     }
-    String distance =
-        Double.isFinite(solution.gap()) && !solution.stop().converged()
-            ? String.format(
-                Locale.ROOT, ", an estimated %.1e (relative) above the optimum", solution.gap())
-            : "";
-    switch (solution.stop()) {
-      case SEPARABLE ->
-          warnings.add(
-              "Not converged: the classes are perfectly separable, so with no penalty the"
-                  + " coefficients grow without bound; set reg above 0.");
-      case MAX_PASSES ->
-          warnings.add(
-              "Not converged: the fit reached its limit of passes"
-                  + distance
-                  + (table.plan.seeksOptimum()
-                      ? "; raise max-passes or tol, or add a ridge penalty."
-                      : table.plan.objective().has(ProblemKind.Trait.STOCHASTIC)
-                          ? "; raise max-passes if the metrics of held-out rows still improve."
-                          : "; raise max-passes, or use method auto."));
-      case SHORT_OF_OPTIMUM ->
-          warnings.add(
-              "Not converged: the objective stopped changing"
-                  + distance
-                  + "; the steps are too short or too noisy, so leave the step options out, or use"
-                  + " method auto.");
-      case STALLED ->
-          warnings.add(
-              "Not converged: rounding error stopped all progress"
-                  + distance
-                  + "; look for nearly identical columns, add a ridge penalty or raise tol.");
-      default -> {}
-    }
+    shortfall(solution.stop(), solution.gap(), table.plan).ifPresent(warnings::add);
     if (solution.runaway().length > 0 && solution.stop() != Solution.Stop.SEPARABLE) {
       warnings.add(
           (loss.labels() != Loss.Labels.NON_NEGATIVE
@@ -77,6 +48,39 @@ final class Warnings {
               + " have no finite optimum and their sizes mean little; set reg above 0.");
     }
     return warnings;
+  }
+
+  /** Empty for a fit that has converged, or has taken the steps that it was asked to. */
+  static Optional<String> shortfall(Solution.Stop stop, double gap, FitPlan plan) {
+    String distance =
+        Double.isFinite(gap)
+            ? String.format(Locale.ROOT, ", an estimated %.1e (relative) above the optimum", gap)
+            : "";
+    String reason =
+        switch (stop) {
+          case SEPARABLE ->
+              "the classes are perfectly separable, so with no penalty the coefficients grow"
+                  + " without bound; set reg above 0.";
+          case MAX_PASSES ->
+              "the fit reached its limit of passes"
+                  + distance
+                  + (plan.seeksOptimum()
+                      ? "; raise max-passes or tol, or add a ridge penalty."
+                      : plan.objective().has(ProblemKind.Trait.STOCHASTIC)
+                          ? "; raise max-passes if the metrics of held-out rows still improve."
+                          : "; raise max-passes, or use method auto.");
+          case SHORT_OF_OPTIMUM ->
+              "the objective stopped changing"
+                  + distance
+                  + "; the steps are too short or too noisy, so leave the step options out, or use"
+                  + " method auto.";
+          case STALLED ->
+              "rounding error stopped all progress"
+                  + distance
+                  + "; look for nearly identical columns, add a ridge penalty or raise tol.";
+          default -> null;
+        };
+    return Optional.ofNullable(reason).map(own -> "Not converged: " + own);
   }
 
   /** In the data's units: with centred columns, the intercept moves with any one of them. */

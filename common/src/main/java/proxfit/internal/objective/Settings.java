@@ -8,7 +8,6 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
@@ -23,13 +22,6 @@ public final class Settings {
   /** The settings with this value, unless they were given one. */
   public static <T> FitSettings fill(FitSettings settings, Setting<T> setting, T value) {
     return settings.isGiven(setting) ? settings : settings.with(setting, value);
-  }
-
-  /** The settings with these constraints beside their own. */
-  public static FitSettings withMore(FitSettings settings, Stream<String> constraints) {
-    return settings.withConstraints(
-        Stream.concat(Arrays.stream(settings.get(Setting.CONSTRAINTS)), constraints)
-            .toArray(String[]::new));
   }
 
   /** Settings hold a listener, so only their given values travel. */

@@ -19,6 +19,7 @@ import proxfit.FitSettings;
 import proxfit.Formulas;
 import proxfit.Sample;
 import proxfit.Setting;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.RowView;
@@ -45,8 +46,8 @@ class UpdateTest {
     return new MemoryPartitions(List.of(List.of(builder.build())));
   }
 
-  private static Fitter.Features features(Sample sample) {
-    return Fitter.Features.numbered("x", 1, sample.x()[0].length);
+  private static Design features(Sample sample) {
+    return Design.numbered("x", 1, sample.x()[0].length);
   }
 
   private static Fit next(Fit model, Sample sample, int day, double forget) {

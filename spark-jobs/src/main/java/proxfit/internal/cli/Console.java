@@ -6,9 +6,11 @@ import java.util.OptionalDouble;
 import java.util.Timer;
 import java.util.TimerTask;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import proxfit.Progress;
 import proxfit.internal.scoring.Findings;
+import proxfit.internal.text.Notes;
 import proxfit.internal.text.Text;
 
 /** Results go to standard output; progress, notes and warnings to standard error. */
@@ -83,6 +85,11 @@ final class Console implements AutoCloseable {
 
   void warn(String line) {
     note("Warning: " + line);
+  }
+
+  void tell(Notes.Note note) {
+    Consumer<String> way = note.warns() ? this::warn : this::note;
+    way.accept(note.text());
   }
 
   private String clock() {

@@ -266,9 +266,7 @@ final class FitCommand implements Callable<Integer> {
     }
     if (requireConvergence && !fit.converged()) {
       throw new DivergenceException(
-          fit.warnings().stream()
-              .filter(warning -> warning.startsWith("Not converged"))
-              .findFirst()
+          fit.shortfall()
               .orElse(
                   "Not converged: --iterations takes its steps without testing for convergence."));
     }
@@ -299,7 +297,7 @@ final class FitCommand implements Callable<Integer> {
       journal.discard();
     }
     report.print(console);
-    fit.warnings().forEach(console::warn);
+    fit.notes().forEach(console::warn);
   }
 
   /** Encodes the test rows once before the fit, which a fault in them would otherwise waste. */

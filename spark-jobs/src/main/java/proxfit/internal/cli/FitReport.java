@@ -85,7 +85,7 @@ record FitReport(Fit fit, Prepared prepared, Map<String, Findings> findings) {
     fit.path().stream()
         .filter(PathPoint::chosen)
         .forEach(point -> summary.put("chosen", Tables.named(point)));
-    summary.put("warnings", fit.warnings());
+    summary.put("warnings", fit.notes());
     return ResultFolder.json(summary, options, fit.settings());
   }
 
@@ -121,7 +121,7 @@ record FitReport(Fit fit, Prepared prepared, Map<String, Findings> findings) {
   }
 
   void print(Console console) {
-    FitText.of(view()).forEach(console::result);
+    FitText.of(view(), CoefficientsFile.NAME).forEach(console::result);
     findings.values().forEach(console::findings);
   }
 

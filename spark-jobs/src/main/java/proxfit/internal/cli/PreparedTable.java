@@ -56,7 +56,7 @@ final class PreparedTable implements AutoCloseable {
             objective,
             plan);
     columns = new CachedColumns(table, Wording.FLAGS, request, held);
-    columns.prepared.notes().forEach(console::note);
+    columns.prepared.notes().forEach(console::tell);
   }
 
   /** Another table of the same kind. */
@@ -74,10 +74,7 @@ final class PreparedTable implements AutoCloseable {
         : found;
   }
 
-  /**
-   * The settings with what the columns decide: the loss, the ids of rows, and where an order
-   * starts.
-   */
+  /** The settings with what the columns decide. */
   FitSettings completing(FitSettings given) {
     noteLoss();
     return columns.prepared.preparation().completing(given, objective);

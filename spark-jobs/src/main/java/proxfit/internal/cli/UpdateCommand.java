@@ -124,14 +124,14 @@ final class UpdateCommand implements Callable<Integer> {
     try (CachedColumns cached =
         stored.read(data.read(spark, before.missingWords(), console), Wording.FLAGS, before)) {
       Prepared prepared = cached.prepared;
-      prepared.notes().forEach(console::note);
+      prepared.notes().forEach(console::tell);
       console.stage("Updating with " + Text.count(prepared.fitted(), "row"));
       Update update =
           stored.update(before, prepared.preparation(), forget, Optional.ofNullable(batch));
       boolean measures = cached.profile.hasWeight() && ResultFolder.measuresTraining(prepared);
       Fit fit = cached.update(update, measures);
       if (inPlace && update.changedNothingIn(fit)) {
-        fit.warnings().forEach(console::result);
+        fit.notes().forEach(console::result);
         return;
       }
       PipelineModel pipeline =
@@ -158,7 +158,7 @@ final class UpdateCommand implements Callable<Integer> {
           report.json(ResultFolder.options(requireNonNull(spec), prepared.preparation()), 0),
           pipeline);
       report.print(console);
-      fit.warnings().forEach(console::warn);
+      fit.notes().forEach(console::warn);
       console.result("Wrote " + out);
     }
   }

@@ -22,11 +22,11 @@ import proxfit.internal.design.columns.ColumnProfile;
 import proxfit.internal.design.columns.ScannedColumn;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.terms.ColumnRequest;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Preparer;
 import proxfit.internal.design.terms.RowEncoder;
 import proxfit.internal.fit.Fit;
-import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.objective.Settings;
 import proxfit.internal.rounds.task.Journal;
@@ -62,7 +62,7 @@ public final class GroupFitter {
             own ->
                 own.with(
                     Setting.LOSS, columns.completing(own, given.objective()).get(Setting.LOSS)));
-    Fitter.checkBeforeReading(Fitter.Features.named(columns.terms()), plan.objective());
+    Design.of(whole.prepared).requireRoomFor(plan.objective());
     BitSet withWords = new BitSet();
     IntStream.range(0, whole.profile.columns.size())
         .filter(c -> whole.profile.columns.get(c).words > 0)
@@ -137,12 +137,7 @@ public final class GroupFitter {
   private GroupResults inRounds(String group, JavaRDD<Batch.Marked> batches) {
     GroupResults fitted = new GroupResults(plan.objective().lossName());
     try (CachedColumns own = new CachedColumns(batches, recipe.preparer())) {
-      Fit fit =
-          own.fit(
-                  GroupRequest.completed(recipe.plan(), own.prepared.preparation()),
-                  Journal.Source.NONE,
-                  true)
-              .of(own.prepared);
+      Fit fit = own.fit(recipe.plan(), Journal.Source.NONE, true);
       GroupModel model = new GroupModel(Scorer.of(fit), recipe.label());
       RowEncoder encoder = new RowEncoder(model.preparation(), own.schema);
       fitted.add(

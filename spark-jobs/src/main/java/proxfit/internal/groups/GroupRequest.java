@@ -8,7 +8,6 @@ import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.terms.ColumnRequest;
-import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Preparer;
 import proxfit.internal.design.terms.Target;
 import proxfit.internal.fit.plan.FitPlan;
@@ -41,12 +40,5 @@ record GroupRequest(
     FitPlan plan = plan();
     return new Preparer(table, columns.with(plan.objective(), plan.columns(), purpose))
         .forPart(withWords);
-  }
-
-  /** Most groups' columns change nothing in the plan, which is then not made again. */
-  static FitPlan completed(FitPlan plan, Preparation own) {
-    return plan.objective().constraints().isOrdered()
-        ? plan.completed(given -> own.completing(given, plan.objective()))
-        : plan;
   }
 }

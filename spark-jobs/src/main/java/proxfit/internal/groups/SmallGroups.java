@@ -13,8 +13,8 @@ import proxfit.ProxfitException;
 import proxfit.Setting;
 import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.RowPiles;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.design.terms.MemoryTable;
-import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Preparer;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
@@ -59,13 +59,10 @@ final class SmallGroups {
     TaskContext.get().killTaskIfInterrupted();
     try {
       MemoryTable table = MemoryTable.of(preparer, List.of(rows), plan.layout());
-      Preparation own = table.prepared().preparation();
+
       Fit fit =
           Fitter.fit(
-                  new MemoryPartitions(List.of(table.blocks())),
-                  Fitter.Features.named(own.terms()),
-                  GroupRequest.completed(plan, own))
-              .of(table.prepared());
+              new MemoryPartitions(List.of(table.blocks())), Design.of(table.prepared()), plan);
       fitted.add(
           group,
           fit,

@@ -27,7 +27,8 @@ public final class FitText {
 
   private FitText() {}
 
-  public static List<String> of(FitView view) {
+  /** The listing is where the reader finds all coefficients. */
+  public static List<String> of(FitView view, String listing) {
     List<String> lines =
         new ArrayList<>(
             List.of(view.title() + ": " + view.objective(), view.size(), view.ending()));
@@ -35,9 +36,11 @@ public final class FitText {
     lines.add("");
     lines.addAll(
         view.listsCoefficients()
-            ? coefficients(view)
+            ? coefficients(view, listing)
             : List.of(
-                "  coefficients.csv has the "
+                "  "
+                    + listing
+                    + " has the "
                     + Text.count(
                         (long) view.fit().outputs() * view.fit().featureNames().size(), "parameter")
                     + "."));
@@ -78,7 +81,7 @@ public final class FitText {
     return lines;
   }
 
-  private static List<String> coefficients(FitView view) {
+  private static List<String> coefficients(FitView view, String listing) {
     Fit fit = view.fit();
     int terms = fit.featureNames().size();
     int[] used = view.usedColumns();
@@ -120,7 +123,9 @@ public final class FitText {
       lines.add("");
       lines.addAll(aligned(byColumn(fit, folded)));
       lines.add(
-          "  coefficients.csv has all "
+          "  "
+              + listing
+              + " has all "
               + Text.count(used.length, "non-zero term")
               + ", and the report draws the effects.");
     } else if (used.length > SHOWN_TERMS || fit.outputs() > SHOWN_CLASSES) {
@@ -128,7 +133,8 @@ public final class FitText {
           (used.length > SHOWN_TERMS
                   ? "  These are the " + SHOWN_TERMS + " largest effects; "
                   : "  ... ")
-              + "coefficients.csv has all "
+              + listing
+              + " has all "
               + Text.count(used.length, "non-zero term")
               + ".");
     }
@@ -137,8 +143,7 @@ public final class FitText {
       lines.add("  " + Text.count(zeros, "other term") + (zeros == 1 ? " is zero." : " are zero."));
     }
     if (!fit.estimates().isEmpty()) {
-      lines.add(
-          "  " + (tests ? "These are " : "coefficients.csv has the ") + view.intervals() + ".");
+      lines.add("  " + (tests ? "These are " : listing + " has the ") + view.intervals() + ".");
     }
     return lines;
   }

@@ -16,6 +16,7 @@ import org.apache.spark.sql.catalyst.util.ArrayData;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.unsafe.Platform;
 import proxfit.UnusableDataException;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.design.terms.Layout;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
@@ -68,8 +69,8 @@ public final class TrainingFrame {
         .mapPartitions(rows -> new Packer(rows, weightField, offsetField, foldField));
   }
 
-  public Fit fit(Fitter.Features features, FitPlan plan) {
-    Fitter.checkBeforeReading(features, plan.objective());
+  public Fit fit(Design features, FitPlan plan) {
+    features.requireRoomFor(plan.objective());
     Layout layout = plan.layout();
     return SparkPartitions.using(
         blocks().mapPartitions(layout::arrangePacked),

@@ -21,11 +21,11 @@ public final class BadImages {
     return Pixels.faultOf(failure)
         .<RuntimeException>flatMap(
             fault ->
-                nameOf(table, fault.hash())
+                nameOf(table, fault.hash)
                     .map(
                         name ->
                             new UnusableDataException(
-                                "The image " + name + " " + fault.predicate())))
+                                "The image " + name + " " + fault.predicate + ".")))
         .orElse(failure);
   }
 

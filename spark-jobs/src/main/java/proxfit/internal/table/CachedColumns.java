@@ -19,6 +19,7 @@ import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.BatchEncoder;
 import proxfit.internal.design.terms.ColumnRequest;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.design.terms.Layout;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Prepared;
@@ -199,11 +200,11 @@ public final class CachedColumns implements AutoCloseable {
   public Fit update(Update update, boolean kept) {
     return profile.hasWeight()
         ? fit(Layout.COLUMNS, kept, update::with)
-        : update.withoutRows(prepared.preparation().terms());
+        : update.withoutRows(Design.of(prepared));
   }
 
-  public Fit fit(Layout layout, boolean kept, BiFunction<Partitions, Fitter.Features, Fit> solver) {
-    Fitter.Features terms = Fitter.Features.named(prepared.preparation().terms());
+  public Fit fit(Layout layout, boolean kept, BiFunction<Partitions, Design, Fit> solver) {
+    Design terms = Design.of(prepared);
     Fit fit =
         withBlocks(
             layout,

@@ -19,6 +19,7 @@ import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.TestSpark;
 import proxfit.UnusableDataException;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.BlockBuilder;
@@ -45,7 +46,7 @@ class CheckpointTest {
     FitResult fit =
         Fitter.fit(
             new MemoryPartitions(List.of(List.of(builder.build()))),
-            Fitter.Features.numbered("x", 1, 4),
+            Design.numbered("x", 1, 4),
             FitPlan.of(settings, Purpose.CLASSIFICATION),
             checkpoint);
     checkpoint.flush();

@@ -42,7 +42,7 @@ public final class ParserFuzzer {
             () -> readsBack(new Formula(text)),
             () ->
                 new Constraints(List.of(text))
-                    .region(new TermNames(List.of("a", "b", "c=d"), List.of())));
+                    .region(new TermNames(List.of("a", "b", "c=d"), List.of(), List.of())));
     for (Callable<?> parser : parsers) {
       try {
         parser.call();

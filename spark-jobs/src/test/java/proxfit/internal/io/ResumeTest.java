@@ -14,6 +14,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.TestSpark;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.plan.FitPlan;
@@ -57,7 +58,7 @@ class ResumeTest {
         rows ->
             Fitter.fit(
                 rows,
-                Fitter.Features.numbered("x", 1, 4),
+                Design.numbered("x", 1, 4),
                 FitPlan.of(settings, Purpose.REGRESSION),
                 journal));
   }

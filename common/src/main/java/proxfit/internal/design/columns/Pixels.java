@@ -7,8 +7,6 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import javax.imageio.ImageIO;
 import javax.imageio.ImageReader;
 import javax.imageio.stream.ImageInputStream;
@@ -26,24 +24,32 @@ public final class Pixels {
   /** A photograph, which takes some 100 MB once it is decoded. */
   private static final long MOST_PIXELS = 25_000_000;
 
-  private static final Pattern FAULT =
-      Pattern.compile("(?s)The image with the MD5 hash (\\p{XDigit}{32}) (.*)");
-
   /** What is wrong with an image, which is known by the hash of its bytes. */
-  public record Fault(String hash, String predicate) {}
+  public static final class Fault extends Exception {
+    private static final long serialVersionUID = 1L;
+    public final String hash;
+    public final String predicate;
+
+    private Fault(String hash, String predicate) {
+      this.hash = hash;
+      this.predicate = predicate;
+    }
+  }
 
   private Pixels() {}
 
   /** If the failure is one of an image. */
   public static Optional<Fault> faultOf(Throwable failure) {
-    return Optional.of(FAULT.matcher(String.valueOf(failure.getMessage())))
-        .filter(Matcher::matches)
-        .map(found -> new Fault(found.group(1), found.group(2)));
+    return Optional.ofNullable(failure.getCause() instanceof Fault fault ? fault : null);
   }
 
   private static UnusableDataException unusable(byte[] file, String predicate) {
-    return new UnusableDataException(
-        "The image with the MD5 hash " + DigestUtils.md5Hex(file) + " " + predicate + ".");
+    Fault fault = new Fault(DigestUtils.md5Hex(file), predicate);
+    UnusableDataException error =
+        new UnusableDataException(
+            "The image with the MD5 hash " + fault.hash + " " + predicate + ".");
+    error.initCause(fault);
+    return error;
   }
 
   public static Entries of(byte[] file) {

@@ -1,24 +1,23 @@
 package proxfit.internal.design.terms;
 
-import java.util.ArrayList;
 import java.util.List;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.set.Constraints;
+import proxfit.internal.text.Notes;
 import proxfit.internal.text.Text;
 
 /** Tells where an objective means something else on these terms than a user may expect. */
 final class Advice {
   private Advice() {}
 
-  static List<String> about(Preparation model, Objective objective) {
-    List<String> notes = new ArrayList<>();
+  static void about(Preparation model, Objective objective, Notes notes) {
     List<Feature> features = model.features();
     Constraints sets = objective.constraints();
     if (sets.isOrdered()
         && features.size() > 1
         && features.stream().anyMatch(Feature.Categorical.class::isInstance)) {
-      notes.add(
-          "Warning: monotone is one order through the terms of all columns: %s."
+      notes.warn(
+          "The constraint monotone is one order through the terms of all columns: %s."
               .formatted(Text.list(features.stream().map(Feature::name).toList())));
     }
     if (sets.countsTerms()
@@ -38,8 +37,8 @@ final class Advice {
       sets.overAllTerms()
           .forEach(
               name ->
-                  notes.add(
-                      "Warning: "
+                  notes.warn(
+                      "The constraint "
                           + name
                           + " holds for the random effects too, whose variances are estimated"
                           + " without it."));
@@ -51,11 +50,10 @@ final class Advice {
               .map(Effect::name)
               .toList();
       if (holders.size() > 1) {
-        notes.add(
-            "Warning: the shape of %s holds for its own effect alone, and the column enters %s."
+        notes.warn(
+            "The shape of %s holds for its own effect alone, and the column enters %s."
                 .formatted(Text.quote(column), Text.list(holders)));
       }
     }
-    return notes;
   }
 }

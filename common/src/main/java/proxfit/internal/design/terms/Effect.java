@@ -3,10 +3,13 @@ package proxfit.internal.design.terms;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import proxfit.internal.design.columns.Derived;
+import proxfit.internal.math.kernel.Symmetric;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.formula.Calculation;
+import proxfit.internal.objective.set.Contrast;
 import proxfit.internal.objective.set.OrderedEffect;
 import proxfit.internal.objective.set.TermGroup;
 import proxfit.internal.text.Decimal;
@@ -86,12 +89,54 @@ public record Effect(Feature feature, int start, boolean isRandom, List<Derived>
   }
 
   @Override
-  public List<OrderedEffect> smoothCourses() {
+  public List<Penalised> penalties() {
+    if (isRandom) {
+      return List.of(
+          new Penalised(
+              Arrays.stream(terms())
+                  .mapToObj(j -> new Contrast(new int[] {j}, new double[] {1}))
+                  .toList(),
+              () -> Vec.filled(width(), 1)));
+    }
     return IntStream.range(0, order())
         .filter(p -> feature.parts().get(p) instanceof Spline)
-        .mapToObj(this::courses)
-        .flatMap(List::stream)
+        .mapToObj(
+            p ->
+                new Penalised(
+                    courses(p).stream().flatMap(own -> own.bends().stream()).toList(),
+                    () -> spectrum(p)))
         .toList();
+  }
+
+  /** A margin's penalty is its own times an identity, so each term takes one of its eigenvalues. */
+  private double[] spectrum(int part) {
+    int size = feature.parts().get(part).width();
+    double[][] penalty = new double[size][size];
+    for (Contrast bend : courseOf(feature.parts().get(part)).orElseThrow().bends()) {
+      double[] row = Vec.scatter(bend.weights(), bend.columns(), new double[size]);
+      Arrays.stream(bend.columns()).forEach(i -> Vec.axpy(row[i], row, penalty[i]));
+    }
+    double[] values = Symmetric.eigenvalues(penalty);
+    // That of the straight line, which rounding has moved.
+    values[size - 1] = 0;
+    int stride = stride(part);
+    return Vec.generate(width(), term -> values[term / stride % size]);
+  }
+
+  private int stride(int part) {
+    return Feature.Interaction.of(feature.parts().subList(0, part)).width();
+  }
+
+  @Override
+  public OptionalInt referencePlace() {
+    return feature instanceof Feature.Categorical levels && levels.reference() != null
+        ? OptionalInt.of(levels.referencePlace())
+        : OptionalInt.empty();
+  }
+
+  @Override
+  public boolean hasLevels() {
+    return feature.parts().stream().anyMatch(BatchEncoder::hasLevels);
   }
 
   /** Of each spline's terms, only the straight line is free. */
@@ -108,7 +153,7 @@ public record Effect(Feature feature, int start, boolean isRandom, List<Derived>
   /** Along one part, at each term of the others. */
   private List<OrderedEffect> courses(int part) {
     Feature own = feature.parts().get(part);
-    int stride = Feature.Interaction.of(feature.parts().subList(0, part)).width();
+    int stride = stride(part);
     return courseOf(own).stream()
         .flatMap(
             course ->

@@ -12,10 +12,11 @@ import proxfit.internal.design.columns.Wording;
 import proxfit.internal.math.kernel.Histogram;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.formula.Variable;
+import proxfit.internal.text.Notes;
 import proxfit.internal.text.Text;
 
 /** Decides how one column becomes terms, from what a scan saw in it. */
-record FeatureChoice(FeatureRoles roles, ColumnRequest request, List<String> notes) {
+record FeatureChoice(FeatureRoles roles, ColumnRequest request, Notes notes) {
   /**
    * With a reference, if it is a category or bins. A random effect's rare levels are not pooled.
    */
@@ -39,7 +40,7 @@ record FeatureChoice(FeatureRoles roles, ColumnRequest request, List<String> not
       if (column.words == 0) {
         Suspicions.aboutCounter(cells, column)
             .filter(warning -> request.features().isEmpty() && roles.model.usesDot())
-            .ifPresent(notes::add);
+            .ifPresent(notes::warn);
         return new Feature.Numeric(cells.name(), column.mean(0));
       }
       Suspicions.refuseUnlikelyCategories(cells, column);

@@ -18,17 +18,18 @@ import proxfit.internal.design.columns.Wording;
 import proxfit.internal.objective.formula.Variable;
 import proxfit.internal.objective.set.Constraints;
 import proxfit.internal.text.Decimal;
+import proxfit.internal.text.Notes;
 import proxfit.internal.text.Text;
 
 /** Decides a category's levels, their order and their reference. */
 record LevelChoice(
-    Variable variable, Cells cells, FeatureRoles roles, ColumnRequest request, List<String> notes) {
+    Variable variable, Cells cells, FeatureRoles roles, ColumnRequest request, Notes notes) {
   private static final int SHOWN_LEVELS = 50;
 
   /** From the rows of each level; those with too few are pooled. */
   Feature.Categorical of(Map<String, Double> counts, int leastRows) {
     List<String> levels = new ArrayList<>(inOrder(counts.keySet()));
-    Suspicions.aboutLookAlikes(cells, levels).ifPresent(notes::add);
+    Suspicions.aboutLookAlikes(cells, levels).ifPresent(notes::warn);
     // As floats, so that the order of summing the weights decides nothing.
     Map<String, Double> rows = new HashMap<>(counts);
     rows.replaceAll((level, count) -> (double) count.floatValue());
@@ -109,8 +110,8 @@ record LevelChoice(
     }
     List<String> absent = listed.stream().filter(level -> !found.contains(level)).toList();
     if (!absent.isEmpty()) {
-      notes.add(
-          "Warning: the rows to fit have no %s in %s, which %s lists."
+      notes.warn(
+          "The rows to fit have no %s in %s, which %s lists."
               .formatted(Text.list(absent), cells.quotedName(), option));
     }
     return listed.stream().filter(found::contains).toList();

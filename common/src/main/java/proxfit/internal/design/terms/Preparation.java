@@ -7,7 +7,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitSettings;
@@ -18,7 +17,6 @@ import proxfit.internal.design.columns.Derived;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.objective.Objective;
-import proxfit.internal.objective.Settings;
 import proxfit.internal.objective.formula.Calculation;
 import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.predictor.ProblemKind;
@@ -81,50 +79,22 @@ public record Preparation(
     return references;
   }
 
-  /**
-   * The constraints that put each reference level, whose effect is zero, at its place in an order.
-   */
-  private Stream<String> orderFromReferences() {
-    return features.stream()
-        .filter(
-            feature ->
-                feature instanceof Feature.Categorical levels
-                    && levels.reference() != null
-                    && levels.width() > 0)
-        .map(Feature.Categorical.class::cast)
-        .flatMap(
-            levels ->
-                IntStream.of(levels.referencePlace() - 1, levels.referencePlace())
-                    .filter(term -> term >= 0 && term < levels.width())
-                    .mapToObj(
-                        term ->
-                            "bounds:`"
-                                + levels.term(term).replace("`", "``")
-                                + (term < levels.referencePlace() ? "`=-inf,0" : "`=0,inf")));
-  }
-
   /** The loss that suits the label. */
   public String usualLoss() {
     int classes = target.classes().size();
     return classes == 0 ? "squared" : classes == 2 ? "logistic" : "softmax";
   }
 
-  /**
-   * The settings of this objective with what the columns decide: the loss, the ids of rows, and
-   * where an order starts.
-   */
+  /** The settings of this objective with what the columns decide: the loss, and the ids of rows. */
   public FitSettings completing(FitSettings given, Objective objective) {
-    Stream<String> orders =
-        objective.constraints().isOrdered() ? orderFromReferences() : Stream.empty();
     FitSettings settings =
-        Settings.withMore(given, orders)
-            .with(
-                Setting.LOSS,
-                objective.loss().isEmpty()
-                    ? usualLoss()
-                    : Losses.ofShares(objective.lossName())
-                        .filter(shares -> !target.hasClasses())
-                        .orElse(objective.lossName()));
+        given.with(
+            Setting.LOSS,
+            objective.loss().isEmpty()
+                ? usualLoss()
+                : Losses.ofShares(objective.lossName())
+                    .filter(shares -> !target.hasClasses())
+                    .orElse(objective.lossName()));
     return objective.has(ProblemKind.Trait.IDS)
         ? settings.with(Setting.PROBLEM, objective.kind().withRowIds(features.get(0).width()))
         : settings;

@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.Optional;
 import proxfit.internal.design.columns.ColumnProfile;
 import proxfit.internal.design.columns.Profile;
+import proxfit.internal.text.Notes;
 
 /**
  * How a table is encoded, and the counts behind that.
@@ -18,13 +19,13 @@ public record Prepared(
     long dropped,
     long heldOut,
     long filledCells,
-    List<String> notes,
+    List<Notes.Note> notes,
     RowTags tags,
     Map<String, ColumnProfile> profiles) {
   Prepared(
       Preparation preparation,
       Profile counts,
-      List<String> notes,
+      Notes notes,
       RowTags tags,
       Map<String, ColumnProfile> profiles) {
     this(
@@ -33,7 +34,7 @@ public record Prepared(
         counts.dropped,
         counts.heldOut,
         counts.filledCells,
-        notes.stream().distinct().toList(),
+        notes.list(),
         tags,
         profiles);
   }

@@ -2,7 +2,6 @@ package proxfit.internal.design.terms;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -21,6 +20,7 @@ import proxfit.internal.design.columns.Profile;
 import proxfit.internal.design.columns.ScannedColumn;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.objective.formula.Term;
+import proxfit.internal.text.Notes;
 
 /** Decides, from one scan, how each column of a new fit is to be encoded. */
 public final class Preparer implements Preparing {
@@ -104,7 +104,8 @@ public final class Preparer implements Preparing {
 
   @Override
   public Prepared prepare(Profile profile) {
-    List<String> notes = new ArrayList<>(roles.features.notes);
+    Notes notes = new Notes();
+    roles.features.notes.forEach(notes::add);
     TableChecks checks = new TableChecks(columns, request.missing(), notes);
     checks.requireValues(profile);
     checks.requireRows(profile);
@@ -127,7 +128,7 @@ public final class Preparer implements Preparing {
             columns.schema().derived().stream().filter(own -> !own.name().equals(time)).toList(),
             IntStream.range(0, terms.size()).filter(t -> terms.get(t).random()).boxed().toList());
     TableChecks.requireTerms(preparation);
-    notes.addAll(Advice.about(preparation, request.objective()));
+    Advice.about(preparation, request.objective(), notes);
     return new Prepared(preparation, profile, notes, tags(profile, notes), profiles);
   }
 
@@ -138,7 +139,7 @@ public final class Preparer implements Preparing {
 
   /** Each variable is decided once, however many terms it has a part in. */
   private List<Feature> features(
-      Profile profile, Map<String, ColumnProfile> profiles, List<String> notes) {
+      Profile profile, Map<String, ColumnProfile> profiles, Notes notes) {
     FeatureChoice choice = new FeatureChoice(roles.features, request, notes);
     Map<List<Object>, Feature> decided = new HashMap<>();
     List<Feature> whole =
@@ -167,7 +168,7 @@ public final class Preparer implements Preparing {
         .toList();
   }
 
-  private RowTags tags(Profile profile, List<String> notes) {
+  private RowTags tags(Profile profile, Notes notes) {
     ColumnPlan plan = request.plan();
     Map<RowTags.Kind, RowTags.Tag> tags = new EnumMap<>(RowTags.Kind.class);
     roles.uses.forEach(

@@ -17,6 +17,7 @@ import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.kernel.Histogram;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.text.Notes;
 import proxfit.internal.text.Text;
 
 /** The columns that tell a fit about a row without entering its score. */
@@ -100,13 +101,13 @@ public record RowTags(Map<Kind, Tag> all) implements Serializable {
   }
 
   /** Each level is one fold. */
-  static Tag givenFolds(Cells cells, ColumnProfile profile, List<String> notes) {
+  static Tag givenFolds(Cells cells, ColumnProfile profile, Notes notes) {
     if (profile.levels.size() > Setting.MAX_FOLDS || profile.levels.size() < 2) {
       throw unsuitable("folds", cells, 2, Setting.MAX_FOLDS, profile);
     }
     List<String> levels = profile.levels.keySet().stream().sorted().toList();
     notes.add("The folds are " + Text.list(levels) + ".");
-    Suspicions.aboutLookAlikes(cells, levels).ifPresent(notes::add);
+    Suspicions.aboutLookAlikes(cells, levels).ifPresent(notes::warn);
     return numbered(cells, profile, BlockPacker::fold);
   }
 

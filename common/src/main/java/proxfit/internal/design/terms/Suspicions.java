@@ -70,7 +70,7 @@ final class Suspicions {
     return COUNTER.matcher(cells.name()).matches()
             && column.greatest - column.least + 1 == column.numbers
         ? Optional.of(
-            ("Warning: the column %s seems to number the rows, which gives the label away if they"
+            ("The column %s seems to number the rows, which gives the label away if they"
                     + " are sorted; --exclude leaves it out.")
                 .formatted(cells.quotedName()))
         : Optional.empty();
@@ -189,7 +189,7 @@ final class Suspicions {
               level);
       if (other != null) {
         return Optional.of(
-            ("Warning: the column %s has levels that differ only in case, spacing, zeros or"
+            ("The column %s has levels that differ only in case, spacing, zeros or"
                     + " punctuation, such as %s; they are kept apart.")
                 .formatted(cells.quotedName(), Text.list(List.of(other, level))));
       }

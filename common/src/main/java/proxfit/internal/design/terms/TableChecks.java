@@ -1,7 +1,6 @@
 package proxfit.internal.design.terms;
 
 import java.util.HashSet;
-import java.util.List;
 import java.util.Set;
 import proxfit.FitResult;
 import proxfit.UnusableDataException;
@@ -13,10 +12,11 @@ import proxfit.internal.design.columns.ScannedColumn;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.objective.Objective;
+import proxfit.internal.text.Notes;
 import proxfit.internal.text.Text;
 
 /** What a table's rows and terms need, whether they are fitted or added to a model. */
-record TableChecks(ColumnsInUse columns, Missing missing, List<String> notes) {
+record TableChecks(ColumnsInUse columns, Missing missing, Notes notes) {
   void requireValues(Profile profile) {
     Wording wording = columns.schema().wording();
     for (int c = 0; c < columns.subjects().size() && profile.rows > 0; c++) {
@@ -55,12 +55,8 @@ record TableChecks(ColumnsInUse columns, Missing missing, List<String> notes) {
       Suspicions.aboutMissingWord(profile.columns.get(c), wording)
           .ifPresent(
               offer ->
-                  notes.add(
-                      "Warning: the column "
-                          + cells.quotedName()
-                          + " has missing cells; "
-                          + offer
-                          + "."));
+                  notes.warn(
+                      "The column " + cells.quotedName() + " has missing cells; " + offer + "."));
     }
   }
 

@@ -25,6 +25,7 @@ import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.set.Constraints;
+import proxfit.internal.text.Notes;
 import proxfit.internal.text.Text;
 
 /**
@@ -35,7 +36,7 @@ public final class Widening implements Preparing {
   private final Preparation model;
   private final Constraints constraints;
   private final ColumnsInUse columns;
-  private final List<String> notes = new ArrayList<>();
+  private final Notes notes = new Notes();
 
   /** The subjects before the parts': the label, and any weight and offset. */
   private final int uses;
@@ -206,7 +207,7 @@ public final class Widening implements Preparing {
     }
     Suspicions.aboutLookAlikes(
             cells, Stream.concat(Stream.ofNullable(known.reference()), levels.stream()).toList())
-        .ifPresent(notes::add);
+        .ifPresent(notes::warn);
     return new Feature.Categorical(
         known.column(),
         levels,

@@ -2,6 +2,7 @@ package proxfit.internal.fit.inference;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -11,6 +12,7 @@ import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Moments;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.TermGroup;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.task.Rows;
 
@@ -128,16 +130,17 @@ final class WideInference {
         : (coordinates.inverseScales()[i] != 0 || active.smoothed.get(i)) && !active.isFixed(i);
   }
 
-  /** All but the indicators that are named like a level, or are rare. */
+  /** All but the indicators of levels, or are rare. */
   private int[] numericTerms() {
     Moments features = table.summary.features();
+    BitSet levels = new BitSet();
+    table.columns.groups().stream()
+        .filter(TermGroup::hasLevels)
+        .forEach(group -> levels.set(group.start(), group.start() + group.width()));
 
     return IntStream.range(0, table.names.size())
         .filter(j -> !active.smoothed.get(j))
-        .filter(
-            j ->
-                !features.isIndicator(j)
-                    || (features.means()[j] >= RARE && !table.names.get(j).contains("=")))
+        .filter(j -> !features.isIndicator(j) || (features.means()[j] >= RARE && !levels.get(j)))
         .limit(MOST_UNNAMED)
         .toArray();
   }

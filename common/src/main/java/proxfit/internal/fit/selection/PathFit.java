@@ -206,7 +206,7 @@ public final class PathFit {
       }
     }
     FitTable part =
-        new FitTable(rows, summary, table.names, table.plan, Journal.Source.NONE)
+        new FitTable(rows, summary, table.design, table.plan, Journal.Source.NONE)
             .tuned(table.tuning);
     return new Lane(
         part,

@@ -8,6 +8,7 @@ import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Moments;
@@ -47,6 +48,7 @@ public final class FitTable {
   private static final double NAMED_TOLERANCE = 1e-3;
 
   public final TableSummary summary;
+  public final Design design;
   public final List<String> names;
   public final FitPlan plan;
 
@@ -78,9 +80,11 @@ public final class FitTable {
   public FitTable(
       Partitions stored,
       TableSummary summary,
-      List<String> features,
+      Design design,
       FitPlan given,
       Journal.Source journal) {
+    this.design = design;
+    List<String> features = design.terms();
     if (features.size() != summary.columns()) {
       throw new UnusableDataException(
           "The rows have %s features, but %s are named."
@@ -102,7 +106,8 @@ public final class FitTable {
     nullModel = new NullModel(summary, loss, intercept);
     layout = new PointLayout(summary, features, objective, nullModel);
     names = layout.terms;
-    columns = new TermNames(names, objective.exempt());
+    boolean columnwise = objective.has(ProblemKind.Trait.COLUMNWISE);
+    columns = (columnwise ? design : Design.named(names)).lookup(objective.exempt());
     namedForErrors =
         columns.listed(plan.errors().map(FitPlan.Errors::terms).orElse(List.of()), "errors-for");
     scaling = new Scaling(layout.moments, summary.isSparse(), plan, intercept);
@@ -118,7 +123,6 @@ public final class FitTable {
             coordinates.scales(),
             coordinates.inverseScales(),
             intercept || layout.predictor.addsLastCoordinate());
-    boolean columnwise = objective.has(ProblemKind.Trait.COLUMNWISE);
     problem =
         new Problem(
             rows, layout.predictor, columnwise, layout.loss, afterShift, regularizer, plan.seed());
@@ -132,12 +136,16 @@ public final class FitTable {
 
   private FitTable(FitTable table, Tuning tuning) {
     this.tuning = tuning;
-    Optional<String> loss = tuning.theta().map(Tuning::lossWith);
-    used = loss.map(name -> table.used.with(Setting.LOSS, name)).orElse(table.used);
+    used =
+        tuning
+            .theta()
+            .map(theta -> table.used.with(Setting.LOSS, Losses.NEGATIVE_BINOMIAL + ":" + theta))
+            .orElse(table.used);
+    design = table.design;
     problem =
         table
             .problem
-            .with(loss.map(Losses::parse).orElse(table.problem.loss()))
+            .with(tuning.theta().map(Losses::negativeBinomial).orElse(table.problem.loss()))
             .with(table.problem.regularizer().with(tuning.smoothing()));
     summary = table.summary;
     names = table.names;

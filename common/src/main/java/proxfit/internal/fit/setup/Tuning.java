@@ -4,7 +4,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import proxfit.internal.math.kernel.Vec;
-import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.set.Smoothing;
 import proxfit.internal.objective.set.TermGroup;
 
@@ -33,10 +32,6 @@ public record Tuning(
    * @param variance of a random effect with this penalty
    */
   public record Strength(TermGroup group, double held, int repeats, double variance) {}
-
-  public static String lossWith(double theta) {
-    return Losses.NEGATIVE_BINOMIAL + ":" + theta;
-  }
 
   /** Of the random effects, in their order. */
   public double[] variances() {

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import proxfit.FitSettings;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.SteppedFit;
@@ -34,11 +35,11 @@ public sealed interface SweptTable extends Serializable {
     }
 
     public Fit fit(FitSettings settings) {
-      return Fitter.fit(partitions(), Fitter.Features.named(terms), FitPlan.of(settings));
+      return Fitter.fit(partitions(), Design.named(terms), FitPlan.of(settings));
     }
 
     public SteppedFit stepped(FitSettings settings) {
-      return Fitter.stepped(partitions(), Fitter.Features.named(terms), FitPlan.of(settings));
+      return Fitter.stepped(partitions(), Design.named(terms), FitPlan.of(settings));
     }
 
     /** The settings with a start at these vectors. */

@@ -1,6 +1,7 @@
 package proxfit.internal.fit.tuning;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.math.block.Block;
@@ -56,7 +57,11 @@ final class PenalisedGroup {
     coordinates = table.problem.coordinates();
     outputs = table.problem.outputs();
     seed = Seeds.mix(table.problem.seed(), terms.start());
-    rows = Smoothing.rows(terms, 1, coordinates.columns());
+    rows =
+        Smoothing.rows(
+            terms.penalties().stream().flatMap(own -> own.rows().stream()).toList(),
+            1,
+            coordinates.columns());
     RowView view = new RowView();
     double spread =
         Arrays.stream(terms.terms())
@@ -76,6 +81,15 @@ final class PenalisedGroup {
                 * (terms.isRandom() ? 1 : 100)
                 * (spread > 0 ? spread : 1)
                 / table.summary.targets().weight());
+  }
+
+  void addTo(double[] ridges, List<Block> bends) {
+    if (terms.isRandom()) {
+      Arrays.fill(ridges, terms.start(), terms.start() + terms.width(), strength);
+    } else {
+      double[] weights = Vec.filled(rows.rows(), strength);
+      bends.add(rows.with(new Block.Targets(weights, weights, null, null)));
+    }
   }
 
   double strength() {

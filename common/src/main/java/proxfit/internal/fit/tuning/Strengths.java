@@ -2,6 +2,7 @@ package proxfit.internal.fit.tuning;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -12,6 +13,7 @@ import proxfit.internal.fit.history.Expansion;
 import proxfit.internal.fit.history.ExpansionTask;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Tuning;
+import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Products;
 import proxfit.internal.math.kernel.Vec;
@@ -97,10 +99,11 @@ final class Strengths {
   }
 
   Smoothing smoothing() {
-    return Smoothing.of(
-        groups.stream().map(own -> own.terms).toList(),
-        groups.stream().mapToDouble(PenalisedGroup::strength).toArray(),
-        table.names.size());
+    double[] ridges =
+        new double[groups.stream().anyMatch(own -> own.terms.isRandom()) ? table.names.size() : 0];
+    List<Block> bends = new ArrayList<>();
+    groups.forEach(own -> own.addTo(ridges, bends));
+    return new Smoothing(ridges, bends);
   }
 
   List<Tuning.Strength> found() {

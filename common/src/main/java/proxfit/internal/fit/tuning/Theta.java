@@ -3,7 +3,6 @@ package proxfit.internal.fit.tuning;
 import java.util.Optional;
 import org.apache.commons.numbers.gamma.Digamma;
 import org.apache.commons.numbers.gamma.Trigamma;
-import proxfit.internal.fit.setup.Tuning;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
@@ -59,7 +58,7 @@ final class Theta {
   }
 
   Loss nudged() {
-    return Losses.parse(Tuning.lossWith(value * (1 + NUDGE)));
+    return Losses.negativeBinomial(value * (1 + NUDGE));
   }
 
   /** Takes the slope in log θ of the penalised curvature's log determinant. */
@@ -72,7 +71,7 @@ final class Theta {
   }
 
   Loss loss() {
-    return Losses.parse(Tuning.lossWith(value));
+    return Losses.negativeBinomial(value);
   }
 
   Optional<String> note() {

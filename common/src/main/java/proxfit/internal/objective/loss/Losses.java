@@ -82,6 +82,10 @@ public final class Losses {
     return text.equals(VALUE) ? excess(1) : spec.lookUp("loss", CATALOGUE).apply(spec);
   }
 
+  public static Loss negativeBinomial(double theta) {
+    return new NegativeBinomialLoss(theta);
+  }
+
   /** This multiple of the score's positive part, whatever the label. */
   public static Loss excess(double slope) {
     return PiecewiseLoss.excess(slope);

@@ -35,7 +35,7 @@ public final class Constraints {
         spec -> (region, columns) -> boundFixed(region, columns, 0, Double.POSITIVE_INFINITY));
     CATALOGUE.put("box:LO,HI", Constraints::box);
     CATALOGUE.put("simplex", spec -> Constraints::addSimplex);
-    CATALOGUE.put("monotone", spec -> (region, columns) -> region.order());
+    CATALOGUE.put("monotone", spec -> Constraints::addOrder);
     for (Shape shape : Shape.values()) {
       CATALOGUE.put(
           shape.word() + ":COLUMN",
@@ -181,6 +181,20 @@ public final class Constraints {
 
   private static Constraint coupled(Coupling coupling) {
     return (region, columns) -> region.couple(coupling);
+  }
+
+  /** A reference level's effect is zero, and has its place in the order too. */
+  private static void addOrder(Region.Builder region, TermNames columns) {
+    region.order();
+    for (TermGroup group : columns.groups()) {
+      int place = group.referencePlace().orElse(-1);
+      if (place > 0) {
+        region.bound(group.start() + place - 1, Double.NEGATIVE_INFINITY, 0);
+      }
+      if (place >= 0 && place < group.width()) {
+        region.bound(group.start() + place, 0, Double.POSITIVE_INFINITY);
+      }
+    }
   }
 
   private static void addSimplex(Region.Builder region, TermNames columns) {

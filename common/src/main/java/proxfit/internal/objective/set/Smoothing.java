@@ -1,8 +1,6 @@
 package proxfit.internal.objective.set;
 
 import java.io.Serializable;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
@@ -21,35 +19,16 @@ import proxfit.internal.math.kernel.Vec;
 public record Smoothing(double[] ridges, List<Block> bends) implements Serializable {
   public static final Smoothing NONE = new Smoothing(new double[0], List.of());
 
-  /** Of these groups at these strengths, among so many columns. */
-  public static Smoothing of(List<TermGroup> groups, double[] strengths, int columns) {
-    double[] ridges = new double[groups.stream().anyMatch(TermGroup::isRandom) ? columns : 0];
-    List<Block> bends = new ArrayList<>();
-    for (int g = 0; g < strengths.length; g++) {
-      TermGroup group = groups.get(g);
-      if (group.isRandom()) {
-        Arrays.fill(ridges, group.start(), group.start() + group.width(), strengths[g]);
-      } else {
-        bends.add(rows(group, strengths[g], columns));
-      }
-    }
-    return new Smoothing(ridges, List.copyOf(bends));
-  }
-
-  /** The contrasts whose squares a group's penalty sums, with this weight. */
-  public static Block rows(TermGroup group, double weight, int columns) {
-    BlockBuilder rows = new BlockBuilder(columns, group.width());
-    (group.isRandom()
-            ? Arrays.stream(group.terms())
-                .mapToObj(j -> new Contrast(new int[] {j}, new double[] {1}))
-            : group.smoothCourses().stream().flatMap(course -> course.bends().stream()))
-        .forEach(
-            row ->
-                rows.add(
-                    new RowView().sparse(row.columns(), 0, row.weights(), 0, row.columns().length),
-                    0,
-                    weight,
-                    0));
+  /** The rows of a penalty with this strength, among so many columns. */
+  public static Block rows(List<Contrast> contrasts, double strength, int columns) {
+    BlockBuilder rows = new BlockBuilder(columns, contrasts.size());
+    contrasts.forEach(
+        row ->
+            rows.add(
+                new RowView().sparse(row.columns(), 0, row.weights(), 0, row.columns().length),
+                0,
+                strength,
+                0));
     return rows.build();
   }
 

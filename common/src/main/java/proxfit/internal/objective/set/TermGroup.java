@@ -1,6 +1,8 @@
 package proxfit.internal.objective.set;
 
 import java.util.List;
+import java.util.OptionalInt;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
 /** The consecutive terms of one column, or of one interaction. */
@@ -25,8 +27,21 @@ public interface TermGroup {
    */
   List<OrderedEffect> along(String name, boolean bends);
 
-  /** Those of its splines, whose bends are penalised. */
-  List<OrderedEffect> smoothCourses();
+  /**
+   * One penalty whose strength a fit estimates: half the sum of some contrasts' squares.
+   *
+   * @param spectrum its eigenvalues, in an order that the group's penalties share
+   */
+  record Penalised(List<Contrast> rows, Supplier<double[]> spectrum) {}
+
+  /** One for each of its splines, or the ridge of a random effect. */
+  List<Penalised> penalties();
+
+  /** How many of its terms come before a category's reference level; empty if it has none. */
+  OptionalInt referencePlace();
+
+  /** Whether one of its parts has levels. */
+  boolean hasLevels();
 
   /** The dimension of the effects that its estimated penalty holds back; 0 if it has none. */
   int penaltyRank();
@@ -36,15 +51,5 @@ public interface TermGroup {
 
   default int[] terms() {
     return IntStream.range(start(), start() + width()).toArray();
-  }
-
-  /** Names of terms that know their groups. */
-  interface Source {
-    List<TermGroup> groups();
-  }
-
-  /** None for the names of a vector's entries. */
-  static List<TermGroup> of(List<String> terms) {
-    return terms instanceof Source source ? source.groups() : List.of();
   }
 }

@@ -18,9 +18,9 @@ public final class TermNames {
   private final BitSet exempt = new BitSet();
   private final BitSet random = new BitSet();
 
-  public TermNames(List<String> names, List<String> exemptNames) {
+  public TermNames(List<String> names, List<TermGroup> groups, List<String> exemptNames) {
     this.names = names;
-    groups = TermGroup.of(names);
+    this.groups = groups;
     groups.stream()
         .filter(TermGroup::isRandom)
         .forEach(group -> random.set(group.start(), group.start() + group.width()));
