@@ -109,6 +109,11 @@ public interface FitResult {
     return Map.of();
   }
 
+  /** The covariance of each two correlated random effects, as in "site and site:x". */
+  default Map<String, Double> covariances() {
+    return Map.of();
+  }
+
   /** Sentences that the user should read. */
   List<String> warnings();
 }

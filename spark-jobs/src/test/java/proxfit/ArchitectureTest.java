@@ -45,7 +45,6 @@ class ArchitectureTest {
               "fit.collinearity",
               "fit.setup",
               "fit.selection",
-              "fit.history",
               "fit.tuning",
               "fit.inference",
               "fit",

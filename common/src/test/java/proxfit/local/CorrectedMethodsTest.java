@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -15,6 +16,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.Formulas;
@@ -23,12 +25,45 @@ import proxfit.Setting;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * The named methods at their defaults, against closed forms and the default method, whose optima
  * other tests check.
  */
 class CorrectedMethodsTest {
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"y ~ spline(x, 6) + a + (a | site)", "errors", "path", "sizes", "mcp", "group"})
+  void whatNeedsTheOptimumTakesCorrectedStepsToo(String wish) {
+    FitSettings plain = RTable.formula("y ~ a + b + x + site").with(Setting.TOL, 1e-10);
+    FitSettings settings =
+        switch (wish) {
+          case "errors" -> plain.with(Setting.INFERENCE, "sandwich");
+          case "path" ->
+              plain
+                  .with(Setting.AUTO_REG, true)
+                  .with(Setting.L1_RATIO, 1.0)
+                  .with(Setting.PATH_POINTS, 6);
+          case "sizes" -> plain.withConstraints("sparse:auto");
+          case "mcp", "group" ->
+              plain
+                  .with(Setting.REG, 0.05)
+                  .with(Setting.PENALTY, wish.equals("mcp") ? "mcp:3" : wish);
+          default -> plain.with(Setting.FORMULA, wish).withConstraints("increasing:x");
+        };
+    Map<String, Double> expected = RTable.numbers(RTable.fit(settings));
+    for (String method : List.of("spd", "truncated")) {
+      FitResult fit = RTable.fit(settings.with(Setting.METHOD, method));
+      assertThat(((Fit) fit).route()).contains(Route.CORRECTED_STEPS);
+      assertThat(RTable.numbers(fit))
+          .hasSameSizeAs(expected)
+          .allSatisfy(
+              (name, value) ->
+                  assertThat(value).as(name).isCloseTo(expected.get(name), within(1e-3)));
+    }
+  }
+
   private static final List<String> METHODS =
       List.of("spd", "truncated", "bundle", "prox-point", "prox-linear");
 

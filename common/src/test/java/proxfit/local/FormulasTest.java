@@ -251,7 +251,7 @@ class FormulasTest {
           y ~ a^b; >>>b; whole number
           y ~ spline(x, 2); >>>2; from 4 to 200
           y ~ spline(x, df = 5); >>>=; no names
-          y ~ (a | site); >>>a; ||
+          y ~ (1 | site) + (a | site); >>>a; one bracket
           y ~ a + 'f'; >>>'f'; backticks
           y ~ a:offset(b); >>>offset; whole terms
           cbind(wins, trials) ~ a; >>>cbind; trials

@@ -30,6 +30,7 @@ import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.task.Folds;
+import proxfit.internal.rounds.task.Limits;
 import proxfit.internal.rounds.task.MemoryPartitions;
 import proxfit.internal.rounds.task.Monitor;
 import proxfit.internal.rounds.task.Partitions;
@@ -207,12 +208,12 @@ class PathTest {
             1,
             1,
             false,
-            new Monitor(progress -> {}, 103, 1));
+            new Monitor(progress -> {}, 103, 1, Limits.USUAL));
     List<List<List<List<Double>>>> layouts =
         Stream.of(whole, whole.redistributed(7, false, 0))
             .map(
                 rows -> {
-                  TableSummary summary = TableSummary.of(rows.partitions(), 1, false);
+                  TableSummary summary = TableSummary.of(rows.partitions(), 1, null);
                   Partitions dealt =
                       rows.partitions().dealt(new Folds(5, summary.labels().classRows(), seed));
                   return IntStream.range(0, 5)

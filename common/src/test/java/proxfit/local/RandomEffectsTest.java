@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -21,7 +22,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.Setting;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * Estimated strengths where they meet other features. In a balanced table, REML is the analysis of
@@ -85,6 +88,71 @@ class RandomEffectsTest {
               .get("error x"));
     }
     assertThat(errors.get(0)).isCloseTo(errors.get(1), withinPercentage(0.1));
+  }
+
+  /**
+   * With the same days for all, REML is the covariance of the subjects' own lines, less their
+   * noise.
+   */
+  @ParameterizedTest
+  @CsvSource({"18, 0, 0.01", "18, 2000, 0.01", "1500, 0, 0.5"})
+  void aCorrelatedSlopeHasTheCovarianceOfTheSubjectsLines(
+      int subjects, int firstDay, double percent) {
+    SplittableRandom random = new SplittableRandom(7);
+    LocalSolver solver = new LocalSolver(List.of("day", "subject"));
+    double[][] lines = new double[subjects][];
+    double residual = 0;
+    for (int s = 0; s < subjects; s++) {
+      double level = 3 * random.nextGaussian();
+      double slope = level / 5 + random.nextGaussian();
+      org.apache.commons.math3.stat.regression.SimpleRegression own =
+          new org.apache.commons.math3.stat.regression.SimpleRegression();
+      for (int day = 0; day < 5; day++) {
+        double y = level + slope * day + random.nextGaussian();
+        solver.addCells(List.of(firstDay + day, "s" + s), y);
+        own.addData(firstDay + day, y);
+      }
+      lines[s] = new double[] {own.getIntercept(), own.getSlope()};
+      residual += own.getMeanSquareError() / subjects;
+    }
+    double[][] between =
+        new org.apache.commons.math3.stat.correlation.Covariance(lines)
+            .getCovarianceMatrix()
+            .getData();
+    FitResult fit = solver.fit(formula("y ~ day + (day | subject)"));
+    double middle = firstDay + 2;
+    assertThat(fit.warnings()).isEmpty();
+    assertThat(((Fit) fit).route()).contains(Route.STRENGTHS);
+    assertThat(fit.variances().get("subject"))
+        .isCloseTo(
+            between[0][0] - residual * (0.2 + middle * middle / 10), withinPercentage(percent));
+    assertThat(fit.variances().get("subject:day"))
+        .isCloseTo(between[1][1] - residual / 10, withinPercentage(percent));
+    assertThat(fit.covariances().get("subject and subject:day"))
+        .isCloseTo(between[0][1] + residual * middle / 10, withinPercentage(percent));
+  }
+
+  /**
+   * One strength for both margins would have to leave the straight one rough, or bend the other too
+   * little.
+   */
+  @Test
+  void eachMarginOfASurfaceHasItsOwnStrength() {
+    SplittableRandom random = new SplittableRandom(8);
+    LocalSolver solver = new LocalSolver(List.of("a", "b"));
+    for (int i = 0; i < 2000; i++) {
+      double a = random.nextDouble();
+      double b = random.nextDouble();
+      solver.addCells(List.of(a, b), Math.sin(12 * a) * b + 0.1 * random.nextGaussian());
+    }
+    Function<String, Fit> fit = surface -> (Fit) solver.fit(formula("y ~ " + surface));
+    // A margin that is as stiff as can be is a slope.
+    assertThat(
+            fit.apply("spline(a, 12):spline(b, 8)")
+                .findings()
+                .splines()
+                .get("spline(a, 12):spline(b, 8)"))
+        .isCloseTo(11, within(4.0));
   }
 
   @Test

@@ -170,6 +170,7 @@ final class ConnectRequests {
                 fit.statistics(),
                 "variances",
                 fit.variances()));
+    facts.put("covariances", fit.covariances());
     fit.stationarity().ifPresent(value -> facts.put("stationarity", value));
     fit.valueAtRisk().ifPresent(value -> facts.put("valueAtRisk", value));
     return facts;

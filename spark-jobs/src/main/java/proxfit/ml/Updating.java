@@ -22,7 +22,7 @@ final class Updating {
   /** A stream's batch may be empty, which changes nothing. */
   static <M extends ProxParams & ColumnParams & PredictorParams> ModelState of(
       M model, ModelState state, Dataset<?> rows, double forget, Optional<String> batch) {
-    Update.requireShare(forget);
+    Update.require(forget, batch);
     Updatable stored = state.updatable(model, "curvature set to keep");
     if (rows.isEmpty()) {
       return state;

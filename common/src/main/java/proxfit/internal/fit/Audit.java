@@ -37,7 +37,7 @@ final class Audit {
   final List<String> notes;
 
   Audit(FitTable table, double[] start, Solution end, double baseline) {
-    Monitor own = table.problem.monitor().limitedBranch(PASSES);
+    Monitor own = table.problem.monitor().branch(PASSES);
     Problem problem =
         table.problem.with(table.problem.rows().through(table.problem.rows().partitions(), own));
     double first = objectiveAtStart(problem, start, end);

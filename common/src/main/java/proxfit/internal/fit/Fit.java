@@ -14,11 +14,12 @@ import proxfit.FitSettings;
 import proxfit.PathPoint;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Prepared;
-import proxfit.internal.fit.history.StoredCurvature;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.objective.predictor.Binding;
 import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.text.Text;
 
 /**
@@ -39,6 +40,7 @@ public record Fit(
     long rounds,
     double passes,
     String kernels,
+    List<Route> route,
     FitPlan plan,
     FitSettings settings,
     List<String> notes,
@@ -49,7 +51,7 @@ public record Fit(
     OptionalDouble stationarity,
     OptionalDouble valueAtRisk,
     Optional<Prepared> table,
-    Optional<StoredCurvature> history,
+    Optional<StoredCurvature> curvature,
     Statistics findings)
     implements FitResult {
   public Optional<Preparation> preparation() {
@@ -64,6 +66,11 @@ public record Fit(
   @Override
   public Map<String, Double> variances() {
     return Collections.unmodifiableMap(findings.variances());
+  }
+
+  @Override
+  public Map<String, Double> covariances() {
+    return Collections.unmodifiableMap(findings.covariances());
   }
 
   @Override

@@ -1,5 +1,6 @@
 package proxfit.internal.fit;
 
+import java.util.Optional;
 import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.inference.Refinement;
 import proxfit.internal.fit.plan.FitPlan;
@@ -7,6 +8,7 @@ import proxfit.internal.fit.selection.PathFit;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.fit.tuning.Tuner;
+import proxfit.internal.rounds.task.BlockHash;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.rounds.task.TableSummary;
@@ -22,13 +24,14 @@ public final class Fitter {
 
   public static Fit fit(
       Partitions partitions, Design design, FitPlan plan, Journal.Source journal) {
-    FitTable table = Tuner.tuned(table(partitions, design, plan, journal));
+    return fit(table(partitions, design, plan, journal));
+  }
+
+  static Fit fit(FitTable given) {
+    FitTable table = Tuner.tuned(given);
+    FitPlan plan = table.plan;
     Outcome outcome =
-        plan.selection().isPresent()
-            ? new PathFit(table).run()
-            : table.plan.isCorrected()
-                ? new CorrectedFit(table).finish()
-                : new SingleFit(table).finish();
+        plan.selection().isPresent() ? new PathFit(table).run() : new SingleFit(table).finish();
     return Results.of(table, plan.objective().isLinear() ? Refinement.of(table, outcome) : outcome);
   }
 
@@ -45,7 +48,11 @@ public final class Fitter {
     }
     design.requireRoomFor(plan.objective());
     TableSummary summary =
-        TableSummary.of(partitions, design.width(), !journal.equals(Journal.Source.NONE));
-    return new FitTable(partitions, summary, design.sized(summary.columns()), plan, journal);
+        TableSummary.of(
+            partitions,
+            design.width(),
+            journal.equals(Journal.Source.NONE) ? null : BlockHash.CONTENT);
+    return new FitTable(
+        partitions, summary, design.sized(summary.columns()), plan, journal, Optional.empty());
   }
 }

@@ -4,10 +4,10 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
-import proxfit.internal.fit.history.StoredCurvature;
-import proxfit.internal.fit.plan.Memory;
+import proxfit.internal.fit.plan.CurvatureWish;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.ScoreQuantile;
@@ -25,11 +25,11 @@ final class Results {
             .mapToDouble(level -> valueAtRisk(problem, solution.point(), level))
             .findAny();
     double[][] vectors = table.vectors(outcome);
-    Optional<StoredCurvature> history = StoredCurvature.of(table, outcome.used(), vectors);
+    Optional<StoredCurvature> history = StoredCurvature.of(table, outcome, vectors);
     Statistics statistics = Statistics.of(table, outcome);
     Stream<String> unkept =
         Stream.of("The curvature is too large to store, so this model cannot be updated.")
-            .limit(table.plan.memory() == Memory.KEPT && history.isEmpty() ? 1 : 0);
+            .limit(table.plan.curvature() == CurvatureWish.KEPT && history.isEmpty() ? 1 : 0);
     return new Fit(
         table.names,
         vectors,
@@ -42,6 +42,7 @@ final class Results {
         problem.monitor().rounds(),
         problem.monitor().passes(),
         table.summary.kernels(),
+        problem.monitor().route(),
         table.plan,
         outcome.used(),
         Stream.of(

@@ -23,10 +23,13 @@ import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.Monitor;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.solver.auto.AutoMethod;
 import proxfit.internal.solver.convex.ConvexFit;
 import proxfit.internal.solver.factor.CompositeFit;
 import proxfit.internal.solver.factor.SpectralStart;
+import proxfit.internal.solver.named.CorrectedMethod;
+import proxfit.internal.solver.named.CorrectedPace;
 import proxfit.internal.solver.named.NamedMethod;
 import proxfit.internal.solver.named.Steps;
 
@@ -64,9 +67,16 @@ final class SingleFit {
     double own = objective.has(ProblemKind.Trait.UNLABELLED) ? problem.objective(start) : 0;
     baseline = own > 0 && Double.isFinite(own) ? own : table.nullModel.objective();
     Optional<Steps> steps = table.plan.steps();
-    pace = steps.map(named -> NamedDefaults.pace(table, named, start));
+    pace =
+        steps
+            .filter(named -> !named.corrected())
+            .map(named -> NamedDefaults.pace(table, named, start));
     used =
         pace.map(found -> NamedDefaults.recorded(table.used, steps.orElseThrow(), found))
+            .or(
+                () ->
+                    steps.map(
+                        named -> CorrectedPace.of(named, problem).recorded(table.used, named)))
             .orElse(table.used);
     if (holdsAtZero(start)) {
       throw new InvalidSettingsException(
@@ -115,7 +125,18 @@ final class SingleFit {
   Outcome finish() {
     Solution solution;
     List<String> notes = new ArrayList<>();
-    if (pace.isPresent()) {
+    OptionalDouble beforeSwaps = OptionalDouble.empty();
+    if (table.plan.isCorrected()) {
+      CorrectedMethod method =
+          new CorrectedMethod(
+              table.plan.steps().orElseThrow(),
+              problem,
+              table.convexFit(),
+              table.nullModel.curvature());
+      solution = method.solve(problem, start, table.origin(problem.regularizer()));
+      beforeSwaps = method.beforeSwaps();
+    } else if (pace.isPresent()) {
+      problem.monitor().take(Route.RECURRENCE);
       Audit audit =
           new Audit(
               table, start, method().solve(objective.has(ProblemKind.Trait.STOCHASTIC)), baseline);
@@ -126,6 +147,7 @@ final class SingleFit {
           AutoMethod.solve(
               problem, table.convexFit(), start, table.origin(problem.regularizer()), cold);
     } else {
+      problem.monitor().take(Route.COMPOSITE);
       // In a wide fit with a kink the last digits cost most of the time, so they have to be asked
       // for.
       boolean stopsAtNoise =
@@ -136,7 +158,8 @@ final class SingleFit {
           CompositeFit.solve(
               problem, new ConvexFit(table.tolerance, baseline), start, spectral, stopsAtNoise);
     }
-    Outcome.Trace trace = new Outcome.Trace(problem.monitor().history(), List.of(), Map.of());
+    Outcome.Trace trace =
+        new Outcome.Trace(problem.monitor().history(), List.of(), Map.of(), beforeSwaps);
     Optional<Double> width = table.plan.moreau().or(this::defaultEnvelope);
     return new Outcome(
         problem,
@@ -170,7 +193,7 @@ final class SingleFit {
    * over its size.
    */
   private double stationarity(double[] point, double width) {
-    Monitor own = problem.monitor().unlimitedBranch();
+    Monitor own = problem.monitor().branch(Double.POSITIVE_INFINITY);
     double[] prox =
         new ConvexFit(1e-10, baseline)
             .prox(

@@ -1,6 +1,8 @@
 package proxfit.internal.fit;
 
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import proxfit.internal.fit.inference.Goodness;
@@ -8,6 +10,7 @@ import proxfit.internal.fit.setup.Covariance;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.fit.setup.Tuning;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.set.TermGroup;
 
@@ -16,19 +19,23 @@ import proxfit.internal.objective.set.TermGroup;
  *
  * @param values by their names in summary.json
  * @param variances of the random effects by name, and of the residual
+ * @param covariances between correlated random effects, by their two names
  * @param splines the effective degrees of freedom of each
  */
 public record Statistics(
     Map<String, Double> values,
     Map<String, Double> variances,
+    Map<String, Double> covariances,
     Map<String, Double> splines,
     Optional<Covariance> covariance) {
-  static final Statistics NONE = new Statistics(Map.of(), Map.of(), Map.of(), Optional.empty());
+  static final Statistics NONE =
+      new Statistics(Map.of(), Map.of(), Map.of(), Map.of(), Optional.empty());
 
   /** A fit of vectors is too quick to spend a round on its likelihood unasked. */
   static Statistics of(FitTable table, Outcome outcome) {
     boolean wanted =
         table.plan.seeksOptimum()
+            && table.earlier.isEmpty()
             && table.plan.objective().isLinear()
             && (!table.columns.groups().isEmpty() || table.plan.errors().isPresent());
     Map<String, Double> values =
@@ -36,10 +43,17 @@ public record Statistics(
     table.tuning.theta().ifPresent(theta -> values.put("theta", theta));
     Map<String, Double> variances = new LinkedHashMap<>();
     Map<String, Double> splines = new LinkedHashMap<>();
-    for (Tuning.Strength own : table.tuning.strengths()) {
+    Map<String, Double> covariances = new LinkedHashMap<>();
+    List<TermGroup> random = new ArrayList<>();
+    for (Tuning.Held own : table.tuning.strengths()) {
       TermGroup group = own.group();
       if (group.isRandom()) {
-        variances.put(group.name(), own.variance());
+        double[] row = table.tuning.covariance()[random.size()];
+        for (int other : Vec.indicesWhere(random.size(), k -> row[k] != 0)) {
+          covariances.put(random.get(other).name() + " and " + group.name(), row[other]);
+        }
+        variances.put(group.name(), row[random.size()]);
+        random.add(group);
       } else {
         splines.put(
             group.name(), group.width() - own.repeats() - own.held() / table.problem.outputs());
@@ -50,6 +64,6 @@ public record Statistics(
       variances.put(
           variances.containsKey("residual") ? "(residual)" : "residual", table.tuning.dispersion());
     }
-    return new Statistics(values, variances, splines, outcome.covariance());
+    return new Statistics(values, variances, covariances, splines, outcome.covariance());
   }
 }

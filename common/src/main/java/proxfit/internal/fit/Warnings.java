@@ -7,6 +7,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import proxfit.internal.fit.plan.CurvatureWish;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
@@ -32,7 +33,14 @@ final class Warnings {
     TableSummary summary = table.summary;
     Loss loss = table.problem.loss();
     List<String> warnings = new ArrayList<>();
-    if (summary.labels().min() == summary.labels().max() && loss.labels() != Loss.Labels.IGNORED) {
+    if (table.earlier.filter(own -> CurvatureWish.isClustered(own.settings())).isPresent()) {
+      warnings.add(
+          "There are no standard errors, because a cluster may span the tables, and the earlier"
+              + " rows' part in it is not kept.");
+    }
+    if (table.earlier.isEmpty()
+        && summary.labels().min() == summary.labels().max()
+        && loss.labels() != Loss.Labels.IGNORED) {
       warnings.add(
           "The label is the constant %s, so the features have nothing to explain."
               .formatted(summary.labels().min()));

@@ -110,6 +110,7 @@ public final class ModelFolder {
         Missing.ERROR,
         List.of(),
         List.of(),
+        List.of(),
         List.of());
   }
 

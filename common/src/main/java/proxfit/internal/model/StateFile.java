@@ -5,6 +5,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.core.StreamWriteFeature;
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import java.io.IOException;
@@ -12,7 +13,10 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import proxfit.FitSettings;
+import proxfit.Setting;
 import proxfit.UnusableDataException;
 
 /** The JSON file of a saved stage, which holds the format's version and then the stage's state. */
@@ -64,6 +68,19 @@ public final class StateFile {
     } catch (JsonProcessingException e) {
       throw damaged(file, e.getOriginalMessage());
     }
+  }
+
+  /** The settings among these fields, where each has this name. */
+  public static FitSettings settings(JsonNode fields, Function<Setting<?>, String> name) {
+    FitSettings settings = FitSettings.defaults();
+    for (Setting<?> setting : Setting.all()) {
+      JsonNode value = fields.get(name.apply(setting));
+      settings =
+          value == null
+              ? settings
+              : settings.withValue(setting, JSON.convertValue(value, setting.type()));
+    }
+    return settings;
   }
 
   /** The first line of {@link #GROUPS}, by which a truncated file is known. */

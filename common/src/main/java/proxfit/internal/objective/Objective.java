@@ -53,15 +53,6 @@ public record Objective(
           Setting.INTERCEPT,
           Setting.STANDARDIZE);
 
-  /** Of these settings, those that decide it. */
-  public static FitSettings decidedBy(FitSettings all) {
-    FitSettings kept = FitSettings.defaults();
-    for (Setting<?> setting : SETTINGS) {
-      kept = all.isChanged(setting) ? kept.withValue(setting, all.get(setting)) : kept;
-    }
-    return kept;
-  }
-
   public static Objective of(FitSettings settings) {
     ProblemKind kind = kindOf(settings);
     String named =
@@ -175,7 +166,7 @@ public record Objective(
     return formula.filter(Formula::smooths).isPresent();
   }
 
-  /** The part that only the default method takes, as the subject of a sentence. */
+  /** The part that is defined by the optimum, as the subject of a sentence. */
   public Optional<String> needsOptimum() {
     return Optional.ofNullable(
         smooths()

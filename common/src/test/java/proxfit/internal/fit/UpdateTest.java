@@ -51,7 +51,7 @@ class UpdateTest {
   }
 
   private static Fit next(Fit model, Sample sample, int day, double forget) {
-    return new Update(model.history().orElseThrow(), model.vectors(), forget, Optional.empty())
+    return new Update(model.curvature().orElseThrow(), model.vectors(), forget, Optional.empty())
         .with(day(sample, day, 1), features(sample));
   }
 
@@ -157,7 +157,7 @@ class UpdateTest {
     LocalSolver solver = new LocalSolver(1 << 20);
     IntStream.range(0, 20)
         .forEach(i -> solver.addSparse(new int[] {i % 5}, new double[] {1}, i, 1, 0));
-    assertThat(((Fit) solver.fit(FitSettings.defaults().with(Setting.REG, 0.1))).history())
+    assertThat(((Fit) solver.fit(FitSettings.defaults().with(Setting.REG, 0.1))).curvature())
         .isEmpty();
   }
 
@@ -172,7 +172,7 @@ class UpdateTest {
       assertThat(again.warnings()).singleElement().asString().contains("nothing changed");
     }
     assertThat(
-            new Update(model.history().orElseThrow(), model.vectors(), 0, Optional.empty())
+            new Update(model.curvature().orElseThrow(), model.vectors(), 0, Optional.empty())
                 .with(day(sample, 1, 2), features(sample))
                 .coefficients())
         .isNotEqualTo(model.coefficients());

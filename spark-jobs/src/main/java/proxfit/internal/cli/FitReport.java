@@ -13,6 +13,7 @@ import proxfit.internal.metrics.Metrics;
 import proxfit.internal.report.FitText;
 import proxfit.internal.report.FitView;
 import proxfit.internal.report.Tables;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.scoring.Findings;
 import proxfit.internal.text.Text;
 
@@ -49,7 +50,13 @@ record FitReport(Fit fit, Prepared prepared, Map<String, Findings> findings) {
     fit.trace().beforeSwaps().ifPresent(value -> summary.put("objectiveBeforeSwaps", value));
     fit.valueAtRisk().ifPresent(value -> summary.put("valueAtRisk", value));
     summary.putAll(fit.statistics());
-    Map.of("variances", fit.variances(), "splineFreedom", fit.findings().splines())
+    Map.of(
+            "variances",
+            fit.variances(),
+            "covariances",
+            fit.covariances(),
+            "splineFreedom",
+            fit.findings().splines())
         .entrySet()
         .stream()
         .sorted(Map.Entry.comparingByKey())
@@ -64,11 +71,12 @@ record FitReport(Fit fit, Prepared prepared, Map<String, Findings> findings) {
     summary.put("replayedRounds", replayedRounds);
     summary.put("passes", fit.passes());
     summary.put("kernels", fit.kernels());
-    summary.put("updatable", fit.history().isPresent());
-    fit.history()
+    summary.put("route", fit.route().stream().map(Route::label).toList());
+    summary.put("updatable", fit.curvature().isPresent());
+    fit.curvature()
         .ifPresent(
             own -> {
-              summary.put("updates", own.batches().length - 1);
+              summary.put("updates", own.batches().updates());
               summary.put("totalWeight", own.features().weight());
             });
     summary.put("classes", prepared.preparation().target().classes());

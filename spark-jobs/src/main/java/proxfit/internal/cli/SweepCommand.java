@@ -216,8 +216,7 @@ final class SweepCommand implements Callable<Integer> {
                 SparkPartitions.using(
                     blocks,
                     partitions -> {
-                      TableSummary summary =
-                          TableSummary.of(partitions, preparation.width(), false);
+                      TableSummary summary = TableSummary.of(partitions, preparation.width(), null);
                       if (summary.entries() + 4 * summary.rows() > MAX_ENTRIES) {
                         throw new UnusableDataException(
                             "A sweep holds all rows in each executor, and the table has over "

@@ -79,7 +79,7 @@ final class UpdateCommand implements Callable<Integer> {
     String source = data.source();
     String place = Main.required(out, "--out");
     data.readOptions();
-    Update.requireShare(forget);
+    Update.require(forget, Optional.ofNullable(batch));
     return session.with(
         spark -> {
           boolean inPlace =
@@ -130,7 +130,7 @@ final class UpdateCommand implements Callable<Integer> {
           stored.update(before, prepared.preparation(), forget, Optional.ofNullable(batch));
       boolean measures = cached.profile.hasWeight() && ResultFolder.measuresTraining(prepared);
       Fit fit = cached.update(update, measures);
-      if (inPlace && update.changedNothingIn(fit)) {
+      if (inPlace && Update.changedNothing(fit)) {
         fit.notes().forEach(console::result);
         return;
       }

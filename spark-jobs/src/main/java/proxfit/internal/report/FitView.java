@@ -134,7 +134,7 @@ public record FitView(
   }
 
   String size() {
-    int updates = fit.history().map(own -> own.batches().length - 1).orElse(0);
+    int updates = fit.curvature().map(own -> own.batches().updates()).orElse(0);
     return "%s and %s, on %s kernels%s"
         .formatted(
             updates == 0
@@ -143,7 +143,7 @@ public record FitView(
                     .formatted(
                         updates,
                         Text.count(fit.rows(), "new row"),
-                        number(fit.history().orElseThrow().features().weight(), 9)),
+                        number(fit.curvature().orElseThrow().features().weight(), 9)),
             Text.count(fit.featureNames().size(), "term"),
             fit.kernels(),
             rowNotes);
@@ -261,7 +261,8 @@ public record FitView(
     return Stream.of(
             listed("Likelihood", named, 7),
             listed("Degrees of freedom of splines", fit.findings().splines(), 3),
-            listed("Variances", fit.variances(), 5))
+            listed("Variances", fit.variances(), 5),
+            listed("Covariances", fit.covariances(), 5))
         .flatMap(Optional::stream)
         .toList();
   }

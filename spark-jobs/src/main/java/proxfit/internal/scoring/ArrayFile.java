@@ -40,6 +40,16 @@ final class ArrayFile {
       add(Double.BYTES * array.length, buffer -> buffer.asDoubleBuffer().put(array));
     }
 
+    void add(int[]... arrays) throws IOException {
+      for (int[] array : arrays) {
+        add(Integer.BYTES * array.length, buffer -> buffer.asIntBuffer().put(array));
+      }
+    }
+
+    void add(long[] array) throws IOException {
+      add(Long.BYTES * array.length, buffer -> buffer.asLongBuffer().put(array));
+    }
+
     void finish() throws IOException {
       out.writeLong(checked.getChecksum().getValue());
     }

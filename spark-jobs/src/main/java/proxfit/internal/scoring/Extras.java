@@ -14,8 +14,8 @@ import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.internal.fit.Fit;
-import proxfit.internal.fit.history.StoredCurvature;
 import proxfit.internal.fit.setup.Covariance;
+import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.io.Places;
 import proxfit.internal.model.StateFile;
 import proxfit.internal.spark.Frames;
@@ -45,7 +45,7 @@ public record Extras(
 
   public static Extras of(@Nullable FitResult fit) {
     return fit instanceof Fit own
-        ? new Extras(own.history(), own.findings().covariance(), Optional.empty())
+        ? new Extras(own.curvature(), own.findings().covariance(), Optional.empty())
         : NONE;
   }
 

@@ -11,10 +11,9 @@ import proxfit.internal.design.terms.RowEncoder;
 import proxfit.internal.fit.inference.Wald;
 import proxfit.internal.fit.setup.Covariance;
 import proxfit.internal.math.block.RowView;
-import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
-import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.task.Limits;
 
 /**
  * Wald's intervals for the mean response: on the score, and then through the link.
@@ -53,7 +52,7 @@ public record Intervals(Covariance covariance, double quantile, Loss loss) imple
                     "This model has no covariance matrix, which intervals need; a fit with %s stores one, if it has no penalty and at most %s."
                         .formatted(
                             option,
-                            Problem.LARGEST_MATRIX
+                            Limits.USUAL.matrixSide()
                                 + " coefficients ("
                                 + GroupRecord.COVARIANCE_TERMS
                                 + " in a group)")));
@@ -74,7 +73,7 @@ public record Intervals(Covariance covariance, double quantile, Loss loss) imple
    * any level's before its rows.
    */
   public double[] around(RowEncoder.Encoded row, double score) {
-    return around(row.features(), Vec.dot(covariance.variances(), row.newLevelSquares()), score);
+    return around(row.features(), covariance.variance(row.newLevelSlopes()), score);
   }
 
   /** The same for a model without random effects. */

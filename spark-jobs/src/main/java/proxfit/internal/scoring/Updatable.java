@@ -8,8 +8,8 @@ import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Widening;
 import proxfit.internal.fit.Update;
-import proxfit.internal.fit.history.StoredCurvature;
-import proxfit.internal.fit.plan.Memory;
+import proxfit.internal.fit.plan.CurvatureWish;
+import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.io.Table;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.table.CachedColumns;
@@ -30,7 +30,7 @@ public record Updatable(Scorer scorer, StoredCurvature history) {
         history.orElseThrow(
             () ->
                 new UnusableDataException(
-                    Memory.obstacle(Objective.of(params.with(Setting.LOSS, scorer.loss())))
+                    CurvatureWish.obstacle(Objective.of(params.with(Setting.LOSS, scorer.loss())))
                         .map(
                             reason ->
                                 "This model cannot be updated: "
@@ -51,7 +51,7 @@ public record Updatable(Scorer scorer, StoredCurvature history) {
         TextColumns.withDateOrders(table, model.dateColumns(), model.missingWords()),
         wording,
         model,
-        Objective.of(history.objective()));
+        history.plan());
   }
 
   /** For rows whose terms are the model's own. */

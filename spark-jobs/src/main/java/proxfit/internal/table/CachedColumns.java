@@ -35,7 +35,6 @@ import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.io.Table;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.Blocks;
-import proxfit.internal.objective.Objective;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.spark.Caches;
@@ -75,10 +74,14 @@ public final class CachedColumns implements AutoCloseable {
   }
 
   /** More rows of a model. */
-  public CachedColumns(Table table, Wording wording, Preparation model, Objective objective) {
+  public CachedColumns(Table table, Wording wording, Preparation model, FitPlan plan) {
     this(
         table,
-        new Widening(SparkCells.schema(table.schema(), wording), model, objective),
+        new Widening(
+            SparkCells.schema(table.schema(), wording),
+            model,
+            plan.objective(),
+            plan.columns().frequency()),
         Holdout.NONE,
         false);
   }

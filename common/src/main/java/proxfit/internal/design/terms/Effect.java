@@ -16,7 +16,8 @@ import proxfit.internal.text.Decimal;
 import proxfit.internal.text.Text;
 
 /** One feature at its place among a model's terms. */
-public record Effect(Feature feature, int start, boolean isRandom, List<Derived> derived)
+public record Effect(
+    Feature feature, int start, boolean isRandom, int correlation, List<Derived> derived)
     implements TermGroup {
   @Override
   public String name() {

@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitSettings;
@@ -26,6 +27,7 @@ import proxfit.internal.objective.predictor.ProblemKind;
  *
  * @param derived the calculated ones among the columns that it names
  * @param random the places of the features that are random effects
+ * @param correlated the places of each set of those that are correlated
  */
 public record Preparation(
     Target target,
@@ -35,16 +37,19 @@ public record Preparation(
     Missing missing,
     List<String> missingWords,
     @JsonInclude(JsonInclude.Include.NON_EMPTY) List<Derived> derived,
-    @JsonInclude(JsonInclude.Include.NON_EMPTY) List<Integer> random)
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) List<Integer> random,
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) List<List<Integer>> correlated)
     implements Serializable {
   /** A stored model leaves out the lists that are empty. */
   public Preparation {
     derived = Objects.requireNonNullElse(derived, List.of());
     random = Objects.requireNonNullElse(random, List.of());
+    correlated = Objects.requireNonNullElse(correlated, List.of());
   }
 
   Preparation with(List<Feature> others) {
-    return new Preparation(target, others, weight, offset, missing, missingWords, derived, random);
+    return new Preparation(
+        target, others, weight, offset, missing, missingWords, derived, random, correlated);
   }
 
   /** Those of all features, in their order. */
@@ -55,7 +60,17 @@ public record Preparation(
   public List<Effect> effects() {
     List<Effect> effects = new ArrayList<>();
     for (int f = 0, start = 0; f < features.size(); start += features.get(f++).width()) {
-      effects.add(new Effect(features.get(f), start, random.contains(f), derived));
+      int place = f;
+      effects.add(
+          new Effect(
+              features.get(f),
+              start,
+              random.contains(f),
+              IntStream.range(0, correlated.size())
+                  .filter(set -> correlated.get(set).contains(place))
+                  .findFirst()
+                  .orElse(-1),
+              derived));
     }
     return effects;
   }
@@ -111,7 +126,8 @@ public record Preparation(
           "The model keeps means for a vector column only if its fit filled missing values with"
               + " them.");
     }
-    return new Preparation(target, features, weight, offset, policy, missingWords, derived, random);
+    return new Preparation(
+        target, features, weight, offset, policy, missingWords, derived, random, correlated);
   }
 
   /** The columns of this schema that scoring reads. */

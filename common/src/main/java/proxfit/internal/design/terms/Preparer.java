@@ -8,6 +8,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -126,7 +128,15 @@ public final class Preparer implements Preparing {
             request.missing(),
             request.missingWords(),
             columns.schema().derived().stream().filter(own -> !own.name().equals(time)).toList(),
-            IntStream.range(0, terms.size()).filter(t -> terms.get(t).random()).boxed().toList());
+            IntStream.range(0, terms.size()).filter(t -> terms.get(t).random()).boxed().toList(),
+            List.copyOf(
+                IntStream.range(0, terms.size())
+                    .filter(t -> terms.get(t).correlation() >= 0)
+                    .boxed()
+                    .collect(
+                        Collectors.groupingBy(
+                            t -> terms.get(t).correlation(), TreeMap::new, Collectors.toList()))
+                    .values()));
     TableChecks.requireTerms(preparation);
     Advice.about(preparation, request.objective(), notes);
     return new Prepared(preparation, profile, notes, tags(profile, notes), profiles);

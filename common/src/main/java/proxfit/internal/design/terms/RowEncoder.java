@@ -57,12 +57,12 @@ public final class RowEncoder implements Serializable {
     double[][] expanded = {};
 
     private double[] readings = {};
-    private double[] newLevelSquares = {};
+    private double[] newLevelSlopes = {};
 
     void clear(RowEncoder encoder) {
       if (readings.length == 0) {
         readings = new double[encoder.parts.size()];
-        newLevelSquares = new double[encoder.preparation.random().size()];
+        newLevelSlopes = new double[encoder.preparation.random().size()];
         expanded = encoder.writer.scratch();
       }
       length = 0;
@@ -103,12 +103,9 @@ public final class RowEncoder implements Serializable {
       return unseenIn;
     }
 
-    /**
-     * For each random effect, the square of what its level multiplies if that level has no term;
-     * otherwise 0.
-     */
-    public double[] newLevelSquares() {
-      return newLevelSquares;
+    /** For each random effect, what its level multiplies if that level has no term; otherwise 0. */
+    public double[] newLevelSlopes() {
+      return newLevelSlopes;
     }
 
     public int filledCells() {
@@ -278,8 +275,7 @@ public final class RowEncoder implements Serializable {
       }
       int random = preparation.random().indexOf(f);
       if (random >= 0) {
-        out.newLevelSquares[random] =
-            out.length > before ? 0 : Math.pow(slopeOf(f, out.readings), 2);
+        out.newLevelSlopes[random] = out.length > before ? 0 : slopeOf(f, out.readings);
       }
     }
     return true;

@@ -1,5 +1,7 @@
 package proxfit.internal.design.terms;
 
+import static java.util.Objects.requireNonNull;
+
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -8,6 +10,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
@@ -18,6 +21,7 @@ import proxfit.internal.design.columns.Census;
 import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.columns.ColumnProfile;
 import proxfit.internal.design.columns.ColumnsInUse;
+import proxfit.internal.design.columns.Crossing;
 import proxfit.internal.design.columns.Levels;
 import proxfit.internal.design.columns.Profile;
 import proxfit.internal.design.columns.ScannedColumn;
@@ -38,15 +42,19 @@ public final class Widening implements Preparing {
   private final ColumnsInUse columns;
   private final Notes notes = new Notes();
 
-  /** The subjects before the parts': the label, and any weight and offset. */
+  /** The subjects before the parts': the label, and any weight, offset and frequency. */
   private final int uses;
 
+  private final Optional<String> frequency;
+
   /** Reads the columns of a model as its fit did. */
-  public Widening(Schema table, Preparation model, Objective objective) {
+  public Widening(
+      Schema table, Preparation model, Objective objective, Optional<String> frequency) {
     this.model = model;
+    this.frequency = frequency;
     constraints = objective.constraints();
     List<String> used =
-        Stream.of(model.target().column(), model.weight(), model.offset())
+        Stream.of(model.target().column(), model.weight(), model.offset(), frequency.orElse(null))
             .filter(Objects::nonNull)
             .toList();
     uses = used.size();
@@ -94,7 +102,76 @@ public final class Widening implements Preparing {
         model.missing(),
         model.weight() == null ? Census.NONE : 1,
         List.of(),
-        List.of());
+        IntStream.range(0, model.features().size())
+            .mapToObj(this::crossed)
+            .filter(places -> !places.isEmpty())
+            .toList());
+  }
+
+  /** The subjects of a random effect's grouping columns, if it has several. */
+  private List<Integer> crossed(int feature) {
+    int first =
+        uses
+            + model.features().subList(0, feature).stream()
+                .mapToInt(own -> own.parts().size())
+                .sum();
+    List<Feature> parts = model.features().get(feature).parts();
+    List<Integer> places =
+        IntStream.range(0, parts.size())
+            .filter(p -> parts.get(p) instanceof Feature.Categorical)
+            .mapToObj(p -> first + p)
+            .toList();
+    return places.size() > 1 && model.random().contains(feature) ? places : List.of();
+  }
+
+  /** With the combinations of the earlier rows and of these. */
+  private Feature within(
+      Feature.Interaction before, Feature.Interaction all, Crossing seen, List<Integer> places) {
+    List<Levels> known =
+        places.stream()
+            .map(c -> new Levels(categories(all).get(places.indexOf(c)).ordered()))
+            .toList();
+    Crossing both = new Crossing();
+    seen.combinations.forEach(
+        levels ->
+            both.combinations.add(
+                IntStream.range(0, levels.size())
+                    .mapToObj(
+                        k ->
+                            find(
+                                    known.get(k),
+                                    columns.subjects().get(places.get(k)).cells(),
+                                    levels.get(k))
+                                .orElseThrow())
+                    .toList()));
+    for (int term = 0; term < before.width(); term++) {
+      int[] terms = before.termsOfParts(term);
+      both.combinations.add(
+          IntStream.range(0, terms.length)
+              .boxed()
+              .flatMap(
+                  p ->
+                      before.parts().get(p) instanceof Feature.Categorical own
+                          ? Stream.of(own.levels().get(terms[p]))
+                          : Stream.empty())
+              .toList());
+    }
+    return all.within(seen.isTooLarge() ? seen : both);
+  }
+
+  private static List<Feature.Categorical> categories(Feature feature) {
+    return feature.parts().stream()
+        .filter(Feature.Categorical.class::isInstance)
+        .map(Feature.Categorical.class::cast)
+        .toList();
+  }
+
+  /** The model's spelling of a level of the new rows. */
+  private static Optional<String> find(Levels known, Cells cells, String level) {
+    return known.find(
+        cells.mayHoldWords()
+            ? level
+            : Levels.valueOf(level).<Object>map(BigDecimal::new).orElse(level));
   }
 
   @Override
@@ -111,11 +188,32 @@ public final class Widening implements Preparing {
       for (Feature part : feature.parts()) {
         parts.add(widened(part, columns.subjects().get(next).cells(), profile.columns.get(next++)));
       }
-      features.add(parts.size() == 1 ? parts.get(0) : Feature.Interaction.of(parts));
+      List<Integer> places = crossed(features.size());
+      Feature.Interaction all = Feature.Interaction.of(parts);
+      features.add(
+          parts.size() == 1
+              ? parts.get(0)
+              : places.isEmpty()
+                  ? all
+                  : within(
+                      (Feature.Interaction) feature,
+                      all,
+                      requireNonNull(profile.crossings.get(places)),
+                      places));
     }
     Preparation wider = model.with(List.copyOf(features));
     TableChecks.requireTerms(wider);
-    return new Prepared(wider, profile, notes, RowTags.NONE, Map.of());
+    return new Prepared(
+        wider,
+        profile,
+        notes,
+        frequency.isEmpty()
+            ? RowTags.NONE
+            : new RowTags(
+                Map.of(
+                    RowTags.Kind.FREQUENCY,
+                    new RowTags.Amounts(columns.subjects().get(uses - 1).cells()))),
+        Map.of());
   }
 
   private void requireKnownClasses(ColumnProfile label) {
@@ -159,14 +257,7 @@ public final class Widening implements Preparing {
     Levels earlier = new Levels(known.ordered());
     List<String> fresh =
         column.levels.keySet().stream()
-            .filter(
-                level ->
-                    earlier
-                        .find(
-                            cells.mayHoldWords()
-                                ? level
-                                : Levels.valueOf(level).<Object>map(BigDecimal::new).orElse(level))
-                        .isEmpty())
+            .filter(level -> find(earlier, cells, level).isEmpty())
             .sorted(order)
             .toList();
     if (column.tooManyLevels || all.size() + fresh.size() > ScannedColumn.MAX_LEVELS) {
@@ -184,7 +275,7 @@ public final class Widening implements Preparing {
     boolean sorted = known.levels().equals(known.levels().stream().sorted(order).toList());
     if ((ordered && (!sorted || known.referencePlace() > 0))
         || constraints.shapedColumns().stream()
-            .anyMatch(new Effect(known, 0, false, model.derived())::involves)) {
+            .anyMatch(new Effect(known, 0, false, -1, model.derived())::involves)) {
       throw new UnusableDataException(
           "The new level %s has no place in the order of %s; fit all rows again."
               .formatted(Text.quote(fresh.get(0)), cells.quotedName()));

@@ -8,7 +8,9 @@ import java.util.stream.IntStream;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Vec;
-import proxfit.internal.rounds.pass.Information;
+import proxfit.internal.rounds.pass.Expansion;
+import proxfit.internal.rounds.pass.Posterior;
+import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.task.Rows;
 
 /**
@@ -40,6 +42,9 @@ public record Collinearity(
 
   /** A residual below this share of its terms is what storing them with 15 digits leaves. */
   private static final double ALIASED = 1e-13;
+
+  /** A column that keeps less of its squares differs from the others by the rounding of sums. */
+  public static final double ALIASED_IN_SUMS = 1e-11;
 
   /** Each pass resolves five more digits of a residual, and the last one confirms. */
   private static final int MAX_PASSES = 6;
@@ -106,6 +111,38 @@ public record Collinearity(
     }
   }
 
+  /**
+   * From a least-squares problem's sums alone, which is all that is left of earlier rows. The
+   * columns are increasing, and the order has places among them.
+   */
+  public static Collinearity ofSums(Problem problem, Expansion sums, int[] columns, int[] order) {
+    int[] places = problem.regularizer().coordinatesOf(columns);
+    Problem narrow = problem.restrict(columns);
+    Coordinates coordinates = narrow.coordinates();
+    Posterior posterior =
+        new Posterior(
+            narrow,
+            sums.picked(places),
+            withIntercept(coordinates, order),
+            false,
+            matrix -> new Cholesky(matrix, ALIASED_IN_SUMS));
+    SortedMap<Integer, double[]> aliased = new TreeMap<>();
+    for (int e : Vec.indicesWhere(posterior.order.length, posterior.factor()::isDependent)) {
+      int column = posterior.order[e];
+      aliased.put(
+          column,
+          Vec.scale(coordinates.scales()[column], coordinates.toData(posterior.flatDirection(e))));
+    }
+    return new Collinearity(Basis.SAME, aliased, false);
+  }
+
+  private static int[] withIntercept(Coordinates coordinates, int[] order) {
+    return IntStream.concat(
+            IntStream.of(coordinates.columns()).limit(coordinates.intercept() ? 1 : 0),
+            Arrays.stream(order))
+        .toArray();
+  }
+
   private static boolean isRounding(Basis.Residual residual, double[] sizes) {
     return residual.spread()
         <= ALIASED
@@ -122,13 +159,8 @@ public record Collinearity(
 
     Factored(Rows rows, Coordinates coordinates, int[] order) {
       this.coordinates = coordinates;
-      int columns = coordinates.columns();
-      places =
-          IntStream.concat(
-                  coordinates.intercept() ? IntStream.of(columns) : IntStream.empty(),
-                  Arrays.stream(order))
-              .toArray();
-      matrix = Vec.gather(Information.meanProducts(rows, coordinates), places);
+      places = withIntercept(coordinates, order);
+      matrix = Vec.gather(Expansion.meanProducts(rows, coordinates), places);
       factor = new Cholesky(matrix, ROUNDING);
     }
 

@@ -1,8 +1,11 @@
 package proxfit.internal.fit.inference;
 
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.IntPredicate;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.internal.fit.setup.FitTable;
@@ -13,7 +16,9 @@ import proxfit.internal.objective.set.Contrast;
 import proxfit.internal.objective.set.Coupling;
 import proxfit.internal.objective.set.Region;
 import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.objective.set.Sparsity;
 import proxfit.internal.objective.set.TermGroup;
+import proxfit.internal.rounds.pass.Problem;
 
 /** What the constraints hold in place at one output's fitted coefficients. */
 final class ActiveConstraints {
@@ -64,6 +69,33 @@ final class ActiveConstraints {
    */
   boolean isFixed(int term) {
     return isAtBound(term) && (!shaped.get(term) || fitted[term] != 0 || region.fixes(term));
+  }
+
+  /**
+   * The coordinates that a fit has estimated. The intercepts come first, so that it is a later term
+   * that counts as aliased. A column of zeros counts if a penalty reaches it.
+   */
+  int[] estimated(Problem problem, double[] point) {
+    Regularizer penalty = problem.regularizer();
+    int columns = penalty.columns();
+    int[] groups = region.sparsity().map(Sparsity::groups).orElse(new int[0]);
+    Set<Integer> chosen =
+        Arrays.stream(penalty.columnsWhere(i -> groups.length > 0 && point[i] != 0))
+            .mapToObj(j -> groups[j])
+            .collect(Collectors.toSet());
+    IntPredicate free =
+        j ->
+            j < columns
+                && !isFixed(j)
+                && (problem.coordinates().inverseScales()[j] != 0 || smoothed.get(j))
+                && (groups.length == 0
+                    || groups[j] == Sparsity.EXEMPT
+                    || chosen.contains(groups[j]));
+    return IntStream.concat(
+            IntStream.range(0, point.length)
+                .filter(i -> i % penalty.stride() == columns && problem.coordinates().intercept()),
+            IntStream.range(0, point.length).filter(i -> free.test(i % penalty.stride())))
+        .toArray();
   }
 
   boolean ignoresShapes() {

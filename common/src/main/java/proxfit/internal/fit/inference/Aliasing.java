@@ -19,7 +19,6 @@ import proxfit.internal.math.block.Moments;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Region;
 import proxfit.internal.objective.set.Regularizer;
-import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.Rows;
 
@@ -79,13 +78,20 @@ final class Aliasing {
         where(
             unpenalised, j -> !penalised && standard.inverseScales()[j] == 0 && j != ownIntercept);
     int[] varying = where(unpenalised, j -> standard.inverseScales()[j] != 0);
-    long room = rows.count() - (standard.intercept() ? 1 : 0);
-    long most = Math.min(room, Problem.LARGEST_MATRIX);
+    boolean updates = table.earlier.isPresent();
+    long room =
+        (updates ? (long) table.summary.observations() : rows.count())
+            - (standard.intercept() ? 1 : 0);
+    long most = Math.min(room, rows.monitor().limits().matrixSide() - (updates ? 1 : 0));
     columns = varying.length <= most ? varying : where(varying, this::isFree);
     if (columns.length > most) {
       collinearity = Collinearity.NONE;
       unresolved = true;
-      outcome = given.noting(columns.length > room ? tooManyTerms() : inWideTable(rows, constant));
+      outcome =
+          given.noting(
+              columns.length > room
+                  ? tooManyTerms()
+                  : updates ? List.of() : inWideTable(rows, constant));
       return;
     }
 
@@ -97,15 +103,18 @@ final class Aliasing {
             .toArray();
     double[] sizes =
         Vec.generate(columns.length, c -> table.summary.features().rootMeanSquare(columns[c]));
+    // In other losses' sums, rows with no curvature would pass for none.
     collinearity =
-        columns.length <= 1
+        columns.length <= 1 || (updates && !table.problem.loss().isQuadratic())
             ? Collinearity.NONE
-            : Collinearity.of(
-                narrow(rows, columns),
-                standard.restrict(columns),
-                sizes,
-                order,
-                table.problem.seed());
+            : updates
+                ? Collinearity.ofSums(table.problem, table.expansionAt(point), columns, order)
+                : Collinearity.of(
+                    narrow(rows, columns),
+                    standard.restrict(columns),
+                    sizes,
+                    order,
+                    table.problem.seed());
     IntStream.range(0, columns.length)
         .filter(c -> isFree(columns[c]) && !collinearity.aliased().containsKey(c))
         .forEach(estimated::set);

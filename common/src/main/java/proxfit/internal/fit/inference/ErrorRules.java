@@ -8,7 +8,6 @@ import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.set.Region;
 import proxfit.internal.objective.set.Regularizer;
-import proxfit.internal.rounds.pass.Information;
 import proxfit.internal.text.Text;
 
 /**
@@ -62,7 +61,7 @@ record ErrorRules(FitTable table, Outcome outcome, double rank) {
         table.plan.errors().orElseThrow().confidence());
   }
 
-  /** The factor of a classical variance, from the sums that {@link Information} describes. */
+  /** The factor of a classical variance, from an {@link Expansion}'s totals. */
   double dispersion(double pearson, double curved) {
     double freedom = freedom();
     Loss.Likelihood likelihood = outcome.problem().loss().likelihood();
@@ -70,7 +69,7 @@ record ErrorRules(FitTable table, Outcome outcome, double rank) {
       return likelihood == Loss.Likelihood.KNOWN_DISPERSION ? 1 : pearson / freedom;
     }
     // Huber's formula for an M-estimate whose second derivative is 0 or 1.
-    double share = curved / table.summary.targets().weight();
+    double share = curved / table.summary.weight();
     double correction = 1 + rank * (1 - share) / (table.summary.observations() * share);
     return Math.pow(correction / share, 2) * pearson / freedom;
   }

@@ -44,7 +44,7 @@ public final class Goodness {
       return values;
     }
     double[] point = outcome.solution().point();
-    double weight = table.summary.targets().weight();
+    double weight = table.summary.weight();
     double losses =
         weight * Math.max(0, outcome.solution().objective() - problem.regularizer().value(point));
     double[] constant =

@@ -5,10 +5,11 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.pass.Curvature;
 import proxfit.internal.rounds.pass.CurvedProducts;
-import proxfit.internal.rounds.pass.Information;
+import proxfit.internal.rounds.pass.Expansion;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.solver.convex.MeanLoss;
 
@@ -58,7 +59,7 @@ final class InverseColumns {
   private final double[] diagonal;
   private final double totalWeight;
 
-  /** The pearson and curved of {@link Information}, once something has been solved. */
+  /** The first two of an {@link Expansion}'s totals, once something has been solved. */
   double[] totals = new double[2];
 
   /** Free is 1 for each coordinate that was estimated, and otherwise 0. */
@@ -69,7 +70,9 @@ final class InverseColumns {
     this.expected = expected;
     model = MeanLoss.curvature(problem, point);
     diagonal = model.diagonal();
-    totalWeight = problem.rows().meanWeight() * problem.rows().count();
+    totalWeight =
+        problem.rows().meanWeight() * problem.rows().count()
+            + (problem.earlier() == null ? 0 : problem.earlier().loss().weight());
   }
 
   /** Of the mean curvature, in working coordinates. */
@@ -128,8 +131,26 @@ final class InverseColumns {
             .rows()
             .round(new CurvedProducts(problem.loss(), coordinates.toData(point), inData, expected));
     problem.monitor().countRows(problem.rows().count());
+    if (problem.earlier() != null) {
+      addEarlier(problem.earlier().loss().at(coordinates.toData(point)), inData, sums);
+    }
     coordinates.convertSum(sums.products(), coordinates.centers(), 1 / totalWeight);
     totals = sums.totals();
     return sums;
+  }
+
+  private void addEarlier(Expansion earlier, double[] directions, CurvedProducts.Sums sums) {
+    for (int k = 0, size = point.length; k < sums.scatter().length; k++) {
+      double[] own = Arrays.copyOfRange(directions, k * size, (k + 1) * size);
+      Kernels.ACTIVE.axpy(
+          1,
+          (expected ? earlier.expected() : earlier).curvature().times(own),
+          0,
+          sums.products(),
+          k * size,
+          size);
+      sums.scatter()[k] += expected ? 0 : Vec.dot(own, earlier.spread().times(own));
+    }
+    Vec.axpy(1, new double[] {earlier.pearson(problem.loss()), earlier.curved()}, sums.totals());
   }
 }

@@ -2,14 +2,16 @@ package proxfit.internal.fit.inference;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.function.BiFunction;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.objective.set.Regularizer;
-import proxfit.internal.rounds.pass.Information;
-import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Posterior;
+import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.Monitor;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.rounds.task.Rows;
 
 /**
@@ -46,22 +48,27 @@ public final class Refinement {
                 ? outcome.noting(List.of("There are no standard errors, because " + reason + "."))
                 : outcome;
     ActiveConstraints active = ActiveConstraints.of(table, aliasing.outcome);
-    boolean posterior = ErrorRules.isShaped(table) || !active.equalities().isEmpty();
-    Optional<String> obstacle = obstacle(table, aliasing, active, posterior);
+    boolean free =
+        !ErrorRules.isShaped(table) && active.equalities().isEmpty() && table.earlier.isEmpty();
+    Route route =
+        Routes.errors(
+            aliasing.outcome.problem(),
+            free || !infers ? OptionalInt.of(aliasing.columns.length) : OptionalInt.empty());
+    Optional<String> obstacle =
+        obstacle(table, aliasing, active, route == Route.ITERATIVE_ERRORS, free);
     if (obstacle.isPresent()) {
       return without.apply(aliasing.outcome, obstacle.get());
     }
-    if (posterior && infers && aliasing.outcome.problem().hasRoomForMatrix()) {
-      return new PosteriorInference(
-              table,
-              active.equalities().isEmpty()
-                  ? aliasing.outcome
-                  : Refit.polished(table, aliasing.outcome, rows),
-              rows)
-          .run();
+    if (route == Route.MATRIX_ERRORS) {
+      return MatrixErrors.of(
+          table,
+          active.equalities().isEmpty() || table.earlier.isPresent()
+              ? aliasing.outcome
+              : Refit.polished(table, aliasing.outcome, rows),
+          rows);
     }
-    if (isWide(aliasing) || (posterior && infers)) {
-      return infers ? new WideInference(table, aliasing.outcome, rows).run() : aliasing.outcome;
+    if (route == Route.ITERATIVE_ERRORS) {
+      return infers ? new IterativeErrors(table, aliasing.outcome, rows).run() : aliasing.outcome;
     }
     Refit refit = new Refit(table, aliasing, rows);
 
@@ -71,23 +78,13 @@ public final class Refinement {
     if (!refit.outcome().solution().stop().converged() || !table.problem.loss().isSmooth()) {
       return without.apply(refit.outcome(), "the fit has not converged");
     }
-    Information information =
-        refit.measure(table.plan.errors().filter(errors -> !errors.sandwich()).isPresent());
-    if (!infers) {
-      return refit.outcome();
-    }
-    Inference inference = refit.inference(information);
-    return inference.rules().lacksRows() ? inference.rules().withoutErrors() : inference.run();
-  }
-
-  private static boolean isWide(Aliasing aliasing) {
-    return aliasing.outcome.problem().outputs() * (aliasing.columns.length + 1L)
-        > Problem.LARGEST_MATRIX;
+    Posterior posterior = refit.measure();
+    return infers ? refit.errors(posterior).run() : refit.outcome();
   }
 
   /** Why the free terms cannot be solved for again. */
   private static Optional<String> obstacle(
-      FitTable table, Aliasing aliasing, ActiveConstraints active, boolean posterior) {
+      FitTable table, Aliasing aliasing, ActiveConstraints active, boolean wide, boolean free) {
     Regularizer regularizer = aliasing.outcome.problem().regularizer();
     Solution.Stop stop = aliasing.outcome.solution().stop();
 
@@ -103,14 +100,13 @@ public final class Refinement {
     if (regularizer.outputs() > 1 && regularizer.isConstrained()) {
       return Optional.of("the constraints tie the classes' coefficients together");
     }
-    boolean wide =
-        isWide(aliasing) || (posterior && !aliasing.outcome.problem().hasRoomForMatrix());
+
     if (wide && (regularizer.outputs() > 1 || !active.equalities().isEmpty())) {
       return Optional.of(
           "the model has too many coefficients for their covariance matrix, and %s ties them together"
               .formatted(regularizer.outputs() > 1 ? "the softmax" : "an equality"));
     }
-    if (wide || posterior) {
+    if (wide || !free) {
       return Optional.of(ON_AN_EDGE).filter(reason -> active.isOnAnEdge());
     }
     if (aliasing.unresolved) {

@@ -13,9 +13,10 @@ import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.set.Regularizer;
-import proxfit.internal.rounds.pass.Information;
+import proxfit.internal.rounds.pass.Posterior;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.Rows;
 import proxfit.internal.solver.auto.AutoMethod;
@@ -171,6 +172,7 @@ final class Refit {
 
   /** Returns whether the constraints leave room for the result. */
   boolean solve() {
+    problem.monitor().take(Route.REFIT);
     // In the stored columns, the first solver could judge neither its gap nor a runaway.
     if (aliasing.collinearity.illConditioned()) {
       solution = solveTo(table.tolerance);
@@ -202,32 +204,32 @@ final class Refit {
    * One pass for the exact sums. They also give a last Newton step, whose gain is too small for the
    * solver to see in the objective.
    */
-  Information measure(boolean expected) {
-    Information information = Information.at(problem, solution.point(), expected);
-    double[] gradient = Vec.gather(information.gradient(), order);
-    double[] step = factor(information).solve(gradient);
-    double total =
-        table.summary.targets().weight()
-            * Math.max(solution.objective(), TOLERANCE * table.nullModel.objective());
+  Posterior measure() {
+    Posterior posterior =
+        new Posterior(
+            problem,
+            MatrixErrors.model(table, problem, solution.point()),
+            order,
+            false,
+            Refit::factored);
+    double[] gradient = posterior.gradient(solution.point());
+    double[] step = posterior.solve(gradient);
+    double total = Math.max(solution.objective(), TOLERANCE * table.nullModel.objective());
     if (Vec.dot(gradient, step) <= LAST_STEP * total && runaway().length == 0) {
-      solution =
-          solution.at(
-              Vec.minus(solution.point(), Vec.scatter(step, order, new double[problem.size()])),
-              solution.runaway());
+      solution = solution.at(Vec.minus(solution.point(), step), solution.runaway());
     }
-    return information;
+    return posterior;
   }
 
-  /** Of the curvature in {@link #order}. */
-  Cholesky factor(Information information) {
-    double[][] curvature = Vec.gather(information.curvature(), order);
+  /** With no dependent row. */
+  private static Cholesky factored(double[][] curvature) {
+    int size = curvature.length;
     Cholesky factor = new Cholesky(curvature);
-    if (IntStream.range(0, order.length).noneMatch(factor::isDependent)) {
+    if (factor.rank() == size) {
       return factor;
     }
-    double largest = Vec.maxAbs(Vec.generate(order.length, e -> curvature[e][e]));
-    IntStream.range(0, order.length)
-        .forEach(e -> curvature[e][e] += order.length * LEAST_CURVATURE * largest);
+    double largest = Vec.maxAbs(Vec.generate(size, e -> curvature[e][e]));
+    IntStream.range(0, size).forEach(e -> curvature[e][e] += size * LEAST_CURVATURE * largest);
     return new Cholesky(curvature, 0);
   }
 
@@ -249,15 +251,12 @@ final class Refit {
         .corrected(full.isConstrained() ? new double[0] : correction);
   }
 
-  Inference inference(Information information) {
-    return new Inference(
+  MatrixErrors errors(Posterior posterior) {
+    return new MatrixErrors(
         new ErrorRules(table, outcome(), order.length),
         problem,
         solution.point(),
-        information,
-        order,
-        factor(information),
-        new double[0][],
+        posterior,
         this::toFull,
         aliasing.estimated.stream().map(c -> aliasing.columns[c]).toArray());
   }

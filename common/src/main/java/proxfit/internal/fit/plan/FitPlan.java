@@ -18,6 +18,8 @@ import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 import proxfit.internal.objective.predictor.ProblemKind.Trait;
+import proxfit.internal.rounds.pass.Expansion;
+import proxfit.internal.rounds.task.Limits;
 import proxfit.internal.solver.named.GeometryChoice;
 import proxfit.internal.solver.named.Steps;
 
@@ -35,13 +37,14 @@ public record FitPlan(
     Optional<Steps> steps,
     Optional<Selection> selection,
     Optional<Errors> errors,
-    Memory memory,
+    CurvatureWish curvature,
     Placement placement,
     Optional<Double> tolerance,
     Optional<Integer> maxPasses,
     Optional<Double> moreau,
     long seed,
     Purpose purpose,
+    Limits limits,
     FitSettings settings) {
 
   /** Where the rows are held. */
@@ -68,6 +71,10 @@ public record FitPlan(
   }
 
   public static FitPlan of(FitSettings asked, Purpose purpose) {
+    return of(asked, purpose, Limits.USUAL);
+  }
+
+  public static FitPlan of(FitSettings asked, Purpose purpose, Limits limits) {
     FitSettings given =
         Losses.ofShares(asked.get(Setting.LOSS))
             .filter(
@@ -80,9 +87,14 @@ public record FitPlan(
     }
     FitSettings settings = withDefaultsOf(objective, given);
     Optional<Steps> steps = Steps.of(settings, objective);
-    objective
-        .needsOptimum()
-        .ifPresent(part -> refuseIf(steps.isPresent(), "%s needs method auto.", part));
+    boolean seeksOptimum = steps.map(Steps::corrected).orElse(true);
+    needsOptimum(settings, objective)
+        .ifPresent(
+            part ->
+                refuseIf(
+                    !seeksOptimum,
+                    "%s holds at the optimum, so it needs method auto or correction gradient.",
+                    part));
     boolean classifies = purpose == Purpose.CLASSIFICATION;
     refuseIf(
         purpose != Purpose.EITHER
@@ -108,16 +120,14 @@ public record FitPlan(
         settings.isGiven(Setting.BY) && !objective.kind().isLinear(),
         "%s has no model for each group; by is for linear models.",
         objective.subject());
-    refuseIf(
-        settings.isGiven(Setting.BY) && settings.get(Setting.CURVATURE).equals("keep"),
-        "curvature keep is for updates, and a model for each group cannot be updated.");
+
     return new FitPlan(
         objective,
         ColumnPlan.of(settings, objective.formula()),
         steps,
-        Selection.of(settings, objective, steps.isEmpty()),
-        errors(settings, objective, steps.isEmpty()),
-        Memory.of(settings, objective, steps.map(Steps::corrected).orElse(true)),
+        Selection.of(settings, objective),
+        errors(settings, objective),
+        CurvatureWish.of(settings, objective, seeksOptimum),
         new Placement(
             Settings.choice(Engine.class, settings.get(Setting.ENGINE)),
             settings.find(Setting.PARTITIONS)),
@@ -126,7 +136,23 @@ public record FitPlan(
         settings.find(Setting.MOREAU),
         settings.get(Setting.SEED),
         purpose,
+        limits,
         settings);
+  }
+
+  /** What a published recurrence, which stops short of the optimum, cannot give. */
+  private static Optional<String> needsOptimum(FitSettings settings, Objective objective) {
+    return !objective.isLinear()
+        ? Optional.empty()
+        : Selection.isAskedFor(settings, objective)
+            ? Optional.of("A path's choice")
+            : settings.isChanged(Setting.INFERENCE)
+                ? Optional.of("A standard error")
+                : objective.needsOptimum();
+  }
+
+  public boolean needsOptimum() {
+    return needsOptimum(settings, objective).isPresent();
   }
 
   private static FitSettings withDefaultsOf(Objective objective, FitSettings given) {
@@ -150,7 +176,7 @@ public record FitPlan(
     return settings;
   }
 
-  private static Optional<Errors> errors(FitSettings settings, Objective objective, boolean auto) {
+  private static Optional<Errors> errors(FitSettings settings, Objective objective) {
     boolean clustered = settings.get(Setting.INFERENCE).equals("cluster");
     refuseIf(
         clustered != settings.isGiven(Setting.CLUSTER),
@@ -160,7 +186,7 @@ public record FitPlan(
       return Optional.empty();
     }
     boolean sandwich = !settings.get(Setting.INFERENCE).equals("classical");
-    refuseIf(!auto, "Standard errors hold at the optimum, so inference needs method auto.");
+
     if (objective.loss().isPresent()) {
       Loss loss = objective.loss().get();
 
@@ -180,6 +206,14 @@ public record FitPlan(
             clustered,
             settings.get(Setting.CONFIDENCE),
             List.of(settings.get(Setting.ERRORS_FOR))));
+  }
+
+  /** The second matrix of the standard errors; those of clusters take their own sums. */
+  public Expansion.Spread spread() {
+    return errors
+        .filter(own -> !own.clustered)
+        .map(own -> own.sandwich ? Expansion.Spread.SCATTER : Expansion.Spread.EXPECTED)
+        .orElse(Expansion.Spread.NONE);
   }
 
   public boolean isAuto() {
@@ -217,7 +251,7 @@ public record FitPlan(
 
   /** The plan with what only the table can tell, such as the loss that suits its labels. */
   public FitPlan completed(UnaryOperator<FitSettings> findings) {
-    return of(findings.apply(settings), purpose);
+    return of(findings.apply(settings), purpose, limits);
   }
 
   /** The plan with a loss for these labels, unless it has one. */

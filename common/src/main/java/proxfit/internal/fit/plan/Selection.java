@@ -41,7 +41,7 @@ public record Selection(
     return settings.get(Setting.AUTO_REG) || objective.constraints().choosesSize();
   }
 
-  static Optional<Selection> of(FitSettings settings, Objective objective, boolean auto) {
+  static Optional<Selection> of(FitSettings settings, Objective objective) {
     if (!isAskedFor(settings, objective)) {
       refuseChanged(
           settings,
@@ -59,7 +59,7 @@ public record Selection(
     Rule rule =
         Arrays.stream(Rule.values()).filter(own -> own.word.equals(word)).findAny().orElseThrow();
     refuseChanged(settings, "on a path", Setting.MOREAU);
-    refuseIf(!auto, "A path needs method auto, whose result does not depend on its start.");
+
     refuseIf(
         penalties && objective.constraints().choosesSize(),
         "A path chooses reg or the size, not both; give one of them a number.");

@@ -142,9 +142,9 @@ public final class Lockstep {
     @SuppressWarnings("unchecked")
     public <A extends Serializable> Optional<A> round(Task<A> task) {
       SharedPass.Part part = new SharedPass.Part(view, task);
-      if (!table.isRemote()) {
-        // In memory a round has no fixed cost to share, and each solver has a core to gain.
-        return table.round(new SharedPass(List.of(part))).map(answers -> (A) answers[0]);
+      // Only rounds in step have an order in which a journal can keep them.
+      if (!table.isRemote() && !journal.keepsEveryRound()) {
+        return (Optional<A>) part.alone(table);
       }
       Request request = new Request(requireNonNull(SOLVER.get()), part, new CompletableFuture<>());
       events.add(request);

@@ -30,12 +30,13 @@ import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.Folds;
 import proxfit.internal.rounds.task.Journal;
+import proxfit.internal.rounds.task.Limits;
 import proxfit.internal.rounds.task.Monitor;
 import proxfit.internal.rounds.task.Partitions;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.Rows;
 import proxfit.internal.rounds.task.TableSummary;
-import proxfit.internal.solver.auto.AutoMethod;
 import proxfit.internal.solver.convex.ConvexFit;
 
 /**
@@ -57,7 +58,7 @@ public final class PathFit {
   private record Lane(FitTable table, Partitions rows, PathSolver solver) {
     Problem problem(Variant variant) {
       Rows own = table.problem.rows();
-      return table.problem.with(own.through(rows, own.monitor().branch())).with(variant.on(table));
+      return table.problem.with(own.through(rows, own.monitor().lane())).with(variant.on(table));
     }
   }
 
@@ -96,16 +97,19 @@ public final class PathFit {
     journal = monitor.lendJournal();
     double room = LANES_BYTES / laneBytes(table.problem.size(), shared.count());
     lockstep = new Lockstep(shared, journal, (int) Vec.clip(room, 1, Setting.MAX_FOLDS + 2));
-    lanes.add(new Lane(table, lockstep.lane(RowFilter.NONE), new PathSolver(table.convexFit())));
+    lanes.add(
+        new Lane(table, lockstep.lane(RowFilter.NONE), new PathSolver(table, table.convexFit())));
   }
 
   /** A fit's secants and working vectors, and the halves of its own and each partition's matrix. */
   private static double laneBytes(double size, int partitions) {
-    double matrices = (8.0 + partitions) * Math.pow(Math.min(size, Problem.LARGEST_MATRIX), 2) / 2;
+    double matrices =
+        (8.0 + partitions) * Math.pow(Math.min(size, Limits.USUAL.matrixSide()), 2) / 2;
     return Double.BYTES * (Math.min(3e7, 60 * size) + 20 * size + matrices);
   }
 
   public Outcome run() {
+    monitor.take(Route.PATH);
     addFolds();
     double[] given = path.grid();
     double[] grid =
@@ -179,7 +183,7 @@ public final class PathFit {
         lockstep.run(
             fitted.stream()
                 .<Supplier<TableSummary>>map(
-                    rows -> () -> TableSummary.of(rows, table.names.size(), false))
+                    rows -> () -> TableSummary.of(rows, table.names.size(), null))
                 .toList());
     for (int f = 0; f < folds.length; f++) {
       if (table.journalsSummaries) {
@@ -206,19 +210,20 @@ public final class PathFit {
       }
     }
     FitTable part =
-        new FitTable(rows, summary, table.design, table.plan, Journal.Source.NONE)
+        new FitTable(rows, summary, table.design, table.plan, Journal.Source.NONE, Optional.empty())
             .tuned(table.tuning);
     return new Lane(
         part,
         part.problem.rows().partitions(),
         new PathSolver(
+            part,
             new ConvexFit(
                 table.tolerance, part.nullModel.objective(), FOLDS_EFFORT / table.folds.length)));
   }
 
   private double emptyingLasso() {
     Problem problem = table.problem;
-    return new PathSolver(table.convexFit())
+    return new PathSolver(table, table.convexFit())
         .emptyingLasso(problem, table.origin(problem.regularizer()));
   }
 
@@ -294,7 +299,7 @@ public final class PathFit {
 
   private Solution alone(Problem problem) {
     double[] origin = table.origin(problem.regularizer());
-    return AutoMethod.solve(problem, table.convexFit(), origin, origin, true);
+    return lanes.get(0).solver.solve(problem, origin, origin, true);
   }
 
   /** One pass, in which each row is scored by the fit that has not seen it. */

@@ -5,6 +5,7 @@ import java.util.BitSet;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Region;
 import proxfit.internal.objective.set.Regularizer;
@@ -16,15 +17,31 @@ import proxfit.internal.solver.convex.Descent;
 import proxfit.internal.solver.convex.MeanLoss;
 import proxfit.internal.solver.convex.Parametrization;
 import proxfit.internal.solver.convex.SupportFace;
+import proxfit.internal.solver.named.CorrectedMethod;
 
 /** Solves a series of problems on the same rows, each from the solution of the one before. */
 public final class PathSolver {
   private final ConvexFit fit;
+  private final Optional<CorrectedMethod> corrected;
   private double @Nullable [] point;
   private @Nullable Descent descent;
 
-  public PathSolver(ConvexFit fit) {
+  public PathSolver(FitTable table, ConvexFit fit) {
+    corrected =
+        table
+            .plan
+            .steps()
+            .map(
+                steps ->
+                    new CorrectedMethod(steps, table.problem, fit, table.nullModel.curvature()));
     this.fit = fit;
+  }
+
+  /** By the plan's method, and with no regard to the earlier problems. */
+  Solution solve(Problem problem, double[] start, double[] origin, boolean cold) {
+    return corrected
+        .map(method -> method.solve(problem, start, origin))
+        .orElseGet(() -> AutoMethod.solve(problem, fit, start, origin, cold));
   }
 
   /** The origin is feasible. */
@@ -36,7 +53,8 @@ public final class PathSolver {
             : regularizer.region().isConvex() ? point : regularizer.project(point);
     Solution solution;
     // Only the lasso changes then, so the last gradient and curvature still hold.
-    if (regularizer.ridge() == 0
+    if (corrected.isEmpty()
+        && regularizer.ridge() == 0
         && regularizer.smoothing().isNone()
         && !regularizer.isConcave()
         && regularizer.region().isConvex()
@@ -49,7 +67,7 @@ public final class PathSolver {
               : descent.under(problem);
       solution = descent.run(start, origin, fit.tolerance(), fit.baseline());
     } else {
-      solution = AutoMethod.solve(problem, fit, start, origin, point == null);
+      solution = solve(problem, start, origin, point == null);
     }
     point = solution.point();
     return solution;

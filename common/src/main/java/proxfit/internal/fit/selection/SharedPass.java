@@ -35,6 +35,11 @@ record SharedPass(List<Part> parts) implements Task.Streaming<@Nullable Serializ
       return ((Task<Serializable>) task).merge(first, second);
     }
 
+    /** In memory a round has no fixed cost to share, and each solver has a core to gain. */
+    Optional<Serializable> alone(Partitions table) {
+      return table.round(new SharedPass(List.of(this))).map(answers -> answers[0]);
+    }
+
     Optional<PassTask> pass() {
       Task<?> inner = task instanceof Rows.Filtered<?> filtered ? filtered.task() : task;
       return inner instanceof PassTask pass ? Optional.of(pass) : Optional.empty();
@@ -102,12 +107,17 @@ record SharedPass(List<Part> parts) implements Task.Streaming<@Nullable Serializ
     return bytes.getMin() < 0 ? bytes.getMin() : bytes.getSum();
   }
 
-  /** The round, or its answers from the journal if all of its tasks are passes. */
+  /** The round, or its answers from the journal. */
   @Nullable Serializable[] runOn(Partitions table, Monitor journal) {
     Supplier<@Nullable Serializable[]> round =
-        () -> table.round(this).orElseGet(() -> new Serializable[parts.size()]);
+        () ->
+            table.isRemote()
+                ? table.round(this).orElseGet(() -> new Serializable[parts.size()])
+                : parts.parallelStream()
+                    .map(part -> part.alone(table).orElse(null))
+                    .toArray(Serializable[]::new);
     if (!parts.stream().allMatch(part -> part.pass().isPresent())) {
-      return round.get();
+      return journal.journaled(this, round);
     }
     return journal.journaled(
         () ->

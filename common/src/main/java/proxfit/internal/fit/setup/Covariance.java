@@ -16,7 +16,7 @@ import proxfit.internal.objective.set.TermGroup;
  *
  * @param factor a row for each term and then the intercept; it is empty for a term with no error
  * @param freedom of Student's t for an interval, or infinite for the normal distribution
- * @param variances of the random effects, in their order; the second release stored none
+ * @param variances as {@link Tuning#variances} gives them; the second release stored none
  */
 public record Covariance(
     double[][] factor,
@@ -49,6 +49,18 @@ public record Covariance(
                             .average()
                             .orElse(0))
                 .toArray());
+  }
+
+  /** Of a sum of the random effects of new levels, with these weights. */
+  public double variance(double[] weights) {
+    double sum = 0;
+    for (int i = 0, at = weights.length; i < weights.length; i++) {
+      sum += variances[i] * weights[i] * weights[i];
+      for (int j = 0; j < i && at < variances.length; j++) {
+        sum += 2 * variances[at++] * weights[i] * weights[j];
+      }
+    }
+    return sum;
   }
 
   /** The standard error of row · coefficients + share × intercept. */

@@ -5,11 +5,12 @@ import java.util.function.IntFunction;
 import proxfit.UnusableDataException;
 import proxfit.internal.math.block.LabelSummary;
 import proxfit.internal.math.block.Moments;
+import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.rounds.task.TableSummary;
 
 /** Names what makes a table unfit for a loss. */
-public final class DataCheck {
+final class DataCheck {
   private DataCheck() {}
 
   public static void requireFinite(TableSummary summary, List<String> names) {
@@ -43,8 +44,23 @@ public final class DataCheck {
     }
   }
 
+  /** Checks a model's new rows, and counts its earlier ones in their summary. */
+  static void admit(TableSummary summary, StoredCurvature earlier, Objective objective) {
+    Loss loss = objective.loss().orElseThrow();
+    requireRange(summary.labels(), loss, objective.lossName());
+    if (objective.hasClasses() && summary.labels().max() >= earlier.outputs()) {
+      throw new UnusableDataException(
+          "The new rows have the class %s, which the model lacks; fit all rows again."
+              .formatted((long) summary.labels().max()));
+    }
+    summary.addEarlier(
+        earlier.features(),
+        earlier.observations(),
+        loss.isClassification() ? Math.max(2, earlier.outputs()) : 0);
+  }
+
   /** Throws unless the loss is defined at each label. */
-  public static void requireRange(LabelSummary labels, Loss loss, String lossName) {
+  private static void requireRange(LabelSummary labels, Loss loss, String lossName) {
     String needs = "The loss " + lossName + " needs ";
     if (loss.isClassification()) {
       boolean binary = loss.labels() == Loss.Labels.BINARY;

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
@@ -21,6 +22,8 @@ import proxfit.internal.objective.predictor.QuadraticForm;
 import proxfit.internal.objective.set.Constraints;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.objective.set.TermNames;
+import proxfit.internal.rounds.pass.EarlierRows;
+import proxfit.internal.rounds.pass.Expansion;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.rounds.task.Partitions;
@@ -44,6 +47,9 @@ public final class FitTable {
   private static final double KINK_TOLERANCE = 1e-6;
   private static final double WIDE_KINK_TOLERANCE = 1e-5;
 
+  /** A pass over an update's rows is cheap, and its error would add up over the updates. */
+  private static final double UPDATE_TOLERANCE = 1e-11;
+
   /** A recurrence's objective wavers with its minibatches. */
   private static final double NAMED_TOLERANCE = 1e-3;
 
@@ -66,6 +72,8 @@ public final class FitTable {
 
   public final boolean journalsSummaries;
   public final Tuning tuning;
+  public final Optional<StoredCurvature> earlier;
+  private @Nullable Expansion latest;
 
   /** The folds that the placed rows carry. */
   public final int[] folds;
@@ -82,7 +90,9 @@ public final class FitTable {
       TableSummary summary,
       Design design,
       FitPlan given,
-      Journal.Source journal) {
+      Journal.Source journal,
+      Optional<StoredCurvature> earlier) {
+    this.earlier = earlier;
     this.design = design;
     List<String> features = design.terms();
     if (features.size() != summary.columns()) {
@@ -92,16 +102,19 @@ public final class FitTable {
     }
     DataCheck.requireFinite(summary, features);
     this.summary = summary;
-    tuning = Tuning.NONE;
 
     plan = RowPlacement.asBegun(stored, summary, given.forLabels(summary.labels()), journal);
     Objective objective = plan.objective();
     Loss loss = objective.loss().orElseThrow();
-    DataCheck.requireLabels(summary.labels(), loss, objective.lossName(), objective.intercept());
+    earlier.ifPresentOrElse(
+        own -> DataCheck.admit(summary, own, objective),
+        () ->
+            DataCheck.requireLabels(
+                summary.labels(), loss, objective.lossName(), objective.intercept()));
     RowPlacement placement = new RowPlacement(stored, summary, plan);
     folds = placement.folds();
     journalsSummaries = placement.resume(journal);
-    constantColumn = findConstantColumn(summary.features(), plan);
+    constantColumn = earlier.isPresent() ? -1 : findConstantColumn(summary.features(), plan);
     boolean intercept = objective.intercept() || constantColumn >= 0;
     nullModel = new NullModel(summary, loss, intercept);
     layout = new PointLayout(summary, features, objective, nullModel);
@@ -113,9 +126,20 @@ public final class FitTable {
     scaling = new Scaling(layout.moments, summary.isSparse(), plan, intercept);
     coordinates = scaling.coordinates();
     meanSquares = scaling.meanSquares(coordinates);
+    tuning =
+        Tuning.from(
+            earlier
+                .map(own -> coordinates.after(own.shifts()).toPoint(own.loss().point()))
+                .orElse(new double[0]));
     Regularizer regularizer = regularizer(objective.strength(), objective.constraints());
     int[] far = scaling.farColumns();
-    shifts = Vec.scatter(Vec.gather(coordinates.centers(), far), far, new double[names.size()]);
+    shifts =
+        earlier
+            .map(StoredCurvature::shifts)
+            .orElseGet(
+                () ->
+                    Vec.scatter(
+                        Vec.gather(coordinates.centers(), far), far, new double[names.size()]));
     Rows rows = placement.place(shifts);
     Coordinates afterShift =
         new Coordinates(
@@ -125,7 +149,17 @@ public final class FitTable {
             intercept || layout.predictor.addsLastCoordinate());
     problem =
         new Problem(
-            rows, layout.predictor, columnwise, layout.loss, afterShift, regularizer, plan.seed());
+            rows,
+            layout.predictor,
+            columnwise,
+            layout.loss,
+            afterShift,
+            regularizer,
+            plan.seed(),
+            earlier
+                .map(own -> new EarlierRows(own.loss(), summary.targets().weight()))
+                .orElse(null));
+
     tolerance = plan.tolerance().orElseGet(this::defaultTolerance);
     FitSettings placed = placement.recorded().with(Setting.TOL, tolerance);
     used =
@@ -142,6 +176,7 @@ public final class FitTable {
             .map(theta -> table.used.with(Setting.LOSS, Losses.NEGATIVE_BINOMIAL + ":" + theta))
             .orElse(table.used);
     design = table.design;
+    earlier = table.earlier;
     problem =
         table
             .problem
@@ -169,13 +204,24 @@ public final class FitTable {
     return new FitTable(this, found);
   }
 
+  /** Of all of an update's rows at its solution, or at another point with the same scores. */
+  public Expansion expansionAt(double[] point) {
+    latest =
+        latest == null
+            ? Expansion.of(problem, point, plan.spread())
+            : latest.at(problem.coordinates().toData(point));
+    return latest;
+  }
+
   private double defaultTolerance() {
     boolean wide = !problem.hasRoomForMatrix() && problem.predictor().isConvex();
     return !plan.seeksOptimum()
         ? NAMED_TOLERANCE
-        : problem.loss().isSmooth()
-            ? SMOOTH_TOLERANCE
-            : wide || plan.isCorrected() ? WIDE_KINK_TOLERANCE : KINK_TOLERANCE;
+        : earlier.isPresent()
+            ? UPDATE_TOLERANCE
+            : problem.loss().isSmooth()
+                ? SMOOTH_TOLERANCE
+                : wide || plan.isCorrected() ? WIDE_KINK_TOLERANCE : KINK_TOLERANCE;
   }
 
   /**

@@ -8,6 +8,7 @@ import proxfit.UnusableDataException;
 import proxfit.internal.design.terms.ColumnPlan;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.fit.plan.Selection;
+import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.Settings;
 import proxfit.internal.objective.predictor.ProblemKind;
@@ -16,6 +17,7 @@ import proxfit.internal.rounds.task.Folds;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.rounds.task.Monitor;
 import proxfit.internal.rounds.task.Partitions;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.Rows;
 import proxfit.internal.rounds.task.TableSummary;
@@ -51,11 +53,16 @@ public final class RowPlacement {
     this.stored = stored;
     this.summary = summary;
     this.plan = plan;
-    remote = staysRemote(plan.seeksOptimum() ? summary.isSmall() : hasFewEntries());
+    remote =
+        staysRemote(
+            plan.seeksOptimum()
+                ? summary.bytes() <= Double.BYTES * plan.limits().driverEntries()
+                : hasFewEntries());
     partitions = plan.placement().partitions().orElseGet(this::usualPartitions);
     maxPasses = maxPasses();
     seeded = plan.selection().flatMap(this::seededFolds);
-    monitor = new Monitor(plan.settings().listener(), summary.rows(), maxPasses);
+    monitor = new Monitor(plan.settings().listener(), summary.rows(), maxPasses, plan.limits());
+    monitor.take(remote ? Route.EXECUTORS : Route.DRIVER);
     monitor.countRound();
     monitor.countRows(summary.rows());
   }
@@ -80,7 +87,7 @@ public final class RowPlacement {
   }
 
   private boolean hasFewEntries() {
-    return summary.entries() + 4 * summary.rows() <= Rows.DRIVER_ENTRIES;
+    return summary.entries() + 4 * summary.rows() <= plan.limits().driverEntries();
   }
 
   private boolean staysRemote(boolean small) {
@@ -151,9 +158,11 @@ public final class RowPlacement {
     }
     long byPartition = identityByPartition();
     boolean older = source.has(byPartition);
+    long byContent = Settings.identity(summary.contentHash(), plan.settings());
+    boolean everyRound = !older && !source.has(byContent);
     source
-        .open(older ? byPartition : Settings.identity(summary.contentHash(), plan.settings()))
-        .ifPresent(monitor::keep);
+        .open(older ? byPartition : everyRound ? Seeds.mix(byContent, 0) : byContent)
+        .ifPresent(journal -> monitor.keep(journal, everyRound));
     if (!older) {
       summary.agreeWith(monitor);
     }
@@ -168,6 +177,7 @@ public final class RowPlacement {
   static FitPlan asBegun(
       Partitions stored, TableSummary summary, FitPlan plan, Journal.Source source) {
     return plan.isCorrected()
+            && !plan.needsOptimum()
             && source.has(
                 new RowPlacement(stored, summary, plan.uncorrected()).identityByPartition())
         ? plan.uncorrected()

@@ -3,13 +3,15 @@ package proxfit.internal.fit.tuning;
 import java.util.BitSet;
 import java.util.List;
 import java.util.stream.IntStream;
+import proxfit.internal.fit.collinearity.Collinearity;
 import proxfit.internal.math.block.Coordinates;
-import proxfit.internal.math.block.Products;
 import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.objective.set.TermGroup;
 import proxfit.internal.rounds.pass.CurvatureConverter;
+import proxfit.internal.rounds.pass.Expansion;
+import proxfit.internal.rounds.pass.Posterior;
 import proxfit.internal.rounds.pass.Problem;
 
 /**
@@ -21,14 +23,11 @@ import proxfit.internal.rounds.pass.Problem;
 record Repeats(double count, int[] coordinates) {
   static final Repeats NONE = new Repeats(0, new int[0]);
 
-  /** A term that keeps less of its curvature differs from the others by rounding. */
-  private static final double ALIASED = 1e-11;
-
   /**
    * Of a model with one output. A random effect never repeats anything, since its ridge tells it
    * apart.
    */
-  static Repeats of(Products curvature, Problem problem, double weight, List<TermGroup> penalised) {
+  static Repeats of(Expansion model, Problem problem, List<TermGroup> penalised) {
     Coordinates all = problem.coordinates();
     BitSet counted = new BitSet();
     IntStream.range(0, all.columns())
@@ -37,21 +36,17 @@ record Repeats(double count, int[] coordinates) {
     penalised.forEach(
         group -> counted.set(group.start(), group.start() + group.width(), !group.isRandom()));
     int[] fixed = counted.stream().filter(j -> !problem.regularizer().region().fixes(j)).toArray();
-    if (fixed.length >= Problem.LARGEST_MATRIX) {
-      return new Repeats(byProbes(curvature, problem, weight), new int[0]);
+    if (fixed.length >= problem.limits().matrixSide()) {
+      return new Repeats(byProbes(model, problem), new int[0]);
     }
     int[] places = problem.regularizer().coordinatesOf(fixed);
+    // A narrower problem would sum its rows in another frame.
+    Coordinates frame = Expansion.frame(problem).restrict(fixed);
     Cholesky factor =
         new Cholesky(
-            CurvatureConverter.of(
-                    curvature.picked(places, Vec.filled(places.length, 1)),
-                    all.restrict(fixed),
-                    weight,
-                    problem.regularizer().restrict(fixed),
-                    false)
-                .matrix()
-                .orElseThrow(),
-            ALIASED);
+            CurvatureConverter.full(
+                model.picked(places), frame, problem.regularizer().restrict(fixed), false),
+            Collinearity.ALIASED_IN_SUMS);
     int[] found =
         IntStream.range(0, fixed.length).filter(factor::isDependent).map(c -> fixed[c]).toArray();
     return new Repeats(found.length, found);
@@ -60,22 +55,19 @@ record Repeats(double count, int[] coordinates) {
   /**
    * Solving for a product with the matrix gives a vector back, but for its part in the null space.
    */
-  private static double byProbes(Products curvature, Problem problem, double weight) {
+  private static double byProbes(Expansion model, Problem problem) {
     Coordinates all = problem.coordinates();
     Regularizer penalty = problem.regularizer();
+    Posterior posterior =
+        new Posterior(
+            problem, model, IntStream.range(0, problem.size()).toArray(), true, Cholesky::new);
     double rank =
-        new Inverse(
-                CurvatureConverter.of(curvature, all, weight, penalty),
-                curvature.entries(),
-                new int[0])
-            .trace(
-                problem.size(),
-                problem.seed(),
-                probe -> {
-                  double[] image = Strengths.times(curvature, all, weight, probe);
-                  penalty.addQuadraticSlope(probe, image);
-                  return image;
-                });
+        posterior.trace(
+            probe -> {
+              double[] image = posterior.times(model.curvature(), probe);
+              penalty.addQuadraticSlope(probe, image);
+              return image;
+            });
     int live =
         Vec.indicesWhere(all.columns(), j -> all.inverseScales()[j] != 0 || penalty.ridgeAt(j) > 0)
             .length;

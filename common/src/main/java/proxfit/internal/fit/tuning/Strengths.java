@@ -8,23 +8,22 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import proxfit.UnusableDataException;
-import proxfit.internal.fit.history.Expansion;
-import proxfit.internal.fit.history.ExpansionTask;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Tuning;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Products;
+import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.objective.set.Smoothing;
 import proxfit.internal.objective.set.TermGroup;
-import proxfit.internal.rounds.pass.CurvatureConverter;
+import proxfit.internal.rounds.pass.Expansion;
+import proxfit.internal.rounds.pass.Posterior;
 import proxfit.internal.rounds.pass.Problem;
-import proxfit.internal.rounds.pass.ScoreSums;
 import proxfit.internal.rounds.task.Monitor;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.text.Text;
 
 /**
@@ -69,7 +68,8 @@ final class Strengths {
   private static final int MOST_CENTRES = 3;
 
   private final FitTable table;
-  private final List<PenalisedGroup> groups;
+  private final List<TermGroup> groups;
+  private final List<EstimatedPenalty> penalties = new ArrayList<>();
   private final double weight;
   private double dispersion = 1;
   private boolean solved;
@@ -83,39 +83,61 @@ final class Strengths {
   private Repeats repeats = Repeats.NONE;
   private boolean precise;
 
-  /** The last model's curvature, and the inverse of that with the penalties. */
-  private @Nullable Products curvature;
-
-  private @Nullable Inverse inverse;
+  /** Of the last model. */
+  private @Nullable Posterior posterior;
 
   Strengths(FitTable table, double rowCurvature) {
     this.table = table;
-    weight = table.summary.targets().weight();
-    groups =
-        table.columns.groups().stream()
-            .filter(group -> group.penaltyRank() > 0)
-            .map(group -> new PenalisedGroup(table, group, rowCurvature))
-            .toList();
+    table.problem.monitor().take(Route.STRENGTHS);
+    weight = table.summary.weight();
+    groups = table.columns.groups().stream().filter(group -> group.penaltyRank() > 0).toList();
+    for (TermGroup group : groups) {
+      List<TermGroup> together =
+          groups.stream().filter(other -> other.correlation() == group.correlation()).toList();
+      if (group.correlation() < 0) {
+        penalties.addAll(Strength.of(table, group, rowCurvature));
+      } else if (together.get(0).start() == group.start()) {
+        penalties.add(new CorrelatedEffects(table, together, rowCurvature));
+      }
+    }
   }
 
   Smoothing smoothing() {
     double[] ridges =
-        new double[groups.stream().anyMatch(own -> own.terms.isRandom()) ? table.names.size() : 0];
+        new double[groups.stream().anyMatch(TermGroup::isRandom) ? table.names.size() : 0];
     List<Block> bends = new ArrayList<>();
-    groups.forEach(own -> own.addTo(ridges, bends));
+    penalties.forEach(own -> own.addTo(ridges, bends));
     return new Smoothing(ridges, bends);
   }
 
-  List<Tuning.Strength> found() {
+  List<Tuning.Held> found() {
     return groups.stream()
         .map(
-            own ->
-                new Tuning.Strength(
-                    own.terms,
-                    own.held(),
-                    (int) Arrays.stream(repeats.coordinates()).filter(own::has).count(),
-                    own.variance(dispersion / weight)))
+            group ->
+                new Tuning.Held(
+                    group,
+                    penalties.stream()
+                        .filter(own -> own.groups().contains(group))
+                        .mapToDouble(own -> own.held() / own.groups().size())
+                        .sum(),
+                    (int) Arrays.stream(repeats.coordinates()).filter(group::has).count()))
         .toList();
+  }
+
+  /** Of the random effects, in their order. */
+  double[][] covariance() {
+    List<TermGroup> random = groups.stream().filter(TermGroup::isRandom).toList();
+    double[][] all = new double[random.size()][random.size()];
+    penalties.stream()
+        .filter(own -> own.groups().get(0).isRandom())
+        .forEach(
+            own -> {
+              int[] places = own.groups().stream().mapToInt(random::indexOf).toArray();
+              double[][] block = own.covariance(dispersion / weight);
+              IntStream.range(0, places.length)
+                  .forEach(i -> Vec.scatter(block[i], places, all[places[i]]));
+            });
+    return all;
   }
 
   double dispersion() {
@@ -135,18 +157,19 @@ final class Strengths {
   /** About variances that the rows cannot settle. */
   Stream<String> notes() {
     boolean hasResidual = table.problem.loss().likelihood() != Loss.Likelihood.KNOWN_DISPERSION;
-    return groups.stream()
-        .filter(own -> own.terms.isRandom() && hasResidual)
+    return penalties.stream()
+        .filter(own -> own.groups().get(0).isRandom() && hasResidual)
         .flatMap(
             own -> {
-              String name = Text.quote(own.terms.name());
-              return own.terms.width() >= table.summary.observations()
+              String name = Text.quote(own.groups().get(0).name());
+              return own.groups().stream().mapToInt(TermGroup::width).sum()
+                      >= table.summary.observations()
                   ? Stream.of(
                       "The random effect "
                           + name
                           + " has a term for every row, so its variance cannot be told from the"
                           + " residual's; leave it out.")
-                  : own.isWeakest()
+                  : own instanceof Strength single && single.isWeakest()
                       ? Stream.of(
                           "The random effect "
                               + name
@@ -156,35 +179,17 @@ final class Strengths {
             });
   }
 
-  /** The product with summed curvatures, as that with their mean in working coordinates. */
-  static double[] times(Products sums, Coordinates coordinates, double weight, double[] vector) {
-    return coordinates.convertSum(
-        sums.times(coordinates.toData(vector)), coordinates.centers(), 1 / weight);
-  }
-
   /**
    * The first-order change of the last model's log determinant, if its loss were this problem's. It
    * takes a pass.
    */
   double determinantSlope(Problem other, double[] point) {
-    Products change = expand(other, point).curvature().plus(-1, requireNonNull(curvature));
-    return requireNonNull(inverse)
-        .trace(
-            other.size(), other.seed(), probe -> times(change, other.coordinates(), weight, probe));
-  }
-
-  private static Expansion expand(Problem problem, double[] point) {
-    return ExpansionTask.run(
-            problem.rows(),
-            problem.loss(),
-            problem.coordinates().toData(point),
-            IntStream.range(0, problem.coordinates().columns()).toArray())
-        .orElseThrow(
-            () ->
-                new UnusableDataException(
-                    "The model is too large for the strengths of its splines or random effects"
-                        + " to be estimated; use fewer levels or classes, or bins."))
-        .expansion();
+    Posterior last = requireNonNull(posterior);
+    Products change =
+        Expansion.of(other, point, Expansion.Spread.NONE)
+            .curvature()
+            .plus(-1, last.model.curvature());
+    return last.trace(probe -> last.times(change, probe));
   }
 
   /** Whether they ended about where they began. */
@@ -198,30 +203,26 @@ final class Strengths {
    */
   double[] adapt(Problem problem, double[] point) {
     Coordinates coordinates = problem.coordinates();
-    Expansion model = expand(problem, point);
-    curvature = model.curvature();
+    Expansion model = Expansion.of(problem, point, Expansion.Spread.NONE);
     boolean quadratic = problem.loss().isQuadratic();
-    List<TermGroup> penalised = groups.stream().map(own -> own.terms).toList();
     if (models == 0
         && problem.outputs() == 1
         && (problem.loss().likelihood() != Loss.Likelihood.KNOWN_DISPERSION
-            || !penalised.stream().allMatch(TermGroup::isRandom))) {
-      repeats = Repeats.of(model.curvature(), problem, weight, penalised);
+            || !groups.stream().allMatch(TermGroup::isRandom))) {
+      repeats = Repeats.of(model, problem, groups);
     }
+    // What the residual sum of squares is to the squared loss.
     double scatter =
-        quadratic || problem.loss().likelihood() == Loss.Likelihood.KNOWN_DISPERSION
-            ? 0
-            : scatter(problem, point);
-    double[] before = groups.stream().mapToDouble(PenalisedGroup::strength).toArray();
-    groups.forEach(PenalisedGroup::restart);
+        quadratic || !(model.curved() > 0) ? 0 : model.squaredSlopes() / model.curved() * weight;
+    penalties.forEach(EstimatedPenalty::restart);
     double[] minimiser = point;
     Regularizer given = problem.regularizer();
-    int[] held =
+    int[] free =
         Vec.indicesWhere(
             point.length,
             i ->
-                given.lowerAt(i) == given.upperAt(i)
-                    || (quadratic && Arrays.binarySearch(repeats.coordinates(), i) >= 0));
+                given.lowerAt(i) != given.upperAt(i)
+                    && !(quadratic && Arrays.binarySearch(repeats.coordinates(), i) >= 0));
     boolean rough = models++ == 0 && !quadratic;
     solved = false;
     for (int updates = 0; updates < MAX_UPDATES && !solved; updates++) {
@@ -229,22 +230,13 @@ final class Strengths {
       Monitor.stopIfInterrupted();
       // Damping would pass for a weak ridge, and a quadratic loss needs none once its repeats are
       // held.
-      Inverse solver =
-          new Inverse(
-              CurvatureConverter.of(model.curvature(), coordinates, weight, penalty, !quadratic),
-              model.curvature().entries(),
-              held);
-      inverse = solver;
-      double[] gradient =
-          coordinates.convertSum(
-              model.at(coordinates.toData(minimiser)).gradient(),
-              coordinates.centers(),
-              1 / weight);
-      penalty.addQuadraticSlope(minimiser, gradient);
-      double[] found = Vec.minus(minimiser, solver.times(gradient));
-      groups.forEach(group -> group.measure(solver));
+      Posterior solver =
+          new Posterior(problem.with(penalty), model, free, !quadratic, Cholesky::new);
+      posterior = solver;
+      double[] found = Vec.minus(minimiser, solver.solve(solver.gradient(minimiser)));
+      penalties.forEach(own -> own.measure(solver));
       if (problem.loss().likelihood() != Loss.Likelihood.KNOWN_DISPERSION) {
-        double left = model.at(coordinates.toData(found)).value();
+        double left = solver.at(found).value();
         precise = left >= PRECISE * model.value();
         dispersion =
             Math.max(
@@ -253,18 +245,14 @@ final class Strengths {
                     / spareRows(coordinates));
       }
       solved =
-          groups.stream()
+          penalties.stream()
                   .mapToDouble(group -> group.update(found, dispersion / weight))
                   .max()
                   .orElse(0)
               <= (rough ? FIRST_TOLERANCES : 1);
       minimiser = found;
     }
-    double move =
-        IntStream.range(0, before.length)
-            .mapToDouble(g -> groups.get(g).tolerancesFrom(before[g]))
-            .max()
-            .orElse(0);
+    double move = penalties.stream().mapToDouble(EstimatedPenalty::moved).max().orElse(0);
     settled =
         !rough
             && move * (CAUTION * move < moved ? CAUTION * move / moved : 1) <= SETTLED_TOLERANCES;
@@ -284,30 +272,11 @@ final class Strengths {
             + (coordinates.intercept() ? 1L : 0);
     double rows = table.summary.observations();
     double spare = rows - fixed + repeats.count();
-    int penalised = groups.stream().mapToInt(own -> own.terms.penaltyRank()).sum();
+    int penalised = groups.stream().mapToInt(TermGroup::penaltyRank).sum();
     return Math.max(
         spare + penalised > 0 ? Math.min(LEAST_SPARE * rows, 1) : LEAST_SPARE * rows,
-        spare + groups.stream().mapToDouble(PenalisedGroup::held).sum() / table.problem.outputs());
-  }
-
-  /**
-   * What the residual sum of squares is to the squared loss: the slopes' squares, in units of the
-   * mean curvature.
-   */
-  private double scatter(Problem problem, double[] point) {
-    Loss loss = problem.loss();
-    double[] sums =
-        ScoreSums.at(
-            problem,
-            point,
-            2,
-            (label, rowWeight, scores, own) -> {
-              double[] scratch = new double[scores.length];
-              loss.evaluate(label, scores, scratch);
-              own[0] += rowWeight * Vec.dot(scratch, scratch);
-              loss.curvature(label, scores, 0, scratch);
-              own[1] += rowWeight * Vec.sum(scratch);
-            });
-    return sums[1] > 0 ? sums[0] / sums[1] * weight : 0;
+        spare
+            + penalties.stream().mapToDouble(EstimatedPenalty::held).sum()
+                / table.problem.outputs());
   }
 }

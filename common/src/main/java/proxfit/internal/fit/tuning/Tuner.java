@@ -26,18 +26,22 @@ public final class Tuner {
   private final Optional<Theta> theta;
   private final Optional<RobustScale> scale;
   private double[] point;
-  private boolean cold = true;
+  private boolean cold;
 
   private Tuner(FitTable table) {
     this.table = table;
     Objective objective = table.plan.objective();
     Loss loss = table.problem.loss();
-    point = table.origin(table.problem.regularizer());
+    cold = table.earlier.isEmpty();
+    point =
+        cold
+            ? table.origin(table.problem.regularizer())
+            : table.problem.regularizer().project(table.tuning.start());
     scale =
         objective.smooths() && RobustScale.suits(loss)
             ? Optional.of(new RobustScale(table.problem, point, table.nullModel.objective()))
             : Optional.empty();
-    scale.ifPresent(own -> point[point.length - 1] += own.shift);
+    scale.ifPresent(own -> point[point.length - 1] += cold ? own.shift : 0);
     double curvature =
         scale
             .filter(own -> !loss.isSmooth())
@@ -84,6 +88,7 @@ public final class Tuner {
         theta.map(Theta::value),
         smoothing(),
         strengths.map(Strengths::found).orElse(List.of()),
+        strengths.map(Strengths::covariance).orElse(new double[0][]),
         strengths.map(Strengths::dispersion).orElse(1.0),
         point,
         Stream.of(

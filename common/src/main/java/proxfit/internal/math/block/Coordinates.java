@@ -13,6 +13,12 @@ import proxfit.internal.math.kernel.Vec;
 public record Coordinates(
     double[] centers, double[] scales, double[] inverseScales, boolean intercept)
     implements Serializable {
+  /** With an intercept, and in the data's own units. */
+  public static Coordinates about(double[] centers) {
+    double[] ones = Vec.filled(centers.length, 1);
+    return new Coordinates(centers, ones, ones, true);
+  }
+
   public int columns() {
     return scales.length;
   }

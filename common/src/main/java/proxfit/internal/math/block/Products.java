@@ -57,6 +57,13 @@ public record Products(SplitMatrix.Lower lower, double[] diagonal) implements Se
     return new SplitMatrix(lower, diagonal).times(vector);
   }
 
+  public Products times(double factor) {
+    return new Products(
+        new SplitMatrix.Lower(
+            lower.starts(), lower.columns(), Vec.scale(factor, lower.values().clone())),
+        Vec.scale(factor, diagonal.clone()));
+  }
+
   /** This plus a multiple of another. */
   public Products plus(double factor, Products other) {
     Writer out = new Writer(size(), entries() + other.entries());

@@ -10,6 +10,11 @@ import java.util.stream.IntStream;
 public final class Vec {
   private Vec() {}
 
+  /** As {@link #gather}, with zero for a negative index. */
+  public static double[] gatherOrZero(double[] x, int[] indices) {
+    return generate(indices.length, i -> indices[i] < 0 ? 0 : x[indices[i]]);
+  }
+
   public static double dot(double[] x, double[] y) {
     return Kernels.ACTIVE.dot(x, 0, y, 0, x.length);
   }

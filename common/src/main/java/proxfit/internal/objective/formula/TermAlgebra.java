@@ -44,6 +44,7 @@ final class TermAlgebra {
   private final Source source;
   private final List<String> others;
   private final Terms random = new Terms();
+  private final Map<Set<Variable>, Integer> correlations = new HashMap<>();
 
   /** The dot stands for the other columns. */
   TermAlgebra(Source source, List<String> others) {
@@ -68,11 +69,13 @@ final class TermAlgebra {
           margins.add(part);
         }
       }
-      terms.add(new Term(parts, margins, false));
+      terms.add(new Term(parts, margins, false, -1));
       parts.forEach(
           part -> earlier.computeIfAbsent(part, key -> new ArrayList<>()).add(Set.copyOf(parts)));
     }
-    random.all.values().forEach(parts -> terms.add(new Term(parts, Set.of(), true)));
+    random.all.forEach(
+        (key, parts) ->
+            terms.add(new Term(parts, Set.of(), true, correlations.getOrDefault(key, -1))));
     return terms;
   }
 
@@ -235,12 +238,7 @@ final class TermAlgebra {
           "a random effect is an intercept or a number's slope, as in (1 | site) and (0 + x |"
               + " site)");
     }
-    if (count > 1 && bar.operators().get(0).equals("|")) {
-      throw source.mistake(
-          bar.at(),
-          "random effects are independent here; say so with ||, or as in (1 | site) + (0 + x |"
-              + " site)");
-    }
+    boolean correlated = count > 1 && bar.operators().get(0).equals("|");
     TermAlgebra groups = new TermAlgebra(source, List.of());
     Collection<List<Variable>> groupings = groups.product(bar.children().get(1)).all.values();
     if (groups.usesDot || groups.variables.stream().anyMatch(group -> group.kind().isBasis())) {
@@ -249,11 +247,24 @@ final class TermAlgebra {
     }
     for (List<Variable> grouping : groupings) {
       List<Variable> levels = grouping.stream().map(Variable::asCategory).toList();
+      Terms own = new Terms();
       if (slopes.intercept) {
-        random.add(levels.stream());
+        own.add(levels.stream());
       }
-      effects.forEach(
-          effect -> random.add(Stream.concat(levels.stream(), effect.parts().stream())));
+      effects.forEach(effect -> own.add(Stream.concat(levels.stream(), effect.parts().stream())));
+      int set = correlations.size();
+      for (Set<Variable> term : own.all.keySet()) {
+        if (correlated ? random.all.containsKey(term) : correlations.containsKey(term)) {
+          throw source.mistake(
+              bar.at(),
+              "the rows cannot tell two variances of one effect apart; put these in one bracket, or"
+                  + " leave the intercept out with 0 +");
+        }
+        if (correlated) {
+          correlations.put(term, set);
+        }
+      }
+      random.plus(own);
     }
   }
 }

@@ -49,6 +49,13 @@ public interface TermGroup {
   /** Whether its terms are drawn from one normal distribution. */
   boolean isRandom();
 
+  /** The number that it shares with the random effects that it is correlated with, or −1. */
+  int correlation();
+
+  default boolean has(int term) {
+    return term >= start() && term < start() + width();
+  }
+
   default int[] terms() {
     return IntStream.range(start(), start() + width()).toArray();
   }

@@ -10,6 +10,7 @@ import proxfit.internal.math.block.Origin;
 import proxfit.internal.math.block.Products;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.task.Route;
 
 /** Turns a pass's sums into a curvature model in working coordinates. */
 public final class CurvatureConverter {
@@ -66,10 +67,10 @@ public final class CurvatureConverter {
   }
 
   /** Symmetries leave the Gauss–Newton matrix singular, so it is damped more. */
-  private Curvature gaussNewton(CurvatureRequest.Shape shape) {
+  private Curvature gaussNewton(Route shape) {
     int size = extraDiagonal.length;
     double[] inverseScales = coordinates.inverseScales();
-    boolean full = shape == CurvatureRequest.Shape.FULL;
+    boolean full = shape == Route.FULL_MATRIX;
     double[][] matrix =
         full ? convert(sums.blocks[0], size, factor, coordinates.centers()) : new double[0][];
     double[] diagonal =
@@ -95,16 +96,16 @@ public final class CurvatureConverter {
         : new Curvature.Centred(damped, new double[size], 1);
   }
 
-  public Curvature build(CurvatureRequest.Shape shape, boolean linearScores) {
+  public Curvature build(Route shape, boolean linearScores) {
     if (!linearScores) {
       return gaussNewton(shape);
     }
     int outputs = sums.totals.length;
     double floor = floor();
-    if (shape == CurvatureRequest.Shape.DIAGONAL) {
+    if (shape == Route.DIAGONAL) {
       return acrossClasses(centred(floor));
     }
-    if (shape == CurvatureRequest.Shape.SPARSE) {
+    if (shape == Route.SPARSE_MATRIX) {
       return sparse(new DrawnRows(sums.sample, coordinates.columns())::among);
     }
     List<double[][]> blocks = IntStream.range(0, outputs).mapToObj(k -> block(k, floor)).toList();
@@ -135,50 +136,50 @@ public final class CurvatureConverter {
   }
 
   /**
-   * The model of exact sums about zero, and of a quadratic penalty. Without room for a full matrix,
-   * they have one output.
+   * The model of exact sums and of a problem's quadratic penalty. Undamped, a full matrix may be
+   * singular.
    */
-  public static Curvature of(
-      Products exact, Coordinates coordinates, double totalWeight, Regularizer penalty) {
-    return of(exact, coordinates, totalWeight, penalty, true);
+  public static Curvature of(Problem problem, Expansion model, boolean damped) {
+    Coordinates frame = Expansion.frame(problem);
+    return problem.hasRoomForMatrix()
+        ? new Curvature.Blocks(
+            List.<double[][]>of(full(model, frame, problem.regularizer(), damped)))
+        : of(model, frame, problem.regularizer()).sparse(model.curvature()::among);
   }
 
-  /** Undamped, a full matrix may be singular. */
-  public static Curvature of(
-      Products exact,
-      Coordinates coordinates,
-      double totalWeight,
-      Regularizer penalty,
-      boolean damped) {
+  private static CurvatureConverter of(
+      Expansion model, Coordinates coordinates, Regularizer penalty) {
+    Products exact = model.curvature();
     int columns = coordinates.columns();
     CurvatureSums sums = new CurvatureSums(1, columns);
     sums.totals[0] = exact.diagonal()[columns];
     sums.firstMoments[0] = exact.row(columns);
     sums.secondMoments[0] = exact.diagonal();
-    CurvatureConverter converter =
-        new CurvatureConverter(
-                coordinates,
-                CurvatureRequest.exact(Origin.of(coordinates.centers(), true)),
-                sums,
-                totalWeight,
-                Vec.generate(penalty.size(), penalty::ridgeAt))
-            .withRoughnessOf(penalty);
-    if (exact.size() > Problem.LARGEST_MATRIX) {
-      return converter.sparse(exact::among);
-    }
-    converter.damping = damped ? DAMPING : 0;
+    return new CurvatureConverter(
+            coordinates,
+            CurvatureRequest.exact(Origin.of(coordinates.centers(), true)),
+            sums,
+            model.weight(),
+            Vec.generate(penalty.size(), penalty::ridgeAt))
+        .withRoughnessOf(penalty);
+  }
+
+  /** The same as a full matrix, from the model's frame. */
+  public static double[][] full(
+      Expansion model, Coordinates frame, Regularizer penalty, boolean damped) {
+    CurvatureConverter converter = of(model, frame, penalty).withDamping(damped ? DAMPING : 0);
     double[][] matrix =
-        coordinates.convertProducts(exact.matrix(), coordinates.centers(), 1 / totalWeight);
+        frame.convertProducts(model.curvature().matrix(), frame.centers(), 1 / model.weight());
     for (int i = 0; i < matrix.length; i++) {
       matrix[i][i] =
           Math.abs(matrix[i][i]) * (1 + converter.damping)
               + converter.floor()
               + converter.extraDiagonal[i];
     }
-    for (int at = 0; at < matrix.length && converter.roughness != null; at += columns + 1) {
+    for (int at = 0; at < matrix.length && converter.roughness != null; at += converter.width) {
       converter.roughness.addOffDiagonal(matrix, at);
     }
-    return new Curvature.Blocks(List.<double[][]>of(matrix));
+    return matrix;
   }
 
   private Curvature acrossClasses(Curvature byClass) {
@@ -229,7 +230,7 @@ public final class CurvatureConverter {
     return block;
   }
 
-  double[][] convert(double[] packed, int size, double scale) {
+  private double[][] convert(double[] packed, int size, double scale) {
     return convert(packed, size, scale, offsets);
   }
 

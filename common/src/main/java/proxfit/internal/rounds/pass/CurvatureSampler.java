@@ -12,6 +12,7 @@ import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * Builds a partition's share of the curvature model from a minibatch.
@@ -45,13 +46,12 @@ public final class CurvatureSampler {
     int columns = request.origin().columns();
     sums = new CurvatureSums(outputs, columns);
     random = new SplittableRandom(Seeds.mix(request.seed(), partition));
-    byLeverage =
-        request.shape() == CurvatureRequest.Shape.SPARSE ? new LeverageDraw(request, random) : null;
-    boolean diagonal = request.shape() == CurvatureRequest.Shape.DIAGONAL || byLeverage != null;
+    byLeverage = request.shape() == Route.SPARSE_MATRIX ? new LeverageDraw(request, random) : null;
+    boolean diagonal = request.shape() == Route.DIAGONAL || byLeverage != null;
     blocks = Stream.generate(() -> new Gram(columns + 1)).limit(diagonal ? 0 : outputs).toList();
     byColumns = blocks.stream().map(gram -> new ColumnProducts(gram, request.origin())).toList();
     between =
-        request.shape() == CurvatureRequest.Shape.FULL && outputs > 1
+        request.shape() == Route.FULL_MATRIX && outputs > 1
             ? new Gram(outputs * (columns + 1))
             : null;
     stacked = new StackedRow(request.origin(), diagonal ? 0 : between == null ? 1 : outputs);
@@ -132,7 +132,7 @@ public final class CurvatureSampler {
           rowNumbers,
           diagonals,
           Vec.generate(seen, s -> norms[s] * diagonals[s] / mean));
-    } else if (request.shape() == CurvatureRequest.Shape.FULL) {
+    } else if (request.shape() == Route.FULL_MATRIX) {
       draw(block, 0, outputs);
     } else {
       for (int k = 0; k < blocks.size(); k++) {

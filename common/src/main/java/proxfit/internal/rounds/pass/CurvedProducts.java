@@ -19,7 +19,7 @@ public record CurvedProducts(
    * Sums over the weighted rows.
    *
    * @param scatter for each direction, of the square of the gradient's product with it
-   * @param totals the pearson and curved of {@link Information}
+   * @param totals the first two of an {@link Expansion}'s
    */
   public record Sums(double[] products, double[] scatter, double[] totals)
       implements Serializable {}
@@ -44,16 +44,23 @@ public record CurvedProducts(
     double[] along = new double[scores.length * count];
     block.multiply(from, to, coefficients, 1, scores);
     block.multiply(from, to, directions, count, along);
-    RowInformation row = new RowInformation(loss, 1, expected, sums.totals);
+    double[] slope = new double[1];
+    double[] curvature = new double[1];
     for (int i = from; i < to; i++) {
       double weight = block.weight(i);
-      row.scores[0] = scores[i - from] + coefficients[stride - 1] + block.offset(i);
-      row.measure(block.label(i), weight);
+      double[] score = {scores[i - from] + coefficients[stride - 1] + block.offset(i)};
+      loss.evaluate(block.label(i), score, slope);
+      loss.curvature(block.label(i), score, 0, curvature);
+      sums.totals[1] += weight * curvature[0];
+      if (expected) {
+        curvature[0] = ExpansionTask.expectedCurvature(loss, score[0]);
+        sums.totals[0] += slope[0] == 0 ? 0 : weight * slope[0] * slope[0] / curvature[0];
+      }
       for (int k = 0, at = (i - from) * count; k < count; k++, at++) {
         double change = along[at] + directions[(k + 1) * stride - 1];
-        double pull = weight * row.slopes[0] * change;
+        double pull = weight * slope[0] * change;
         sums.scatter[k] += pull * pull / block.frequency(i);
-        along[at] = weight * row.curvature[0] * change;
+        along[at] = weight * curvature[0] * change;
         sums.products[(k + 1) * stride - 1] += along[at];
       }
     }

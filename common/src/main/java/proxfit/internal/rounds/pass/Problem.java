@@ -10,6 +10,7 @@ import proxfit.internal.objective.predictor.Normalising;
 import proxfit.internal.objective.predictor.Predictor;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.task.Costs;
+import proxfit.internal.rounds.task.Limits;
 import proxfit.internal.rounds.task.Monitor;
 import proxfit.internal.rounds.task.Rows;
 
@@ -17,6 +18,7 @@ import proxfit.internal.rounds.task.Rows;
  * An objective on some rows, in working coordinates.
  *
  * @param columnwise whether each coordinate multiplies its own column of the rows
+ * @param earlier the rows that count beside these, but are known only by their expansion
  */
 public record Problem(
     Rows rows,
@@ -25,10 +27,8 @@ public record Problem(
     Loss loss,
     Coordinates coordinates,
     Regularizer regularizer,
-    long seed) {
-
-  /** The most unknowns of a full matrix: 18 MB in each partition's answer. */
-  public static final int LARGEST_MATRIX = 2100;
+    long seed,
+    @Nullable EarlierRows earlier) {
 
   /** Sparse rows of factors are so cheap to pass over that a larger matrix seldom pays. */
   private static final int LARGEST_MATRIX_OF_FACTORS = 200;
@@ -44,14 +44,21 @@ public record Problem(
   /** With linear scores. */
   public Problem(
       Rows rows, Loss loss, Coordinates coordinates, Regularizer regularizer, long seed) {
-    this(rows, new Linear(regularizer.outputs()), true, loss, coordinates, regularizer, seed);
+    this(rows, new Linear(regularizer.outputs()), true, loss, coordinates, regularizer, seed, null);
   }
 
   /** With every kink rounded over this width. */
   public Problem smoothed(double width) {
     Loss smooth = loss.envelope(width).orElse(loss);
     return new Problem(
-        rows, predictor.smoothed(width), columnwise, smooth, coordinates, regularizer, seed);
+        rows,
+        predictor.smoothed(width),
+        columnwise,
+        smooth,
+        coordinates,
+        regularizer,
+        seed,
+        earlier);
   }
 
   public int outputs() {
@@ -65,7 +72,13 @@ public record Problem(
 
   public boolean hasRoomForMatrix() {
     return size()
-        <= (predictor.isConvex() || !rows.sparse() ? LARGEST_MATRIX : LARGEST_MATRIX_OF_FACTORS);
+        <= (predictor.isConvex() || !rows.sparse()
+            ? limits().matrixSide()
+            : LARGEST_MATRIX_OF_FACTORS);
+  }
+
+  public Limits limits() {
+    return monitor().limits();
   }
 
   public boolean suitsSparseMatrix() {
@@ -85,15 +98,15 @@ public record Problem(
   }
 
   public Problem with(Rows other) {
-    return new Problem(other, predictor, columnwise, loss, coordinates, regularizer, seed);
+    return new Problem(other, predictor, columnwise, loss, coordinates, regularizer, seed, earlier);
   }
 
   public Problem with(Loss other) {
-    return new Problem(rows, predictor, columnwise, other, coordinates, regularizer, seed);
+    return new Problem(rows, predictor, columnwise, other, coordinates, regularizer, seed, earlier);
   }
 
   public Problem with(Regularizer other) {
-    return new Problem(rows, predictor, columnwise, loss, coordinates, other, seed);
+    return new Problem(rows, predictor, columnwise, loss, coordinates, other, seed, earlier);
   }
 
   /** A linear problem in these columns, with all others held at zero. */
@@ -105,10 +118,13 @@ public record Problem(
     boolean copies = !view.partitions().isRemote() && view.count() <= view.driverRows();
     return new Problem(
         copies ? view.inMemory() : view,
+        predictor,
+        columnwise,
         loss,
         coordinates.restrict(columns),
         regularizer.restrict(columns),
-        seed);
+        seed,
+        earlier == null ? null : earlier.restrict(regularizer.coordinatesOf(columns)));
   }
 
   /** The modelled time of one pass, without the round's fixed cost. */
@@ -138,7 +154,7 @@ public record Problem(
     monitor().countRows(sums.rows);
     monitor()
         .countWork(2e4 + passCost() / thinning + (rows.partitions().isRemote() ? Costs.ROUND : 0));
-    return sums;
+    return earlier == null ? sums : earlier.addTo(sums, task.coefficients());
   }
 
   /** The predictor that scores rows at this point. One that normalises needs a round for that. */
@@ -156,7 +172,8 @@ public record Problem(
   /** The objective on every thinning-th run of rows. */
   public double objective(double[] point, int thinning) {
     PassSums sums =
-        new Problem(rows, predictorAt(point), columnwise, loss, coordinates, regularizer, seed)
+        new Problem(
+                rows, predictorAt(point), columnwise, loss, coordinates, regularizer, seed, earlier)
             .pass(point, false, thinning, null);
     return sums.loss() / sums.weight() + regularizer.value(point);
   }

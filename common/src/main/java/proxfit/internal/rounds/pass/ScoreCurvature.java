@@ -8,6 +8,7 @@ import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.predictor.Predictor;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * Builds a partition's share of the Gauss–Newton matrix Σ c J Jᵀ, or of its diagonal, for a score
@@ -26,7 +27,7 @@ final class ScoreCurvature {
     this.request = request;
     evaluator = predictor.at(coefficients);
     sums = new CurvatureSums(1, 0);
-    gram = request.shape() == CurvatureRequest.Shape.FULL ? new Gram(coefficients.length) : null;
+    gram = request.shape() == Route.FULL_MATRIX ? new Gram(coefficients.length) : null;
     sums.secondMoments[0] = new double[gram == null ? coefficients.length : 0];
     random = new SplittableRandom(Seeds.mix(request.seed(), partition));
   }

@@ -1,9 +1,10 @@
 package proxfit.internal.rounds.task;
 
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -11,7 +12,6 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.Progress;
-import proxfit.internal.math.kernel.Seeds;
 
 /** Counts the work of one fit, holds it to its limit, and tells the listener. */
 public final class Monitor {
@@ -25,20 +25,81 @@ public final class Monitor {
   private long rounds;
   private long visitedRows;
   private double work;
-  private @Nullable Journal journal;
-  private long journalStep;
+  private final Limits limits;
+  private final Set<Route> route;
+  private @Nullable Place journal;
+
+  /** Where a fit stands in its journal. */
+  private static final class Place {
+    final Journal entries;
+    final boolean everyRound;
+    long step;
+    boolean inRound;
+
+    Place(Journal entries, boolean everyRound) {
+      this.entries = entries;
+      this.everyRound = everyRound;
+    }
+  }
+
   private List<Progress> history = new ArrayList<>();
   private long reports;
   private long historyStride = 1;
 
-  public Monitor(Consumer<Progress> listener, long tableRows, double maxPasses) {
+  public Monitor(Consumer<Progress> listener, long tableRows, double maxPasses, Limits limits) {
+    this(
+        listener, tableRows, maxPasses, limits, new java.util.concurrent.ConcurrentSkipListSet<>());
+  }
+
+  private Monitor(
+      Consumer<Progress> listener,
+      long tableRows,
+      double maxPasses,
+      Limits limits,
+      Set<Route> route) {
+    this.limits = limits;
+    this.route = route;
     this.listener = listener;
     this.tableRows = tableRows;
     this.maxPasses = maxPasses;
   }
 
-  public void keep(Journal opened) {
-    journal = opened;
+  /** The first two releases journaled only passes and steps, and number their entries by those. */
+  public void keep(Journal opened, boolean everyRound) {
+    journal = new Place(opened, everyRound);
+  }
+
+  public boolean keepsEveryRound() {
+    return journal != null && journal.everyRound;
+  }
+
+  public Limits limits() {
+    return limits;
+  }
+
+  /** Notes a leg of the route, and returns it. */
+  public Route take(Route leg) {
+    route.add(leg);
+    return leg;
+  }
+
+  /** The legs that this fit and its branches took. */
+  public List<Route> route() {
+    return List.copyOf(route);
+  }
+
+  /** The answer of any task, from the journal if it is there. */
+  public <A extends Serializable> A journaled(Task<A> task, Supplier<A> compute) {
+    return !keepsEveryRound()
+        ? compute.get()
+        : journaled(
+            () -> {
+              long hash = JournalEntries.hash(task);
+              return new double[] {(int) hash, (int) (hash >> Integer.SIZE)};
+            },
+            compute,
+            JournalEntries::encode,
+            JournalEntries::decode);
   }
 
   /**
@@ -49,31 +110,30 @@ public final class Monitor {
       Supplier<double[]> question,
       Supplier<T> compute,
       Function<T, double[][]> encode,
-      Function<double[][], T> decode) {
-    Journal open = journal;
-    if (open == null) {
+      Function<double[][], @Nullable T> decode) {
+    Place open = journal;
+    if (open == null || open.inRound) {
       return compute.get();
     }
-    long step = journalStep++;
-    long key =
-        Arrays.stream(question.get()).mapToLong(Double::doubleToLongBits).reduce(0, Seeds::mix);
-    Optional<double[][]> known = open.recall(step, key);
-    if (known.isPresent()) {
-      double[][] entry = known.get();
-      double[] counts = entry[entry.length - 1];
+    long step = open.step++;
+    long key = JournalEntries.hash(question.get());
+    double[][] known = open.entries.recall(step, key).orElse(null);
+    T recalled = known == null ? null : decode.apply(known);
+    if (known != null && recalled != null) {
+      double[] counts = known[known.length - 1];
       rounds = (long) counts[0];
       visitedRows = (long) counts[1];
       work = counts[2];
-      return decode.apply(entry);
+      return recalled;
     }
     // Rounds inside this one are part of its answer, and take no steps of their own.
-    journal = null;
+    open.inRound = true;
     T answer = compute.get();
-    journal = open;
+    open.inRound = false;
     double[][] arrays = encode.apply(answer);
     double[][] entry = Arrays.copyOf(arrays, arrays.length + 1);
     entry[arrays.length] = new double[] {(double) rounds, (double) visitedRows, work};
-    open.record(step, key, entry);
+    open.entries.record(step, key, entry);
     return answer;
   }
 
@@ -121,27 +181,29 @@ public final class Monitor {
   }
 
   /**
-   * A monitor with the same limit and no listener, for one of several fits that share their passes.
+   * A monitor with the same limit and no listener, for one of several fits that run side by side.
    */
+  public Monitor lane() {
+    return new Monitor(progress -> {}, tableRows, maxPasses, limits, route);
+  }
+
+  /** The same for work that this fit waits for, which therefore goes on in its journal. */
   public Monitor branch() {
-    return limitedBranch(maxPasses);
+    return branch(maxPasses);
   }
 
-  /** The same with no limit. */
-  public Monitor unlimitedBranch() {
-    return limitedBranch(Double.POSITIVE_INFINITY);
-  }
-
-  public Monitor limitedBranch(double passes) {
-    return new Monitor(progress -> {}, tableRows, passes);
+  /** With another limit. */
+  public Monitor branch(double passes) {
+    Monitor branch = new Monitor(progress -> {}, tableRows, passes, limits, route);
+    branch.journal = keepsEveryRound() ? journal : null;
+    return branch;
   }
 
   /** A monitor that counts nothing, and takes its steps in this one's journal. */
   public Monitor lendJournal() {
-    Monitor borrower = branch();
+    Monitor borrower = lane();
     borrower.journal = journal;
-    borrower.journalStep = journalStep;
-    journal = null;
+    journal = keepsEveryRound() ? journal : null;
     return borrower;
   }
 

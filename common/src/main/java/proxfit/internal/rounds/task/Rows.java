@@ -29,8 +29,6 @@ public record Rows(
     double entries,
     boolean sparse,
     Monitor monitor) {
-  /** The most values that a minibatch brings to the driver: 32 MiB of doubles. */
-  public static final long DRIVER_ENTRIES = 1 << 22;
 
   /** The whole of a table. */
   public static Rows of(Partitions table, TableSummary summary, Monitor monitor) {
@@ -78,9 +76,13 @@ public record Rows(
 
   public <A extends Serializable> A round(Task<A> task) {
     monitor.countRound();
-    return partitions
-        .round(new Filtered<>(filter, task))
-        .orElseThrow(() -> new UnusableDataException("The rows vanished during the fit."));
+    Task<A> filtered = new Filtered<>(filter, task);
+    return monitor.journaled(
+        filtered,
+        () ->
+            partitions
+                .round(filtered)
+                .orElseThrow(() -> new UnusableDataException("The rows vanished during the fit.")));
   }
 
   /** The same rows, reached through other partitions and counted by another monitor. */
@@ -88,9 +90,9 @@ public record Rows(
     return new Rows(other, filter, partitionRows, count, meanWeight, entries, sparse, counter);
   }
 
-  /** How many rows fit in {@link #DRIVER_ENTRIES}. */
+  /** How many rows the driver takes at once. */
   public long driverRows() {
-    return Math.max(1, (long) (DRIVER_ENTRIES / (entries + 4)));
+    return Math.max(1, (long) (monitor.limits().driverEntries() / (entries + 4)));
   }
 
   /** The number of each partition's first row, and then the number of rows. */

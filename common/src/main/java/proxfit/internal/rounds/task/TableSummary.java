@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.block.LabelSummary;
@@ -42,17 +43,18 @@ public final class TableSummary implements Serializable {
    * One round.
    *
    * @param columnsHint 0 if it is not known
-   * @param hashes whether to take the content's hash
+   * @param hash for {@link #contentHash}; or none
    */
-  public static TableSummary of(Partitions table, int columnsHint, boolean hashes) {
-    return table.round(new Gather(columnsHint, hashes)).orElseThrow(BlockPacker::nothingToFit);
+  public static TableSummary of(Partitions table, int columnsHint, @Nullable BlockHash hash) {
+    return table.round(new Gather(columnsHint, hash)).orElseThrow(BlockPacker::nothingToFit);
   }
 
-  private record Gather(int columnsHint, boolean hashes) implements Task.Streaming<TableSummary> {
+  private record Gather(int columnsHint, @Nullable BlockHash hash)
+      implements Task.Streaming<TableSummary> {
 
     @Override
     public Reader<TableSummary> open(int partition) {
-      return new Scan(partition, hashes);
+      return new Scan(partition, hash);
     }
 
     @Override
@@ -77,7 +79,7 @@ public final class TableSummary implements Serializable {
   /** Reads one partition, whose first block has rows. */
   private static final class Scan implements Task.Reader<TableSummary> {
     private final int partition;
-    private final boolean hashes;
+    private final @Nullable BlockHash hash;
     private final BitSet folds = new BitSet();
     private final LabelSummary labels = new LabelSummary();
 
@@ -92,9 +94,9 @@ public final class TableSummary implements Serializable {
     private double observations;
     private int clusters;
 
-    Scan(int partition, boolean hashes) {
+    Scan(int partition, @Nullable BlockHash hash) {
       this.partition = partition;
-      this.hashes = hashes;
+      this.hash = hash;
     }
 
     @Override
@@ -109,10 +111,7 @@ public final class TableSummary implements Serializable {
       bytes += block.bytes();
       fingerprint += block.summarise(sums.get(0));
       addTargets(block, sums.get(1));
-      RowView view = new RowView();
-      for (int i = 0; i < block.rows() && hashes; i++) {
-        contentHash += block.hash(i, view);
-      }
+      contentHash += hash == null ? 0 : hash.of(block);
     }
 
     private void addTargets(Block block, Moments.Accumulator targetSums) {
@@ -188,6 +187,19 @@ public final class TableSummary implements Serializable {
     return partitionRows.values().stream().mapToLong(Long::longValue).sum();
   }
 
+  /**
+   * Counts a model's earlier rows in the features, the weight, the observations and the classes.
+   */
+  public void addEarlier(Moments earlier, double earlierObservations, int classes) {
+    features = features.merge(earlier);
+    observations += earlierObservations;
+    IntStream.range(0, classes).forEach(k -> labels.add(k, targets.weight() / classes));
+  }
+
+  public double weight() {
+    return features.weight();
+  }
+
   /** The rows that the stored ones stand for. */
   public double observations() {
     return observations;
@@ -252,11 +264,6 @@ public final class TableSummary implements Serializable {
   /** Whether so few values are stored that rows should stay uncentred. */
   public boolean isSparse() {
     return entries < 0.25 * rows() * columns();
-  }
-
-  /** Whether the driver may as well hold the rows. */
-  public boolean isSmall() {
-    return bytes <= Double.BYTES * Rows.DRIVER_ENTRIES;
   }
 
   /** About the memory that the blocks take. */

@@ -1,8 +1,8 @@
 package proxfit.internal.solver.auto;
 
-import proxfit.internal.objective.set.Region;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.solver.convex.ConvexFit;
 import proxfit.internal.solver.factor.RankFit;
@@ -23,24 +23,21 @@ public final class AutoMethod {
   public static Solution solve(
       Problem problem, ConvexFit fit, double[] start, double[] origin, boolean cold) {
     Regularizer regularizer = problem.regularizer();
-    Region region = regularizer.region();
-    if (regularizer.isConcave()) {
-      return ConcaveFit.solve(problem, fit, start, origin, cold);
-    }
-    if (region
-        .sparsity()
-        .filter(sparsity -> sparsity.limit() < sparsity.groupCount())
-        .isPresent()) {
-      return SubsetSearch.solve(problem, fit, start, origin);
-    }
-    // Adding one vector to every class changes no loss, so a rank of classes − 1 is no bound.
-    if (region.rank() < Math.min(problem.outputs() - 1, regularizer.columns())) {
-      return RankFit.solve(problem, fit, start);
-    }
-    return fit.solve(
-        region.isConvex() ? problem : problem.with(regularizer.face(i -> true)),
-        start,
-        origin,
-        cold);
+    return switch (problem.monitor().take(Routes.search(problem))) {
+      case CONCAVE ->
+          ConcaveFit.solve(
+              problem,
+              start,
+              fit.tolerance(),
+              (tangent, from, first) -> fit.solve(tangent, from, origin, cold && first));
+      case SUBSET_SEARCH -> SubsetSearch.solve(problem, fit, start, origin);
+      case LOW_RANK -> RankFit.solve(problem, fit, start);
+      default ->
+          fit.solve(
+              regularizer.region().isConvex() ? problem : problem.with(regularizer.face(i -> true)),
+              start,
+              origin,
+              cold);
+    };
   }
 }

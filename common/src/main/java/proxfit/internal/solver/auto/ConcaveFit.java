@@ -5,13 +5,12 @@ import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.objective.set.Shrinkage;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Solution;
-import proxfit.internal.solver.convex.ConvexFit;
 
 /**
  * Minimises with MCP or SCAD by the local linear approximation of Zou and Li (2008): from the
  * lasso's solution, each turn fits the lasso that is the penalty's tangent.
  */
-final class ConcaveFit {
+public final class ConcaveFit {
   private static final int MAX_TURNS = 500;
 
   /**
@@ -22,17 +21,21 @@ final class ConcaveFit {
 
   private ConcaveFit() {}
 
-  static Solution solve(
-      Problem problem, ConvexFit fit, double[] start, double[] origin, boolean cold) {
+  /** Solves one turn's convex problem. */
+  public interface Turn {
+    Solution solve(Problem tangent, double[] start, boolean first);
+  }
+
+  public static Solution solve(Problem problem, double[] start, double tolerance, Turn solver) {
     Regularizer penalty = problem.regularizer();
     double[] shares = Vec.filled(problem.size(), 1);
     double[] point = start;
     for (int turn = 0; ; turn++) {
       Regularizer tangent = penalty.with(new Shrinkage.Lasso(shares));
-      Solution found = fit.solve(problem.with(tangent), point, origin, cold && turn == 0);
+      Solution found = solver.solve(problem.with(tangent), point, turn == 0);
       point = found.point();
       double[] next = slopes(penalty, point);
-      boolean settled = Vec.maxAbs(Vec.minus(next, shares)) <= SETTLED * Math.sqrt(fit.tolerance());
+      boolean settled = Vec.maxAbs(Vec.minus(next, shares)) <= SETTLED * Math.sqrt(tolerance);
       if (settled || !found.stop().converged() || turn == MAX_TURNS) {
         return new Solution(
                 point,

@@ -1,9 +1,9 @@
 package proxfit.internal.solver.convex;
 
-import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.pass.Solution;
-import proxfit.internal.rounds.task.Costs;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * Solves convex problems to a relative tolerance.
@@ -12,11 +12,6 @@ import proxfit.internal.rounds.task.Costs;
  * @param effort the share of its usual budget that a search for a support gets
  */
 public record ConvexFit(double tolerance, double baseline, double effort) {
-  /** A first phase sees this part of the rows, within these bounds for each unknown. */
-  private static final double PHASE_SHARE = 1.0 / 16;
-
-  private static final double LEAST_ROWS_PER_UNKNOWN = 30;
-  private static final double MOST_ROWS_PER_UNKNOWN = 300;
 
   /** A sample's optimum is off by about unknowns over rows, and is solved to this share of that. */
   private static final double PHASE_ACCURACY = 0.1;
@@ -30,9 +25,7 @@ public record ConvexFit(double tolerance, double baseline, double effort) {
 
   /** The point is feasible, and the fallback too. */
   public Solution solve(Problem problem, double[] start, double[] fallback, boolean cold) {
-    if (problem.size() > Problem.LARGEST_MATRIX
-        && WorkingSet.suits(problem)
-        && !SparsePlan.suits(problem)) {
+    if (problem.monitor().take(Routes.convex(problem)) == Route.WORKING_SET) {
       return new WorkingSet(problem, this).solve(start);
     }
     return solveAtOnce(problem, start, fallback, cold);
@@ -41,10 +34,11 @@ public record ConvexFit(double tolerance, double baseline, double effort) {
   Solution solveAtOnce(Problem problem, double[] start, double[] fallback, boolean cold) {
 
     double width = firstWidth(problem);
-    int thinning = cold ? firstPhaseThinning(problem) : 1;
+    int thinning = cold ? Routes.firstPhase(problem) : 1;
     if (thinning == 1) {
       return new Descent(problem, width).run(start, fallback, tolerance, baseline);
     }
+    problem.monitor().take(Route.FIRST_PHASE);
     // One stochastic proximal step on part of the rows, solved to about their sampling error.
     double sampleRows = (double) problem.rows().count() / thinning;
     // Only a loss that can run away on a sample needs holding back; its scores have no unit.
@@ -58,25 +52,6 @@ public record ConvexFit(double tolerance, double baseline, double effort) {
 
   public double firstWidth(Problem problem) {
     return problem.loss().isClassification() ? 1 : baseline;
-  }
-
-  /**
-   * A phase pays if a pass costs more than its rounds, it skips most rows, and one step is not
-   * exact.
-   */
-  private static int firstPhaseThinning(Problem problem) {
-    double rows = problem.rows().count();
-    double wanted =
-        Vec.clip(
-            rows * PHASE_SHARE,
-            LEAST_ROWS_PER_UNKNOWN * problem.size(),
-            MOST_ROWS_PER_UNKNOWN * problem.size());
-    boolean pays =
-        problem.passCost() > 2 * Costs.ROUND
-            && !problem.loss().isQuadratic()
-            && rows >= 4 * wanted
-            && !SparsePlan.suits(problem);
-    return pays ? (int) (rows / wanted) : 1;
   }
 
   /**

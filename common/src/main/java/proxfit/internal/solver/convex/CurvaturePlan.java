@@ -1,9 +1,8 @@
 package proxfit.internal.solver.convex;
 
-import static proxfit.internal.rounds.pass.CurvatureRequest.Shape.BLOCKS;
-import static proxfit.internal.rounds.pass.CurvatureRequest.Shape.DIAGONAL;
-import static proxfit.internal.rounds.pass.CurvatureRequest.Shape.FULL;
-import static proxfit.internal.rounds.pass.CurvatureRequest.Shape.SPARSE;
+import static proxfit.internal.rounds.task.Route.DIAGONAL;
+import static proxfit.internal.rounds.task.Route.FULL_MATRIX;
+import static proxfit.internal.rounds.task.Route.SPARSE_MATRIX;
 
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Coordinates;
@@ -14,7 +13,9 @@ import proxfit.internal.rounds.pass.CurvatureRequest;
 import proxfit.internal.rounds.pass.CurvatureSums;
 import proxfit.internal.rounds.pass.PassSums;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.task.Costs;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.rounds.task.Rows;
 import proxfit.internal.solver.newton.ProximalNewton;
 
@@ -22,9 +23,6 @@ import proxfit.internal.solver.newton.ProximalNewton;
  * Chooses the shape, sample size and timing of curvature models, by their cost against a pass's.
  */
 public final class CurvaturePlan implements ProximalNewton.Policy {
-
-  /** The blocks of one partition then take 128 MB. */
-  private static final long LARGEST_BLOCK_ENTRIES = 1L << 24;
 
   /** A sampled matrix is off by about the root of unknowns over rows: a fifth, with these. */
   public static final double ROWS_PER_UNKNOWN = 25;
@@ -92,13 +90,13 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   private final int thinning;
   private final double rows;
   private final double passCost;
-  private final CurvatureRequest.Shape richest;
+  private final Route richest;
   private final int side;
   private final double rowCost;
   private final Origin origin;
   private final double[] precision;
   private final @Nullable SparsePlan sparse;
-  private CurvatureRequest.Shape shape;
+  private Route shape;
   private double sampleRows;
   private double slack;
   private double measuredSlack;
@@ -111,25 +109,22 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   private boolean isFar = true;
 
   public CurvaturePlan(Problem problem, int thinning) {
-    this(problem, thinning, thinning == 1 && SparsePlan.suits(problem));
+    this(
+        problem,
+        thinning,
+        thinning == 1 ? Routes.curvature(problem) : Routes.denseCurvature(problem));
   }
 
-  private CurvaturePlan(Problem problem, int thinning, boolean bySparseMatrix) {
+  private CurvaturePlan(Problem problem, int thinning, Route richest) {
+    this.richest = richest;
     this.problem = problem;
     this.thinning = thinning;
     Rows table = problem.rows();
     rows = (double) table.count() / thinning;
     passCost = problem.passCost() / thinning + (table.partitions().isRemote() ? Costs.ROUND : 0);
     int width = problem.regularizer().stride();
-    boolean blocksFit =
-        problem.predictor().isLinear()
-            && problem.regularizer().isSmooth()
-            && width <= Problem.LARGEST_MATRIX
-            && (long) problem.size() * width <= LARGEST_BLOCK_ENTRIES;
-    sparse = bySparseMatrix ? new SparsePlan(problem) : null;
-    richest =
-        sparse != null ? SPARSE : problem.hasRoomForMatrix() ? FULL : blocksFit ? BLOCKS : DIAGONAL;
-    side = richest == FULL ? problem.size() : width;
+    sparse = richest == SPARSE_MATRIX ? new SparsePlan(problem) : null;
+    side = richest == FULL_MATRIX ? problem.size() : width;
     double stored = (table.entries() + 1) * side / width;
     double product =
         Math.min(
@@ -137,18 +132,23 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
             table.sparse() ? Costs.SCATTERED_ENTRY * stored * stored : Double.POSITIVE_INFINITY);
     rowCost = (double) problem.size() / side * (side + product / 2);
     double unnoticed = table.partitions().isRemote() ? Costs.ROUND : UNNOTICED_SAMPLE;
+    // The earlier rows' matrix is exact, and a sample's would not match it.
     sampleRows =
-        Math.max(
-            side * (richest == FULL ? ROWS_PER_UNKNOWN : ROWS_PER_BLOCK_UNKNOWN),
-            Math.max(
-                    problem.passCost()
-                        / thinning
-                        / (isConstant() ? PASSES_PER_ONLY_SAMPLE : PASSES_PER_SAMPLE),
-                    unnoticed)
-                / rowCost);
+        problem.earlier() != null
+            ? Double.POSITIVE_INFINITY
+            : Math.max(
+                side * (richest == FULL_MATRIX ? ROWS_PER_UNKNOWN : ROWS_PER_BLOCK_UNKNOWN),
+                Math.max(
+                        problem.passCost()
+                            / thinning
+                            / (isConstant() ? PASSES_PER_ONLY_SAMPLE : PASSES_PER_SAMPLE),
+                        unnoticed)
+                    / rowCost);
     // Rent before buying: a costly matrix waits until cheap steps have cost as much.
     shape =
-        sparse != null || matrixCost() <= Math.max(AFFORDABLE_PASSES * passCost, UNNOTICED_MATRIX)
+        sparse != null
+                || problem.earlier() != null
+                || matrixCost() <= Math.max(AFFORDABLE_PASSES * passCost, UNNOTICED_MATRIX)
             ? richest
             : DIAGONAL;
     Coordinates coordinates = problem.coordinates();
@@ -157,7 +157,10 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
         richest == DIAGONAL || sparse != null
             ? new double[0]
             : Vec.generate(coordinates.columns(), j -> Math.pow(coordinates.inverseScales()[j], 2));
-    slack = !problem.loss().hasFlatParts() ? 0 : sparse == null ? FIRST_SLACK : 1;
+    slack =
+        !problem.loss().hasFlatParts() || problem.earlier() != null
+            ? 0
+            : sparse == null ? FIRST_SLACK : 1;
   }
 
   private boolean isConstant() {
@@ -172,7 +175,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
 
   /** The same plan with the richest dense model from the start. */
   public CurvaturePlan withMatrix() {
-    CurvaturePlan dense = new CurvaturePlan(problem, thinning, false);
+    CurvaturePlan dense = new CurvaturePlan(problem, thinning, Routes.denseCurvature(problem));
     dense.shape = dense.richest;
     return dense;
   }
@@ -202,7 +205,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
 
   /** Whether exact Newton steps cost so little that accuracy beyond the tolerance is free. */
   boolean isCheap() {
-    return shape == FULL
+    return shape == FULL_MATRIX
         && rate() == 1
         && matrixCost() + problem.passCost() / thinning < UNNOTICED_STEP;
   }
@@ -217,7 +220,8 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     if (sparse != null && !problem.loss().hasFlatParts() && !isConstant()) {
       measuredSlack = isFar ? SLOPE_SHARE : 0;
     }
-    measuredExactly = rate() == 1 && shape == FULL;
+    measuredExactly = rate() == 1 && (shape == FULL_MATRIX || problem.earlier() != null);
+    problem.monitor().take(shape);
     stepsSinceMeasured = 0;
     problem.monitor().countWork(shape == DIAGONAL ? 0 : matrixCost());
 
@@ -233,7 +237,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   }
 
   private boolean isMatrix() {
-    return shape == FULL || shape == SPARSE;
+    return shape == FULL_MATRIX || shape == SPARSE_MATRIX;
   }
 
   void note(CurvatureSums measured, PassSums pass) {
@@ -266,7 +270,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
           || (contraction > SLOW_SPARSE_CONTRACTION && stepsSinceMeasured >= SPARSE_STEPS);
     }
     double passes = matrixCost() / passCost;
-    return shape == FULL
+    return shape == FULL_MATRIX
         ? isCheap() || isMatrixStale(decrease, contraction, passes)
         : areBlocksStale(decrease, passes);
   }
@@ -320,10 +324,15 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   }
 
   @Override
+  public void took(Route leg) {
+    problem.monitor().take(leg);
+  }
+
+  @Override
   public boolean isInflated() {
     return measuredSlack > HARMLESS_SLACK
         && (sparse == null
-            ? shape == FULL
+            ? shape == FULL_MATRIX
             : problem.loss().hasFlatParts() && problem.loss().isSmooth());
   }
 

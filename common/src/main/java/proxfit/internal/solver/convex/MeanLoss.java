@@ -8,6 +8,7 @@ import proxfit.internal.rounds.pass.Curvature;
 import proxfit.internal.rounds.pass.CurvatureConverter;
 import proxfit.internal.rounds.pass.CurvatureRequest;
 import proxfit.internal.rounds.pass.CurvatureSums;
+import proxfit.internal.rounds.pass.Expansion;
 import proxfit.internal.rounds.pass.PassSums;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.solver.newton.SmoothFunction;
@@ -47,11 +48,46 @@ public final class MeanLoss implements SmoothFunction {
   @Override
   public Evaluation evaluate(double[] point, boolean withCurvature) {
     CurvatureRequest request = withCurvature ? plan.nextRequest() : null;
+    if (request != null && problem.earlier() != null) {
+      Expansion all = Expansion.of(problem, point, Expansion.Spread.NONE);
+      return penalised(point, all.value(), all.gradient(), all.weight(), 0, 0)
+          .with(CurvatureConverter.of(problem, all, true));
+    }
     PassSums sums = problem.pass(point, true, plan.thinning(), request);
+    Evaluation found =
+        penalised(
+            point,
+            sums.loss(),
+            sums.gradient(),
+            sums.weight(),
+            sums.dualityGap(),
+            sums.curvedRows());
+    if (request == null) {
+      return found;
+    }
+    CurvatureSums measured = sums.curvature().orElseThrow();
+    plan.note(measured, sums);
+    return found.with(
+        new CurvatureConverter(
+                problem.coordinates(),
+                request,
+                measured,
+                sums.weight(),
+                Vec.generate(ridges.length, i -> ridges[i] + anchor.strength))
+            .withRoughnessOf(problem.regularizer())
+            .build(request.shape(), problem.predictor().isLinear()));
+  }
+
+  /** From sums about zero. */
+  private Evaluation penalised(
+      double[] point,
+      double loss,
+      double[] sum,
+      double weight,
+      double dualityGap,
+      long curvedRows) {
     Coordinates coordinates = problem.coordinates();
-    double[] gradient =
-        coordinates.convertSum(sums.gradient(), coordinates.centers(), 1 / sums.weight());
-    double value = sums.loss() / sums.weight();
+    double[] gradient = coordinates.convertSum(sum, coordinates.centers(), 1 / weight);
     double penalty = problem.regularizer().addRoughness(point, gradient);
     for (int i = 0; i < point.length; i++) {
       gradient[i] += ridges[i] * point[i];
@@ -62,26 +98,7 @@ public final class MeanLoss implements SmoothFunction {
       Vec.axpy(anchor.strength, distance, gradient);
       penalty += anchor.strength * Vec.dot(distance, distance) / 2;
     }
-    Curvature curvature = null;
-    if (request != null) {
-      CurvatureSums measured = sums.curvature().orElseThrow();
-      plan.note(measured, sums);
-      curvature =
-          new CurvatureConverter(
-                  coordinates,
-                  request,
-                  measured,
-                  sums.weight(),
-                  Vec.generate(ridges.length, i -> ridges[i] + anchor.strength))
-              .withRoughnessOf(problem.regularizer())
-              .build(request.shape(), problem.predictor().isLinear());
-    }
     return new Evaluation(
-        point,
-        value + penalty,
-        gradient,
-        sums.dualityGap() / sums.weight(),
-        sums.curvedRows(),
-        curvature);
+        point, loss / weight + penalty, gradient, dualityGap / weight, curvedRows, null);
   }
 }

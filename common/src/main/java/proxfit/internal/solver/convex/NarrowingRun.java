@@ -6,6 +6,7 @@ import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.solver.kink.Finish;
 import proxfit.internal.solver.newton.ProximalNewton;
 import proxfit.internal.solver.newton.SmoothFunction;
@@ -52,12 +53,14 @@ record NarrowingRun(Descent descent, double tolerance, double baseline, boolean 
     double[] point = start;
     double[] earlier = null;
     while (exact.filter(found -> found.stop().converged()).isEmpty()) {
+      problem.monitor().take(Route.ENVELOPES);
       ProximalNewton.Outcome outcome = minimiseEnvelope(point);
       double[] reached = outcome.end().point();
       double gap =
           (outcome.gap() + outcome.end().dualityGap()) / Math.max(outcome.objective(), floor);
       Solution.Stop stop = stop(outcome, gap);
       if (stop != null) {
+        exact.ifPresent(unfinished -> problem.monitor().take(Route.FALLBACK_FROM_FINISH));
         double objective =
             onAllRows
                 ? problem.objective(descent.parametrization.point(reached))

@@ -7,7 +7,8 @@ import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.CurvatureRequest;
 import proxfit.internal.rounds.pass.CurvatureSums;
 import proxfit.internal.rounds.pass.Problem;
-import proxfit.internal.rounds.task.Costs;
+import proxfit.internal.rounds.pass.Routes;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.rounds.task.Rows;
 
 /**
@@ -19,16 +20,8 @@ final class SparsePlan {
   /** With so many rows for each column, a step leaves less than a tenth of the gap. */
   private static final double ROWS_PER_COLUMN = 15;
 
-  /**
-   * The entries of a sample whose matrix costs about one round, and the most for all partitions
-   * together.
-   */
-  private static final double CHEAP_ENTRIES = 3e6;
-
+  /** The most entries of a sample, for all partitions together. */
   private static final long MOST_ENTRIES = 1 << 23;
-
-  /** About the sweeps through the matrix that its solves take. */
-  private static final double PRODUCTS = 100;
 
   /**
    * As a share of the mean: the intercept and the reference levels have no column to ask for rows.
@@ -42,11 +35,11 @@ final class SparsePlan {
   SparsePlan(Problem problem) {
     this.problem = problem;
     Rows rows = problem.rows();
-    boolean all = rows.count() * rows.entries() <= CHEAP_ENTRIES;
+    boolean all = rows.count() * rows.entries() <= Routes.CHEAP_ENTRIES;
     rowsPerColumn =
         all
             ? Double.POSITIVE_INFINITY
-            : Math.max(ROWS_PER_COLUMN, CHEAP_ENTRIES / rows.entries() / problem.size());
+            : Math.max(ROWS_PER_COLUMN, Routes.CHEAP_ENTRIES / rows.entries() / problem.size());
     Coordinates coordinates = problem.coordinates();
     precision = new double[coordinates.columns()];
     // Until a pass has measured it, each row has the curvature of a typical loss.
@@ -55,33 +48,10 @@ final class SparsePlan {
     setPrecision(curvature, coordinates::meanSquare);
   }
 
-  /**
-   * Whether a sparse matrix is possible, and then whether it is far cheaper than a full one that
-   * would be as sure.
-   */
-  static boolean suits(Problem problem) {
-    Rows rows = problem.rows();
-    if (!problem.suitsSparseMatrix()) {
-      return false;
-    }
-    Regularizer regularizer = problem.regularizer();
-    return !problem.hasRoomForMatrix()
-        || (regularizer.ridge() > 0
-            && regularizer.isSmooth()
-            && problem.loss().isSmooth()
-            && 2 * cost(problem, Math.min((double) rows.count(), CHEAP_ENTRIES / rows.entries()))
-                < Costs.finishing(problem.size(), problem.size(), rows.partitions().count()));
-  }
-
-  private static double cost(Problem problem, double drawn) {
-    double pairs = drawn * problem.rows().entries() * problem.rows().entries() / 2;
-    return Costs.SCATTERED_ENTRY
-        * (4 * pairs + PRODUCTS * Math.min(pairs / 8, problem.size() * (problem.size() / 2.0)));
-  }
-
   /** Of forming and solving one matrix. */
   double cost() {
-    return cost(problem, Math.min((double) problem.rows().count(), rowsPerColumn * problem.size()));
+    return Routes.sparseCost(
+        problem, Math.min((double) problem.rows().count(), rowsPerColumn * problem.size()));
   }
 
   /** A column that the ridge holds firmly needs few rows. */
@@ -112,7 +82,7 @@ final class SparsePlan {
   CurvatureRequest request(Origin origin, double slack, long seed) {
     Rows rows = problem.rows();
     return new CurvatureRequest(
-        CurvatureRequest.Shape.SPARSE,
+        Route.SPARSE_MATRIX,
         origin,
         precision.clone(),
         rowsPerColumn,

@@ -6,6 +6,7 @@ import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * Solves a wide problem with a sparse solution through narrow ones, where a full matrix pays.
@@ -29,18 +30,10 @@ final class WorkingSet {
     this.fit = fit;
   }
 
-  /** A kink's gradient depends on its envelope, so it cannot tell which columns are missing. */
-  static boolean suits(Problem problem) {
-    Regularizer regularizer = problem.regularizer();
-    return !regularizer.isSmooth()
-        && problem.loss().isSmooth()
-        && !regularizer.region().isOrdered();
-  }
-
   Solution solve(double[] start) {
     Regularizer regularizer = problem.regularizer().withoutRidge();
     MeanLoss function = new MeanLoss(problem, new CurvaturePlan(problem, 1), MeanLoss.Anchor.NONE);
-    int room = Problem.LARGEST_MATRIX / problem.outputs() - 1;
+    int room = problem.limits().matrixSide() / problem.outputs() - 1;
     double[] point = start;
     Solution solution = null;
     BitSet working = new BitSet();
@@ -87,6 +80,7 @@ final class WorkingSet {
       }
       solution = next;
     }
+    problem.monitor().take(Route.FALLBACK_FROM_WORKING_SET);
     return fit.solveAtOnce(problem, point, start, false);
   }
 }

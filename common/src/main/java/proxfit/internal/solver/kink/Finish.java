@@ -2,7 +2,9 @@ package proxfit.internal.solver.kink;
 
 import java.util.Optional;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * Ends a fit with a kinked loss on the driver, once the rows near the kinks are few enough for it.
@@ -10,10 +12,9 @@ import proxfit.internal.rounds.pass.Solution;
 public interface Finish {
   /** Objectives below the floor count as zero. */
   static Finish of(Problem problem, double tolerance, double floor) {
-    // An interior point's bound rests on exact solves, which the group lasso has not.
-    return problem.hasRoomForMatrix() && !problem.regularizer().hasGroups()
-        ? new KinkFinish(problem, tolerance, floor)
-        : new WideFinish(problem, tolerance, floor);
+    return Routes.finish(problem) == Route.DUAL_ASCENT
+        ? new WideFinish(problem, tolerance, floor)
+        : new KinkFinish(problem, tolerance, floor);
   }
 
   /** Whether it needs no envelope's solution to start from. */

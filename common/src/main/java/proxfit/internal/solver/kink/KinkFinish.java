@@ -3,19 +3,15 @@ package proxfit.internal.solver.kink;
 import java.util.Optional;
 import proxfit.internal.objective.loss.Pieces;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * Finishes a fit with a kinked loss exactly, once the rows near the kinks are few enough for the
  * driver.
  */
 public final class KinkFinish implements Finish {
-
-  /** The driver solves this many rows for each unknown in about the time of a few passes. */
-  private static final long ROWS_PER_UNKNOWN = 100;
-
-  /** It solves this many in a moment, however few the unknowns. */
-  private static final long QUICK_ROWS = 20_000;
 
   /** The band is meant to hold the limit divided by this, as rows are not spread evenly. */
   private static final double HEADROOM = 2.5;
@@ -34,10 +30,7 @@ public final class KinkFinish implements Finish {
     this.tolerance = tolerance;
     this.floor = floor;
     pieces = problem.loss().pieces().orElseThrow();
-    rowLimit =
-        Math.min(
-            2 * problem.rows().driverRows(),
-            Math.max(QUICK_ROWS, ROWS_PER_UNKNOWN * problem.size()));
+    rowLimit = Routes.kinkRows(problem);
   }
 
   @Override
@@ -47,12 +40,13 @@ public final class KinkFinish implements Finish {
 
   @Override
   public Optional<Solution> attempt(double[] point, double width, long curvedRows) {
-    Optional<Solution> vertex =
-        takesAllRows() && KinkSimplex.suits(problem, pieces)
-            ? KinkSimplex.solve(problem, pieces, point).map(this::judged)
-            : Optional.empty();
-    if (vertex.filter(found -> found.stop().converged()).isPresent()) {
-      return vertex;
+    if (Routes.finish(problem) == Route.SIMPLEX) {
+      problem.monitor().take(Route.SIMPLEX);
+      Optional<Solution> vertex = KinkSimplex.solve(problem, pieces, point).map(this::judged);
+      if (vertex.filter(found -> found.stop().converged()).isPresent()) {
+        return vertex;
+      }
+      problem.monitor().take(Route.FALLBACK_FROM_SIMPLEX);
     }
     double widths =
         takesAllRows()
@@ -67,6 +61,7 @@ public final class KinkFinish implements Finish {
       return Optional.empty();
     }
 
+    problem.monitor().take(Route.INTERIOR_POINT);
     KinkSolver.Result result =
         new KinkSolver(problem, pieces, split, point, width * pieces.spread())
             .solve(tolerance / (takesAllRows() ? FINER * FINER : FINER), floor);

@@ -22,8 +22,6 @@ import proxfit.internal.rounds.task.CollectTask;
  * KinkSolver}.
  */
 final class KinkSimplex {
-  /** With more unknowns its steps are too many for it to beat an interior-point method. */
-  private static final int MOST_UNKNOWNS = 50;
 
   /** Over ten times what it usually takes. */
   private static final int STEPS_PER_UNKNOWN = 30;
@@ -78,16 +76,6 @@ final class KinkSimplex {
     }
     gradient = sum(slopes());
     breakpoints = new Breakpoints(table.rows());
-  }
-
-  static boolean suits(Problem problem, Pieces pieces) {
-    Regularizer set = problem.regularizer();
-    return problem.outputs() == 1
-        && pieces.count(1) == 2
-        && problem.size() <= MOST_UNKNOWNS
-        && set.ridge() == 0
-        && set.smoothing().isNone()
-        && set.isSeparable();
   }
 
   /** From a feasible start, on all rows. */

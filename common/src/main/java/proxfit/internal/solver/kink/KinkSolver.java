@@ -222,7 +222,7 @@ final class KinkSolver {
       return factored.at(curvatures);
     }
     Coordinates coordinates = problem.coordinates();
-    CurvatureRequest request = CurvatureRequest.exact(problem);
+    CurvatureRequest request = CurvatureRequest.exact(problem.origin());
     CurvatureSampler sampler = new CurvatureSampler(request, outputs, 0);
     sampler.observe(rows, 0, rows.rows(), curvatures);
     sampler.drawFrom(rows);

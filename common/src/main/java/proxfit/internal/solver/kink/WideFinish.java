@@ -6,6 +6,7 @@ import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Pieces;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * Finishes a fit that has no room for a full matrix: each row near a kink gets a multiplier on the
@@ -104,6 +105,7 @@ final class WideFinish implements Finish {
     if (!solver.isAffordable()) {
       return Optional.empty();
     }
+    problem.monitor().take(Route.INTERIOR_POINT);
     KinkSolver.Result result = solver.solve(tolerance / 2, floor);
     return Optional.of(
             Finish.judged(problem, result.point(), result.lowerBound(), tolerance, floor))
@@ -115,6 +117,7 @@ final class WideFinish implements Finish {
         takesAllRows() || problem.rows().count() <= Math.min(rowLimit, FEW_ROWS)
             ? Band.ALL
             : band(width, curvedRows);
+    problem.monitor().take(Route.DUAL_ASCENT);
     DualAscent solver = new DualAscent(problem, point, width);
     Optional<Solution> best = Optional.empty();
     for (int stage = 0;

@@ -77,7 +77,8 @@ final class CorrectedBatch implements Minibatch {
             .run(0, rows.iterator());
     visits += sums.rows();
     Tangent mean = Tangent.of(sums, point, loss.coordinates(), loss.meanWeight());
-    double[] held = Vec.generate(point.length, i -> loss.ridges()[i] * point[i]);
+    double[] held = Vec.scale(loss.anchoring(), point.clone());
+    loss.penalty().addQuadraticSlope(point, held);
     return new Tangent(
         point, mean.value() + Vec.dot(held, point) / 2, Vec.plus(mean.gradient(), 1, held));
   }

@@ -1,14 +1,17 @@
 package proxfit.internal.solver.named;
 
-import java.io.Serializable;
 import java.util.Arrays;
+import java.util.OptionalDouble;
 import java.util.function.Supplier;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.rounds.task.Rows;
+import proxfit.internal.solver.auto.AutoMethod;
+import proxfit.internal.solver.auto.ConcaveFit;
 import proxfit.internal.solver.convex.ConvexFit;
 import proxfit.internal.solver.convex.Descent;
 import proxfit.internal.solver.convex.MeanLoss;
@@ -39,33 +42,53 @@ public final class CorrectedMethod {
    */
   private static final double NEAR_THE_SET = 1e-2;
 
-  /** The steps of one partition in a round, with their size in the metric. */
-  public record Pace(double stepSize, int batchSize, int localSteps) implements Serializable {}
-
   private final Steps method;
-  private final Pace pace;
+  private final CorrectedPace pace;
   private final ConvexFit goal;
+  private final double curvature;
   private long rounds;
+  private OptionalDouble beforeSwaps = OptionalDouble.empty();
 
-  public CorrectedMethod(Steps method, Pace pace, ConvexFit goal) {
+  /** For problems on the rows of this one, whose loss has about this curvature. */
+  public CorrectedMethod(Steps method, Problem problem, ConvexFit goal, double curvature) {
     this.method = method;
-    this.pace = pace;
     this.goal = goal;
+    this.curvature = curvature;
+    pace = CorrectedPace.of(method, problem);
   }
 
-  /** Solves a convex problem from a feasible start, or from the fallback if that is far better. */
+  /**
+   * From a feasible start, or from the fallback if that is far better. Under sparsity, swaps
+   * follow.
+   */
   public Solution solve(Problem problem, double[] start, double[] fallback) {
-    return descent(problem, MeanLoss.Anchor.NONE)
-        .run(start, fallback, goal.tolerance(), goal.baseline());
+    problem.monitor().take(Route.CORRECTED_STEPS);
+    if (problem.regularizer().isConcave()) {
+      return ConcaveFit.solve(
+          problem,
+          start,
+          goal.tolerance(),
+          (tangent, from, first) -> solve(tangent, from, fallback));
+    }
+    if (problem.regularizer().region().isConvex()) {
+      return descent(problem, MeanLoss.Anchor.NONE)
+          .run(start, fallback, goal.tolerance(), goal.baseline());
+    }
+    double[] sparse = approach(problem, start);
+    beforeSwaps = OptionalDouble.of(problem.objective(sparse));
+    return AutoMethod.solve(problem, goal, sparse, fallback, false);
+  }
+
+  /** The objective at the last support that proximal distance found. */
+  public OptionalDouble beforeSwaps() {
+    return beforeSwaps;
   }
 
   /**
    * Proximal distance on a set that is not convex, with a multiplier and the distance in
    * standardised coordinates. Returns a feasible point.
-   *
-   * @param curvature about that of the loss
    */
-  public double[] approach(Problem problem, double[] start, double curvature) {
+  private double[] approach(Problem problem, double[] start) {
     Problem relaxed = problem.with(problem.regularizer().face(i -> true));
     double[] point = start;
     double[] projected = start;
@@ -137,8 +160,8 @@ public final class CorrectedMethod {
             problem.predictor(),
             problem.coordinates(),
             rows.meanWeight(),
-            Vec.generate(
-                problem.size(), i -> problem.regularizer().ridgeAt(i) + anchor.strength())),
+            problem.regularizer(),
+            anchor.strength()),
         rest,
         method.model(),
         new Minibatch.Tangent(at.point(), at.value(), at.gradient()),

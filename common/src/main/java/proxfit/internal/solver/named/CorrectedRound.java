@@ -38,14 +38,22 @@ record CorrectedRound(
     Minibatch.Tangent start,
     Metric metric,
     double[] multiplier,
-    CorrectedMethod.Pace pace,
+    CorrectedPace pace,
     double noiseShare,
     long[] partitionRows,
     long seed)
     implements Task.Streaming<CorrectedRound.Ends> {
-  /** The smooth part of the objective. */
+  /**
+   * The smooth part of the objective, with the quadratic part of a penalty and the strength of an
+   * anchor.
+   */
   record RowLoss(
-      Loss loss, Predictor predictor, Coordinates coordinates, double meanWeight, double[] ridges)
+      Loss loss,
+      Predictor predictor,
+      Coordinates coordinates,
+      double meanWeight,
+      Regularizer penalty,
+      double anchoring)
       implements Serializable {}
 
   /** The mean of the partitions' ends, and the rows that they have read. */

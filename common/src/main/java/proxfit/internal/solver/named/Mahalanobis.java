@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Curvature;
-import proxfit.internal.rounds.pass.Information;
+import proxfit.internal.rounds.pass.Expansion;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.solver.newton.Quadratic;
 import proxfit.internal.solver.step.Geometry;
@@ -30,7 +30,7 @@ final class Mahalanobis implements Geometry {
 
   /** The second moments of the features in working coordinates, which whiten them. */
   static Geometry ofRows(Problem problem) {
-    double[][] moments = Information.meanProducts(problem.rows(), problem.coordinates());
+    double[][] moments = Expansion.meanProducts(problem.rows(), problem.coordinates());
     // Collinear and empty columns still need a definite matrix.
     IntStream.range(0, moments.length)
         .forEach(j -> moments[j][j] = moments[j][j] > 0 ? moments[j][j] * (1 + 1e-8) : 1);

@@ -4,8 +4,8 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Coupling;
-import proxfit.internal.objective.set.Region;
 import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * Minimises a quadratic plus a lasso penalty in a box and a ball. The ball's one multiplier is a
@@ -25,7 +25,9 @@ final class BallSearch {
   /** The ball is Σ squares x² / 2 ≤ 1. */
   private final double[] squares;
 
-  private BallSearch(Quadratic quadratic, Regularizer regularizer, Coupling ball) {
+  /** The ball is the one output's only coupling. */
+  BallSearch(Quadratic quadratic, Regularizer regularizer) {
+    Coupling ball = regularizer.region().couplings().get(0);
     this.quadratic = quadratic;
     this.regularizer = regularizer;
     box = regularizer.withoutCouplings();
@@ -36,24 +38,6 @@ final class BallSearch {
             j -> j < scales.length ? ball.quadratic() / ball.bound() / scales[j] / scales[j] : 0);
   }
 
-  /** Empty unless one output has one ball for its only coupling, and the search succeeds. */
-  static Optional<Quadratic.Minimum> minimise(
-      Quadratic quadratic, Regularizer regularizer, double accuracy) {
-    Region region = regularizer.region();
-    return region.couplings().stream()
-        .filter(
-            ball ->
-                region.couplings().size() == 1
-                    && regularizer.outputs() == 1
-                    && !region.isOrdered()
-                    && ball.quadratic() > 0
-                    && ball.absolute() == 0
-                    && ball.linear() == null
-                    && ball.bound() > 0)
-        .findFirst()
-        .flatMap(ball -> new BallSearch(quadratic, regularizer, ball).search(accuracy));
-  }
-
   private double fill(double[] point) {
     return Vec.dot(point, Vec.generate(point.length, j -> squares[j] * point[j])) / 2;
   }
@@ -62,7 +46,7 @@ final class BallSearch {
     return quadratic.valueAt(point) + regularizer.value(point);
   }
 
-  private Optional<Quadratic.Minimum> search(double accuracy) {
+  Optional<Quadratic.Minimum> search(double accuracy) {
     double[] center = quadratic.center();
     // On the sphere the gradient tells the multiplier; inside, the ball may not matter.
     double outward = -Vec.dot(quadratic.gradient(), center) - regularizer.value(center);
@@ -82,7 +66,7 @@ final class BallSearch {
               : regularizer.withoutPenalty().tryProx(priced.point(), metric).orElse(center);
       double dualityGap = value(feasible) - value(priced.point()) - multiplier * (fill - 1);
       if (priced.solved() && dualityGap <= accuracy) {
-        return Optional.of(new Quadratic.Minimum(feasible, true));
+        return Optional.of(new Quadratic.Minimum(feasible, true, Route.BALL_SEARCH));
       }
       low = fill > 1 ? multiplier : low;
       high = fill > 1 ? high : multiplier;

@@ -6,6 +6,7 @@ import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.ActiveSet;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.SparseCurvature;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * Minimises a quadratic with a sparse matrix plus a lasso penalty in a box. Coordinate descent
@@ -49,10 +50,10 @@ final class FaceSearch {
       }
       total += gain;
       if (!(gain > LAST_SHARE * total)) {
-        return new Quadratic.Minimum(point, true);
+        return new Quadratic.Minimum(point, true, Route.FACE_SEARCH);
       }
     }
-    return new Quadratic.Minimum(point, false);
+    return new Quadratic.Minimum(point, false, Route.FACE_SEARCH);
   }
 
   private double sweep() {

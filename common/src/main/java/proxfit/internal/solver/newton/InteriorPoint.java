@@ -6,6 +6,7 @@ import java.util.List;
 import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * Minimises a quadratic plus a convex regulariser with couplings, by Mehrotra's primal-dual
@@ -113,7 +114,7 @@ final class InteriorPoint {
       Vec.axpy(length, direction.slacks, slacks);
       Vec.axpy(length, direction.multipliers, multipliers);
     }
-    return new Quadratic.Minimum(best, bestError <= 100 * accuracy);
+    return new Quadratic.Minimum(best, bestError <= 100 * accuracy, Route.INTERIOR_STEP);
   }
 
   private double longestStep(Direction direction) {

@@ -12,6 +12,7 @@ import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Curvature;
 import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * The one loop of the default method: minimise the model, search along the step, and stop when the
@@ -30,6 +31,8 @@ public final class ProximalNewton {
 
     /** Hears the share of a step that the line search took, 0 if it failed, and the objective. */
     void observe(double length, double objective);
+
+    void took(Route leg);
 
     /** Makes the next curvature more faithful. False if it cannot be. */
     boolean refine();
@@ -153,6 +156,7 @@ public final class ProximalNewton {
       double required = goal.required.apply(current, objective);
       Quadratic.Minimum target =
           model.minimise(current.point(), current.gradient(), required / MODEL_FINENESS);
+      policy.took(target.by());
       double[] step = Vec.minus(target.point(), current.point());
       double decrease = promise(target.point());
       double gap =

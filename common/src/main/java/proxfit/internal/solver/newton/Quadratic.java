@@ -4,6 +4,8 @@ import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.ActiveSet;
 import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.pass.Routes;
+import proxfit.internal.rounds.task.Route;
 
 /** The function g·d + dᵀ H d / 2 of d = x − center, with a dense positive definite H. */
 public record Quadratic(double[][] hessian, double[] center, double[] gradient) {
@@ -12,7 +14,7 @@ public record Quadratic(double[][] hessian, double[] center, double[] gradient) 
    *
    * @param solved false if the point may be far from the minimiser
    */
-  public record Minimum(double[] point, boolean solved) {}
+  public record Minimum(double[] point, boolean solved, Route by) {}
 
   public int size() {
     return center.length;
@@ -28,29 +30,34 @@ public record Quadratic(double[][] hessian, double[] center, double[] gradient) 
 
   /** Minimises this plus a convex regulariser with no ridge, for which the centre is feasible. */
   public Minimum minimise(Regularizer regularizer, double accuracy) {
-    if (regularizer.isZero()) {
-      return new Minimum(Vec.minus(center, new Cholesky(hessian).solve(gradient)), true);
-    }
-    if (regularizer.hasGroups()) {
-      return new Splitting(this, regularizer).minimise(accuracy);
-    }
-    if (regularizer.region().isBox()) {
-      ActiveSet search =
-          new ActiveSet(
-              hessian,
-              center,
-              gradient,
-              Vec.generate(size(), regularizer::lassoAt),
-              Vec.generate(size(), regularizer::lowerAt),
-              Vec.generate(size(), regularizer::upperAt));
-      boolean solved = search.minimise();
-      return new Minimum(search.point(), solved);
-    }
-    return BallSearch.minimise(this, regularizer, accuracy)
-        .orElseGet(() -> fromInside(regularizer, accuracy));
+    return switch (Routes.step(regularizer)) {
+      case LINEAR_SOLVE ->
+          new Minimum(
+              Vec.minus(center, new Cholesky(hessian).solve(gradient)), true, Route.LINEAR_SOLVE);
+      case SPLITTING -> new Splitting(this, regularizer).minimise(accuracy);
+      case ACTIVE_SET -> inBox(regularizer);
+      case BALL_SEARCH ->
+          new BallSearch(this, regularizer)
+              .search(accuracy)
+              .orElseGet(() -> fromInside(regularizer, accuracy, Route.FALLBACK_FROM_BALL_SEARCH));
+      default -> fromInside(regularizer, accuracy, Route.INTERIOR_STEP);
+    };
   }
 
-  private Minimum fromInside(Regularizer regularizer, double accuracy) {
+  private Minimum inBox(Regularizer box) {
+    ActiveSet search =
+        new ActiveSet(
+            hessian,
+            center,
+            gradient,
+            Vec.generate(size(), box::lassoAt),
+            Vec.generate(size(), box::lowerAt),
+            Vec.generate(size(), box::upperAt));
+    boolean solved = search.minimise();
+    return new Minimum(search.point(), solved, Route.ACTIVE_SET);
+  }
+
+  private Minimum fromInside(Regularizer regularizer, double accuracy, Route leg) {
     Minimum inside = new InteriorPoint(this, regularizer).minimise(accuracy);
     double[] metric = Vec.generate(size(), i -> hessian[i][i]);
     double[] projected = regularizer.withoutPenalty().tryProx(inside.point, metric).orElse(center);
@@ -65,6 +72,6 @@ public record Quadratic(double[][] hessian, double[] center, double[] gradient) 
     double value = valueAt(landed) + regularizer.value(landed);
     double loss = value - valueAt(inside.point) - regularizer.value(inside.point);
     return new Minimum(
-        landed, inside.solved && loss <= 100 * accuracy + 1e-14 * regularizer.value(landed));
+        landed, inside.solved && loss <= 100 * accuracy + 1e-14 * regularizer.value(landed), leg);
   }
 }

@@ -5,6 +5,7 @@ import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Curvature;
 import proxfit.internal.rounds.pass.SparseCurvature;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * The model g·d + dᵀ H d / 2 + regulariser of a step d: an exact gradient, and a curvature that
@@ -82,7 +83,8 @@ final class QuadraticModel {
   /** The model's minimiser, to within an absolute accuracy in value. */
   Quadratic.Minimum minimise(double[] point, double[] gradient, double accuracy) {
     if (regularizer.isZero()) {
-      return new Quadratic.Minimum(Vec.minus(point, pairs.solve(base, !isFull(), gradient)), true);
+      return new Quadratic.Minimum(
+          Vec.minus(point, pairs.solve(base, !isFull(), gradient)), true, Route.LINEAR_SOLVE);
     }
     return base.matrix()
         .map(matrix -> new Quadratic(matrix, point, gradient).minimise(regularizer, accuracy))

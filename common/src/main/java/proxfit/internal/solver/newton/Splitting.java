@@ -4,6 +4,7 @@ import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * Minimises a quadratic plus any convex regulariser by the alternating direction method of
@@ -57,7 +58,7 @@ final class Splitting {
               Vec.dot(residual, whole.solve(residual)) / 2,
               norm(residual, -1) * (norm(point, 1) + norm(quadratic.center(), 1)));
       if (error <= accuracy) {
-        return new Quadratic.Minimum(point, true);
+        return new Quadratic.Minimum(point, true, Route.SPLITTING);
       }
       if (imbalance > REBALANCE || imbalance < 1 / REBALANCE) {
         stiffness =
@@ -68,7 +69,7 @@ final class Splitting {
         factor = factor(stiffness);
       }
     }
-    return new Quadratic.Minimum(point, false);
+    return new Quadratic.Minimum(point, false, Route.SPLITTING);
   }
 
   private Cholesky factor(double stiffness) {

@@ -6,7 +6,9 @@ import proxfit.internal.math.kernel.SplitMatrix;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Curvature;
+import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.pass.SparseCurvature;
+import proxfit.internal.rounds.task.Route;
 
 /**
  * A step's model where there is no full matrix: a sparse or a diagonal one, corrected by secants,
@@ -49,7 +51,9 @@ final class WideQuadratic {
             Vec.gather(fullGradient, coordinates),
             full.restrict(columns));
     return new Quadratic.Minimum(
-        Vec.scatter(found.point(), coordinates, new double[point.length]), found.solved());
+        Vec.scatter(found.point(), coordinates, new double[point.length]),
+        found.solved(),
+        found.by());
   }
 
   static Quadratic.Minimum minimise(
@@ -58,12 +62,13 @@ final class WideQuadratic {
       double[] center,
       double[] gradient,
       Regularizer regularizer) {
-    return sparse && regularizer.isSeparable()
+    return Routes.wideStep(regularizer, sparse) == Route.FACE_SEARCH
         ? new FaceSearch(matrix, center, gradient, regularizer).minimise()
         : new Quadratic.Minimum(
             new GradientSteps(matrix, center, gradient, regularizer)
                 .minimise(sparse ? THOROUGH : ROUGH),
-            true);
+            true,
+            Route.GRADIENT_STEPS);
   }
 
   /** The model among these columns, which have these coordinates. */

@@ -15,9 +15,9 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.kernel.Vec;
-import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.rounds.task.Rows;
 import proxfit.internal.solver.convex.ConvexFit;
 import proxfit.internal.solver.convex.CurvaturePlan;
@@ -121,25 +121,6 @@ public final class SubsetSearch {
     return problem.monitor().isExhausted() ? best.with(Solution.Stop.MAX_PASSES) : best.local();
   }
 
-  /**
-   * The minimiser of a quadratic on the best support that swaps find, with no pass. The regulariser
-   * has no ridge.
-   */
-  public static Optional<double[]> ofModel(
-      Quadratic model, Regularizer regularizer, double objective, long seed) {
-    SupportUnits units = new SupportUnits(regularizer);
-    SwapSearch swaps = new SwapSearch(model, regularizer, units, NEGLIGIBLE_SWAP * objective);
-    return swaps
-        .explore(
-            units.supportOf(model.center()),
-            MODEL_RESTARTS,
-            MODEL_BUDGET,
-            new SplittableRandom(seed))
-        .stream()
-        .findFirst()
-        .flatMap(best -> swaps.minimiser(best.support()));
-  }
-
   private Solution descend(Solution start, int modelRestarts) {
     Solution best = start;
     while (true) {
@@ -170,7 +151,8 @@ public final class SubsetSearch {
     SmoothFunction.Evaluation slope = slopeAt(incumbent);
     int[] pool = pools.at(slope);
     int[] coordinates = problem.regularizer().coordinatesOf(pool);
-    if (coordinates.length > Problem.LARGEST_MATRIX) {
+    if (coordinates.length > problem.limits().matrixSide()) {
+      problem.monitor().take(Route.THRESHOLDING);
       return threshold(incumbent);
     }
     Problem narrow = smoothed(problem.restrict(pool), incumbent);
@@ -312,7 +294,7 @@ public final class SubsetSearch {
   private Solution restart(Solution incumbent) {
     int[] pool = pools.at(slopeAt(incumbent));
     int[] coordinates = problem.regularizer().coordinatesOf(pool);
-    if (coordinates.length > Problem.LARGEST_MATRIX || problem.monitor().isExhausted()) {
+    if (coordinates.length > problem.limits().matrixSide() || problem.monitor().isExhausted()) {
       return incumbent;
     }
     Problem narrow = problem.restrict(pool);

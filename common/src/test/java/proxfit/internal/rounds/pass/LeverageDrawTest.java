@@ -13,6 +13,7 @@ import proxfit.internal.math.block.Origin;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.block.SparseGram;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.rounds.task.Route;
 
 class LeverageDrawTest {
   @Test
@@ -20,7 +21,7 @@ class LeverageDrawTest {
     LeverageDraw draw =
         new LeverageDraw(
             new CurvatureRequest(
-                CurvatureRequest.Shape.SPARSE,
+                Route.SPARSE_MATRIX,
                 Origin.of(new double[9], true),
                 new double[0],
                 1e9,

@@ -1,5 +1,6 @@
 package proxfit.internal.fit.tuning;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -9,11 +10,13 @@ import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.Contrast;
 import proxfit.internal.objective.set.Smoothing;
 import proxfit.internal.objective.set.TermGroup;
+import proxfit.internal.rounds.pass.Posterior;
 
-/** The strength of one spline or random effect, while it is estimated. */
-final class PenalisedGroup {
+/** The strength of a random effect, or of a spline's roughness along one margin. */
+final class Strength implements EstimatedPenalty {
   /** How far the strength may go from the one that matches the rows' own curvature. */
   private static final double WEAKEST = 1e-9;
 
@@ -38,30 +41,57 @@ final class PenalisedGroup {
 
   private static final double LONGEST_UPDATE = 4;
 
-  final TermGroup terms;
+  private final TermGroup terms;
+
+  /** All of the group's penalties, and this one's eigenvalues if there are others. */
+  private final List<Strength> margins;
+
+  private final double[] spectrum;
   private final Block rows;
   private final Coordinates coordinates;
   private final int outputs;
   private final long seed;
   private final double natural;
   private double strength;
+  private double restarted;
+  private double rank;
   private double held;
   private double meanSquare;
   private double[][] solutions = {};
   private double lastUpdate;
   private double lastMove;
 
-  /** The curvature is about that of one row's loss. */
-  PenalisedGroup(FitTable table, TermGroup terms, double curvature) {
+  /** One for each of the group's penalties. The curvature is about that of one row's loss. */
+  static List<Strength> of(FitTable table, TermGroup terms, double curvature) {
+    List<Strength> margins = new ArrayList<>();
+    List<TermGroup.Penalised> penalties = terms.penalties();
+    penalties.forEach(
+        own ->
+            margins.add(
+                new Strength(
+                    table,
+                    terms,
+                    own.rows(),
+                    penalties.size() > 1 ? own.spectrum().get() : new double[0],
+                    margins,
+                    curvature)));
+    return margins;
+  }
+
+  private Strength(
+      FitTable table,
+      TermGroup terms,
+      List<Contrast> contrasts,
+      double[] spectrum,
+      List<Strength> margins,
+      double curvature) {
+    this.spectrum = spectrum;
+    this.margins = margins;
     this.terms = terms;
     coordinates = table.problem.coordinates();
     outputs = table.problem.outputs();
     seed = Seeds.mix(table.problem.seed(), terms.start());
-    rows =
-        Smoothing.rows(
-            terms.penalties().stream().flatMap(own -> own.rows().stream()).toList(),
-            1,
-            coordinates.columns());
+    rows = Smoothing.rows(contrasts, 1, coordinates.columns());
     RowView view = new RowView();
     double spread =
         Arrays.stream(terms.terms())
@@ -80,20 +110,22 @@ final class PenalisedGroup {
             curvature
                 * (terms.isRandom() ? 1 : 100)
                 * (spread > 0 ? spread : 1)
-                / table.summary.targets().weight());
+                / table.summary.weight());
   }
 
-  void addTo(double[] ridges, List<Block> bends) {
+  @Override
+  public List<TermGroup> groups() {
+    return List.of(terms);
+  }
+
+  @Override
+  public void addTo(double[] ridges, List<Block> bends) {
     if (terms.isRandom()) {
       Arrays.fill(ridges, terms.start(), terms.start() + terms.width(), strength);
     } else {
       double[] weights = Vec.filled(rows.rows(), strength);
       bends.add(rows.with(new Block.Targets(weights, weights, null, null)));
     }
-  }
-
-  double strength() {
-    return strength;
   }
 
   private double weakest() {
@@ -104,30 +136,50 @@ final class PenalisedGroup {
     return strength <= weakest() * (1 + tolerance());
   }
 
-  /** Of a random effect. */
-  double variance(double dispersionOfTheMean) {
-    return isWeakest() ? meanSquare : dispersionOfTheMean / strength;
+  @Override
+  public double[][] covariance(double dispersionOfTheMean) {
+    return new double[][] {{isWeakest() ? meanSquare : dispersionOfTheMean / strength}};
   }
 
-  /** The degrees of freedom that the penalty takes away, over all outputs. */
-  double held() {
+  @Override
+  public double held() {
     return held;
   }
 
-  boolean has(int column) {
-    return column >= terms.start() && column < terms.start() + terms.width();
-  }
-
   private double freedom() {
-    return Math.max(0, (double) outputs * terms.penaltyRank() - held);
+    return Math.max(0, outputs * rank - held);
   }
 
-  void restart() {
+  /**
+   * This margin's share of each direction that the group's penalties reach (Wood and Fasiolo,
+   * 2017).
+   */
+  private double rank() {
+    return margins.size() == 1
+        ? terms.penaltyRank()
+        : Vec.sum(
+            Vec.generate(
+                spectrum.length,
+                t ->
+                    spectrum[t] == 0
+                        ? 0
+                        : strength
+                            * spectrum[t]
+                            / margins.stream()
+                                .mapToDouble(own -> own.strength * own.spectrum[t])
+                                .sum()));
+  }
+
+  @Override
+  public void restart() {
     lastMove = 0;
+    restarted = strength;
   }
 
   /** The trace of the inverse times the penalty. */
-  void measure(Inverse inverse) {
+  @Override
+  public void measure(Posterior inverse) {
+    rank = rank();
     int all = outputs * rows.rows();
     int probes = inverse.probes(all);
     double[][] earlier = solutions.length == probes ? solutions : new double[probes][0];
@@ -142,7 +194,7 @@ final class PenalisedGroup {
               for (int r = p; r < all; r += probes) {
                 rows.row(r % rows.rows(), view)
                     .addTo(
-                        Inverse.sign(seed, r),
+                        Posterior.sign(seed, r),
                         probe,
                         r / rows.rows() * (coordinates.columns() + 1));
               }
@@ -152,17 +204,14 @@ final class PenalisedGroup {
                       probe[i] == 0
                           ? 0
                           : probe[i] / coordinates.scales()[i % (coordinates.columns() + 1)]);
-              solutions[p] = inverse.times(probe, earlier[p]);
+              solutions[p] = inverse.solve(probe, earlier[p]);
               shares[p] = Vec.dot(probe, solutions[p]);
             });
     held = strength * Vec.sum(shares);
   }
 
-  /**
-   * Moves the strength for this minimiser, unless that is within the tolerance. Returns the move
-   * that was asked for, in tolerances.
-   */
-  double update(double[] point, double dispersionOfTheMean) {
+  @Override
+  public double update(double[] point, double dispersionOfTheMean) {
     double[] sizes = new double[outputs * rows.rows()];
     rows.multiply(0, rows.rows(), coordinates.toData(point), outputs, sizes);
     meanSquare = Vec.dot(sizes, sizes) / freedom();
@@ -202,7 +251,8 @@ final class PenalisedGroup {
     return Math.abs(Math.log(to / from)) * (to < from ? 1 : Math.min(1, freedom())) / tolerance();
   }
 
-  double tolerancesFrom(double earlier) {
-    return tolerances(earlier, strength);
+  @Override
+  public double moved() {
+    return tolerances(restarted, strength);
   }
 }

@@ -14,13 +14,14 @@ import proxfit.internal.math.block.Moments;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.TermGroup;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.rounds.task.Rows;
 
 /**
  * Standard errors for a few terms of a model that is too wide for its covariance matrix, as
  * packages for fixed effects give them.
  */
-final class WideInference {
+final class IterativeErrors {
 
   /** Unasked, no more terms than this get an error, since every few cost their own passes. */
   private static final int MOST_UNNAMED = 100;
@@ -41,7 +42,7 @@ final class WideInference {
   /**
    * The fit has one output and no penalty but its smoothing, and only its bounds and shapes bind.
    */
-  WideInference(FitTable table, Outcome given, Rows rows) {
+  IterativeErrors(FitTable table, Outcome given, Rows rows) {
     this.table = table;
     problem = Refit.onSupport(given, rows);
     outcome = Refit.polished(table, given, rows);
@@ -54,8 +55,10 @@ final class WideInference {
 
   Outcome run() {
     double[] point = outcome.solution().point();
+    problem.monitor().take(Route.ITERATIVE_ERRORS);
     Coordinates coordinates = problem.coordinates();
-    double[] free = Vec.generate(point.length, i -> isFree(i) ? 1 : 0);
+    double[] free = new double[point.length];
+    Arrays.stream(active.estimated(problem, point)).forEach(i -> free[i] = 1);
     ErrorRules rules = new ErrorRules(table, outcome, Vec.sum(free) - table.tuning.held(point));
     if (rules.lacksRows()) {
       return rules.withoutErrors();
@@ -67,7 +70,7 @@ final class WideInference {
             .toArray();
     InverseColumns inverse = new InverseColumns(problem, point, free, !rules.sandwich());
     int atOnce = (int) Vec.clip((double) ENTRIES_AT_ONCE / point.length, 1, MOST_AT_ONCE);
-    double weight = table.summary.targets().weight();
+    double weight = table.summary.weight();
     double[] fitted = table.vectors(outcome)[0];
 
     List<Estimate> estimates = new ArrayList<>();
@@ -120,14 +123,6 @@ final class WideInference {
     double[] pull = new double[direction.length];
     problem.regularizer().addQuadraticSlope(direction, pull);
     return Vec.dot(direction, pull);
-  }
-
-  /** A penalty reaches a column of zeros too. */
-  private boolean isFree(int i) {
-    Coordinates coordinates = problem.coordinates();
-    return i == coordinates.columns()
-        ? coordinates.intercept()
-        : (coordinates.inverseScales()[i] != 0 || active.smoothed.get(i)) && !active.isFixed(i);
   }
 
   /** All but the indicators of levels, or are rare. */

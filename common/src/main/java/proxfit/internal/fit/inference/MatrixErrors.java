@@ -1,0 +1,226 @@
+package proxfit.internal.fit.inference;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import proxfit.Estimate;
+import proxfit.FitResult;
+import proxfit.internal.fit.collinearity.Collinearity;
+import proxfit.internal.fit.setup.Covariance;
+import proxfit.internal.fit.setup.DataUnits;
+import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.math.kernel.Cholesky;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.pass.Expansion;
+import proxfit.internal.rounds.pass.Posterior;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.task.Route;
+import proxfit.internal.rounds.task.Rows;
+
+/**
+ * Standard errors and the covariance matrix, from the {@link Posterior} at a fit. With splines or
+ * random effects they are those of Wahba (1983) and mgcv, which take each penalty for a normal
+ * prior.
+ *
+ * @param problem whose coordinates the point and the posterior are in
+ * @param toFull turns a change of the point into one of the fit's, within any equalities
+ * @param columns those of the fit that have an error
+ */
+record MatrixErrors(
+    ErrorRules rules,
+    Problem problem,
+    double[] point,
+    Posterior posterior,
+    UnaryOperator<double[]> toFull,
+    int[] columns) {
+  /** A term that keeps less of its curvature is aliased; a stiff spline's line keeps more. */
+  private static final double ALIASED = 1e-12;
+
+  /** A term with a smaller part in a direction that changes no score has none but for rounding. */
+  private static final double BYSTANDER = 1e-5;
+
+  /** With the curvature that the errors take. */
+  static Expansion model(FitTable table, Problem problem, double[] point) {
+    Expansion.Spread spread = table.plan.spread();
+    Expansion sums =
+        table.earlier.isPresent() ? table.expansionAt(point) : Expansion.of(problem, point, spread);
+    return spread == Expansion.Spread.EXPECTED ? sums.expected() : sums;
+  }
+
+  /** In the fit's own columns, for a model that cannot be solved again freely. */
+  static Outcome of(FitTable table, Outcome outcome, Rows rows) {
+    Problem problem = outcome.problem().with(rows);
+    double[] point = outcome.solution().point();
+    ActiveConstraints active = ActiveConstraints.of(table, outcome);
+    int[] order = active.estimated(problem, point);
+    Equalities equalities =
+        new Equalities(active.equalities(), problem.regularizer().scales(), order);
+    Posterior posterior =
+        new Posterior(
+            problem,
+            model(table, problem, point),
+            order,
+            false,
+            matrix -> {
+              equalities.stiffen(matrix);
+              return new Cholesky(
+                  matrix,
+                  table.earlier.isPresent() && !table.plan.objective().smooths()
+                      ? Collinearity.ALIASED_IN_SUMS
+                      : ALIASED);
+            });
+    Cholesky factor = posterior.factor();
+    UnaryOperator<double[]> projection = equalities.projection(factor);
+    return new MatrixErrors(
+            new ErrorRules(
+                table, outcome, factor.rank() - equalities.rank() - table.tuning.held(point)),
+            problem,
+            point,
+            posterior,
+            change -> posterior.inPoint(projection.apply(Vec.gather(change, order))),
+            IntStream.range(0, order.length)
+                .filter(e -> !factor.isDependent(e) && !equalities.determines(e))
+                .map(e -> order[e])
+                .filter(i -> i < table.names.size())
+                .toArray())
+        .run();
+  }
+
+  Outcome run() {
+    if (rules.lacksRows()) {
+      return rules.withoutErrors();
+    }
+    problem.monitor().take(Route.MATRIX_ERRORS);
+    ClusterSums.Scatter scatter =
+        rules.clustered()
+            ? ClusterSums.at(problem, point, new double[0], rules.table().summary.clusters())
+            : new ClusterSums.Scatter(
+                rules.sandwich()
+                    ? Expansion.converted(problem, posterior.model.spread(), 1)
+                    : new double[0][],
+                0);
+    double[][][] factors = factors(scatter);
+    Wald wald = rules.wald(scatter.clusters());
+    List<String> arbitrary = arbitraryTerms();
+    return rules
+        .outcome()
+        .with(
+            estimates(factors, wald).stream()
+                .filter(own -> !arbitrary.contains(own.term()))
+                .toList(),
+            Optional.of(new Covariance(factors[0], wald.freedom, rules.table().tuning.variances()))
+                .filter(one -> factors.length == 1))
+        .noting(rules.conditions())
+        .noting(arbitrary.isEmpty() ? List.of() : List.of(ErrorRules.aboutUnidentified(arbitrary)));
+  }
+
+  /** The sandwich's filling: the scatter, and the variance that the penalties add. */
+  private Cholesky filling(ClusterSums.Scatter scatter) {
+    int[] order = posterior.order;
+    double[][] filling = Vec.gather(scatter.matrix(), order);
+    for (int e = 0; e < order.length; e++) {
+      double[] unit = new double[point.length];
+      double[] pull = new double[point.length];
+      unit[order[e]] = posterior.model.weight() * rules.table().tuning.dispersion();
+      problem.regularizer().addQuadraticSlope(unit, pull);
+      filling[e] =
+          Vec.plus(
+              Vec.gather(pull, order),
+              scatter.clusters() > 0 ? rules.ofClusters(scatter.clusters()) : 1,
+              filling[e]);
+    }
+    return new Cholesky(filling);
+  }
+
+  /**
+   * For each output, a factor of its covariance: with the curvature L Lᵀ it is L⁻ᵀ, and with the
+   * filling M Mᵀ it is (L Lᵀ)⁻¹ M.
+   */
+  private double[][][] factors(ClusterSums.Scatter scatter) {
+    Expansion model = posterior.model;
+    Cholesky root = rules.sandwich() ? filling(scatter) : null;
+    double scale =
+        root != null
+            ? 1 / model.weight()
+            : Math.sqrt(
+                rules.dispersion(model.pearson(problem.loss()), model.curved()) / model.weight());
+    Regularizer full = rules.outcome().problem().regularizer();
+    DataUnits units = rules.table().units(full);
+    int[] terms = terms();
+    int size = posterior.order.length;
+    double[][][] factors = new double[full.outputs()][full.stride()][0];
+    Arrays.stream(factors)
+        .forEach(own -> Arrays.stream(terms).forEach(j -> own[j] = new double[size]));
+    for (int e = 0; e < size; e++) {
+      double[] column =
+          root != null
+              ? posterior.factor().solve(root.column(e))
+              : posterior.factor().inverseColumn(e);
+      double[][] change = units.ofChange(toFull.apply(posterior.inPoint(column)));
+      for (int k = 0; k < factors.length; k++) {
+        for (int j : terms) {
+          factors[k][j][e] = scale * change[k][j];
+        }
+      }
+    }
+    return factors;
+  }
+
+  /** The intercept first. */
+  private int[] terms() {
+    FitTable table = rules.table();
+    return IntStream.concat(
+            IntStream.of(table.names.size()).limit(table.plan.objective().intercept() ? 1 : 0),
+            IntStream.concat(
+                    Arrays.stream(columns),
+                    IntStream.of(
+                            table.units(rules.outcome().problem().regularizer()).constantColumn())
+                        .filter(j -> j >= 0))
+                .sorted())
+        .toArray();
+  }
+
+  private String nameOf(int term) {
+    return term < rules.table().names.size() ? rules.table().names.get(term) : FitResult.INTERCEPT;
+  }
+
+  private List<Estimate> estimates(double[][][] factors, Wald wald) {
+    double[][] vectors = rules.table().vectors(rules.outcome());
+    List<Estimate> estimates = new ArrayList<>();
+    for (int k = 0; k < vectors.length; k++) {
+      for (int j : terms()) {
+        estimates.add(
+            wald.test(nameOf(j), k, vectors[k][j], Vec.dot(factors[k][j], factors[k][j])));
+      }
+    }
+    return estimates;
+  }
+
+  /**
+   * Those that repeat each other where none is held at zero, as a slope and a spline of one column
+   * do.
+   */
+  private List<String> arbitraryTerms() {
+    double[] scales = problem.coordinates().scales();
+    BitSet found = new BitSet();
+    for (int e :
+        Vec.indicesWhere(
+            posterior.order.length,
+            e -> posterior.factor().isDependent(e) && point[posterior.order[e]] != 0)) {
+      double[] direction = posterior.flatDirection(e);
+      double least = BYSTANDER * Vec.maxAbs(direction);
+      for (double[] change : rules.table().units(problem.regularizer()).ofChange(direction)) {
+        IntStream.range(0, change.length)
+            .filter(j -> Math.abs(change[j]) * (j < scales.length ? scales[j] : 1) > least)
+            .forEach(found::set);
+      }
+    }
+    return found.stream().mapToObj(this::nameOf).toList();
+  }
+}

@@ -1,0 +1,76 @@
+package proxfit.internal.fit.plan;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import proxfit.FitSettings;
+import proxfit.Setting;
+import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.Settings;
+
+/**
+ * Whether a fit stores its rows' curvature, which an update needs, and what that update then keeps.
+ */
+public enum CurvatureWish {
+  NONE,
+  IF_CHEAP,
+  KEPT;
+
+  /** What an update keeps beside the objective. */
+  private static final List<Setting<?>> OF_ROWS =
+      List.of(Setting.FORMULA, Setting.FREQUENCY, Setting.SEED);
+
+  private static final List<Setting<?>> OF_ERRORS =
+      List.of(Setting.INFERENCE, Setting.CLUSTER, Setting.ERRORS_FOR, Setting.CONFIDENCE);
+
+  static CurvatureWish of(FitSettings settings, Objective objective, boolean seeksOptimum) {
+    Optional<String> obstacle = obstacle(objective);
+    String wish = settings.get(Setting.CURVATURE);
+    Settings.refuseIf(
+        wish.equals("keep") && obstacle.isPresent(),
+        "curvature keep is for updates, and %s.",
+        obstacle.orElse(""));
+    return wish.equals("keep")
+        ? KEPT
+        : wish.equals("auto") && seeksOptimum && obstacle.isEmpty() ? IF_CHEAP : NONE;
+  }
+
+  /** Why no model of this objective can be updated. */
+  public static Optional<String> obstacle(Objective objective) {
+    if (!objective.isLinear() || objective.constraints().boundsRank()) {
+      return Optional.of(
+          "an expansion at one point stands for the earlier rows only in a linear model's mean"
+              + " loss, and not under rank:R");
+    }
+    return objective
+        .loss()
+        .filter(loss -> !loss.isSmooth())
+        .map(
+            loss ->
+                "the loss %s has a kink and no curvature; %s is the nearest that can be updated"
+                    .formatted(objective.lossName(), objective.nearestSmoothLoss()));
+  }
+
+  public static FitSettings kept(FitSettings used) {
+    return Settings.restored(
+        Settings.portable(used),
+        setting ->
+            used.isChanged(setting)
+                && Stream.of(Objective.SETTINGS, OF_ROWS, OF_ERRORS)
+                    .anyMatch(list -> list.contains(setting)));
+  }
+
+  public static FitPlan ofUpdate(FitSettings kept) {
+    boolean clustered = isClustered(kept);
+
+    return FitPlan.of(
+        Settings.restored(
+                Settings.portable(kept), setting -> !(clustered && OF_ERRORS.contains(setting)))
+            .with(Setting.CURVATURE, "keep"));
+  }
+
+  /** A cluster may span the tables, and its sum cannot be had from sums over all rows. */
+  public static boolean isClustered(FitSettings kept) {
+    return kept.isGiven(Setting.CLUSTER);
+  }
+}

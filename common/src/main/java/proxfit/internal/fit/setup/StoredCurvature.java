@@ -1,0 +1,188 @@
+package proxfit.internal.fit.setup;
+
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import proxfit.FitSettings;
+import proxfit.internal.fit.plan.CurvatureWish;
+import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.block.Moments;
+import proxfit.internal.math.kernel.Kernels;
+import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.rounds.pass.Expansion;
+import proxfit.internal.rounds.pass.ExpansionTask;
+import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.task.BlockHash;
+import proxfit.internal.rounds.task.RowFilter;
+
+/**
+ * What a model remembers of its rows, so that it can take more without them.
+ *
+ * @param settings those that an update keeps
+ * @param loss of rows from which the shifts have been subtracted
+ * @param features their moments before that
+ * @param observations the rows that those stand for
+ * @param objective that of the model; NaN if the second release stored this
+ * @param births for each column, a number that stays when new levels move it
+ */
+public record StoredCurvature(
+    FitSettings settings,
+    Expansion loss,
+    Moments features,
+    double observations,
+    double objective,
+    double[] shifts,
+    int[] births,
+    Batches batches) {
+  /**
+   * A fit spends so many modelled nanoseconds on it unasked, or so many passes: less than reading
+   * and saving take anyway.
+   */
+  public static final double UNASKED_COST = 2e8;
+
+  private static final double UNASKED_PASSES = 2;
+
+  /** That of a finished fit, if it is asked for or cheap. Empty if its matrix is too large. */
+  public static Optional<StoredCurvature> of(FitTable table, Outcome outcome, double[][] vectors) {
+    Problem placed = table.problem;
+    Moments features = table.summary.features();
+    CurvatureWish wish = table.plan.curvature();
+    if (wish == CurvatureWish.NONE
+        || (wish == CurvatureWish.IF_CHEAP
+            && ExpansionTask.cost(placed)
+                > Math.max(UNASKED_COST, UNASKED_PASSES * placed.passCost()))) {
+      return Optional.empty();
+    }
+    double observations = table.summary.observations();
+    double objective = outcome.solution().objective();
+    if (table.earlier.isPresent()) {
+      return table.earlier.map(
+          own ->
+              new StoredCurvature(
+                  own.settings,
+                  table.expansionAt(outcome.solution().point()),
+                  features,
+                  observations,
+                  objective,
+                  own.shifts,
+                  own.births,
+                  own.batches));
+    }
+    int columns = table.names.size();
+    // A column that is constant so far, such as a date, may yet vary by little.
+    double[] constants =
+        Vec.generate(
+            columns,
+            j ->
+                table.plan.objective().intercept() && features.squares()[j] == 0
+                    ? features.means()[j]
+                    : 0);
+    double[] shifts = Vec.plus(table.shifts, 1, constants);
+    int[] births = IntStream.range(0, columns).toArray();
+    ExpansionTask.Found found =
+        ExpansionTask.run(
+            new Problem(
+                placed.rows().then(RowFilter.less(constants)),
+                placed.loss(),
+                Coordinates.about(new double[columns]),
+                placed.regularizer(),
+                placed.seed()),
+            Coordinates.about(shifts)
+                .toPoint(Arrays.stream(vectors).flatMapToDouble(Arrays::stream).toArray()),
+            table.plan.spread(),
+            hash(births, RowFilter.NONE));
+    return Optional.ofNullable(found.expansion())
+        .map(
+            loss ->
+                new StoredCurvature(
+                    CurvatureWish.kept(outcome.used()),
+                    loss,
+                    features,
+                    observations,
+                    objective,
+                    shifts,
+                    births,
+                    Batches.NONE.with(found.hash(), Optional.empty())));
+  }
+
+  /** By which new rows are compared with the earlier tables. */
+  public BlockHash hash() {
+    return hash(births, RowFilter.less(shifts));
+  }
+
+  private static BlockHash hash(int[] births, RowFilter shifted) {
+    return raw -> {
+      Block block = shifted.open(0).apply(raw);
+      long[] features = block.hashes(births);
+      long sum = 0;
+      for (int i = 0; i < features.length; i++) {
+        sum +=
+            Seeds.mix(
+                features[i],
+                Kernels.hash(block.label(i), 0)
+                    + Seeds.mix(
+                        Kernels.hash(block.weight(i), 0), Kernels.hash(block.offset(i), 0)));
+      }
+      return sum;
+    };
+  }
+
+  /** The plan of an update. */
+  public FitPlan plan() {
+    return CurvatureWish.ofUpdate(settings);
+  }
+
+  public int outputs() {
+    return loss.point().length / (births.length + 1);
+  }
+
+  /** With the rows' weights multiplied by this, and with these tables taken. */
+  public StoredCurvature faded(double keep, Batches taken) {
+    return new StoredCurvature(
+        settings,
+        keep == 1 ? loss : loss.times(keep, plan().spread()),
+        features.times(keep),
+        keep * observations,
+        objective,
+        shifts,
+        births,
+        taken);
+  }
+
+  /**
+   * With more columns, which were zero in all rows so far.
+   *
+   * @param sources for each column its number so far, or −1
+   */
+  public StoredCurvature widened(int[] sources) {
+    int known = births.length;
+    int stride = sources.length + 1;
+    int[] coordinates =
+        IntStream.range(0, outputs() * stride)
+            .map(
+                i -> {
+                  int source = i % stride == sources.length ? known : sources[i % stride];
+                  return source < 0 ? -1 : i / stride * (known + 1) + source;
+                })
+            .toArray();
+    int[] named = new int[sources.length];
+    for (int j = 0, next = known; j < named.length; j++) {
+      named[j] = sources[j] < 0 ? next++ : births[sources[j]];
+    }
+    return new StoredCurvature(
+        settings,
+        loss.picked(coordinates),
+        new Moments(
+            features.weight(),
+            Vec.gatherOrZero(features.means(), sources),
+            Vec.gatherOrZero(features.squares(), sources)),
+        observations,
+        objective,
+        Vec.gatherOrZero(shifts, sources),
+        named,
+        batches);
+  }
+}

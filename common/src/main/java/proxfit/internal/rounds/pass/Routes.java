@@ -1,0 +1,199 @@
+package proxfit.internal.rounds.pass;
+
+import java.util.OptionalInt;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.set.Region;
+import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.task.Costs;
+import proxfit.internal.rounds.task.Route;
+import proxfit.internal.rounds.task.Rows;
+
+/** Chooses each leg of a fit's route, from the problem's shape and its {@link Limits}. */
+public final class Routes {
+  /** The entries of a sample whose sparse matrix costs about one round. */
+  public static final double CHEAP_ENTRIES = 3e6;
+
+  /** About the sweeps through a sparse matrix that its solves take. */
+  private static final double SPARSE_PRODUCTS = 100;
+
+  /** A first phase sees this part of the rows, within these bounds for each unknown. */
+  private static final double PHASE_SHARE = 1.0 / 16;
+
+  private static final double LEAST_ROWS_PER_UNKNOWN = 30;
+  private static final double MOST_ROWS_PER_UNKNOWN = 300;
+
+  /** The driver solves this many kinked rows for each unknown in about the time of a few passes. */
+  private static final long KINK_ROWS_PER_UNKNOWN = 100;
+
+  private Routes() {}
+
+  /** For a penalty or a set that is not convex, the search around the descents. */
+  public static Route search(Problem problem) {
+    Regularizer regularizer = problem.regularizer();
+    Region region = regularizer.region();
+    if (regularizer.isConcave()) {
+      return Route.CONCAVE;
+    }
+    if (region
+        .sparsity()
+        .filter(sparsity -> sparsity.limit() < sparsity.groupCount())
+        .isPresent()) {
+      return Route.SUBSET_SEARCH;
+    }
+    // Adding one vector to every class changes no loss, so a rank of classes − 1 is no bound.
+    return region.rank() < Math.min(problem.outputs() - 1, regularizer.columns())
+        ? Route.LOW_RANK
+        : Route.DESCENT;
+  }
+
+  /**
+   * A kink's gradient depends on its envelope, so it cannot tell which columns a working set lacks.
+   */
+  public static Route convex(Problem problem) {
+    Regularizer regularizer = problem.regularizer();
+    Region region = regularizer.region();
+    boolean zeroes =
+        regularizer.lasso() > 0
+            || region.hasBounds()
+            || region.couplings().stream().anyMatch(own -> own.absolute() > 0);
+    return problem.size() > problem.limits().matrixSide()
+            && zeroes
+            && problem.loss().isSmooth()
+            && !region.isOrdered()
+            && curvature(problem) != Route.SPARSE_MATRIX
+        ? Route.WORKING_SET
+        : Route.DESCENT;
+  }
+
+  /**
+   * The part of the rows that a cold start sees first, as 1 in so many. A phase pays if a pass
+   * costs more than its rounds, it skips most rows, and one step is not exact.
+   */
+  public static int firstPhase(Problem problem) {
+    double rows = problem.rows().count();
+    double wanted =
+        Vec.clip(
+            rows * PHASE_SHARE,
+            LEAST_ROWS_PER_UNKNOWN * problem.size(),
+            MOST_ROWS_PER_UNKNOWN * problem.size());
+    boolean pays =
+        problem.passCost() > problem.limits().cheapPass()
+            && !problem.loss().isQuadratic()
+            && rows >= 4 * wanted
+            && problem.earlier() == null
+            && curvature(problem) != Route.SPARSE_MATRIX;
+    return pays ? (int) (rows / wanted) : 1;
+  }
+
+  /**
+   * The richest model. A sparse matrix also replaces a full one where it is far cheaper and as
+   * sure.
+   */
+  public static Route curvature(Problem problem) {
+    if (problem.earlier() != null) {
+      return problem.hasRoomForMatrix() ? Route.FULL_MATRIX : Route.SPARSE_MATRIX;
+    }
+    Rows rows = problem.rows();
+    Regularizer regularizer = problem.regularizer();
+    boolean sparse =
+        problem.suitsSparseMatrix()
+            && (!problem.hasRoomForMatrix()
+                || (regularizer.ridge() > 0
+                    && regularizer.isSmooth()
+                    && problem.loss().isSmooth()
+                    && 2
+                            * sparseCost(
+                                problem,
+                                Math.min((double) rows.count(), CHEAP_ENTRIES / rows.entries()))
+                        < Costs.finishing(
+                            problem.size(), problem.size(), rows.partitions().count())));
+    return sparse ? Route.SPARSE_MATRIX : denseCurvature(problem);
+  }
+
+  /** The richest model that is no sparse matrix. */
+  public static Route denseCurvature(Problem problem) {
+    int width = problem.regularizer().stride();
+    boolean blocksFit =
+        problem.predictor().isLinear()
+            && problem.regularizer().isSmooth()
+            && width <= problem.limits().matrixSide()
+            && (long) problem.size() * width <= problem.limits().blockEntries();
+    return problem.hasRoomForMatrix()
+        ? Route.FULL_MATRIX
+        : blocksFit ? Route.BLOCKS : Route.DIAGONAL;
+  }
+
+  /** Of forming and solving the sparse matrix of so many rows. */
+  public static double sparseCost(Problem problem, double drawn) {
+    double pairs = drawn * problem.rows().entries() * problem.rows().entries() / 2;
+    return Costs.SCATTERED_ENTRY
+        * (4 * pairs
+            + SPARSE_PRODUCTS * Math.min(pairs / 8, problem.size() * (problem.size() / 2.0)));
+  }
+
+  /** What minimises a full matrix's quadratic plus a convex regulariser. */
+  public static Route step(Regularizer regularizer) {
+    Region region = regularizer.region();
+    if (regularizer.isZero() || regularizer.hasGroups()) {
+      return regularizer.isZero() ? Route.LINEAR_SOLVE : Route.SPLITTING;
+    }
+    boolean ball =
+        region.couplings().size() == 1
+            && regularizer.outputs() == 1
+            && !region.isOrdered()
+            && region.couplings().stream()
+                .allMatch(
+                    own ->
+                        own.quadratic() > 0
+                            && own.absolute() == 0
+                            && own.linear() == null
+                            && own.bound() > 0);
+    return region.isBox() ? Route.ACTIVE_SET : ball ? Route.BALL_SEARCH : Route.INTERIOR_STEP;
+  }
+
+  /** The same for a sparse matrix, or else a diagonal. */
+  public static Route wideStep(Regularizer regularizer, boolean sparse) {
+    return sparse && regularizer.isSeparable() ? Route.FACE_SEARCH : Route.GRADIENT_STEPS;
+  }
+
+  /**
+   * What ends a kinked fit. An interior point's bound rests on exact solves, which the group lasso
+   * has not.
+   */
+  public static Route finish(Problem problem) {
+    Regularizer set = problem.regularizer();
+    if (!problem.hasRoomForMatrix() || set.hasGroups()) {
+      return Route.DUAL_ASCENT;
+    }
+    boolean programme =
+        problem.outputs() == 1
+            && problem.loss().pieces().orElseThrow().count(1) == 2
+            && set.ridge() == 0
+            && set.smoothing().isNone()
+            && set.isSeparable();
+    return programme
+            && problem.size() <= problem.limits().simplexSide()
+            && problem.rows().count() <= kinkRows(problem)
+        ? Route.SIMPLEX
+        : Route.INTERIOR_POINT;
+  }
+
+  /** The most rows that the simplex or the interior point takes. */
+  public static long kinkRows(Problem problem) {
+    return Math.min(
+        2 * problem.rows().driverRows(),
+        Math.max(problem.limits().kinkRows(), KINK_ROWS_PER_UNKNOWN * problem.size()));
+  }
+
+  /**
+   * How the standard errors are found.
+   *
+   * @param free the columns of a fit that can be solved again with no prior or equality; or none
+   */
+  public static Route errors(Problem problem, OptionalInt free) {
+    long side = problem.outputs() * (free.orElse(problem.regularizer().columns()) + 1L);
+    return side > problem.limits().matrixSide()
+        ? Route.ITERATIVE_ERRORS
+        : free.isPresent() ? Route.REFIT : Route.MATRIX_ERRORS;
+  }
+}

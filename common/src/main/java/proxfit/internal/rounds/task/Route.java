@@ -1,0 +1,59 @@
+package proxfit.internal.rounds.task;
+
+import java.util.Locale;
+
+/** The legs of a fit's route. summary.json lists those that it took, in this order. */
+public enum Route {
+  // Where the rows are.
+  DRIVER,
+  EXECUTORS,
+  // Who takes the steps, if it is not the default method on linear scores.
+  RECURRENCE,
+  CORRECTED_STEPS,
+  COMPOSITE,
+  // What surrounds the descents.
+  STRENGTHS,
+  PATH,
+  CONCAVE,
+  SUBSET_SEARCH,
+  THRESHOLDING,
+  LOW_RANK,
+  WORKING_SET,
+  FIRST_PHASE,
+  DESCENT,
+  // The model of the curvature.
+  FULL_MATRIX,
+  SPARSE_MATRIX,
+  BLOCKS,
+  DIAGONAL,
+  // What minimises that model with the regulariser.
+  LINEAR_SOLVE,
+  ACTIVE_SET,
+  BALL_SEARCH,
+  INTERIOR_STEP,
+  SPLITTING,
+  FACE_SEARCH,
+  GRADIENT_STEPS,
+  // What resolves a kink.
+  ENVELOPES,
+  SIMPLEX,
+  INTERIOR_POINT,
+  DUAL_ASCENT,
+  // What follows the solver.
+  REFIT,
+  MATRIX_ERRORS,
+  ITERATIVE_ERRORS,
+  // The chosen way gave up, and a slower one took over.
+  FALLBACK_FROM_BALL_SEARCH,
+  FALLBACK_FROM_WORKING_SET,
+  FALLBACK_FROM_SIMPLEX,
+  FALLBACK_FROM_FINISH;
+
+  public boolean isFallback() {
+    return compareTo(FALLBACK_FROM_BALL_SEARCH) >= 0;
+  }
+
+  public String label() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+}
