@@ -88,7 +88,7 @@ class Options(TypedDict, total=False):
     numFolds: int
     """folds of the cross-validation along a path; by default 5, and none for ebic"""
     groupCol: str
-    """the column whose values each get a model of their own"""
+    """the column, or the columns a,b, whose values each get a model of their own"""
     foldGroupCol: str
     """the column whose groups each stay within one fold"""
     foldTimeCol: str
@@ -329,7 +329,9 @@ class ProxParams(HasWeightCol):
     )
     getNumFolds = getter(numFolds)
     groupCol: Param[str] = param(
-        "groupCol", "the column whose values each get a model of their own", TypeConverters.toString
+        "groupCol",
+        "the column, or the columns a,b, whose values each get a model of their own",
+        TypeConverters.toString,
     )
     getGroupCol = getter(groupCol)
     foldGroupCol: Param[str] = param(

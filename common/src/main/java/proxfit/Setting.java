@@ -98,7 +98,7 @@ public final class Setting<T> {
           MAX_FOLDS,
           "folds of the cross-validation along a path; by default 5, and none for ebic");
   public static final Setting<String> BY =
-      column("by", "the column whose values each get a model of their own");
+      column("by", "the column, or the columns a,b, whose values each get a model of their own");
   public static final Setting<String> FOLD_GROUP =
       column("fold-group", "the column whose groups each stay within one fold");
   public static final Setting<String> FOLD_TIME =

@@ -13,8 +13,8 @@ import org.apache.spark.util.SizeEstimator;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.internal.design.columns.Missing;
-import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.ColumnRequest;
+import proxfit.internal.design.terms.Preparer;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.io.Format;
 import proxfit.internal.io.Table;
@@ -109,22 +109,21 @@ record FileChecks(SparkSession spark, Path tables, Path out) {
   private long cachedBytes(Path claims) {
     FitPlan plan = FitPlan.of(FitSettings.defaults().with(Setting.LOSS, RACE.loss()));
     ColumnRequest request =
-        new ColumnRequest(
-            "y",
-            null,
-            RACE.offset(),
-            null,
-            List.of(),
-            List.of(),
-            List.of(),
-            List.of(),
-            Missing.ERROR,
-            List.of(),
-            plan.objective(),
-            plan.columns(),
-            plan.purpose());
+        plan.request(
+            new ColumnRequest.Columns(
+                "y",
+                null,
+                RACE.offset(),
+                null,
+                List.of(),
+                List.of(),
+                List.of(),
+                List.of(),
+                Missing.ERROR,
+                List.of()));
     Table table = TableReader.of(spark.read().parquet(claims.toString()), Format.PARQUET);
-    try (CachedColumns columns = new CachedColumns(table, Wording.FLAGS, request, Holdout.NONE)) {
+    try (CachedColumns columns =
+        new CachedColumns(table, new Preparer(table.columns(), request), Holdout.NONE)) {
       return columns.withBlocks(
           plan.layout(), blocks -> blocks.map(SizeEstimator::estimate).reduce(Long::sum));
     }

@@ -4,18 +4,23 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.FitSettings;
+import proxfit.InvalidSettingsException;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.terms.ColumnPlan;
 import proxfit.internal.design.terms.ColumnRequest;
 import proxfit.internal.design.terms.Design;
+import proxfit.internal.design.terms.Layout;
 import proxfit.internal.design.terms.MemoryTable;
 import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.Preparer;
+import proxfit.internal.design.terms.Widening;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.BlockPacker;
@@ -73,44 +78,76 @@ final class CellRows {
     rolesInUse.set(ROLES.size() - 1);
   }
 
+  private List<String> roles() {
+    return ROLES.stream()
+        .map(role -> features.stream().anyMatch(role::equalsIgnoreCase) ? "(" + role + ")" : role)
+        .toList();
+  }
+
+  /** The label goes by whichever of these names is no feature's. */
+  private List<String> names(Stream<String> ofLabel) {
+    List<String> names = new ArrayList<>(features);
+    names.addAll(roles());
+    ofLabel
+        .filter(name -> features.stream().noneMatch(name::equalsIgnoreCase))
+        .findFirst()
+        .ifPresent(name -> names.set(features.size(), name));
+    return names;
+  }
+
+  /** As more rows of a model of raw columns. */
+  MemoryTable after(Preparation model, FitPlan plan) {
+    List<String> needed =
+        model.sources(Stream.of(model.weight(), model.offset()).filter(Objects::nonNull)).toList();
+    for (int role = 0; role < ROLES.indexOf("fold"); role++) {
+      if (rolesInUse.get(role) && !needed.contains(roles().get(role))) {
+        throw new InvalidSettingsException(
+            "The model was fitted without a row's %s, so its new rows cannot have one."
+                .formatted(ROLES.get(role)));
+      }
+    }
+    return MemoryTable.of(
+        names(model.sources(Stream.of(model.target().column()))),
+        rows,
+        model.dateColumns(),
+        model.missingWords(),
+        schema -> new Widening(schema, model, plan.objective(), plan.columns().frequency()),
+        Layout.COLUMNS);
+  }
+
   FitResult fit(FitSettings settings) {
     FitPlan plan = FitPlan.of(settings);
-    List<String> roles =
-        ROLES.stream()
-            .map(
-                role ->
-                    features.stream().anyMatch(role::equalsIgnoreCase) ? "(" + role + ")" : role)
-            .toList();
+    plan.columns().requireOneModel();
+    List<String> roles = roles();
     IntFunction<@Nullable String> used = role -> rolesInUse.get(role) ? roles.get(role) : null;
     boolean unlabelled = plan.objective().has(ProblemKind.Trait.UNLABELLED);
     ColumnRequest request =
-        new ColumnRequest(
-            unlabelled || plan.columns().response().isPresent() ? null : roles.get(0),
-            used.apply(1),
-            used.apply(2),
-            used.apply(3),
-            chosen(plan.columns()),
-            List.of(),
-            categorical,
-            hashed,
-            missing,
+        plan.request(
+            new ColumnRequest.Columns(
+                unlabelled || plan.columns().response().isPresent() ? null : roles.get(0),
+                used.apply(1),
+                used.apply(2),
+                used.apply(3),
+                chosen(plan.columns()),
+                List.of(),
+                categorical,
+                hashed,
+                missing,
+                missingWords));
+    List<String> names =
+        names(
+            unlabelled
+                ? Stream.of(ColumnRequest.NO_LABEL)
+                : plan.columns().response().stream()
+                    .flatMap(label -> label.node().columns().stream()));
+    MemoryTable table =
+        MemoryTable.of(
+            names,
+            rows,
+            plan.columns().dateColumns(),
             missingWords,
-            plan.objective(),
-            plan.columns(),
-            plan.purpose());
-    List<String> names = new ArrayList<>(features);
-    names.addAll(roles);
-    // The label goes by whatever name a formula gives it.
-    names.set(
-        features.size(),
-        unlabelled
-            ? ColumnRequest.NO_LABEL
-            : plan.columns().response().stream()
-                .flatMap(label -> label.node().columns().stream())
-                .filter(name -> features.stream().noneMatch(name::equalsIgnoreCase))
-                .findFirst()
-                .orElse(roles.get(0)));
-    MemoryTable table = MemoryTable.of(names, rows, request, plan.layout());
+            schema -> new Preparer(schema, request),
+            plan.layout());
     Preparation preparation = table.prepared().preparation();
     return Fitter.fit(
         new MemoryPartitions(List.of(table.blocks())),

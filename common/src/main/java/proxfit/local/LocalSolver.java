@@ -2,21 +2,29 @@ package proxfit.local;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.Design;
+import proxfit.internal.design.terms.MemoryTable;
+import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
+import proxfit.internal.fit.Update;
 import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.block.NumberedNames;
 import proxfit.internal.math.block.RowView;
+import proxfit.internal.model.StoredModel;
 import proxfit.internal.rounds.task.MemoryPartitions;
+import proxfit.internal.rounds.task.Partitions;
 
 /**
  * Collects rows in memory and fits them.
@@ -142,6 +150,35 @@ public final class LocalSolver {
 
   /** Fits the rows added so far. It may be called again, with other settings or more rows. */
   public FitResult fit(FitSettings settings) {
+    Partitions vectors = vectors();
+    return !cellRows.isEmpty()
+        ? cellRows.fit(settings)
+        : Fitter.fit(vectors, Design.named(featureNames), FitPlan.of(settings));
+  }
+
+  /** Takes these rows into a single model. */
+  Fit update(StoredModel model, double forget, Optional<String> batch) {
+    StoredCurvature earlier = model.needed(model.curvature().get(), Wording.PARAMS);
+    Partitions vectors = vectors();
+    if (model.scorer().preparation().isPresent() ? !blocks.isEmpty() : !cellRows.isEmpty()) {
+      throw new InvalidSettingsException(
+          "A model of raw columns takes rows from addCells, and one of vectors from add or"
+              + " addSparse.");
+    }
+    Optional<MemoryTable> table =
+        model.scorer().preparation().map(own -> cellRows.after(own, earlier.plan()));
+    Design design = table.map(own -> Design.of(own.prepared())).orElse(Design.named(featureNames));
+    Update update = model.scorer().update(earlier, design.preparation(), forget, batch);
+    return table.isEmpty() && blocks.isEmpty()
+        ? update.withoutRows(design)
+        : update.with(
+            table
+                .<Partitions>map(own -> new MemoryPartitions(List.of(own.blocks())))
+                .orElse(vectors),
+            design);
+  }
+
+  private Partitions vectors() {
     lastRowKept = false;
     if (builder.rows() > 0) {
       blocks.add(builder.build());
@@ -150,11 +187,6 @@ public final class LocalSolver {
       throw new InvalidSettingsException(
           "Cells and their options do not mix with add and addSparse; give every row to addCells.");
     }
-    return !cellRows.isEmpty()
-        ? cellRows.fit(settings)
-        : Fitter.fit(
-            new MemoryPartitions(List.of(List.copyOf(blocks))),
-            Design.named(featureNames),
-            FitPlan.of(settings));
+    return new MemoryPartitions(List.of(List.copyOf(blocks)));
   }
 }

@@ -124,17 +124,17 @@ final class ConnectRequests {
                 "terms",
                 state::terms,
                 "coefficients",
-                state.scorer()::coefficients,
+                state::coefficients,
                 "coefficientMatrix",
-                state.scorer()::matrix,
+                state::matrix,
                 "fitResult",
                 () -> facts(state.result()),
                 "hasSummary",
                 state::hasSummary,
                 "groups",
-                () -> state.requireGroups().statuses().frame(),
+                () -> state.groups().statuses().frame(),
                 "groupCoefficients",
-                () -> state.requireGroups().coefficients(Training.settings(model)).frame()));
+                () -> state.groups().coefficients(Training.settings(model)).frame()));
     own.putAll(
         Map.of(
             "summary",

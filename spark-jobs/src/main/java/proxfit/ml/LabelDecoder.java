@@ -17,6 +17,7 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.terms.Target;
+import proxfit.internal.model.ModelFolder;
 import proxfit.internal.scoring.StageFiles;
 import proxfit.internal.spark.SparkCells;
 
@@ -25,7 +26,7 @@ import proxfit.internal.spark.SparkCells;
  * spelling, and removes the working columns.
  */
 public final class LabelDecoder extends Model<LabelDecoder> implements MLWritable {
-  static final String INPUT = "proxfit_prediction";
+  static final String INPUT = ModelFolder.PREDICTION;
 
   private static final long serialVersionUID = 1L;
   private static final String OUTPUT = "prediction";
@@ -46,7 +47,8 @@ public final class LabelDecoder extends Model<LabelDecoder> implements MLWritabl
   }
 
   public static MLReader<LabelDecoder> read() {
-    return StageFiles.reader(LabelDecoder.class, Target.class, LabelDecoder::with);
+    return StageFiles.reader(
+        LabelDecoder.class, Target.class, (stage, state, folder) -> stage.with(state));
   }
 
   public static LabelDecoder load(String path) {
@@ -103,6 +105,6 @@ public final class LabelDecoder extends Model<LabelDecoder> implements MLWritabl
 
   @Override
   public MLWriter write() {
-    return StageFiles.writer(this, target());
+    return StageFiles.writer(this, target(), null);
   }
 }

@@ -1,5 +1,7 @@
 package proxfit.ml;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
@@ -9,17 +11,17 @@ import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.apache.spark.ml.Model;
 import org.apache.spark.ml.PredictionModel;
-import org.apache.spark.ml.linalg.SQLDataTypes;
-import org.apache.spark.ml.linalg.SparseVector;
+import org.apache.spark.ml.linalg.Matrices;
+import org.apache.spark.ml.linalg.Matrix;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.param.Params;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWriter;
-import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.api.java.UDF2;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.StructType;
@@ -28,26 +30,24 @@ import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
+import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.fit.Fit;
-import proxfit.internal.groups.GroupScorer;
 import proxfit.internal.groups.Groups;
-import proxfit.internal.io.Table;
 import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.math.block.RowView;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.model.Decision;
+import proxfit.internal.model.Intervals;
+import proxfit.internal.model.Lines;
+import proxfit.internal.model.ModelFolder;
+import proxfit.internal.model.Scorer;
+import proxfit.internal.model.StoredModel;
 import proxfit.internal.objective.loss.Losses;
-import proxfit.internal.objective.predictor.ProblemKind;
-import proxfit.internal.scoring.Decision;
-import proxfit.internal.scoring.Extras;
-import proxfit.internal.scoring.Findings;
-import proxfit.internal.scoring.GroupLines;
-import proxfit.internal.scoring.Intervals;
-import proxfit.internal.scoring.Scorer;
 import proxfit.internal.scoring.StageFiles;
 import proxfit.internal.scoring.TableScorer;
-import proxfit.internal.scoring.Updatable;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkCells;
 
@@ -56,51 +56,53 @@ final class ModelState implements Serializable {
   private static final long serialVersionUID = 1L;
 
   private final Scorer scorer;
-  private final transient @Nullable FitResult result;
 
+  /** Whether a vector holds a row's scores, and not its features. */
+  private final boolean takesScores;
+
+  /** A copy on an executor has none of these. */
+  private final transient @Nullable StoredModel stored;
+
+  private final transient @Nullable FitResult result;
   private final transient @Nullable Dataset<?> training;
-  private transient @Nullable Extras extras;
   private transient @Nullable ProxTrainingSummary summary;
 
-  private ModelState(Scorer scorer, @Nullable FitResult result, @Nullable Dataset<?> training) {
-    this.scorer = scorer;
+  private ModelState(
+      StoredModel stored,
+      boolean takesScores,
+      @Nullable FitResult result,
+      @Nullable Dataset<?> training) {
+    this.stored = stored;
+    this.takesScores = takesScores;
     this.result = result;
     this.training = training;
-    extras = Extras.of(result);
+    scorer = stored.scorer();
   }
 
-  static ModelState of(FitResult fit, Dataset<?> training) {
-    return new ModelState(Scorer.of(fit), fit, training);
+  static ModelState of(FitResult fit, @Nullable Dataset<?> training) {
+    return new ModelState(StoredModel.of(fit), false, fit, training);
   }
 
-  static ModelState of(Groups groups) {
-    ModelState state = new ModelState(groups.common(), null, null);
-    state.extras = Extras.of(groups.lines());
-    return state;
+  static ModelState of(StoredModel stored) {
+    return new ModelState(stored, false, null, null);
   }
 
-  /** Empty for a single model. */
-  Optional<Groups> groups() {
-    return scorer
-        .by()
-        .map(
-            column ->
-                new Groups(
-                    scorer,
-                    extras()
-                        .groups()
-                        .orElseThrow(
-                            () ->
-                                new UnusableDataException(
-                                    "The model's file of groups is missing."))));
+  /** After an update that changed nothing. */
+  ModelState with(FitResult fit, Dataset<?> rows) {
+    return new ModelState(requireNonNull(stored), false, fit, rows);
   }
 
-  Groups requireGroups() {
-    return groups()
-        .orElseThrow(
-            () ->
-                new IllegalStateException(
-                    "Only a model that was fitted with groupCol has groups."));
+  /** With the policy for missing cells that the params have now. */
+  StoredModel stored(ColumnParams params) {
+    return requireNonNull(stored)
+        .with(
+            params.isSet(params.missing()) && scorer.preparation().isPresent()
+                ? Missing.parse(params.getMissing())
+                : null);
+  }
+
+  Groups groups() {
+    return new Groups(SparkSession.active(), requireNonNull(stored));
   }
 
   /** Of a fit from the RDD or plain Java solver, which has to suit the kind of model. */
@@ -111,34 +113,57 @@ final class ModelState implements Serializable {
           "This fit belongs in a "
               + (classifies ? "ProxRegressionModel." : "ProxClassificationModel."));
     }
-    return new ModelState(scorer, fit, null);
+    return of(fit, null);
   }
 
   static <M extends Model<M>> MLReader<M> reader(Class<M> type, BiFunction<M, ModelState, M> with) {
-    return StageFiles.readerOfAll(
+    return StageFiles.reader(
         type,
         Scorer.class,
-        (model, stored) -> {
-          ModelState state = new ModelState(stored.state(), null, null);
-          state.extras = stored.extras();
-          return with.apply(model, state);
-        });
+        (model, scorer, folder) ->
+            with.apply(model, of(ModelFolder.readStage(folder, scorer, true))));
   }
 
   MLWriter writer(Params model) {
-    return StageFiles.writer(model, scorer, extras());
+    return StageFiles.writer(model, scorer, stored);
   }
 
-  Updatable updatable(ProxParams params, String keep) {
-    if (scorer.by().isPresent()) {
-      throw new InvalidSettingsException("A model for each group cannot be updated; fit it again.");
+  double[] scores(@Nullable Vector features, double offset) {
+    if (features == null) {
+      throw new UnusableDataException(
+          "A row to score has null for its feature vector; drop such rows, or fill them in,"
+              + " first.");
     }
-    return Updatable.of(scorer, extras().history(), Training.settings(params), keep);
+    return takesScores
+        ? features.toArray()
+        : scorer.scores(Frames.view(features, new RowView()), features.size(), offset);
   }
 
-  /** A copy on an executor has none. */
-  Extras extras() {
-    return extras == null ? Extras.NONE : extras;
+  /** The number of the only output. */
+  private int only() {
+    if (scorer.intercepts().length > 1) {
+      throw new IllegalStateException(
+          "This model has a vector for each class or component; use coefficientMatrix and"
+              + " interceptVector.");
+    }
+    return 0;
+  }
+
+  Vector coefficients() {
+    return Vectors.dense(scorer.coefficients()[only()].clone());
+  }
+
+  double intercept() {
+    return scorer.intercepts()[only()];
+  }
+
+  Matrix matrix() {
+    double[][] rows = scorer.coefficients();
+    return Matrices.dense(
+            rows[0].length,
+            rows.length,
+            Arrays.stream(rows).flatMapToDouble(Arrays::stream).toArray())
+        .transpose();
   }
 
   static ModelState require(@Nullable ModelState fitted) {
@@ -205,32 +230,23 @@ final class ModelState implements Serializable {
         .orElseGet(() -> new NumberedNames("", 0, scorer.classes()));
   }
 
-  /** Of a model of raw columns, with the policy that its params have now. */
-  Optional<Preparation> preparation(ColumnParams params) {
-    return scorer
-        .preparation()
-        .map(
-            own ->
-                params.isSet(params.missing())
-                    ? own.withMissing(Missing.parse(params.getMissing()))
-                    : own);
-  }
-
-  TableScorer scorerOf(Preparation preparation, ProxParams params, Decision decision) {
-    return new TableScorer(
-        preparation,
-        scorer,
-        decision,
-        ProblemKind.parse(params.getProblem()).has(ProblemKind.Trait.IDS));
-  }
-
   /** Scores each row and compares it with its label. */
   private <M extends PredictionModel<?, ?> & ProxParams & ColumnParams> Metrics measure(
       M params, Dataset<?> dataset, Decision decision) {
-    Optional<Preparation> raw = preparation(params);
+    StoredModel model = stored(params);
     Optional<Metrics> measured =
-        raw.isPresent()
-            ? Optional.of(examine(params, raw.get(), RawColumns.table(dataset), decision).metrics)
+        scorer.preparation().isPresent()
+            ? Optional.of(
+                TableScorer.total(
+                        model,
+                        TableScorer.findings(
+                            dataset.sparkSession(),
+                            model,
+                            decision,
+                            RawColumns.table(dataset),
+                            Wording.PARAMS,
+                            false))
+                    .metrics)
             : VectorMetrics.of(scorer, params, dataset, decision);
     return measured
         .filter(metrics -> metrics.rows() > 0)
@@ -241,102 +257,73 @@ final class ModelState implements Serializable {
                         + " weights are zero."));
   }
 
-  private Findings examine(ProxParams params, Preparation columns, Table table, Decision decision) {
-    return groups()
-        .map(
-            own -> new GroupScorer(own, columns.missing(), decision).examine(table, Wording.PARAMS))
-        .orElseGet(() -> scorerOf(columns, params, decision).examine(table, Wording.PARAMS));
-  }
-
-  <M extends PredictionModel<?, M> & ProxParams & ColumnParams> Dataset<Row> transformWithInterval(
-      M model, Dataset<?> dataset, double level, BiFunction<M, ModelState, M> with) {
-    Intervals.requireLevel(level);
-    IntervalColumns.requireRoom(dataset);
-    return scorer.by().isPresent()
-        ? GroupColumns.add(
-            requireGroups(),
-            ofScores(model, with),
-            dataset,
-            preparation(model).orElseThrow().missing(),
-            level)
-        : model.transform(IntervalColumns.add(model, this, dataset, level));
-  }
-
-  /**
-   * Spark's own transform. An offset is appended to the features, for a copy of the model that
-   * expects it there.
-   */
+  /** Spark's own transform, where that is enough. There are intervals if a level is given. */
   <M extends PredictionModel<?, M> & ProxParams & ColumnParams> Dataset<Row> transform(
       M model,
       Dataset<?> dataset,
+      @Nullable Double level,
       Function<Dataset<?>, Dataset<Row>> sparkTransform,
       BiFunction<M, ModelState, M> with) {
-    Optional<Preparation> raw = preparation(model);
-    if (raw.isPresent()) {
-      return scorer.by().isPresent()
-          ? GroupColumns.add(
-              requireGroups(), ofScores(model, with), dataset, raw.get().missing(), null)
-          : transformRaw(ofScores(model, with), dataset, raw.get());
+    if (level != null) {
+      Intervals.requireLevel(level);
+      if (Intervals.COLUMNS.stream()
+          .anyMatch(name -> new ColumnNames(List.of(dataset.columns())).find(name).isPresent())) {
+        throw new InvalidSettingsException(
+            "The data already has a column lower or upper; rename it first.");
+      }
     }
-    if (Training.column(model, model.offsetCol()).isEmpty()) {
+    Optional<String> offset = Training.column(model, model.offsetCol());
+    String name = offset.orElse("");
+    if (scorer.preparation().isPresent() && !takesScores) {
+      return ScoredColumns.add(stored(model), ofScores(model, with), dataset, level);
+    }
+    if (takesScores || (offset.isEmpty() && level == null)) {
       return sparkTransform.apply(dataset);
     }
-    M copy =
-        with.apply(
-            model.copy(ParamMap.empty()), new ModelState(scorer.withOffsetFeature(), null, null));
-    String offsetCol = copy.getOffsetCol();
-    String extended = Uid.random("featuresAndOffset");
-    UDF2<Vector, Double, Vector> append =
-        (features, offset) -> {
-          if (offset == null || !Double.isFinite(offset)) {
+    Intervals intervals =
+        level == null
+            ? null
+            : Intervals.of(scorer, stored(model).covariance(), level, Wording.PARAMS);
+    UDF2<Vector, Double, Row> score =
+        (features, own) -> {
+          if (own == null || !Double.isFinite(own)) {
             throw new UnusableDataException(
-                "The offset '" + offsetCol + "' has a missing or infinite value.");
+                "The offset '" + name + "' has a missing or infinite value.");
           }
-          SparseVector sparse = Scorer.present(features).toSparse();
-          int[] indices = Arrays.copyOf(sparse.indices(), sparse.indices().length + 1);
-          double[] values = Arrays.copyOf(sparse.values(), indices.length);
-          indices[indices.length - 1] = features.size();
-          values[indices.length - 1] = offset;
-          return Vectors.sparse(features.size() + 1, indices, values);
+          double[] scores = scores(features, own);
+          return ScoredColumns.result(
+              scores,
+              true,
+              intervals == null
+                  ? new double[0]
+                  : intervals.around(Frames.view(features, new RowView()), scores[0]));
         };
-    Column column =
-        functions
-            .udf(append, SQLDataTypes.VectorType())
-            .apply(
-                Frames.column(dataset, model.getFeaturesCol()), Frames.number(dataset, offsetCol));
-    copy.clear(copy.offsetCol());
-    copy.set(copy.getParam("featuresCol"), extended);
-    return copy.transform(dataset.withColumn(extended, column)).drop(extended);
+    String scored = Uid.random("scored");
+    return ScoredColumns.from(
+            dataset.withColumn(
+                scored,
+                functions
+                    .udf(score, ScoredColumns.RESULT)
+                    .apply(
+                        Frames.column(dataset, model.getFeaturesCol()),
+                        offset
+                            .map(column -> Frames.number(dataset, column))
+                            .orElse(functions.lit(0.0)))),
+            scored,
+            ofScores(model, with),
+            level != null)
+        .drop(scored);
   }
 
-  /** A copy of a model of raw columns that takes a row's scores for its features. */
+  /** A copy of a model that takes a row's scores for its features. */
   private <M extends PredictionModel<?, M> & ProxParams> M ofScores(
       M model, BiFunction<M, ModelState, M> with) {
     M copy =
-        with.apply(model.copy(ParamMap.empty()), new ModelState(scorer.ofScores(), null, null));
+        with.apply(
+            model.copy(ParamMap.empty()), new ModelState(requireNonNull(stored), true, null, null));
     copy.clear(copy.offsetCol());
     copy.set(copy.featuresCol(), Uid.random("scores"));
     return copy;
-  }
-
-  private Dataset<Row> transformRaw(
-      PredictionModel<?, ?> ofScores, Dataset<?> dataset, Preparation preparation) {
-    Scorer model = scorer;
-    String scores = ofScores.getFeaturesCol();
-
-    Dataset<Row> scored =
-        ofScores
-            .transform(
-                RawColumns.withEncoded(
-                    dataset,
-                    preparation,
-                    scores,
-                    SQLDataTypes.VectorType(),
-                    row ->
-                        Vectors.dense(
-                            model.scores(row.features(), model.features(), row.offset()))))
-            .drop(scores);
-    return RawColumns.decoded(preparation.target(), scored, ofScores.getPredictionCol());
   }
 
   <M extends PredictionModel<?, M> & ProxParams> StructType schema(
@@ -345,7 +332,7 @@ final class ModelState implements Serializable {
       UnaryOperator<StructType> sparkCheck,
       BiFunction<M, ModelState, M> with) {
     Preparation preparation = scorer.preparation().orElse(null);
-    if (preparation == null) {
+    if (preparation == null || takesScores) {
       return sparkCheck.apply(schema);
     }
     preparation.inputColumns(SparkCells.schema(schema, Wording.PARAMS));
@@ -367,7 +354,14 @@ final class ModelState implements Serializable {
   }
 
   long bytes() {
-    return SizeEstimator.estimate(new Object[] {scorer, extras().history(), extras().covariance()})
-        + extras().groups().map(GroupLines::bytesOnDriver).orElse(0L);
+    StoredModel model = requireNonNull(stored);
+    return SizeEstimator.estimate(
+        new Object[] {
+          scorer,
+          model.curvature().get(),
+          model.covariance(),
+          model.groups().filter(Lines.Held.class::isInstance),
+          model.groupCurvatures().get().filter(Lines.Held.class::isInstance)
+        });
   }
 }

@@ -5,6 +5,7 @@ import java.util.Optional;
 import org.apache.spark.ml.classification.ProbabilisticClassificationModel;
 import org.apache.spark.ml.linalg.Matrix;
 import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.util.MLReader;
@@ -15,7 +16,8 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
-import proxfit.internal.scoring.Scorer;
+import proxfit.InvalidSettingsException;
+import proxfit.internal.model.Scorer;
 
 /** A fitted {@link ProxClassifier}. With one score z, the raw prediction is (−z, z). */
 public final class ProxClassificationModel
@@ -67,7 +69,7 @@ public final class ProxClassificationModel
   }
 
   private Scorer scorer() {
-    return ModelState.require(fitted).scorer();
+    return state().scorer();
   }
 
   @Override
@@ -92,26 +94,26 @@ public final class ProxClassificationModel
 
   /** For a loss with one score. */
   public Vector coefficients() {
-    return scorer().coefficients();
+    return state().coefficients();
   }
 
   /** For a loss with one score. */
   public double intercept() {
-    return scorer().intercept();
+    return state().intercept();
   }
 
   /** One row for each class, or a single row for a loss with one score. */
   public Matrix coefficientMatrix() {
-    return scorer().matrix();
+    return state().matrix();
   }
 
   public Vector interceptVector() {
-    return scorer().intercepts();
+    return Vectors.dense(scorer().intercepts().clone());
   }
 
   /** How the fit went. A model that was loaded has none, and throws. */
   public FitResult fitResult() {
-    return ModelState.require(fitted).result();
+    return state().result();
   }
 
   @Override
@@ -121,7 +123,7 @@ public final class ProxClassificationModel
 
   /** The classes as the label spells them, in the order of the probabilities. */
   public List<String> classes() {
-    return List.copyOf(ModelState.require(fitted).classes());
+    return List.copyOf(state().classes());
   }
 
   /** Whether {@link #summary} may be called. */
@@ -131,17 +133,17 @@ public final class ProxClassificationModel
 
   /** The fit and its metrics on the training rows. A model that was loaded has none, and throws. */
   public ProxTrainingSummary summary() {
-    return ModelState.require(fitted).summary(this, this::decide);
+    return state().summary(this, this::decide);
   }
 
   /** Measures the model on rows with a label. They are weighted if they have the weight column. */
   public ProxSummary evaluate(Dataset<?> dataset) {
-    return ModelState.require(fitted).evaluate(this, dataset, this::decide);
+    return state().evaluate(this, dataset, this::decide);
   }
 
   /** For a model of featuresCols, the name of each coefficient, such as region=north. */
   public List<String> terms() {
-    return ModelState.require(fitted).terms();
+    return state().terms();
   }
 
   /** For a model of featuresCols: error, drop or mean, in place of the fit's policy. */
@@ -160,8 +162,7 @@ public final class ProxClassificationModel
 
   /** The same, after the earlier rows have lost this share of their weight. */
   public ProxClassificationModel update(Dataset<?> rows, double forget) {
-    return copy(ParamMap.empty())
-        .with(Updating.of(this, ModelState.require(fitted), rows, forget, Optional.empty()));
+    return copy(ParamMap.empty()).with(Updating.of(this, state(), rows, forget, Optional.empty()));
   }
 
   /**
@@ -170,7 +171,7 @@ public final class ProxClassificationModel
    */
   public ProxClassificationModel update(Dataset<?> rows, double forget, String batch) {
     return copy(ParamMap.empty())
-        .with(Updating.of(this, ModelState.require(fitted), rows, forget, Optional.of(batch)));
+        .with(Updating.of(this, state(), rows, forget, Optional.of(batch)));
   }
 
   /**
@@ -178,17 +179,17 @@ public final class ProxClassificationModel
    * probability of class 1. The fit needs inference.
    */
   public Dataset<Row> transformWithInterval(Dataset<?> dataset, double level) {
-    return state().transformWithInterval(this, dataset, level, ProxClassificationModel::with);
+    return state().transform(this, dataset, level, super::transform, ProxClassificationModel::with);
   }
 
   /** For a model with groupCol: each group's status and metrics, as in groups.csv. */
   public Dataset<Row> groups() {
-    return state().requireGroups().statuses().frame();
+    return state().groups().statuses().frame();
   }
 
   /** For a model with groupCol: each group's coefficients, as in coefficients.csv. */
   public Dataset<Row> groupCoefficients() {
-    return state().requireGroups().coefficients(Training.settings(this)).frame();
+    return state().groups().coefficients(Training.settings(this)).frame();
   }
 
   /** For Spark Connect, whose own estimate would count the training rows' session. */
@@ -209,7 +210,7 @@ public final class ProxClassificationModel
   }
 
   double decide(double[] scores) {
-    return raw2prediction(Scorer.raw(scores));
+    return raw2prediction(raw(scores));
   }
 
   @Override
@@ -224,12 +225,27 @@ public final class ProxClassificationModel
   }
 
   public Vector predictRaw(Vector features, double offset) {
-    return Scorer.raw(scorer().scores(features, offset));
+    return raw(state().scores(features, offset));
+  }
+
+  private static Vector raw(double[] scores) {
+    return Vectors.dense(scores.length > 1 ? scores : new double[] {-scores[0], scores[0]});
   }
 
   @Override
   public Vector raw2probabilityInPlace(Vector raw) {
-    return scorer().probabilitiesInPlace(raw.toDense());
+    if (!scorer().hasProbabilities()) {
+      throw new InvalidSettingsException(
+          "The loss " + scorer().loss() + " gives no probabilities.");
+    }
+    double[] values = raw.toDense().values();
+    System.arraycopy(
+        scorer().probabilities(scorer().scoreCount() > 1 ? values : new double[] {values[1]}),
+        0,
+        values,
+        0,
+        values.length);
+    return Vectors.dense(values);
   }
 
   @Override
@@ -254,8 +270,7 @@ public final class ProxClassificationModel
     if (ConnectRequests.areIn(dataset)) {
       return ConnectRequests.answer(this, dataset);
     }
-    return ModelState.require(fitted)
-        .transform(this, dataset, super::transform, ProxClassificationModel::with);
+    return state().transform(this, dataset, null, super::transform, ProxClassificationModel::with);
   }
 
   /** Scala narrows this method's type in a way that javac accepts only raw. */
@@ -267,13 +282,12 @@ public final class ProxClassificationModel
 
   @Override
   public ProxClassificationModel copy(ParamMap extra) {
-    return copyValues(new ProxClassificationModel(uid()).with(ModelState.require(fitted)), extra)
-        .setParent(parent());
+    return copyValues(new ProxClassificationModel(uid()).with(state()), extra).setParent(parent());
   }
 
   @Override
   public MLWriter write() {
-    return ModelState.require(fitted).writer(this);
+    return state().writer(this);
   }
 
   @Override

@@ -16,9 +16,9 @@ import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.model.Scorer;
 import proxfit.internal.objective.Purpose;
 import proxfit.internal.scoring.Completion;
-import proxfit.internal.scoring.Scorer;
 import proxfit.internal.spark.Triples;
 
 /**

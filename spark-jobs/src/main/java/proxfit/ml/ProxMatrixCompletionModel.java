@@ -9,7 +9,6 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.ml.Model;
-import org.apache.spark.ml.linalg.Matrix;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
@@ -60,7 +59,7 @@ public final class ProxMatrixCompletionModel extends Model<ProxMatrixCompletionM
     return StageFiles.reader(
         ProxMatrixCompletionModel.class,
         Completion.class,
-        (model, state) -> model.with(state, null));
+        (model, state, folder) -> model.with(state, null));
   }
 
   public static ProxMatrixCompletionModel load(String path) {
@@ -108,9 +107,9 @@ public final class ProxMatrixCompletionModel extends Model<ProxMatrixCompletionM
   }
 
   private Dataset<Row> factors(List<String> ids, int first) {
-    Matrix all = completion().scorer().matrix();
+    double[][] all = completion().scorer().coefficients();
     IntFunction<Vector> factors =
-        i -> Vectors.dense(Vec.generate(all.numRows(), k -> all.apply(k, first + i)));
+        i -> Vectors.dense(Vec.generate(all.length, k -> all[k][first + i]));
     Stream<Row> rows =
         IntStream.range(0, ids.size())
             .mapToObj(i -> RowFactory.create(ids.get(i), factors.apply(i)));
@@ -166,7 +165,7 @@ public final class ProxMatrixCompletionModel extends Model<ProxMatrixCompletionM
 
   @Override
   public MLWriter write() {
-    return StageFiles.writer(this, completion());
+    return StageFiles.writer(this, completion(), null);
   }
 
   @Override

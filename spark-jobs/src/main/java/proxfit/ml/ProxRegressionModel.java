@@ -15,7 +15,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
-import proxfit.internal.scoring.Scorer;
+import proxfit.internal.model.Scorer;
 
 /**
  * A fitted {@link ProxRegressor}. It predicts on the label's scale: e to the score, for a loss with
@@ -62,7 +62,7 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
   }
 
   private Scorer scorer() {
-    return ModelState.require(fitted).scorer();
+    return state().scorer();
   }
 
   @Override
@@ -72,26 +72,26 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
   }
 
   public Vector coefficients() {
-    return scorer().coefficients();
+    return state().coefficients();
   }
 
   public double intercept() {
-    return scorer().intercepts().apply(0);
+    return scorer().intercepts()[0];
   }
 
   /** A row for each vector of a problem that has several, such as a dictionary's atoms. */
   public Matrix coefficientMatrix() {
-    return scorer().matrix();
+    return state().matrix();
   }
 
   /** A row's sparse code under a dictionary. */
   public Vector code(Vector features) {
-    return Vectors.dense(scorer().code(features));
+    return Vectors.dense(scorer().code(features.toArray()));
   }
 
   /** How the fit went. A model that was loaded has none, and throws. */
   public FitResult fitResult() {
-    return ModelState.require(fitted).result();
+    return state().result();
   }
 
   /** Whether {@link #summary} may be called. */
@@ -101,17 +101,17 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
 
   /** The fit and its metrics on the training rows. A model that was loaded has none, and throws. */
   public ProxTrainingSummary summary() {
-    return ModelState.require(fitted).summary(this, this::decide);
+    return state().summary(this, this::decide);
   }
 
   /** Measures the model on rows with a label. They are weighted if they have the weight column. */
   public ProxSummary evaluate(Dataset<?> dataset) {
-    return ModelState.require(fitted).evaluate(this, dataset, this::decide);
+    return state().evaluate(this, dataset, this::decide);
   }
 
   /** For a model of featuresCols, the name of each coefficient, such as region=north. */
   public List<String> terms() {
-    return ModelState.require(fitted).terms();
+    return state().terms();
   }
 
   /** For a model of featuresCols: error, drop or mean, in place of the fit's policy. */
@@ -130,8 +130,7 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
 
   /** The same, after the earlier rows have lost this share of their weight. */
   public ProxRegressionModel update(Dataset<?> rows, double forget) {
-    return copy(ParamMap.empty())
-        .with(Updating.of(this, ModelState.require(fitted), rows, forget, Optional.empty()));
+    return copy(ParamMap.empty()).with(Updating.of(this, state(), rows, forget, Optional.empty()));
   }
 
   /**
@@ -140,7 +139,7 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
    */
   public ProxRegressionModel update(Dataset<?> rows, double forget, String batch) {
     return copy(ParamMap.empty())
-        .with(Updating.of(this, ModelState.require(fitted), rows, forget, Optional.of(batch)));
+        .with(Updating.of(this, state(), rows, forget, Optional.of(batch)));
   }
 
   /**
@@ -148,17 +147,17 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
    * mean response. The fit needs inference.
    */
   public Dataset<Row> transformWithInterval(Dataset<?> dataset, double level) {
-    return state().transformWithInterval(this, dataset, level, ProxRegressionModel::with);
+    return state().transform(this, dataset, level, super::transform, ProxRegressionModel::with);
   }
 
   /** For a model with groupCol: each group's status and metrics, as in groups.csv. */
   public Dataset<Row> groups() {
-    return state().requireGroups().statuses().frame();
+    return state().groups().statuses().frame();
   }
 
   /** For a model with groupCol: each group's coefficients, as in coefficients.csv. */
   public Dataset<Row> groupCoefficients() {
-    return state().requireGroups().coefficients(Training.settings(this)).frame();
+    return state().groups().coefficients(Training.settings(this)).frame();
   }
 
   /** For Spark Connect, whose own estimate would count the training rows' session. */
@@ -195,7 +194,7 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
 
   /** The linear score, before any link is undone. */
   public double predictLink(Vector features, double offset) {
-    return scorer().scores(features, offset)[0];
+    return state().scores(features, offset)[0];
   }
 
   @Override
@@ -203,19 +202,17 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
     if (ConnectRequests.areIn(dataset)) {
       return ConnectRequests.answer(this, dataset);
     }
-    return ModelState.require(fitted)
-        .transform(this, dataset, super::transform, ProxRegressionModel::with);
+    return state().transform(this, dataset, null, super::transform, ProxRegressionModel::with);
   }
 
   @Override
   public ProxRegressionModel copy(ParamMap extra) {
-    return copyValues(new ProxRegressionModel(uid()).with(ModelState.require(fitted)), extra)
-        .setParent(parent());
+    return copyValues(new ProxRegressionModel(uid()).with(state()), extra).setParent(parent());
   }
 
   @Override
   public MLWriter write() {
-    return ModelState.require(fitted).writer(this);
+    return state().writer(this);
   }
 
   @Override

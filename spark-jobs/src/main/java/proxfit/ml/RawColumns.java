@@ -2,6 +2,7 @@ package proxfit.ml;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.ml.PipelineStage;
 import org.apache.spark.ml.PredictorParams;
@@ -17,14 +18,14 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import org.jspecify.annotations.Nullable;
 import proxfit.InvalidSettingsException;
+import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.ColumnRequest;
 import proxfit.internal.design.terms.Preparation;
-import proxfit.internal.design.terms.RowEncoder;
+import proxfit.internal.design.terms.Preparer;
 import proxfit.internal.design.terms.Target;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.plan.FitPlan;
@@ -83,8 +84,8 @@ final class RawColumns {
   static <E extends ProxParams & ColumnParams & PredictorParams> ModelState fit(
       E params, Dataset<?> dataset, FitPlan plan) {
     boolean unlabelled = plan.objective().has(ProblemKind.Trait.UNLABELLED);
-    ColumnRequest request =
-        new ColumnRequest(
+    ColumnRequest.Columns wanted =
+        new ColumnRequest.Columns(
             unlabelled || plan.columns().response().isPresent() ? null : params.getLabelCol(),
             Training.column(params, params.weightCol()).orElse(null),
             Training.column(params, params.offsetCol()).orElse(null),
@@ -100,10 +101,7 @@ final class RawColumns {
             list(params, params.categoricalCols(), List.of()),
             list(params, params.hashCols(), List.of()),
             Missing.parse(params.getMissing()),
-            list(params, params.missingWords(), ColumnRequest.MISSING_WORDS),
-            plan.objective(),
-            plan.columns(),
-            plan.purpose());
+            list(params, params.missingWords(), ColumnRequest.MISSING_WORDS));
     Table table =
         TextColumns.withDateOrders(
             table(
@@ -111,19 +109,16 @@ final class RawColumns {
                     ? dataset.withColumn(ColumnRequest.NO_LABEL, functions.lit(0.0))
                     : dataset),
             plan.columns().dateColumns(),
-            request.missingWords());
-    try (CachedColumns columns = new CachedColumns(table, Wording.PARAMS, request, Holdout.NONE)) {
+            wanted.missingWords());
+    Schema schema = SparkCells.schema(table.schema(), Wording.PARAMS);
+    Preparer preparer = new Preparer(schema, plan.request(wanted));
+    try (CachedColumns columns = new CachedColumns(table, preparer, Holdout.NONE)) {
       if (plan.columns().by().isPresent()) {
         FitByGroup fit =
-            new GroupFitter(
-                    dataset.sparkSession(),
-                    SparkCells.schema(table.schema(), Wording.PARAMS),
-                    request,
-                    columns,
-                    plan)
-                .fit();
+            GroupFitter.of(dataset.sparkSession(), schema, preparer, columns, plan)
+                .fit(Optional.empty(), Journal.Source.NONE);
         Training.log(params, fit.warnings());
-        return ModelState.of(fit.groups());
+        return ModelState.of(fit.model());
       }
       FitPlan known =
           plan.completed(own -> columns.prepared.preparation().completing(own, plan.objective()));
@@ -171,37 +166,30 @@ final class RawColumns {
         Stream.concat(Arrays.stream(schema.fields()), added).toArray(StructField[]::new));
   }
 
+  /** The columns that a model and these further names read. */
+  static Schema inputs(StructType table, Preparation model, List<String> more) {
+    Schema all = SparkCells.schema(table, Wording.PARAMS);
+    return all.select(
+        Stream.concat(model.inputColumns(all).stream(), more.stream())
+            .mapToInt(new ColumnNames(all.names())::needed)
+            .distinct()
+            .sorted()
+            .toArray());
+  }
+
   /**
-   * Adds a function of each encoded row, and leaves out a row that is dropped. It is an expression
-   * and no operator on batches, so that Spark still prunes columns, pushes filters down and takes
+   * Adds a function of those columns, and leaves out a row that it drops. It is an expression and
+   * no operator on batches, so that Spark still prunes columns, pushes filters down and takes
    * streams.
    */
-  static Dataset<Row> withEncoded(
+  static Dataset<Row> with(
       Dataset<?> dataset,
-      Preparation preparation,
+      Schema used,
+      Preparation model,
       String name,
-      DataType type,
-      UDF1<RowEncoder.Encoded, Object> function) {
-    Schema schema = SparkCells.schema(dataset.schema(), Wording.PARAMS);
-    List<String> used = preparation.inputColumns(schema);
-    RowEncoder encoder =
-        new RowEncoder(
-            preparation, schema.select(used.stream().mapToInt(schema.names()::indexOf).toArray()));
-    UDF1<Row, @Nullable Object> encode =
-        row -> {
-          RowEncoder.Encoded encoded = new RowEncoder.Encoded();
-          return encoder.encodeRaw(SparkCells.of(row), encoded) ? function.call(encoded) : null;
-        };
-    Dataset<Row> all =
-        dataset.withColumn(
-            name,
-            functions
-                .udf(encode, type)
-                .apply(
-                    functions.struct(used.stream().map(Frames::exactly).toArray(Column[]::new))));
-    return preparation.missing() == Missing.ERROR
-        ? all
-        : all.where(Frames.exactly(name).isNotNull());
+      org.apache.spark.sql.expressions.UserDefinedFunction function) {
+    Dataset<Row> all = dataset.withColumn(name, function.apply(Frames.struct(used.names())));
+    return model.missing() == Missing.ERROR ? all : all.where(Frames.exactly(name).isNotNull());
   }
 
   /** A prediction in the label's own spelling. */
@@ -210,12 +198,5 @@ final class RawColumns {
     return label.hasClasses()
         ? functions.udf(decode, SparkCells.predictionType(label)).apply(prediction)
         : prediction;
-  }
-
-  /** The same in place, unless the column's name is empty. */
-  static Dataset<Row> decoded(Target label, Dataset<Row> scored, String column) {
-    return column.isEmpty()
-        ? scored
-        : scored.withColumn(column, decoded(label, Frames.exactly(column)));
   }
 }

@@ -13,12 +13,16 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.RowEncoder;
+import proxfit.internal.model.ModelFolder;
 import proxfit.internal.scoring.StageFiles;
 import proxfit.internal.spark.SparkCells;
 
@@ -29,8 +33,8 @@ import proxfit.internal.spark.SparkCells;
  * <p>If the fit dropped rows with missing values, so does this.
  */
 public final class TableEncoder extends Model<TableEncoder> implements MLWritable {
-  static final String FEATURES = "proxfit_features";
-  static final String OFFSET = "proxfit_offset";
+  static final String FEATURES = ModelFolder.FEATURES;
+  static final String OFFSET = ModelFolder.OFFSET;
 
   private static final long serialVersionUID = 1L;
   private static final String PAIR = "proxfit_encoded";
@@ -51,7 +55,8 @@ public final class TableEncoder extends Model<TableEncoder> implements MLWritabl
   }
 
   public static MLReader<TableEncoder> read() {
-    return StageFiles.reader(TableEncoder.class, Preparation.class, TableEncoder::with);
+    return StageFiles.reader(
+        TableEncoder.class, Preparation.class, (stage, state, folder) -> stage.with(state));
   }
 
   public static TableEncoder load(String path) {
@@ -90,12 +95,16 @@ public final class TableEncoder extends Model<TableEncoder> implements MLWritabl
       return ConnectRequests.answer(this, dataset);
     }
     Column pair = functions.col(PAIR);
-    return RawColumns.withEncoded(
-            dataset,
-            preparation(),
-            PAIR,
-            OUTPUT,
-            row -> RowFactory.create(SparkCells.vector(row.vector()), row.offset()))
+    Schema used = RawColumns.inputs(dataset.schema(), preparation(), List.of());
+    RowEncoder encoder = new RowEncoder(preparation(), used);
+    UDF1<Row, @Nullable Row> encode =
+        cells -> {
+          RowEncoder.Encoded row = new RowEncoder.Encoded();
+          return encoder.encodeRaw(SparkCells.of(cells), row)
+              ? RowFactory.create(SparkCells.vector(row.vector()), row.offset())
+              : null;
+        };
+    return RawColumns.with(dataset, used, preparation(), PAIR, functions.udf(encode, OUTPUT))
         .withColumn(FEATURES, pair.getField(FEATURES))
         .withColumn(OFFSET, pair.getField(OFFSET))
         .drop(PAIR);
@@ -108,6 +117,6 @@ public final class TableEncoder extends Model<TableEncoder> implements MLWritabl
 
   @Override
   public MLWriter write() {
-    return StageFiles.writer(this, preparation());
+    return StageFiles.writer(this, preparation(), null);
   }
 }

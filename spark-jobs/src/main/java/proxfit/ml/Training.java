@@ -2,13 +2,10 @@ package proxfit.ml;
 
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.apache.spark.ml.Estimator;
 import org.apache.spark.ml.PredictorParams;
@@ -28,6 +25,7 @@ import proxfit.Setting;
 import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.model.ParamNames;
 import proxfit.internal.objective.formula.Formula;
 import proxfit.internal.objective.formula.Variable;
 import proxfit.internal.spark.Jobs;
@@ -35,33 +33,8 @@ import proxfit.internal.spark.TrainingFrame;
 
 /** What both estimators do: turn params into settings, and fit a dataset. */
 final class Training {
-  /** The params that go by another name than their setting, mostly MLlib's. */
-  private static final Map<Setting<?>, String> RENAMED =
-      Map.ofEntries(
-          Map.entry(Setting.REG, "regParam"),
-          Map.entry(Setting.L1_RATIO, "elasticNetParam"),
-          Map.entry(Setting.CONSTRAINTS, "constraints"),
-          Map.entry(Setting.INTERCEPT, "fitIntercept"),
-          Map.entry(Setting.STANDARDIZE, "standardization"),
-          Map.entry(Setting.MAX_PASSES, "maxIter"),
-          Map.entry(Setting.FOLDS, "numFolds"),
-          Map.entry(Setting.TRIALS, "trialsCol"),
-          Map.entry(Setting.FREQUENCY, "frequencyCol"),
-          Map.entry(Setting.CLUSTER, "clusterCol"),
-          Map.entry(Setting.BY, "groupCol"),
-          Map.entry(Setting.FOLD_GROUP, "foldGroupCol"),
-          Map.entry(Setting.FOLD_TIME, "foldTimeCol"));
 
   private Training() {}
-
-  /** Unless it is renamed, the setting batch-size is the param batchSize. */
-  static String paramName(Setting<?> setting) {
-    return RENAMED.getOrDefault(
-        setting,
-        Pattern.compile("-(.)")
-            .matcher(setting.name())
-            .replaceAll(dash -> dash.group(1).toUpperCase(Locale.ROOT)));
-  }
 
   static void setDefaults(ProxParams params) {
     if (params instanceof ColumnParams columns) {
@@ -70,7 +43,7 @@ final class Training {
     for (Setting<?> setting : Setting.all()) {
       setting
           .defaultValue()
-          .ifPresent(value -> params.setDefault(params.getParam(paramName(setting)), value));
+          .ifPresent(value -> params.setDefault(params.getParam(ParamNames.of(setting)), value));
     }
   }
 
@@ -79,7 +52,7 @@ final class Training {
     for (Setting<?> setting : Setting.all()) {
       settings
           .find(setting)
-          .ifPresent(value -> params.set(params.getParam(paramName(setting)), value));
+          .ifPresent(value -> params.set(params.getParam(ParamNames.of(setting)), value));
     }
     return params;
   }
@@ -87,7 +60,7 @@ final class Training {
   static FitSettings settings(ProxParams params) {
     FitSettings settings = FitSettings.defaults();
     for (Setting<?> setting : Setting.all()) {
-      Param<Object> param = params.getParam(paramName(setting));
+      Param<Object> param = params.getParam(ParamNames.of(setting));
       settings =
           params.isSet(param) ? settings.withValue(setting, params.getOrDefault(param)) : settings;
     }

@@ -9,6 +9,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import proxfit.Setting;
+import proxfit.internal.model.ParamNames;
 
 /**
  * Writes the params of Spark ML and Python from {@link Setting}. Each file has marked regions, and
@@ -109,7 +110,7 @@ final class ParamSources {
 
   private static String filled(String template, Setting<?> setting) {
     Spelling type = SPELLINGS.get(setting.type());
-    String name = Training.paramName(setting);
+    String name = ParamNames.of(setting);
     return template
         .replace("{name}", name)
         .replace("{Name}", Character.toUpperCase(name.charAt(0)) + name.substring(1))

@@ -22,9 +22,9 @@ import proxfit.internal.math.block.NumberedNames;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.model.Scorer;
 import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 import proxfit.internal.report.Chart;
-import proxfit.internal.scoring.Scorer;
 
 /**
  * Section 5.3 of the paper on better models, with a narrow ResNet18 on part of CIFAR-10. -Dcifar

@@ -52,6 +52,9 @@ public record Update(
   }
 
   public Fit with(Partitions table, Design design) {
+    if (design.table().filter(own -> !own.hasWeight()).isPresent()) {
+      return withoutRows(design);
+    }
     TableSummary summary = TableSummary.of(table, design.width(), earlier.hash());
     if (summary.columns() != earlier.births().length) {
       throw new UnusableDataException(

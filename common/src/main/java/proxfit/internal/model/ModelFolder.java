@@ -1,163 +1,269 @@
 package proxfit.internal.model;
 
-import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
-import java.io.BufferedReader;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.io.BufferedWriter;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.file.DirectoryStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.HashMap;
+import java.io.OutputStream;
+import java.io.OutputStreamWriter;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.stream.StreamSupport;
+import java.util.UUID;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Missing;
-import proxfit.internal.design.terms.ColumnRequest;
-import proxfit.internal.design.terms.Feature;
 import proxfit.internal.design.terms.Preparation;
-import proxfit.internal.design.terms.Target;
-import proxfit.internal.math.block.NumberedNames;
-import proxfit.internal.objective.loss.Losses;
-import proxfit.internal.objective.predictor.Binding;
 
-/** Reads a saved model from a local folder. */
+/** The one reader and writer of saved models, in the layout of Spark's pipelines. */
 public final class ModelFolder {
-  /** A model's state. */
-  private record State(
-      String loss,
-      double[][] coefficients,
-      double[] intercepts,
-      @Nullable Binding binding,
-      @Nullable Preparation preparation,
-      @Nullable String by) {}
+  /** The columns between the stages of a pipeline. */
+  public static final String FEATURES = "proxfit_features";
 
-  @JsonIgnoreProperties(ignoreUnknown = true)
-  private record Group(String group, @Nullable State model) {}
+  public static final String OFFSET = "proxfit_offset";
+  public static final String PREDICTION = "proxfit_prediction";
 
-  /**
-   * The name of a model's only column, if it was fitted to vectors and its params name no other.
-   */
-  private static final String VECTOR = "features";
+  private static final String CURVATURE = "curvature.bin";
+  private static final String COVARIANCE = "covariance.bin";
+  private static final String GROUPS = "groups.jsonl";
+  private static final String GROUP_CURVATURES = "curvatures.jsonl";
 
-  public final LinearModels models;
+  private static final String PIPELINE = "org.apache.spark.ml.PipelineModel";
+  private static final String REGRESSION = "proxfit.ml.ProxRegressionModel";
+  private static final String CLASSIFICATION = "proxfit.ml.ProxClassificationModel";
+  private static final String ENCODER = "proxfit.ml.TableEncoder";
 
-  /** Those that were set on the model's stage. */
-  public final JsonNode params;
+  /** The oldest that proxfit runs on; Spark reads a stage's params by this. */
+  private static final String SPARK_VERSION = "3.5.0";
+
+  private interface Part<T> {
+    T read() throws IOException;
+  }
+
+  private ModelFolder() {}
 
   /** From a fit's result, the pipeline in it, or an estimator's model. */
-  public ModelFolder(Path given) throws IOException {
-    Path folder = Files.isDirectory(given.resolve("model")) ? given.resolve("model") : given;
-    List<Path> stages =
-        Files.isDirectory(folder.resolve("stages"))
-            ? list(folder.resolve("stages"), "[0-9]*")
-            : List.of(folder);
+  public static StoredModel read(Folder given) throws IOException {
+    Folder folder = given.stamp("model") < 0 ? given : given.child("model");
+    List<Folder> stages =
+        folder.child("stages").list().stream()
+            .filter(name -> name.matches("\\d.*"))
+            .map(folder.child("stages")::child)
+            .toList();
     boolean encoded =
-        stages.size() == 3
-            && metadata(stages.get(0)).path("class").asText().endsWith(".TableEncoder");
-    Path stage = encoded ? stages.get(1) : stages.size() == 1 ? stages.get(0) : folder;
-    JsonNode metadata = metadata(stage);
-    if (!metadata
-        .path("class")
-        .asText()
-        .matches("proxfit\\.ml\\.Prox(Regression|Classification)Model")) {
+        stages.size() == 3 && metadata(stages.get(0)).path("class").asText().equals(ENCODER);
+    Folder stage = encoded ? stages.get(1) : stages.size() == 1 ? stages.get(0) : folder;
+    if (!List.of(REGRESSION, CLASSIFICATION).contains(metadata(stage).path("class").asText())) {
       throw new UnusableDataException(
           "'"
               + given
-              + "' holds neither the result of proxfit fit nor a saved model of ProxRegressor or"
-              + " ProxClassifier.");
+              + "' holds no model: it holds neither the result of proxfit fit nor a saved model of"
+              + " ProxRegressor or ProxClassifier.");
     }
-    params = metadata.path("paramMap");
-    State state = state(stage, State.class);
-    if (state.binding != null) {
-      throw LinearModels.notLinear("scored without Spark", state.binding.problem());
+    Scorer scorer = StateFile.read(stage, Scorer.class);
+    StoredModel model =
+        readStage(
+            stage,
+            encoded ? scorer.with(StateFile.read(stages.get(0), Preparation.class)) : scorer,
+            false);
+    return model.with(
+        model.params().has("missing") && scorer.preparation().isPresent()
+            ? Missing.parse(model.params().get("missing").asText())
+            : null);
+  }
+
+  /**
+   * The rest of a model's own stage.
+   *
+   * @param outlivesFolder whether the curvature is fetched now, since Spark's overwrite deletes a
+   *     folder before it saves. It is still parsed only for an update.
+   */
+  public static StoredModel readStage(Folder stage, Scorer scorer, boolean outlivesFolder)
+      throws IOException {
+    Supplier<Optional<byte[]>> curvature =
+        later(stage, CURVATURE, outlivesFolder, () -> bytes(stage, CURVATURE));
+    Optional<Lines> groups = later(stage, GROUPS, true, () -> lines(stage, GROUPS)).get();
+    if (groups.isEmpty() && !scorer.keys().isEmpty()) {
+      throw new UnusableDataException("The model's file of groups is missing.");
     }
-    Preparation stored =
-        encoded
-            ? state(stages.get(0), Preparation.class)
-            : state.preparation != null ? state.preparation : ofVectors(state);
-    Preparation columns =
-        params.has("missing")
-            ? stored.withMissing(Missing.parse(params.path("missing").asText()))
-            : stored;
-    models =
-        state.by == null
-            ? LinearModels.of(
-                new LinearModel(columns, state.loss, state.coefficients, state.intercepts))
-            : new LinearModels(
-                columns,
-                state.loss,
-                Optional.of(state.by),
-                groups(stage.resolve(StateFile.GROUPS), columns));
+    return new StoredModel(
+        scorer,
+        metadata(stage).withObject("/paramMap"),
+        later(stage, COVARIANCE, true, () -> CurvatureFile.covariance(bytes(stage, COVARIANCE)))
+            .get(),
+        groups,
+        () ->
+            curvature
+                .get()
+                .map(bytes -> checked(stage, CURVATURE, () -> CurvatureFile.read(bytes))),
+        later(stage, GROUP_CURVATURES, outlivesFolder, () -> lines(stage, GROUP_CURVATURES)));
   }
 
-  private Preparation ofVectors(State state) {
-    int classes =
-        Losses.parse(state.loss).isClassification() ? Math.max(2, state.intercepts.length) : 0;
-    return new Preparation(
-        new Target(ColumnRequest.NO_LABEL, Target.Type.NUMBER, new NumberedNames("", 0, classes)),
-        List.of(
-            new Feature.Sequence(
-                params.path("featuresCol").asText(VECTOR),
-                state.coefficients[0].length,
-                -1,
-                new double[0])),
-        null,
-        params.path("offsetCol").asText().isEmpty() ? null : params.path("offsetCol").asText(),
-        Missing.ERROR,
-        List.of(),
-        List.of(),
-        List.of(),
-        List.of());
+  private static <T> Supplier<Optional<T>> later(
+      Folder stage, String name, boolean now, Part<T> part) throws IOException {
+    long stamp = stage.stamp(name);
+    Supplier<Optional<T>> read =
+        () ->
+            stamp < 0
+                ? Optional.empty()
+                : Optional.of(
+                    checked(
+                        stage,
+                        name,
+                        () -> {
+                          if (!now && stage.stamp(name) != stamp) {
+                            throw new IOException(
+                                "it was replaced after the model was loaded; load that again");
+                          }
+                          return part.read();
+                        }));
+    Optional<T> known = now ? read.get() : Optional.empty();
+    return now ? () -> known : read;
   }
 
-  private static List<Path> list(Path folder, String glob) throws IOException {
-    try (DirectoryStream<Path> entries = Files.newDirectoryStream(folder, glob)) {
-      return StreamSupport.stream(entries.spliterator(), false).sorted().toList();
+  private static <T> T checked(Folder stage, String name, Part<T> part) {
+    try {
+      return part.read();
+    } catch (IOException e) {
+      throw StateFile.damaged(stage.child(name), String.valueOf(e.getMessage()));
     }
   }
 
-  private static JsonNode metadata(Path stage) throws IOException {
-    List<Path> parts =
-        Files.isDirectory(stage.resolve("metadata"))
-            ? list(stage.resolve("metadata"), "part-*")
-            : List.of();
-    return parts.isEmpty()
-        ? StateFile.JSON.createObjectNode()
-        : StateFile.JSON.readTree(parts.get(0).toFile());
-  }
-
-  private static <S> S state(Path stage, Class<S> type) throws IOException {
-    Path file = stage.resolve(StateFile.NAME);
-    try (InputStream in = Files.newInputStream(file)) {
-      return StateFile.read(in, file, type);
+  private static byte[] bytes(Folder stage, String name) throws IOException {
+    try (InputStream in = stage.open(name)) {
+      return in.readAllBytes();
     }
   }
 
-  private static Map<String, LinearModel> groups(Path file, Preparation whole) throws IOException {
-    Map<String, LinearModel> models = new HashMap<>();
-    try (BufferedReader in = Files.newBufferedReader(file)) {
-      String head = in.readLine();
-      long count = 0;
-      for (String line = in.readLine(); line != null; line = in.readLine(), count++) {
-        Group group = StateFile.JSON.readValue(line, Group.class);
-        State own = group.model;
-        if (own != null && own.preparation != null) {
-          models.put(
-              group.group,
-              new LinearModel(
-                      own.preparation.withMissing(whole.missing()),
-                      own.loss,
-                      own.coefficients,
-                      own.intercepts)
-                  .among(whole.target()));
+  private static Lines lines(Folder stage, String name) throws IOException {
+    Lines lines = stage.lines(name);
+    if (StateFile.JSON.readTree(lines.head()).path("groups").asLong(-1) != lines.count()) {
+      throw new IOException("some of its groups are lost");
+    }
+    return lines;
+  }
+
+  /** A Spark Connect server saves it as one file, and all others as a folder of parts. */
+  private static JsonNode metadata(Folder stage) throws IOException {
+    String name =
+        stage.child("metadata").list().stream()
+            .filter(own -> own.startsWith("part-"))
+            .findFirst()
+            .map(own -> "metadata/" + own)
+            .orElse("metadata");
+    return later(stage, name, true, () -> StateFile.JSON.readTree(bytes(stage, name)))
+        .get()
+        .orElseGet(StateFile.JSON::createObjectNode);
+  }
+
+  /**
+   * As a pipeline from raw columns to predictions in the user's spelling. A model of groups takes
+   * raw columns itself, and a model of vectors is saved alone.
+   */
+  public static void write(Folder folder, StoredModel model) throws IOException {
+    Scorer scorer = model.scorer();
+    String type = scorer.classes() > 0 ? CLASSIFICATION : REGRESSION;
+    ObjectNode params = model.params().deepCopy();
+    params.remove("missing");
+    if (scorer.classes() > 0 && !scorer.hasProbabilities()) {
+      params.put("probabilityCol", "");
+    }
+    if (scorer.preparation().isEmpty()) {
+      writeStage(folder, describe(type, params), scorer, model);
+      return;
+    }
+    Preparation columns = model.columns();
+    List<ObjectNode> stages = new ArrayList<>(List.of(describe(type, params)));
+    List<Object> states = List.of(scorer);
+    if (model.groups().isEmpty()) {
+      params.put("featuresCol", FEATURES).put("predictionCol", PREDICTION).remove("offsetCol");
+      Stream.ofNullable(columns.offset()).forEach(offset -> params.put("offsetCol", OFFSET));
+      stages.add(0, describe(ENCODER, params.objectNode()));
+      stages.add(describe("proxfit.ml.LabelDecoder", params.objectNode()));
+      states = List.of(columns, scorer.with(null), columns.target());
+    }
+    ObjectNode pipeline = params.objectNode();
+    for (int s = 0; s < stages.size(); s++) {
+      String uid = stages.get(s).get("uid").asText();
+      pipeline.withArray("/stageUids").add(uid);
+      writeStage(
+          folder.child("stages/" + s + "_" + uid),
+          stages.get(s),
+          states.get(s),
+          s == stages.size() / 2 ? model : null);
+    }
+    writeStage(folder, describe(PIPELINE, pipeline), null, null);
+  }
+
+  /** A stage's metadata, with a new uid. */
+  public static ObjectNode describe(String type, ObjectNode params) {
+    ObjectNode metadata =
+        params
+            .objectNode()
+            .put("class", type)
+            .put("timestamp", System.currentTimeMillis())
+            .put("sparkVersion", SPARK_VERSION)
+            .put(
+                "uid",
+                type.substring(type.lastIndexOf('.') + 1)
+                    + "_"
+                    + UUID.randomUUID().toString().substring(24));
+    metadata.putObject("defaultParamMap");
+    return metadata.set("paramMap", params);
+  }
+
+  private static void writeStage(
+      Folder stage, ObjectNode metadata, @Nullable Object state, @Nullable StoredModel model)
+      throws IOException {
+    writeStage(stage, metadata, false, state, model);
+  }
+
+  /** Without the job that Spark starts for a stage's metadata, which may be one file. */
+  public static void writeStage(
+      Folder stage,
+      ObjectNode metadata,
+      boolean oneFile,
+      @Nullable Object state,
+      @Nullable StoredModel model)
+      throws IOException {
+    write(stage, oneFile ? "metadata" : "metadata/part-00000", (metadata + "\n").getBytes(UTF_8));
+    if (!oneFile) {
+      write(stage, "metadata/_SUCCESS", new byte[0]);
+    }
+    if (state != null) {
+      StateFile.write(stage, state);
+    }
+    if (model != null) {
+      write(stage, CURVATURE, model.curvature().get().map(CurvatureFile::bytes).orElse(null));
+      write(stage, COVARIANCE, model.covariance().map(CurvatureFile::bytes).orElse(null));
+      write(stage, GROUPS, model.groups());
+      write(stage, GROUP_CURVATURES, model.groupCurvatures().get());
+    }
+  }
+
+  private static void write(Folder stage, String name, byte @Nullable [] content)
+      throws IOException {
+    if (content != null) {
+      try (OutputStream out = stage.create(name)) {
+        out.write(content);
+      }
+    }
+  }
+
+  private static void write(Folder stage, String name, Optional<Lines> lines) throws IOException {
+    if (lines.isPresent()) {
+      try (java.io.Writer out =
+          new BufferedWriter(new OutputStreamWriter(stage.create(name), UTF_8))) {
+        out.append(lines.get().head()).append('\n');
+        for (String line : lines.get()) {
+          out.append(line).append('\n');
         }
       }
-      StateFile.requireGroups(head, count);
     }
-    return models;
   }
 }

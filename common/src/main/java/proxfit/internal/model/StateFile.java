@@ -9,22 +9,18 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
 
 /** The JSON file of a saved stage, which holds the format's version and then the stage's state. */
 public final class StateFile {
-  public static final String NAME = "proxfit.json";
-
-  /** Beside that of a model for each group: their number, and then a line for each. */
-  public static final String GROUPS = "groups.jsonl";
+  private static final String NAME = "proxfit.json";
 
   /**
    * Raise this for any change that an earlier release would misread, and keep reading the old
@@ -41,16 +37,18 @@ public final class StateFile {
 
   private StateFile() {}
 
-  public static void write(OutputStream out, Object state) throws IOException {
+  static void write(Folder stage, Object state) throws IOException {
     Map<String, Object> content = new LinkedHashMap<>();
     content.put("formatVersion", FORMAT_VERSION);
     content.put("state", state);
-    JSON.writeValue(out, content);
+    try (OutputStream out = stage.create(NAME)) {
+      JSON.writeValue(out, content);
+    }
   }
 
-  /** The file is named in messages. */
-  public static <S> S read(InputStream in, Object file, Class<S> type) throws IOException {
-    try (JsonParser parser = JSON.createParser(in)) {
+  public static <S> S read(Folder stage, Class<S> type) {
+    Folder file = stage.child(NAME);
+    try (JsonParser parser = JSON.createParser(stage.open(NAME))) {
       if (parser.nextToken() != JsonToken.START_OBJECT
           || !"formatVersion".equals(parser.nextFieldName())) {
         throw damaged(file, "it has no format version");
@@ -67,6 +65,8 @@ public final class StateFile {
       return JSON.readValue(parser, type);
     } catch (JsonProcessingException e) {
       throw damaged(file, e.getOriginalMessage());
+    } catch (IOException e) {
+      throw damaged(file, String.valueOf(e.getMessage()));
     }
   }
 
@@ -83,14 +83,21 @@ public final class StateFile {
     return settings;
   }
 
-  /** The first line of {@link #GROUPS}, by which a truncated file is known. */
-  public static String headOfGroups(long count) {
-    return "{\"groups\":" + count + "}";
+  /** Of a value whose type Jackson knows. */
+  public static String text(Object value) {
+    try {
+      return JSON.writeValueAsString(value);
+    } catch (JsonProcessingException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
-  public static void requireGroups(@Nullable String head, long count) throws IOException {
-    if (!headOfGroups(count).equals(head)) {
-      throw new IOException("some of its groups are lost");
+  /** A line about a group. */
+  public static <T> T parse(String line, Class<T> type) {
+    try {
+      return JSON.readValue(line, type);
+    } catch (JsonProcessingException e) {
+      throw damaged("of groups", e.getOriginalMessage());
     }
   }
 

@@ -1,4 +1,7 @@
-/** Saved models as plain values, for readers that have no Spark. */
+/**
+ * What a fit leaves: one model with a key for each group, its files, and the scoring of a row. It
+ * needs no Spark.
+ */
 @NullMarked
 package proxfit.internal.model;
 

@@ -72,16 +72,17 @@ final class ColumnOptions {
             && format == Format.LIBSVM
             && !objective.has(ProblemKind.Trait.UNLABELLED);
     return new ColumnRequest(
-        own ? "label" : label,
-        weight,
-        offset,
-        foldColumn,
-        features,
-        excluded,
-        categorical,
-        hashed,
-        missing,
-        missingWords(),
+        new ColumnRequest.Columns(
+            own ? "label" : label,
+            weight,
+            offset,
+            foldColumn,
+            features,
+            excluded,
+            categorical,
+            hashed,
+            missing,
+            missingWords()),
         objective,
         plan,
         Purpose.EITHER);

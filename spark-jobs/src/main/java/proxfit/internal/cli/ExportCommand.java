@@ -18,7 +18,6 @@ import proxfit.internal.model.sql.Dialect;
 import proxfit.internal.model.sql.SqlExport;
 import proxfit.internal.text.Spec;
 import proxfit.internal.text.Text;
-import proxfit.ml.InternalPipelines;
 
 /** proxfit export. */
 @Command(
@@ -108,11 +107,7 @@ final class ExportCommand implements Callable<Integer> {
           Destination statement = session.destination(spark, place, false, overwrite);
           SqlExport sql =
               SqlExport.of(
-                  InternalPipelines.linear(ResultFolder.load(spark, saved), missing, "exported"),
-                  spelling,
-                  known,
-                  source,
-                  prefix);
+                  ResultFolder.load(spark, saved).with(missing), spelling, known, source, prefix);
           noteTypes(sql.types());
           if (!sql.tables().isEmpty()) {
             String script = place.replaceFirst("(?i)\\.sql$", "") + ".tables.sql";

@@ -5,12 +5,13 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.ml.PipelineModel;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -23,7 +24,6 @@ import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.ColumnsInUse;
-import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.BatchEncoder;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Prepared;
@@ -38,6 +38,7 @@ import proxfit.internal.io.Destination;
 import proxfit.internal.io.Table;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.model.StoredModel;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.scoring.Findings;
 import proxfit.internal.scoring.TableScorer;
@@ -48,7 +49,6 @@ import proxfit.internal.table.CachedColumns;
 import proxfit.internal.table.Holdout;
 import proxfit.internal.table.Scan;
 import proxfit.internal.text.Text;
-import proxfit.ml.InternalPipelines;
 
 /** proxfit fit. */
 @Command(
@@ -150,10 +150,7 @@ final class FitCommand implements Callable<Integer> {
       plan.requireUseForFolds();
     }
     data.readOptions();
-    if (plan.columns().by().isPresent() && (init != null || warmStart || checkpoint != null)) {
-      throw new InvalidSettingsException(
-          "--init, --warm-start and --checkpoint are for a single model; drop them or --by.");
-    }
+
     String source = data.source();
     String place = Main.required(out, "--out");
     if (!(holdout >= 0 && holdout < 1)) {
@@ -176,10 +173,10 @@ final class FitCommand implements Callable<Integer> {
     Checkpoint journal =
         checkpoint == null ? null : new Checkpoint(checkpoint, Frames.hadoop(spark), console::note);
     String earlier = warmStart && destination.hasResult() ? out : init;
-    Map<String, Map<String, Double>> start =
+    CoefficientsFile start =
         earlier == null || given.selection().isPresent()
             ? null
-            : CoefficientsFile.read(spark, earlier);
+            : new CoefficientsFile(spark, earlier);
     if (earlier != null && start == null) {
       console.note("A path starts from the empty model, so the earlier estimates are not used.");
     }
@@ -190,16 +187,19 @@ final class FitCommand implements Callable<Integer> {
       Table test = testData == null ? null : source.read(testData);
       if (test != null) {
         try {
-          requireUsable(test, source.columns.prepared.preparation());
+          requireUsable(test, source.columns.prepared.preparation(), source.preparer.keys());
         } catch (Exception e) {
           // Scala throws checked exceptions without declaring them.
           throw BadImages.named(test, Failures.unwrap(e));
         }
       }
       if (given.columns().by().isPresent()) {
-        fitGroups(spark, given, source, test, destination);
+        fitGroups(spark, given, source, test, start, journal, destination);
       } else {
         fit(spark, given, source, test, start, journal, destination);
+      }
+      if (journal != null) {
+        journal.discard();
       }
     }
   }
@@ -209,26 +209,32 @@ final class FitCommand implements Callable<Integer> {
       FitPlan plan,
       PreparedTable source,
       @Nullable Table test,
+      @Nullable CoefficientsFile start,
+      @Nullable Checkpoint journal,
       Destination destination)
       throws IOException {
     source.noteLoss();
     GroupFitter fitter =
-        new GroupFitter(spark, source.schema, source.request, source.columns, plan);
+        GroupFitter.of(spark, source.schema, source.preparer, source.columns, plan);
     console.stage(
         "Fitting "
             + Text.count(source.columns.prepared.fitted(), "row")
             + " in "
             + Text.count(fitter.groups(), "group"));
-    FitByGroup fit = fitter.fit();
+    FitByGroup fit =
+        fitter.fit(
+            Optional.ofNullable(start).map(own -> own.ofGroups(source.preparer.keys(), console)),
+            journal == null ? Journal.Source.NONE : journal);
     try {
       if (requireConvergence && !fit.converged()) {
         throw new DivergenceException("Not converged: " + fit.warnings().get(0));
       }
-      new GroupsReport(fit, test)
+      new GroupsReport(spark, fit, test)
           .write(
-              spark,
               destination,
               ResultFolder.options(requireNonNull(spec), fit.whole().preparation()),
+              journal == null ? 0 : journal.replayed(),
+              model -> model,
               console);
     } finally {
       fit.release().run();
@@ -240,7 +246,7 @@ final class FitCommand implements Callable<Integer> {
       FitPlan given,
       PreparedTable source,
       @Nullable Table test,
-      @Nullable Map<String, Map<String, Double>> start,
+      @Nullable CoefficientsFile start,
       @Nullable Checkpoint journal,
       Destination destination)
       throws IOException {
@@ -252,8 +258,7 @@ final class FitCommand implements Callable<Integer> {
     FitPlan plan =
         start == null
             ? known
-            : known.completed(
-                own -> CoefficientsFile.startFrom(start, preparation, known, console));
+            : known.completed(own -> start.startFrom(preparation, known, console));
     long rows = prepared.fitted();
     console.stage(
         "Fitting " + Text.count(rows, "row") + " and " + Text.count(preparation.width(), "term"));
@@ -271,17 +276,16 @@ final class FitCommand implements Callable<Integer> {
                   "Not converged: --iterations takes its steps without testing for convergence."));
     }
 
-    PipelineModel pipeline = InternalPipelines.pipeline(preparation, fit);
-    TableScorer model = InternalPipelines.scorer(pipeline, null);
+    StoredModel model = StoredModel.of(fit);
     Map<String, Findings> findings = new LinkedHashMap<>();
     if (measuresTraining) {
-      findings.put("training", model.examine(cached.schema, cached.marked, false));
+      findings.put("training", TableScorer.examine(model, cached, false));
     }
     if (holdout > 0) {
-      findings.put("holdout", model.examine(cached.schema, cached.marked, true));
+      findings.put("holdout", TableScorer.examine(model, cached, true));
     }
     if (test != null) {
-      findings.put("test", model.examine(test, Wording.FLAGS));
+      findings.put("test", TableScorer.examine(spark, model, test));
     }
     FitReport report = new FitReport(fit, prepared, findings);
     console.stage("Saving the model");
@@ -292,17 +296,14 @@ final class FitCommand implements Callable<Integer> {
         report.json(
             ResultFolder.options(requireNonNull(spec), preparation),
             journal == null ? 0 : journal.replayed()),
-        pipeline);
-    if (journal != null) {
-      journal.discard();
-    }
+        model);
     report.print(console);
     fit.notes().forEach(console::warn);
   }
 
   /** Encodes the test rows once before the fit, which a fault in them would otherwise waste. */
-  private static void requireUsable(Table test, Preparation preparation) {
-    ColumnsInUse used = TableScorer.columns(preparation, test.columns());
+  private static void requireUsable(Table test, Preparation preparation, List<String> keys) {
+    ColumnsInUse used = new RowEncoder(preparation, test.columns()).columns(keys);
     RowEncoder bound = new RowEncoder(preparation, used.schema());
     JavaRDD<Block> usable =
         Scan.batches(test, used, false)

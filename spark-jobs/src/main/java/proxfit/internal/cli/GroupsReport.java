@@ -4,46 +4,48 @@ import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
-import org.apache.spark.ml.PipelineModel;
+import java.util.function.UnaryOperator;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.design.columns.Wording;
 import proxfit.internal.groups.FitByGroup;
 import proxfit.internal.groups.GroupDigest;
+import proxfit.internal.groups.Groups;
 import proxfit.internal.groups.GroupsView;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Table;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.model.StoredModel;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.scoring.Findings;
-import proxfit.ml.InternalPipelines;
+import proxfit.internal.scoring.TableScorer;
 
 /** A finished fit of all groups, in its folder and on standard output. */
 final class GroupsReport {
   private final FitByGroup fit;
-  private final PipelineModel pipeline;
+  private final SparkSession spark;
+  private final Groups groups;
   private final Optional<Findings> tested;
 
   /** By the kind of rows. */
   private final Map<String, Metrics> metrics = new LinkedHashMap<>();
 
-  GroupsReport(FitByGroup fit, @Nullable Table test) {
+  GroupsReport(SparkSession spark, FitByGroup fit, @Nullable Table test) {
+    this.spark = spark;
     this.fit = fit;
-    pipeline = InternalPipelines.pipeline(fit);
-    tested =
-        Optional.ofNullable(test)
-            .map(
-                rows ->
-                    InternalPipelines.groups(pipeline, null)
-                        .orElseThrow()
-                        .examine(rows, Wording.FLAGS));
-    metrics.put("training", fit.metrics().training());
+    tested = Optional.ofNullable(test).map(rows -> TableScorer.examine(spark, fit.model(), rows));
+    groups = test == null ? fit.groups() : fit.groups().tested(test);
+    metrics.put(fit.updates() > 0 ? "new" : "training", fit.metrics().training());
     metrics.put("holdout", fit.metrics().holdout());
     tested.ifPresent(found -> metrics.put("test", found.metrics));
     metrics.values().removeIf(own -> own.rows() == 0);
   }
 
   void write(
-      SparkSession spark, Destination destination, Map<String, Object> options, Console console)
+      Destination destination,
+      Map<String, Object> options,
+      long replayed,
+      UnaryOperator<StoredModel> saved,
+      Console console)
       throws IOException {
     Map<String, Metrics> titled = new LinkedHashMap<>();
     metrics.forEach((kind, own) -> titled.put(FitReport.TITLES.getOrDefault(kind, kind), own));
@@ -54,18 +56,18 @@ final class GroupsReport {
         destination,
         Map.of(
             CoefficientsFile.NAME,
-            fit.groups().coefficients(fit.plan().settings()).csv(),
+            groups.coefficients(fit.plan().settings()).csv(),
             "groups.csv",
-            fit.groups().statuses(fit.digest()).csv()),
-        ResultFolder.json(summary(), options, fit.plan().settings()),
+            groups.statuses().csv()),
+        ResultFolder.json(summary(replayed), options, fit.plan().settings()),
         view.page(),
-        pipeline);
+        saved.apply(groups.model()));
     view.lines().forEach(console::result);
     tested.ifPresent(console::findings);
     fit.warnings().forEach(console::warn);
   }
 
-  private Map<String, Object> summary() {
+  private Map<String, Object> summary(long replayed) {
     GroupDigest digest = fit.digest();
     Map<String, Object> summary = new LinkedHashMap<>();
     summary.put("objective", digest.mean("objective"));
@@ -80,7 +82,10 @@ final class GroupsReport {
     summary.put("rounds", Math.round(digest.mean("rounds")));
     summary.put("passes", digest.mean("passes"));
     summary.put("kernels", fit.kernels());
-    summary.put("updatable", false);
+    summary.put("route", fit.route().stream().map(Route::label).toList());
+    summary.put("replayedRounds", replayed);
+    summary.put("updatable", fit.model().groupCurvatures().get().isPresent());
+    summary.put("updates", fit.updates());
     summary.put("classes", fit.whole().preparation().target().classes());
     Map<String, Object> values = new LinkedHashMap<>();
     metrics.forEach((kind, own) -> values.put(kind, own.values()));

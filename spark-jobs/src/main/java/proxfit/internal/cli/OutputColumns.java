@@ -14,8 +14,8 @@ import proxfit.InvalidSettingsException;
 import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.terms.Target;
 import proxfit.internal.math.block.NumberedNames;
-import proxfit.internal.scoring.Intervals;
-import proxfit.internal.scoring.Scorer;
+import proxfit.internal.model.Intervals;
+import proxfit.internal.model.Scorer;
 import proxfit.internal.spark.SparkCells;
 import proxfit.internal.text.Text;
 

@@ -5,7 +5,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
-import org.apache.spark.ml.PipelineModel;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -21,21 +20,20 @@ import proxfit.internal.design.columns.Pixels;
 import proxfit.internal.design.columns.ScannedColumn;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.terms.Preparation;
-import proxfit.internal.groups.GroupScorer;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Format;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableWriter;
+import proxfit.internal.model.Intervals;
+import proxfit.internal.model.StoredModel;
 import proxfit.internal.report.FitText;
 import proxfit.internal.scoring.Findings;
-import proxfit.internal.scoring.Intervals;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.table.BadImages;
 import proxfit.internal.table.CachedColumns;
 import proxfit.internal.table.Scan;
 import proxfit.internal.table.TextColumns;
 import proxfit.internal.text.Text;
-import proxfit.ml.InternalPipelines;
 
 /** proxfit predict. */
 @Command(
@@ -103,14 +101,8 @@ final class PredictCommand implements Callable<Integer> {
         spark -> {
           Destination destination = session.destination(spark, place, !oneFile, overwrite);
           List.of(source, saved).forEach(destination::requireApartFrom);
-          PipelineModel pipeline = ResultFolder.load(spark, saved);
-          Optional<GroupScorer> groups = InternalPipelines.groups(pipeline, data.missing);
-          Preparation preparation = InternalPipelines.columns(pipeline, data.missing);
-          Intervals intervals =
-              level
-                  .filter(own -> groups.isEmpty())
-                  .map(own -> InternalPipelines.intervals(pipeline, own))
-                  .orElse(null);
+          StoredModel model = ResultFolder.load(spark, saved).with(data.missing);
+          Preparation preparation = model.columns();
           Table table =
               TextColumns.withDateOrders(
                   data.read(spark, preparation.missingWords(), console),
@@ -124,23 +116,20 @@ final class PredictCommand implements Callable<Integer> {
                           "Spark cannot read the type of the column %s, so it is written empty."
                               .formatted(Text.quote(field.name()))));
           TableWriter writer = TableWriter.choose(place, Format.parse(outFormat), table.format());
-          OutputColumns added =
-              OutputColumns.of(
-                  table.schema(),
-                  InternalPipelines.model(pipeline),
-                  preparation.target(),
-                  level.isPresent(),
-                  prefix,
-                  writer.format() == Format.CSV);
-          Predictions scored =
-              groups.isPresent()
-                  ? new ScoredGroups(spark, table, groups.get(), interval, added)
-                  : new ScoredTable(
-                      spark,
-                      table,
-                      InternalPipelines.scorer(pipeline, data.missing),
-                      intervals,
-                      added);
+          ScoredTable scored =
+              new ScoredTable(
+                  spark,
+                  table,
+                  model,
+                  interval,
+                  schema ->
+                      OutputColumns.of(
+                          schema,
+                          model.scorer(),
+                          preparation.target(),
+                          level.isPresent(),
+                          prefix,
+                          writer.format() == Format.CSV));
           console.stage("Scoring and writing");
           try {
             writer.write(spark, scored.source(), destination);

@@ -5,10 +5,10 @@ import org.jspecify.annotations.Nullable;
 import proxfit.FitSettings;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.columns.Schema;
-import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.ColumnPlan;
 import proxfit.internal.design.terms.ColumnRequest;
 import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.Preparer;
 import proxfit.internal.io.FolderChoice;
 import proxfit.internal.io.Table;
 import proxfit.internal.objective.Objective;
@@ -21,7 +21,7 @@ import proxfit.internal.table.TextColumns;
 final class PreparedTable implements AutoCloseable {
 
   final Schema schema;
-  final ColumnRequest request;
+  final Preparer preparer;
   final CachedColumns columns;
 
   private final SparkSession spark;
@@ -48,14 +48,15 @@ final class PreparedTable implements AutoCloseable {
             plan.dateColumns(),
             options.missingWords());
     schema = table.columns();
-    request =
+    ColumnRequest request =
         options.request(
             table.format(),
             foldColumn,
             data.missing == null ? Missing.ERROR : data.missing,
             objective,
             plan);
-    columns = new CachedColumns(table, Wording.FLAGS, request, held);
+    preparer = new Preparer(schema, request);
+    columns = new CachedColumns(table, preparer, held);
     columns.prepared.notes().forEach(console::tell);
   }
 

@@ -11,27 +11,25 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
-import org.apache.spark.ml.PipelineModel;
 import org.apache.spark.sql.SparkSession;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import proxfit.FitSettings;
 import proxfit.Setting;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Prepared;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
+import proxfit.internal.model.ModelFolder;
+import proxfit.internal.model.StoredModel;
 import proxfit.internal.report.Coefficients;
 import proxfit.internal.report.FitPage;
 import proxfit.internal.report.Tables;
-import proxfit.internal.scoring.SparkMetadata;
-import proxfit.internal.scoring.StageFiles;
-import proxfit.internal.spark.Failures;
+import proxfit.internal.scoring.HadoopFolder;
 import proxfit.internal.spark.Frames;
-import proxfit.ml.InternalPipelines;
 
 /** The folder that a fit or an update writes. */
 final class ResultFolder {
@@ -52,7 +50,7 @@ final class ResultFolder {
       Destination destination,
       FitReport report,
       String summary,
-      PipelineModel pipeline)
+      StoredModel model)
       throws IOException {
     Fit fit = report.fit();
     Coefficients coefficients =
@@ -62,7 +60,7 @@ final class ResultFolder {
     if (!fit.path().isEmpty()) {
       tables.put("path.csv", Tables.csv(Tables.PATH_COLUMNS, Tables.path(fit)));
     }
-    write(spark, destination, tables, summary, FitPage.of(report.view()), pipeline);
+    write(spark, destination, tables, summary, FitPage.of(report.view()), model);
   }
 
   /** With the lines of each table, by its file's name. */
@@ -72,7 +70,7 @@ final class ResultFolder {
       Map<String, Iterator<String>> tables,
       String summary,
       String page,
-      PipelineModel pipeline)
+      StoredModel model)
       throws IOException {
     destination.write(
         staging -> {
@@ -81,8 +79,26 @@ final class ResultFolder {
           }
           destination.writeText(Places.child(staging, "summary.json"), List.of(summary).iterator());
           destination.writeText(Places.child(staging, "report.html"), List.of(page).iterator());
-          StageFiles.save(pipeline, Places.child(staging, "model"), spark);
+          ModelFolder.write(HadoopFolder.of(spark, staging).child("model"), model);
         });
+  }
+
+  /** An earlier result as it is; of a saved model, only that. */
+  static void copy(SparkSession spark, String place, Destination destination) throws IOException {
+    Configuration hadoop = Frames.hadoop(spark);
+    org.apache.hadoop.fs.Path source = Destination.locate(place, hadoop);
+    FileSystem system = Places.fileSystem(source, hadoop);
+    destination.write(
+        staging ->
+            org.apache.hadoop.fs.FileUtil.copy(
+                system,
+                source,
+                destination.fileSystem(),
+                system.exists(Places.child(source, "model"))
+                    ? staging
+                    : Places.child(staging, "model"),
+                false,
+                hadoop));
   }
 
   /** summary.json, which ends with the command's own options and the fit's settings. */
@@ -99,25 +115,9 @@ final class ResultFolder {
   }
 
   /** From such a folder, or the model/ in it. */
-  static PipelineModel load(SparkSession spark, String place) throws IOException {
-    org.apache.hadoop.fs.Path result = Destination.locate(place, Frames.hadoop(spark));
-    FileSystem system = Places.fileSystem(result, Frames.hadoop(spark));
-    org.apache.hadoop.fs.Path model =
-        system.exists(Places.child(result, "model")) ? Places.child(result, "model") : result;
-    if (!system.exists(Places.child(model, "metadata"))) {
-      throw new UnusableDataException(
-          "'" + place + "' holds no model; --model names the --out folder of a fit.");
-    }
-    try {
-      return InternalPipelines.load(
-          Places.escapeGlob(model), SparkMetadata.className(model, system));
-    } catch (Exception e) {
-      throw Failures.orElse(
-          e,
-          () ->
-              new UnusableDataException(
-                  "The model in '" + place + "' cannot be read: " + Failures.reason(e)));
-    }
+  static StoredModel load(SparkSession spark, String place) throws IOException {
+    return ModelFolder.read(
+        HadoopFolder.of(spark, Destination.locate(place, Frames.hadoop(spark))));
   }
 
   /**

@@ -7,10 +7,10 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.function.ToIntBiFunction;
 import java.util.stream.IntStream;
 import org.apache.commons.collections4.iterators.LazyIteratorChain;
-import org.apache.commons.lang3.ArrayUtils;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -18,57 +18,64 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.JoinedRow;
+import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.BatchWriter;
 import proxfit.internal.design.columns.ColumnsInUse;
-import proxfit.internal.design.terms.RowEncoder;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
 import proxfit.internal.io.TableWriter;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.model.RowScorer;
+import proxfit.internal.model.StoredModel;
 import proxfit.internal.scoring.Findings;
-import proxfit.internal.scoring.Intervals;
 import proxfit.internal.scoring.TableScorer;
 import proxfit.internal.spark.ByPartition;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkCells;
 import proxfit.internal.table.StoredType;
 
-/** The predictions of a single model, a batch at a time and in one reading. */
-final class ScoredTable implements Predictions {
+/** A table with a model's output appended to each row, a batch at a time and in one reading. */
+final class ScoredTable {
+  private static final String PLACE = "proxfit_place";
+
   private final SparkSession spark;
   private final Table table;
   private final Appender appender;
   private final OutputColumns columns;
 
+  /** The added columns are for a table of that schema. */
   ScoredTable(
       SparkSession spark,
-      Table table,
-      TableScorer model,
-      @Nullable Intervals intervals,
-      OutputColumns columns) {
+      Table given,
+      StoredModel model,
+      @Nullable Double level,
+      Function<StructType, OutputColumns> added) {
     this.spark = spark;
-    this.table = table;
-    this.columns = columns;
-    ColumnsInUse used = TableScorer.columns(model.preparation(), table.columns());
+    table =
+        TableScorer.joined(spark, model, given, functions.monotonically_increasing_id().as(PLACE));
+    columns = added.apply(table.schema());
+    ColumnsInUse used = TableScorer.columns(model, table.columns());
     appender =
         new Appender(
-            model,
-            intervals,
+            TableScorer.of(model, used.schema(), level),
             used,
-            new RowEncoder(model.preparation(), used.schema()),
             new ByPartition<>(spark.sparkContext()));
   }
 
-  @Override
-  public TableWriter.Source source() {
-    return new TableWriter.Source(columns.schema(), this::rows, this::frame);
+  TableWriter.Source source() {
+    if (!table.columns().names().contains(RowScorer.LINE)) {
+      return new TableWriter.Source(columns.schema(), this::rows, this::frame);
+    }
+    // The lines go before the shuffle that restores the order.
+    Dataset<Row> ordered = frame().drop(RowScorer.LINE).orderBy(PLACE).drop(PLACE);
+    return new TableWriter.Source(ordered.schema(), ordered::javaRDD, () -> ordered);
   }
 
-  @Override
-  public Findings findings() {
+  /** Of the rows that were written. */
+  Findings findings() {
     return appender.findings.values().stream().reduce(appender.model.none(), Findings::merge);
   }
 
@@ -115,12 +122,7 @@ final class ScoredTable implements Predictions {
         schema);
   }
 
-  private record Appender(
-      TableScorer model,
-      @Nullable Intervals intervals,
-      ColumnsInUse used,
-      RowEncoder bound,
-      ByPartition<Findings> findings)
+  private record Appender(TableScorer model, ColumnsInUse used, ByPartition<Findings> findings)
       implements Serializable {
     /** Holds a batch of rows back while it is scored. */
     <R> Iterator<R> append(
@@ -128,7 +130,7 @@ final class ScoredTable implements Predictions {
         ToIntBiFunction<BatchWriter, R> reader,
         OutputColumns added,
         BiFunction<R, Object[], R> join) {
-      TableScorer.Run run = model.open(bound);
+      TableScorer.Run run = model.open();
       BatchWriter writer = new BatchWriter(used, false);
       List<R> waiting = new ArrayList<>();
       Iterator<Batch> batches =
@@ -146,7 +148,12 @@ final class ScoredTable implements Predictions {
             return null;
           }
           Batch batch = batches.next();
-          Object[][] outputs = outputs(run, batch, added);
+          Object[][] outputs = new Object[batch.rows()][];
+          Arrays.fill(outputs, added.none());
+          run.score(
+              batch,
+              new Batch.Marked(batch).rows(false),
+              (row, prediction, details) -> outputs[row] = added.cells(prediction, details));
           List<R> joined =
               IntStream.range(0, batch.rows())
                   .mapToObj(i -> join.apply(waiting.get(i), outputs[i]))
@@ -155,21 +162,6 @@ final class ScoredTable implements Predictions {
           return joined.iterator();
         }
       };
-    }
-
-    private Object[][] outputs(TableScorer.Run run, Batch batch, OutputColumns added) {
-      TableScorer.Scored scored = run.score(batch, new Batch.Marked(batch).rows(false));
-      Object[][] outputs = new Object[batch.rows()][];
-      Arrays.fill(outputs, added.none());
-      for (int i = 0; i < scored.predictions().length; i++) {
-
-        double[] details = model.details(scored, i);
-        if (intervals != null) {
-          details = ArrayUtils.addAll(details, run.interval(intervals, scored, i));
-        }
-        outputs[scored.encoded().rows()[i]] = added.cells(scored.predictions()[i], details);
-      }
-      return outputs;
     }
   }
 }

@@ -6,7 +6,8 @@ import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
-import org.apache.spark.ml.PipelineModel;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -15,17 +16,21 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 import proxfit.internal.design.columns.Wording;
-import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.Layout;
 import proxfit.internal.design.terms.Prepared;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Update;
+import proxfit.internal.fit.setup.StoredCurvature;
+import proxfit.internal.groups.FitByGroup;
+import proxfit.internal.groups.GroupUpdate;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
-import proxfit.internal.scoring.Updatable;
+import proxfit.internal.io.Table;
+import proxfit.internal.model.StoredModel;
+import proxfit.internal.scoring.TableScorer;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.table.CachedColumns;
 import proxfit.internal.text.Text;
-import proxfit.ml.InternalPipelines;
 
 /** proxfit update. */
 @Command(
@@ -116,50 +121,102 @@ final class UpdateCommand implements Callable<Integer> {
     }
   }
 
-  private void run(
-      SparkSession spark, PipelineModel earlier, Destination destination, boolean inPlace)
+  private void run(SparkSession spark, StoredModel stored, Destination destination, boolean inPlace)
       throws IOException {
-    Preparation before = InternalPipelines.columns(earlier, data.missing);
-    Updatable stored = InternalPipelines.updatable(earlier);
+    StoredModel earlier = stored.with(data.missing);
+    Table table = data.read(spark, earlier.columns().missingWords(), console);
+    Consumer<String> unchanged = inPlace ? console::result : console::warn;
+    boolean changed =
+        earlier.groups().isPresent()
+            ? ofGroups(spark, earlier, table, stored::updatedTo, destination, unchanged)
+            : ofOne(spark, earlier, table, stored::updatedTo, destination, unchanged);
+    if (!changed && !inPlace) {
+      ResultFolder.copy(spark, requireNonNull(modelPlace), destination);
+    }
+    if (changed || !inPlace) {
+      console.result("Wrote " + out);
+    }
+  }
+
+  /** Returns whether the rows changed the model. */
+  private boolean ofGroups(
+      SparkSession spark,
+      StoredModel earlier,
+      Table table,
+      UnaryOperator<StoredModel> saved,
+      Destination destination,
+      Consumer<String> unchanged)
+      throws IOException {
+    console.stage("Updating the groups");
+    FitByGroup fit =
+        GroupUpdate.of(
+                spark, earlier, table, Wording.FLAGS, forget, Optional.ofNullable(batch), unchanged)
+            .orElse(null);
+    if (fit != null) {
+      try {
+        fit.whole().notes().forEach(console::tell);
+        new GroupsReport(spark, fit, null)
+            .write(
+                destination,
+                ResultFolder.options(requireNonNull(spec), fit.whole().preparation()),
+                0,
+                saved,
+                console);
+      } finally {
+        fit.release().run();
+      }
+    }
+    return fit != null;
+  }
+
+  private boolean ofOne(
+      SparkSession spark,
+      StoredModel earlier,
+      Table table,
+      UnaryOperator<StoredModel> saved,
+      Destination destination,
+      Consumer<String> unchanged)
+      throws IOException {
+    StoredCurvature curvature = earlier.needed(earlier.curvature().get(), Wording.FLAGS);
     try (CachedColumns cached =
-        stored.read(data.read(spark, before.missingWords(), console), Wording.FLAGS, before)) {
+        CachedColumns.after(earlier.columns(), curvature.plan(), table, Wording.FLAGS)) {
       Prepared prepared = cached.prepared;
       prepared.notes().forEach(console::tell);
       console.stage("Updating with " + Text.count(prepared.fitted(), "row"));
-      Update update =
-          stored.update(before, prepared.preparation(), forget, Optional.ofNullable(batch));
-      boolean measures = cached.profile.hasWeight() && ResultFolder.measuresTraining(prepared);
-      Fit fit = cached.update(update, measures);
-      if (inPlace && Update.changedNothing(fit)) {
-        fit.notes().forEach(console::result);
-        return;
+      boolean measures = ResultFolder.measuresTraining(prepared);
+      Fit fit =
+          cached.fit(
+              Layout.COLUMNS,
+              measures,
+              earlier
+                      .scorer()
+                      .with(earlier.columns())
+                      .update(
+                          curvature,
+                          Optional.of(prepared.preparation()),
+                          forget,
+                          Optional.ofNullable(batch))
+                  ::with);
+      if (Update.changedNothing(fit)) {
+        fit.notes().forEach(unchanged);
+        return false;
       }
-      PipelineModel pipeline =
-          InternalPipelines.pipeline(
-              prepared
-                  .preparation()
-                  .withMissing(InternalPipelines.columns(earlier, null).missing()),
-              fit);
+      StoredModel model = StoredModel.of(fit);
       FitReport report =
           new FitReport(
               fit,
               prepared,
-              measures
-                  ? Map.of(
-                      "new",
-                      InternalPipelines.scorer(pipeline, data.missing)
-                          .examine(cached.schema, cached.marked, false))
-                  : Map.of());
+              measures ? Map.of("new", TableScorer.examine(model, cached, false)) : Map.of());
       console.stage("Saving the model");
       ResultFolder.write(
           spark,
           destination,
           report,
           report.json(ResultFolder.options(requireNonNull(spec), prepared.preparation()), 0),
-          pipeline);
+          saved.apply(model));
       report.print(console);
       fit.notes().forEach(console::warn);
-      console.result("Wrote " + out);
+      return true;
     }
   }
 }

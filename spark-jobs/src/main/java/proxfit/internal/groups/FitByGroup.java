@@ -3,9 +3,10 @@ package proxfit.internal.groups;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.terms.Prepared;
 import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.model.StoredModel;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.text.Text;
 
 /**
@@ -21,11 +22,12 @@ public record FitByGroup(
     GroupDigest digest,
     GroupMetrics metrics,
     String kernels,
+    List<Route> route,
+    int updates,
     Runnable release) {
-  void requireSome() {
-    if (digest.fitted() == 0) {
-      throw new UnusableDataException("No group could be fitted. " + digest.failures.get(0));
-    }
+
+  public StoredModel model() {
+    return groups.model();
   }
 
   public boolean converged() {

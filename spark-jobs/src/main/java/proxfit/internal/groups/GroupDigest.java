@@ -4,17 +4,15 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Row;
+import proxfit.internal.design.columns.GroupKey;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.kernel.Histogram;
-import proxfit.internal.scoring.GroupLines;
-import proxfit.internal.scoring.GroupRecord;
+import proxfit.internal.model.GroupRecord;
 import proxfit.internal.text.Text;
 
 /** What a summary says of all groups, in bounded room. */
@@ -53,7 +51,6 @@ public final class GroupDigest {
   /** Whether those losses are of held-out rows. */
   final boolean heldOut;
 
-  final Set<String> measures = new LinkedHashSet<>();
   private final Map<String, Double> totals = new HashMap<>();
   private final Map<String, Long> statuses = new TreeMap<>();
 
@@ -61,7 +58,7 @@ public final class GroupDigest {
     this.heldOut = heldOut;
   }
 
-  static GroupDigest of(GroupLines lines, FitPlan plan, boolean heldOut) {
+  static GroupDigest of(Groups lines, FitPlan plan, boolean heldOut) {
     GroupDigest digest = new GroupDigest(heldOut);
     lines.stream().forEach(fit -> digest.add(fit, plan.objective().intercept()));
     return digest;
@@ -96,22 +93,22 @@ public final class GroupDigest {
       warned++;
       example(fit, warnings);
     }
-    measures.addAll(fit.measures().keySet());
+
     fit.measures().forEach((name, value) -> totals.merge(name, fit.rows() * value, Double::sum));
-    fit.coefficients(intercept, false).forEach(this::addCoefficient);
+    Groups.coefficients(fit, intercept, false).forEach(this::addCoefficient);
     Stream.of("meanLoss", "logLoss")
         .flatMap(
             name ->
                 Stream.ofNullable(
                     fit.measures().get((heldOut ? GroupMetrics.HELD_OUT : "") + name)))
-        .forEach(loss -> rank(new Ranked(fit.group(), fit.rows(), loss)));
+        .forEach(loss -> rank(new Ranked(GroupKey.shown(fit.group()), fit.rows(), loss)));
   }
 
   private static void example(GroupRecord fit, List<String> examples) {
     if (examples.size() < SHOWN_GROUPS) {
       examples.add(
           "In "
-              + Text.quote(fit.group())
+              + Text.quote(GroupKey.shown(fit.group()))
               + ": "
               + (fit.notes().isEmpty() ? fit.status() + "." : String.join(" ", fit.notes())));
     }

@@ -3,126 +3,296 @@ package proxfit.internal.groups;
 import static java.util.Objects.requireNonNull;
 
 import java.io.Serializable;
-import java.util.BitSet;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.spark.HashPartitioner;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.rdd.PartitionPruningRDD;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.storage.StorageLevel;
-import proxfit.ProxfitException;
+import org.jspecify.annotations.Nullable;
+import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Batch;
-import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.ColumnProfile;
+import proxfit.internal.design.columns.GroupKey;
 import proxfit.internal.design.columns.ScannedColumn;
 import proxfit.internal.design.columns.Schema;
-import proxfit.internal.design.terms.ColumnRequest;
 import proxfit.internal.design.terms.Design;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Preparer;
-import proxfit.internal.design.terms.RowEncoder;
-import proxfit.internal.fit.Fit;
+import proxfit.internal.fit.plan.CurvatureWish;
 import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.fit.setup.Batches;
+import proxfit.internal.fit.setup.StoredCurvature;
+import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.kernel.Kernels;
+import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.model.Lines;
+import proxfit.internal.model.Scorer;
+import proxfit.internal.model.StateFile;
+import proxfit.internal.model.StoredModel;
 import proxfit.internal.objective.Settings;
+import proxfit.internal.rounds.task.Costs;
 import proxfit.internal.rounds.task.Journal;
+import proxfit.internal.rounds.task.JournalEntries;
+import proxfit.internal.rounds.task.Monitor;
 import proxfit.internal.scoring.GroupLines;
-import proxfit.internal.scoring.GroupRecord;
-import proxfit.internal.scoring.Scorer;
 import proxfit.internal.spark.InOrder;
 import proxfit.internal.spark.Jobs;
 import proxfit.internal.spark.Serialized;
 import proxfit.internal.table.CachedColumns;
 import proxfit.internal.text.Text;
+import scala.Tuple2;
 
-/** Fits one model for each group of a table that has been read. */
+/** Fits or updates one model for each group of a table that has been read. */
 public final class GroupFitter {
   /** The bytes of rows in one task. Tests lower it. */
   private static final String TASK_BYTES = "spark.proxfit.internal.groupTaskBytes";
 
+  /** Modelled nanoseconds for taking and storing the curvature of a group, however small. */
+  private static final double CURVATURE_COST = 2e5;
+
+  /** A checkpoint takes the finished groups at most so often. */
+  private static final int MOST_WAVES = 32;
+
   private final SparkSession spark;
   private final CachedColumns whole;
-  private final FitPlan plan;
-  private final GroupRequest recipe;
-  private final Cells column;
+  private final GroupRequest request;
+  private final List<String> keys;
+  private final GroupKey key;
   private final Map<String, Long> rows;
 
-  /** The whole table decides the loss, and which columns are categories. */
-  public GroupFitter(
-      SparkSession spark, Schema table, ColumnRequest request, CachedColumns whole, FitPlan given) {
+  /** The rows are by key, and have 0 for an earlier group that is not among these. */
+  GroupFitter(
+      SparkSession spark,
+      CachedColumns whole,
+      GroupRequest request,
+      List<String> keys,
+      GroupKey key,
+      Map<String, Long> rows) {
     this.spark = spark;
     this.whole = whole;
+    this.request = request;
+    this.keys = keys;
+    this.key = key;
+    this.rows = rows;
+  }
+
+  /**
+   * The whole table decides the loss, which columns are categories, and whether curvatures are
+   * cheap.
+   */
+  public static GroupFitter of(
+      SparkSession spark, Schema table, Preparer preparer, CachedColumns whole, FitPlan given) {
     Preparation columns = whole.prepared.preparation();
-    plan =
-        given.completed(
-            own ->
-                own.with(
-                    Setting.LOSS, columns.completing(own, given.objective()).get(Setting.LOSS)));
+    FitPlan plan = given.completed(own -> columns.completing(own, given.objective()));
     Design.of(whole.prepared).requireRoomFor(plan.objective());
-    BitSet withWords = new BitSet();
-    IntStream.range(0, whole.profile.columns.size())
-        .filter(c -> whole.profile.columns.get(c).words > 0)
-        .forEach(withWords::set);
-    recipe =
-        new GroupRequest(
-            table,
-            request.columns(),
-            Settings.portable(plan.settings()),
+    GroupKey key = new GroupKey(whole.schema, preparer.keys(), columns.missingWords(), List.of());
+    ColumnProfile first = preparer.groups(whole.profile);
+    Map<String, Long> rows =
+        preparer.keys().size() > 1 || first.tooManyLevels
+            ? count(whole, key, preparer.keys())
+            : first.levels;
+    double width = columns.width();
+    boolean cheap =
+        rows.size() * CURVATURE_COST + whole.profile.rows * width * width / 2 * Costs.MATRIX_ENTRY
+            <= Math.max(
+                StoredCurvature.UNASKED_COST, whole.profile.rows * Costs.row(width, 1, false));
+    FitSettings settings =
+        plan.settings()
+            .with(
+                Setting.CURVATURE,
+                plan.curvature() == CurvatureWish.KEPT
+                        || (plan.curvature() == CurvatureWish.IF_CHEAP && cheap)
+                    ? "keep"
+                    : "none");
+    GroupRequest.Stored stored =
+        new GroupRequest.Stored(
+            preparer.resolved(),
+            StateFile.JSON.valueToTree(Settings.portable(settings)),
             plan.purpose(),
-            withWords,
-            columns.target());
-    Preparer preparer = recipe.preparer();
-    column = preparer.columns().subjects().get(preparer.groupPlace()).cells();
-    ColumnProfile groups = whole.profile.columns.get(preparer.groupPlace());
-    if (groups.tooManyLevels) {
+            IntStream.range(0, whole.profile.columns.size())
+                .filter(c -> whole.profile.columns.get(c).words > 0)
+                .boxed()
+                .toList(),
+            Batches.NONE.with(whole.hash, Optional.empty()));
+    return new GroupFitter(
+        spark,
+        whole,
+        new GroupRequest(table, stored, columns.missing(), 0),
+        preparer.keys(),
+        key,
+        rows);
+  }
+
+  /** The rows of each key. */
+  static Map<String, Long> count(CachedColumns table, GroupKey key, List<String> names) {
+    return InOrder.reduce(
+            "counting the groups",
+            table.marked.mapPartitions(
+                own -> {
+                  Map<String, Integer> numbers = new HashMap<>();
+                  Function<Batch, int[]> reader =
+                      key.numbers(group -> numbers.computeIfAbsent(group, fresh -> numbers.size()));
+                  Map<Integer, Long> byNumber = new HashMap<>();
+                  own.forEachRemaining(
+                      rows -> {
+                        Arrays.stream(reader.apply(rows.batch()))
+                            .forEach(number -> byNumber.merge(number, 1L, Long::sum));
+                        requireFew(numbers, names);
+                      });
+                  Map<String, Long> counts = new HashMap<>();
+                  numbers.forEach(
+                      (group, number) -> counts.put(group, byNumber.getOrDefault(number, 0L)));
+                  return List.of(counts).iterator();
+                }),
+            (first, second) -> {
+              second.forEach((group, count) -> first.merge(group, count, Long::sum));
+              requireFew(first, names);
+              return first;
+            })
+        .orElseGet(HashMap::new);
+  }
+
+  private static void requireFew(Map<String, ?> groups, List<String> names) {
+    if (groups.size() > ScannedColumn.MAX_LEVELS) {
       throw new UnusableDataException(
           "The column %s has over %s, which is the limit; fit a part of them at a time."
-              .formatted(column.quotedName(), Text.count(ScannedColumn.MAX_LEVELS, "group")));
+              .formatted(Text.list(names), Text.count(ScannedColumn.MAX_LEVELS, "group")));
     }
-    rows = groups.levels;
   }
 
   public int groups() {
     return rows.size();
   }
 
-  public FitByGroup fit() {
+  public FitByGroup fit(Optional<JavaRDD<Known>> given, Journal.Source source) {
     double rowBytes = (double) whole.profile.bytes / whole.profile.rows;
     Map<String, Long> bytes = new HashMap<>();
     rows.forEach((group, count) -> bytes.put(group, (long) (rowBytes * count)));
-    GroupRanges ranges =
+    GroupRanges all =
         GroupRanges.of(
             bytes,
             Long.parseLong(spark.conf().get(TASK_BYTES, "" + GroupRanges.TASK_BYTES)),
             spark.sparkContext().defaultParallelism());
-    if (ranges.areSmall() && SharedCache.suits(whole)) {
-      GroupRanges fewer = ranges.joined(SharedCache.tasks(whole));
-      return gather(
-          sideBySide(
-              SharedCache.forEach(whole, fewer.partitions()),
-              recipe,
-              fewer,
-              new Serialized<>(new HashMap<>())));
+    Optional<Journal> journal =
+        source.open(
+            Seeds.mix(
+                Seeds.mix(whole.hash, whole.prepared.heldOut()),
+                Settings.identity(
+                    StateFile.text(List.of(request.stored().columns(), whole.schema.names()))
+                        .hashCode(),
+                    request.plan().settings())));
+    boolean shared = all.areSmall() && SharedCache.suits(whole);
+    GroupRanges ranges = shared && journal.isEmpty() ? all.joined(SharedCache.tasks(whole)) : all;
+    JavaRDD<Batch.Marked> together =
+        shared
+            ? SharedCache.forEach(whole, ranges.partitions())
+            : GroupShuffle.of(whole.marked, key, ranges);
+    List<List<Known>> recalled = new ArrayList<>();
+    while (journal
+        .flatMap(own -> own.recall(recalled.size(), 0))
+        .<List<Known>>map(JournalEntries::decode)
+        .map(recalled::add)
+        .isPresent()) {
+      Monitor.stopIfInterrupted();
     }
-    JavaRDD<Batch.Marked> together = GroupShuffle.of(whole.marked, column, ranges);
+    JavaRDD<Serialized<Known>> known =
+        byPartition(
+            Stream.concat(
+                    given.stream(),
+                    recalled.stream()
+                        .map(
+                            wave ->
+                                context()
+                                    .parallelize(List.of(new Serialized<>(wave)), 1)
+                                    .flatMap(own -> own.content().iterator())))
+                .reduce(JavaRDD::union),
+            ranges);
     Map<Integer, GroupResults> large = new HashMap<>();
-    for (int range = 0; range < ranges.firsts().length; range++) {
-      if (ranges.width(range) > 1) {
-        large.put(
-            ranges.starts()[range],
-            inRounds(
-                ranges.firsts()[range],
-                partitions(together, ranges.starts()[range], ranges.starts()[range + 1])));
+    for (int range : Vec.indicesWhere(ranges.firsts().length, own -> ranges.width(own) > 1)) {
+      String group = ranges.firsts()[range];
+      int first = ranges.starts()[range];
+      GroupFit own =
+          new GroupFit(
+              request,
+              whole.prepared.preparation(),
+              request.plan(),
+              InOrder.partition(known.map(Serialized::content), first).iterator());
+      own.add(
+          group,
+          new GroupFit.InRounds(
+              partitions(together, first, ranges.starts()[range + 1]),
+              whole.schema,
+              requireNonNull(rows.get(group))),
+          source.part(group));
+      large.put(first, own.results);
+    }
+    JavaRDD<Serialized<GroupResults>> fits =
+        sideBySide(
+            together,
+            known,
+            new Serialized<>(new Plan(request, whole.prepared.preparation(), key, ranges, large)));
+    Runnable release = () -> Jobs.release(spark.sparkContext(), () -> fits.unpersist(false));
+    boolean kept = false;
+    try {
+      journal.ifPresent(own -> record(fits, own, recalled));
+      FitByGroup fit = gather(fits, release);
+      kept =
+          Stream.of(fit.model().groups(), fit.model().groupCurvatures().get())
+              .flatMap(Optional::stream)
+              .anyMatch(GroupLines.class::isInstance);
+      return fit;
+    } finally {
+      if (!kept) {
+        release.run();
       }
     }
-    return gather(sideBySide(together, recipe, ranges, new Serialized<>(large)));
   }
 
-  private static JavaRDD<Batch.Marked> partitions(JavaRDD<Batch.Marked> all, int from, int to) {
+  private JavaSparkContext context() {
+    return JavaSparkContext.fromSparkContext(spark.sparkContext());
+  }
+
+  /** In the partitions of their groups' rows. */
+  private JavaRDD<Serialized<Known>> byPartition(
+      Optional<JavaRDD<Known>> known, GroupRanges ranges) {
+    return known
+        .map(
+            all ->
+                all.flatMapToPair(
+                        own ->
+                            (own.group().equals(Known.ALL)
+                                    ? IntStream.range(0, ranges.partitions())
+                                    : IntStream.of(ranges.partitionOf(own.group())))
+                                .mapToObj(
+                                    partition -> new Tuple2<>(partition, new Serialized<>(own)))
+                                .iterator())
+                    .partitionBy(new HashPartitioner(ranges.partitions()))
+                    .values())
+        .orElseGet(
+            () ->
+                context()
+                    .parallelize(Collections.nCopies(ranges.partitions(), 0), ranges.partitions())
+                    .flatMap(none -> Collections.emptyIterator()));
+  }
+
+  private static <T> JavaRDD<T> partitions(JavaRDD<T> all, int from, int to) {
     return PartitionPruningRDD.create(all.rdd(), new Between(from, to)).toJavaRDD();
   }
 
@@ -134,87 +304,119 @@ public final class GroupFitter {
     }
   }
 
-  private GroupResults inRounds(String group, JavaRDD<Batch.Marked> batches) {
-    GroupResults fitted = new GroupResults(plan.objective().lossName());
-    try (CachedColumns own = new CachedColumns(batches, recipe.preparer())) {
-      Fit fit = own.fit(recipe.plan(), Journal.Source.NONE, true);
-      GroupModel model = new GroupModel(Scorer.of(fit), recipe.label());
-      RowEncoder encoder = new RowEncoder(model.preparation(), own.schema);
-      fitted.add(
-          group,
-          fit,
-          InOrder.reduce(
-                  "measuring a large group",
-                  own.marked.mapPartitions(
-                      part -> List.of(GroupMetrics.of(model, encoder, part)).iterator()),
-                  GroupMetrics::merge)
-              .orElseThrow());
-    } catch (ProxfitException e) {
-      fitted.add(GroupRecord.failed(group, requireNonNull(rows.get(group)), e));
+  /**
+   * A large group's results take the place of its first partition, so that the groups stay in
+   * order.
+   */
+  private record Plan(
+      GroupRequest request,
+      Preparation whole,
+      GroupKey key,
+      GroupRanges ranges,
+      Map<Integer, GroupResults> large)
+      implements Serializable {
+    @Nullable GroupResults run(int partition, Iterator<Batch.Marked> rows, Iterator<Known> known) {
+      return !ranges.isSmall(partition)
+          ? large.get(partition)
+          : new GroupFit(request, whole, request.plan(Setting.ENGINE, Setting.PARTITIONS), known)
+              .inMemory(rows, key, group -> ranges.partitionOf(group) == partition);
     }
-    return fitted;
   }
 
-  /**
-   * A large group's fit takes the place of its first partition, so that the groups stay in order.
-   */
   private static JavaRDD<Serialized<GroupResults>> sideBySide(
-      JavaRDD<Batch.Marked> together,
-      GroupRequest recipe,
-      GroupRanges ranges,
-      Serialized<Map<Integer, GroupResults>> large) {
+      JavaRDD<Batch.Marked> together, JavaRDD<Serialized<Known>> known, Serialized<Plan> plan) {
     return together
+        .zipPartitions(known, (rows, own) -> List.of(Map.entry(rows, own)).iterator())
         .mapPartitionsWithIndex(
-            (partition, pieces) ->
-                Stream.ofNullable(
-                        ranges.isSmall(partition)
-                            ? new SmallGroups(recipe)
-                                .fit(
-                                    pieces,
-                                    group -> ranges.starts()[ranges.rangeOf(group)] == partition)
-                            : large.content().get(partition))
-                    .map(Serialized::new)
-                    .iterator(),
+            (partition, one) -> {
+              Map.Entry<Iterator<Batch.Marked>, Iterator<Serialized<Known>>> both = one.next();
+              return Stream.ofNullable(
+                      plan.content()
+                          .run(
+                              partition,
+                              both.getKey(),
+                              Blocks.map(both.getValue(), Serialized::content)))
+                  .map(Serialized::new)
+                  .iterator();
+            },
             false)
         .setName("proxfit groups")
         .persist(StorageLevel.MEMORY_AND_DISK());
   }
 
-  private FitByGroup gather(JavaRDD<Serialized<GroupResults>> fits) {
-    String loss = plan.objective().lossName();
-    Runnable release = () -> Jobs.release(spark.sparkContext(), () -> fits.unpersist(false));
-    boolean kept = false;
-    try {
-      GroupResults all =
-          InOrder.reduce(
-                  "fitting the groups",
-                  fits.mapPartitions(
-                      own -> {
-                        GroupResults counts = new GroupResults(loss);
-                        own.forEachRemaining(part -> counts.count(part.content()));
-                        return List.of(counts).iterator();
-                      }),
-                  GroupResults::count)
-              .orElseThrow();
-      GroupLines lines =
-          GroupLines.of(
-              spark, fits.flatMap(own -> own.content().lines.iterator()), all.count, all.bytes);
-      FitByGroup fit =
-          new FitByGroup(
-              plan,
-              whole.prepared,
-              new Groups(Scorer.ofGroups(column.name(), loss, whole.prepared.preparation()), lines),
-              GroupDigest.of(lines, plan, whole.prepared.heldOut() > 0),
-              all.metrics,
-              all.kernels,
-              release);
-      fit.requireSome();
-      kept = !lines.onDriver();
-      return fit;
-    } finally {
-      if (!kept) {
-        release.run();
+  /** Fits a wave of partitions at a time, and keeps the groups that the journal lacks. */
+  private void record(
+      JavaRDD<Serialized<GroupResults>> fits, Journal journal, List<List<Known>> recalled) {
+    Set<String> done =
+        recalled.stream().flatMap(List::stream).map(Known::group).collect(Collectors.toSet());
+    int wave =
+        Math.max(spark.sparkContext().defaultParallelism(), fits.getNumPartitions() / MOST_WAVES);
+    for (int first = 0, step = recalled.size(); first < fits.getNumPartitions(); first += wave) {
+      ArrayList<Known> fresh =
+          new ArrayList<>(
+              InOrder.collect(
+                  partitions(fits, first, first + wave)
+                      .flatMap(own -> own.content().finished().iterator())));
+      fresh.removeIf(own -> done.contains(own.group()));
+      if (!fresh.isEmpty()) {
+        journal.record(step++, 0, JournalEntries.encode(fresh));
+        journal.flush();
       }
     }
+  }
+
+  private FitByGroup gather(JavaRDD<Serialized<GroupResults>> fits, Runnable release) {
+    FitPlan plan = request.plan();
+    String loss = plan.objective().lossName();
+    GroupResults all =
+        InOrder.reduce(
+                "fitting the groups",
+                fits.mapPartitions(
+                    own -> {
+                      GroupResults counts = new GroupResults(loss);
+                      own.forEachRemaining(part -> counts.count(part.content()));
+                      return List.of(counts).iterator();
+                    }),
+                GroupResults::count)
+            .orElseThrow();
+    Lines lines =
+        GroupLines.of(
+            spark,
+            StateFile.text(Map.of("groups", all.count)),
+            fits.flatMap(own -> own.content().lines.iterator()),
+            all.count,
+            all.bytes);
+    Optional<Lines> curvatures =
+        Optional.of(all.curvatureCount)
+            .filter(count -> count > 0)
+            .map(
+                count ->
+                    GroupLines.of(
+                        spark,
+                        StateFile.text(new GroupRequest.Head(count, request.stored())),
+                        fits.flatMap(own -> own.content().curvatures.iterator()),
+                        count,
+                        all.curvatureBytes));
+    StoredModel model =
+        StoredModel.ofGroups(
+            Scorer.ofGroups(keys, loss, whole.prepared.preparation()),
+            plan.settings(),
+            lines,
+            curvatures);
+    Groups groups = new Groups(spark, model);
+    GroupDigest digest = GroupDigest.of(groups, plan, whole.prepared.heldOut() > 0);
+    if (digest.fitted() == 0) {
+      throw new UnusableDataException("No group could be fitted. " + digest.failures.get(0));
+    }
+    return new FitByGroup(
+        plan,
+        whole.prepared,
+        groups,
+        digest,
+        all.metrics,
+        all.kernels.isEmpty() ? Kernels.ACTIVE.name() : all.kernels,
+        List.copyOf(all.route),
+        request.stored().batches().updates(),
+        release);
   }
 }

@@ -1,16 +1,20 @@
 package proxfit.internal.groups;
 
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import proxfit.PathPoint;
 import proxfit.internal.design.columns.Batch;
+import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.terms.BatchEncoder;
 import proxfit.internal.design.terms.RowEncoder;
 import proxfit.internal.design.terms.RowTags;
 import proxfit.internal.fit.Fit;
+import proxfit.internal.math.block.Block;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.model.Scorer;
 
 /** The metrics of some groups' training rows and held-out rows. */
 public record GroupMetrics(Metrics training, Metrics holdout) implements Serializable {
@@ -27,19 +31,31 @@ public record GroupMetrics(Metrics training, Metrics holdout) implements Seriali
   }
 
   /** Of one partition of a group. */
-  static GroupMetrics of(GroupModel model, RowEncoder bound, Iterator<Batch.Marked> batches) {
-    GroupMetrics found = none(model.scorer().loss());
-
+  static GroupMetrics of(Scorer model, Schema schema, Iterator<Batch.Marked> batches) {
+    GroupMetrics found = none(model.loss());
+    RowEncoder bound = new RowEncoder(model.columns(), schema);
     BatchEncoder fitted = new BatchEncoder(bound, RowTags.NONE);
     BatchEncoder held = new BatchEncoder(bound, RowTags.NONE);
     batches.forEachRemaining(
         own -> {
-          model.measure(fitted.encode(own.batch(), own.rows(false)).block(), found.training);
+          measure(model, fitted.encode(own.batch(), own.rows(false)).block(), found.training);
           if (!own.held().isEmpty()) {
-            model.measure(held.encode(own.batch(), own.rows(true)).block(), found.holdout);
+            measure(model, held.encode(own.batch(), own.rows(true)).block(), found.holdout);
           }
         });
     return found;
+  }
+
+  /** Adds the rows with a known label and weight, at the usual threshold. */
+  private static void measure(Scorer model, Block block, Metrics metrics) {
+    double[] all = model.scores(block);
+    int count = model.scoreCount();
+    for (int i = 0; i < block.rows(); i++) {
+      if (!Double.isNaN(block.label(i) + block.weight(i))) {
+        double[] scores = Arrays.copyOfRange(all, i * count, (i + 1) * count);
+        metrics.add(block.label(i), block.weight(i), scores, model.usualPrediction(scores));
+      }
+    }
   }
 
   /** All the numbers of a group's line. */
@@ -54,6 +70,7 @@ public record GroupMetrics(Metrics training, Metrics holdout) implements Seriali
     all.putAll(training.values());
     all.putAll(fit.statistics());
     fit.variances().forEach((name, value) -> all.put("variance_" + name, value));
+    fit.covariances().forEach((names, value) -> all.put("covariance_" + names, value));
     holdout.values().forEach((name, value) -> all.put(HELD_OUT + name, value));
     return all;
   }

@@ -60,6 +60,11 @@ record GroupRanges(String[] firsts, int[] starts) implements Serializable {
     return Math.max(0, found < 0 ? -found - 2 : found);
   }
 
+  /** The first one, for a large group. */
+  int partitionOf(String group) {
+    return starts[rangeOf(group)];
+  }
+
   int width(int range) {
     return starts[range + 1] - starts[range];
   }

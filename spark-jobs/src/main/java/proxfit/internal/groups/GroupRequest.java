@@ -1,44 +1,57 @@
 package proxfit.internal.groups;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.Serializable;
-import java.util.BitSet;
+import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
-import proxfit.FitSettings;
 import proxfit.Setting;
+import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.terms.ColumnRequest;
 import proxfit.internal.design.terms.Preparer;
-import proxfit.internal.design.terms.Target;
 import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.fit.setup.Batches;
+import proxfit.internal.model.StateFile;
 import proxfit.internal.objective.Purpose;
-import proxfit.internal.objective.Settings;
 
 /**
  * All that an executor needs to fit a group as the whole table was asked to be.
  *
- * @param settings the given ones, by name
- * @param withWords which subjects have words in the whole table
- * @param label that of the whole table
+ * @param forget the share of their weight that a group's earlier rows lose
  */
-record GroupRequest(
-    Schema table,
-    ColumnRequest.Columns columns,
-    Map<String, Serializable> settings,
-    Purpose purpose,
-    BitSet withWords,
-    Target label)
+record GroupRequest(Schema table, Stored stored, Missing missing, double forget)
     implements Serializable {
+  /**
+   * What an update needs for a group that is new. This record is part of the saved format.
+   *
+   * @param settings the given ones, by name
+   * @param withWords the scanned columns that have words in the whole table
+   */
+  record Stored(
+      ColumnRequest.Columns columns,
+      ObjectNode settings,
+      Purpose purpose,
+      List<Integer> withWords,
+      Batches batches)
+      implements Serializable {
+    Stored with(Batches taken) {
+      return new Stored(columns, settings, purpose, withWords, taken);
+    }
+  }
 
-  /** Without these settings. A group keeps no curvature, since none can be updated. */
+  /** The first line of the groups' curvatures. */
+  record Head(long groups, Stored request) {}
+
+  /** Without these settings. */
   FitPlan plan(Setting<?>... dropped) {
-    FitSettings given = Settings.restored(settings, setting -> !List.of(dropped).contains(setting));
-    return FitPlan.of(given.with(Setting.CURVATURE, "none"), purpose);
+    ObjectNode kept = stored.settings.deepCopy();
+    Arrays.stream(dropped).forEach(setting -> kept.remove(setting.name()));
+    return FitPlan.of(StateFile.settings(kept, Setting::name), stored.purpose);
   }
 
   Preparer preparer() {
-    FitPlan plan = plan();
-    return new Preparer(table, columns.with(plan.objective(), plan.columns(), purpose))
-        .forPart(withWords);
+    return new Preparer(
+            table, plan().request(stored.columns.with(stored.columns.features(), missing)))
+        .forPart(stored.withWords);
   }
 }

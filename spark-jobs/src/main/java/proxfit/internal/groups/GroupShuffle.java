@@ -10,7 +10,7 @@ import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Batch;
-import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.GroupKey;
 import proxfit.internal.design.columns.RowPiles;
 import proxfit.internal.math.block.Blocks;
 import proxfit.internal.spark.Serialized;
@@ -26,7 +26,8 @@ final class GroupShuffle {
 
   private GroupShuffle() {}
 
-  static JavaRDD<Batch.Marked> of(JavaRDD<Batch.Marked> batches, Cells column, GroupRanges ranges) {
+  static JavaRDD<Batch.Marked> of(
+      JavaRDD<Batch.Marked> batches, GroupKey column, GroupRanges ranges) {
     return JavaPairRDD.fromJavaRDD(
             batches.mapPartitionsWithIndex(
                 (source, own) -> pieces(source, own, column, ranges), false))
@@ -35,7 +36,7 @@ final class GroupShuffle {
   }
 
   private static Iterator<Tuple2<Integer, Serialized<Piece>>> pieces(
-      int source, Iterator<Batch.Marked> batches, Cells column, GroupRanges ranges) {
+      int source, Iterator<Batch.Marked> batches, GroupKey column, GroupRanges ranges) {
     RowPiles piles = new RowPiles(column, ranges::rangeOf);
     return new LazyIteratorChain<Tuple2<Integer, Serialized<Piece>>>() {
       @Override

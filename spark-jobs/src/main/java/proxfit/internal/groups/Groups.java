@@ -1,131 +1,178 @@
 package proxfit.internal.groups;
 
 import java.io.Serializable;
-import java.util.HashMap;
+import java.util.Comparator;
 import java.util.Iterator;
-import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
 import org.apache.commons.collections4.iterators.LazyIteratorChain;
 import org.apache.commons.lang3.ArrayUtils;
+import org.apache.spark.api.java.JavaPairRDD;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.internal.design.columns.ColumnNames;
-import proxfit.internal.design.terms.Preparation;
-import proxfit.internal.model.LinearModel;
-import proxfit.internal.model.LinearModels;
+import proxfit.internal.design.columns.GroupKey;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.io.Table;
+import proxfit.internal.metrics.Metrics;
+import proxfit.internal.model.GroupRecord;
+import proxfit.internal.model.Lines;
+import proxfit.internal.model.StateFile;
+import proxfit.internal.model.StoredModel;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.report.Coefficients;
 import proxfit.internal.report.Tables;
 import proxfit.internal.scoring.GroupLines;
-import proxfit.internal.scoring.GroupRecord;
-import proxfit.internal.scoring.Scorer;
+import proxfit.internal.scoring.TableScorer;
+import proxfit.internal.spark.Serialized;
+import scala.Tuple2;
 
-/**
- * A model for each group, and its two tables.
- *
- * @param common the column, the loss and the whole table's columns
- */
-public record Groups(Scorer common, GroupLines lines) {
+/** The two tables of a model for each group. */
+public final class Groups {
+  private final SparkSession spark;
+  private final StoredModel model;
+  private final Lines lines;
+  private List<GroupRecord> parsed = List.of();
+
   /** Some rows for each group's fit. */
-  public interface Rows extends Function<GroupRecord, Stream<Row>>, Serializable {}
+  private interface Rows extends Function<GroupRecord, Stream<Row>>, Serializable {}
 
-  /** A table with the group in its first column. */
-  public record Listing(StructType columns, Rows rows, GroupLines lines) {
+  /** A table with the group in its first columns. */
+  public final class Listing {
+    private final StructType columns;
+    private final Rows rows;
+
+    private Listing(StructType own, Rows ofGroup) {
+      ColumnNames taken = new ColumnNames(List.of(own.fieldNames()));
+      List<String> keys = model.scorer().keys();
+      columns =
+          new StructType(
+              ArrayUtils.insert(
+                  0,
+                  own.fields(),
+                  keys.stream()
+                      .map(
+                          key ->
+                              DataTypes.createStructField(
+                                  taken.find(key).isPresent() ? "group_" + key : key,
+                                  DataTypes.StringType,
+                                  false))
+                      .toArray(StructField[]::new)));
+      rows = keyed(ofGroup, keys.size());
+    }
+
     public Iterator<String> csv() {
-      Stream<Stream<Row>> byGroup = lines.stream().map(rows);
-      if (lines.onDriver()) {
-        return Stream.concat(
-                Stream.of(Tables.csv(columns, Stream.empty()).next()),
-                byGroup.parallel().flatMap(own -> own.map(Tables::csvLine)))
-            .toList()
-            .iterator();
-      }
-      Iterator<Stream<Row>> fits = byGroup.iterator();
+      Stream<Stream<Row>> byGroup = stream().map(rows);
+      Iterator<Stream<String>> fits =
+          lines instanceof GroupLines
+              ? byGroup.map(own -> own.map(Tables::csvLine)).iterator()
+              : List.of(
+                      byGroup.parallel().flatMap(own -> own.map(Tables::csvLine)).toList().stream())
+                  .iterator();
       // A stream's own flatMap would hold all rows for its iterator.
       return new LazyIteratorChain<String>() {
         @Override
         protected @Nullable Iterator<String> nextIterator(int count) {
           return count == 1
               ? Tables.csv(columns, Stream.empty())
-              : fits.hasNext() ? fits.next().map(Tables::csvLine).iterator() : null;
+              : fits.hasNext() ? fits.next().iterator() : null;
         }
       };
     }
 
     public Dataset<Row> frame() {
       Rows own = rows;
-      return lines
-          .spark()
-          .createDataFrame(
-              lines.distributed().flatMap(line -> own.apply(GroupRecord.parse(line)).iterator()),
-              columns);
+      return spark.createDataFrame(
+          GroupLines.distributed(spark, lines)
+              .flatMap(line -> own.apply(GroupRecord.parse(line)).iterator()),
+          columns);
     }
   }
 
-  public String column() {
-    return common.by().orElseThrow();
+  public Groups(SparkSession spark, StoredModel model) {
+    this.spark = spark;
+    this.model = model;
+    lines =
+        model
+            .groups()
+            .orElseThrow(
+                () ->
+                    new IllegalStateException(
+                        "Only a model that was fitted with groupCol has groups."));
   }
 
-  public Preparation preparation() {
-    return common.preparation().orElseThrow();
+  private static Rows keyed(Rows rows, int keys) {
+    return fit -> {
+      List<String> levels = GroupKey.levels(fit.group(), keys);
+      return rows.apply(fit)
+          .map(
+              row ->
+                  RowFactory.create(
+                      IntStream.range(0, keys + row.size())
+                          .mapToObj(j -> j < keys ? levels.get(j) : row.get(j - keys))
+                          .toArray()));
+    };
   }
 
-  /** All on the driver, with the columns of the whole table. */
-  public LinearModels linear(Preparation whole, String purpose) {
-    Map<String, LinearModel> models = new HashMap<>();
-    lines.stream()
-        .forEach(
-            fit ->
-                Optional.ofNullable(fit.model())
-                    .ifPresent(
-                        own ->
-                            models.put(
-                                fit.group(),
-                                own.linear(own.preparation().orElseThrow(), purpose)
-                                    .among(whole.target()))));
-    return new LinearModels(whole, common.loss(), common.by(), models);
+  /** Those on the driver are parsed once. */
+  Stream<GroupRecord> stream() {
+    if (lines instanceof Lines.Held held) {
+      parsed =
+          parsed.isEmpty()
+              ? held.lines().parallelStream().map(GroupRecord::parse).toList()
+              : parsed;
+      return parsed.stream();
+    }
+    return StreamSupport.stream(lines.spliterator(), false).map(GroupRecord::parse);
+  }
+
+  /** None for a group that failed. */
+  static Stream<Row> coefficients(GroupRecord fit, boolean intercept, boolean infers) {
+    return Stream.ofNullable(fit.model())
+        .flatMap(
+            own ->
+                new Coefficients(
+                        own.columns().terms(),
+                        own.vectors(),
+                        own.columns().target().classes(),
+                        intercept,
+                        infers,
+                        fit.errors())
+                    .rows());
   }
 
   public Listing coefficients(FitSettings settings) {
     boolean intercept = Objective.of(settings).intercept();
     boolean infers = settings.isChanged(Setting.INFERENCE);
-    return listing(
-        Coefficients.columns(common.scoreCount() > 1, infers),
-        fit -> fit.coefficients(intercept, infers));
+    return new Listing(
+        Coefficients.columns(model.scorer().scoreCount() > 1, infers),
+        fit -> coefficients(fit, intercept, infers));
   }
 
   /** Each group's status, and all measures that some group has. */
   public Listing statuses() {
-    return statusesWith(
-        lines.stream()
-            .flatMap(fit -> fit.measures().keySet().stream())
-            .collect(Collectors.toCollection(LinkedHashSet::new)));
-  }
-
-  public Listing statuses(GroupDigest digest) {
-    return statusesWith(digest.measures);
-  }
-
-  private Listing statusesWith(Set<String> measures) {
-    List<String> names = List.copyOf(measures);
+    List<String> names =
+        stream().flatMap(fit -> fit.measures().keySet().stream()).distinct().toList();
     StructType columns = StructType.fromDDL("status string, converged boolean, rows long");
     for (String name : names) {
       columns = columns.add(name, DataTypes.DoubleType);
     }
-    return listing(
+    return new Listing(
         columns.add("notes", DataTypes.StringType),
         fit ->
             Stream.of(
@@ -138,25 +185,62 @@ public record Groups(Scorer common, GroupLines lines) {
                         .toArray())));
   }
 
-  private Listing listing(StructType columns, Rows rows) {
-    String first =
-        new ColumnNames(List.of(columns.fieldNames())).find(column()).isPresent()
-            ? "group_" + column()
-            : column();
-    return new Listing(
-        new StructType(
-            ArrayUtils.insert(
-                0,
-                columns.fields(),
-                DataTypes.createStructField(first, DataTypes.StringType, false))),
-        fit ->
-            rows.apply(fit)
-                .map(
-                    row ->
-                        RowFactory.create(
-                            IntStream.rangeClosed(0, row.size())
-                                .mapToObj(j -> j == 0 ? fit.group() : row.get(j - 1))
-                                .toArray())),
-        lines);
+  /** With each group's metrics on these rows among its measures. */
+  public Groups tested(Table rows) {
+    JavaPairRDD<String, Iterable<Tuple2<Integer, Serialized<Metrics>>>> parts =
+        JavaPairRDD.fromJavaRDD(
+                TableScorer.findings(spark, model, model.decision(), rows, Wording.FLAGS, true)
+                    .mapPartitionsWithIndex(
+                        (partition, own) ->
+                            own.next().byGroup.entrySet().stream()
+                                .map(
+                                    group ->
+                                        new Tuple2<>(
+                                            group.getKey(),
+                                            new Tuple2<>(
+                                                partition, new Serialized<>(group.getValue()))))
+                                .iterator(),
+                        false))
+            .groupByKey();
+    JavaRDD<String> all =
+        GroupLines.distributed(spark, lines)
+            .keyBy(GroupRecord::groupOf)
+            .leftOuterJoin(parts)
+            .mapValues(
+                both -> {
+                  Map<String, Double> measures = new LinkedHashMap<>();
+                  StreamSupport.stream(both._2().or(List.of()).spliterator(), false)
+                      .sorted(Comparator.comparing(Tuple2::_1))
+                      .map(part -> part._2().content())
+                      .reduce(Metrics::merge)
+                      .ifPresent(
+                          metrics ->
+                              metrics
+                                  .values()
+                                  .forEach((name, value) -> measures.put("test_" + name, value)));
+                  return StateFile.text(GroupRecord.parse(both._1()).with(measures, List.of()));
+                })
+            .sortByKey()
+            .values();
+    Lines measured =
+        GroupLines.of(
+            spark,
+            lines.head(),
+            all,
+            lines.count(),
+            lines instanceof GroupLines ? Long.MAX_VALUE : 0);
+    return new Groups(
+        spark,
+        new StoredModel(
+            model.scorer(),
+            model.params(),
+            model.covariance(),
+            Optional.of(measured),
+            model.curvature(),
+            model.groupCurvatures()));
+  }
+
+  public StoredModel model() {
+    return model;
   }
 }

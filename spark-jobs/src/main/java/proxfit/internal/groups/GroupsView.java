@@ -37,7 +37,7 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
     return "A model of %s for each %s"
         .formatted(
             Text.quote(fit.whole().preparation().target().column()),
-            Text.quote(fit.groups().column()));
+            Text.list(fit.model().scorer().keys()));
   }
 
   private String objective() {

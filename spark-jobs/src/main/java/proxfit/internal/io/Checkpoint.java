@@ -5,7 +5,9 @@ import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -23,6 +25,7 @@ import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
+import proxfit.internal.design.terms.RowTags;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.spark.Failures;
@@ -49,9 +52,12 @@ public final class Checkpoint implements Journal, Journal.Source {
   private String identity = "";
   private long lastFlush = System.nanoTime();
   private long replayed;
+  private final Configuration hadoop;
+  private final List<Checkpoint> parts = new ArrayList<>();
 
   public Checkpoint(String place, Configuration hadoop, Consumer<String> notes) {
     this.notes = notes;
+    this.hadoop = hadoop;
     folder = Places.path(place);
     try {
       system = Places.fileSystem(folder, hadoop);
@@ -62,6 +68,16 @@ public final class Checkpoint implements Journal, Journal.Source {
       throw new InvalidSettingsException(
           "The checkpoint folder '" + place + "' cannot be used: " + Failures.reason(e));
     }
+  }
+
+  @Override
+  public Journal.Source part(String name) {
+    parts.add(
+        new Checkpoint(
+            new Path(folder, identity + "-" + named(RowTags.lot(name, 0))).toString(),
+            hadoop,
+            notes));
+    return parts.get(parts.size() - 1);
   }
 
   private static String named(long hash) {
@@ -136,7 +152,7 @@ public final class Checkpoint implements Journal, Journal.Source {
 
   /** The answers that did not have to be computed again. */
   public long replayed() {
-    return replayed;
+    return replayed + parts.stream().mapToLong(Checkpoint::replayed).sum();
   }
 
   private Map<Long, Entry> read(Path file) {
@@ -188,8 +204,9 @@ public final class Checkpoint implements Journal, Journal.Source {
     }
   }
 
-  /** Writes what has been recorded since the last file. */
+  @Override
   public void flush() {
+    parts.forEach(Checkpoint::flush);
     if (pending.isEmpty()) {
       return;
     }
@@ -236,6 +253,9 @@ public final class Checkpoint implements Journal, Journal.Source {
 
   /** Deletes this fit's files, once its result is safe. */
   public void discard() throws IOException {
+    for (Checkpoint part : parts) {
+      system.delete(part.folder, true);
+    }
     for (FileStatus file :
         system.listStatus(
             folder, path -> path.getName().matches(identity + "-\\d+\\.checkpoint(\\.new)?"))) {

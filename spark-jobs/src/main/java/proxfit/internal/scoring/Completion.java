@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import proxfit.UnusableDataException;
 import proxfit.internal.math.block.RowView;
+import proxfit.internal.model.Scorer;
 
 /**
  * A fitted matrix completion. This record is part of the saved format.

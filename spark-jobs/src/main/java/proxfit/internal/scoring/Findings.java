@@ -1,6 +1,7 @@
 package proxfit.internal.scoring;
 
 import java.io.Serializable;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -16,6 +17,10 @@ public final class Findings implements Serializable {
   public final SortedMap<String, Long> unseen = new TreeMap<>();
 
   public final String unseenMeans;
+
+  /** Of each group, where those are wanted. */
+  public final Map<String, Metrics> byGroup = new HashMap<>();
+
   public long rows;
   public long incomplete;
   public long filledCells;

@@ -4,134 +4,225 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Optional;
+import org.apache.commons.lang3.ArrayUtils;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.ml.linalg.Vectors;
-import proxfit.UnusableDataException;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.ColumnsInUse;
+import proxfit.internal.design.columns.Dictionaries;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.BatchEncoder;
-import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.RowEncoder;
 import proxfit.internal.design.terms.RowTags;
 import proxfit.internal.io.Table;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.model.Decision;
+import proxfit.internal.model.Intervals;
+import proxfit.internal.model.RowScorer;
+import proxfit.internal.model.Scorer;
+import proxfit.internal.model.StoredModel;
 import proxfit.internal.spark.InOrder;
 import proxfit.internal.spark.SparkCells;
+import proxfit.internal.table.CachedColumns;
 import proxfit.internal.table.Scan;
 
 /**
  * A model of raw columns, applied a batch at a time. No row is lost, and every irregular one is
  * counted.
- *
- * @param ids whether its features are the ids of a matrix's entries
  */
-public record TableScorer(Preparation preparation, Scorer scorer, Decision decision, boolean ids)
-    implements Serializable {
-  /** A batch's rows that have all their features, with their scores and predictions. */
-  public record Scored(BatchEncoder.Encoded encoded, double[] scores, double[] predictions) {
-    double[] scoresOf(int row) {
-      int count = scores.length / predictions.length;
-      return Arrays.copyOfRange(scores, row * count, (row + 1) * count);
+public record TableScorer(RowScorer rows, Decision decision) implements Serializable {
+  /**
+   * Takes a row's prediction, and then its classes' probabilities or its code, and its interval.
+   */
+  public interface Output {
+    void accept(int row, double prediction, double[] details);
+  }
+
+  /**
+   * The table, with the lines of groups joined to it if they are many. Its rows then have any
+   * order.
+   */
+  public static Table joined(SparkSession spark, StoredModel model, Table table, Column... more) {
+    if (!(model.groups().orElse(null) instanceof GroupLines lines)) {
+      return table;
     }
+    Dataset<Row> own =
+        table.frame().orElseGet(() -> spark.createDataFrame(table.rows(), table.schema()));
+    Dataset<Row> frame =
+        lines.join(
+            own.select(ArrayUtils.insert(0, more, functions.col("*"))),
+            table.columns(),
+            model.scorer());
+    // The table's own columns have marks that its frame lacks.
+    StructField[] all =
+        ArrayUtils.addAll(
+            table.schema().fields(),
+            Arrays.copyOfRange(
+                frame.schema().fields(), table.schema().size(), frame.schema().size()));
+    return new Table(
+        new StructType(all), frame::javaRDD, table.format(), table.notes(), Optional.of(frame));
+  }
+
+  /** Those of this table that scoring and measuring read. */
+  public static ColumnsInUse columns(StoredModel model, Schema table) {
+    return new RowEncoder(model.columns(), table)
+        .columns(
+            table.names().contains(RowScorer.LINE)
+                ? List.of(RowScorer.LINE)
+                : model.scorer().keys());
+  }
+
+  /** For batches of these columns. */
+  public static TableScorer of(StoredModel model, Schema batches, @Nullable Double level) {
+    return new TableScorer(new RowScorer(model, batches, level), model.decision());
+  }
+
+  public Findings none() {
+    Scorer model = rows.whole.scorer();
+    return new Findings(new Metrics(model.loss(), !rows.hasGroups()), model.takesIds());
+  }
+
+  public Run open() {
+    return new Run(false);
   }
 
   /** Scores one partition's batches, in their order. */
   public final class Run {
     public final Findings findings = none();
-    private final BatchEncoder encoder;
-    private final boolean labelled;
+    private final RowScorer.Bound whole = rows.whole;
+    private final BatchEncoder encoder = new BatchEncoder(whole.encoder(), RowTags.NONE);
+    private final Dictionaries cells = new Dictionaries();
+    private final boolean byGroup;
 
-    private Run(RowEncoder bound) {
-      encoder = new BatchEncoder(bound, RowTags.NONE);
-      labelled = bound.hasLabel();
+    /** It may measure each group by itself too. */
+    private Run(boolean byGroup) {
+      this.byGroup = byGroup;
     }
 
-    /** The ends of the interval for one of the latest scored rows. */
-    public double[] interval(Intervals intervals, Scored scored, int row) {
-      return intervals.hasRandomEffects()
-          ? intervals.around(encoder.row(scored.encoded.rows()[row]), scored.scores[row])
-          : intervals.around(scored.encoded.block().row(row, new RowView()), scored.scores[row]);
-    }
-
-    public Scored score(Batch batch, BitSet rows) {
-      BatchEncoder.Encoded encoded = encoder.encode(batch, rows);
+    public void score(Batch batch, BitSet wanted, @Nullable Output output) {
+      findings.rows += wanted.cardinality();
+      if (rows.hasGroups()) {
+        cells.enter(batch);
+        wanted.stream().forEach(i -> ofGroup(i, output));
+        return;
+      }
+      BatchEncoder.Encoded encoded = encoder.encode(batch, wanted);
       Block block = encoded.block();
-      Scored scored = new Scored(encoded, scorer.scores(block), new double[block.rows()]);
-      findings.rows += rows.cardinality();
-      findings.incomplete += rows.cardinality() - block.rows();
+      findings.incomplete += wanted.cardinality() - block.rows();
       findings.filledCells += encoded.filledCells();
       findings.addUnseen(encoded.unseen());
+      double[] all = whole.scorer().scores(block);
+      int count = whole.scorer().scoreCount();
       for (int i = 0; i < block.rows(); i++) {
-        double[] scores = scored.scoresOf(i);
-        scored.predictions[i] = predict(decision, scores);
-        if (labelled) {
-          findings.measure(block.label(i), block.weight(i), scores, scored.predictions[i]);
+        double[] scores = Arrays.copyOfRange(all, i * count, (i + 1) * count);
+        double prediction = decision.predict(scores);
+        if (whole.encoder().hasLabel()) {
+          findings.measure(block.label(i), block.weight(i), scores, prediction);
+        }
+        if (output != null) {
+          output.accept(encoded.rows()[i], prediction, details(encoded, i, scores));
         }
       }
-      return scored;
+    }
+
+    private double[] details(BatchEncoder.Encoded encoded, int row, double[] scores) {
+      Scorer model = whole.scorer();
+      Intervals intervals = whole.intervals();
+      if (model.atoms() > 0) {
+        double[] features = new double[model.features()];
+        encoded.block().row(row, new RowView()).copyTo(features, 0, features.length);
+        return model.code(features);
+      }
+      return intervals == null
+          ? model.probabilities(scores)
+          : ArrayUtils.addAll(
+              model.probabilities(scores),
+              intervals.hasRandomEffects()
+                  ? intervals.around(encoder.row(encoded.rows()[row]), scores[0])
+                  : intervals.around(encoded.block().row(row, new RowView()), scores[0]));
+    }
+
+    private void ofGroup(int row, @Nullable Output output) {
+      RowScorer.Scored scored = rows.score(cells.row(row));
+      findings.ungrouped += scored.fate() == RowScorer.Fate.NO_MODEL ? 1 : 0;
+      findings.incomplete += scored.fate() == RowScorer.Fate.INCOMPLETE ? 1 : 0;
+      if (scored.fate() != RowScorer.Fate.SCORED) {
+        return;
+      }
+      double[] scores = scored.scores();
+      double prediction = decision.predict(scores);
+      findings.filledCells += scored.encoded().filledCells();
+      scored.encoded().unseenIn().forEach(column -> findings.unseen.merge(column, 1L, Long::sum));
+      if (whole.encoder().hasLabel()) {
+        double[] outcome = whole.encoder().labelAndWeight(cells.row(row));
+        // As in a fit of its rows alone, a class that the group lacks is an unknown one.
+        double label =
+            scores.length > 1 && outcome[0] >= 0 && scores[(int) outcome[0]] == Scorer.NEVER
+                ? Double.NaN
+                : outcome[0];
+        findings.measure(label, outcome[1], scores, prediction);
+        if (byGroup && !Double.isNaN(label + outcome[1])) {
+          findings
+              .byGroup
+              .computeIfAbsent(scored.group(), fresh -> none().metrics)
+              .add(label, outcome[1], scores, prediction);
+        }
+      }
+      if (output != null) {
+        output.accept(
+            row,
+            prediction,
+            ArrayUtils.addAll(whole.scorer().probabilities(scores), scored.ends()));
+      }
     }
   }
 
-  /** Throws if the prediction overflows. */
-  public static double predict(Decision decision, double[] scores) {
-    double prediction = decision.applyAsDouble(scores);
-    if (!Double.isFinite(prediction)) {
-      throw new UnusableDataException(
-          "A row's prediction overflows, at the score "
-              + scores[0]
-              + "; its features lie far outside those of the fit.");
-    }
-    return prediction;
+  /** What each partition of a table's rows finds. */
+  public static JavaRDD<Findings> findings(
+      SparkSession spark,
+      StoredModel model,
+      Decision decision,
+      Table given,
+      Wording wording,
+      boolean byGroup) {
+    Table table = joined(spark, model, given);
+    ColumnsInUse used = columns(model, SparkCells.schema(table.schema(), wording));
+    return new TableScorer(new RowScorer(model, used.schema(), null), decision)
+        .findings(Scan.batches(table, used, false).map(Batch.Marked::new), false, byGroup);
   }
 
-  public Findings none() {
-    return new Findings(new Metrics(scorer.loss()), ids);
+  /** Of the held-out rows, or of all the others. */
+  public JavaRDD<Findings> findings(JavaRDD<Batch.Marked> batches, boolean held, boolean byGroup) {
+    return batches.mapPartitions(
+        own -> {
+          Run run = new Run(byGroup);
+          own.forEachRemaining(marked -> run.score(marked.batch(), marked.rows(held), null));
+          return List.of(run.findings).iterator();
+        });
   }
 
-  /** The encoder is bound to the batches' columns. */
-  public Run open(RowEncoder bound) {
-    return new Run(bound);
+  /** Those of all partitions. */
+  public static Findings total(StoredModel model, JavaRDD<Findings> each) {
+    return InOrder.reduce("scoring and measuring", each, Findings::merge)
+        .orElseGet(() -> new Findings(new Metrics(model.scorer().loss()), false));
   }
 
-  /** The probabilities of the classes, or a code; for most models nothing. */
-  public double[] details(Scored scored, int row) {
-    if (scorer.hasProbabilities()) {
-      return scorer.probabilities(scored.scoresOf(row));
-    }
-    double[] features = new double[scorer.atoms() > 0 ? scorer.features() : 0];
-    if (features.length == 0) {
-      return features;
-    }
-    scored.encoded.block().row(row, new RowView()).copyTo(features, 0, features.length);
-    return scorer.code(Vectors.dense(features));
+  public static Findings examine(StoredModel model, CachedColumns cached, boolean held) {
+    return total(model, of(model, cached.schema, null).findings(cached.marked, held, false));
   }
 
-  /** Those of this table that scoring and measuring read. */
-  public static ColumnsInUse columns(Preparation preparation, Schema table) {
-    return new RowEncoder(preparation, table).columns();
-  }
-
-  public Findings examine(Table table, Wording wording) {
-    ColumnsInUse used = columns(preparation, SparkCells.schema(table.schema(), wording));
-    return examine(used.schema(), Scan.batches(table, used, false).map(Batch.Marked::new), false);
-  }
-
-  /** The held-out rows, or all the others. */
-  public Findings examine(Schema schema, JavaRDD<Batch.Marked> batches, boolean held) {
-    RowEncoder bound = new RowEncoder(preparation, schema);
-    return InOrder.reduce(
-            "scoring and measuring",
-            batches.mapPartitions(
-                own -> {
-                  Run run = open(bound);
-                  own.forEachRemaining(marked -> run.score(marked.batch(), marked.rows(held)));
-                  return List.of(run.findings).iterator();
-                }),
-            Findings::merge)
-        .orElseGet(this::none);
+  public static Findings examine(SparkSession spark, StoredModel model, Table table) {
+    return total(model, findings(spark, model, model.decision(), table, Wording.FLAGS, false));
   }
 }

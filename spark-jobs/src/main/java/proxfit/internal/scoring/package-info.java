@@ -1,4 +1,4 @@
-/** What a saved model holds, and how it is written and read. */
+/** A model on Spark: its files on any file system, and the scoring of batches. */
 @NullMarked
 package proxfit.internal.scoring;
 

@@ -1,6 +1,7 @@
 package proxfit.internal.spark;
 
 import java.util.Arrays;
+import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.ml.linalg.SparseVector;
@@ -73,6 +74,11 @@ public final class Frames {
     return vector instanceof SparseVector sparse
         ? view.sparse(sparse.indices(), 0, sparse.values(), 0, sparse.indices().length)
         : view.dense(vector.toArray(), 0, vector.size());
+  }
+
+  /** Of the columns with exactly these names. */
+  public static Column struct(List<String> names) {
+    return functions.struct(names.stream().map(Frames::exactly).toArray(Column[]::new));
   }
 
   /** Hadoop's settings, with those that the session overrides. */

@@ -1,12 +1,14 @@
 package proxfit.internal.table;
 
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.ToIntFunction;
 import java.util.function.UnaryOperator;
+import java.util.stream.LongStream;
 import org.apache.commons.collections4.IteratorUtils;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -18,19 +20,16 @@ import proxfit.internal.design.columns.Profile;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.BatchEncoder;
-import proxfit.internal.design.terms.ColumnRequest;
 import proxfit.internal.design.terms.Design;
 import proxfit.internal.design.terms.Layout;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Prepared;
-import proxfit.internal.design.terms.Preparer;
 import proxfit.internal.design.terms.Preparing;
 import proxfit.internal.design.terms.RowEncoder;
 import proxfit.internal.design.terms.RowTags;
 import proxfit.internal.design.terms.Widening;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Fitter;
-import proxfit.internal.fit.Update;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.io.Table;
 import proxfit.internal.math.block.Block;
@@ -57,6 +56,10 @@ public final class CachedColumns implements AutoCloseable {
   public final JavaRDD<Batch.Marked> marked;
   public final Profile profile;
   public final Prepared prepared;
+
+  /** Of the rows' content, in any order, where the cache is checked; otherwise 0. */
+  public final long hash;
+
   private final JavaRDD<?> cache;
 
   private record Encoding(RowEncoder rows, RowTags tags) implements Serializable {
@@ -65,25 +68,21 @@ public final class CachedColumns implements AutoCloseable {
     }
   }
 
-  public CachedColumns(Table table, Wording wording, ColumnRequest request, Holdout holdout) {
-    this(
-        table,
-        new Preparer(SparkCells.schema(table.schema(), wording), request),
-        holdout,
-        holdout.fraction() > 0 || request.plan().by().isPresent());
-  }
-
-  /** More rows of a model. */
-  public CachedColumns(Table table, Wording wording, Preparation model, FitPlan plan) {
-    this(
+  /** More rows of a single model. */
+  public static CachedColumns after(Preparation model, FitPlan plan, Table given, Wording wording) {
+    Table table = TextColumns.withDateOrders(given, model.dateColumns(), model.missingWords());
+    return new CachedColumns(
         table,
         new Widening(
             SparkCells.schema(table.schema(), wording),
             model,
             plan.objective(),
             plan.columns().frequency()),
-        Holdout.NONE,
-        false);
+        Holdout.NONE);
+  }
+
+  public CachedColumns(Table table, Preparing preparer, Holdout holdout) {
+    this(table, preparer, holdout, holdout.fraction() > 0 || !preparer.keys().isEmpty());
   }
 
   /**
@@ -98,15 +97,16 @@ public final class CachedColumns implements AutoCloseable {
             NAME,
             Batch::bytes,
             batch -> Batch.EMPTY),
-        cache -> {
+        (cache, hashes) -> {
           JavaRDD<Batch> batches = withoutPadding(cache, Batch::rows);
-          return holdout.mark(checked ? unchanging(batches) : batches, preparer.splitGroups());
+          return holdout.mark(
+              checked ? unchanging(batches, hashes) : batches, preparer.splitGroups());
         },
         failure -> BadImages.named(table, failure));
   }
 
   /** Reads the rows once, and holds every later reading to those. */
-  private static JavaRDD<Batch> unchanging(JavaRDD<Batch> batches) {
+  private static JavaRDD<Batch> unchanging(JavaRDD<Batch> batches, LongStream.Builder hashes) {
     long[] first =
         Jobs.described(
             batches.context(),
@@ -123,6 +123,7 @@ public final class CachedColumns implements AutoCloseable {
                     .stream()
                     .mapToLong(Long::longValue)
                     .toArray());
+    Arrays.stream(first).forEach(hashes);
     return batches.mapPartitionsWithIndex(
         (partition, own) -> new SameRows<>(own, Batch::fingerprint, partition, first), false);
   }
@@ -132,7 +133,7 @@ public final class CachedColumns implements AutoCloseable {
     this(
         preparer,
         Caches.padded(rows, NAME, own -> own.batch().bytes(), own -> new Batch.Marked(Batch.EMPTY)),
-        cache -> withoutPadding(cache, own -> own.batch().rows()),
+        (cache, hashes) -> withoutPadding(cache, own -> own.batch().rows()),
         failure -> failure);
   }
 
@@ -148,13 +149,15 @@ public final class CachedColumns implements AutoCloseable {
   private <T> CachedColumns(
       Preparing preparer,
       JavaRDD<T> cache,
-      Function<JavaRDD<T>, JavaRDD<Batch.Marked>> marking,
+      BiFunction<JavaRDD<T>, LongStream.Builder, JavaRDD<Batch.Marked>> marking,
       UnaryOperator<RuntimeException> explained) {
     schema = preparer.columns().schema();
     this.cache = cache;
     boolean done = false;
     try {
-      marked = marking.apply(cache);
+      LongStream.Builder hashes = LongStream.builder();
+      marked = marking.apply(cache, hashes);
+      hash = hashes.build().sum();
       profile = profile(marked, preparer.census());
       prepared = preparer.prepare(profile);
       done = true;
@@ -198,12 +201,6 @@ public final class CachedColumns implements AutoCloseable {
    */
   public Fit fit(FitPlan plan, Journal.Source journal, boolean kept) {
     return fit(plan.layout(), kept, (own, terms) -> Fitter.fit(own, terms, plan, journal));
-  }
-
-  public Fit update(Update update, boolean kept) {
-    return profile.hasWeight()
-        ? fit(Layout.COLUMNS, kept, update::with)
-        : update.withoutRows(Design.of(prepared));
   }
 
   public Fit fit(Layout layout, boolean kept, BiFunction<Partitions, Design, Fit> solver) {

@@ -12,7 +12,6 @@ import org.apache.spark.api.java.JavaRDD;
 import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.Reading;
-import proxfit.internal.design.columns.RowPiles;
 import proxfit.internal.design.terms.RowTags;
 import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.kernel.Histogram;
@@ -58,7 +57,8 @@ public record Holdout(double fraction, long seed) implements Serializable {
     return new Reading(
         groups,
         cell ->
-            RowPiles.levelOf(groups, cell)
+            Optional.ofNullable(groups.valueOf(cell))
+                .map(Cells::level)
                 .map(level -> 1 + (Seeds.mix(RowTags.lot(level, ~seed), 0) >>> 12) * 0x1p-52)
                 .orElse(2.0));
   }

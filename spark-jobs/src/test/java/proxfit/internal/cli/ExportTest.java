@@ -35,7 +35,6 @@ import proxfit.internal.model.sql.ColumnTypes;
 import proxfit.internal.model.sql.Dialect;
 import proxfit.internal.model.sql.SqlExport;
 import proxfit.local.SavedModel;
-import proxfit.ml.InternalPipelines;
 import proxfit.ml.ProxClassificationModel;
 import proxfit.ml.ProxClassifier;
 import proxfit.ml.ProxRegressor;
@@ -259,8 +258,7 @@ class ExportTest extends Workspace {
       Database database, Case known, ColumnTypes types, int inlineNumbers) throws Exception {
     SqlExport sql =
         SqlExport.of(
-            InternalPipelines.linear(
-                ResultFolder.load(TestSpark.SPARK, known.model().toString()), null, "exported"),
+            ResultFolder.load(TestSpark.SPARK, known.model().toString()),
             Dialect.named(database.dialect()),
             types,
             "new rows",

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -158,6 +160,143 @@ class GroupsTest extends Workspace {
         .forEach(JavaRDD::unpersist);
   }
 
+  /** Runs the work as for a few small groups, and as for many with a large one. */
+  private void atBothSizes(boolean large, org.junit.jupiter.api.function.Executable work)
+      throws Throwable {
+    with(
+        large
+            ? Map.of(
+                "spark.proxfit.internal.groupTaskBytes",
+                "4000",
+                "spark.proxfit.internal.groupsOnDriver",
+                "0")
+            : Map.of(),
+        work);
+    TestSpark.CONTEXT.getPersistentRDDs().values().stream()
+        .filter(cache -> "proxfit groups".equals(cache.name()))
+        .forEach(JavaRDD::unpersist);
+  }
+
+  /** The second table brings the group c and the level k2, and the third lacks the group a. */
+  @ParameterizedTest
+  @org.junit.jupiter.params.provider.CsvSource({"false,store", "true,store", "false,'store,kind'"})
+  void updatedGroupsEqualTheRefitErrorsIncluded(boolean large, String by) throws Throwable {
+    List<List<String>> days =
+        List.of(
+            rows().subList(0, 400).stream()
+                .filter(row -> !row.startsWith("c,") && !row.contains(",k2,"))
+                .toList(),
+            rows().subList(400, 800),
+            rows().subList(800, 1200).stream().filter(row -> !row.startsWith("a,")).toList());
+    Object[] options = {"--by", by, "--weight", "w", "--inference", "classical"};
+    atBothSizes(
+        large,
+        () -> {
+          fit(table("all.csv", days.stream().flatMap(List::stream)), options).succeeds();
+          List<String> refit = written("coefficients.csv");
+          fit(table("day.csv", days.get(0).stream()), options).succeeds();
+          for (int day : new int[] {1, 2, 1}) {
+            Run.of(
+                    "update",
+                    "--model",
+                    out(),
+                    "--out",
+                    out(),
+                    "--data",
+                    table("day.csv", days.get(day).stream()))
+                .succeeds();
+          }
+          assertThat(Run.summary(out()).get("updates").asInt()).isEqualTo(2);
+          assertThat(refit.get(0)).startsWith(by + ",term,");
+          assertAlike(written("coefficients.csv"), refit);
+        });
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void severalColumnsEqualOneThatJoinsThem(boolean large) throws Throwable {
+    Path apart = table("apart.csv", rows().stream());
+    Path joined =
+        table(
+            "joined.csv",
+            rows().stream().map(row -> row.replaceFirst("^(\\w+)(,.*,)(k\\d)", "$1$3$2$3")));
+    atBothSizes(
+        large,
+        () -> {
+          fit(joined, "--by", "store", "--features", "x,z", "--test-data", joined).succeeds();
+          List<String> groups = written("groups.csv");
+          predict(joined).succeeds();
+          List<String> expected = scored(6);
+          fit(apart, "--by", "store,kind", "--features", "x,z", "--test-data", apart).succeeds();
+          assertAlike(
+              written("groups.csv").stream()
+                  .skip(1)
+                  .map(line -> line.replaceFirst(",", ""))
+                  .sorted()
+                  .toList(),
+              groups.stream().skip(1).sorted().toList());
+          predict(apart).succeeds();
+          assertAlike(scored(6), expected);
+          // The test rows are the training rows.
+          List<String> header = List.of(groups.get(0).split(",", -1));
+          assertThat(groups.subList(1, groups.size()))
+              .hasSize(11)
+              .map(line -> line.split(",", -1))
+              .allSatisfy(
+                  cells ->
+                      assertThat(Double.parseDouble(cells[header.indexOf("test_rmse")]))
+                          .isCloseTo(
+                              Double.parseDouble(cells[header.indexOf("rmse")]), within(1e-10)));
+        });
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void groupsStartWarmAndResumeFromACheckpoint(boolean large) throws Throwable {
+    Path all = table("all.csv", rows().stream());
+    Object[] options = {
+      "--by",
+      "store",
+      "--loss",
+      "poisson",
+      "--warm-start",
+      "--checkpoint",
+      folder.resolve("journal")
+    };
+    atBothSizes(
+        large,
+        () -> {
+          // It fails once all groups are fitted, and so leaves its checkpoint.
+          StringWriter crashing =
+              new StringWriter() {
+                @Override
+                public void flush() {
+                  if (toString().endsWith("Saving the model" + System.lineSeparator())) {
+                    throw new IllegalStateException("crash");
+                  }
+                }
+              };
+          assertThat(
+                  Main.run(
+                      Run.flatten("fit", "--data", all, "--label", "y", "--out", out(), options)
+                          .toArray(String[]::new),
+                      new PrintWriter(new StringWriter()),
+                      new PrintWriter(crashing)))
+              .isEqualTo(1);
+          fit(all, options).succeeds();
+          JsonNode resumed = Run.summary(out());
+          List<String> coefficients = written("coefficients.csv");
+          assertThat(resumed.get("replayedRounds").asInt()).isPositive();
+          assertThat(folder.resolve("journal")).isEmptyDirectory();
+          fit(all, options).succeeds();
+          assertAlike(written("coefficients.csv"), coefficients);
+          assertThat(Run.summary(out()).get("passes").asDouble())
+              .isLessThan(resumed.get("passes").asDouble() - 2);
+          assertThat(Run.summary(out()).at("/metrics/training/rmse").asDouble())
+              .isCloseTo(resumed.at("/metrics/training/rmse").asDouble(), within(1e-6));
+        });
+  }
+
   @Test
   void aGroupThatFailsStopsNoOtherAndGetsNoPrediction() throws IOException {
     // The share of yes is 1/4 at x = 0 and 3/4 at x = 1.
@@ -196,14 +335,14 @@ class GroupsTest extends Workspace {
     fit(all, "--by", "shop").failsWith(2, "--by", "'shop'");
     fit(all, "--by", "y").failsWith(2, "--by", "column of its own");
     fit(all, "--by", "store", "--constraint", "bounds:q=0,1").failsWith(2, "'q'");
-    fit(all, "--by", "store", "--warm-start").failsWith(2, "single model");
+
     fit(all, "--by", "store", "--problem", "network:3").failsWith(2, "linear models");
     fit(file("a.csv", "g,x,y\na,1,no\nb,2,yes\n"), "--by", "g")
         .failsWith(3, "No group could be fitted", "single class");
     fit(file("a.csv", "g,x,y\na,1,2\n,2,3\n"), "--by", "g").failsWith(3, "'g'", "missing");
-    fit(all, "--by", "store").succeeds();
+    fit(all, "--by", "store", "--loss", "absolute").succeeds();
     Run.of("update", "--model", out(), "--data", all, "--out", out())
-        .failsWith(2, "cannot be updated");
+        .failsWith(3, "cannot be updated", "kink");
     predict(file("b.csv", "x,z,kind,w\n1,1,k0,1\n")).failsWith(3, "'store'");
     Path groups;
     try (Stream<Path> files = Files.walk(out())) {

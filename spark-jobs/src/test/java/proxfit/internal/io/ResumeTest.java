@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
@@ -88,6 +90,50 @@ class ResumeTest {
     assertThat(fit(settings, second).vectors())
         .isDeepEqualTo(fit(settings, Journal.Source.NONE).vectors());
     assertThat(second.replayed()).isPositive();
+  }
+
+  static Stream<FitSettings> everyKindOfRound() {
+    FitSettings base = FitSettings.defaults().with(Setting.ENGINE, "executors");
+    return Stream.of(
+        base.with(Setting.INFERENCE, "sandwich"),
+        base.with(Setting.LOSS, "negative-binomial"),
+        base.with(Setting.LOSS, "absolute"),
+        base.with(Setting.CVAR, 0.5),
+        base.with(Setting.METHOD, "spd").with(Setting.AUTO_REG, true).with(Setting.PATH_POINTS, 3),
+        FitSettings.defaults().with(Setting.AUTO_REG, true).with(Setting.PATH_POINTS, 3));
+  }
+
+  @ParameterizedTest
+  @MethodSource("everyKindOfRound")
+  void aFinishedJournalLeavesNothingToCompute(FitSettings settings) {
+    Checkpoint first = checkpoint();
+    Fit expected = fit(settings, first);
+    first.flush();
+    Checkpoint second = checkpoint();
+    List<Long> computed = new ArrayList<>();
+    Fit resumed =
+        fit(
+            settings,
+            identity ->
+                second
+                    .open(identity)
+                    .map(
+                        journal ->
+                            new Journal() {
+                              @Override
+                              public Optional<double[][]> recall(long step, long key) {
+                                return journal.recall(step, key);
+                              }
+
+                              @Override
+                              public void record(long step, long key, double[][] answer) {
+                                computed.add(step);
+                              }
+                            }));
+    assertThat(computed).isEmpty();
+    assertThat(second.replayed()).isGreaterThanOrEqualTo(expected.rounds() / 2);
+    assertThat(resumed.vectors()).isDeepEqualTo(expected.vectors());
+    assertThat(resumed.estimates()).isEqualTo(expected.estimates());
   }
 
   @ParameterizedTest

@@ -10,47 +10,22 @@ import proxfit.internal.objective.Purpose;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
 
-/**
- * Which columns the user wants, and how they are to be read.
- *
- * @param features empty for all the other columns
- * @param hashed each is "name" or "name:buckets"
- * @param missingWords what stands for a missing value, beside an empty cell
- */
+/** Which columns the user wants, and what they are wanted for. */
 public record ColumnRequest(
-    @Nullable String label,
-    @Nullable String weight,
-    @Nullable String offset,
-    @Nullable String fold,
-    List<String> features,
-    List<String> excluded,
-    List<String> categorical,
-    List<String> hashed,
-    Missing missing,
-    List<String> missingWords,
-    Objective objective,
-    ColumnPlan plan,
-    Purpose purpose) {
+    Columns columns, Objective objective, ColumnPlan plan, Purpose purpose) {
   /** The label of a problem that has none: a column of zeros. */
   public static final String NO_LABEL = "(no label)";
 
   public static final List<String> MISSING_WORDS =
       List.of("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "?");
 
-  /** The loss that was given, or one of the kind that the caller takes. */
-  Optional<Loss> loss() {
-    return objective
-        .loss()
-        .or(
-            () ->
-                switch (purpose) {
-                  case REGRESSION -> Optional.of(Losses.parse("squared"));
-                  case CLASSIFICATION -> Optional.of(Losses.parse("softmax"));
-                  case EITHER -> Optional.empty();
-                });
-  }
-
-  /** What is left of a request without its plans, which cannot travel to an executor. */
+  /**
+   * The part that travels to an executor. This record is part of the saved format.
+   *
+   * @param features empty for all the other columns
+   * @param hashed each is "name" or "name:buckets"
+   * @param missingWords what stands for a missing value, beside an empty cell
+   */
   public record Columns(
       @Nullable String label,
       @Nullable String weight,
@@ -63,35 +38,30 @@ public record ColumnRequest(
       Missing missing,
       List<String> missingWords)
       implements Serializable {
-    public ColumnRequest with(Objective objective, ColumnPlan plan, Purpose purpose) {
-      return new ColumnRequest(
+    /** With just these features. */
+    public Columns with(List<String> chosen, Missing policy) {
+      return new Columns(
           label,
           weight,
           offset,
           fold,
-          features,
-          excluded,
+          chosen,
+          List.of(),
           categorical,
           hashed,
-          missing,
-          missingWords,
-          objective,
-          plan,
-          purpose);
+          policy,
+          missingWords);
     }
   }
 
-  public Columns columns() {
-    return new Columns(
-        label,
-        weight,
-        offset,
-        fold,
-        features,
-        excluded,
-        categorical,
-        hashed,
-        missing,
-        missingWords);
+  /** The loss that was given, or one of the kind that the caller takes. */
+  Optional<Loss> loss() {
+    return objective
+        .loss()
+        .or(
+            () ->
+                Optional.of(purpose)
+                    .filter(own -> own != Purpose.EITHER)
+                    .map(own -> Losses.parse(own == Purpose.REGRESSION ? "squared" : "softmax")));
   }
 }

@@ -5,12 +5,14 @@ import static java.util.Objects.requireNonNull;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
@@ -66,6 +68,10 @@ final class ColumnRoles {
 
   final Map<Variable, Integer> places = new HashMap<>();
   final FeatureRoles features;
+
+  /** The columns whose levels each get a model. */
+  final List<String> by;
+
   private final ColumnRequest request;
   private final Schema table;
   private final ColumnNames names;
@@ -77,20 +83,26 @@ final class ColumnRoles {
     names = new ColumnNames(table.names());
     ColumnPlan plan = request.plan();
     name(Use.LABEL, label());
-    name(Use.WEIGHT, Optional.ofNullable(request.weight()));
-    name(Use.OFFSET, Optional.ofNullable(request.offset()));
-    name(Use.FOLD, Optional.ofNullable(request.fold()));
+    name(Use.WEIGHT, Optional.ofNullable(request.columns().weight()));
+    name(Use.OFFSET, Optional.ofNullable(request.columns().offset()));
+    name(Use.FOLD, Optional.ofNullable(request.columns().fold()));
     name(Use.TRIALS, plan.trials());
     name(Use.FREQUENCY, plan.frequency());
-    name(Use.BY, plan.by());
+    by =
+        names
+            .givenAll(plan.by().stream().toList(), table.wording().of(Use.BY.option))
+            .distinct()
+            .mapToObj(table.names()::get)
+            .toList();
+    Set<String> taken = new HashSet<>(by);
+    // The first stays in its place, and each other one only has to pass the check.
+    IntStream.range(0, by.size())
+        .forEach(c -> name(Use.BY, Optional.of(by.get(by.size() - 1 - c))));
     name(Use.CLUSTER, plan.cluster());
     name(Use.FOLD_GROUP, plan.foldGroup());
     name(Use.FOLD_TIME, plan.foldTime());
-    features =
-        new FeatureRoles(
-            table,
-            request,
-            given.values().stream().map(Variable::column).collect(Collectors.toSet()));
+    given.values().forEach(own -> taken.add(own.column()));
+    features = new FeatureRoles(table, request, taken);
     features.model.response().ifPresent(response -> given.put(Use.LABEL, response));
     features.requireWithout(requireNonNull(given.get(Use.LABEL)));
     Map<Use, Variable> read = combined();
@@ -99,7 +111,8 @@ final class ColumnRoles {
     schema = table.with(derive(Stream.concat(read.values().stream(), variables.stream()).toList()));
     ColumnNames all = new ColumnNames(schema);
     Function<Variable, Cells> cells =
-        variable -> new Cells(schema, all.needed(variable.column()), request.missingWords());
+        variable ->
+            new Cells(schema, all.needed(variable.column()), request.columns().missingWords());
     read.forEach((use, variable) -> addUse(use, cells.apply(variable)));
     Map<List<Object>, Integer> shared = new HashMap<>();
     for (Variable variable : variables) {
@@ -113,24 +126,33 @@ final class ColumnRoles {
                 return subjects.size() - 1;
               }));
     }
+    by.stream()
+        .skip(1)
+        .forEach(
+            name ->
+                subjects.add(
+                    new ScannedColumn(
+                        cells.apply(Variable.ofColumn(name)), ScannedColumn.Role.BY)));
   }
 
   private Optional<String> label() {
     boolean unlabelled = request.objective().has(ProblemKind.Trait.UNLABELLED);
     boolean inFormula = request.plan().response().isPresent();
-    if (unlabelled && (request.label() != null || inFormula)) {
+    if (unlabelled && (request.columns().label() != null || inFormula)) {
       throw new InvalidSettingsException(
           "The problem %s has no label; leave --label out."
               .formatted(request.objective().kind().spec().text()));
     }
-    if (!unlabelled && inFormula == (request.label() != null)) {
+    if (!unlabelled && inFormula == (request.columns().label() != null)) {
       throw new InvalidSettingsException(
           inFormula
               ? "The formula names the label; leave --label out."
               : "--label is missing; it names one of the columns %s."
                   .formatted(Text.list(table.names())));
     }
-    return unlabelled ? Optional.of(ColumnRequest.NO_LABEL) : Optional.ofNullable(request.label());
+    return unlabelled
+        ? Optional.of(ColumnRequest.NO_LABEL)
+        : Optional.ofNullable(request.columns().label());
   }
 
   private void name(Use use, Optional<String> name) {

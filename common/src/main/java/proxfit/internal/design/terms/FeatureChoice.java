@@ -39,7 +39,7 @@ record FeatureChoice(FeatureRoles roles, ColumnRequest request, Notes notes) {
       cells.requireClearNumbers();
       if (column.words == 0) {
         Suspicions.aboutCounter(cells, column)
-            .filter(warning -> request.features().isEmpty() && roles.model.usesDot())
+            .filter(warning -> request.columns().features().isEmpty() && roles.model.usesDot())
             .ifPresent(notes::warn);
         return new Feature.Numeric(cells.name(), column.mean(0));
       }
@@ -100,6 +100,8 @@ record FeatureChoice(FeatureRoles roles, ColumnRequest request, Notes notes) {
         cells.name(),
         width,
         cells.hasFileIndices() ? skipped : -1,
-        Vec.generate(request.missing() == Missing.MEAN ? width : 0, j -> column.mean(j + skipped)));
+        Vec.generate(
+            request.columns().missing() == Missing.MEAN ? width : 0,
+            j -> column.mean(j + skipped)));
   }
 }

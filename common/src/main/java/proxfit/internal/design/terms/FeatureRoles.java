@@ -33,6 +33,10 @@ final class FeatureRoles {
   private static final int MAX_BUCKETS = 1 << 24;
 
   final Formula.Expanded model;
+
+  /** What a dot, or the lack of a formula, stands for. */
+  final List<String> columns;
+
   final List<String> notes = new ArrayList<>();
 
   /** By column. */
@@ -50,17 +54,21 @@ final class FeatureRoles {
     this.schema = schema;
     this.request = request;
     names = new ColumnNames(schema.names());
-    named(request.categorical(), option(Wording.Option.CATEGORICAL)).forEach(categorical::add);
-    request.hashed().forEach(this::addHashed);
+    named(request.columns().categorical(), option(Wording.Option.CATEGORICAL))
+        .forEach(categorical::add);
+    request.columns().hashed().forEach(this::addHashed);
     Optional<Formula> formula = request.plan().formula();
     boolean listsAll = formula.map(own -> own.alone().usesDot()).orElse(true);
-    if (!listsAll && !(request.features().isEmpty() && request.excluded().isEmpty())) {
+    if (!listsAll
+        && !(request.columns().features().isEmpty() && request.columns().excluded().isEmpty())) {
       throw new InvalidSettingsException(
           "The formula names the features; %s only chooses what a dot in it stands for."
               .formatted(
-                  request.features().isEmpty() ? "--exclude" : option(Wording.Option.FEATURES)));
+                  request.columns().features().isEmpty()
+                      ? "--exclude"
+                      : option(Wording.Option.FEATURES)));
     }
-    List<String> columns = listsAll ? chooseColumns(taken) : List.of();
+    columns = listsAll ? chooseColumns(taken) : List.of();
     List<Variable> plain = columns.stream().map(Variable::ofColumn).toList();
     model =
         formula
@@ -191,15 +199,18 @@ final class FeatureRoles {
   }
 
   private List<String> chooseColumns(Set<String> taken) {
-    Set<String> excluded = named(request.excluded(), "--exclude").collect(Collectors.toSet());
+    Set<String> excluded =
+        named(request.columns().excluded(), "--exclude").collect(Collectors.toSet());
     List<String> chosen = new ArrayList<>();
-    boolean all = request.features().isEmpty();
+    boolean all = request.columns().features().isEmpty();
     boolean onlyImages = takesImages() && hasImages();
     for (int j :
         (all
                 ? IntStream.range(0, schema.fields().size())
                     .filter(j -> !taken.contains(nameAt(j)) && (!onlyImages || holdsImages(j)))
-                : names.givenAll(request.features(), option(Wording.Option.FEATURES)).distinct())
+                : names
+                    .givenAll(request.columns().features(), option(Wording.Option.FEATURES))
+                    .distinct())
             .toArray()) {
       String name = nameAt(j);
       boolean asked = !all || categorical.contains(name) || buckets.containsKey(name);

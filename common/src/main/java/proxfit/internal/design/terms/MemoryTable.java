@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -28,22 +29,26 @@ import proxfit.internal.math.block.Blocks;
 /** Rows of cells in this JVM, on the way to blocks that a table on Spark takes too. */
 public record MemoryTable(Prepared prepared, RowEncoder encoder, List<Block> blocks) {
   public static MemoryTable of(
-      List<String> names, List<@Nullable Object[]> rows, ColumnRequest request, Layout layout) {
-    request.plan().requireOneModel();
+      List<String> names,
+      List<@Nullable Object[]> rows,
+      List<String> dateColumns,
+      List<String> missingWords,
+      Function<Schema, Preparing> preparing,
+      Layout layout) {
     List<Schema.Field> fields =
         IntStream.range(0, names.size())
             .mapToObj(j -> field(names.get(j), rows.stream().map(row -> row[j])))
             .toList();
     Schema schema = new Schema(fields, Wording.PARAMS);
-    for (int j : schema.textsAmong(request.plan().dateColumns())) {
-      CellKinds kinds = new CellKinds(new Cells(schema, j, request.missingWords()));
+    for (int j : schema.textsAmong(dateColumns)) {
+      CellKinds kinds = new CellKinds(new Cells(schema, j, missingWords));
       rows.forEach(row -> kinds.add(row[j]));
       schema =
           kinds.order().isEmpty()
               ? schema
               : schema.marked(j, Marks.DATE_ORDER, kinds.order().get().name());
     }
-    Preparer preparer = new Preparer(schema, request);
+    Preparing preparer = preparing.apply(schema);
     ColumnsInUse used = preparer.columns();
     List<Batch.Marked> batches = new ArrayList<>();
     new BatchWriter(used, false)

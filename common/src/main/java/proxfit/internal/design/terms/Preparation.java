@@ -52,6 +52,11 @@ public record Preparation(
         target, others, weight, offset, missing, missingWords, derived, random, correlated);
   }
 
+  public Preparation with(Target other) {
+    return new Preparation(
+        other, features, weight, offset, missing, missingWords, derived, random, correlated);
+  }
+
   /** Those of all features, in their order. */
   public List<Feature> parts() {
     return features.stream().flatMap(feature -> feature.parts().stream()).toList();
@@ -150,7 +155,7 @@ public record Preparation(
   }
 
   /** The table's own columns behind these. */
-  Stream<String> sources(Stream<String> columns) {
+  public Stream<String> sources(Stream<String> columns) {
     return columns.flatMap(
         name ->
             derived.stream()

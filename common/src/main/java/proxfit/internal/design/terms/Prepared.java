@@ -11,6 +11,7 @@ import proxfit.internal.text.Notes;
  * How a table is encoded, and the counts behind that.
  *
  * @param rows all rows read, dropped and held-out ones included
+ * @param hasWeight whether any row to fit has a weight above zero
  * @param profiles of the parts of the features, for {@link #profileOf}
  */
 public record Prepared(
@@ -19,6 +20,7 @@ public record Prepared(
     long dropped,
     long heldOut,
     long filledCells,
+    boolean hasWeight,
     List<Notes.Note> notes,
     RowTags tags,
     Map<String, ColumnProfile> profiles) {
@@ -34,6 +36,7 @@ public record Prepared(
         counts.dropped,
         counts.heldOut,
         counts.filledCells,
+        counts.hasWeight(),
         notes.list(),
         tags,
         profiles);

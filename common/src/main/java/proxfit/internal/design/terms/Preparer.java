@@ -2,7 +2,6 @@ package proxfit.internal.design.terms;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.BitSet;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
@@ -49,17 +48,27 @@ public final class Preparer implements Preparing {
   /**
    * For some of a table's rows: a column is a category in them if it has words in the whole table.
    */
-  public Preparer forPart(BitSet withWords) {
+  public Preparer forPart(List<Integer> withWords) {
     return new Preparer(
         this,
         IntStream.range(0, subjects.size())
-            .mapToObj(c -> subjects.get(c).settled(withWords.get(c)))
+            .mapToObj(c -> subjects.get(c).settled(withWords.contains(c)))
             .toList());
   }
 
-  /** The place among the subjects of the column whose values each get a model. */
-  public int groupPlace() {
-    return requireNonNull(roles.uses.get(ColumnRoles.Use.BY));
+  @Override
+  public List<String> keys() {
+    return roles.by;
+  }
+
+  /** The rows of each level of the first of those. */
+  public ColumnProfile groups(Profile profile) {
+    return profile.columns.get(requireNonNull(roles.uses.get(ColumnRoles.Use.BY)));
+  }
+
+  /** The request with the features that it found, so that another table gives the same. */
+  public ColumnRequest.Columns resolved() {
+    return request.columns().with(roles.features.columns, request.columns().missing());
   }
 
   @Override
@@ -70,12 +79,12 @@ public final class Preparer implements Preparing {
   @Override
   public Census census() {
     List<ColumnRoles.Use> repeats =
-        request.weight() == null
+        request.columns().weight() == null
             ? List.of(ColumnRoles.Use.WEIGHT)
             : List.of(ColumnRoles.Use.FREQUENCY, ColumnRoles.Use.TRIALS);
     return new Census(
         subjects,
-        request.missing(),
+        request.columns().missing(),
         roles.uses.getOrDefault(ColumnRoles.Use.WEIGHT, Census.NONE),
         repeats.stream().flatMap(use -> Stream.ofNullable(roles.uses.get(use))).toList(),
         roles.features.model.terms().stream()
@@ -108,7 +117,7 @@ public final class Preparer implements Preparing {
   public Prepared prepare(Profile profile) {
     Notes notes = new Notes();
     roles.features.notes.forEach(notes::add);
-    TableChecks checks = new TableChecks(columns, request.missing(), notes);
+    TableChecks checks = new TableChecks(columns, request.columns().missing(), notes);
     checks.requireValues(profile);
     checks.requireRows(profile);
     checks.requireSomeToFit(profile);
@@ -125,8 +134,8 @@ public final class Preparer implements Preparing {
             features,
             nameOf(ColumnRoles.Use.WEIGHT),
             nameOf(ColumnRoles.Use.OFFSET),
-            request.missing(),
-            request.missingWords(),
+            request.columns().missing(),
+            request.columns().missingWords(),
             columns.schema().derived().stream().filter(own -> !own.name().equals(time)).toList(),
             IntStream.range(0, terms.size()).filter(t -> terms.get(t).random()).boxed().toList(),
             List.copyOf(

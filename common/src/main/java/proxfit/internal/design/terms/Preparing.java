@@ -1,5 +1,6 @@
 package proxfit.internal.design.terms;
 
+import java.util.List;
 import java.util.Optional;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.Census;
@@ -15,6 +16,11 @@ public interface Preparing {
   /** The column whose groups each stay on one side of any split. */
   default Optional<Cells> splitGroups() {
     return Optional.empty();
+  }
+
+  /** The columns whose levels each get a model. */
+  default List<String> keys() {
+    return List.of();
   }
 
   Prepared prepare(Profile profile);

@@ -117,6 +117,10 @@ public final class RowEncoder implements Serializable {
   final List<Feature> parts;
   final TermWriter writer;
   private final int width;
+
+  /** The cells that a row has; any further ones are calculated. */
+  private final int given;
+
   private final Schema schema;
   private transient volatile @Nullable List<Derivation> derivations;
 
@@ -143,6 +147,7 @@ public final class RowEncoder implements Serializable {
       // Names a missing column before a calculation trips over it.
       List<String> unused = preparation.inputColumns(table);
     }
+    given = table.fields().size();
     schema = table.with(preparation.derived());
     ColumnNames names = new ColumnNames(schema);
     IntFunction<Cells> cells = position -> new Cells(schema, position, preparation.missingWords());
@@ -249,7 +254,7 @@ public final class RowEncoder implements Serializable {
     derivations = all;
     int own = schema.fields().size() - all.size();
     return position ->
-        position < own ? row.get(position) : (Object) all.get(position - own).of(row);
+        position < given ? row.get(position) : (Object) all.get(position - own).of(row);
   }
 
   /** Returns false if the row has a missing cell and is to be dropped. */
@@ -404,11 +409,20 @@ public final class RowEncoder implements Serializable {
   }
 
   /**
-   * The columns that scoring reads: the features, any offset, and the label and weight if there are
-   * some.
+   * The columns that scoring reads: these keys, the features, any offset, and the label and weight
+   * if there are some.
    */
-  public ColumnsInUse columns() {
+  public ColumnsInUse columns(List<String> keys) {
     List<ScannedColumn> subjects = new ArrayList<>();
+    keys.forEach(
+        name ->
+            subjects.add(
+                new ScannedColumn(
+                    new Cells(
+                        schema,
+                        new ColumnNames(schema.names()).needed(name),
+                        preparation.missingWords()),
+                    ScannedColumn.Role.CODE)));
     for (int f = 0; f < inputs.size(); f++) {
       boolean levels = BatchEncoder.hasLevels(parts.get(f));
       subjects.add(

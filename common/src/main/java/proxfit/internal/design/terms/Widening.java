@@ -13,6 +13,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.UnusableDataException;
@@ -50,6 +51,26 @@ public final class Widening implements Preparing {
   /** Reads the columns of a model as its fit did. */
   public Widening(
       Schema table, Preparation model, Objective objective, Optional<String> frequency) {
+    this(table, model, objective, frequency, ColumnsInUse::of);
+  }
+
+  /** For batches of these columns, which hold the model's. */
+  public Widening(
+      ColumnsInUse stored, Preparation model, Objective objective, Optional<String> frequency) {
+    this(
+        stored.schema(),
+        model,
+        objective,
+        frequency,
+        (schema, subjects) -> new ColumnsInUse(stored.positions(), schema, subjects));
+  }
+
+  private Widening(
+      Schema table,
+      Preparation model,
+      Objective objective,
+      Optional<String> frequency,
+      BiFunction<Schema, List<ScannedColumn>, ColumnsInUse> placing) {
     this.model = model;
     this.frequency = frequency;
     constraints = objective.constraints();
@@ -87,7 +108,7 @@ public final class Widening implements Preparing {
                         : part instanceof Feature.Hashed
                             ? ScannedColumn.Role.CODE
                             : ScannedColumn.Role.NUMBER));
-    columns = ColumnsInUse.of(schema, subjects);
+    columns = placing.apply(schema, subjects);
   }
 
   @Override

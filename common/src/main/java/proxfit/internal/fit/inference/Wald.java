@@ -7,7 +7,7 @@ import proxfit.Estimate;
 
 /** Tests and intervals from estimates and their variances. */
 public final class Wald {
-  /** A tested term. */
+  /** A tested term. This record is part of the saved format. */
   public record Term(
       String term,
       int output,

@@ -9,6 +9,7 @@ import java.util.function.UnaryOperator;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.internal.design.terms.ColumnPlan;
+import proxfit.internal.design.terms.ColumnRequest;
 import proxfit.internal.design.terms.Layout;
 import proxfit.internal.math.block.LabelSummary;
 import proxfit.internal.objective.Objective;
@@ -229,6 +230,10 @@ public record FitPlan(
    */
   public boolean seeksOptimum() {
     return isAuto() || isCorrected();
+  }
+
+  public ColumnRequest request(ColumnRequest.Columns wanted) {
+    return new ColumnRequest(wanted, objective, columns, purpose);
   }
 
   /** How the blocks are best stored. */

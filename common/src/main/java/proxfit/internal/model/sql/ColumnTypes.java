@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.BiConsumer;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.design.columns.ColumnNames;
@@ -16,7 +17,6 @@ import proxfit.internal.design.columns.Derived;
 import proxfit.internal.design.columns.Levels;
 import proxfit.internal.design.terms.Feature;
 import proxfit.internal.design.terms.Preparation;
-import proxfit.internal.model.LinearModels;
 import proxfit.internal.objective.formula.Calculation;
 import proxfit.internal.text.Spec;
 import proxfit.internal.text.Text;
@@ -74,7 +74,7 @@ public record ColumnTypes(Map<String, Type> given, boolean infers) {
   }
 
   /** Of each column that the model reads. */
-  Map<String, Type> of(LinearModels models, Dialect dialect) {
+  Map<String, Type> of(SqlModel models, Dialect dialect) {
     Preparation columns = models.columns();
     List<String> names = Stream.concat(models.by().stream(), columns.inputs()).distinct().toList();
     Map<String, Type> suggested = infers || !dialect.readsAnyType() ? suggested(models) : Map.of();
@@ -86,7 +86,7 @@ public record ColumnTypes(Map<String, Type> given, boolean infers) {
   }
 
   /** A use as a number or a date tells more than the spelling of levels, so it comes first. */
-  private static Map<String, Type> suggested(LinearModels models) {
+  private static Map<String, Type> suggested(SqlModel models) {
     Preparation columns = models.columns();
     Map<String, Type> types = new HashMap<>();
     Map<String, List<String>> levels = new HashMap<>();
@@ -116,7 +116,8 @@ public record ColumnTypes(Map<String, Type> given, boolean infers) {
       }
     }
     Stream.ofNullable(columns.offset()).forEach(offset -> types.put(offset, Type.NUMBER));
-    models.by().ifPresent(by -> spelt.accept(by, models.models().keySet()));
+    IntStream.range(0, models.by().size())
+        .forEach(c -> spelt.accept(models.by().get(c), models.levels(c)));
     levels.forEach(
         (column, all) ->
             types.putIfAbsent(

@@ -1,22 +1,22 @@
 package proxfit.internal.model.sql;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import proxfit.internal.math.kernel.Vec;
-import proxfit.internal.model.LinearModel;
-import proxfit.internal.model.LinearModels;
+import proxfit.internal.model.Scorer;
 
 /** The model that scores a row: the only one, or that of the row's group. */
 final class RowModel {
-  final List<LinearModel> all;
+  final List<Scorer> all;
   final SqlLevels levels;
   private final Lookups lookups;
   private final Query query;
@@ -24,17 +24,43 @@ final class RowModel {
   /** The place of the row's model among all, −1 or null; empty if there are no groups. */
   final Optional<Sql> place;
 
-  RowModel(LinearModels models, SqlCells cells, Lookups lookups) {
+  RowModel(SqlModel models, SqlCells cells, Lookups lookups) {
     this.lookups = lookups;
     query = cells.query();
-    SortedMap<String, LinearModel> sorted = new TreeMap<>(models.models());
-    all = List.copyOf(sorted.values());
-    Map<String, double[]> places = new LinkedHashMap<>();
-
-    sorted.keySet().forEach(group -> places.put(group, new double[] {places.size()}));
+    all = List.copyOf(models.models().values());
     levels = new SqlLevels(cells, lookups);
-    place =
-        models.by().map(column -> whole(levels.of(column, new SqlLevels.Table(places, -1)).get(0)));
+    Sql found = null;
+    long[] places = new long[all.size()];
+    for (int c = 0; c < models.by().size(); c++) {
+      List<String> own = models.levels(c);
+      Map<String, double[]> numbers = new LinkedHashMap<>();
+      own.forEach(level -> numbers.putIfAbsent(level, new double[] {numbers.size()}));
+      Sql level = whole(levels.of(models.by().get(c), new SqlLevels.Table(numbers, -1)).get(0));
+      // Each further column numbers the combinations so far afresh, so that they stay small.
+      Map<Long, double[]> pairs = new LinkedHashMap<>();
+      for (int m = 0; m < places.length; m++) {
+        places[m] =
+            (long)
+                pairs
+                    .computeIfAbsent(
+                        places[m] * numbers.size()
+                            + (long) requireNonNull(numbers.get(own.get(m)))[0],
+                        fresh -> new double[] {pairs.size()})[0];
+      }
+      found =
+          found == null
+              ? level
+              : whole(
+                  lookups
+                      .find(
+                          Sql.of(
+                              "CASE WHEN %3$s >= 0 THEN %1$s * %2$s + %3$s END",
+                              found, numbers.size(), level),
+                          pairs,
+                          List.of(Sql.number(-1)))
+                      .get(0));
+    }
+    place = Optional.ofNullable(found);
   }
 
   Sql whole(Sql number) {
@@ -42,7 +68,7 @@ final class RowModel {
   }
 
   /** So many numbers of each model. */
-  List<Sql> constants(int count, Function<LinearModel, double[]> numbers) {
+  List<Sql> constants(int count, Function<Scorer, double[]> numbers) {
     return find(Optional.empty(), 1, count, model -> Map.of(0L, numbers.apply(model))).stream()
         .map(query::let)
         .toList();
@@ -50,10 +76,7 @@ final class RowModel {
 
   /** So many numbers for each index below a bound; zeros for one that is null or not listed. */
   List<Sql> find(
-      Optional<Sql> index,
-      long bound,
-      int count,
-      Function<LinearModel, Map<Long, double[]>> numbers) {
+      Optional<Sql> index, long bound, int count, Function<Scorer, Map<Long, double[]>> numbers) {
     Map<Long, double[]> rows = new TreeMap<>();
     for (int m = 0; m < all.size(); m++) {
       long first = m * bound;

@@ -11,7 +11,7 @@ import java.util.stream.IntStream;
 import proxfit.internal.design.terms.Effect;
 import proxfit.internal.design.terms.Feature;
 import proxfit.internal.math.kernel.Vec;
-import proxfit.internal.model.LinearModel;
+import proxfit.internal.model.Scorer;
 
 /**
  * What one feature adds to each score: numbers that are looked up by its parts' pieces, times the
@@ -33,7 +33,7 @@ final class SqlEffect {
   }
 
   /** For each output. The function gives the feature as each model has it. */
-  List<Sql> of(RowModel model, Function<LinearModel, Effect> own) {
+  List<Sql> of(RowModel model, Function<Scorer, Effect> own) {
     List<Sql> steps = new ArrayList<>();
     long bound = 1;
     for (Piecewise part : parts) {
@@ -64,10 +64,10 @@ final class SqlEffect {
   /** One model's numbers, by the index of the pieces. */
   private final class Table {
     final Map<Long, double[]> rows = new HashMap<>();
-    private final LinearModel model;
+    private final Scorer model;
     private final List<Feature> own;
 
-    Table(LinearModel model, Effect effect) {
+    Table(Scorer model, Effect effect) {
       this.model = model;
       own = effect.feature().parts();
       if (effect.feature() instanceof Feature.Interaction nested && nested.cells() != null) {

@@ -12,8 +12,8 @@ import java.util.stream.Stream;
 import proxfit.internal.design.terms.Effect;
 import proxfit.internal.design.terms.Feature;
 import proxfit.internal.design.terms.Preparation;
-import proxfit.internal.model.LinearModel;
-import proxfit.internal.model.LinearModels;
+import proxfit.internal.model.Scorer;
+import proxfit.internal.model.StoredModel;
 import proxfit.internal.text.Spec;
 
 /**
@@ -26,18 +26,19 @@ import proxfit.internal.text.Spec;
 public record SqlExport(String select, List<String> tables, Map<String, ColumnTypes.Type> types) {
   /** The table's name has dots between its parts, and backticks around one that holds a dot. */
   public static SqlExport of(
-      LinearModels models, Dialect dialect, ColumnTypes known, String table, String prefix) {
-    return of(models, dialect, known, table, prefix, Lookups.INLINE_NUMBERS);
+      StoredModel model, Dialect dialect, ColumnTypes known, String table, String prefix) {
+    return of(model, dialect, known, table, prefix, Lookups.INLINE_NUMBERS);
   }
 
   /** With at most so many numbers in an expression that looks them up. */
   public static SqlExport of(
-      LinearModels models,
+      StoredModel model,
       Dialect dialect,
       ColumnTypes known,
       String table,
       String prefix,
       int inlineNumbers) {
+    SqlModel models = SqlModel.of(model);
     Map<String, ColumnTypes.Type> types = known.of(models, dialect);
     Query query = new Query(dialect);
     Lookups lookups = new Lookups(query, inlineNumbers);
@@ -58,18 +59,17 @@ public record SqlExport(String select, List<String> tables, Map<String, ColumnTy
         types);
   }
 
-  private static List<Sql> scores(LinearModels models, SqlCells cells, Lookups lookups) {
+  private static List<Sql> scores(SqlModel models, SqlCells cells, Lookups lookups) {
     Preparation columns = models.columns();
     Query query = cells.query();
     RowModel model = new RowModel(models, cells, lookups);
     SqlParts parts = new SqlParts(columns, cells, model);
     int outputs = model.all.get(0).intercepts().length;
-    IdentityHashMap<LinearModel, List<Effect>> effects = new IdentityHashMap<>();
-    List<List<Sql>> terms =
-        new ArrayList<>(List.of(model.constants(outputs, LinearModel::intercepts)));
+    IdentityHashMap<Scorer, List<Effect>> effects = new IdentityHashMap<>();
+    List<List<Sql>> terms = new ArrayList<>(List.of(model.constants(outputs, Scorer::intercepts)));
     for (int f = 0; f < columns.features().size(); f++) {
       int feature = f;
-      Function<LinearModel, Effect> own =
+      Function<Scorer, Effect> own =
           each -> effects.computeIfAbsent(each, fresh -> each.columns().effects()).get(feature);
       List<Feature> factors = columns.features().get(f).parts();
       Optional<List<Sql>> direct =

@@ -14,13 +14,13 @@ import proxfit.internal.design.terms.Effect;
 import proxfit.internal.design.terms.Feature;
 import proxfit.internal.design.terms.Spline;
 import proxfit.internal.math.kernel.Vec;
-import proxfit.internal.model.LinearModel;
+import proxfit.internal.model.Scorer;
 
 /**
  * What one column adds to each score of a single model, as a person would write it: a product, or
  * one CASE.
  */
-record SqlMainEffect(SqlParts parts, LinearModel model, Effect effect) {
+record SqlMainEffect(SqlParts parts, Scorer model, Effect effect) {
   /** Empty for a feature that needs the general form. */
   Optional<List<Sql>> terms() {
     Feature feature = effect.feature();

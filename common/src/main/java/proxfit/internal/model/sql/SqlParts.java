@@ -23,7 +23,7 @@ import proxfit.internal.design.terms.Polynomial;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Spline;
 import proxfit.internal.math.kernel.Vec;
-import proxfit.internal.model.LinearModel;
+import proxfit.internal.model.Scorer;
 import proxfit.internal.text.Text;
 
 /** Reads the parts of a model's features from a row. */
@@ -77,7 +77,7 @@ final class SqlParts {
   }
 
   /** The function gives this part as each model has it. */
-  Piecewise of(Feature part, Function<LinearModel, Feature> own) {
+  Piecewise of(Feature part, Function<Scorer, Feature> own) {
     if (part instanceof Feature.Sequence) {
       throw new UnusableDataException(
           "The column %s holds vectors, which cannot be exported; fit plain columns."
@@ -111,7 +111,7 @@ final class SqlParts {
     return Piecewise.ofTerms(List.of(x));
   }
 
-  Sql filled(Sql number, Function<LinearModel, Feature.OfNumber> own) {
+  Sql filled(Sql number, Function<Scorer, Feature.OfNumber> own) {
     if (!fills()) {
       needed.add(number);
       return number;
@@ -123,7 +123,7 @@ final class SqlParts {
   }
 
   /** A level's piece is its term plus 1. */
-  private Piecewise levels(String column, Function<LinearModel, Feature.Categorical> own) {
+  private Piecewise levels(String column, Function<Scorer, Feature.Categorical> own) {
     // A row's level gets a number among those of all models, after one for any other level and one
     // for none.
     Map<String, double[]> numbers = new LinkedHashMap<>();
@@ -181,7 +181,7 @@ final class SqlParts {
         (part, at) -> at - 1);
   }
 
-  private Piecewise polynomial(Sql x, int degree, Function<LinearModel, Polynomial> own) {
+  private Piecewise polynomial(Sql x, int degree, Function<Scorer, Polynomial> own) {
     List<Sql> centers = model.constants(degree, own.andThen(Polynomial::centers));
     List<Sql> norms = model.constants(degree + 1, own.andThen(Polynomial::norms));
     List<Sql> values =
@@ -200,7 +200,7 @@ final class SqlParts {
     return Piecewise.ofTerms(values.subList(2, values.size()));
   }
 
-  private List<Sql> edges(Function<LinearModel, double[]> own) {
+  private List<Sql> edges(Function<Scorer, double[]> own) {
     int most = model.all.stream().mapToInt(each -> own.apply(each).length).max().orElse(0);
     return model.constants(
         most, own.andThen(edges -> Vec.generate(most, k -> k < edges.length ? edges[k] : NO_EDGE)));
@@ -223,7 +223,7 @@ final class SqlParts {
             Sql.join(" ", branches), x, value.apply(edges.size()));
   }
 
-  private Piecewise spline(Sql x, Function<LinearModel, double[]> own) {
+  private Piecewise spline(Sql x, Function<Scorer, double[]> own) {
     List<Sql> knots = edges(own);
     Sql distance =
         among(x, knots, piece -> Sql.of("%s - %s", x, knots.get(Math.max(0, piece - 1))));

@@ -16,6 +16,11 @@ public interface Journal {
 
     Optional<Journal> open(long identity);
 
+    /** For a fit within this one. */
+    default Source part(String name) {
+      return this;
+    }
+
     /** Whether there are answers for this identity. */
     default boolean has(long identity) {
       return false;
@@ -25,4 +30,7 @@ public interface Journal {
   Optional<double[][]> recall(long step, long key);
 
   void record(long step, long key, double[][] answer);
+
+  /** Makes what has been recorded safe now. */
+  default void flush() {}
 }

@@ -28,7 +28,7 @@ public final class JournalEntries {
 
   private static final ObjectInputFilter ANSWERS =
       ObjectInputFilter.Config.createFilter(
-          "proxfit.internal.**;java.lang.*;java.util.*;org.apache.commons.math3.util.*;!*");
+          "proxfit.internal.**;java.io.Serializable;java.lang.*;java.util.*;org.apache.commons.math3.util.*;!*");
 
   private JournalEntries() {}
 

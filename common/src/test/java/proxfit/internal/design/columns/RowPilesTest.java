@@ -41,7 +41,10 @@ class RowPilesTest {
                             : (Object) random.nextDouble()))
             .limit(100_000)
             .toList();
-    RowPiles piles = new RowPiles(group, Integer::parseInt);
+    RowPiles piles =
+        new RowPiles(
+            new GroupKey(schema, List.of(group.name()), List.of("NA"), List.of()),
+            Integer::parseInt);
     Map<Object, List<List<Object>>> found = new HashMap<>();
     Iterator<Batch> batches =
         new BatchWriter(used, false)

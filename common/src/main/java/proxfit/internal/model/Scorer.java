@@ -1,39 +1,40 @@
-package proxfit.internal.scoring;
+package proxfit.internal.model;
+
+import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.annotation.JsonCreator;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
-import org.apache.spark.ml.linalg.DenseVector;
-import org.apache.spark.ml.linalg.Matrices;
-import org.apache.spark.ml.linalg.Matrix;
-import org.apache.spark.ml.linalg.SparseVector;
-import org.apache.spark.ml.linalg.Vector;
-import org.apache.spark.ml.linalg.Vectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
-import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.Widening;
 import proxfit.internal.fit.Fit;
+import proxfit.internal.fit.Update;
+import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Vec;
-import proxfit.internal.model.LinearModel;
-import proxfit.internal.model.LinearModels;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.predictor.Binding;
-import proxfit.internal.spark.Frames;
+import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.text.Text;
 
-/** A fitted model as it is saved and sent to executors. */
+/** A model's numbers as they are saved and sent to executors. */
 public final class Scorer implements Serializable {
+  /** The score of a class that a group lacks. It is finite, so that sums with it are numbers. */
+  public static final double NEVER = -1e300;
+
   private static final long serialVersionUID = 1L;
 
   @JsonProperty private final String loss;
@@ -58,9 +59,13 @@ public final class Scorer implements Serializable {
   @JsonInclude(JsonInclude.Include.NON_NULL)
   private final @Nullable String by;
 
+  /** Any further columns of the groups. */
+  @JsonProperty
+  @JsonInclude(JsonInclude.Include.NON_EMPTY)
+  private final List<String> alsoBy;
+
   private final Loss function;
   private final @Nullable NonLinear nonLinear;
-  private boolean offsetIsLastFeature;
 
   @JsonCreator
   Scorer(
@@ -69,7 +74,8 @@ public final class Scorer implements Serializable {
       @JsonProperty(value = "intercepts", required = true) double[] intercepts,
       @JsonProperty("binding") @Nullable Binding binding,
       @JsonProperty("preparation") @Nullable Preparation preparation,
-      @JsonProperty("by") @Nullable String by) {
+      @JsonProperty("by") @Nullable String by,
+      @JsonProperty("alsoBy") @Nullable List<String> alsoBy) {
     if (coefficients.length == 0
         || coefficients.length != intercepts.length
         || Arrays.stream(coefficients).anyMatch(row -> row.length != coefficients[0].length)) {
@@ -81,6 +87,7 @@ public final class Scorer implements Serializable {
     this.binding = binding;
     this.preparation = preparation;
     this.by = by;
+    this.alsoBy = alsoBy == null ? List.of() : List.copyOf(alsoBy);
     function = Losses.parse(loss);
     nonLinear = binding == null ? null : new NonLinear(binding, coefficients, intercepts);
   }
@@ -92,18 +99,27 @@ public final class Scorer implements Serializable {
         Vec.generate(fit.outputs(), fit::intercept),
         fit instanceof Fit own && !own.plan().objective().kind().isLinear() ? own.binding() : null,
         fit instanceof Fit own ? own.preparation().orElse(null) : null,
+        null,
         null);
   }
 
   /** What the models of all groups have in common. */
-  public static Scorer ofGroups(String by, String loss, Preparation whole) {
+  public static Scorer ofGroups(List<String> by, String loss, Preparation whole) {
     int scores =
         Losses.parse(loss).labels() == Loss.Labels.CLASSES ? whole.target().classes().size() : 1;
-    return new Scorer(loss, new double[scores][0], new double[scores], null, whole, by);
+    return new Scorer(
+        loss,
+        new double[scores][0],
+        new double[scores],
+        null,
+        whole,
+        by.get(0),
+        by.subList(1, by.size()));
   }
 
-  public Optional<String> by() {
-    return Optional.ofNullable(by);
+  /** The columns whose levels each have a model; none for a single one. */
+  public List<String> keys() {
+    return Stream.concat(Stream.ofNullable(by), alsoBy.stream()).toList();
   }
 
   /** Throws for a model of groups. */
@@ -111,7 +127,7 @@ public final class Scorer implements Serializable {
     if (by != null) {
       throw new IllegalStateException(
           "This model has one for each value of %s; use transform, evaluate, groups and groupCoefficients."
-              .formatted(Text.quote(by)));
+              .formatted(Text.list(keys())));
     }
   }
 
@@ -120,18 +136,41 @@ public final class Scorer implements Serializable {
     return Optional.ofNullable(preparation);
   }
 
-  /** The same model, for vectors that hold a row's scores. */
-  public Scorer ofScores() {
-    double[][] identity = new double[scoreCount()][scoreCount()];
-    IntStream.range(0, identity.length).forEach(k -> identity[k][k] = 1);
-    return new Scorer(loss, identity, new double[identity.length], null, null, null);
+  public Preparation columns() {
+    return requireNonNull(preparation);
   }
 
-  /** The same model, for vectors whose last entry is the offset. */
-  public Scorer withOffsetFeature() {
-    Scorer copy = new Scorer(loss, coefficients, intercepts, binding, null, null);
-    copy.offsetIsLastFeature = true;
-    return copy;
+  public Scorer with(@Nullable Preparation columns) {
+    return new Scorer(loss, coefficients, intercepts, binding, columns, by, alsoBy);
+  }
+
+  /**
+   * A group's model with the whole table's policy for missing cells, and a score for each of its
+   * classes.
+   */
+  public Scorer among(Preparation whole) {
+    Preparation own = columns().withMissing(whole.missing()).with(whole.target());
+    if (outputs() == 1) {
+      return with(own);
+    }
+    double[][] vectors = new double[whole.target().classes().size()][features()];
+    double[] constants = Vec.filled(vectors.length, NEVER);
+    for (int k = 0; k < outputs(); k++) {
+      int place = whole.target().placeOf(columns().target(), k);
+      vectors[place] = coefficients[k];
+      constants[place] = intercepts[k];
+    }
+    return new Scorer(loss, vectors, constants, null, own, null, null);
+  }
+
+  /** For new rows with these columns, which may have brought more terms. */
+  public Update update(
+      StoredCurvature earlier, Optional<Preparation> wider, double forget, Optional<String> batch) {
+    return new Update(
+        wider.map(own -> earlier.widened(Widening.sources(columns(), own))).orElse(earlier),
+        vectors(),
+        forget,
+        batch);
   }
 
   /** The number of scores of a row. */
@@ -144,12 +183,12 @@ public final class Scorer implements Serializable {
     return nonLinear == null ? 0 : nonLinear.atoms();
   }
 
-  public double[] code(Vector features) {
+  public double[] code(double[] features) {
     if (nonLinear == null || atoms() == 0) {
       throw new IllegalStateException("Only a dictionary has codes.");
     }
-    requireWidth(present(features).size());
-    return nonLinear.code(features.toArray());
+    requireWidth(features.length);
+    return nonLinear.code(features);
   }
 
   public int outputs() {
@@ -189,28 +228,15 @@ public final class Scorer implements Serializable {
     return function.hasProbabilities();
   }
 
-  public Vector coefficients() {
-    requireOneScore();
-    return Vectors.dense(coefficients[0].clone());
-  }
-
-  public double intercept() {
-    requireOneScore();
-    return intercepts[0];
-  }
-
-  private void requireOneScore() {
+  /** A vector for each output; it is not copied. */
+  public double[][] coefficients() {
     requireSingle();
-    if (outputs() > 1) {
-      throw new IllegalStateException(
-          "This model has a vector for each class or component; use coefficientMatrix and"
-              + " interceptVector.");
-    }
+    return coefficients;
   }
 
-  public Vector intercepts() {
+  public double[] intercepts() {
     requireSingle();
-    return Vectors.dense(intercepts.clone());
+    return intercepts;
   }
 
   /** For each output, its coefficients and then its intercept. */
@@ -224,47 +250,22 @@ public final class Scorer implements Serializable {
         .toArray(double[][]::new);
   }
 
-  /** For a purpose that only a linear model serves. */
-  public LinearModel linear(Preparation columns, String purpose) {
+  /** Throws for a model that cannot serve this purpose. */
+  public void requireLinear(String purpose) {
     if (binding != null) {
-      throw LinearModels.notLinear(purpose, binding.problem());
+      throw new UnusableDataException(
+          "Only a linear model can be %s, and this one is of the problem %s."
+              .formatted(purpose, Text.quote(binding.problem())));
     }
-    return new LinearModel(columns, loss, coefficients, intercepts);
   }
 
-  public Matrix matrix() {
-    requireSingle();
-    return Matrices.dense(
-            coefficients[0].length,
-            outputs(),
-            Arrays.stream(coefficients).flatMapToDouble(Arrays::stream).toArray())
-        .transpose();
+  /** Whether its features are the ids of a matrix's entries. */
+  public boolean takesIds() {
+    return binding != null && ProblemKind.parse(binding.problem()).has(ProblemKind.Trait.IDS);
   }
 
   public String loss() {
     return loss;
-  }
-
-  public static Vector present(@Nullable Vector features) {
-    if (features == null) {
-      throw new UnusableDataException(
-          "A row to score has null for its feature vector; drop such rows, or fill them in,"
-              + " first.");
-    }
-    return features;
-  }
-
-  public double[] scores(Vector features, double offset) {
-    if (!offsetIsLastFeature) {
-      return scores(Frames.view(present(features), new RowView()), features.size(), offset);
-    }
-    // The offset is always stored, and so is the last entry.
-    SparseVector extended = (SparseVector) features;
-    int stored = extended.indices().length - 1;
-    return scores(
-        new RowView().sparse(extended.indices(), 0, extended.values(), 0, stored),
-        features.size() - 1,
-        extended.values()[stored]);
   }
 
   private void requireWidth(int size) {
@@ -302,11 +303,6 @@ public final class Scorer implements Serializable {
     return finite(scores);
   }
 
-  /** With one score z, (−z, z). */
-  public static Vector raw(double[] scores) {
-    return Vectors.dense(scores.length > 1 ? scores : new double[] {-scores[0], scores[0]});
-  }
-
   private static double[] finite(double[] scores) {
     if (!Double.isFinite(Vec.maxAbs(scores))) {
       throw new UnusableDataException("A row to score has a feature that is NaN or infinite.");
@@ -328,20 +324,6 @@ public final class Scorer implements Serializable {
   /** None for a loss that gives none. */
   public double[] probabilities(double[] scores) {
     return Losses.probabilities(function, scores);
-  }
-
-  public Vector probabilitiesInPlace(DenseVector raw) {
-    if (!hasProbabilities()) {
-      throw new InvalidSettingsException("The loss " + loss + " gives no probabilities.");
-    }
-    double[] values = raw.values();
-    System.arraycopy(
-        probabilities(scoreCount() > 1 ? values : new double[] {values[1]}),
-        0,
-        values,
-        0,
-        values.length);
-    return raw;
   }
 
   @Override

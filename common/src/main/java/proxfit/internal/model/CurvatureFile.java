@@ -1,69 +1,80 @@
-package proxfit.internal.scoring;
+package proxfit.internal.model;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
-import java.util.List;
+import java.util.Arrays;
 import java.util.TreeMap;
+import java.util.stream.DoubleStream;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.internal.fit.setup.Batches;
+import proxfit.internal.fit.setup.Covariance;
 import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.math.block.Moments;
 import proxfit.internal.math.block.Products;
 import proxfit.internal.math.kernel.SplitMatrix;
-import proxfit.internal.model.StateFile;
 import proxfit.internal.objective.Settings;
 import proxfit.internal.rounds.pass.Expansion;
 
 /**
- * The stored form of a {@link StoredCurvature}: an {@link ArrayFile} that starts with the settings
- * as text.
+ * The stored forms of a {@link StoredCurvature} and of a {@link Covariance}, as {@link ArrayFile}s.
  */
-final class CurvatureFile {
+public final class CurvatureFile {
   /**
    * Raise this for any change that an earlier release would misread, and keep reading the old
    * forms.
    */
   private static final int VERSION = 2;
 
+  private static final int COVARIANCE_VERSION = 1;
+
   private CurvatureFile() {}
 
-  static void write(StoredCurvature history, OutputStream target) throws IOException {
-    ArrayFile.Writer out = new ArrayFile.Writer(target, VERSION);
-    byte[] text =
-        StateFile.JSON.writeValueAsBytes(new TreeMap<>(Settings.portable(history.settings())));
-    out.add(text.length, buffer -> buffer.put(text));
-    Expansion loss = history.loss();
-    SplitMatrix.Lower lower = loss.curvature().lower();
-    for (double[] array :
-        List.of(
-            new double[] {
-              loss.value(), history.features().weight(), history.observations(), history.objective()
-            },
-            loss.point(),
-            loss.gradient(),
-            loss.curvature().diagonal(),
-            lower.values(),
-            history.features().means(),
-            history.features().squares(),
-            history.shifts())) {
-      out.add(array);
-    }
-    out.add(lower.starts(), lower.columns(), history.births());
-    out.add(history.batches().hashes());
-    out.add(history.batches().names());
-    SplitMatrix.Lower spread = loss.spread().lower();
-    out.add(spread.starts(), spread.columns());
-    for (double[] array : List.of(spread.values(), loss.spread().diagonal(), loss.totals())) {
-      out.add(array);
-    }
-    out.finish();
+  /**
+   * The degrees of freedom, the number of rows and the random effects' variances, and then each row
+   * of the factor.
+   */
+  static byte[] bytes(Covariance covariance) {
+    double[] head =
+        DoubleStream.concat(
+                DoubleStream.of(covariance.freedom(), covariance.factor().length),
+                Arrays.stream(covariance.variances()))
+            .toArray();
+    return new ArrayFile.Writer()
+        .add(head)
+        .add((Object[]) covariance.factor())
+        .finish(COVARIANCE_VERSION);
   }
 
-  static StoredCurvature read(InputStream source) throws IOException {
+  static Covariance covariance(byte[] source) throws IOException {
+    ArrayFile.Reader in = new ArrayFile.Reader(source, COVARIANCE_VERSION);
+    double[] head = in.doubles();
+    double[][] factor = new double[(int) head[1]][];
+    Arrays.setAll(factor, j -> in.doubles());
+    return new Covariance(factor, head[0], Arrays.copyOfRange(head, 2, head.length));
+  }
+
+  public static byte[] bytes(StoredCurvature stored) {
+    Expansion loss = stored.loss();
+    SplitMatrix.Lower lower = loss.curvature().lower();
+    SplitMatrix.Lower spread = loss.spread().lower();
+    return new ArrayFile.Writer()
+        .add(StateFile.text(new TreeMap<>(Settings.portable(stored.settings()))).getBytes(UTF_8))
+        .add(
+            new double[] {
+              loss.value(), stored.features().weight(), stored.observations(), stored.objective()
+            })
+        .add(loss.point(), loss.gradient(), loss.curvature().diagonal(), lower.values())
+        .add(stored.features().means(), stored.features().squares(), stored.shifts())
+        .add(lower.starts(), lower.columns(), stored.births())
+        .add(stored.batches().hashes(), stored.batches().names())
+        .add(spread.starts(), spread.columns(), spread.values())
+        .add(loss.spread().diagonal(), loss.totals())
+        .finish(VERSION);
+  }
+
+  public static StoredCurvature read(byte[] source) throws IOException {
     ArrayFile.Reader in = new ArrayFile.Reader(source, VERSION);
     FitSettings objective =
         StateFile.settings(

@@ -1,15 +1,12 @@
-package proxfit.internal.scoring;
+package proxfit.internal.model;
 
-import java.io.DataOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.DoubleBuffer;
 import java.nio.IntBuffer;
-import java.util.function.Consumer;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.zip.CRC32;
-import java.util.zip.CheckedOutputStream;
 
 /**
  * A binary file of a model: a version, arrays that each follow their length in bytes, and a CRC-32.
@@ -20,38 +17,40 @@ final class ArrayFile {
 
   /** Writes the arrays in order. */
   static final class Writer {
-    private final CheckedOutputStream checked;
-    private final DataOutputStream out;
+    private final List<ByteBuffer> parts = new ArrayList<>();
 
-    Writer(OutputStream target, int version) throws IOException {
-      checked = new CheckedOutputStream(target, new CRC32());
-      out = new DataOutputStream(checked);
-      out.writeInt(version);
+    private ByteBuffer part(int bytes) {
+      parts.add(ByteBuffer.allocate(bytes));
+      return parts.get(parts.size() - 1).duplicate();
     }
 
-    void add(int bytes, Consumer<ByteBuffer> fill) throws IOException {
-      ByteBuffer buffer = ByteBuffer.allocate(bytes);
-      fill.accept(buffer);
-      out.writeInt(bytes);
-      out.write(buffer.array());
-    }
-
-    void add(double[] array) throws IOException {
-      add(Double.BYTES * array.length, buffer -> buffer.asDoubleBuffer().put(array));
-    }
-
-    void add(int[]... arrays) throws IOException {
-      for (int[] array : arrays) {
-        add(Integer.BYTES * array.length, buffer -> buffer.asIntBuffer().put(array));
+    /** Each is of bytes, ints, longs or doubles. */
+    Writer add(Object... arrays) {
+      for (Object array : arrays) {
+        if (array instanceof double[] numbers) {
+          part(Double.BYTES * numbers.length).asDoubleBuffer().put(numbers);
+        } else if (array instanceof long[] numbers) {
+          part(Long.BYTES * numbers.length).asLongBuffer().put(numbers);
+        } else if (array instanceof int[] numbers) {
+          part(Integer.BYTES * numbers.length).asIntBuffer().put(numbers);
+        } else {
+          parts.add(ByteBuffer.wrap((byte[]) array));
+        }
       }
+      return this;
     }
 
-    void add(long[] array) throws IOException {
-      add(Long.BYTES * array.length, buffer -> buffer.asLongBuffer().put(array));
-    }
-
-    void finish() throws IOException {
-      out.writeLong(checked.getChecksum().getValue());
+    byte[] finish(int version) {
+      ByteBuffer file =
+          ByteBuffer.allocate(
+                  Integer.BYTES
+                      + parts.stream().mapToInt(own -> Integer.BYTES + own.capacity()).sum()
+                      + Long.BYTES)
+              .putInt(version);
+      parts.forEach(own -> file.putInt(own.capacity()).put(own));
+      CRC32 sum = new CRC32();
+      sum.update(file.array(), 0, file.position());
+      return file.putLong(sum.getValue()).array();
     }
   }
 
@@ -59,8 +58,7 @@ final class ArrayFile {
   static final class Reader {
     private final ByteBuffer in;
 
-    Reader(InputStream source, int newest) throws IOException {
-      byte[] bytes = source.readAllBytes();
+    Reader(byte[] bytes, int newest) throws IOException {
       in = ByteBuffer.wrap(bytes);
       int end = bytes.length - Long.BYTES;
       CRC32 sum = new CRC32();

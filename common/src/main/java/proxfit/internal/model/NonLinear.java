@@ -1,4 +1,4 @@
-package proxfit.internal.scoring;
+package proxfit.internal.model;
 
 import java.io.Serializable;
 import java.util.Objects;

@@ -1,25 +1,19 @@
-package proxfit.internal.scoring;
+package proxfit.internal.model;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyOrder;
 import com.fasterxml.jackson.core.JsonParser;
-import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import java.io.IOException;
-import java.io.UncheckedIOException;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
-import proxfit.Estimate;
 import proxfit.ProxfitException;
-import proxfit.UnusableDataException;
-import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.fit.Fit;
+import proxfit.internal.fit.inference.Wald;
 import proxfit.internal.fit.setup.Covariance;
-import proxfit.internal.model.StateFile;
-import proxfit.internal.report.Coefficients;
 
 /**
  * How one group's fit went, and its model. This record is a line of the saved format, with the
@@ -39,24 +33,12 @@ public record GroupRecord(
     Map<String, Double> measures,
     List<String> notes,
     @Nullable Scorer model,
-    List<Tested> errors,
+    List<Wald.Term> errors,
     @Nullable Covariance covariance) {
   public static final String FAILED = "failed";
 
   /** A wider group keeps no covariance matrix, which would be nearly all of its line. */
   static final int COVARIANCE_TERMS = 100;
-
-  /** An estimate as it is saved. */
-  public record Tested(
-      String term,
-      int output,
-      double estimate,
-      double standardError,
-      double statistic,
-      double pValue,
-      double lower,
-      double upper)
-      implements Estimate {}
 
   public static GroupRecord of(String group, Fit fit, Map<String, Double> measures) {
     return new GroupRecord(
@@ -67,19 +49,7 @@ public record GroupRecord(
         measures,
         fit.warnings(),
         Scorer.of(fit),
-        fit.estimates().stream()
-            .map(
-                own ->
-                    new Tested(
-                        own.term(),
-                        own.output(),
-                        own.estimate(),
-                        own.standardError(),
-                        own.statistic(),
-                        own.pValue(),
-                        own.lower(),
-                        own.upper()))
-            .toList(),
+        fit.estimates().stream().map(Wald.Term.class::cast).toList(),
         fit.findings()
             .covariance()
             .filter(own -> fit.featureNames().size() <= COVARIANCE_TERMS)
@@ -99,23 +69,27 @@ public record GroupRecord(
         null);
   }
 
-  public String line() {
-    try {
-      return StateFile.JSON.writeValueAsString(this);
-    } catch (JsonProcessingException e) {
-      throw new UncheckedIOException(e);
-    }
-  }
-
   public static GroupRecord parse(String line) {
-    try {
-      return StateFile.JSON.readValue(line, GroupRecord.class);
-    } catch (JsonProcessingException e) {
-      throw damaged(e.getOriginalMessage());
-    }
+    return StateFile.parse(line, GroupRecord.class);
   }
 
-  /** Without parsing the rest. */
+  /** With more measures and notes. */
+  public GroupRecord with(Map<String, Double> more, List<String> further) {
+    Map<String, Double> all = new LinkedHashMap<>(measures);
+    all.putAll(more);
+    return new GroupRecord(
+        group,
+        status,
+        converged,
+        rows,
+        all,
+        Stream.concat(notes.stream(), further.stream()).toList(),
+        model,
+        errors,
+        covariance);
+  }
+
+  /** Of any line about a group, without parsing the rest. */
   public static String groupOf(String line) {
     try (JsonParser parser = StateFile.JSON.createParser(line)) {
       String group =
@@ -123,26 +97,11 @@ public record GroupRecord(
               ? parser.nextTextValue()
               : null;
       if (group == null) {
-        throw damaged("a line names no group");
+        throw StateFile.damaged("of groups", "a line names no group");
       }
       return group;
     } catch (IOException e) {
-      throw damaged(String.valueOf(e.getMessage()));
+      throw StateFile.damaged("of groups", String.valueOf(e.getMessage()));
     }
-  }
-
-  private static UnusableDataException damaged(String reason) {
-    return new UnusableDataException("The model's groups cannot be read: " + reason + ".");
-  }
-
-  /** No rows for a group that failed. */
-  public Stream<Row> coefficients(boolean intercept, boolean infers) {
-    if (model == null) {
-      return Stream.empty();
-    }
-    Preparation columns = model.preparation().orElseThrow();
-    return new Coefficients(
-            columns.terms(), model.vectors(), columns.target().classes(), intercept, infers, errors)
-        .rows();
   }
 }

@@ -1,12 +1,12 @@
-package proxfit.internal.scoring;
+package proxfit.internal.model;
 
 import java.io.Serializable;
 import java.util.List;
 import java.util.Optional;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
+import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.Effect;
-import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.RowEncoder;
 import proxfit.internal.fit.inference.Wald;
 import proxfit.internal.fit.setup.Covariance;
@@ -30,13 +30,9 @@ public record Intervals(Covariance covariance, double quantile, Loss loss) imple
     }
   }
 
-  /** The option is how the caller spells inference. */
   public static Intervals of(
-      Scorer scorer,
-      Optional<Preparation> columns,
-      Optional<Covariance> stored,
-      double level,
-      String option) {
+      Scorer scorer, Optional<Covariance> stored, double level, Wording wording) {
+    String option = wording == Wording.FLAGS ? "--inference" : "inference";
     requireLevel(level);
     Loss loss = Losses.parse(scorer.loss());
     if (scorer.scoreCount() > 1 || (loss.isClassification() && !loss.hasProbabilities())) {
@@ -57,7 +53,10 @@ public record Intervals(Covariance covariance, double quantile, Loss loss) imple
                                 + GroupRecord.COVARIANCE_TERMS
                                 + " in a group)")));
     List<Effect> random =
-        columns.stream().flatMap(own -> own.effects().stream()).filter(Effect::isRandom).toList();
+        scorer.preparation().stream()
+            .flatMap(own -> own.effects().stream())
+            .filter(Effect::isRandom)
+            .toList();
     return new Intervals(
         covariance.withVariances(random, scorer.vectors()[0]),
         new Wald(covariance.freedom(), level).quantile,

@@ -1,0 +1,133 @@
+package proxfit.internal.model;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.Serializable;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.design.columns.GroupKey;
+import proxfit.internal.design.columns.RowCells;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.design.terms.RowEncoder;
+import proxfit.internal.fit.setup.Covariance;
+
+/** Scores a row of cells by its group's model, or by the only one. Threads may share it. */
+public final class RowScorer implements Serializable {
+  /** The column in which a row brings its model's line, if the lines are too many for one JVM. */
+  public static final String LINE = "proxfit_group_model";
+
+  /** Models that came so are forgotten beyond so many, since a task may meet them all. */
+  private static final int KEPT_MODELS = 1000;
+
+  /** What became of a row. */
+  public enum Fate {
+    SCORED,
+    INCOMPLETE,
+    NO_MODEL
+  }
+
+  /**
+   * One row's result.
+   *
+   * @param scores for the whole table's classes; zeros unless it was scored
+   * @param ends of its interval, if one was asked for
+   */
+  public record Scored(
+      Fate fate,
+      @Nullable String group,
+      double[] scores,
+      double[] ends,
+      RowEncoder.Encoded encoded) {}
+
+  /** A model for rows of this schema. */
+  public record Bound(Scorer scorer, RowEncoder encoder, @Nullable Intervals intervals)
+      implements Serializable {}
+
+  /** The only model, or what those of the groups have in common. */
+  public final Bound whole;
+
+  private final Schema schema;
+  private final GroupKey key;
+  private final @Nullable Double level;
+  private final int lineColumn;
+  private final Map<String, String> lines = new HashMap<>();
+  private final Map<String, Optional<Bound>> bound = new ConcurrentHashMap<>();
+
+  /** With intervals of this level, if it is given. */
+  public RowScorer(StoredModel model, Schema schema, @Nullable Double level) {
+    this.schema = schema;
+    this.level = level;
+    lineColumn = schema.names().indexOf(LINE);
+    model
+        .groups()
+        .filter(all -> lineColumn < 0)
+        .ifPresent(all -> all.forEach(line -> lines.put(GroupRecord.groupOf(line), line)));
+    Scorer scorer = model.scorer().with(model.columns());
+    key =
+        new GroupKey(
+            schema,
+            lineColumn < 0 ? scorer.keys() : List.of(),
+            scorer.columns().missingWords(),
+            lines.keySet());
+    whole = bind(scorer, model.covariance(), model.groups().isEmpty() ? level : null);
+  }
+
+  private Bound bind(Scorer scorer, Optional<Covariance> covariance, @Nullable Double wanted) {
+    return new Bound(
+        scorer,
+        new RowEncoder(scorer.columns(), schema),
+        wanted == null ? null : Intervals.of(scorer, covariance, wanted, schema.wording()));
+  }
+
+  private Optional<Bound> bind(String line) {
+    GroupRecord fit = GroupRecord.parse(line);
+    return Optional.ofNullable(fit.model())
+        .map(
+            own ->
+                bind(
+                    own.among(whole.scorer.columns()),
+                    Optional.ofNullable(fit.covariance()),
+                    level));
+  }
+
+  public boolean hasGroups() {
+    return lineColumn >= 0 || !lines.isEmpty();
+  }
+
+  public Scored score(RowCells row) {
+    RowEncoder.Encoded encoded = new RowEncoder.Encoded();
+    String group = lineColumn < 0 ? key.of(row) : null;
+    String line = lineColumn < 0 ? lines.get(group) : (String) row.get(lineColumn);
+    if (lineColumn >= 0 && line != null) {
+      group = GroupRecord.groupOf(line);
+      if (bound.size() > KEPT_MODELS) {
+        bound.clear();
+      }
+    }
+    Bound own =
+        !hasGroups()
+            ? whole
+            : line == null
+                ? null
+                : bound.computeIfAbsent(requireNonNull(group), fresh -> bind(line)).orElse(null);
+    if (own == null || !own.encoder.encodeRaw(row, encoded)) {
+      return new Scored(
+          own == null ? Fate.NO_MODEL : Fate.INCOMPLETE,
+          group,
+          new double[whole.scorer.scoreCount()],
+          new double[0],
+          encoded);
+    }
+    double[] scores = own.scorer.scores(encoded.features(), own.encoder.width(), encoded.offset());
+    return new Scored(
+        Fate.SCORED,
+        group,
+        scores,
+        own.intervals == null ? new double[0] : own.intervals.around(encoded, scores[0]),
+        encoded);
+  }
+}

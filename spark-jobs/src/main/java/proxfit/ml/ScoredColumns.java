@@ -1,0 +1,103 @@
+package proxfit.ml;
+
+import java.util.Arrays;
+import java.util.List;
+import org.apache.spark.ml.PredictionModel;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.design.columns.Schema;
+import proxfit.internal.design.columns.Wording;
+import proxfit.internal.model.Intervals;
+import proxfit.internal.model.RowScorer;
+import proxfit.internal.model.StoredModel;
+import proxfit.internal.scoring.GroupLines;
+import proxfit.internal.spark.Frames;
+import proxfit.internal.spark.SparkCells;
+
+/**
+ * The columns that a model adds through its {@link RowScorer}. They are null in a row whose group
+ * has no model.
+ */
+final class ScoredColumns {
+  static final StructType RESULT =
+      new StructType()
+          .add("scores", SQLDataTypes.VectorType())
+          .add("known", DataTypes.BooleanType)
+          .add("lower", DataTypes.DoubleType)
+          .add("upper", DataTypes.DoubleType);
+
+  private ScoredColumns() {}
+
+  /** The stage takes a row's scores for its features. There are intervals if a level is given. */
+  static Dataset<Row> add(
+      StoredModel model,
+      PredictionModel<?, ?> ofScores,
+      Dataset<?> dataset,
+      @Nullable Double level) {
+    Dataset<Row> rows = dataset.toDF();
+    List<String> keys = model.scorer().keys();
+    if (model.groups().orElse(null) instanceof GroupLines many) {
+      rows = many.join(rows, SparkCells.schema(rows.schema(), Wording.PARAMS), model.scorer());
+      keys = List.of(RowScorer.LINE);
+    }
+    Schema used = RawColumns.inputs(rows.schema(), model.columns(), keys);
+    RowScorer scorer = new RowScorer(model, used, level);
+    UDF1<Row, @Nullable Row> score =
+        row -> {
+          RowScorer.Scored scored = scorer.score(SparkCells.of(row));
+          return scored.fate() == RowScorer.Fate.INCOMPLETE
+              ? null
+              : result(scored.scores(), scored.fate() == RowScorer.Fate.SCORED, scored.ends());
+        };
+    String name = Uid.random("scored");
+    Column result = Frames.exactly(name);
+    rows =
+        from(
+            RawColumns.with(rows, used, model.columns(), name, functions.udf(score, RESULT))
+                .drop(RowScorer.LINE),
+            name,
+            ofScores,
+            level != null);
+    if (!ofScores.getPredictionCol().isEmpty()) {
+      rows =
+          rows.withColumn(
+              ofScores.getPredictionCol(),
+              RawColumns.decoded(
+                  model.columns().target(), Frames.exactly(ofScores.getPredictionCol())));
+    }
+    for (String added :
+        Arrays.stream(rows.columns())
+            .skip(dataset.columns().length + 1L)
+            .filter(own -> scorer.hasGroups())
+            .toList()) {
+      rows =
+          rows.withColumn(added, functions.when(result.getField("known"), Frames.exactly(added)));
+    }
+    return rows.drop(name);
+  }
+
+  static Row result(double[] scores, boolean known, double[] ends) {
+    double[] both = Arrays.copyOf(ends, 2);
+    return RowFactory.create(Vectors.dense(scores), known, both[0], both[1]);
+  }
+
+  /** Adds what follows from the column of those results. */
+  static Dataset<Row> from(
+      Dataset<Row> scored, String name, PredictionModel<?, ?> ofScores, boolean intervals) {
+    Dataset<Row> rows =
+        scored.withColumn(ofScores.getFeaturesCol(), Frames.exactly(name).getField("scores"));
+    for (String end : intervals ? Intervals.COLUMNS : List.<String>of()) {
+      rows = rows.withColumn(end, Frames.exactly(name).getField(end));
+    }
+    return ofScores.transform(rows).drop(ofScores.getFeaturesCol());
+  }
+}
