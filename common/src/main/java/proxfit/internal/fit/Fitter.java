@@ -15,7 +15,6 @@ import proxfit.internal.rounds.task.TableSummary;
 
 /** Fits a model to partitions. Every way in ends here. */
 public final class Fitter {
-
   private Fitter() {}
 
   public static Fit fit(Partitions partitions, Design design, FitPlan plan) {

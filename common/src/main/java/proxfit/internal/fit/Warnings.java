@@ -20,7 +20,6 @@ import proxfit.internal.text.Text;
 
 /** The sentences that tell a user what to distrust in a fit. */
 final class Warnings {
-
   private static final int LISTED_CULPRITS = 5;
 
   /** A term that moves this many times slower than the fastest only follows it. */

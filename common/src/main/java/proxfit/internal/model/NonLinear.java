@@ -15,8 +15,6 @@ import proxfit.internal.objective.predictor.Predictor;
 
 /** Scores rows through a predictor that is not linear. Threads may share it. */
 final class NonLinear implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   private record Scratch(Predictor.Evaluator evaluator, BlockBuilder builder) {}
 
   private final Binding binding;

@@ -35,8 +35,6 @@ public final class Scorer implements Serializable {
   /** The score of a class that a group lacks. It is finite, so that sums with it are numbers. */
   public static final double NEVER = -1e300;
 
-  private static final long serialVersionUID = 1L;
-
   @JsonProperty private final String loss;
   @JsonProperty private final double[][] coefficients;
   @JsonProperty private final double[] intercepts;

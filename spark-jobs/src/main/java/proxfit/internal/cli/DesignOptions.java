@@ -8,7 +8,6 @@ import proxfit.internal.fit.sweep.SyntheticDesign;
 
 /** The options that choose one of the papers' synthetic designs. */
 final class DesignOptions {
-
   @Option(
       names = "--design",
       paramLabel = "NAME",

@@ -71,7 +71,6 @@ import proxfit.internal.text.Text;
           + " else."
     })
 final class FitCommand implements Callable<Integer> {
-
   @Option(
       names = "--config",
       paramLabel = "FILE",

@@ -19,7 +19,6 @@ import proxfit.internal.table.TextColumns;
 
 /** A user's table, read and prepared for an objective. */
 final class PreparedTable implements AutoCloseable {
-
   final Schema schema;
   final Preparer preparer;
   final CachedColumns columns;

@@ -154,8 +154,6 @@ final class ColumnarFiles {
 
   /** It remembers the last file, whose rows come together. */
   private static final class KeyOfFile implements UDF1<String, @Nullable String> {
-    private static final long serialVersionUID = 1L;
-
     private final FolderColumns folders;
     private final int key;
     private String file = "";

@@ -26,8 +26,6 @@ final class Compression {
 
   /** A compressed stream that is corrupt or cut short. */
   static final class Damaged extends IOException {
-    private static final long serialVersionUID = 1L;
-
     Damaged(IOException cause) {
       super(cause.getMessage() == null ? "it ends too early" : cause.getMessage(), cause);
     }

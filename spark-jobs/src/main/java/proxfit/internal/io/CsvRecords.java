@@ -19,8 +19,6 @@ final class CsvRecords {
 
   /** A record that cannot be split. */
   static final class Malformed extends RuntimeException {
-    private static final long serialVersionUID = 1L;
-
     Malformed(String problem) {
       super(problem);
     }

@@ -30,7 +30,6 @@ import proxfit.internal.text.Text;
  * command moves it back.
  */
 public final class Destination {
-
   private static final Pattern OWN_FILES =
       Pattern.compile(
           String.join(

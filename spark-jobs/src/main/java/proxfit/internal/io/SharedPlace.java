@@ -37,8 +37,6 @@ final class SharedPlace implements Closeable {
   }
 
   private static final class Check implements org.apache.spark.sql.api.java.UDF0<Boolean> {
-    private static final long serialVersionUID = 1L;
-
     private final java.io.File token;
     private boolean seen;
 

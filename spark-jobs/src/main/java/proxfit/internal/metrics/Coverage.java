@@ -8,8 +8,6 @@ import proxfit.internal.math.kernel.Vec;
  * through all that tie with them, but only to the solver's accuracy; those count as "at".
  */
 final class Coverage implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /** As a share of the mean absolute error: the solver's default tolerance. */
   private static final double TIE = 1e-6;
 

@@ -21,7 +21,6 @@ import proxfit.internal.text.Spec;
 
 /** Weighted measures of predictions against labels, and what a picture of them needs. */
 public final class Metrics implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final int CALIBRATION_BINS = 10;
   private static final int SAMPLE = 400;
 

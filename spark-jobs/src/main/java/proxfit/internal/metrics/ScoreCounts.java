@@ -11,7 +11,6 @@ import proxfit.internal.math.kernel.Vec;
  * losing their last bits.
  */
 public final class ScoreCounts implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final int MAX_ENTRIES = 100_000;
 
   private final Histogram weights = new Histogram(MAX_ENTRIES, 2);

@@ -9,8 +9,6 @@ import proxfit.internal.metrics.Metrics;
 
 /** What scoring some rows found. */
 public final class Findings implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   public final Metrics metrics;
 
   /** By column, the rows with a level or an index that the fit never saw. */

@@ -27,7 +27,6 @@ import proxfit.internal.spark.Frames;
  * version and the stage's state.
  */
 public final class StageFiles {
-
   private StageFiles() {}
 
   /** Restores a stage from its state and its folder. */

@@ -14,8 +14,6 @@ import org.apache.spark.util.CollectionAccumulator;
  * twice counts once.
  */
 public final class ByPartition<T> implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   private final CollectionAccumulator<Serialized<Map.Entry<Integer, T>>> sent;
 
   public ByPartition(SparkContext context) {

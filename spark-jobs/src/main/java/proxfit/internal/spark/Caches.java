@@ -24,8 +24,6 @@ public final class Caches {
    */
   @DefaultSerializer(JavaSerializer.class)
   private static final class Weighed<T> extends Serialized<T> implements KnownSizeEstimation {
-    private static final long serialVersionUID = 1L;
-
     private final long bytes;
 
     Weighed(T content, long bytes) {

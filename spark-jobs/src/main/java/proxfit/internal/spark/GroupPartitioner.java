@@ -4,8 +4,6 @@ import org.apache.spark.Partitioner;
 
 /** Sends the key k to partition k / groupSize. */
 final class GroupPartitioner extends Partitioner {
-  private static final long serialVersionUID = 1L;
-
   private final int groups;
   private final long groupSize;
 

@@ -19,8 +19,6 @@ import java.nio.ByteOrder;
  */
 @DefaultSerializer(JavaSerializer.class)
 public class Serialized<T> implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   private transient T content;
 
   public Serialized(T content) {
@@ -87,8 +85,6 @@ public class Serialized<T> implements Serializable {
 
   /** Stands in for a double[] that is mostly zero, as a partition's sums over sparse rows are. */
   private static final class Thinned implements Serializable {
-    private static final long serialVersionUID = 1L;
-
     private final int length;
     private final int[] present;
     private final Serializable values;
@@ -137,7 +133,6 @@ public class Serialized<T> implements Serializable {
 
   /** Stands in for a double[] or an int[] in the stream. */
   private static final class Bulk implements Serializable {
-    private static final long serialVersionUID = 1L;
     private static final int CHUNK = 2048;
 
     private final boolean doubles;

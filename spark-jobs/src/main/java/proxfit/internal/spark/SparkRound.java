@@ -23,7 +23,6 @@ import scala.runtime.AbstractFunction2;
  * partition order.
  */
 final class SparkRound {
-
   /**
    * With a local master, tasks run in the driver's JVM and leave their answers here, which spares
    * large ones five copies.
@@ -101,8 +100,6 @@ final class SparkRound {
       extends AbstractFunction2<
           TaskContext, scala.collection.Iterator<Serialized<Block>>, Serialized<PartitionAnswer<A>>>
       implements Serializable {
-    private static final long serialVersionUID = 1L;
-
     private final Broadcast<Serialized<Task<A>>> message;
     private final long[] fingerprints;
 

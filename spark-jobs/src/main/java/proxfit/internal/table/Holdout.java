@@ -28,8 +28,6 @@ public record Holdout(double fraction, long seed) implements Serializable {
   private static final int LOTS = 1 << 14;
 
   private static final class Draw extends Deal {
-    private static final long serialVersionUID = 1L;
-
     private final double fraction;
 
     Draw(int buckets, Holdout holdout) {

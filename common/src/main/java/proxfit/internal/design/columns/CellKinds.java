@@ -10,8 +10,6 @@ import proxfit.internal.text.Text;
 
 /** What the cells of a text column look like, and so the type that a typed table would give it. */
 public final class CellKinds implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /** Of numbers, and of dates, a later one takes in the earlier ones. */
   public enum Type {
     EMPTY,

@@ -16,7 +16,6 @@ import proxfit.internal.text.Text;
 
 /** Reads one column's cells as numbers, levels or vectors, whatever type they are stored in. */
 public final class Cells implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final Pattern INFINITE = Pattern.compile("(?i)[-+]?inf(inity)?");
 
   private final String name;

@@ -15,8 +15,6 @@ import proxfit.internal.math.kernel.Vec;
 
 /** What a scan finds in one column. */
 public final class ColumnProfile implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   public static final int KEPT_WORDS = 6;
 
   /**

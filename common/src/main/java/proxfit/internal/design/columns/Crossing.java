@@ -9,8 +9,6 @@ import java.util.Set;
 
 /** The combinations of some categories' levels that occur in the rows to fit. */
 public final class Crossing implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /** It stops growing once it is over the limit of levels. */
   public final Set<List<String>> combinations = new HashSet<>();
 

@@ -18,8 +18,6 @@ import proxfit.internal.text.Decimal;
  * may write 0.50 and True where another stores 0.5 and true. Threads may share it.
  */
 public final class Levels implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /** A longer exponent is no number that a table holds, and would take long to write out. */
   private static final Pattern NUMERAL =
       Pattern.compile("[-+]?(?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][-+]?\\d{1,3})?");

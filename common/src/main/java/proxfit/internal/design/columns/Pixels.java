@@ -26,7 +26,6 @@ public final class Pixels {
 
   /** What is wrong with an image, which is known by the hash of its bytes. */
   public static final class Fault extends Exception {
-    private static final long serialVersionUID = 1L;
     public final String hash;
     public final String predicate;
 

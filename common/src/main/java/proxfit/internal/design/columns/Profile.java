@@ -18,8 +18,6 @@ import proxfit.internal.text.Text;
 
 /** One scan of the columns that a fit or a prediction uses. */
 public final class Profile implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /** A wider table's report has no room to show how each column is spread. */
   private static final int PICTURED_COLUMNS = 100;
 

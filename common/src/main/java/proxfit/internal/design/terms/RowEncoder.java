@@ -31,8 +31,6 @@ import proxfit.internal.text.Text;
 
 /** A preparation bound to one schema. It holds no state, so threads may share it. */
 public final class RowEncoder implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /**
    * What {@link #termOf} gives for a reference level, for one that the fit never saw, and for a
    * missing cell.

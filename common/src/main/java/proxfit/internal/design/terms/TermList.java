@@ -7,7 +7,6 @@ import java.util.TreeMap;
 
 /** The names of a model's terms. They are made on demand, since there may be many millions. */
 final class TermList extends AbstractList<String> {
-
   private final TreeMap<Integer, Effect> byStart = new TreeMap<>();
   private final int size;
 

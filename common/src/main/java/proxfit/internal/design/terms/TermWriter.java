@@ -6,7 +6,6 @@ import java.util.List;
 
 /** Multiplies out the parts of one row's features. */
 final class TermWriter implements Serializable {
-  private static final long serialVersionUID = 1L;
   private final Feature[][] parts;
   private final long[][] strides;
 

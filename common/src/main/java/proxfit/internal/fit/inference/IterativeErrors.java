@@ -22,7 +22,6 @@ import proxfit.internal.rounds.task.Rows;
  * packages for fixed effects give them.
  */
 final class IterativeErrors {
-
   /** Unasked, no more terms than this get an error, since every few cost their own passes. */
   private static final int MOST_UNNAMED = 100;
 

@@ -25,7 +25,6 @@ import proxfit.internal.solver.named.Steps;
 
 /** Puts a table's rows where and how the solver will read them, and opens the fit's accounts. */
 public final class RowPlacement {
-
   /** By default a recurrence visits about this many rows, within bounds on its passes. */
   private static final double NAMED_ROWS = 2e6;
 

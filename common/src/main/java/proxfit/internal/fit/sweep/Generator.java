@@ -17,8 +17,6 @@ import proxfit.internal.math.kernel.Vec;
 
 /** Makes a design's true parameters and its rows. */
 public final class Generator implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /** Receives rows, each of which holds only during the call. */
   public interface Sink {
     void accept(RowView features, double label);

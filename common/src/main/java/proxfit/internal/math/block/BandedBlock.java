@@ -8,8 +8,6 @@ import java.util.Arrays;
  * entry.
  */
 public final class BandedBlock extends Block {
-  private static final long serialVersionUID = 1L;
-
   /** So many coefficients and their gradient overflow the second-level cache. */
   private static final int LEAST_COLUMNS = 1 << 17;
 

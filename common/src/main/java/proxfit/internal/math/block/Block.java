@@ -15,7 +15,6 @@ import proxfit.internal.math.kernel.Vec;
  */
 public abstract sealed class Block implements Serializable
     permits BandedBlock, ColumnBlock, DenseBlock, SparseBlock, RowSubset {
-  private static final long serialVersionUID = 1L;
 
   /**
    * A tile of whole rows has about this many values, to stay in the second-level cache between

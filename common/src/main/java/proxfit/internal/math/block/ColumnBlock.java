@@ -10,8 +10,6 @@ import java.util.Optional;
  * is not.
  */
 public final class ColumnBlock extends Block {
-  private static final long serialVersionUID = 1L;
-
   /** Up to so many columns are quicker as they are, whatever they hold. */
   private static final int FEW_COLUMNS = 32;
 

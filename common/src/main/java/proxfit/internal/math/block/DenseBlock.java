@@ -4,8 +4,6 @@ import proxfit.internal.math.kernel.Kernels;
 
 /** A block whose features are one row-major array. */
 public final class DenseBlock extends Block {
-  private static final long serialVersionUID = 1L;
-
   /** So few rows stay in the first-level cache while every output uses them. */
   private static final int CACHED_ROWS = 4;
 

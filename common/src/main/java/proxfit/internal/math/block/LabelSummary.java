@@ -10,8 +10,6 @@ public final class LabelSummary implements Serializable {
   /** Labels 0, 1, … below this count as classes. */
   public static final int MAX_CLASSES = 10_000;
 
-  private static final long serialVersionUID = 1L;
-
   private double min = Double.POSITIVE_INFINITY;
   private double max = Double.NEGATIVE_INFINITY;
   private @Nullable Double noClass;

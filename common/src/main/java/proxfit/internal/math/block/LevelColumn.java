@@ -12,8 +12,6 @@ import proxfit.internal.math.kernel.Vec;
  * with a place for it, or, where that would be longer than a tile, mask its rows out.
  */
 public final class LevelColumn extends StoredColumn {
-  private static final long serialVersionUID = 1L;
-
   final int width;
   private final int rows;
   private final int entries;

@@ -7,8 +7,6 @@ import proxfit.internal.math.kernel.Vec;
 
 /** One term's values. Floats stay floats, and are widened a tile at a time. */
 public final class NumberColumn extends StoredColumn {
-  private static final long serialVersionUID = 1L;
-
   private final double[] doubles;
   private final float[] floats;
 

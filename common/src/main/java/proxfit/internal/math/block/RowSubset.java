@@ -4,8 +4,6 @@ import java.util.Arrays;
 
 /** Some rows of another block, whose features are not copied. */
 final class RowSubset extends Block {
-  private static final long serialVersionUID = 1L;
-
   private final Block base;
   private final int[] picked;
   private final int entries;

@@ -4,8 +4,6 @@ import java.util.Arrays;
 
 /** A block in compressed sparse rows. When all values are 1, the rows share one run of ones. */
 public final class SparseBlock extends Block {
-  private static final long serialVersionUID = 1L;
-
   private final int[] starts;
   private final int[] indices;
   private final double[] values;

@@ -7,7 +7,6 @@ import java.util.Optional;
 /** One column of a {@link ColumnBlock}: a number for each row, or one of a category's terms. */
 public abstract sealed class StoredColumn implements Serializable
     permits NumberColumn, LevelColumn {
-  private static final long serialVersionUID = 1L;
 
   /** Some consecutive rows, and room for one column of them in either form. */
   static final class Tile {

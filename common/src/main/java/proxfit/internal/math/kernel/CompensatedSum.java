@@ -7,8 +7,6 @@ import java.io.Serializable;
  * rounding error of each operation is exact, and is added up beside the result.
  */
 public final class CompensatedSum implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   private double sum;
   private double error;
 

@@ -12,7 +12,6 @@ import java.util.stream.IntStream;
  * their last bits. The buckets depend on no order of adding or merging.
  */
 public final class Histogram implements Serializable {
-  private static final long serialVersionUID = 1L;
   private static final int BITS_AT_ONCE = 2;
 
   /**

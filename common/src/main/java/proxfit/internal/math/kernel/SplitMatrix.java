@@ -5,8 +5,6 @@ import java.util.Arrays;
 
 /** A positive definite matrix that is a sparse one plus a few terms of rank one. */
 public final class SplitMatrix implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /** The entries to the left of the diagonal, row by row. With no starts, there are none. */
   public record Lower(int[] starts, int[] columns, double[] values) implements Serializable {
     public static final Lower NONE = new Lower(new int[0], new int[0], new double[0]);

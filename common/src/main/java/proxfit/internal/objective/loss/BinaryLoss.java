@@ -5,8 +5,6 @@ package proxfit.internal.objective.loss;
  * expected one.
  */
 abstract class BinaryLoss extends ScalarLoss {
-  private static final long serialVersionUID = 1L;
-
   /** The loss of one outcome at a score, and its two derivatives. */
   record Outcome(double value, double slope, double bend) {}
 

@@ -4,8 +4,6 @@ import proxfit.internal.math.kernel.Vec;
 
 /** A success has the probability 1 − exp(−e^z): that of any event, where e^z are expected. */
 final class CloglogLoss extends BinaryLoss {
-  private static final long serialVersionUID = 1L;
-
   /**
    * Beyond these rates, two terms of the series are exact to rounding, and a success is certain.
    */

@@ -5,8 +5,6 @@ import proxfit.internal.math.kernel.Vec;
 
 /** log(1 + e^z) − y z, computed from e^−|z| so that it neither overflows nor cancels. */
 final class LogisticLoss extends ScalarLoss {
-  private static final long serialVersionUID = 1L;
-
   @Override
   public double evaluate(double label, double[] scores, double[] slopes) {
     double sign = 1 - 2 * label;

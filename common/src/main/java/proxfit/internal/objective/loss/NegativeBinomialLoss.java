@@ -5,8 +5,6 @@ import proxfit.internal.math.kernel.Vec;
 
 /** Half the unit deviance of a count with the mean μ = e^z and the variance μ + μ²/θ. */
 final class NegativeBinomialLoss extends ScalarLoss {
-  private static final long serialVersionUID = 1L;
-
   private final double theta;
 
   NegativeBinomialLoss(double theta) {

@@ -11,8 +11,6 @@ import proxfit.internal.math.kernel.Vec;
  * for the label 1, with its kink at z = 1, and is mirrored for the label 0.
  */
 final class PiecewiseLoss extends ScalarLoss implements Pieces {
-  private static final long serialVersionUID = 1L;
-
   private final Labels labels;
   private final double lowest;
   private final double highest;

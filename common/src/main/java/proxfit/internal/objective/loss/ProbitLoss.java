@@ -9,7 +9,6 @@ import proxfit.internal.math.kernel.Vec;
  * −log Φ(z) for a success and −log Φ(−z) for a failure, with the normal distribution function Φ.
  */
 final class ProbitLoss extends BinaryLoss {
-  private static final long serialVersionUID = 1L;
   private static final double ROOT_TWO = Math.sqrt(2);
 
   /** Below this margin the curvature is 1 to eight digits, and its formula has no more. */

@@ -5,8 +5,6 @@ import proxfit.internal.math.kernel.Vec;
 
 /** A loss of one score z. */
 abstract class ScalarLoss implements Loss {
-  private static final long serialVersionUID = 1L;
-
   abstract double value(double label, double score);
 
   abstract double derivative(double label, double score);

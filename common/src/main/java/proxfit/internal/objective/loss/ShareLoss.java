@@ -7,8 +7,6 @@ import org.apache.commons.numbers.gamma.LogGamma;
  * Half the binomial unit deviance of a share of successes, with the link of a loss of two classes.
  */
 final class ShareLoss extends ScalarLoss {
-  private static final long serialVersionUID = 1L;
-
   private final ScalarLoss binary;
 
   ShareLoss(ScalarLoss binary) {

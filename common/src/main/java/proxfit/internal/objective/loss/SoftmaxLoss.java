@@ -6,8 +6,6 @@ import proxfit.internal.math.kernel.Vec;
 
 /** logsumexp(z) − z_y. */
 final class SoftmaxLoss implements Loss {
-  private static final long serialVersionUID = 1L;
-
   @Override
   public double evaluate(double label, double[] scores, double[] slopes) {
     int truth = (int) label;

@@ -11,8 +11,6 @@ import proxfit.internal.math.kernel.Vec;
  * the textbook form, that does not cancel near z = log y or near either end of P's range.
  */
 final class TweedieLoss extends ScalarLoss {
-  private static final long serialVersionUID = 1L;
-
   /** Nearer than this to its label's log, a score's plain deviance would cancel. */
   private static final double NEAR = 0.01;
 

@@ -13,8 +13,6 @@ import proxfit.internal.math.kernel.Vec;
 
 /** The intersection of all constraints on one coefficient vector, in the data's units. */
 public final class Region implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   private final int size;
   private final double @Nullable [] lower;
   private final double @Nullable [] upper;

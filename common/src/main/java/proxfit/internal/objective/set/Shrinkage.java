@@ -15,7 +15,6 @@ import proxfit.internal.text.Spec;
 
 /** The part of a penalty that makes zeros: the lasso, or what stands in for it. */
 public sealed interface Shrinkage extends Serializable {
-
   /** The form that a setting names, as a function of the terms. */
   static Function<TermNames, Shrinkage> parse(String text) {
     Spec spec = Spec.parse(text);

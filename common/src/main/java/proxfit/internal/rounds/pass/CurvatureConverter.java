@@ -14,7 +14,6 @@ import proxfit.internal.rounds.task.Route;
 
 /** Turns a pass's sums into a curvature model in working coordinates. */
 public final class CurvatureConverter {
-
   private final Coordinates coordinates;
   private final CurvatureSums sums;
   private final double factor;

@@ -30,7 +30,6 @@ public record CurvatureRequest(
     long seed,
     long mostEntries)
     implements Serializable {
-
   /** The whole matrix, from every row. */
   public static CurvatureRequest exact(Origin origin) {
     return new CurvatureRequest(Route.FULL_MATRIX, origin, new double[0], 1, 0, 0, 0, 0);

@@ -12,8 +12,6 @@ import proxfit.internal.math.kernel.Vec;
  * triangles.
  */
 public final class CurvatureSums implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   /** For each output: Σ c, Σ c x and Σ c x², over all rows. */
   public final double[] totals;
 

@@ -17,8 +17,6 @@ import proxfit.internal.math.kernel.Vec;
 
 /** The weighted sums of a pass. */
 public final class PassSums implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   long rows;
   long curvedRows;
   double weight;

@@ -18,8 +18,6 @@ import proxfit.internal.math.kernel.Vec;
  * bucket, where each copy of a row gets a lot of its own, so that identical rows are split too.
  */
 public abstract class Deal implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   private final int buckets;
   private final long seed;
 

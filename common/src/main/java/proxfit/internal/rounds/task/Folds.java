@@ -16,8 +16,6 @@ import proxfit.internal.math.kernel.Vec;
  * out in turn, so folds are balanced in size and in classes.
  */
 public final class Folds extends Deal {
-  private static final long serialVersionUID = 1L;
-
   /** One task sorts a bucket in a fraction of a second. Folds differ by at most a row in each. */
   private static final long BUCKET_ROWS = 500_000;
 

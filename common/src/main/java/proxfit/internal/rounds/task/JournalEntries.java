@@ -3,11 +3,9 @@ package proxfit.internal.rounds.task;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InvalidClassException;
 import java.io.ObjectInputFilter;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
-import java.io.ObjectStreamClass;
 import java.io.Serializable;
 import java.io.UncheckedIOException;
 import java.lang.reflect.Array;
@@ -92,26 +90,17 @@ public final class JournalEntries {
     return new double[][] {{bytes.length}, packed};
   }
 
-  /** Null if another version's classes wrote it; the round is then computed again. */
+  /**
+   * Null if another version's classes wrote it; the round is then computed again. That is why
+   * internal classes fix no serialVersionUID.
+   */
   @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
   public static <A> @Nullable A decode(double[][] entry) {
     byte[] bytes = new byte[(int) entry[0][0]];
     for (int i = 0; i < bytes.length; i++) {
       bytes[i] = (byte) ((long) entry[1][i / BYTES] >> (Byte.SIZE * (i % BYTES)));
     }
-    try (ObjectInputStream in =
-        new ObjectInputStream(new ByteArrayInputStream(bytes)) {
-          @Override
-          protected Class<?> resolveClass(ObjectStreamClass stored)
-              throws IOException, ClassNotFoundException {
-            Class<?> type = super.resolveClass(stored);
-            if (!Arrays.toString(stored.getFields())
-                .equals(Arrays.toString(ObjectStreamClass.lookupAny(type).getFields()))) {
-              throw new InvalidClassException(stored.getName());
-            }
-            return type;
-          }
-        }) {
+    try (ObjectInputStream in = new ObjectInputStream(new ByteArrayInputStream(bytes))) {
       in.setObjectInputFilter(ANSWERS);
       return (A) in.readObject();
     } catch (IOException | ClassNotFoundException e) {

@@ -21,8 +21,6 @@ import proxfit.internal.math.kernel.Vec;
 
 /** What one pass learns about a table before the fit. */
 public final class TableSummary implements Serializable {
-  private static final long serialVersionUID = 1L;
-
   private final TreeMap<Integer, Long> partitionRows = new TreeMap<>();
   private final TreeSet<String> kernels = new TreeSet<>();
   private final LabelSummary labels = new LabelSummary();
@@ -51,7 +49,6 @@ public final class TableSummary implements Serializable {
 
   private record Gather(int columnsHint, @Nullable BlockHash hash)
       implements Task.Streaming<TableSummary> {
-
     @Override
     public Reader<TableSummary> open(int partition) {
       return new Scan(partition, hash);

@@ -10,7 +10,6 @@ import proxfit.internal.solver.subset.SubsetSearch;
 
 /** The entry to the default method. */
 public final class AutoMethod {
-
   private AutoMethod() {}
 
   /**

@@ -23,7 +23,6 @@ import proxfit.internal.solver.newton.ProximalNewton;
  * Chooses the shape, sample size and timing of curvature models, by their cost against a pass's.
  */
 public final class CurvaturePlan implements ProximalNewton.Policy {
-
   /** A sampled matrix is off by about the root of unknowns over rows: a fifth, with these. */
   public static final double ROWS_PER_UNKNOWN = 25;
 

@@ -16,7 +16,6 @@ import proxfit.internal.rounds.task.Rows;
  * rows' leverage.
  */
 final class SparsePlan {
-
   /** With so many rows for each column, a step leaves less than a tenth of the gap. */
   private static final double ROWS_PER_COLUMN = 15;
 

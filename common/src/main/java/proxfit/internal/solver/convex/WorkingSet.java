@@ -15,7 +15,6 @@ import proxfit.internal.rounds.task.Route;
  * over all columns finds none that does.
  */
 final class WorkingSet {
-
   /** The probing step moves the point by this share of its size, or of this if it is zero. */
   private static final double PROBE = 1e-3;
 

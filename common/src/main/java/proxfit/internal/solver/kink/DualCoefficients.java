@@ -15,7 +15,6 @@ import proxfit.internal.rounds.pass.Problem;
  * centred.
  */
 final class DualCoefficients {
-
   final Coordinates coordinates;
   final double[] values;
 

@@ -12,7 +12,6 @@ import proxfit.internal.rounds.task.Route;
  * driver.
  */
 public final class KinkFinish implements Finish {
-
   /** The band is meant to hold the limit divided by this, as rows are not spread evenly. */
   private static final double HEADROOM = 2.5;
 

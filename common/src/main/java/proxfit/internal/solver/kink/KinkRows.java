@@ -58,8 +58,6 @@ record KinkRows(
 
   /** The near rows, and the weighted sums of the others' losses and gradients. */
   static final class Split implements Serializable {
-    private static final long serialVersionUID = 1L;
-
     final ArrayList<Block> near = new ArrayList<>();
     final double[] farGradient;
     long nearRows;

@@ -22,7 +22,6 @@ import proxfit.internal.rounds.task.CollectTask;
  * KinkSolver}.
  */
 final class KinkSimplex {
-
   /** Over ten times what it usually takes. */
   private static final int STEPS_PER_UNKNOWN = 30;
 

@@ -15,8 +15,6 @@ import proxfit.internal.solver.step.Geometry;
 
 /** The divergence (y − x)ᵀ H (y − x) / 2 of a fixed matrix, the same for each output. */
 final class Mahalanobis implements Geometry {
-  private static final long serialVersionUID = 1L;
-
   private final double[][] matrix;
   private transient volatile @Nullable Curvature factored;
 

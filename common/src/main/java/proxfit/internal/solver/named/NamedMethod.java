@@ -15,7 +15,6 @@ import proxfit.internal.solver.step.StepHistory;
 
 /** Runs one of the papers' recurrences for a number of steps, or until the objective settles. */
 public final class NamedMethod {
-
   /** An end this many times worse than the start is a divergence, even while it is finite. */
   private static final double BLOW_UP = 1e6;
 

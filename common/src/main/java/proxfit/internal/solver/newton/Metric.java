@@ -27,7 +27,6 @@ public sealed interface Metric extends Serializable {
 
   /** A full matrix. Each JVM factors it once. */
   final class Full implements Metric {
-    private static final long serialVersionUID = 1L;
     private final double[][] matrix;
     private final double accuracy;
     private transient @Nullable Cholesky factor;
@@ -65,7 +64,6 @@ public sealed interface Metric extends Serializable {
 
   /** A sparse or a diagonal matrix, and secants. */
   final class Wide implements Metric {
-    private static final long serialVersionUID = 1L;
     private final SplitMatrix matrix;
     private final boolean sparse;
 

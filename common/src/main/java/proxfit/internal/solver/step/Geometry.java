@@ -10,7 +10,6 @@ import proxfit.internal.objective.set.Regularizer;
  * section 2).
  */
 public interface Geometry extends Serializable {
-
   /** Minimises gradient·y + regularizer(y) + D(y, point) / stepSize over the constraints. */
   double[] descend(double[] point, double[] gradient, double stepSize, Regularizer regularizer);
 
