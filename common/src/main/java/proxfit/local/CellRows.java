@@ -6,13 +6,15 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.FitSettings;
-import proxfit.InvalidSettingsException;
 import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.terms.ColumnPlan;
 import proxfit.internal.design.terms.ColumnRequest;
 import proxfit.internal.design.terms.Design;
@@ -20,12 +22,15 @@ import proxfit.internal.design.terms.Layout;
 import proxfit.internal.design.terms.MemoryTable;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Preparer;
+import proxfit.internal.design.terms.Preparing;
 import proxfit.internal.design.terms.Widening;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.BlockPacker;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.rounds.task.MemoryPartitions;
+import proxfit.internal.text.Faults;
 
 /** The rows that {@link LocalSolver} was given as cells, and its options for them. */
 final class CellRows {
@@ -49,10 +54,8 @@ final class CellRows {
   }
 
   boolean hasOptions() {
-    return !categorical.isEmpty()
-        || !hashed.isEmpty()
-        || missing != Missing.ERROR
-        || !missingWords.equals(ColumnRequest.MISSING_WORDS);
+    boolean hasOptions = !categorical.isEmpty() || !hashed.isEmpty() || missing != Missing.ERROR;
+    return hasOptions || !missingWords.equals(ColumnRequest.MISSING_WORDS);
   }
 
   void add(
@@ -79,19 +82,17 @@ final class CellRows {
   }
 
   private List<String> roles() {
-    return ROLES.stream()
-        .map(role -> features.stream().anyMatch(role::equalsIgnoreCase) ? "(" + role + ")" : role)
-        .toList();
+    return Lists.map(
+        ROLES,
+        role -> features.stream().anyMatch(role::equalsIgnoreCase) ? "(" + role + ")" : role);
   }
 
   /** The label goes by whichever of these names is no feature's. */
   private List<String> names(Stream<String> ofLabel) {
     List<String> names = new ArrayList<>(features);
     names.addAll(roles());
-    ofLabel
-        .filter(name -> features.stream().noneMatch(name::equalsIgnoreCase))
-        .findFirst()
-        .ifPresent(name -> names.set(features.size(), name));
+    Predicate<String> isUnnamed = name -> features.stream().noneMatch(name::equalsIgnoreCase);
+    ofLabel.filter(isUnnamed).findFirst().ifPresent(name -> names.set(features.size(), name));
     return names;
   }
 
@@ -101,9 +102,9 @@ final class CellRows {
         model.sources(Stream.of(model.weight(), model.offset()).filter(Objects::nonNull)).toList();
     for (int role = 0; role < ROLES.indexOf("fold"); role++) {
       if (rolesInUse.get(role) && !needed.contains(roles().get(role))) {
-        throw new InvalidSettingsException(
-            "The model was fitted without a row's %s, so its new rows cannot have one."
-                .formatted(ROLES.get(role)));
+        throw Faults.invalid(
+            "The model was fitted without a row's %s, so its new rows cannot have one.",
+            ROLES.get(role));
       }
     }
     return MemoryTable.of(
@@ -140,14 +141,10 @@ final class CellRows {
                 ? Stream.of(ColumnRequest.NO_LABEL)
                 : plan.columns().response().stream()
                     .flatMap(label -> label.node().columns().stream()));
+    Function<Schema, Preparing> preparing = schema -> new Preparer(schema, request);
     MemoryTable table =
         MemoryTable.of(
-            names,
-            rows,
-            plan.columns().dateColumns(),
-            missingWords,
-            schema -> new Preparer(schema, request),
-            plan.layout());
+            names, rows, plan.columns().dateColumns(), missingWords, preparing, plan.layout());
     Preparation preparation = table.prepared().preparation();
     return Fitter.fit(
         new MemoryPartitions(List.of(table.blocks())),
@@ -164,8 +161,6 @@ final class CellRows {
             .toList();
     return plan.formula().filter(formula -> !formula.alone().usesDot()).isPresent()
         ? List.of()
-        : features.stream()
-            .filter(name -> used.stream().noneMatch(name::equalsIgnoreCase))
-            .toList();
+        : Lists.where(features, name -> used.stream().noneMatch(name::equalsIgnoreCase));
   }
 }

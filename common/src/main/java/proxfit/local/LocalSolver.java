@@ -7,7 +7,6 @@ import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.Design;
@@ -25,6 +24,7 @@ import proxfit.internal.math.block.RowView;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.rounds.task.MemoryPartitions;
 import proxfit.internal.rounds.task.Partitions;
+import proxfit.internal.text.Faults;
 
 /**
  * Collects rows in memory and fits them.
@@ -73,10 +73,10 @@ public final class LocalSolver {
       if (indices.length != values.length
           || indices[e] <= (e == 0 ? -1 : indices[e - 1])
           || indices[e] >= featureNames.size()) {
-        throw new UnusableDataException(
-            ("A sparse row needs one value for each index, and indices that increase from 0 to"
-                    + " below %s.")
-                .formatted(featureNames.size()));
+        throw Faults.unusable(
+            "A sparse row needs one value for each index, and indices that increase from 0 to"
+                + " below %s.",
+            featureNames.size());
       }
     }
     return add(row.sparse(indices, 0, values, 0, values.length), label, weight, offset);

@@ -13,12 +13,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.columns.Entries;
 import proxfit.internal.design.columns.Schema;
@@ -35,6 +35,7 @@ import proxfit.internal.model.Folder;
 import proxfit.internal.model.ModelFolder;
 import proxfit.internal.model.RowScorer;
 import proxfit.internal.model.StoredModel;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /**
@@ -100,24 +101,17 @@ public final class Model {
     this.stored = stored;
     this.fit = fit;
     Preparation columns = stored.columns();
-    Set<String> vectors =
-        columns.parts().stream()
-            .filter(Feature.Sequence.class::isInstance)
-            .map(Feature::column)
-            .collect(Collectors.toSet());
-    schema =
-        new Schema(
-            Stream.concat(stored.scorer().keys().stream(), columns.inputs())
-                .distinct()
-                .map(
-                    name ->
-                        new Schema.Field(
-                            name,
-                            vectors.contains(name) ? Schema.Kind.VECTORS : Schema.Kind.TEXT,
-                            "cells",
-                            Map.of()))
-                .toList(),
-            Wording.PARAMS);
+    Stream<Feature> sequences = columns.parts().stream().filter(Feature.Sequence.class::isInstance);
+    Set<String> vectors = sequences.map(Feature::column).collect(Collectors.toSet());
+    Stream<String> names = Stream.concat(stored.scorer().keys().stream(), columns.inputs());
+    Function<String, Schema.Field> field =
+        name ->
+            new Schema.Field(
+                name,
+                vectors.contains(name) ? Schema.Kind.VECTORS : Schema.Kind.TEXT,
+                "cells",
+                Map.of());
+    schema = new Schema(names.distinct().map(field).toList(), Wording.PARAMS);
     scorer = new RowScorer(stored, schema, null);
     decision = stored.decision();
   }
@@ -179,10 +173,8 @@ public final class Model {
       throw new IllegalStateException(
           "This model takes raw columns; give predict a row by column.");
     }
-    return prediction(
-        stored
-            .scorer()
-            .scores(new RowView().dense(features, 0, features.length), features.length, 0));
+    RowView row = new RowView().dense(features, 0, features.length);
+    return prediction(stored.scorer().scores(row, features.length, 0));
   }
 
   /**
@@ -202,21 +194,15 @@ public final class Model {
 
   private static @Nullable Object cell(
       Map<String, ? extends @Nullable Object> row, Schema.Field field) {
-    Object cell =
-        row.get(
-            row.containsKey(field.name())
-                ? field.name()
-                : alike(List.copyOf(row.keySet()), field.name()));
-    boolean single =
-        cell instanceof Number
-            || cell instanceof String
-            || cell instanceof Boolean
-            || cell instanceof Temporal;
+    boolean spelt = row.containsKey(field.name());
+    Object cell = row.get(spelt ? field.name() : alike(List.copyOf(row.keySet()), field.name()));
+    boolean plain = cell instanceof Number || cell instanceof String || cell instanceof Boolean;
+    boolean single = plain || cell instanceof Temporal;
     if (cell != null
         && !(field.kind() == Schema.Kind.VECTORS ? cell instanceof double[] : single)) {
-      throw new UnusableDataException(
-          "The column %s cannot hold a %s."
-              .formatted(Text.quote(field.name()), cell.getClass().getSimpleName()));
+      throw Faults.unusable(
+          "The column %s cannot hold a %s.",
+          Text.quote(field.name()), cell.getClass().getSimpleName());
     }
     return cell instanceof double[] vector ? Entries.dense(vector) : cell;
   }

@@ -4,7 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import proxfit.InvalidSettingsException;
+import proxfit.internal.text.Faults;
 
 /** What the estimator of a matrix and its model share. */
 final class Completions {
@@ -22,14 +22,14 @@ final class Completions {
 
   static StructType withPrediction(CompletionParams params, StructType schema) {
     if (!List.of("mean", "nan", "drop").contains(params.getColdStartStrategy())) {
-      throw new InvalidSettingsException(
-          "coldStartStrategy must be one of mean, nan, drop, but is '%s'."
-              .formatted(params.getColdStartStrategy()));
+      throw Faults.invalid(
+          "coldStartStrategy must be one of mean, nan, drop, but is '%s'.",
+          params.getColdStartStrategy());
     }
     if (Arrays.stream(schema.fieldNames()).anyMatch(params.getPredictionCol()::equalsIgnoreCase)) {
-      throw new InvalidSettingsException(
-          "The data already has a column '%s'; set predictionCol to another name."
-              .formatted(params.getPredictionCol()));
+      throw Faults.invalid(
+          "The data already has a column '%s'; set predictionCol to another name.",
+          params.getPredictionCol());
     }
     return schema.add(params.getPredictionCol(), DataTypes.DoubleType);
   }

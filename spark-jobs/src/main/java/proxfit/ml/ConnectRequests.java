@@ -22,8 +22,8 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import proxfit.FitResult;
 import proxfit.InvalidSettingsException;
-import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.model.StateFile;
+import proxfit.internal.text.Faults;
 
 /**
  * Answers a Spark Connect client's questions about a model. Spark lets such a client call none of a
@@ -56,120 +56,79 @@ final class ConnectRequests {
       return InternalUpdater.offer(
           model, rows, argument.asDouble(), question.path("text").textValue());
     }
-    Supplier<Object> answer = answers(model, rows, argument).get(name);
-    if (answer == null) {
-      throw new InvalidSettingsException(
-          "This proxfit's models have no "
-              + name
-              + "; give the client and the server the same version.");
-    }
-    Object found = answer.get();
+    Object found = answer(model, name, rows, argument);
     return found instanceof Dataset<?> table ? table.toDF() : inRow(dataset.sparkSession(), found);
   }
 
-  private static Map<String, Supplier<Object>> answers(
-      Transformer stage, Dataset<Row> rows, JsonNode argument) {
+  private static Object answer(Transformer stage, String name, Dataset<Row> rows, JsonNode given) {
     if (stage instanceof ProxRegressionModel model) {
-      Map<String, Supplier<Object>> own = ofLinear(model, model.state(), model::summary);
-      own.putAll(
-          Map.of(
-              "evaluate",
-              () -> facts(model.evaluate(rows)),
-              "transformWithInterval",
-              () -> model.transformWithInterval(rows, argument.asDouble()),
-              "intercept",
-              model::intercept,
-              "code",
-              () ->
-                  model.code(
-                      Vectors.dense(
-                          Vec.generate(argument.size(), j -> argument.get(j).asDouble())))));
-      return own;
+      return switch (name) {
+        case "evaluate" -> facts(model.evaluate(rows));
+        case "transformWithInterval" -> model.transformWithInterval(rows, given.asDouble());
+        case "intercept" -> model.intercept();
+        case "code" ->
+            model.code(Vectors.dense(StateFile.JSON.convertValue(given, double[].class)));
+        default -> ofLinear(name, model, model.state(), model::summary);
+      };
     }
     if (stage instanceof ProxClassificationModel model) {
-      Map<String, Supplier<Object>> own = ofLinear(model, model.state(), model::summary);
-      own.putAll(
-          Map.of(
-              "evaluate",
-              () -> facts(model.evaluate(rows)),
-              "transformWithInterval",
-              () -> model.transformWithInterval(rows, argument.asDouble()),
-              "intercept",
-              model::intercept,
-              "classes",
-              model::classes,
-              "interceptVector",
-              model::interceptVector));
-      return own;
+      return switch (name) {
+        case "evaluate" -> facts(model.evaluate(rows));
+        case "transformWithInterval" -> model.transformWithInterval(rows, given.asDouble());
+        case "intercept" -> model.intercept();
+        case "classes" -> model.classes();
+        case "interceptVector" -> model.interceptVector();
+        default -> ofLinear(name, model, model.state(), model::summary);
+      };
     }
     if (stage instanceof ProxMatrixCompletionModel model) {
-      return Map.of(
-          "rowFactors",
-          model::rowFactors,
-          "columnFactors",
-          model::columnFactors,
-          "fitResult",
-          () -> facts(model.fitResult()));
+      return switch (name) {
+        case "rowFactors" -> model.rowFactors();
+        case "columnFactors" -> model.columnFactors();
+        case "fitResult" -> facts(model.fitResult());
+        default -> throw unknown(name);
+      };
     }
-    return stage instanceof TableEncoder encoder
-        ? Map.of("terms", encoder::terms)
-        : Map.of("classes", ((LabelDecoder) stage)::classes);
+    if (!name.equals(stage instanceof TableEncoder ? "terms" : "classes")) {
+      throw unknown(name);
+    }
+    return stage instanceof TableEncoder own ? own.terms() : ((LabelDecoder) stage).classes();
   }
 
-  private static Map<String, Supplier<Object>> ofLinear(
-      ProxParams model, ModelState state, Supplier<ProxTrainingSummary> summary) {
-    Map<String, Supplier<Object>> own =
-        new HashMap<>(
-            Map.of(
-                "terms",
-                state::terms,
-                "coefficients",
-                state::coefficients,
-                "coefficientMatrix",
-                state::matrix,
-                "fitResult",
-                () -> facts(state.result()),
-                "hasSummary",
-                state::hasSummary,
-                "groups",
-                () -> state.groups().statuses().frame(),
-                "groupCoefficients",
-                () -> state.groups().coefficients(Training.settings(model)).frame()));
-    own.putAll(
-        Map.of(
-            "summary",
-            () -> facts(summary.get()),
-            "summary.coefficients",
-            () -> summary.get().coefficients(),
-            "summary.path",
-            () -> summary.get().path(),
-            "summary.toHtml",
-            () -> summary.get().toHtml()));
-    return own;
+  private static Object ofLinear(
+      String name, ProxParams model, ModelState state, Supplier<ProxTrainingSummary> summary) {
+    return switch (name) {
+      case "terms" -> state.terms();
+      case "coefficients" -> state.coefficients();
+      case "coefficientMatrix" -> state.matrix();
+      case "fitResult" -> facts(state.result());
+      case "hasSummary" -> state.hasSummary();
+      case "groups" -> state.groups().statuses().frame();
+      case "groupCoefficients" -> state.groups().coefficients(Training.settings(model)).frame();
+      case "summary" -> facts(summary.get());
+      case "summary.coefficients" -> summary.get().coefficients();
+      case "summary.path" -> summary.get().path();
+      case "summary.toHtml" -> summary.get().toHtml();
+      default -> throw unknown(name);
+    };
+  }
+
+  private static InvalidSettingsException unknown(String name) {
+    return Faults.invalid(
+        "This proxfit's models have no %s; give the client and the server the same version.", name);
   }
 
   private static Map<String, Object> facts(FitResult fit) {
-    Map<String, Object> facts =
-        new HashMap<>(
-            Map.of(
-                "objective",
-                fit.objective(),
-                "converged",
-                fit.converged(),
-                "stopReason",
-                fit.stopReason(),
-                "rows",
-                fit.rows(),
-                "passes",
-                fit.passes(),
-                "kernels",
-                fit.kernels(),
-                "warnings",
-                fit.warnings(),
-                "statistics",
-                fit.statistics(),
-                "variances",
-                fit.variances()));
+    Map<String, Object> facts = new HashMap<>();
+    facts.put("objective", fit.objective());
+    facts.put("converged", fit.converged());
+    facts.put("stopReason", fit.stopReason());
+    facts.put("rows", fit.rows());
+    facts.put("passes", fit.passes());
+    facts.put("kernels", fit.kernels());
+    facts.put("warnings", fit.warnings());
+    facts.put("statistics", fit.statistics());
+    facts.put("variances", fit.variances());
     facts.put("covariances", fit.covariances());
     fit.stationarity().ifPresent(value -> facts.put("stationarity", value));
     fit.valueAtRisk().ifPresent(value -> facts.put("valueAtRisk", value));

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.apache.spark.ml.Model;
 import org.apache.spark.ml.PredictionModel;
@@ -19,6 +20,7 @@ import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.param.Params;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWriter;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -94,11 +96,8 @@ final class ModelState implements Serializable {
 
   /** With the policy for missing cells that the params have now. */
   StoredModel stored(ColumnParams params) {
-    return requireNonNull(stored)
-        .with(
-            params.isSet(params.missing()) && scorer.preparation().isPresent()
-                ? Missing.parse(params.getMissing())
-                : null);
+    boolean hasPolicy = params.isSet(params.missing()) && scorer.preparation().isPresent();
+    return requireNonNull(stored).with(hasPolicy ? Missing.parse(params.getMissing()) : null);
   }
 
   Groups groups() {
@@ -159,11 +158,8 @@ final class ModelState implements Serializable {
 
   Matrix matrix() {
     double[][] rows = scorer.coefficients();
-    return Matrices.dense(
-            rows[0].length,
-            rows.length,
-            Arrays.stream(rows).flatMapToDouble(Arrays::stream).toArray())
-        .transpose();
+    double[] flat = Arrays.stream(rows).flatMapToDouble(Arrays::stream).toArray();
+    return Matrices.dense(rows[0].length, rows.length, flat).transpose();
   }
 
   static ModelState require(@Nullable ModelState fitted) {
@@ -205,13 +201,10 @@ final class ModelState implements Serializable {
               + " measures any model.");
     }
     if (summary == null) {
+      Supplier<Metrics> measure = () -> measure(model, rows, decision);
       summary =
           new ProxTrainingSummary(
-              (Fit) result(),
-              model.getLabelCol(),
-              rows.sparkSession(),
-              () -> measure(model, rows, decision),
-              classes());
+              (Fit) result(), model.getLabelCol(), rows.sparkSession(), measure, classes());
     }
     return summary;
   }
@@ -224,10 +217,8 @@ final class ModelState implements Serializable {
 
   /** As the label spells them, or by number. */
   List<String> classes() {
-    return scorer
-        .preparation()
-        .map(own -> own.target().classes())
-        .orElseGet(() -> new NumberedNames("", 0, scorer.classes()));
+    Optional<List<String>> named = scorer.preparation().map(own -> own.target().classes());
+    return named.orElseGet(() -> new NumberedNames("", 0, scorer.classes()));
   }
 
   /** Scores each row and compares it with its label. */
@@ -299,19 +290,14 @@ final class ModelState implements Serializable {
                   : intervals.around(Frames.view(features, new RowView()), scores[0]));
         };
     String scored = Uid.random("scored");
+    Column result =
+        functions
+            .udf(score, ScoredColumns.RESULT)
+            .apply(
+                Frames.column(dataset, model.getFeaturesCol()),
+                offset.map(column -> Frames.number(dataset, column)).orElse(functions.lit(0.0)));
     return ScoredColumns.from(
-            dataset.withColumn(
-                scored,
-                functions
-                    .udf(score, ScoredColumns.RESULT)
-                    .apply(
-                        Frames.column(dataset, model.getFeaturesCol()),
-                        offset
-                            .map(column -> Frames.number(dataset, column))
-                            .orElse(functions.lit(0.0)))),
-            scored,
-            ofScores(model, with),
-            level != null)
+            dataset.withColumn(scored, result), scored, ofScores(model, with), level != null)
         .drop(scored);
   }
 
@@ -342,26 +328,17 @@ final class ModelState implements Serializable {
 
   /** The name of each coefficient of a model of raw columns. */
   List<String> terms() {
-    return scorer
-        .preparation()
-        .orElseThrow(
-            () ->
-                new IllegalStateException(
-                    "Only a model of featuresCols keeps the names of its terms."))
-        .terms()
-        .stream()
-        .toList();
+    Supplier<IllegalStateException> unnamed =
+        () ->
+            new IllegalStateException("Only a model of featuresCols keeps the names of its terms.");
+    return scorer.preparation().orElseThrow(unnamed).terms().stream().toList();
   }
 
   long bytes() {
     StoredModel model = requireNonNull(stored);
+    Optional<Lines> groups = model.groups().filter(Lines.Held.class::isInstance);
+    Optional<Lines> curvatures = model.groupCurvatures().get().filter(Lines.Held.class::isInstance);
     return SizeEstimator.estimate(
-        new Object[] {
-          scorer,
-          model.curvature().get(),
-          model.covariance(),
-          model.groups().filter(Lines.Held.class::isInstance),
-          model.groupCurvatures().get().filter(Lines.Held.class::isInstance)
-        });
+        new Object[] {scorer, model.curvature().get(), model.covariance(), groups, curvatures});
   }
 }

@@ -239,12 +239,8 @@ public final class ProxClassificationModel
           "The loss " + scorer().loss() + " gives no probabilities.");
     }
     double[] values = raw.toDense().values();
-    System.arraycopy(
-        scorer().probabilities(scorer().scoreCount() > 1 ? values : new double[] {values[1]}),
-        0,
-        values,
-        0,
-        values.length);
+    double[] scores = scorer().scoreCount() > 1 ? values : new double[] {values[1]};
+    System.arraycopy(scorer().probabilities(scores), 0, values, 0, values.length);
     return Vectors.dense(values);
   }
 

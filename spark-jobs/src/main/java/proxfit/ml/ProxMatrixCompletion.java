@@ -1,6 +1,8 @@
 package proxfit.ml;
 
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.spark.ml.Estimator;
 import org.apache.spark.ml.param.ParamMap;
@@ -104,33 +106,22 @@ public final class ProxMatrixCompletion extends Estimator<ProxMatrixCompletionMo
     }
     FitSettings settings = Training.settings(this).with(Setting.PROBLEM, "matrix:" + getRank());
     FitPlan plan = FitPlan.of(settings, Purpose.REGRESSION);
-    Triples triples =
-        new Triples(
-            dataset,
-            getRowCol(),
-            getColumnCol(),
-            getLabelCol(),
-            Training.column(this, weightCol()));
+    Optional<String> weight = Training.column(this, weightCol());
+    Triples triples = new Triples(dataset, getRowCol(), getColumnCol(), getLabelCol(), weight);
     List<String> rows = triples.ids(0);
     List<String> columns = triples.ids(1);
+    Stream<String> ofColumns = columns.stream().map(id -> getColumnCol() + "=" + id);
     List<String> names =
-        Stream.concat(
-                rows.stream().map(id -> getRowCol() + "=" + id),
-                columns.stream().map(id -> getColumnCol() + "=" + id))
-            .toList();
+        Stream.concat(rows.stream().map(id -> getRowCol() + "=" + id), ofColumns).toList();
     String problem = plan.objective().kind().withRowIds(rows.size());
     FitPlan bound = plan.completed(own -> own.with(Setting.PROBLEM, problem));
-    Fit fit =
-        Training.run(
-            this,
-            () ->
-                triples.using(
-                    bound, partitions -> Fitter.fit(partitions, Design.named(names), bound)));
-    return copyValues(
-            new ProxMatrixCompletionModel(uid)
-                .with(new Completion(rows, columns, Scorer.of(fit)), fit),
-            ParamMap.empty())
-        .setParent(this);
+    Supplier<Fit> work =
+        () ->
+            triples.using(bound, partitions -> Fitter.fit(partitions, Design.named(names), bound));
+    Fit fit = Training.run(this, work);
+    ProxMatrixCompletionModel model =
+        new ProxMatrixCompletionModel(uid).with(new Completion(rows, columns, Scorer.of(fit)), fit);
+    return copyValues(model, ParamMap.empty()).setParent(this);
   }
 
   @Override

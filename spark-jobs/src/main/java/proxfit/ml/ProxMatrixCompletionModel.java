@@ -16,11 +16,13 @@ import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.api.java.UDF2;
+import org.apache.spark.sql.expressions.UserDefinedFunction;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
@@ -144,14 +146,10 @@ public final class ProxMatrixCompletionModel extends Model<ProxMatrixCompletionM
           int column = columns.getOrDefault(columnId, -1);
           return averages || Math.min(row, column) >= 0 ? model.predict(row, column) : Double.NaN;
         };
-    Dataset<Row> scored =
-        dataset.withColumn(
-            getPredictionCol(),
-            functions
-                .udf(predict, DataTypes.DoubleType)
-                .apply(
-                    Triples.id(dataset, getRowCol()).cast(DataTypes.StringType),
-                    Triples.id(dataset, getColumnCol()).cast(DataTypes.StringType)));
+    UserDefinedFunction udf = functions.udf(predict, DataTypes.DoubleType);
+    Column ofRow = Triples.id(dataset, getRowCol()).cast(DataTypes.StringType);
+    Column ofColumn = Triples.id(dataset, getColumnCol()).cast(DataTypes.StringType);
+    Dataset<Row> scored = dataset.withColumn(getPredictionCol(), udf.apply(ofRow, ofColumn));
     return getColdStartStrategy().equals("drop")
         ? scored.where(functions.not(Frames.exactly(getPredictionCol()).isNaN()))
         : scored;

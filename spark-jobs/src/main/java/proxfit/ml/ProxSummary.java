@@ -93,11 +93,9 @@ public sealed class ProxSummary permits ProxTrainingSummary {
     if (count == 0) {
       throw new NoSuchElementException("A regression has no confusion matrix.");
     }
-    return Matrices.dense(
-            count,
-            count,
-            Arrays.stream(measured().confusion(count)).flatMapToDouble(Arrays::stream).toArray())
-        .transpose();
+    double[] cells =
+        Arrays.stream(measured().confusion(count)).flatMapToDouble(Arrays::stream).toArray();
+    return Matrices.dense(count, count, cells).transpose();
   }
 
   @Override

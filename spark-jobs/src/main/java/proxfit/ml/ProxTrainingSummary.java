@@ -51,14 +51,9 @@ public final class ProxTrainingSummary extends ProxSummary {
   }
 
   private FitView view() {
+    String name = fit.preparation().map(own -> own.target().column()).orElse(label);
     return new FitView(
-        fit,
-        fit.table(),
-        fit.preparation().map(own -> own.target().column()).orElse(label),
-        classNames(),
-        Map.of("Training rows", measured()),
-        "",
-        List.of());
+        fit, fit.table(), name, classNames(), Map.of("Training rows", measured()), "", List.of());
   }
 
   /** The page that the command line writes as report.html. */
@@ -68,10 +63,8 @@ public final class ProxTrainingSummary extends ProxSummary {
 
   @Override
   public String toString() {
-    return Stream.concat(
-            FitText.of(view(), "coefficients()").stream(),
-            fit.warnings().stream().map(warning -> "Warning: " + warning))
-        .map(Text::printable)
-        .collect(Collectors.joining("\n"));
+    Stream<String> lines = FitText.of(view(), "coefficients()").stream();
+    Stream<String> warnings = fit.warnings().stream().map(warning -> "Warning: " + warning);
+    return Stream.concat(lines, warnings).map(Text::printable).collect(Collectors.joining("\n"));
   }
 }

@@ -3,6 +3,7 @@ package proxfit.ml;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.spark.ml.PipelineStage;
 import org.apache.spark.ml.PredictorParams;
@@ -102,14 +103,11 @@ final class RawColumns {
             list(params, params.hashCols(), List.of()),
             Missing.parse(params.getMissing()),
             list(params, params.missingWords(), ColumnRequest.MISSING_WORDS));
+    Table labelled =
+        table(
+            unlabelled ? dataset.withColumn(ColumnRequest.NO_LABEL, functions.lit(0.0)) : dataset);
     Table table =
-        TextColumns.withDateOrders(
-            table(
-                unlabelled
-                    ? dataset.withColumn(ColumnRequest.NO_LABEL, functions.lit(0.0))
-                    : dataset),
-            plan.columns().dateColumns(),
-            wanted.missingWords());
+        TextColumns.withDateOrders(labelled, plan.columns().dateColumns(), wanted.missingWords());
     Schema schema = SparkCells.schema(table.schema(), Wording.PARAMS);
     Preparer preparer = new Preparer(schema, plan.request(wanted));
     try (CachedColumns columns = new CachedColumns(table, preparer, Holdout.NONE)) {
@@ -148,20 +146,15 @@ final class RawColumns {
         .forEach(name -> copy.clear(copy.getParam(name)));
     copy.set(params.featuresCol(), Uid.random("features"));
     copy.set(params.labelCol(), Uid.random("label"));
+    StructType withFeatures = schema.add(params.getFeaturesCol(), SQLDataTypes.VectorType());
     StructField[] all =
-        copy.transformSchema(
-                schema
-                    .add(params.getFeaturesCol(), SQLDataTypes.VectorType())
-                    .add(params.getLabelCol(), DataTypes.DoubleType))
-            .fields();
-    Stream<StructField> added =
-        Arrays.stream(all)
-            .skip(schema.size() + 2L)
-            .map(
-                field ->
-                    field.name().equals(params.getPredictionCol())
-                        ? DataTypes.createStructField(field.name(), prediction, true)
-                        : field);
+        copy.transformSchema(withFeatures.add(params.getLabelCol(), DataTypes.DoubleType)).fields();
+    Function<StructField, StructField> retyped =
+        field ->
+            field.name().equals(params.getPredictionCol())
+                ? DataTypes.createStructField(field.name(), prediction, true)
+                : field;
+    Stream<StructField> added = Arrays.stream(all).skip(schema.size() + 2L).map(retyped);
     return new StructType(
         Stream.concat(Arrays.stream(schema.fields()), added).toArray(StructField[]::new));
   }
@@ -169,12 +162,9 @@ final class RawColumns {
   /** The columns that a model and these further names read. */
   static Schema inputs(StructType table, Preparation model, List<String> more) {
     Schema all = SparkCells.schema(table, Wording.PARAMS);
+    Stream<String> names = Stream.concat(model.inputColumns(all).stream(), more.stream());
     return all.select(
-        Stream.concat(model.inputColumns(all).stream(), more.stream())
-            .mapToInt(new ColumnNames(all.names())::needed)
-            .distinct()
-            .sorted()
-            .toArray());
+        names.mapToInt(new ColumnNames(all.names())::needed).distinct().sorted().toArray());
   }
 
   /**

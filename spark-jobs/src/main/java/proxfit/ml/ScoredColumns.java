@@ -2,6 +2,7 @@ package proxfit.ml;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.spark.ml.PredictionModel;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vectors;
@@ -60,25 +61,16 @@ final class ScoredColumns {
         };
     String name = Uid.random("scored");
     Column result = Frames.exactly(name);
-    rows =
-        from(
-            RawColumns.with(rows, used, model.columns(), name, functions.udf(score, RESULT))
-                .drop(RowScorer.LINE),
-            name,
-            ofScores,
-            level != null);
+    Dataset<Row> scoredRows =
+        RawColumns.with(rows, used, model.columns(), name, functions.udf(score, RESULT));
+    rows = from(scoredRows.drop(RowScorer.LINE), name, ofScores, level != null);
     if (!ofScores.getPredictionCol().isEmpty()) {
-      rows =
-          rows.withColumn(
-              ofScores.getPredictionCol(),
-              RawColumns.decoded(
-                  model.columns().target(), Frames.exactly(ofScores.getPredictionCol())));
+      Column decoded =
+          RawColumns.decoded(model.columns().target(), Frames.exactly(ofScores.getPredictionCol()));
+      rows = rows.withColumn(ofScores.getPredictionCol(), decoded);
     }
-    for (String added :
-        Arrays.stream(rows.columns())
-            .skip(dataset.columns().length + 1L)
-            .filter(own -> scorer.hasGroups())
-            .toList()) {
+    Stream<String> outputs = Arrays.stream(rows.columns()).skip(dataset.columns().length + 1L);
+    for (String added : outputs.filter(own -> scorer.hasGroups()).toList()) {
       rows =
           rows.withColumn(added, functions.when(result.getField("known"), Frames.exactly(added)));
     }

@@ -6,7 +6,6 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
-import java.util.stream.IntStream;
 import org.apache.spark.ml.Estimator;
 import org.apache.spark.ml.PredictorParams;
 import org.apache.spark.ml.attribute.Attribute;
@@ -25,6 +24,7 @@ import proxfit.Setting;
 import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.model.ParamNames;
 import proxfit.internal.objective.formula.Formula;
 import proxfit.internal.objective.formula.Variable;
@@ -137,13 +137,10 @@ final class Training {
 
   static <E extends ProxParams & PredictorParams> TrainingFrame frame(
       E params, Dataset<?> dataset, Optional<String> fold) {
+    Optional<String> weight = column(params, params.weightCol());
+    Optional<String> offset = column(params, params.offsetCol());
     return new TrainingFrame(
-        dataset,
-        params.getFeaturesCol(),
-        params.getLabelCol(),
-        column(params, params.weightCol()),
-        column(params, params.offsetCol()),
-        fold);
+        dataset, params.getFeaturesCol(), params.getLabelCol(), weight, offset, fold);
   }
 
   /** Takes the names that VectorAssembler and its kin leave in the column's metadata. */
@@ -155,9 +152,8 @@ final class Training {
     }
     Attribute[] attributes = group.attributes().get();
     return Design.named(
-        IntStream.range(0, attributes.length)
-            .mapToObj(
-                j -> attributes[j].name().isDefined() ? attributes[j].name().get() : prefix + j)
-            .toList());
+        Lists.generate(
+            attributes.length,
+            j -> attributes[j].name().isDefined() ? attributes[j].name().get() : prefix + j));
   }
 }

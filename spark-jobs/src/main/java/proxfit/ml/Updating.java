@@ -3,6 +3,7 @@ package proxfit.ml;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.apache.spark.ml.PredictorParams;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.functions;
@@ -76,12 +77,9 @@ final class Updating {
       Update update, M model, Dataset<?> rows) {
     TrainingFrame frame = Training.frame(model, rows, Optional.empty());
     Design design = Training.features(frame.featuresField());
-    boolean weightless =
-        Training.column(model, model.weightCol())
-            .filter(
-                name ->
-                    rows.where(functions.not(Frames.number(rows, name).eqNullSafe(0))).isEmpty())
-            .isPresent();
+    Predicate<String> isAllZero =
+        name -> rows.where(functions.not(Frames.number(rows, name).eqNullSafe(0))).isEmpty();
+    boolean weightless = Training.column(model, model.weightCol()).filter(isAllZero).isPresent();
     return weightless
         ? update.withoutRows(design)
         : SparkPartitions.using(frame.blocks(), own -> update.with(own, design));

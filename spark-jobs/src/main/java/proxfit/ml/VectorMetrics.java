@@ -1,8 +1,10 @@
 package proxfit.ml;
 
+import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.FlatMapFunction;
 import org.apache.spark.ml.PredictionModel;
 import org.apache.spark.sql.Dataset;
 import proxfit.internal.math.block.Block;
@@ -33,26 +35,21 @@ final class VectorMetrics {
             offset,
             Optional.empty());
     JavaRDD<Block> blocks = frame.blocks();
-    return InOrder.reduce(
-        "measuring the model",
-        blocks.mapPartitions(
-            own -> {
-              Metrics metrics = new Metrics(model.loss());
-              RowView row = new RowView();
-              own.forEachRemaining(
-                  block -> {
-                    for (int i = 0; i < block.rows(); i++) {
-                      double[] scores =
-                          model.scores(block.row(i, row), block.columns(), block.offset(i));
-                      metrics.add(
-                          model.checkedLabel(block.label(i)),
-                          block.weight(i),
-                          scores,
-                          decision.applyAsDouble(scores));
-                    }
-                  });
-              return List.of(metrics).iterator();
-            }),
-        Metrics::merge);
+    FlatMapFunction<Iterator<Block>, Metrics> measure =
+        own -> {
+          Metrics metrics = new Metrics(model.loss());
+          RowView row = new RowView();
+          own.forEachRemaining(
+              block -> {
+                for (int i = 0; i < block.rows(); i++) {
+                  double[] scores =
+                      model.scores(block.row(i, row), block.columns(), block.offset(i));
+                  double label = model.checkedLabel(block.label(i));
+                  metrics.add(label, block.weight(i), scores, decision.applyAsDouble(scores));
+                }
+              });
+          return List.of(metrics).iterator();
+        };
+    return InOrder.reduce("measuring the model", blocks.mapPartitions(measure), Metrics::merge);
   }
 }

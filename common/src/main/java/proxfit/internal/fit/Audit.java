@@ -1,7 +1,6 @@
 package proxfit.internal.fit;
 
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.objective.predictor.ProblemKind;
@@ -11,6 +10,7 @@ import proxfit.internal.rounds.task.Monitor;
 import proxfit.internal.solver.auto.AutoMethod;
 import proxfit.internal.solver.convex.ConvexFit;
 import proxfit.internal.solver.factor.CompositeFit;
+import proxfit.internal.text.Text;
 
 /**
  * Checks where a published recurrence has ended, since a step size that is too small looks as calm
@@ -44,11 +44,9 @@ final class Audit {
     notes =
         end.objective() > first * (1 + table.tolerance)
             ? List.of(
-                String.format(
-                    Locale.ROOT,
+                Text.format(
                     "The run ended worse than it began: the objective rose from %.6g to %.6g.",
-                    first,
-                    end.objective()))
+                    first, end.objective()))
             : List.of();
     boolean checks =
         end.stop().converged() && end.objective() > table.tolerance * EXACT_FIT * baseline;
@@ -56,12 +54,8 @@ final class Audit {
         Math.min(first, checks ? descend(table, problem, end, baseline) : Double.POSITIVE_INFINITY);
     double gap = Math.max(0, end.objective() - best) / Math.max(best, EXACT_FIT * baseline);
     boolean far = end.stop().converged() && gap > table.tolerance;
-    solution =
-        new Solution(
-            end.point(),
-            end.objective(),
-            far ? Solution.Stop.SHORT_OF_OPTIMUM : end.stop(),
-            far ? gap : Double.NaN);
+    Solution.Stop stop = far ? Solution.Stop.SHORT_OF_OPTIMUM : end.stop();
+    solution = new Solution(end.point(), end.objective(), stop, far ? gap : Double.NaN);
     table.problem.monitor().absorb(List.of(own));
   }
 

@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import proxfit.internal.design.columns.ColumnProfile;
 import proxfit.internal.design.terms.Bins;
 import proxfit.internal.design.terms.Effect;
@@ -15,6 +16,7 @@ import proxfit.internal.design.terms.Spline;
 import proxfit.internal.fit.inference.Wald;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Histogram;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 
 /**
@@ -43,14 +45,9 @@ public record EffectCurve(
   public static Optional<EffectCurve> of(
       Fit fit, Prepared table, Effect effect, double confidence) {
     Optional<ColumnProfile> profile = table.profileOf(effect.feature());
-    Reader reader =
-        new Reader(
-            fit,
-            effect,
-            fit.findings()
-                .covariance()
-                .map(own -> new Wald(own.freedom(), confidence).quantile)
-                .orElse(Double.NaN));
+    Optional<Double> quantile =
+        fit.findings().covariance().map(own -> new Wald(own.freedom(), confidence).quantile);
+    Reader reader = new Reader(fit, effect, quantile.orElse(Double.NaN));
     if (effect.feature() instanceof Feature.Categorical levels) {
       return Optional.of(
           reader.ofLevels(levels, profile.map(ColumnProfile::rowsByLevel).orElse(Map.of())));
@@ -63,14 +60,8 @@ public record EffectCurve(
   private record Reader(Fit fit, Effect effect, double quantile) {
     /** Of a weighted sum of the effect's terms. */
     Point point(double at, String level, int[] terms, double[] weights) {
-      RowView row =
-          new RowView()
-              .sparse(
-                  Arrays.stream(terms).map(term -> effect.start() + term).toArray(),
-                  0,
-                  weights,
-                  0,
-                  terms.length);
+      int[] columns = Arrays.stream(terms).map(term -> effect.start() + term).toArray();
+      RowView row = new RowView().sparse(columns, 0, weights, 0, terms.length);
       return new Point(
           at,
           level,
@@ -87,23 +78,18 @@ public record EffectCurve(
             counts.values().stream().mapToDouble(Double::doubleValue).sum() - Vec.sum(rows);
       }
       int[] shown = Vec.largest(rows, SHOWN_LEVELS);
-      return new EffectCurve(
-          levels.name(),
-          levels.column(),
-          true,
-          all.size(),
-          IntStream.range(0, shown.length)
-              .mapToObj(
-                  k ->
-                      point(
-                          k,
-                          all.get(shown[k]),
-                          IntStream.of(levels.termAt(shown[k])).filter(term -> term >= 0).toArray(),
-                          new double[] {1}))
-              .toList(),
-          IntStream.range(0, shown.length)
-              .mapToObj(k -> new double[] {k - 0.4, k + 0.4, rows[shown[k]]})
-              .toArray(double[][]::new));
+      List<Point> points =
+          Lists.generate(
+              shown.length,
+              k ->
+                  point(
+                      k,
+                      all.get(shown[k]),
+                      IntStream.of(levels.termAt(shown[k])).filter(term -> term >= 0).toArray(),
+                      new double[] {1}));
+      double[][] bars =
+          Vec.rows(shown.length, k -> new double[] {k - 0.4, k + 0.4, rows[shown[k]]});
+      return new EffectCurve(levels.name(), levels.column(), true, all.size(), points, bars);
     }
 
     EffectCurve ofNumber(Feature.OfNumber number, ColumnProfile profile) {
@@ -113,10 +99,9 @@ public record EffectCurve(
       double total = Histogram.total(values, 0);
       double width = (profile.greatest - profile.least) / STRETCHES;
       double[][] rows =
-          IntStream.range(0, values.isEmpty() ? 0 : STRETCHES)
-              .mapToObj(
-                  k -> new double[] {profile.least + k * width, profile.least + (k + 1) * width, 0})
-              .toArray(double[][]::new);
+          Vec.rows(
+              values.isEmpty() ? 0 : STRETCHES,
+              k -> new double[] {profile.least + k * width, profile.least + (k + 1) * width, 0});
       for (Histogram.Bucket bucket : values) {
         Vec.axpy(bucket.weight() / total, terms(number, bucket.middle()), center);
         rows[Math.min(STRETCHES - 1, (int) ((bucket.middle() - profile.least) / width))][2] +=
@@ -126,12 +111,8 @@ public record EffectCurve(
           number instanceof Spline spline
               ? spline.knots()
               : number instanceof Bins bins ? bins.edges() : new double[0];
-      int[] all = IntStream.range(0, number.width()).toArray();
-      return new EffectCurve(
-          number.name(),
-          number.column(),
-          false,
-          0,
+      int[] all = Vec.indices(number.width());
+      Stream<Point> points =
           DoubleStream.concat(
                   IntStream.rangeClosed(0, CURVE_POINTS)
                       .mapToDouble(
@@ -142,9 +123,8 @@ public record EffectCurve(
                       .limit(CURVE_POINTS)
                       .flatMap(edge -> DoubleStream.of(Math.nextDown(edge), edge)))
               .sorted()
-              .mapToObj(at -> point(at, "", all, Vec.minus(terms(number, at), center)))
-              .toList(),
-          rows);
+              .mapToObj(at -> point(at, "", all, Vec.minus(terms(number, at), center)));
+      return new EffectCurve(number.name(), number.column(), false, 0, points.toList(), rows);
     }
 
     private static double[] terms(Feature.OfNumber number, double at) {

@@ -4,10 +4,10 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.Consumer;
 import proxfit.Estimate;
 import proxfit.FitResult;
 import proxfit.FitSettings;
@@ -77,13 +77,11 @@ public record Fit(
   public List<String> warnings() {
     List<String> all = new ArrayList<>();
     table.ifPresent(own -> own.notes().forEach(note -> all.add(note.text())));
-    table
-        .filter(own -> own.dropped() > 0)
-        .ifPresent(
-            own ->
-                all.add(
-                    Text.count(own.dropped(), "row")
-                        + " with missing values took no part in the fit."));
+    Consumer<Prepared> warn =
+        own ->
+            all.add(
+                Text.count(own.dropped(), "row") + " with missing values took no part in the fit.");
+    table.filter(own -> own.dropped() > 0).ifPresent(warn);
     all.addAll(notes);
     return List.copyOf(all);
   }
@@ -130,14 +128,14 @@ public record Fit(
 
   @Override
   public String toString() {
-    return String.format(
-        Locale.ROOT,
+    String ending = converged() ? "converged" : "not converged";
+    return Text.format(
         "%s loss on %d rows and %d features: objective %.8g, %s (%s) after %.1f passes",
         plan.objective().lossName(),
         rows,
         featureNames.size(),
         objective,
-        converged() ? "converged" : "not converged",
+        ending,
         stopReason(),
         passes);
   }

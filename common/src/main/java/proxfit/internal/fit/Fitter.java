@@ -46,11 +46,8 @@ public final class Fitter {
       plan.columns().requireNone();
     }
     design.requireRoomFor(plan.objective());
-    TableSummary summary =
-        TableSummary.of(
-            partitions,
-            design.width(),
-            journal.equals(Journal.Source.NONE) ? null : BlockHash.CONTENT);
+    BlockHash hash = journal.equals(Journal.Source.NONE) ? null : BlockHash.CONTENT;
+    TableSummary summary = TableSummary.of(partitions, design.width(), hash);
     return new FitTable(
         partitions, summary, design.sized(summary.columns()), plan, journal, Optional.empty());
   }

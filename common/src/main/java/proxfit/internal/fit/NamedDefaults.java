@@ -2,6 +2,7 @@ package proxfit.internal.fit;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import proxfit.FitSettings;
 import proxfit.Setting;
@@ -42,28 +43,21 @@ final class NamedDefaults {
             && !steps.averagesCandidates()
             && (!table.problem.predictor().isLinear()
                 || steps.geometry().kind() != GeometryChoice.Kind.EUCLIDEAN);
-    int batchSize =
-        (int)
-            Math.min(
-                steps
-                    .batchSize()
-                    .orElse(
-                        oneRow
-                            ? 1
-                            : table.plan.objective().has(ProblemKind.Trait.IMAGES)
-                                ? Steps.IMAGES_IN_STEP
-                                : stochastic ? STOCHASTIC_BATCH_SIZE : BATCH_SIZE),
-                rows.count());
-    double scale =
-        steps
-            .scale()
-            .orElseGet(
-                () ->
-                    !steps.proximalDistance()
-                        ? stepSize(table, start, batchSize)
-                        : stochastic
-                            ? 1 / stepSize(table, start, batchSize)
-                            : FIRST_RHO * stiffness(table, start, batchSize));
+    int usualBatch =
+        oneRow
+            ? 1
+            : table.plan.objective().has(ProblemKind.Trait.IMAGES)
+                ? Steps.IMAGES_IN_STEP
+                : stochastic ? STOCHASTIC_BATCH_SIZE : BATCH_SIZE;
+    int batchSize = (int) Math.min(steps.batchSize().orElse(usualBatch), rows.count());
+    Supplier<Double> usualScale =
+        () ->
+            !steps.proximalDistance()
+                ? stepSize(table, start, batchSize)
+                : stochastic
+                    ? 1 / stepSize(table, start, batchSize)
+                    : FIRST_RHO * stiffness(table, start, batchSize);
+    double scale = steps.scale().orElseGet(usualScale);
     long batches = rows.count() / rows.partitions().count() / batchSize;
     // Networks that train apart gain little from being averaged: eight took over twice the passes
     // of one.
@@ -78,12 +72,10 @@ final class NamedDefaults {
     boolean burnsIn = local && steps.localSteps().isEmpty() && !steps.averagesCandidates();
     long burnInRows =
         Math.min(10L * table.problem.size(), Math.min(rows.count() / 8, 4 * rows.driverRows()));
+    int usualSteps = local ? (int) Vec.clip(batches / ROUNDS_PER_PASS, 16, 1e6) : 1;
+    int burnIn = steps.burnIn().orElse(burnsIn ? (int) (burnInRows / batchSize) : 0);
     return new NamedMethod.Pace(
-        scale,
-        batchSize,
-        steps.localSteps().orElse(local ? (int) Vec.clip(batches / ROUNDS_PER_PASS, 16, 1e6) : 1),
-        steps.burnIn().orElse(burnsIn ? (int) (burnInRows / batchSize) : 0),
-        table.tolerance);
+        scale, batchSize, steps.localSteps().orElse(usualSteps), burnIn, table.tolerance);
   }
 
   static FitSettings recorded(FitSettings used, Steps steps, NamedMethod.Pace pace) {

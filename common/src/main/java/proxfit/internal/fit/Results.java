@@ -30,6 +30,8 @@ final class Results {
     Stream<String> unkept =
         Stream.of("The curvature is too large to store, so this model cannot be updated.")
             .limit(table.plan.curvature() == CurvatureWish.KEPT && history.isEmpty() ? 1 : 0);
+    Stream<String> warnings = Warnings.about(outcome, table).stream();
+    Stream<String> tuned = table.tuning.notes().stream();
     return new Fit(
         table.names,
         vectors,
@@ -45,13 +47,7 @@ final class Results {
         problem.monitor().route(),
         table.plan,
         outcome.used(),
-        Stream.of(
-                Warnings.about(outcome, table).stream(),
-                table.tuning.notes().stream(),
-                outcome.notes().stream(),
-                unkept)
-            .flatMap(own -> own)
-            .toList(),
+        Stream.of(warnings, tuned, outcome.notes().stream(), unkept).flatMap(own -> own).toList(),
         outcome.estimates(),
         outcome.trace(),
         Vec.generate(table.names.size(), table.layout.moments::deviation),

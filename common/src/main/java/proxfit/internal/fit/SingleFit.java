@@ -7,14 +7,15 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.fit.setup.RowPlacement;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.predictor.ProblemKind;
@@ -67,17 +68,13 @@ final class SingleFit {
     double own = objective.has(ProblemKind.Trait.UNLABELLED) ? problem.objective(start) : 0;
     baseline = own > 0 && Double.isFinite(own) ? own : table.nullModel.objective();
     Optional<Steps> steps = table.plan.steps();
-    pace =
-        steps
-            .filter(named -> !named.corrected())
-            .map(named -> NamedDefaults.pace(table, named, start));
-    used =
-        pace.map(found -> NamedDefaults.recorded(table.used, steps.orElseThrow(), found))
-            .or(
-                () ->
-                    steps.map(
-                        named -> CorrectedPace.of(named, problem).recorded(table.used, named)))
-            .orElse(table.used);
+    Optional<Steps> plain = steps.filter(named -> !named.corrected());
+    pace = plain.map(named -> NamedDefaults.pace(table, named, start));
+    Optional<FitSettings> paced =
+        pace.map(found -> NamedDefaults.recorded(table.used, steps.orElseThrow(), found));
+    Supplier<Optional<FitSettings>> corrected =
+        () -> steps.map(named -> CorrectedPace.of(named, problem).recorded(table.used, named));
+    used = paced.or(corrected).orElse(table.used);
     if (holdsAtZero(start)) {
       throw new InvalidSettingsException(
           "The geometry kl cannot leave zero, so it needs a start inside the simplex.");
@@ -127,12 +124,9 @@ final class SingleFit {
     List<String> notes = new ArrayList<>();
     OptionalDouble beforeSwaps = OptionalDouble.empty();
     if (table.plan.isCorrected()) {
+      Steps steps = table.plan.steps().orElseThrow();
       CorrectedMethod method =
-          new CorrectedMethod(
-              table.plan.steps().orElseThrow(),
-              problem,
-              table.convexFit(),
-              table.nullModel.curvature());
+          new CorrectedMethod(steps, problem, table.convexFit(), table.nullModel.curvature());
       solution = method.solve(problem, start, table.origin(problem.regularizer()));
       beforeSwaps = method.beforeSwaps();
     } else if (pace.isPresent()) {
@@ -150,10 +144,8 @@ final class SingleFit {
       problem.monitor().take(Route.COMPOSITE);
       // In a wide fit with a kink the last digits cost most of the time, so they have to be asked
       // for.
-      boolean stopsAtNoise =
-          table.plan.tolerance().isEmpty()
-              && !problem.hasRoomForMatrix()
-              && !problem.predictor().isConvex();
+      boolean isRough = table.plan.tolerance().isEmpty() && !problem.hasRoomForMatrix();
+      boolean stopsAtNoise = isRough && !problem.predictor().isConvex();
       solution =
           CompositeFit.solve(
               problem, new ConvexFit(table.tolerance, baseline), start, spectral, stopsAtNoise);
@@ -161,27 +153,20 @@ final class SingleFit {
     Outcome.Trace trace =
         new Outcome.Trace(problem.monitor().history(), List.of(), Map.of(), beforeSwaps);
     Optional<Double> width = table.plan.moreau().or(this::defaultEnvelope);
+    FitSettings recorded = width.map(value -> used.with(Setting.MOREAU, value)).orElse(used);
+    List<String> allNotes = Lists.concat(notes, notes(solution));
+    Optional<OptionalDouble> measure =
+        width.map(value -> OptionalDouble.of(stationarity(solution.point(), value)));
     return new Outcome(
-        problem,
-        width.map(value -> used.with(Setting.MOREAU, value)).orElse(used),
-        solution,
-        Stream.concat(notes.stream(), notes(solution).stream()).toList(),
-        trace,
-        width
-            .map(value -> OptionalDouble.of(stationarity(solution.point(), value)))
-            .orElse(OptionalDouble.empty()));
+        problem, recorded, solution, allNotes, trace, measure.orElse(OptionalDouble.empty()));
   }
 
   /** 1 / (2ρ), for a small problem whose ρ is known. */
   private Optional<Double> defaultEnvelope() {
-    boolean known =
-        problem.predictor() instanceof QuadraticForm
-            && !problem.loss().isSmooth()
-            && problem.regularizer().region().isConvex();
-    if (!known
-        || problem.size() > 300
-        || problem.passCost() > CHEAP_PASS
-        || problem.rows().partitions().isRemote()) {
+    boolean isKinked = problem.predictor() instanceof QuadraticForm && !problem.loss().isSmooth();
+    boolean known = isKinked && problem.regularizer().region().isConvex();
+    boolean isCostly = !known || problem.size() > 300 || problem.passCost() > CHEAP_PASS;
+    if (isCostly || problem.rows().partitions().isRemote()) {
       return Optional.empty();
     }
     double rho = table.sampleBatch().weakConvexity();
@@ -194,12 +179,8 @@ final class SingleFit {
    */
   private double stationarity(double[] point, double width) {
     Monitor own = problem.monitor().branch(Double.POSITIVE_INFINITY);
-    double[] prox =
-        new ConvexFit(1e-10, baseline)
-            .prox(
-                problem.with(problem.rows().through(problem.rows().partitions(), own)),
-                point,
-                width);
+    Problem watched = problem.with(problem.rows().through(problem.rows().partitions(), own));
+    double[] prox = new ConvexFit(1e-10, baseline).prox(watched, point, width);
     problem.monitor().absorb(List.of(own));
     return Math.sqrt(Vec.squaredDistance(prox, point)) / width;
   }

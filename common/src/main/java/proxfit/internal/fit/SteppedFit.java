@@ -67,14 +67,11 @@ public final class SteppedFit {
 
   /** The model as it stands, without its objective. */
   public Fit model() {
+    Solution solution =
+        new Solution(method.returned(), Double.NaN, Solution.Stop.ITERATIONS, Double.NaN);
+    Outcome.Trace trace = new Outcome.Trace(List.of(), List.of(), Map.of());
     return Results.of(
         table,
-        new Outcome(
-            table.problem,
-            settings,
-            new Solution(method.returned(), Double.NaN, Solution.Stop.ITERATIONS, Double.NaN),
-            List.of(),
-            new Outcome.Trace(List.of(), List.of(), Map.of()),
-            OptionalDouble.empty()));
+        new Outcome(table.problem, settings, solution, List.of(), trace, OptionalDouble.empty()));
   }
 }

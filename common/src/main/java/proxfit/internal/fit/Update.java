@@ -5,7 +5,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import proxfit.InvalidSettingsException;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.fit.setup.Batches;
@@ -19,6 +18,7 @@ import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.rounds.task.TableSummary;
+import proxfit.internal.text.Faults;
 
 /**
  * Brings a model up to date with new rows, and without its earlier ones. That is an ordinary fit,
@@ -57,9 +57,9 @@ public record Update(
     }
     TableSummary summary = TableSummary.of(table, design.width(), earlier.hash());
     if (summary.columns() != earlier.births().length) {
-      throw new UnusableDataException(
-          "The model has %s features, but the new rows have %s."
-              .formatted(earlier.births().length, summary.columns()));
+      throw Faults.unusable(
+          "The model has %s features, but the new rows have %s.",
+          earlier.births().length, summary.columns());
     }
     Batches taken = earlier.batches();
     return taken

@@ -3,7 +3,6 @@ package proxfit.internal.fit;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -61,7 +60,7 @@ final class Warnings {
   static Optional<String> shortfall(Solution.Stop stop, double gap, FitPlan plan) {
     String distance =
         Double.isFinite(gap)
-            ? String.format(Locale.ROOT, ", an estimated %.1e (relative) above the optimum", gap)
+            ? Text.format(", an estimated %.1e (relative) above the optimum", gap)
             : "";
     String reason =
         switch (stop) {
@@ -99,11 +98,9 @@ final class Warnings {
         table.units(outcome.problem().regularizer()).ofChange(outcome.solution().runaway())) {
       for (int j = 0; j < terms; j++) {
         // A rare level runs away as fast as a common one, though its deviation is small.
+        boolean indicates = table.summary.features().isIndicator(j);
         speeds[j] +=
-            Math.abs(change[j])
-                * (table.summary.features().isIndicator(j)
-                    ? 1
-                    : table.problem.coordinates().scales()[j]);
+            Math.abs(change[j]) * (indicates ? 1 : table.problem.coordinates().scales()[j]);
       }
       interceptSpeed += Math.abs(change[terms]);
     }

@@ -41,12 +41,8 @@ final class ArrayFile {
     }
 
     byte[] finish(int version) {
-      ByteBuffer file =
-          ByteBuffer.allocate(
-                  Integer.BYTES
-                      + parts.stream().mapToInt(own -> Integer.BYTES + own.capacity()).sum()
-                      + Long.BYTES)
-              .putInt(version);
+      int bytes = parts.stream().mapToInt(own -> Integer.BYTES + own.capacity()).sum();
+      ByteBuffer file = ByteBuffer.allocate(Integer.BYTES + bytes + Long.BYTES).putInt(version);
       parts.forEach(own -> file.putInt(own.capacity()).put(own));
       CRC32 sum = new CRC32();
       sum.update(file.array(), 0, file.position());

@@ -36,15 +36,10 @@ public final class CurvatureFile {
    * of the factor.
    */
   static byte[] bytes(Covariance covariance) {
-    double[] head =
-        DoubleStream.concat(
-                DoubleStream.of(covariance.freedom(), covariance.factor().length),
-                Arrays.stream(covariance.variances()))
-            .toArray();
-    return new ArrayFile.Writer()
-        .add(head)
-        .add((Object[]) covariance.factor())
-        .finish(COVARIANCE_VERSION);
+    DoubleStream sizes = DoubleStream.of(covariance.freedom(), covariance.factor().length);
+    double[] head = DoubleStream.concat(sizes, Arrays.stream(covariance.variances())).toArray();
+    ArrayFile.Writer writer = new ArrayFile.Writer().add(head).add((Object[]) covariance.factor());
+    return writer.finish(COVARIANCE_VERSION);
   }
 
   static Covariance covariance(byte[] source) throws IOException {

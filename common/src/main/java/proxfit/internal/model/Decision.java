@@ -34,10 +34,8 @@ public interface Decision extends ToDoubleFunction<double[]>, Serializable {
   default double predict(double[] scores) {
     double prediction = applyAsDouble(scores);
     if (!Double.isFinite(prediction)) {
-      throw new UnusableDataException(
-          "A row's prediction overflows, at the score "
-              + scores[0]
-              + "; its features lie far outside those of the fit.");
+      String fault = "A row's prediction overflows, at the score " + scores[0];
+      throw new UnusableDataException(fault + "; its features lie far outside those of the fit.");
     }
     return prediction;
   }

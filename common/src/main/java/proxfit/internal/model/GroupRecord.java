@@ -8,12 +8,13 @@ import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import proxfit.ProxfitException;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.inference.Wald;
 import proxfit.internal.fit.setup.Covariance;
+import proxfit.internal.math.kernel.Lists;
 
 /**
  * How one group's fit went, and its model. This record is a line of the saved format, with the
@@ -41,6 +42,7 @@ public record GroupRecord(
   static final int COVARIANCE_TERMS = 100;
 
   public static GroupRecord of(String group, Fit fit, Map<String, Double> measures) {
+    Predicate<Covariance> isSmall = own -> fit.featureNames().size() <= COVARIANCE_TERMS;
     return new GroupRecord(
         group,
         fit.stopReason(),
@@ -49,24 +51,13 @@ public record GroupRecord(
         measures,
         fit.warnings(),
         Scorer.of(fit),
-        fit.estimates().stream().map(Wald.Term.class::cast).toList(),
-        fit.findings()
-            .covariance()
-            .filter(own -> fit.featureNames().size() <= COVARIANCE_TERMS)
-            .orElse(null));
+        Lists.map(fit.estimates(), Wald.Term.class::cast),
+        fit.findings().covariance().filter(isSmall).orElse(null));
   }
 
   public static GroupRecord failed(String group, long rows, ProxfitException cause) {
-    return new GroupRecord(
-        group,
-        FAILED,
-        false,
-        rows,
-        Map.of(),
-        List.of(String.valueOf(cause.getMessage())),
-        null,
-        List.of(),
-        null);
+    List<String> reason = List.of(String.valueOf(cause.getMessage()));
+    return new GroupRecord(group, FAILED, false, rows, Map.of(), reason, null, List.of(), null);
   }
 
   public static GroupRecord parse(String line) {
@@ -77,16 +68,9 @@ public record GroupRecord(
   public GroupRecord with(Map<String, Double> more, List<String> further) {
     Map<String, Double> all = new LinkedHashMap<>(measures);
     all.putAll(more);
+    List<String> allNotes = Lists.concat(notes, further);
     return new GroupRecord(
-        group,
-        status,
-        converged,
-        rows,
-        all,
-        Stream.concat(notes.stream(), further.stream()).toList(),
-        model,
-        errors,
-        covariance);
+        group, status, converged, rows, all, allNotes, model, errors, covariance);
   }
 
   /** Of any line about a group, without parsing the rest. */

@@ -3,8 +3,8 @@ package proxfit.internal.model;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import proxfit.InvalidSettingsException;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.Effect;
 import proxfit.internal.design.terms.RowEncoder;
@@ -14,6 +14,7 @@ import proxfit.internal.math.block.RowView;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.rounds.task.Limits;
+import proxfit.internal.text.Faults;
 
 /**
  * Wald's intervals for the mean response: on the score, and then through the link.
@@ -44,23 +45,18 @@ public record Intervals(Covariance covariance, double quantile, Loss loss) imple
     Covariance covariance =
         stored.orElseThrow(
             () ->
-                new UnusableDataException(
-                    "This model has no covariance matrix, which intervals need; a fit with %s stores one, if it has no penalty and at most %s."
-                        .formatted(
-                            option,
-                            Limits.USUAL.matrixSide()
-                                + " coefficients ("
-                                + GroupRecord.COVARIANCE_TERMS
-                                + " in a group)")));
-    List<Effect> random =
-        scorer.preparation().stream()
-            .flatMap(own -> own.effects().stream())
-            .filter(Effect::isRandom)
-            .toList();
-    return new Intervals(
-        covariance.withVariances(random, scorer.vectors()[0]),
-        new Wald(covariance.freedom(), level).quantile,
-        loss);
+                Faults.unusable(
+                    "This model has no covariance matrix, which intervals need; a fit with %s"
+                        + " stores one, if it has no penalty and at most %s.",
+                    option,
+                    Limits.USUAL.matrixSide()
+                        + " coefficients ("
+                        + GroupRecord.COVARIANCE_TERMS
+                        + " in a group)"));
+    Stream<Effect> effects = scorer.preparation().stream().flatMap(own -> own.effects().stream());
+    List<Effect> random = effects.filter(Effect::isRandom).toList();
+    Covariance whole = covariance.withVariances(random, scorer.vectors()[0]);
+    return new Intervals(whole, new Wald(covariance.freedom(), level).quantile, loss);
   }
 
   public boolean hasRandomEffects() {

@@ -50,11 +50,9 @@ public final class ModelFolder {
   /** From a fit's result, the pipeline in it, or an estimator's model. */
   public static StoredModel read(Folder given) throws IOException {
     Folder folder = given.stamp("model") < 0 ? given : given.child("model");
-    List<Folder> stages =
-        folder.child("stages").list().stream()
-            .filter(name -> name.matches("\\d.*"))
-            .map(folder.child("stages")::child)
-            .toList();
+    Stream<String> names =
+        folder.child("stages").list().stream().filter(name -> name.matches("\\d.*"));
+    List<Folder> stages = names.map(folder.child("stages")::child).toList();
     boolean encoded =
         stages.size() == 3 && metadata(stages.get(0)).path("class").asText().equals(ENCODER);
     Folder stage = encoded ? stages.get(1) : stages.size() == 1 ? stages.get(0) : folder;
@@ -66,15 +64,10 @@ public final class ModelFolder {
               + " ProxRegressor or ProxClassifier.");
     }
     Scorer scorer = StateFile.read(stage, Scorer.class);
-    StoredModel model =
-        readStage(
-            stage,
-            encoded ? scorer.with(StateFile.read(stages.get(0), Preparation.class)) : scorer,
-            false);
-    return model.with(
-        model.params().has("missing") && scorer.preparation().isPresent()
-            ? Missing.parse(model.params().get("missing").asText())
-            : null);
+    Scorer whole = encoded ? scorer.with(StateFile.read(stages.get(0), Preparation.class)) : scorer;
+    StoredModel model = readStage(stage, whole, false);
+    boolean hasPolicy = model.params().has("missing") && scorer.preparation().isPresent();
+    return model.with(hasPolicy ? Missing.parse(model.params().get("missing").asText()) : null);
   }
 
   /**
@@ -150,12 +143,9 @@ public final class ModelFolder {
 
   /** A Spark Connect server saves it as one file, and all others as a folder of parts. */
   private static JsonNode metadata(Folder stage) throws IOException {
-    String name =
-        stage.child("metadata").list().stream()
-            .filter(own -> own.startsWith("part-"))
-            .findFirst()
-            .map(own -> "metadata/" + own)
-            .orElse("metadata");
+    Optional<String> part =
+        stage.child("metadata").list().stream().filter(own -> own.startsWith("part-")).findFirst();
+    String name = part.map(own -> "metadata/" + own).orElse("metadata");
     return later(stage, name, true, () -> StateFile.JSON.readTree(bytes(stage, name)))
         .get()
         .orElseGet(StateFile.JSON::createObjectNode);
@@ -191,28 +181,19 @@ public final class ModelFolder {
     for (int s = 0; s < stages.size(); s++) {
       String uid = stages.get(s).get("uid").asText();
       pipeline.withArray("/stageUids").add(uid);
-      writeStage(
-          folder.child("stages/" + s + "_" + uid),
-          stages.get(s),
-          states.get(s),
-          s == stages.size() / 2 ? model : null);
+      Folder place = folder.child("stages/" + s + "_" + uid);
+      writeStage(place, stages.get(s), states.get(s), s == stages.size() / 2 ? model : null);
     }
     writeStage(folder, describe(PIPELINE, pipeline), null, null);
   }
 
   /** A stage's metadata, with a new uid. */
   public static ObjectNode describe(String type, ObjectNode params) {
-    ObjectNode metadata =
-        params
-            .objectNode()
-            .put("class", type)
-            .put("timestamp", System.currentTimeMillis())
-            .put("sparkVersion", SPARK_VERSION)
-            .put(
-                "uid",
-                type.substring(type.lastIndexOf('.') + 1)
-                    + "_"
-                    + UUID.randomUUID().toString().substring(24));
+    ObjectNode stamped =
+        params.objectNode().put("class", type).put("timestamp", System.currentTimeMillis());
+    String prefix = type.substring(type.lastIndexOf('.') + 1) + "_";
+    String suffix = UUID.randomUUID().toString().substring(24);
+    ObjectNode metadata = stamped.put("sparkVersion", SPARK_VERSION).put("uid", prefix + suffix);
     metadata.putObject("defaultParamMap");
     return metadata.set("paramMap", params);
   }

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.GroupKey;
 import proxfit.internal.design.columns.RowCells;
@@ -62,17 +63,11 @@ public final class RowScorer implements Serializable {
     this.schema = schema;
     this.level = level;
     lineColumn = schema.names().indexOf(LINE);
-    model
-        .groups()
-        .filter(all -> lineColumn < 0)
-        .ifPresent(all -> all.forEach(line -> lines.put(GroupRecord.groupOf(line), line)));
+    Optional<Lines> held = model.groups().filter(all -> lineColumn < 0);
+    held.ifPresent(all -> all.forEach(line -> lines.put(GroupRecord.groupOf(line), line)));
     Scorer scorer = model.scorer().with(model.columns());
-    key =
-        new GroupKey(
-            schema,
-            lineColumn < 0 ? scorer.keys() : List.of(),
-            scorer.columns().missingWords(),
-            lines.keySet());
+    List<String> keys = lineColumn < 0 ? scorer.keys() : List.of();
+    key = new GroupKey(schema, keys, scorer.columns().missingWords(), lines.keySet());
     whole = bind(scorer, model.covariance(), model.groups().isEmpty() ? level : null);
   }
 
@@ -85,13 +80,10 @@ public final class RowScorer implements Serializable {
 
   private Optional<Bound> bind(String line) {
     GroupRecord fit = GroupRecord.parse(line);
-    return Optional.ofNullable(fit.model())
-        .map(
-            own ->
-                bind(
-                    own.among(whole.scorer.columns()),
-                    Optional.ofNullable(fit.covariance()),
-                    level));
+    Function<Scorer, Bound> binding =
+        own ->
+            bind(own.among(whole.scorer.columns()), Optional.ofNullable(fit.covariance()), level);
+    return Optional.ofNullable(fit.model()).map(binding);
   }
 
   public boolean hasGroups() {
@@ -115,19 +107,12 @@ public final class RowScorer implements Serializable {
                 ? null
                 : bound.computeIfAbsent(requireNonNull(group), fresh -> bind(line)).orElse(null);
     if (own == null || !own.encoder.encodeRaw(row, encoded)) {
-      return new Scored(
-          own == null ? Fate.NO_MODEL : Fate.INCOMPLETE,
-          group,
-          new double[whole.scorer.scoreCount()],
-          new double[0],
-          encoded);
+      Fate fate = own == null ? Fate.NO_MODEL : Fate.INCOMPLETE;
+      return new Scored(fate, group, new double[whole.scorer.scoreCount()], new double[0], encoded);
     }
     double[] scores = own.scorer.scores(encoded.features(), own.encoder.width(), encoded.offset());
-    return new Scored(
-        Fate.SCORED,
-        group,
-        scores,
-        own.intervals == null ? new double[0] : own.intervals.around(encoded, scores[0]),
-        encoded);
+    double[] ends =
+        own.intervals == null ? new double[0] : own.intervals.around(encoded, scores[0]);
+    return new Scored(Fate.SCORED, group, scores, ends, encoded);
   }
 }

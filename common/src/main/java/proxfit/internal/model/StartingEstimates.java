@@ -30,11 +30,8 @@ public record StartingEstimates(
       Map<String, Map<String, Double>> byClass, Preparation preparation, FitPlan plan) {
     FitSettings settings = plan.settings();
     ProblemKind kind = plan.objective().kind();
-    Predictor predictor =
-        kind.binder()
-            .bind(
-                preparation.width(),
-                plan.objective().hasClasses() ? preparation.target().classes().size() : 1);
+    int scores = plan.objective().hasClasses() ? preparation.target().classes().size() : 1;
+    Predictor predictor = kind.binder().bind(preparation.width(), scores);
     List<String> owners =
         predictor.outputs() == 1
             ? List.of("")

@@ -38,13 +38,10 @@ public record StoredModel(
   public static StoredModel of(FitResult result) {
     Optional<Fit> fit = Optional.of(result).filter(Fit.class::isInstance).map(Fit.class::cast);
     Optional<StoredCurvature> curvature = fit.flatMap(Fit::curvature);
+    ObjectNode params = params(result.settings());
+    Optional<Covariance> covariance = fit.flatMap(own -> own.findings().covariance());
     return new StoredModel(
-        Scorer.of(result),
-        params(result.settings()),
-        fit.flatMap(own -> own.findings().covariance()),
-        Optional.empty(),
-        () -> curvature,
-        Optional::empty);
+        Scorer.of(result), params, covariance, Optional.empty(), () -> curvature, Optional::empty);
   }
 
   public static StoredModel ofGroups(

@@ -69,6 +69,8 @@ public record Objective(
                                 + "."));
     Penalty penalty = Penalty.of(settings);
     Optional<Formula> formula = settings.find(Setting.FORMULA).map(Formula::new);
+    boolean mixes = penalty.isLasso() || settings.isGiven(Setting.L1_RATIO);
+    boolean wantsIntercept = settings.get(Setting.INTERCEPT) && kind.has(Trait.INTERCEPT);
     Objective objective =
         new Objective(
             kind,
@@ -76,15 +78,11 @@ public record Objective(
             loss,
             settings.find(Setting.CVAR),
             settings.get(Setting.REG),
-            penalty.isLasso() || settings.isGiven(Setting.L1_RATIO)
-                ? settings.get(Setting.L1_RATIO)
-                : 1,
+            mixes ? settings.get(Setting.L1_RATIO) : 1,
             penalty,
             new Constraints(List.of(settings.get(Setting.CONSTRAINTS))),
             List.of(settings.get(Setting.EXEMPT)),
-            settings.get(Setting.INTERCEPT)
-                && kind.has(Trait.INTERCEPT)
-                && formula.map(own -> own.alone().intercept()).orElse(true),
+            wantsIntercept && formula.map(own -> own.alone().intercept()).orElse(true),
             settings.get(Setting.STANDARDIZE),
             formula);
     objective.check(settings.get(Setting.AUTO_REG));
@@ -127,21 +125,15 @@ public record Objective(
                     !isLinear() || constraints.boundsRank(),
                     "%s is for linear models' mean losses, without rank:R.",
                     part));
-    refuseIf(
-        lossName.equals(Losses.VALUE) != has(Trait.UNLABELLED),
-        "%s does not take the loss %s.",
-        subject(),
-        lossName);
+    boolean mismatched = lossName.equals(Losses.VALUE) != has(Trait.UNLABELLED);
+    refuseIf(mismatched, "%s does not take the loss %s.", subject(), lossName);
     refuseIf(
         tail.isPresent() && !kind.isLinear(),
         "cvar is for linear models, and not for the problem %s.",
         kind.spec().text());
+    boolean rescales = has(Trait.CLASSES) && !kind.isLinear() && !has(Trait.IMAGES) && standardizes;
     refuseIf(
-        has(Trait.CLASSES)
-            && !kind.isLinear()
-            && !has(Trait.IMAGES)
-            && standardizes
-            && !constraints.isEmpty(),
+        rescales && !constraints.isEmpty(),
         "Constraints hold in the data's own units, so a network takes them only without"
             + " standardisation.");
     refuseIf(

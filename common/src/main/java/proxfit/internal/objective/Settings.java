@@ -50,11 +50,8 @@ public final class Settings {
       // So does correction none, which is how release 0.1.0 took its steps.
       if (settings.isChanged(setting)
           && !(setting == Setting.CORRECTION && settings.get(setting).equals("none"))) {
-        hash =
-            Seeds.mix(
-                hash,
-                Arrays.deepToString(new Object[] {setting.name(), settings.get(setting)})
-                    .hashCode());
+        String text = Arrays.deepToString(new Object[] {setting.name(), settings.get(setting)});
+        hash = Seeds.mix(hash, text.hashCode());
       }
     }
     return hash;

@@ -17,10 +17,8 @@ public record Spec(String text, String name, String argument) {
 
   public static Spec parse(String text) {
     String[] parts = text.strip().split(":", 2);
-    return new Spec(
-        text.strip(),
-        parts[0].strip().toLowerCase(Locale.ROOT),
-        parts.length > 1 ? parts[1].strip() : "");
+    String name = parts[0].strip().toLowerCase(Locale.ROOT);
+    return new Spec(text.strip(), name, parts.length > 1 ? parts[1].strip() : "");
   }
 
   /**
@@ -38,9 +36,8 @@ public record Spec(String text, String name, String argument) {
         return entry.getValue();
       }
     }
-    throw new InvalidSettingsException(
-        "Unknown %s '%s'; choose from %s."
-            .formatted(kind, text, String.join(", ", catalogue.keySet())));
+    throw Faults.invalid(
+        "Unknown %s '%s'; choose from %s.", kind, text, String.join(", ", catalogue.keySet()));
   }
 
   public double number(String requirement, DoublePredicate allowed) {
@@ -66,11 +63,9 @@ public record Spec(String text, String name, String argument) {
   }
 
   public int count(String part) {
-    return (int)
-        number(
-            part,
-            "a whole number, 1 or more",
-            value -> value >= 1 && value == Math.rint(value) && Double.isFinite(value));
+    DoublePredicate isCount =
+        value -> value >= 1 && value == Math.rint(value) && Double.isFinite(value);
+    return (int) number(part, "a whole number, 1 or more", isCount);
   }
 
   public InvalidSettingsException invalid(String requirement) {

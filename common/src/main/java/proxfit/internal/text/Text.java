@@ -5,6 +5,7 @@ import java.util.Locale;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The handling of a user's text that every reader and writer shares. */
 public final class Text {
@@ -64,8 +65,14 @@ public final class Text {
         + (names.size() > 10 ? " and " + (names.size() - 10) + " more" : "");
   }
 
+  /** With numbers written the same in every locale. */
+  @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a dependency of its own.
+  public static String format(String format, @Nullable Object... arguments) {
+    return String.format(Locale.ROOT, format, arguments);
+  }
+
   public static String count(long number, String noun) {
-    return String.format(Locale.ROOT, "%,d %s%s", number, noun, number == 1 ? "" : "s");
+    return format("%,d %s%s", number, noun, number == 1 ? "" : "s");
   }
 
   /**

@@ -7,6 +7,8 @@ import java.util.List;
 import java.util.Map;
 import org.apache.commons.collections4.IteratorUtils;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.Function;
+import org.apache.spark.api.java.function.PairFunction;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import proxfit.FitSettings;
@@ -23,12 +25,14 @@ import proxfit.internal.io.ReadOptions;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.model.StartingEstimates;
 import proxfit.internal.model.StateFile;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.InOrder;
 import proxfit.internal.spark.Serialized;
 import proxfit.internal.spark.SparkCells;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 import scala.Tuple2;
 
@@ -74,14 +78,11 @@ final class CoefficientsFile {
                     .computeIfAbsent(classAt < 0 ? "" : level(row, classAt), key -> new HashMap<>())
                     .put(term, estimate)
                 != null) {
-          throw new UnusableDataException(
-              "--init needs one finite estimate for each term, but %s in '%s' has %s"
-                  .formatted(
-                      Text.quote(term),
-                      place,
-                      Double.isFinite(estimate)
-                          ? "two."
-                          : estimates.example(SparkCells.of(row)) + "."));
+          throw Faults.unusable(
+              "--init needs one finite estimate for each term, but %s in '%s' has %s",
+              Text.quote(term),
+              place,
+              Double.isFinite(estimate) ? "two." : estimates.example(SparkCells.of(row)) + ".");
         }
       }
       return byClass;
@@ -93,13 +94,10 @@ final class CoefficientsFile {
     Map<String, Map<String, Double>> byClass = parser.byClass(InOrder.collect(table.rows()));
     StartingEstimates start = StartingEstimates.of(byClass, preparation, plan);
     if (start.matched().isEmpty()) {
-      throw new UnusableDataException(
-          "--init shares no term%s with this model, whose terms are %s."
-              .formatted(
-                  start.settings().start().size() > 1 || !byClass.containsKey("")
-                      ? " and class"
-                      : "",
-                  Text.list(start.terms())));
+      throw Faults.unusable(
+          "--init shares no term%s with this model, whose terms are %s.",
+          start.settings().start().size() > 1 || !byClass.containsKey("") ? " and class" : "",
+          Text.list(start.terms()));
     }
     console.note(
         "Starting from %s; %s start at zero%s"
@@ -124,24 +122,20 @@ final class CoefficientsFile {
             ? "Each group starts from its earlier estimates, if it has some."
             : "All groups start from the same estimates.");
     Parser own = parser;
-    return table
-        .rows()
-        .mapToPair(
-            row ->
-                new Tuple2<>(
-                    each
-                        ? GroupKey.of(columns.stream().map(c -> Parser.level(row, c)).toList())
-                        : Known.ALL,
-                    new Serialized<>(row)))
-        .groupByKey()
-        .map(
-            group ->
-                new Known(
-                    group._1(),
-                    Known.Kind.START,
-                    StateFile.text(
-                        own.byClass(
-                            IteratorUtils.asIterable(
-                                Blocks.map(group._2().iterator(), Serialized::content))))));
+    PairFunction<Row, String, Serialized<Row>> keyed =
+        row ->
+            new Tuple2<>(
+                each ? GroupKey.of(Lists.map(columns, c -> Parser.level(row, c))) : Known.ALL,
+                new Serialized<>(row));
+    Function<Tuple2<String, Iterable<Serialized<Row>>>, Known> start =
+        group ->
+            new Known(
+                group._1(),
+                Known.Kind.START,
+                StateFile.text(
+                    own.byClass(
+                        IteratorUtils.asIterable(
+                            Blocks.map(group._2().iterator(), Serialized::content)))));
+    return table.rows().mapToPair(keyed).groupByKey().map(start);
   }
 }

@@ -66,12 +66,9 @@ final class ColumnOptions {
       Missing missing,
       Objective objective,
       ColumnPlan plan) {
-    boolean own =
-        label == null
-            && plan.response().isEmpty()
-            && format == Format.LIBSVM
-            && !objective.has(ProblemKind.Trait.UNLABELLED);
-    return new ColumnRequest(
+    boolean unnamed = label == null && plan.response().isEmpty() && format == Format.LIBSVM;
+    boolean own = unnamed && !objective.has(ProblemKind.Trait.UNLABELLED);
+    ColumnRequest.Columns columns =
         new ColumnRequest.Columns(
             own ? "label" : label,
             weight,
@@ -82,9 +79,7 @@ final class ColumnOptions {
             categorical,
             hashed,
             missing,
-            missingWords()),
-        objective,
-        plan,
-        Purpose.EITHER);
+            missingWords());
+    return new ColumnRequest(columns, objective, plan, Purpose.EITHER);
   }
 }

@@ -1,7 +1,6 @@
 package proxfit.internal.cli;
 
 import java.io.PrintWriter;
-import java.util.Locale;
 import java.util.OptionalDouble;
 import java.util.Timer;
 import java.util.TimerTask;
@@ -93,7 +92,7 @@ final class Console implements AutoCloseable {
   }
 
   private String clock() {
-    return String.format(Locale.ROOT, "[%5.1f s]", (System.nanoTime() - started) / 1e9);
+    return Text.format("[%5.1f s]", (System.nanoTime() - started) / 1e9);
   }
 
   synchronized void stage(String line) {
@@ -105,12 +104,9 @@ final class Console implements AutoCloseable {
   /** Without a bar, at most one line a second. */
   synchronized void progress(Progress progress) {
     doing =
-        String.format(
-            Locale.ROOT,
+        Text.format(
             "pass %.1f, round %d, objective %.8g",
-            progress.passes(),
-            progress.rounds(),
-            progress.objective());
+            progress.passes(), progress.rounds(), progress.objective());
     if (ticker == null && System.nanoTime() - lastProgress >= QUIET_NANOS) {
       lastProgress = System.nanoTime();
       stage(doing);
@@ -131,10 +127,8 @@ final class Console implements AutoCloseable {
                     .formatted(
                         Text.count(count, "row"), Text.quote(column), findings.unseenMeans)));
     if (findings.unlabelled > 0) {
-      warn(
-          "The metrics leave out "
-              + Text.count(findings.unlabelled, "row")
-              + " whose label or weight is missing, or whose label the model does not know.");
+      String left = "The metrics leave out " + Text.count(findings.unlabelled, "row");
+      warn(left + " whose label or weight is missing, or whose label the model does not know.");
     }
   }
 }

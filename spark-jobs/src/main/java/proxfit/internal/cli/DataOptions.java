@@ -104,17 +104,14 @@ final class DataOptions {
       throw new InvalidSettingsException(
           "--skip-lines must be 0 or more, but is " + skipLines + ".");
     }
-    return new ReadOptions(
-        Format.parse(format),
-        encoding,
+    Format chosen = Format.parse(format);
+    Character separator =
         mark == null
             ? ("tsv".equalsIgnoreCase(format) ? Character.valueOf('\t') : null)
-            : Character.valueOf(mark.charAt(0)),
-        decimal,
-        skipLines,
-        !noHeader,
-        multiline,
-        dateFormat == null ? null : DateOrder.parse(dateFormat));
+            : Character.valueOf(mark.charAt(0));
+    DateOrder order = dateFormat == null ? null : DateOrder.parse(dateFormat);
+    return new ReadOptions(
+        chosen, encoding, separator, decimal, skipLines, !noHeader, multiline, order);
   }
 
   /** The chosen rows of --data. */

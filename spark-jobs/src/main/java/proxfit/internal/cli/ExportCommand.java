@@ -13,6 +13,7 @@ import picocli.CommandLine.Option;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.io.Destination;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.model.sql.ColumnTypes;
 import proxfit.internal.model.sql.Dialect;
 import proxfit.internal.model.sql.SqlExport;
@@ -125,8 +126,7 @@ final class ExportCommand implements Callable<Integer> {
 
   private void noteTypes(Map<String, ColumnTypes.Type> taken) {
     for (ColumnTypes.Type type : ColumnTypes.Type.values()) {
-      List<String> columns =
-          taken.keySet().stream().filter(column -> taken.get(column) == type).toList();
+      List<String> columns = Lists.where(taken.keySet(), column -> taken.get(column) == type);
       if (type != ColumnTypes.Type.ANY && !columns.isEmpty()) {
         console.note("Read as " + type.word() + ": " + Text.list(columns) + ".");
       }

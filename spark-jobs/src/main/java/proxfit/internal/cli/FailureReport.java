@@ -11,6 +11,7 @@ import picocli.CommandLine.ParameterException;
 import proxfit.DivergenceException;
 import proxfit.ProxfitException;
 import proxfit.UnusableDataException;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.spark.Failures;
 
 /** Turns a failure into one sentence and an exit code. */
@@ -41,9 +42,7 @@ final class FailureReport {
           "Out of memory; raise it with --conf spark.driver.memory=8g, or spark.executor.memory on"
               + " a cluster.");
     }
-    return causes.stream()
-        .filter(LinkageError.class::isInstance)
-        .findFirst()
+    return Lists.first(causes, LinkageError.class::isInstance)
         .map(
             cause ->
                 "A class does not match the one that proxfit was built for (%s); it needs Java 17 with Spark 3.5 or 4, and any --jars or --packages in the build for that Spark."
@@ -56,12 +55,9 @@ final class FailureReport {
   /** Returns the exit code. */
   static int print(Throwable failure, Console console) {
     List<Throwable> causes = Failures.causes(failure);
-    Throwable own =
-        causes.stream()
-            .filter(
-                cause -> cause instanceof ProxfitException || cause instanceof ParameterException)
-            .findFirst()
-            .orElse(null);
+    Predicate<Throwable> isOurs =
+        cause -> cause instanceof ProxfitException || cause instanceof ParameterException;
+    Throwable own = Lists.first(causes, isOurs).orElse(null);
     if (own != null) {
       List<String> similar =
           own instanceof CommandLine.UnmatchedArgumentException unmatched
@@ -83,21 +79,17 @@ final class FailureReport {
       return 1;
     }
     Optional<Throwable> unreadable =
-        causes.stream()
-            .filter(
-                cause ->
-                    cause instanceof FileNotFoundException
-                        || String.valueOf(cause.getMessage())
-                            .matches(
-                                "(?s).*(FAILED_READ_FILE|MALFORMED_RECORD|while reading file).*"))
-            .findFirst();
+        Lists.first(
+            causes,
+            cause ->
+                cause instanceof FileNotFoundException
+                    || String.valueOf(cause.getMessage())
+                        .matches("(?s).*(FAILED_READ_FILE|MALFORMED_RECORD|while reading file).*"));
+    Optional<String> ofData =
+        unreadable.map(cause -> "The data cannot be read: " + Failures.reason(cause));
+    String reason = Failures.reason(causes.get(causes.size() - 1));
     console.note(
-        "proxfit: "
-            + unreadable
-                .map(cause -> "The data cannot be read: " + Failures.reason(cause))
-                .orElse(
-                    Failures.reason(causes.get(causes.size() - 1))
-                        + " (PROXFIT_LOG_LEVEL=info shows the details.)"));
+        "proxfit: " + ofData.orElse(reason + " (PROXFIT_LOG_LEVEL=info shows the details.)"));
     return unreadable.isPresent() ? 3 : 1;
   }
 }

@@ -20,8 +20,8 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 import proxfit.DivergenceException;
+import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.ColumnsInUse;
 import proxfit.internal.design.terms.BatchEncoder;
@@ -48,6 +48,7 @@ import proxfit.internal.table.BadImages;
 import proxfit.internal.table.CachedColumns;
 import proxfit.internal.table.Holdout;
 import proxfit.internal.table.Scan;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /** proxfit fit. */
@@ -141,10 +142,8 @@ final class FitCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    FitPlan plan =
-        FitPlan.of(
-            SettingOptions.read(requireNonNull(spec), SettingOptions.all())
-                .withListener(console::progress));
+    FitSettings given = SettingOptions.read(requireNonNull(spec), SettingOptions.all());
+    FitPlan plan = FitPlan.of(given.withListener(console::progress));
     if (foldColumn != null) {
       plan.requireUseForFolds();
     }
@@ -215,11 +214,8 @@ final class FitCommand implements Callable<Integer> {
     source.noteLoss();
     GroupFitter fitter =
         GroupFitter.of(spark, source.schema, source.preparer, source.columns, plan);
-    console.stage(
-        "Fitting "
-            + Text.count(source.columns.prepared.fitted(), "row")
-            + " in "
-            + Text.count(fitter.groups(), "group"));
+    String rows = "Fitting " + Text.count(source.columns.prepared.fitted(), "row") + " in ";
+    console.stage(rows + Text.count(fitter.groups(), "group"));
     FitByGroup fit =
         fitter.fit(
             Optional.ofNullable(start).map(own -> own.ofGroups(source.preparer.keys(), console)),
@@ -228,13 +224,11 @@ final class FitCommand implements Callable<Integer> {
       if (requireConvergence && !fit.converged()) {
         throw new DivergenceException("Not converged: " + fit.warnings().get(0));
       }
-      new GroupsReport(spark, fit, test)
-          .write(
-              destination,
-              ResultFolder.options(requireNonNull(spec), fit.whole().preparation()),
-              journal == null ? 0 : journal.replayed(),
-              model -> model,
-              console);
+      GroupsReport report = new GroupsReport(spark, fit, test);
+      Map<String, Object> options =
+          ResultFolder.options(requireNonNull(spec), fit.whole().preparation());
+      report.write(
+          destination, options, journal == null ? 0 : journal.replayed(), model -> model, console);
     } finally {
       fit.release().run();
     }
@@ -288,14 +282,9 @@ final class FitCommand implements Callable<Integer> {
     }
     FitReport report = new FitReport(fit, prepared, findings);
     console.stage("Saving the model");
-    ResultFolder.write(
-        spark,
-        destination,
-        report,
-        report.json(
-            ResultFolder.options(requireNonNull(spec), preparation),
-            journal == null ? 0 : journal.replayed()),
-        model);
+    Map<String, Object> options = ResultFolder.options(requireNonNull(spec), preparation);
+    long replayed = journal == null ? 0 : journal.replayed();
+    ResultFolder.write(spark, destination, report, report.json(options, replayed), model);
     report.print(console);
     fit.notes().forEach(console::warn);
   }
@@ -309,9 +298,9 @@ final class FitCommand implements Callable<Integer> {
             .map(Batch.Marked::new)
             .mapPartitions(own -> Blocks.map(own, new BatchEncoder(bound, RowTags.NONE)::examples));
     if (!bound.hasLabel() || usable.filter(block -> block.rows() > 0).count() == 0) {
-      throw new UnusableDataException(
-          "--test-data has no row with a known %s to measure the fit on."
-              .formatted(Text.quote(preparation.target().column())));
+      throw Faults.unusable(
+          "--test-data has no row with a known %s to measure the fit on.",
+          Text.quote(preparation.target().column()));
     }
   }
 }

@@ -14,6 +14,7 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.api.java.function.Function;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.DataTypes;
@@ -94,14 +95,10 @@ final class GenerateCommand implements Callable<Integer> {
               (int) Vec.clip(Math.ceil(wanted), 1, (double) Math.min(design.rows(), 1_000_000));
           long each = design.rows() / parts;
           long extra = design.rows() % parts;
-          JavaRDD<long[]> ranges =
-              SweepJob.indices(
-                      JavaSparkContext.fromSparkContext(spark.sparkContext()), parts, parts)
-                  .map(
-                      p ->
-                          LongStream.of(p, p + 1)
-                              .map(e -> e * each + Math.min(e, extra))
-                              .toArray());
+          JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
+          Function<Integer, long[]> rangeOf =
+              p -> LongStream.of(p, p + 1).map(e -> e * each + Math.min(e, extra)).toArray();
+          JavaRDD<long[]> ranges = SweepJob.indices(context, parts, parts).map(rangeOf);
           console.stage(
               "Generating %s in %s"
                   .formatted(Text.count(design.rows(), "row"), Text.count(parts, "part")));
@@ -116,17 +113,13 @@ final class GenerateCommand implements Callable<Integer> {
                           .orElseThrow());
           destination.write(
               staging -> {
+                JavaRDD<Row> rows = rows(ranges, generator, asArray);
                 new TableWriter(requireNonNull(Format.parse(outFormat)), false, ',')
                     .writeParts(
-                        spark,
-                        schema(design, asArray),
-                        rows(ranges, generator, asArray),
-                        Places.child(staging, "data"));
-                destination.writeText(
-                    Places.child(staging, "truth.csv"),
-                    truth(
-                        generator,
-                        asArray ? new NumberedNames("x_", 0, design.columns()) : design.terms()));
+                        spark, schema(design, asArray), rows, Places.child(staging, "data"));
+                List<String> terms =
+                    asArray ? new NumberedNames("x_", 0, design.columns()) : design.terms();
+                destination.writeText(Places.child(staging, "truth.csv"), truth(generator, terms));
               });
           console.result(
               "Wrote %s of the design %s to %s/data, and the true parameters to %s/truth.csv"
@@ -140,11 +133,10 @@ final class GenerateCommand implements Callable<Integer> {
 
   private static String flags(SyntheticDesign design) {
     FitSettings settings = design.settings(FitSettings.defaults());
+    boolean hasProblem = settings.isChanged(Setting.PROBLEM);
     return " --loss "
         + settings.get(Setting.LOSS)
-        + (settings.isChanged(Setting.PROBLEM)
-            ? " --problem " + settings.get(Setting.PROBLEM).replaceFirst(",.*", "")
-            : "")
+        + (hasProblem ? " --problem " + settings.get(Setting.PROBLEM).replaceFirst(",.*", "") : "")
         + Arrays.stream(settings.get(Setting.CONSTRAINTS))
             .map(set -> " --constraint " + set)
             .collect(Collectors.joining())

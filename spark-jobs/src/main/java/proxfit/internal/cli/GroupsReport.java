@@ -1,6 +1,7 @@
 package proxfit.internal.cli;
 
 import java.io.IOException;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -51,14 +52,11 @@ final class GroupsReport {
     metrics.forEach((kind, own) -> titled.put(FitReport.TITLES.getOrDefault(kind, kind), own));
     GroupsView view = new GroupsView(fit, titled, FitReport.asides(fit.whole()));
     console.stage("Saving the model");
+    Iterator<String> coefficients = groups.coefficients(fit.plan().settings()).csv();
     ResultFolder.write(
         spark,
         destination,
-        Map.of(
-            CoefficientsFile.NAME,
-            groups.coefficients(fit.plan().settings()).csv(),
-            "groups.csv",
-            groups.statuses().csv()),
+        Map.of(CoefficientsFile.NAME, coefficients, "groups.csv", groups.statuses().csv()),
         ResultFolder.json(summary(replayed), options, fit.plan().settings()),
         view.page(),
         saved.apply(groups.model()));

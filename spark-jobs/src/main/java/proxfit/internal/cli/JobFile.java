@@ -26,7 +26,9 @@ import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
 import proxfit.internal.io.Places;
 import proxfit.internal.io.TextSample;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.spark.Failures;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /** A job file: options in HOCON, under their names without the dashes. */
@@ -46,10 +48,10 @@ final class JobFile {
       if (option == null
           || option.usageHelp()
           || Set.of("config", "master", "conf").contains(key)) {
-        throw new InvalidSettingsException(
-            ("The job file %s has the unknown key %s; its keys are the options of 'proxfit fit"
-                    + " --help', but for Spark's own.")
-                .formatted(file, Text.quote(key)));
+        throw Faults.invalid(
+            "The job file %s has the unknown key %s; its keys are the options of 'proxfit fit"
+                + " --help', but for Spark's own.",
+            file, Text.quote(key));
       }
       if (!given.hasMatchedOption(option)) {
         arguments.addAll(argumentsFor(file, key, option, entry.getValue().unwrapped()));
@@ -63,17 +65,15 @@ final class JobFile {
       throw new InvalidSettingsException("There is no job file '" + file + "'.");
     }
     try (InputStream in = Files.newInputStream(file)) {
-      return ConfigFactory.parseString(
-              TextSample.whole(in, "The job file " + file),
-              ConfigParseOptions.defaults()
-                  .setSyntax(ConfigSyntax.CONF)
-                  .setOriginDescription("line"))
-          .resolve()
-          .root();
+      String text = TextSample.whole(in, "The job file " + file);
+      ConfigParseOptions syntax =
+          ConfigParseOptions.defaults().setSyntax(ConfigSyntax.CONF).setOriginDescription("line");
+      return ConfigFactory.parseString(text, syntax).resolve().root();
     } catch (ConfigException | IOException e) {
-      throw new InvalidSettingsException(
-          "The job file %s cannot be read (a value with a colon or a comma needs double quotes): %s"
-              .formatted(file, Failures.reason(e)));
+      throw Faults.invalid(
+          "The job file %s cannot be read (a value with a colon or a comma needs double quotes):"
+              + " %s",
+          file, Failures.reason(e));
     } catch (UnusableDataException e) {
       throw new InvalidSettingsException(requireNonNull(e.getMessage()));
     }
@@ -94,9 +94,8 @@ final class JobFile {
                     || item instanceof List
                     || (flag && !(item instanceof Boolean)))) {
       String wanted = option.isMultiValue() ? "a value or a list of values" : "a single value";
-      throw new InvalidSettingsException(
-          "In the job file %s, %s must be %s."
-              .formatted(file, key, flag ? "true or false" : wanted));
+      throw Faults.invalid(
+          "In the job file %s, %s must be %s.", file, key, flag ? "true or false" : wanted);
     }
     if (flag) {
       String opposite = key.startsWith("no-") ? "--" + key.substring(3) : "--no-" + key;
@@ -104,11 +103,9 @@ final class JobFile {
           ? List.of("--" + key)
           : option.negatable() ? List.of(opposite) : List.of();
     }
-    return values.stream()
-        .map(
-            item ->
-                "--" + key + "=" + (INPUTS.contains(key) ? beside(file, item.toString()) : item))
-        .toList();
+    return Lists.map(
+        values,
+        item -> "--" + key + "=" + (INPUTS.contains(key) ? beside(file, item.toString()) : item));
   }
 
   /**

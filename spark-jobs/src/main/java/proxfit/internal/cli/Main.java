@@ -108,12 +108,9 @@ public final class Main {
         || fit.config == null) {
       return parsed;
     }
+    Stream<String> fromFile = JobFile.arguments(fit.config, parsed.subcommand()).stream();
     return commandLine(console, out)
-        .parseArgs(
-            Stream.concat(
-                    Arrays.stream(arguments),
-                    JobFile.arguments(fit.config, parsed.subcommand()).stream())
-                .toArray(String[]::new));
+        .parseArgs(Stream.concat(Arrays.stream(arguments), fromFile).toArray(String[]::new));
   }
 
   static CommandLine commandLine(Console console, PrintWriter out) {
@@ -131,17 +128,11 @@ public final class Main {
             .addSubcommand(new ExportCommand(console))
             .addSubcommand(sweep)
             .addSubcommand(new GenerateCommand(console));
-    main.getCommandSpec()
-        .version(
-            "proxfit "
-                + Objects.toString(
-                    Main.class.getPackage().getImplementationVersion(), "(not packaged)"));
+    String version = Main.class.getPackage().getImplementationVersion();
+    main.getCommandSpec().version("proxfit " + Objects.toString(version, "(not packaged)"));
     // A column name may start with @ or hold ${…}, and neither is to be expanded.
-    return main.setExpandAtFiles(false)
-        .setInterpolateVariables(false)
-        .setCaseInsensitiveEnumValuesAllowed(true)
-        .setUsageHelpWidth(100)
-        .setOut(out);
+    CommandLine literal = main.setExpandAtFiles(false).setInterpolateVariables(false);
+    return literal.setCaseInsensitiveEnumValuesAllowed(true).setUsageHelpWidth(100).setOut(out);
   }
 
   static String required(@Nullable String value, String option) {

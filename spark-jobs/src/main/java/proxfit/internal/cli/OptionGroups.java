@@ -4,9 +4,11 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.text.Spec;
 
 /** The options of fit by topic, with the common ones first. */
@@ -51,9 +53,7 @@ final class OptionGroups {
             ? GROUPS
             : List.<Map.Entry<String, String>>of()) {
       List<OptionSpec> own =
-          Spec.split(group.getValue(), ' ').stream()
-              .map(name -> command.findOption("--" + name))
-              .toList();
+          Lists.map(Spec.split(group.getValue(), ' '), name -> command.findOption("--" + name));
       groups.put(group.getKey(), own);
       left.removeAll(own);
     }
@@ -65,16 +65,13 @@ final class OptionGroups {
 
   static String render(CommandLine.Help help) {
     StringBuilder text = new StringBuilder();
-    of(help.commandSpec())
-        .forEach(
-            (title, options) ->
-                text.append(help.createHeading("%n%s:%n", title))
-                    .append(
-                        help.optionListExcludingGroups(
-                            options,
-                            help.createDefaultLayout(),
-                            null,
-                            help.parameterLabelRenderer())));
+    BiConsumer<String, List<OptionSpec>> section =
+        (title, options) ->
+            text.append(help.createHeading("%n%s:%n", title))
+                .append(
+                    help.optionListExcludingGroups(
+                        options, help.createDefaultLayout(), null, help.parameterLabelRenderer()));
+    of(help.commandSpec()).forEach(section);
     return text.toString();
   }
 }

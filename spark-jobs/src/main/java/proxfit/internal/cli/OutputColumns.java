@@ -3,20 +3,22 @@ package proxfit.internal.cli;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
+import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
-import proxfit.InvalidSettingsException;
 import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.terms.Target;
 import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.model.Intervals;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.spark.SparkCells;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /**
@@ -42,38 +44,30 @@ record OutputColumns(StructType schema, int added, List<Object> classes) impleme
             intervals ? Intervals.COLUMNS.stream() : Stream.empty());
     DataType type =
         asText && target.hasClasses() ? DataTypes.StringType : SparkCells.predictionType(target);
-    List<StructField> added =
-        Stream.concat(
-                Stream.of(DataTypes.createStructField(prefix + "prediction", type, true)),
-                details.map(
-                    name -> DataTypes.createStructField(prefix + name, DataTypes.DoubleType, true)))
-            .toList();
+    StructField prediction = DataTypes.createStructField(prefix + "prediction", type, true);
+    Stream<StructField> numbers =
+        details.map(name -> DataTypes.createStructField(prefix + name, DataTypes.DoubleType, true));
+    List<StructField> added = Stream.concat(Stream.of(prediction), numbers).toList();
     ColumnNames names = new ColumnNames(List.of(table.fieldNames()));
     for (StructField field : added) {
       if (names.find(field.name()).isPresent()) {
-        throw new InvalidSettingsException(
-            "The data already has a column %s; give --prefix to name the new ones apart."
-                .formatted(Text.quote(field.name())));
+        throw Faults.invalid(
+            "The data already has a column %s; give --prefix to name the new ones apart.",
+            Text.quote(field.name()));
       }
     }
+    StructField[] all =
+        Stream.concat(Arrays.stream(table.fields()), added.stream()).toArray(StructField[]::new);
+    IntFunction<Object> typed = k -> asText ? target.classes().get(k) : target.typed(k);
     return new OutputColumns(
-        new StructType(
-            Stream.concat(Arrays.stream(table.fields()), added.stream())
-                .toArray(StructField[]::new)),
-        added.size(),
-        IntStream.range(0, target.classes().size())
-            .mapToObj(k -> asText ? target.classes().get(k) : target.typed(k))
-            .toList());
+        new StructType(all), added.size(), Lists.generate(target.classes().size(), typed));
   }
 
   /** For Spark's internal rows. */
   OutputColumns internal() {
-    return new OutputColumns(
-        schema,
-        added,
-        classes.stream()
-            .map(name -> name instanceof String text ? UTF8String.fromString(text) : name)
-            .toList());
+    Function<Object, Object> internal =
+        name -> name instanceof String text ? UTF8String.fromString(text) : name;
+    return new OutputColumns(schema, added, Lists.map(classes, internal));
   }
 
   Object[] none() {

@@ -5,6 +5,9 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -13,6 +16,7 @@ import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.Census;
+import proxfit.internal.design.columns.ColumnProfile;
 import proxfit.internal.design.columns.ColumnsInUse;
 import proxfit.internal.design.columns.Marks;
 import proxfit.internal.design.columns.Missing;
@@ -24,6 +28,7 @@ import proxfit.internal.io.Destination;
 import proxfit.internal.io.Format;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableWriter;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.model.Intervals;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.report.FitText;
@@ -103,11 +108,10 @@ final class PredictCommand implements Callable<Integer> {
           List.of(source, saved).forEach(destination::requireApartFrom);
           StoredModel model = ResultFolder.load(spark, saved).with(data.missing);
           Preparation preparation = model.columns();
+          Table read = data.read(spark, preparation.missingWords(), console);
           Table table =
               TextColumns.withDateOrders(
-                  data.read(spark, preparation.missingWords(), console),
-                  preparation.dateColumns(),
-                  preparation.missingWords());
+                  read, preparation.dateColumns(), preparation.missingWords());
           Arrays.stream(table.schema().fields())
               .filter(field -> field.metadata().contains(Marks.UNREADABLE))
               .forEach(
@@ -116,20 +120,16 @@ final class PredictCommand implements Callable<Integer> {
                           "Spark cannot read the type of the column %s, so it is written empty."
                               .formatted(Text.quote(field.name()))));
           TableWriter writer = TableWriter.choose(place, Format.parse(outFormat), table.format());
-          ScoredTable scored =
-              new ScoredTable(
-                  spark,
-                  table,
-                  model,
-                  interval,
-                  schema ->
-                      OutputColumns.of(
-                          schema,
-                          model.scorer(),
-                          preparation.target(),
-                          level.isPresent(),
-                          prefix,
-                          writer.format() == Format.CSV));
+          Function<StructType, OutputColumns> outputs =
+              schema ->
+                  OutputColumns.of(
+                      schema,
+                      model.scorer(),
+                      preparation.target(),
+                      level.isPresent(),
+                      prefix,
+                      writer.format() == Format.CSV);
+          ScoredTable scored = new ScoredTable(spark, table, model, interval, outputs);
           console.stage("Scoring and writing");
           try {
             writer.write(spark, scored.source(), destination);
@@ -169,20 +169,17 @@ final class PredictCommand implements Callable<Integer> {
   private static void requireComplete(Table table, Preparation preparation) {
     Schema schema = table.columns();
     List<ScannedColumn> inputs =
-        preparation.inputColumns(schema).stream()
-            .map(
-                name ->
-                    new ScannedColumn(
-                        new Cells(schema, schema.names().indexOf(name), preparation.missingWords()),
-                        ScannedColumn.Role.NUMBER))
-            .toList();
+        Lists.map(
+            preparation.inputColumns(schema),
+            name ->
+                new ScannedColumn(
+                    new Cells(schema, schema.names().indexOf(name), preparation.missingWords()),
+                    ScannedColumn.Role.NUMBER));
     ColumnsInUse used = ColumnsInUse.of(schema, inputs);
-    CachedColumns.profile(
-            Scan.batches(table, used, false).map(Batch.Marked::new),
-            new Census(used.subjects(), Missing.ERROR))
-        .requireComplete(
-            inputs,
-            column ->
-                "give --missing drop to leave those rows without a prediction, or --missing mean");
+    JavaRDD<Batch.Marked> batches = Scan.batches(table, used, false).map(Batch.Marked::new);
+    Function<ColumnProfile, String> remedy =
+        column -> "give --missing drop to leave those rows without a prediction, or --missing mean";
+    CachedColumns.profile(batches, new Census(used.subjects(), Missing.ERROR))
+        .requireComplete(inputs, remedy);
   }
 }

@@ -41,19 +41,11 @@ final class PreparedTable implements AutoCloseable {
     this.data = data;
     this.objective = objective;
     this.console = console;
-    Table table =
-        TextColumns.withDateOrders(
-            labelled(data.read(spark, options.missingWords(), console)),
-            plan.dateColumns(),
-            options.missingWords());
+    Table read = labelled(data.read(spark, options.missingWords(), console));
+    Table table = TextColumns.withDateOrders(read, plan.dateColumns(), options.missingWords());
     schema = table.columns();
-    ColumnRequest request =
-        options.request(
-            table.format(),
-            foldColumn,
-            data.missing == null ? Missing.ERROR : data.missing,
-            objective,
-            plan);
+    Missing missing = data.missing == null ? Missing.ERROR : data.missing;
+    ColumnRequest request = options.request(table.format(), foldColumn, missing, objective, plan);
     preparer = new Preparer(schema, request);
     columns = new CachedColumns(table, preparer, held);
     columns.prepared.notes().forEach(console::tell);
@@ -62,10 +54,8 @@ final class PreparedTable implements AutoCloseable {
   /** Another table of the same kind. */
   Table read(String place) {
     Preparation model = columns.prepared.preparation();
-    return TextColumns.withDateOrders(
-        labelled(data.read(spark, place, FolderChoice.ALL, console)),
-        model.dateColumns(),
-        model.missingWords());
+    Table read = labelled(data.read(spark, place, FolderChoice.ALL, console));
+    return TextColumns.withDateOrders(read, model.dateColumns(), model.missingWords());
   }
 
   private Table labelled(Table found) {

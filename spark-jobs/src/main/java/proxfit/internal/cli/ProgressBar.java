@@ -61,12 +61,8 @@ final class ProgressBar {
   void draw(String before, OptionalDouble share, String after) {
     int filled = (int) (CELLS * Math.min(1, share.orElse(0)));
     String bar = share.isPresent() ? "=".repeat(filled) + ">" : " ".repeat(ticks++ % CELLS) + "*";
-    terminal.print(
-        "\r"
-            + StringUtils.rightPad(
-                StringUtils.abbreviate(
-                    before + " [" + StringUtils.rightPad(bar, CELLS + 1) + "] " + after, LINE),
-                LINE));
+    String line = before + " [" + StringUtils.rightPad(bar, CELLS + 1) + "] " + after;
+    terminal.print("\r" + StringUtils.rightPad(StringUtils.abbreviate(line, LINE), LINE));
     terminal.flush();
     shown = true;
   }

@@ -8,10 +8,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.function.ToIntBiFunction;
-import java.util.stream.IntStream;
 import org.apache.commons.collections4.iterators.LazyIteratorChain;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.FlatMapFunction;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -28,6 +29,7 @@ import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
 import proxfit.internal.io.TableWriter;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.model.RowScorer;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.scoring.Findings;
@@ -58,11 +60,8 @@ final class ScoredTable {
         TableScorer.joined(spark, model, given, functions.monotonically_increasing_id().as(PLACE));
     columns = added.apply(table.schema());
     ColumnsInUse used = TableScorer.columns(model, table.columns());
-    appender =
-        new Appender(
-            TableScorer.of(model, used.schema(), level),
-            used,
-            new ByPartition<>(spark.sparkContext()));
+    TableScorer scorer = TableScorer.of(model, used.schema(), level);
+    appender = new Appender(scorer, used, new ByPartition<>(spark.sparkContext()));
   }
 
   TableWriter.Source source() {
@@ -103,23 +102,19 @@ final class ScoredTable {
       return spark.createDataFrame(rows(), schema);
     }
     OutputColumns added = columns.internal();
-    JavaRDD<InternalRow> stored =
-        TableReader.readable(
-            () ->
-                TableReader.planned(
-                    spark,
-                    Map.of(),
-                    () -> table.frame().get().queryExecution().toRdd().toJavaRDD()));
-    return Frames.ofInternalRows(
-        spark,
-        stored.mapPartitions(
-            rows ->
-                own.append(
-                    Blocks.map(rows, InternalRow::copy),
-                    (writer, row) -> StoredType.addRow(row, positions, types, writer),
-                    added,
-                    (row, cells) -> new JoinedRow(row, new GenericInternalRow(cells)))),
-        schema);
+    Supplier<JavaRDD<InternalRow>> planned =
+        () ->
+            TableReader.planned(
+                spark, Map.of(), () -> table.frame().get().queryExecution().toRdd().toJavaRDD());
+    JavaRDD<InternalRow> stored = TableReader.readable(planned);
+    FlatMapFunction<Iterator<InternalRow>, InternalRow> append =
+        rows ->
+            own.append(
+                Blocks.map(rows, InternalRow::copy),
+                (writer, row) -> StoredType.addRow(row, positions, types, writer),
+                added,
+                (row, cells) -> new JoinedRow(row, new GenericInternalRow(cells)));
+    return Frames.ofInternalRows(spark, stored.mapPartitions(append), schema);
   }
 
   private record Appender(TableScorer model, ColumnsInUse used, ByPartition<Findings> findings)
@@ -155,9 +150,7 @@ final class ScoredTable {
               new Batch.Marked(batch).rows(false),
               (row, prediction, details) -> outputs[row] = added.cells(prediction, details));
           List<R> joined =
-              IntStream.range(0, batch.rows())
-                  .mapToObj(i -> join.apply(waiting.get(i), outputs[i]))
-                  .toList();
+              Lists.generate(batch.rows(), i -> join.apply(waiting.get(i), outputs[i]));
           waiting.clear();
           return joined.iterator();
         }

@@ -83,10 +83,8 @@ final class Session {
       append(conf, "spark.kryo.registrator", ProxKryoRegistrator.class.getName());
     }
     // Delta refuses to read without these two.
-    if (Thread.currentThread()
-            .getContextClassLoader()
-            .getResource(DELTA_EXTENSION.replace('.', '/') + ".class")
-        != null) {
+    ClassLoader loader = Thread.currentThread().getContextClassLoader();
+    if (loader.getResource(DELTA_EXTENSION.replace('.', '/') + ".class") != null) {
       append(conf, "spark.sql.extensions", DELTA_EXTENSION);
       conf.setIfMissing(
           "spark.sql.catalog.spark_catalog", "org.apache.spark.sql.delta.catalog.DeltaCatalog");

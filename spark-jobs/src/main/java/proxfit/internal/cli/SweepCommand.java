@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -226,11 +227,9 @@ final class SweepCommand implements Callable<Integer> {
                       return Blocks.listOf(
                           MemoryPartitions.copyOf(partitions, RowFilter.NONE).blocks());
                     }));
-    return sweep(
-        spark,
-        Text.quote(data.source()),
-        new SweptTable.Stored(rows, List.copyOf(preparation.terms()), new double[0][]),
-        plan(source.completing(given)));
+    SweptTable.Stored stored =
+        new SweptTable.Stored(rows, List.copyOf(preparation.terms()), new double[0][]);
+    return sweep(spark, Text.quote(data.source()), stored, plan(source.completing(given)));
   }
 
   private SweepPage sweep(SparkSession spark, String name, SweptTable subject, SweepPlan plan) {
@@ -238,10 +237,8 @@ final class SweepCommand implements Callable<Integer> {
         "Sweeping "
             + Text.count((long) plan.contenders().size() * plan.stepSizes().length * seeds, "run"));
     FitSettings settings = plan.settings(plan.contenders().get(0), 1, 0);
-    return new SweepPage(
-        name + ", with the " + settings.get(Setting.LOSS) + " loss",
-        plan,
-        SweepJob.run(spark, subject, plan));
+    String title = name + ", with the " + settings.get(Setting.LOSS) + " loss";
+    return new SweepPage(title, plan, SweepJob.run(spark, subject, plan));
   }
 
   private SweepPlan plan(FitSettings settings) {
@@ -253,14 +250,12 @@ final class SweepCommand implements Callable<Integer> {
         Stream.of(accuracy, randomStart)
             .allMatch(value -> value == null || (value > 0 && Double.isFinite(value))),
         "--accuracy and --random-start must be finite numbers above 0.");
+    Function<String, Stream<SweepPlan.Contender>> withDecays =
+        method ->
+            (decays.isEmpty() ? List.of(Double.NaN) : decays)
+                .stream().map(decay -> SweepPlan.Contender.parse(method, decay));
     List<SweepPlan.Contender> contenders =
-        Spec.split(methods, ',').stream()
-            .flatMap(
-                method ->
-                    (decays.isEmpty() ? List.of(Double.NaN) : decays)
-                        .stream().map(decay -> SweepPlan.Contender.parse(method, decay)))
-            .distinct()
-            .toList();
+        Spec.split(methods, ',').stream().flatMap(withDecays).distinct().toList();
     require(
         contenders.stream().noneMatch(contender -> contender.method().equals("auto")),
         "Method auto has no step size to sweep.");

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.apache.spark.sql.SparkSession;
@@ -16,6 +17,7 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.Design;
 import proxfit.internal.design.terms.Layout;
 import proxfit.internal.design.terms.Prepared;
 import proxfit.internal.fit.Fit;
@@ -27,6 +29,8 @@ import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
 import proxfit.internal.io.Table;
 import proxfit.internal.model.StoredModel;
+import proxfit.internal.rounds.task.Partitions;
+import proxfit.internal.scoring.Findings;
 import proxfit.internal.scoring.TableScorer;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.table.CachedColumns;
@@ -155,13 +159,9 @@ final class UpdateCommand implements Callable<Integer> {
     if (fit != null) {
       try {
         fit.whole().notes().forEach(console::tell);
-        new GroupsReport(spark, fit, null)
-            .write(
-                destination,
-                ResultFolder.options(requireNonNull(spec), fit.whole().preparation()),
-                0,
-                saved,
-                console);
+        Map<String, Object> options =
+            ResultFolder.options(requireNonNull(spec), fit.whole().preparation());
+        new GroupsReport(spark, fit, null).write(destination, options, 0, saved, console);
       } finally {
         fit.release().run();
       }
@@ -184,36 +184,29 @@ final class UpdateCommand implements Callable<Integer> {
       prepared.notes().forEach(console::tell);
       console.stage("Updating with " + Text.count(prepared.fitted(), "row"));
       boolean measures = ResultFolder.measuresTraining(prepared);
-      Fit fit =
-          cached.fit(
-              Layout.COLUMNS,
-              measures,
-              earlier
-                      .scorer()
-                      .with(earlier.columns())
-                      .update(
-                          curvature,
-                          Optional.of(prepared.preparation()),
-                          forget,
-                          Optional.ofNullable(batch))
-                  ::with);
+      BiFunction<Partitions, Design, Fit> update =
+          earlier
+                  .scorer()
+                  .with(earlier.columns())
+                  .update(
+                      curvature,
+                      Optional.of(prepared.preparation()),
+                      forget,
+                      Optional.ofNullable(batch))
+              ::with;
+      Fit fit = cached.fit(Layout.COLUMNS, measures, update);
       if (Update.changedNothing(fit)) {
         fit.notes().forEach(unchanged);
         return false;
       }
       StoredModel model = StoredModel.of(fit);
-      FitReport report =
-          new FitReport(
-              fit,
-              prepared,
-              measures ? Map.of("new", TableScorer.examine(model, cached, false)) : Map.of());
+      Map<String, Findings> findings =
+          measures ? Map.of("new", TableScorer.examine(model, cached, false)) : Map.of();
+      FitReport report = new FitReport(fit, prepared, findings);
       console.stage("Saving the model");
-      ResultFolder.write(
-          spark,
-          destination,
-          report,
-          report.json(ResultFolder.options(requireNonNull(spec), prepared.preparation()), 0),
-          saved.apply(model));
+      String summary =
+          report.json(ResultFolder.options(requireNonNull(spec), prepared.preparation()), 0);
+      ResultFolder.write(spark, destination, report, summary, saved.apply(model));
       report.print(console);
       fit.notes().forEach(console::warn);
       return true;

@@ -2,7 +2,6 @@ package proxfit.internal.groups;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import proxfit.internal.design.terms.Prepared;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.model.StoredModel;
@@ -36,11 +35,8 @@ public record FitByGroup(
 
   public List<String> warnings() {
     List<String> warnings = new ArrayList<>();
-    warn(
-        digest.failed,
-        "could not be fitted, and will get no predictions",
-        digest.failures,
-        warnings);
+    String fate = "could not be fitted, and will get no predictions";
+    warn(digest.failed, fate, digest.failures, warnings);
     warn(digest.fitted() - digest.converged, "did not converge", digest.unconverged, warnings);
     warn(digest.warned, "had a warning", digest.warnings, warnings);
     return warnings;
@@ -49,13 +45,8 @@ public record FitByGroup(
   private void warn(long count, String fate, List<String> examples, List<String> warnings) {
     if (count > 0) {
       warnings.add(
-          String.format(
-              Locale.ROOT,
-              "%,d of %s %s. %s",
-              count,
-              Text.count(digest.count, "group"),
-              fate,
-              examples.get(0)));
+          Text.format(
+              "%,d of %s %s. %s", count, Text.count(digest.count, "group"), fate, examples.get(0)));
     }
   }
 }

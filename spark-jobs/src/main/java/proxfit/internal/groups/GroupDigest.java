@@ -106,11 +106,8 @@ public final class GroupDigest {
 
   private static void example(GroupRecord fit, List<String> examples) {
     if (examples.size() < SHOWN_GROUPS) {
-      examples.add(
-          "In "
-              + Text.quote(GroupKey.shown(fit.group()))
-              + ": "
-              + (fit.notes().isEmpty() ? fit.status() + "." : String.join(" ", fit.notes())));
+      String reason = fit.notes().isEmpty() ? fit.status() + "." : String.join(" ", fit.notes());
+      examples.add("In " + Text.quote(GroupKey.shown(fit.group())) + ": " + reason);
     }
   }
 

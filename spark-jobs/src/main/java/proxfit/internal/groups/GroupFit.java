@@ -15,6 +15,8 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.BiFunction;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
+import java.util.function.ToIntFunction;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import proxfit.ProxfitException;
@@ -90,11 +92,9 @@ final class GroupFit {
     @Override
     public GroupMetrics measure(Scorer model) {
       Schema own = schema;
-      return InOrder.reduce(
-              "measuring a large group",
-              batches.mapPartitions(part -> List.of(GroupMetrics.of(model, own, part)).iterator()),
-              GroupMetrics::merge)
-          .orElseThrow();
+      JavaRDD<GroupMetrics> measured =
+          batches.mapPartitions(part -> List.of(GroupMetrics.of(model, own, part)).iterator());
+      return InOrder.reduce("measuring a large group", measured, GroupMetrics::merge).orElseThrow();
     }
   }
 
@@ -129,13 +129,10 @@ final class GroupFit {
   /** The wanted groups of these rows and of the earlier model, in their order. */
   GroupResults inMemory(Iterator<Batch.Marked> pieces, GroupKey key, Predicate<String> wanted) {
     Map<String, Integer> seen = new HashMap<>();
-    RowPiles piles =
-        new RowPiles(
-            key,
-            group ->
-                wanted.test(group)
-                    ? seen.computeIfAbsent(group, fresh -> seen.size())
-                    : RowPiles.NONE);
+    ToIntFunction<String> pileOf =
+        group ->
+            wanted.test(group) ? seen.computeIfAbsent(group, fresh -> seen.size()) : RowPiles.NONE;
+    RowPiles piles = new RowPiles(key, pileOf);
     pieces.forEachRemaining(piles::add);
     Map<Integer, Batch.Marked> rows = piles.take();
     Set<String> groups = new TreeSet<>(seen.keySet());
@@ -146,10 +143,8 @@ final class GroupFit {
       // A cancelled job ends at the next group.
       TaskContext.get().killTaskIfInterrupted();
       if (seen.containsKey(group)) {
-        add(
-            group,
-            new InMemory(requireNonNull(rows.remove(seen.get(group))), preparer.columns().schema()),
-            Journal.Source.NONE);
+        Batch.Marked own = requireNonNull(rows.remove(seen.get(group)));
+        add(group, new InMemory(own, preparer.columns().schema()), Journal.Source.NONE);
       } else {
         keep(group);
       }
@@ -159,43 +154,33 @@ final class GroupFit {
 
   void add(String group, Rows rows, Journal.Source journal) {
     Optional<String> finished = known(group, Known.Kind.FINISHED);
-    Optional<Scorer> before =
-        finished
-            .or(() -> known(group, Known.Kind.EARLIER))
-            .map(GroupRecord::parse)
-            .map(GroupRecord::model);
+    Optional<String> line = finished.or(() -> known(group, Known.Kind.EARLIER));
+    Optional<Scorer> before = line.map(GroupRecord::parse).map(GroupRecord::model);
     if (finished.isPresent()) {
       results.add(finished.get(), known(group, Known.Kind.CURVATURE));
       before.ifPresent(model -> results.metrics.merge(rows.measure(model.among(whole))));
       return;
     }
     try {
-      Fit fit =
-          before
-              .map(model -> updated(group, model, rows))
-              .orElseGet(
-                  () ->
-                      rows.fit(
-                          preparer,
-                          plan.layout(),
-                          (table, design) ->
-                              Fitter.fit(table, design, started(group, design), journal)));
+      Supplier<Fit> afresh =
+          () ->
+              rows.fit(
+                  preparer,
+                  plan.layout(),
+                  (table, design) -> Fitter.fit(table, design, started(group, design), journal));
+      Fit fit = before.map(model -> updated(group, model, rows)).orElseGet(afresh);
       if (Update.changedNothing(fit)) {
         keep(group);
         return;
       }
       GroupMetrics metrics = rows.measure(Scorer.of(fit).among(whole));
       boolean lost = before.isEmpty() && known(group, Known.Kind.EARLIER).isPresent();
+      List<String> notes =
+          lost
+              ? List.of("Its earlier rows could not be fitted, and are no part of this" + " model.")
+              : List.of();
       results.add(
-          StateFile.text(
-              GroupRecord.of(group, fit, metrics.beside(fit))
-                  .with(
-                      Map.of(),
-                      lost
-                          ? List.of(
-                              "Its earlier rows could not be fitted, and are no part of this"
-                                  + " model.")
-                          : List.of())),
+          StateFile.text(GroupRecord.of(group, fit, metrics.beside(fit)).with(Map.of(), notes)),
           fit.curvature().map(own -> line(group, own)));
       results.metrics.merge(metrics);
       results.kernels = fit.kernels();
@@ -228,19 +213,13 @@ final class GroupFit {
 
   /** Only the whole table can be a repeat, so a group forgets which ones it has taken. */
   private Fit updated(String group, Scorer model, Rows rows) {
-    StoredCurvature earlier =
-        curvature(group)
-            .orElseThrow(
-                () ->
-                    new UnusableDataException(
-                        "Its curvature was too large to store; fit all rows again."))
-            .faded(1, Batches.NONE);
+    Supplier<UnusableDataException> tooLarge =
+        () ->
+            new UnusableDataException("Its curvature was too large to store; fit all rows again.");
+    StoredCurvature earlier = curvature(group).orElseThrow(tooLarge).faded(1, Batches.NONE);
+    Preparation known = model.columns().withMissing(whole.missing());
     Widening columns =
-        new Widening(
-            preparer.columns(),
-            model.columns().withMissing(whole.missing()),
-            plan.objective(),
-            plan.columns().frequency());
+        new Widening(preparer.columns(), known, plan.objective(), plan.columns().frequency());
     return rows.fit(
         columns,
         Layout.COLUMNS,

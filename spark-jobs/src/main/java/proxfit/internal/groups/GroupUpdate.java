@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.Function;
 import org.apache.spark.sql.SparkSession;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Census;
@@ -110,24 +111,19 @@ public final class GroupUpdate {
                 .formatted(Text.count(keyless, "row"), Text.list(preparer.keys())));
       }
       earlier.forEach(group -> rows.putIfAbsent(group, 0L));
+      JavaRDD<Known> records =
+          GroupLines.distributed(spark, lines).map(line -> Known.ofLine(Known.Kind.EARLIER, line));
+      Function<String, Known> curvature = line -> Known.ofLine(Known.Kind.CURVATURE, line);
       JavaRDD<Known> known =
-          GroupLines.distributed(spark, lines)
-              .map(line -> Known.ofLine(Known.Kind.EARLIER, line))
-              .union(
-                  GroupLines.distributed(spark, curvatures)
-                      .map(line -> Known.ofLine(Known.Kind.CURVATURE, line)));
+          records.union(GroupLines.distributed(spark, curvatures).map(curvature));
+      GroupRequest forAll =
+          new GroupRequest(
+              schema,
+              stored.with(stored.batches().with(whole.hash, batch)),
+              columns.missing(),
+              forget);
       return Optional.of(
-          new GroupFitter(
-                  spark,
-                  whole,
-                  new GroupRequest(
-                      schema,
-                      stored.with(stored.batches().with(whole.hash, batch)),
-                      columns.missing(),
-                      forget),
-                  preparer.keys(),
-                  key,
-                  rows)
+          new GroupFitter(spark, whole, forAll, preparer.keys(), key, rows)
               .fit(Optional.of(known), Journal.Source.NONE));
     }
   }

@@ -5,11 +5,13 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
+import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.internal.math.kernel.Histogram;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.report.Chart;
 import proxfit.internal.report.FitPage;
@@ -34,10 +36,8 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
       List.of("term", "groups", "5%", "25%", "median", "75%", "95%");
 
   private String title() {
-    return "A model of %s for each %s"
-        .formatted(
-            Text.quote(fit.whole().preparation().target().column()),
-            Text.list(fit.model().scorer().keys()));
+    String label = Text.quote(fit.whole().preparation().target().column());
+    return "A model of %s for each %s".formatted(label, Text.list(fit.model().scorer().keys()));
   }
 
   private String objective() {
@@ -45,25 +45,18 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
   }
 
   private String size() {
+    String fitted = Text.count(fit.digest().fitted(), "fitted group");
     return "%s in %s, on %s kernels%s"
-        .formatted(
-            Text.count(fit.digest().rows, "row"),
-            Text.count(fit.digest().fitted(), "fitted group"),
-            fit.kernels(),
-            rowNotes);
+        .formatted(Text.count(fit.digest().rows, "row"), fitted, fit.kernels(), rowNotes);
   }
 
   private String ending() {
-    return String.format(
-        Locale.ROOT,
+    return Text.format(
         "%s: mean objective %.8g after %.1f passes",
         fit.converged()
             ? "All groups converged"
-            : String.format(
-                Locale.ROOT,
-                "ONLY %,d of %,d groups converged",
-                fit.digest().converged,
-                fit.digest().count),
+            : Text.format(
+                "ONLY %,d of %,d groups converged", fit.digest().converged, fit.digest().count),
         fit.digest().mean("objective"),
         fit.digest().mean("passes"));
   }
@@ -71,16 +64,14 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
   /** Those that most groups have, in their order. */
   private List<Map.Entry<String, List<Histogram.Bucket>>> terms() {
     List<Map.Entry<String, List<Histogram.Bucket>>> all =
-        fit.digest().coefficients.entrySet().stream()
-            .map(term -> Map.entry(term.getKey(), term.getValue().buckets()))
-            .toList();
-    return IntStream.range(0, all.size())
-        .boxed()
-        .sorted(Comparator.comparingDouble(t -> -Histogram.total(all.get(t).getValue(), 0)))
-        .limit(SHOWN_TERMS)
-        .sorted()
-        .map(all::get)
-        .toList();
+        Lists.map(
+            fit.digest().coefficients.entrySet(),
+            term -> Map.entry(term.getKey(), term.getValue().buckets()));
+    Stream<Integer> ranked =
+        IntStream.range(0, all.size())
+            .boxed()
+            .sorted(Comparator.comparingDouble(t -> -Histogram.total(all.get(t).getValue(), 0)));
+    return ranked.limit(SHOWN_TERMS).sorted().map(all::get).toList();
   }
 
   private static double quantile(List<Histogram.Bucket> buckets, double share) {
@@ -94,22 +85,19 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
   }
 
   private List<List<String>> spreads() {
-    return Stream.concat(
-            Stream.of(SPREAD),
-            terms().stream()
-                .map(
-                    term ->
-                        Stream.concat(
-                                Stream.of(
-                                    term.getKey(),
-                                    String.format(
-                                        Locale.ROOT, "%,.0f", Histogram.total(term.getValue(), 0))),
-                                Arrays.stream(SHARES)
-                                    .mapToObj(
-                                        share ->
-                                            FitView.number(quantile(term.getValue(), share), 3)))
-                            .toList()))
-        .toList();
+    Stream<List<String>> lines =
+        terms().stream()
+            .map(
+                term ->
+                    Stream.concat(
+                            Stream.of(
+                                term.getKey(),
+                                Text.format("%,.0f", Histogram.total(term.getValue(), 0))),
+                            Arrays.stream(SHARES)
+                                .mapToObj(
+                                    share -> FitView.number(quantile(term.getValue(), share), 3)))
+                        .toList());
+    return Stream.concat(Stream.of(SPREAD), lines).toList();
   }
 
   private String lossName() {
@@ -117,17 +105,10 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
   }
 
   private List<List<String>> worst(int count) {
-    return Stream.concat(
-            Stream.of(List.of("worst fits", "rows", lossName())),
-            fit.digest().worst.stream()
-                .limit(count)
-                .map(
-                    own ->
-                        List.of(
-                            own.group(),
-                            String.format(Locale.ROOT, "%,d", own.rows()),
-                            FitView.number(own.loss(), 4))))
-        .toList();
+    Stream<List<String>> heading = Stream.of(List.of("worst fits", "rows", lossName()));
+    Function<GroupDigest.Ranked, List<String>> line =
+        own -> List.of(own.group(), Text.format("%,d", own.rows()), FitView.number(own.loss(), 4));
+    return Stream.concat(heading, fit.digest().worst.stream().limit(count).map(line)).toList();
   }
 
   public List<String> lines() {
@@ -143,32 +124,18 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
 
   /** From the 1st to the 99th percentile, so that one wild group does not flatten the rest. */
   private static String curve(String title, String of, List<Histogram.Bucket> buckets) {
+    IntFunction<double[]> point =
+        percent -> new double[] {quantile(buckets, percent / 100.0), percent / 100.0};
     return new Chart(title, of, "share of groups at or below")
-        .add(
-            "",
-            Chart.Mark.LINE,
-            IntStream.range(1, 100)
-                .mapToObj(
-                    percent -> new double[] {quantile(buckets, percent / 100.0), percent / 100.0})
-                .toArray(double[][]::new))
+        .add("", Chart.Mark.LINE, IntStream.range(1, 100).mapToObj(point).toArray(double[][]::new))
         .svg();
   }
 
   private static Map<String, Object> table(List<List<String>> rows) {
-    return Map.of(
-        "headings",
-        rows.get(0),
-        "lines",
-        rows.stream()
-            .skip(1)
-            .map(
-                row ->
-                    Map.of(
-                        "name",
-                        Templates.tame(row.get(0), NAME),
-                        "cells",
-                        row.subList(1, row.size())))
-            .toList());
+    Function<List<String>, Map<String, Object>> line =
+        row ->
+            Map.of("name", Templates.tame(row.get(0), NAME), "cells", row.subList(1, row.size()));
+    return Map.of("headings", rows.get(0), "lines", rows.stream().skip(1).map(line).toList());
   }
 
   public String page() {
@@ -189,24 +156,17 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
                 fit.converged()));
     values.put("warnings", FitPage.sentences(fit.warnings()));
     values.put("spreads", table(spreads()));
-    values.put(
-        "curves",
-        terms().stream()
-            .limit(DRAWN_TERMS)
-            .map(term -> curve(term.getKey(), "coefficient", term.getValue()))
-            .toList());
+    Function<Map.Entry<String, List<Histogram.Bucket>>, String> chart =
+        term -> curve(term.getKey(), "coefficient", term.getValue());
+    values.put("curves", terms().stream().limit(DRAWN_TERMS).map(chart).toList());
     values.put("worst", table(worst(GroupDigest.SHOWN_GROUPS)));
     values.put(
         "losses",
         digest.worst.isEmpty()
             ? ""
             : curve("Losses of the groups", lossName(), digest.losses.buckets()));
-    values.put(
-        "troubles",
-        FitPage.sentences(
-            Stream.of(digest.failures, digest.unconverged, digest.warnings)
-                .flatMap(List::stream)
-                .toList()));
+    Stream<List<String>> troubles = Stream.of(digest.failures, digest.unconverged, digest.warnings);
+    values.put("troubles", FitPage.sentences(troubles.flatMap(List::stream).toList()));
     FitPage.addMetrics(List.copyOf(metrics.entrySet()), values);
     return Templates.page(head.get(0), "groups.html", values);
   }

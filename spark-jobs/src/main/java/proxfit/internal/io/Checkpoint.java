@@ -8,7 +8,6 @@ import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -24,11 +23,12 @@ import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import proxfit.InvalidSettingsException;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.terms.RowTags;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.spark.Failures;
+import proxfit.internal.text.Faults;
+import proxfit.internal.text.Text;
 
 /**
  * A journal in a folder, as files named IDENTITY-FIRSTSTEP.checkpoint. docs/faults.md gives their
@@ -72,16 +72,13 @@ public final class Checkpoint implements Journal, Journal.Source {
 
   @Override
   public Journal.Source part(String name) {
-    parts.add(
-        new Checkpoint(
-            new Path(folder, identity + "-" + named(RowTags.lot(name, 0))).toString(),
-            hadoop,
-            notes));
+    String place = new Path(folder, identity + "-" + named(RowTags.lot(name, 0))).toString();
+    parts.add(new Checkpoint(place, hadoop, notes));
     return parts.get(parts.size() - 1);
   }
 
   private static String named(long hash) {
-    return String.format(Locale.ROOT, "%016x", hash);
+    return Text.format("%016x", hash);
   }
 
   @Override
@@ -126,10 +123,10 @@ public final class Checkpoint implements Journal, Journal.Source {
     try (DataInputStream in = system.open(file.getPath())) {
       int version = file.getLen() >= 12 && in.readLong() == MAGIC ? in.readInt() : 0;
       if (version > FORMAT_VERSION) {
-        throw new UnusableDataException(
-            ("The checkpoint %s has format version %s, but this proxfit reads up to %s; upgrade"
-                    + " proxfit, or use another folder.")
-                .formatted(Places.display(file.getPath()), version, FORMAT_VERSION));
+        throw Faults.unusable(
+            "The checkpoint %s has format version %s, but this proxfit reads up to %s; upgrade"
+                + " proxfit, or use another folder.",
+            Places.display(file.getPath()), version, FORMAT_VERSION);
       }
     }
   }
@@ -210,10 +207,7 @@ public final class Checkpoint implements Journal, Journal.Source {
     if (pending.isEmpty()) {
       return;
     }
-    Path file =
-        new Path(
-            folder,
-            String.format(Locale.ROOT, "%s-%010d.checkpoint", identity, pending.firstKey()));
+    Path file = new Path(folder, Text.format("%s-%010d.checkpoint", identity, pending.firstKey()));
     Path staging = file.suffix(".new");
     try {
       try (CheckedOutputStream checked =

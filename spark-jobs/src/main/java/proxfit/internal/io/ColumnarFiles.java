@@ -7,6 +7,7 @@ import java.net.URI;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
@@ -46,11 +47,7 @@ final class ColumnarFiles {
 
   static Table read(SparkSession spark, Listing listing, Format format, FolderColumns all)
       throws IOException {
-    return read(
-        spark,
-        listing,
-        format,
-        all,
+    Function<StructType, Dataset<Row>> keyed =
         own -> {
           FolderColumns folders = all.beside(own);
           // Spark would put a key in the place of the files' own column, and finds none beside
@@ -66,7 +63,8 @@ final class ColumnarFiles {
                       .option("basePath", listing.base().toString())
                       .schema(withTextKeys(own, folders)),
                   listing);
-        });
+        };
+    return read(spark, listing, format, all, keyed);
   }
 
   /** The columns that the files hold themselves. */
@@ -123,10 +121,8 @@ final class ColumnarFiles {
   private static StructType withTextKeys(StructType own, FolderColumns folders) {
     StructType schema = own;
     for (String key : folders.keys()) {
-      schema =
-          folders.typed(key).type() == CellKinds.Type.TEXT
-              ? schema.add(key, DataTypes.StringType)
-              : schema;
+      boolean isText = folders.typed(key).type() == CellKinds.Type.TEXT;
+      schema = isText ? schema.add(key, DataTypes.StringType) : schema;
     }
     return schema;
   }
@@ -144,12 +140,10 @@ final class ColumnarFiles {
                         .udf(new KeyOfFile(folders, k), DataTypes.StringType)
                         .apply(file)
                         .as(folders.keys().get(k)));
+    Stream<Column> own = Arrays.stream(rows.columns()).map(Frames::exactly);
+    Stream<Column> typed = folders.keys().stream().map(key -> folders.typed(key).cast(key));
     return rows.select(Stream.concat(Stream.of(functions.col("*")), keys).toArray(Column[]::new))
-        .select(
-            Stream.concat(
-                    Arrays.stream(rows.columns()).map(Frames::exactly),
-                    folders.keys().stream().map(key -> folders.typed(key).cast(key)))
-                .toArray(Column[]::new));
+        .select(Stream.concat(own, typed).toArray(Column[]::new));
   }
 
   /** It remembers the last file, whose rows come together. */
@@ -185,11 +179,8 @@ final class ColumnarFiles {
     for (FileStatus file : listing.files()) {
       try (ParquetFileReader footer =
           ParquetFileReader.open(HadoopInputFile.fromStatus(file, hadoop))) {
-        footer
-            .getFileMetaData()
-            .getSchema()
-            .getFields()
-            .forEach(type -> stored.putIfAbsent(type.getName(), type));
+        List<Type> types = footer.getFileMetaData().getSchema().getFields();
+        types.forEach(type -> stored.putIfAbsent(type.getName(), type));
       }
     }
     ParquetToSparkSchemaConverter converter =
@@ -200,12 +191,10 @@ final class ColumnarFiles {
         spark,
         Map.of(NANOS_AS_LONG, "true"),
         () -> {
-          Dataset<Row> frame =
-              load.apply(
-                  new StructType(
-                      fields.values().stream()
-                          .filter(field -> !field.metadata().contains(Marks.UNREADABLE))
-                          .toArray(StructField[]::new)));
+          Stream<StructField> readable =
+              fields.values().stream()
+                  .filter(field -> !field.metadata().contains(Marks.UNREADABLE));
+          Dataset<Row> frame = load.apply(new StructType(readable.toArray(StructField[]::new)));
           Stream<Column> own =
               fields.values().stream()
                   .map(
@@ -216,10 +205,9 @@ final class ColumnarFiles {
               Arrays.stream(frame.columns())
                   .filter(name -> !fields.containsKey(name))
                   .map(Frames::exactly);
-          Table all =
-              TableReader.of(
-                  frame.select(Stream.concat(own, ofFolders).toArray(Column[]::new)),
-                  Format.PARQUET);
+          Dataset<Row> selected =
+              frame.select(Stream.concat(own, ofFolders).toArray(Column[]::new));
+          Table all = TableReader.of(selected, Format.PARQUET);
           // The frame stays behind, since no plan can be made of it without the property.
           return new Table(all.schema(), all.rows(), Format.PARQUET, all.notes());
         });
@@ -240,10 +228,8 @@ final class ColumnarFiles {
       return converter.convert(new MessageType("table", type)).fields()[0];
     } catch (Exception e) {
       // Scala throws checked exceptions without declaring them.
-      return Table.marked(
-          DataTypes.createStructField(type.getName(), DataTypes.NullType, true),
-          Marks.UNREADABLE,
-          type.toString().replaceAll("\\s+", " "));
+      StructField blank = DataTypes.createStructField(type.getName(), DataTypes.NullType, true);
+      return Table.marked(blank, Marks.UNREADABLE, type.toString().replaceAll("\\s+", " "));
     }
   }
 

@@ -7,6 +7,7 @@ import java.io.Serializable;
 import java.io.StringReader;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -78,14 +79,11 @@ record CsvLayout(
 
     /** The most common number of cells; the larger wins a tie. */
     int usualWidth(java.util.function.ToIntFunction<List<String>> width) {
-      return records.stream()
-          .collect(Collectors.groupingBy(width::applyAsInt, Collectors.counting()))
-          .entrySet()
-          .stream()
-          .max(
-              Map.Entry.<Integer, Long>comparingByValue().thenComparing(Map.Entry.comparingByKey()))
-          .map(Map.Entry::getKey)
-          .orElse(0);
+      Map<Integer, Long> counts =
+          records.stream().collect(Collectors.groupingBy(width::applyAsInt, Collectors.counting()));
+      Comparator<Map.Entry<Integer, Long>> commonest =
+          Map.Entry.<Integer, Long>comparingByValue().thenComparing(Map.Entry.comparingByKey());
+      return counts.entrySet().stream().max(commonest).map(Map.Entry::getKey).orElse(0);
     }
 
     /** The share of records with the usual width, or 0 if the delimiter splits nothing. */
@@ -173,12 +171,9 @@ record CsvLayout(
   }
 
   private static double numberShare(Reading reading) {
-    return reading.records.stream()
-        .limit(200)
-        .flatMap(cells -> cells.stream().limit(200))
-        .mapToInt(cell -> isNumber(cell) ? 1 : 0)
-        .average()
-        .orElse(0);
+    Stream<String> sample =
+        reading.records.stream().limit(200).flatMap(cells -> cells.stream().limit(200));
+    return sample.mapToInt(cell -> isNumber(cell) ? 1 : 0).average().orElse(0);
   }
 
   private static boolean isNumber(String cell) {

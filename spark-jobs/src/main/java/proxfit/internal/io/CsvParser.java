@@ -9,6 +9,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /** Turns a split's records into rows of text, and refuses any that does not match the header. */
@@ -45,9 +46,10 @@ record CsvParser(CsvLayout layout, boolean hasHeader) implements TextRows.Parser
 
   private static void requireOneLine(CsvRecords records, TextSplit split) {
     if (records.spannedLines() && !split.isWhole()) {
-      throw new UnusableDataException(
-          "%s has a line break inside quotes; give --multiline, which reads each file in one piece."
-              .formatted(split.place(records.line())));
+      throw Faults.unusable(
+          "%s has a line break inside quotes; give --multiline, which reads each file in one"
+              + " piece.",
+          split.place(records.line()));
     }
   }
 
@@ -70,9 +72,8 @@ record CsvParser(CsvLayout layout, boolean hasHeader) implements TextRows.Parser
         break;
       }
     }
-    throw new UnusableDataException(
-        "%s does not have the first file's header (%s)."
-            .formatted(split.name(), Text.list(layout.header())));
+    throw Faults.unusable(
+        "%s does not have the first file's header (%s).", split.name(), Text.list(layout.header()));
   }
 
   private boolean isHeader(List<String> cells) {
@@ -87,15 +88,14 @@ record CsvParser(CsvLayout layout, boolean hasHeader) implements TextRows.Parser
   private Row row(List<String> cells, long line, TextSplit split) {
     int width = layout.schema().size();
     if (cells.size() < width || CsvLayout.filledWidth(cells) > width) {
-      throw new UnusableDataException(
-          ("%s has %s (%s), but the header has %s%s; mend that line, or check --delimiter and"
-                  + " --skip-lines.")
-              .formatted(
-                  split.place(line),
-                  Text.count(cells.size(), "cell"),
-                  Text.quote(String.join(String.valueOf(layout.delimiter()), cells)),
-                  layout.header().size(),
-                  layout.rowNames() ? " beside the rows' names" : ""));
+      throw Faults.unusable(
+          "%s has %s (%s), but the header has %s%s; mend that line, or check --delimiter and"
+              + " --skip-lines.",
+          split.place(line),
+          Text.count(cells.size(), "cell"),
+          Text.quote(String.join(String.valueOf(layout.delimiter()), cells)),
+          layout.header().size(),
+          layout.rowNames() ? " beside the rows' names" : "");
     }
     return RowFactory.create(cells.subList(0, width).toArray());
   }

@@ -12,6 +12,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
@@ -205,13 +206,11 @@ public final class Destination {
     if (!overwrite) {
       throw new InvalidSettingsException(name + " exists; give --overwrite to replace it.");
     }
-    List<String> foreign =
-        entries.stream()
-            .filter(
-                entry ->
-                    !OWN_FILES.matcher(entry).matches()
-                        || (entry.equals("data") && !entries.contains("truth.csv")))
-            .toList();
+    Predicate<String> isForeign =
+        entry ->
+            !OWN_FILES.matcher(entry).matches()
+                || (entry.equals("data") && !entries.contains("truth.csv"));
+    List<String> foreign = entries.stream().filter(isForeign).toList();
     if (!foreign.isEmpty()) {
       throw new InvalidSettingsException(
           ("%s holds %s, which proxfit did not write and will not delete; move that away, or"

@@ -25,6 +25,7 @@ import org.apache.spark.sql.execution.QueryExecution;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.spark.Frames;
 
 /**
@@ -79,9 +80,9 @@ public record FolderChoice(Optional<String> condition, List<String> missingWords
                                   .map(row -> places.get(row.getInt(0)))
                                   .collect(Collectors.toSet())));
       List<FileStatus> files =
-          all.files().stream()
-              .filter(file -> met.map(own -> own.contains(file.getPath().getParent())).orElse(true))
-              .toList();
+          Lists.where(
+              all.files(),
+              file -> met.map(own -> own.contains(file.getPath().getParent())).orElse(true));
       return all.only(files.isEmpty() ? all.files().subList(0, 1) : files);
     } catch (Exception e) {
       // The condition meets the same fault on the rows, and names it there.
@@ -90,33 +91,27 @@ public record FolderChoice(Optional<String> condition, List<String> missingWords
   }
 
   private static Dataset<Row> names(SparkSession spark, List<Path> places, FolderColumns folders) {
-    List<TypedText> columns = folders.keys().stream().map(folders::typed).toList();
+    List<TypedText> columns = Lists.map(folders.keys(), folders::typed);
     List<Row> rows =
-        IntStream.range(0, places.size())
-            .mapToObj(
-                p -> {
-                  @Nullable Object[] values = folders.valuesIn(places.get(p));
-                  Arrays.setAll(values, k -> columns.get(k).plain(values[k]));
-                  return Table.extended(RowFactory.create(p), values);
-                })
-            .toList();
+        Lists.generate(
+            places.size(),
+            p -> {
+              @Nullable Object[] values = folders.valuesIn(places.get(p));
+              Arrays.setAll(values, k -> columns.get(k).plain(values[k]));
+              return Table.extended(RowFactory.create(p), values);
+            });
+    Stream<Column> keys =
+        IntStream.range(0, columns.size())
+            .mapToObj(k -> columns.get(k).cast(folders.keys().get(k)));
     return spark
         .createDataFrame(
             rows, folders.appendTo(new StructType().add(NUMBER, DataTypes.IntegerType)))
-        .select(
-            Stream.concat(
-                    Stream.of(Frames.exactly(NUMBER)),
-                    IntStream.range(0, columns.size())
-                        .mapToObj(k -> columns.get(k).cast(folders.keys().get(k))))
-                .toArray(Column[]::new));
+        .select(Stream.concat(Stream.of(Frames.exactly(NUMBER)), keys).toArray(Column[]::new));
   }
 
   private static QueryExecution plan(Expression test, Dataset<Row> names) {
-    return names
-        .sparkSession()
-        .sessionState()
-        .executePlan(
-            new Filter(test, names.queryExecution().analyzed()), CommandExecutionMode.ALL());
+    Filter filter = new Filter(test, names.queryExecution().analyzed());
+    return names.sparkSession().sessionState().executePlan(filter, CommandExecutionMode.ALL());
   }
 
   /** What the condition demands of the keys alone. */

@@ -13,6 +13,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
@@ -21,15 +22,17 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.CellKinds;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.DateOrder;
 import proxfit.internal.design.columns.Levels;
 import proxfit.internal.design.columns.Marks;
+import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.spark.SparkCells;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /**
@@ -58,9 +61,9 @@ record FolderColumns(int depth, List<String> keys, Set<String> dated, Map<String
     for (FileStatus file : listing.files()) {
       Map<String, String> own = pairs(file.getPath().getParent(), depth);
       if (!own.keySet().equals(values.keySet())) {
-        throw new UnusableDataException(
-            "'%s' and '%s' do not lie in the same key=value folders, so one lacks a column."
-                .formatted(Places.display(first), Places.display(file.getPath())));
+        throw Faults.unusable(
+            "'%s' and '%s' do not lie in the same key=value folders, so one lacks a column.",
+            Places.display(first), Places.display(file.getPath()));
       }
       own.forEach((key, value) -> requireNonNull(values.get(key)).add(value));
     }
@@ -72,21 +75,15 @@ record FolderColumns(int depth, List<String> keys, Set<String> dated, Map<String
           if (all.stream().allMatch(Text::isDate)) {
             dated.add(key);
           }
-          Cells cells =
-              new Cells(
-                  SparkCells.schema(new StructType().add(key, DataTypes.StringType), Wording.FLAGS),
-                  0,
-                  columnar ? List.of() : missingWords);
+          Schema schema =
+              SparkCells.schema(new StructType().add(key, DataTypes.StringType), Wording.FLAGS);
+          Cells cells = new Cells(schema, 0, columnar ? List.of() : missingWords);
           CellKinds kinds = new CellKinds(cells);
           all.forEach(kinds::add);
+          boolean staysText = columnar && !survivesTyping(kinds.type(), all);
+          DateOrder dates = order != null ? order : kinds.order().orElse(null);
           types.put(
-              key,
-              new TypedText(
-                  cells,
-                  columnar && !survivesTyping(kinds.type(), all)
-                      ? CellKinds.Type.TEXT
-                      : kinds.type(),
-                  order != null ? order : kinds.order().orElse(null)));
+              key, new TypedText(cells, staysText ? CellKinds.Type.TEXT : kinds.type(), dates));
         });
     return new FolderColumns(depth, List.copyOf(values.keySet()), dated, types);
   }
@@ -107,10 +104,8 @@ record FolderColumns(int depth, List<String> keys, Set<String> dated, Map<String
   /** Those of a folder's keys. */
   @Nullable Object[] valuesIn(Path folder) {
     Map<String, String> pairs = pairs(folder, depth);
-    return keys.stream()
-        .map(pairs::get)
-        .map(value -> MISSING.equals(value) ? null : value)
-        .toArray();
+    Function<String, String> known = value -> MISSING.equals(value) ? null : value;
+    return keys.stream().map(pairs::get).map(known).toArray();
   }
 
   private static Map<String, String> pairs(Path lowest, int depth) {
@@ -137,20 +132,14 @@ record FolderColumns(int depth, List<String> keys, Set<String> dated, Map<String
     Set<String> taken =
         Arrays.stream(own.fieldNames()).map(Text::folded).collect(Collectors.toSet());
     return new FolderColumns(
-        depth,
-        keys.stream().filter(key -> !taken.contains(Text.folded(key))).toList(),
-        dated,
-        types);
+        depth, Lists.where(keys, key -> !taken.contains(Text.folded(key))), dated, types);
   }
 
   StructType appendTo(StructType own) {
     StructType schema = own;
     for (String key : keys) {
-      StructField field =
-          Table.marked(
-              DataTypes.createStructField(key, DataTypes.StringType, true),
-              Marks.TYPE,
-              typed(key).type().name());
+      StructField text = DataTypes.createStructField(key, DataTypes.StringType, true);
+      StructField field = Table.marked(text, Marks.TYPE, typed(key).type().name());
       DateOrder order = typed(key).order();
       schema =
           schema.add(order == null ? field : Table.marked(field, Marks.DATE_ORDER, order.name()));
@@ -160,15 +149,12 @@ record FolderColumns(int depth, List<String> keys, Set<String> dated, Map<String
 
   /** Folders of dates are how a table grows, and no feature unless they are asked for. */
   StructType marked(StructType schema) {
-    return new StructType(
-        Arrays.stream(schema.fields())
-            .map(
-                field ->
-                    keys.contains(field.name()) && dated.contains(field.name())
-                        ? Table.marked(
-                            field, Marks.LEFT_OUT, "holds the dates that name the folders")
-                        : field)
-            .toArray(StructField[]::new));
+    Function<StructField, StructField> mark =
+        field ->
+            keys.contains(field.name()) && dated.contains(field.name())
+                ? Table.marked(field, Marks.LEFT_OUT, "holds the dates that name the folders")
+                : field;
+    return new StructType(Arrays.stream(schema.fields()).map(mark).toArray(StructField[]::new));
   }
 
   Iterator<Row> appendTo(Iterator<Row> rows, String file) {

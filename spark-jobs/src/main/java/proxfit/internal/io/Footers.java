@@ -5,6 +5,8 @@ import java.io.UncheckedIOException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.parquet.HadoopReadOptions;
@@ -12,6 +14,7 @@ import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.format.converter.ParquetMetadataConverter;
 import org.apache.parquet.hadoop.Footer;
 import org.apache.parquet.hadoop.ParquetFileReader;
+import org.apache.parquet.hadoop.metadata.FileMetaData;
 import org.apache.parquet.hadoop.util.HadoopInputFile;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat;
@@ -40,18 +43,14 @@ final class Footers {
         new ParquetToSparkSchemaConverter(spark.sessionState().conf());
     try {
       List<Footer> footers = files.parallelStream().map(file -> read(file, hadoop)).toList();
-      boolean alike =
-          footers.stream()
-                  .map(footer -> footer.getParquetMetadata().getFileMetaData())
-                  .map(
-                      file ->
-                          Arrays.asList(
-                              file.getSchema(),
-                              file.getKeyValueMetaData()
-                                  .get(ParquetReadSupport.SPARK_METADATA_KEY())))
-                  .distinct()
-                  .count()
-              == 1;
+      Stream<FileMetaData> metadata =
+          footers.stream().map(footer -> footer.getParquetMetadata().getFileMetaData());
+      Function<FileMetaData, List<Object>> schemas =
+          file ->
+              Arrays.asList(
+                  file.getSchema(),
+                  file.getKeyValueMetaData().get(ParquetReadSupport.SPARK_METADATA_KEY()));
+      boolean alike = metadata.map(schemas).distinct().count() == 1;
       return alike
           ? Optional.of(ParquetFileFormat.readSchemaFromFooter(footers.get(0), converter))
           : Optional.empty();

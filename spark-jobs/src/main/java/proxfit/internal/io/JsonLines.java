@@ -14,6 +14,7 @@ import java.util.stream.Stream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
+import org.apache.spark.sql.DataFrameReader;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.Row;
@@ -23,8 +24,8 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
-import proxfit.UnusableDataException;
 import proxfit.internal.spark.Frames;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /** JSON Lines, decoded and checked like any text file, and then typed by Spark. */
@@ -43,12 +44,8 @@ record JsonLines() implements TextRows.Parser {
     JavaRDD<String> lines =
         TextRows.read(spark, files, sample, true, new JsonLines(), all)
             .map(row -> row.getString(0));
-    StructType own =
-        spark
-            .read()
-            .options(STRICT)
-            .json(spark.createDataset(lines.rdd(), Encoders.STRING()))
-            .schema();
+    DataFrameReader reader = spark.read().options(STRICT);
+    StructType own = reader.json(spark.createDataset(lines.rdd(), Encoders.STRING())).schema();
     FolderColumns folders = all.beside(own);
     Dataset<Row> frame =
         spark
@@ -74,10 +71,10 @@ record JsonLines() implements TextRows.Parser {
           continue;
         }
         if (!isOneObject(content)) {
-          throw new UnusableDataException(
-              ("%s (%s) is not one JSON object with distinct keys, as each line of JSON Lines must"
-                      + " be.")
-                  .formatted(split.place(lines.getLineNumber()), Text.quote(content)));
+          throw Faults.unusable(
+              "%s (%s) is not one JSON object with distinct keys, as each line of JSON Lines must"
+                  + " be.",
+              split.place(lines.getLineNumber()), Text.quote(content));
         }
         return RowFactory.create(content);
       }

@@ -4,6 +4,7 @@ import java.io.Reader;
 import java.util.Arrays;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vectors;
@@ -42,13 +43,14 @@ record LibsvmParser() implements TextRows.Parser {
 
   /** Whether the first line with more than a label looks like this format. */
   static boolean recognises(String text) {
+    Predicate<String> hasContent =
+        line -> !line.isEmpty() && !line.startsWith("#") && Double.isNaN(Decimal.PLAIN.parse(line));
+    Predicate<String> isLine = line -> LINE.matcher(line).matches();
     return text.lines()
         .map(String::strip)
-        .filter(
-            line ->
-                !line.isEmpty() && !line.startsWith("#") && Double.isNaN(Decimal.PLAIN.parse(line)))
+        .filter(hasContent)
         .findFirst()
-        .filter(line -> LINE.matcher(line).matches())
+        .filter(isLine)
         .isPresent();
   }
 
@@ -110,12 +112,9 @@ record LibsvmParser() implements TextRows.Parser {
         throw error.apply("has the index " + indices[e] + " twice");
       }
     }
+    double[] sorted = Vec.generate(count, e -> values[(int) keys[e]]);
     return RowFactory.create(
-        label,
-        Vectors.sparse(
-            count == 0 ? 0 : indices[count - 1] + 1,
-            indices,
-            Vec.generate(count, e -> values[(int) keys[e]])));
+        label, Vectors.sparse(count == 0 ? 0 : indices[count - 1] + 1, indices, sorted));
   }
 
   private static int tokenEnd(String line, int start) {

@@ -54,14 +54,10 @@ record Listing(
     while (!system.exists(base)) {
       base = base.getParent();
     }
+    List<FileStatus> places = Arrays.stream(found).sorted().toList();
     Listing listing =
         new Listing(
-            base,
-            Arrays.stream(found).sorted().toList(),
-            new ArrayList<>(),
-            new ArrayList<>(),
-            new ArrayList<>(),
-            new HashMap<>());
+            base, places, new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new HashMap<>());
     // A glob or a key=value folder may take in a part of a sink.
     Path top = base;
     while (!top.isRoot() && top.getName().contains("=")) {

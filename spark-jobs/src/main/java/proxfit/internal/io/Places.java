@@ -18,10 +18,8 @@ public final class Places {
       throw new InvalidSettingsException("A path is empty.");
     }
     // Hadoop takes a colon in a relative name for the end of a scheme.
-    return new Path(
-        text.matches("[A-Za-z][\\w+.-]*:/.*") || text.startsWith("/") || !text.contains(":")
-            ? text
-            : "./" + text);
+    boolean isAbsolute = text.matches("[A-Za-z][\\w+.-]*:/.*") || text.startsWith("/");
+    return new Path(isAbsolute || !text.contains(":") ? text : "./" + text);
   }
 
   /** A name that holds a colon is still only a name. */
@@ -71,10 +69,8 @@ public final class Places {
 
   /** Without opening its file system, unless that is a local one with links. */
   private static URI resolved(Path path, Configuration hadoop) throws IOException {
-    URI uri =
-        path.toUri().getScheme() == null
-            ? path.getFileSystem(hadoop).makeQualified(path).toUri()
-            : path.toUri();
+    boolean isLocal = path.toUri().getScheme() == null;
+    URI uri = isLocal ? path.getFileSystem(hadoop).makeQualified(path).toUri() : path.toUri();
     return uri.getScheme().equals("file")
         ? new Path("file", null, new java.io.File(uri.getPath()).getCanonicalPath()).toUri()
         : uri;

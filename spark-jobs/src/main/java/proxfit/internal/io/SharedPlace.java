@@ -1,10 +1,12 @@
 package proxfit.internal.io;
 
 import java.io.Closeable;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.Function;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.RawLocalFileSystem;
@@ -57,28 +59,22 @@ final class SharedPlace implements Closeable {
   }
 
   Dataset<Row> checked(Dataset<Row> rows) {
-    return token
-        .map(
-            own ->
-                rows.filter(
-                    functions
-                        .udf(new Check(own), DataTypes.BooleanType)
-                        .asNondeterministic()
-                        .apply()))
-        .orElse(rows);
+    Function<File, Dataset<Row>> filter =
+        own ->
+            rows.filter(
+                functions.udf(new Check(own), DataTypes.BooleanType).asNondeterministic().apply());
+    return token.map(filter).orElse(rows);
   }
 
   JavaRDD<Row> checked(JavaRDD<Row> rows) {
-    return token
-        .map(Check::new)
-        .map(
-            check ->
-                rows.<Row>mapPartitions(
-                    own -> {
-                      boolean unused = check.call();
-                      return own;
-                    }))
-        .orElse(rows);
+    Function<Check, JavaRDD<Row>> checking =
+        check ->
+            rows.<Row>mapPartitions(
+                own -> {
+                  boolean unused = check.call();
+                  return own;
+                });
+    return token.map(Check::new).map(checking).orElse(rows);
   }
 
   @Override

@@ -17,8 +17,8 @@ import java.util.regex.Pattern;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
-import proxfit.UnusableDataException;
 import proxfit.internal.model.StateFile;
+import proxfit.internal.text.Faults;
 
 /**
  * The log in which a streaming sink of Spark's lists its committed files. The others are left over
@@ -46,9 +46,8 @@ final class SinkLog {
           new BufferedReader(new InputStreamReader(system.open(batch), UTF_8))) {
         String version = lines.readLine();
         if (!"v1".equals(version)) {
-          throw new UnusableDataException(
-              "'%s' is no streaming sink's log that proxfit knows."
-                  .formatted(Places.display(batch)));
+          throw Faults.unusable(
+              "'%s' is no streaming sink's log that proxfit knows.", Places.display(batch));
         }
         for (String line = lines.readLine(); line != null; line = lines.readLine()) {
           JsonNode entry = StateFile.JSON.readTree(line);

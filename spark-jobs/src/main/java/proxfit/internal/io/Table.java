@@ -4,17 +4,18 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.spark.SparkCells;
 
 /**
@@ -45,11 +46,8 @@ public record Table(
 
   /** The same rows with a column of zeros at their end. */
   public Table withZeros(String name) {
-    return new Table(
-        schema.add(name, DataTypes.DoubleType),
-        rows().map(row -> extended(row, 0.0)),
-        format,
-        notes);
+    StructType wider = schema.add(name, DataTypes.DoubleType);
+    return new Table(wider, rows().map(row -> extended(row, 0.0)), format, notes);
   }
 
   public static Row extended(Row row, Object... more) {
@@ -64,15 +62,12 @@ public record Table(
   }
 
   public static StructField marked(StructField field, String key, String value) {
-    return new StructField(
-        field.name(),
-        field.dataType(),
-        field.nullable(),
-        new MetadataBuilder().withMetadata(field.metadata()).putString(key, value).build());
+    Metadata metadata =
+        new MetadataBuilder().withMetadata(field.metadata()).putString(key, value).build();
+    return new StructField(field.name(), field.dataType(), field.nullable(), metadata);
   }
 
   public Table noting(List<String> more) {
-    return new Table(
-        schema, planner, format, Stream.concat(more.stream(), notes.stream()).toList(), frame);
+    return new Table(schema, planner, format, Lists.concat(more, notes), frame);
   }
 }

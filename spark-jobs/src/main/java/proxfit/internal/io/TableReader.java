@@ -98,12 +98,9 @@ public final class TableReader {
   }
 
   public static Table of(Dataset<Row> frame, Format format) {
-    return new Table(
-        frame.schema(),
-        () -> readable(() -> planned(frame.sparkSession(), Map.of(), frame::javaRDD)),
-        format,
-        List.of(),
-        Optional.of(frame));
+    Supplier<JavaRDD<Row>> rows =
+        () -> readable(() -> planned(frame.sparkSession(), Map.of(), frame::javaRDD));
+    return new Table(frame.schema(), rows, format, List.of(), Optional.of(frame));
   }
 
   /** Planning is where Spark first opens some sources. */
@@ -152,22 +149,19 @@ public final class TableReader {
     boolean columnar = format == Format.PARQUET || format == Format.ORC;
     TableFormat.refuseAround(listing, columnar, hadoop);
     FolderColumns folders = keys.apply(columnar);
-    Listing chosen =
-        choice.prune(
-            spark,
-            listing,
-            folders,
-            some ->
-                columnar
-                    ? ColumnarFiles.ownColumns(
-                        spark, some.only(some.files().subList(0, 1)), requireNonNull(format))
-                    : readText(
-                            spark,
-                            format == Format.JSON ? some.files().subList(0, 1) : some.files(),
-                            format,
-                            options,
-                            FolderColumns.NONE)
-                        .schema());
+    FolderChoice.OwnColumns ownColumns =
+        some ->
+            columnar
+                ? ColumnarFiles.ownColumns(
+                    spark, some.only(some.files().subList(0, 1)), requireNonNull(format))
+                : readText(
+                        spark,
+                        format == Format.JSON ? some.files().subList(0, 1) : some.files(),
+                        format,
+                        options,
+                        FolderColumns.NONE)
+                    .schema();
+    Listing chosen = choice.prune(spark, listing, folders, ownColumns);
     return (columnar
             ? ColumnarFiles.read(spark, chosen, requireNonNull(format), folders)
             : readText(spark, chosen.files(), format, options, folders))
@@ -196,11 +190,8 @@ public final class TableReader {
                 : LibsvmParser.recognises(sample.text()) ? Format.LIBSVM : Format.CSV;
     if (format == Format.LIBSVM) {
       FolderColumns folders = all.beside(LibsvmParser.SCHEMA);
-      return new Table(
-          folders.appendTo(LibsvmParser.SCHEMA),
-          TextRows.read(spark, files, sample, true, new LibsvmParser(), folders),
-          format,
-          sample.notes());
+      JavaRDD<Row> parsed = TextRows.read(spark, files, sample, true, new LibsvmParser(), folders);
+      return new Table(folders.appendTo(LibsvmParser.SCHEMA), parsed, format, sample.notes());
     }
     if (format == Format.JSON) {
       return JsonLines.read(spark, files, sample, all);

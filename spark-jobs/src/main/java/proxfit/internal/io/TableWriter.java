@@ -24,9 +24,9 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.util.DateTimeUtils;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
-import proxfit.InvalidSettingsException;
 import proxfit.internal.math.block.Blocks;
 import proxfit.internal.spark.Frames;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 import scala.Tuple2;
 
@@ -48,15 +48,13 @@ public record TableWriter(Format format, boolean oneFile, char delimiter) {
         || (named.isPresent()
             && (named.get() != format
                 || !name.matches(".*\\.(csv|tsv|tab|json|jsonl|ndjson|parquet|pq|orc)")))) {
-      throw new InvalidSettingsException(
-          ("Predictions are written as csv, json, parquet or orc, uncompressed and with a name to"
-                  + " match, which '%s' as %s is not.")
-              .formatted(name, format.label()));
+      throw Faults.invalid(
+          "Predictions are written as csv, json, parquet or orc, uncompressed and with a name to"
+              + " match, which '%s' as %s is not.",
+          name, format.label());
     }
-    return new TableWriter(
-        format,
-        named.isPresent() && (format == Format.CSV || format == Format.JSON),
-        name.matches(".*\\.(tsv|tab)") ? '\t' : ',');
+    boolean oneFile = named.isPresent() && (format == Format.CSV || format == Format.JSON);
+    return new TableWriter(format, oneFile, name.matches(".*\\.(tsv|tab)") ? '\t' : ',');
   }
 
   /** The same rows in the two forms that the formats take. Only one is asked for. */
@@ -137,13 +135,12 @@ public record TableWriter(Format format, boolean oneFile, char delimiter) {
 
   private static void join(FileSystem system, Path parts, Path file) throws IOException {
     try (OutputStream out = system.create(file, false)) {
+      FileStatus[] written = system.listStatus(parts, path -> path.getName().startsWith("part-"));
+      Comparator<Path> byNumber =
+          Comparator.<Path>comparingInt(path -> path.getName().length())
+              .thenComparing(Path::getName);
       List<Path> ordered =
-          Arrays.stream(system.listStatus(parts, path -> path.getName().startsWith("part-")))
-              .map(FileStatus::getPath)
-              .sorted(
-                  Comparator.<Path>comparingInt(path -> path.getName().length())
-                      .thenComparing(Path::getName))
-              .toList();
+          Arrays.stream(written).map(FileStatus::getPath).sorted(byNumber).toList();
       for (Path part : ordered) {
         try (InputStream in = system.open(part)) {
           in.transferTo(out);

@@ -77,13 +77,11 @@ final class TextRows {
     SplitRows(TextSplit split, Charset encoding, Configuration hadoop, Parser parser) {
       this.split = split;
       this.encoding = encoding;
-      Reader opened =
-          requireNonNull(
-              attempt(
-                  () ->
-                      new LimitedLines(
-                          new InputStreamReader(split.open(hadoop), encoding.newDecoder()),
-                          split)));
+      Callable<LimitedLines> open =
+          () ->
+              new LimitedLines(
+                  new InputStreamReader(split.open(hadoop), encoding.newDecoder()), split);
+      Reader opened = requireNonNull(attempt(open));
       text = opened;
       TaskContext.get()
           .addTaskCompletionListener(

@@ -15,6 +15,7 @@ import java.util.stream.Stream;
 import org.apache.commons.io.ByteOrderMark;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /**
@@ -64,11 +65,8 @@ public record TextSample(String text, Charset encoding, boolean guessed, boolean
     if ((end == 0 && !complete) || (text.length() > MAX_LINE && lineBreaks(bytes) == 0)) {
       throw tooLong(name);
     }
-    return new TextSample(
-        text.substring(text.startsWith("\ufeff") ? 1 : 0, end),
-        encoding,
-        given == null && encoding.equals(WINDOWS),
-        complete);
+    String lines = text.substring(text.startsWith("\ufeff") ? 1 : 0, end);
+    return new TextSample(lines, encoding, given == null && encoding.equals(WINDOWS), complete);
   }
 
   /** All of a small file's text. */
@@ -81,15 +79,14 @@ public record TextSample(String text, Charset encoding, boolean guessed, boolean
   }
 
   static UnusableDataException undecodable(String name, Charset encoding) {
-    return new UnusableDataException(
-        "%s is not valid %s; name its encoding with --encoding, such as windows-1252."
-            .formatted(name, encoding));
+    return Faults.unusable(
+        "%s is not valid %s; name its encoding with --encoding, such as windows-1252.",
+        name, encoding);
   }
 
   static UnusableDataException tooLong(String name) {
-    return new UnusableDataException(
-        "%s has a line of over %s, which is the limit."
-            .formatted(name, Text.count(MAX_LINE, "character")));
+    return Faults.unusable(
+        "%s has a line of over %s, which is the limit.", name, Text.count(MAX_LINE, "character"));
   }
 
   private static long lineBreaks(byte[] bytes) {
@@ -124,10 +121,8 @@ public record TextSample(String text, Charset encoding, boolean guessed, boolean
         && Math.min(zeros[0], zeros[1]) <= bytes.length / 50) {
       return zeros[0] > zeros[1] ? StandardCharsets.UTF_16BE : StandardCharsets.UTF_16LE;
     }
-    return !UTF_8
-            .newDecoder()
-            .decode(ByteBuffer.wrap(bytes), CharBuffer.allocate(bytes.length + 1), complete)
-            .isError()
+    CharBuffer decoded = CharBuffer.allocate(bytes.length + 1);
+    return !UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes), decoded, complete).isError()
         ? UTF_8
         : zeros[0] + zeros[1] > 0 ? StandardCharsets.ISO_8859_1 : WINDOWS;
   }

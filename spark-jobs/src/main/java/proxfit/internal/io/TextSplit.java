@@ -27,20 +27,14 @@ record TextSplit(String file, long start, long end) implements Serializable {
   /** The sizes depend on the files alone, so that another cluster gets the same partitions. */
   static List<List<TextSplit>> plan(
       List<FileStatus> files, boolean splittable, Configuration hadoop) {
-    long size =
-        (long)
-            Vec.clip(
-                files.stream().mapToLong(FileStatus::getLen).sum() / (double) PIECES,
-                4 << 20,
-                128 << 20);
+    double share = files.stream().mapToLong(FileStatus::getLen).sum() / (double) PIECES;
+    long size = (long) Vec.clip(share, 4 << 20, 128 << 20);
     CompressionCodecFactory codecs = new CompressionCodecFactory(hadoop);
     List<List<TextSplit>> partitions = new ArrayList<>();
     long filled = size;
     for (FileStatus file : files) {
-      long pieces =
-          splittable && !Compression.isUsedBy(file.getPath(), codecs)
-              ? (file.getLen() + size - 1) / size
-              : 1;
+      boolean splits = splittable && !Compression.isUsedBy(file.getPath(), codecs);
+      long pieces = splits ? (file.getLen() + size - 1) / size : 1;
       for (long piece = 0; piece < pieces; piece++) {
         if (filled > size / 2) {
           partitions.add(new ArrayList<>());

@@ -6,12 +6,12 @@ import java.time.ZoneOffset;
 import java.util.Optional;
 import org.apache.spark.sql.Column;
 import org.jspecify.annotations.Nullable;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.CellKinds;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.DateOrder;
 import proxfit.internal.design.columns.Times;
 import proxfit.internal.spark.Frames;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /**
@@ -22,10 +22,8 @@ public record TypedText(Cells cells, CellKinds.Type type, @Nullable DateOrder or
     implements Serializable {
   /** Null for a missing cell. Throws if the cell is not of the type. */
   public @Nullable String plain(@Nullable Object cell) {
-    Object value =
-        type == CellKinds.Type.TEXT || type == CellKinds.Type.EMPTY
-            ? cells.valueOrCode(cell)
-            : cells.valueOf(cell);
+    boolean staysText = type == CellKinds.Type.TEXT || type == CellKinds.Type.EMPTY;
+    Object value = staysText ? cells.valueOrCode(cell) : cells.valueOf(cell);
     if (value == null) {
       return null;
     }
@@ -40,9 +38,9 @@ public record TypedText(Cells cells, CellKinds.Type type, @Nullable DateOrder or
   private String time(Object value) {
     LocalDateTime time = Times.of(value, cells, Optional.ofNullable(order), ZoneOffset.UTC);
     if (type == CellKinds.Type.DATE && !time.equals(time.toLocalDate().atStartOfDay())) {
-      throw new UnusableDataException(
-          "The column %s starts with dates, but has the time %s; write all in one way."
-              .formatted(cells.quotedName(), Text.quote(value.toString())));
+      throw Faults.unusable(
+          "The column %s starts with dates, but has the time %s; write all in one way.",
+          cells.quotedName(), Text.quote(value.toString()));
     }
     return time.toString();
   }

@@ -7,6 +7,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.BlockPacker;
@@ -179,9 +180,8 @@ public final class Metrics implements Serializable {
 
   /** The weight of the rows of each class (first index) that were predicted as each class. */
   public double[][] confusion(int classes) {
-    return IntStream.range(0, classes)
-        .mapToObj(label -> Vec.generate(classes, k -> pairs.getOrDefault(pair(label, k), 0.0)))
-        .toArray(double[][]::new);
+    return Vec.rows(
+        classes, label -> Vec.generate(classes, k -> pairs.getOrDefault(pair(label, k), 0.0)));
   }
 
   /** Pairs of false and true positive rates; none unless there are rows of exactly two classes. */
@@ -194,15 +194,13 @@ public final class Metrics implements Serializable {
    * one.
    */
   public double[][] calibration() {
-    return IntStream.range(0, CALIBRATION_BINS)
-        .map(bin -> 3 * bin)
-        .filter(at -> calibration[at] > 0)
-        .mapToObj(
-            at ->
-                new double[] {
-                  calibration[at + 1] / calibration[at], calibration[at + 2] / calibration[at]
-                })
-        .toArray(double[][]::new);
+    IntStream starts = IntStream.range(0, CALIBRATION_BINS).map(bin -> 3 * bin);
+    IntFunction<double[]> means =
+        at ->
+            new double[] {
+              calibration[at + 1] / calibration[at], calibration[at + 2] / calibration[at]
+            };
+    return starts.filter(at -> calibration[at] > 0).mapToObj(means).toArray(double[][]::new);
   }
 
   /** A sample of pairs of a prediction and its residual. */

@@ -24,10 +24,8 @@ final class Axis {
         values.filter(this::shows).map(this::scaled).summaryStatistics();
     double least = range.getCount() == 0 ? 0 : range.getMin();
     double most = range.getCount() == 0 ? 1 : range.getMax();
-    double margin =
-        most - least > 1e-9 * Math.abs(most) + 1e-200
-            ? 0.04 * (most - least)
-            : Math.max(0.5, Math.abs(most) / 10);
+    boolean varies = most - least > 1e-9 * Math.abs(most) + 1e-200;
+    double margin = varies ? 0.04 * (most - least) : Math.max(0.5, Math.abs(most) / 10);
     low = least - margin;
     high = most + margin;
   }
@@ -72,12 +70,8 @@ final class Axis {
   private static double[] round(double low, double high, double leastStep) {
     double wanted = Math.max(leastStep, (high - low) / 7);
     double power = Math.pow(10, Math.floor(Math.log10(wanted)));
-    double step =
-        DoubleStream.of(1, 2, 5, 10)
-            .map(digit -> digit * power)
-            .filter(size -> size >= wanted)
-            .findFirst()
-            .orElse(wanted);
+    DoubleStream steps = DoubleStream.of(1, 2, 5, 10).map(digit -> digit * power);
+    double step = steps.filter(size -> size >= wanted).findFirst().orElse(wanted);
     return LongStream.rangeClosed((long) Math.ceil(low / step), (long) Math.floor(high / step))
         .mapToDouble(i -> i * step)
         .toArray();

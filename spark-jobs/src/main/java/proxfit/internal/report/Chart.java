@@ -6,9 +6,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.text.Text;
 
 /**
  * A chart as SVG. Its colours come from the page's style sheet, so that it follows a dark scheme.
@@ -96,19 +100,16 @@ public final class Chart {
 
   private String bars(Axis x) {
     double most = Arrays.stream(rows).mapToDouble(bar -> bar[2]).max().orElse(0);
-    return Arrays.stream(rows)
-        .filter(bar -> bar[2] > 0)
-        .map(
-            bar ->
-                String.format(
-                    Locale.ROOT,
-                    "M%s %dv-%.1fH%sV%dz",
-                    x.pixel(bar[0]),
-                    BOTTOM,
-                    Math.max(1, ROWS_HEIGHT * bar[2] / most),
-                    x.pixel(bar[1]),
-                    BOTTOM))
-        .collect(Collectors.joining());
+    Function<double[], String> outline =
+        bar ->
+            Text.format(
+                "M%s %dv-%.1fH%sV%dz",
+                x.pixel(bar[0]),
+                BOTTOM,
+                Math.max(1, ROWS_HEIGHT * bar[2] / most),
+                x.pixel(bar[1]),
+                BOTTOM);
+    return Arrays.stream(rows).filter(bar -> bar[2] > 0).map(outline).collect(Collectors.joining());
   }
 
   private List<String> legend() {
@@ -125,14 +126,10 @@ public final class Chart {
 
   public String svg() {
     List<double[]> all = series.stream().flatMap(each -> Arrays.stream(each.points)).toList();
-    Axis x =
-        new Axis(
-            DoubleStream.concat(
-                all.stream().mapToDouble(point -> point[0]),
-                Arrays.stream(rows).flatMapToDouble(bar -> DoubleStream.of(bar[0], bar[1]))),
-            logX,
-            LEFT,
-            RIGHT);
+    DoubleStream ofPoints = all.stream().mapToDouble(point -> point[0]);
+    DoubleStream ofBars =
+        Arrays.stream(rows).flatMapToDouble(bar -> DoubleStream.of(bar[0], bar[1]));
+    Axis x = new Axis(DoubleStream.concat(ofPoints, ofBars), logX, LEFT, RIGHT);
     Axis y =
         new Axis(
             all.stream().flatMapToDouble(point -> Arrays.stream(point).skip(1)), logY, BOTTOM, TOP);
@@ -160,11 +157,9 @@ public final class Chart {
             "height",
             height()));
     values.put("bars", bars(x));
-    values.put(
-        "levels",
-        IntStream.range(0, levels.size())
-            .mapToObj(k -> Map.of("at", x.pixel(k), "label", Templates.tame(levels.get(k), 13)))
-            .toList());
+    IntFunction<Map<String, String>> tick =
+        k -> Map.of("at", x.pixel(k), "label", Templates.tame(levels.get(k), 13));
+    values.put("levels", Lists.generate(levels.size(), tick));
     values.put("rule", x.shows(rule) ? x.pixel(rule) : "");
     return Templates.fill("chart.svg", values);
   }
@@ -175,8 +170,7 @@ public final class Chart {
             .filter(point -> x.shows(point[0]) && Arrays.stream(point).skip(1).allMatch(y::shows))
             .toList();
     List<String> places =
-        new ArrayList<>(
-            shown.stream().map(point -> x.pixel(point[0]) + " " + y.pixel(point[1])).toList());
+        new ArrayList<>(Lists.map(shown, point -> x.pixel(point[0]) + " " + y.pixel(point[1])));
     for (int i = shown.size() - 1; i >= 0 && series.mark == Mark.BAND; i--) {
       places.add(x.pixel(shown.get(i)[0]) + " " + y.pixel(shown.get(i)[2]));
     }

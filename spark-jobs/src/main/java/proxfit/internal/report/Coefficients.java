@@ -32,13 +32,10 @@ public record Coefficients(
   private static final int LISTED_ZEROS = 100_000;
 
   public static Coefficients of(Fit fit, List<String> classes) {
+    boolean intercept = fit.plan().objective().intercept();
+    boolean infers = fit.plan().errors().isPresent();
     return new Coefficients(
-        fit.featureNames(),
-        fit.vectors(),
-        classes,
-        fit.plan().objective().intercept(),
-        fit.plan().errors().isPresent(),
-        fit.estimates());
+        fit.featureNames(), fit.vectors(), classes, intercept, infers, fit.estimates());
   }
 
   public StructType columns() {

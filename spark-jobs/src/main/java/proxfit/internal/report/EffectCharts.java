@@ -1,11 +1,17 @@
 package proxfit.internal.report;
 
 import java.util.List;
-import java.util.Locale;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import proxfit.Setting;
+import proxfit.internal.design.terms.Effect;
 import proxfit.internal.design.terms.Prepared;
 import proxfit.internal.fit.EffectCurve;
+import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.text.Text;
 
 /** A picture of each column's effect on the score. */
 final class EffectCharts {
@@ -21,47 +27,34 @@ final class EffectCharts {
     if (table == null) {
       return List.of();
     }
-    return view.leadingEffects(SHOWN_COLUMNS, effect -> effect.order() == 1).stream()
-        .flatMap(
-            effect ->
-                EffectCurve.of(
-                    view.fit(), table, effect, view.fit().settings().get(Setting.CONFIDENCE))
-                    .stream())
-        .map(curve -> chart(curve, view))
-        .toList();
+    List<Effect> leading = view.leadingEffects(SHOWN_COLUMNS, effect -> effect.order() == 1);
+    Function<Effect, Stream<EffectCurve>> curveOf =
+        effect ->
+            EffectCurve.of(view.fit(), table, effect, view.fit().settings().get(Setting.CONFIDENCE))
+                .stream();
+    return leading.stream().flatMap(curveOf).map(curve -> chart(curve, view)).toList();
   }
 
   private static Chart chart(EffectCurve curve, FitView view) {
     List<EffectCurve.Point> points = curve.points();
-    Chart chart =
-        new Chart(
-                Templates.tame(curve.name(), 36)
-                    + (curve.whole() > points.size()
-                        ? String.format(
-                            Locale.ROOT,
-                            ": the commonest %d of %,d levels",
-                            points.size(),
-                            curve.whole())
-                        : ""),
-                curve.byLevel() ? "" : Templates.tame(curve.column(), 50),
-                "effect on the score")
-            .behind(curve.rows());
+    String title =
+        Templates.tame(curve.name(), 36)
+            + (curve.whole() > points.size()
+                ? Text.format(": the commonest %d of %,d levels", points.size(), curve.whole())
+                : "");
+    String xLabel = curve.byLevel() ? "" : Templates.tame(curve.column(), 50);
+    Chart chart = new Chart(title, xLabel, "effect on the score").behind(curve.rows());
     if (curve.byLevel()) {
-      chart.levels(points.stream().map(EffectCurve.Point::level).toList());
+      chart.levels(Lists.map(points, EffectCurve.Point::level));
     }
-    chart.add(
-        "",
-        curve.byLevel() ? Chart.Mark.WHISKERS : Chart.Mark.BAND,
-        points.stream()
-            .filter(point -> !Double.isNaN(point.reach()))
-            .map(
-                point ->
-                    new double[] {
-                      point.at(),
-                      point.effects()[0] - point.reach(),
-                      point.effects()[0] + point.reach()
-                    })
-            .toArray(double[][]::new));
+    Chart.Mark mark = curve.byLevel() ? Chart.Mark.WHISKERS : Chart.Mark.BAND;
+    Predicate<EffectCurve.Point> hasReach = point -> !Double.isNaN(point.reach());
+    Function<EffectCurve.Point, double[]> band =
+        point ->
+            new double[] {
+              point.at(), point.effects()[0] - point.reach(), point.effects()[0] + point.reach()
+            };
+    chart.add("", mark, points.stream().filter(hasReach).map(band).toArray(double[][]::new));
     int outputs = view.fit().outputs();
     IntStream.range(0, Math.min(outputs, SHOWN_CLASSES))
         .forEach(
@@ -69,9 +62,7 @@ final class EffectCharts {
                 chart.add(
                     outputs == 1 ? "" : Tables.owner(view.classes(), k),
                     curve.byLevel() ? Chart.Mark.DOTS : Chart.Mark.LINE,
-                    points.stream()
-                        .map(point -> new double[] {point.at(), point.effects()[k]})
-                        .toArray(double[][]::new)));
+                    Vec.rows(points, point -> new double[] {point.at(), point.effects()[k]})));
     return chart;
   }
 }

@@ -8,10 +8,11 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
-import java.util.stream.IntStream;
 import proxfit.PathPoint;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.plan.Selection;
+import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
 
 /** The pictures of a fit. Each list is empty when there is nothing to show. */
@@ -23,19 +24,16 @@ final class FitCharts {
   static List<Chart> convergence(Fit fit) {
     double scale = fit.objective() == 0 ? 1 : Math.abs(fit.objective());
     // A search tries many supports, and only its best so far is progress.
-    boolean searches =
-        fit.plan().seeksOptimum()
-            && fit.stopReason().equals("local-optimum")
-            && fit.plan().objective().kind().isLinear();
+    boolean isLocal = fit.plan().seeksOptimum() && fit.stopReason().equals("local-optimum");
+    boolean searches = isLocal && fit.plan().objective().kind().isLinear();
     double[][] points =
-        fit.trace().history().stream()
-            .map(
-                report ->
-                    new double[] {
-                      report.passes(),
-                      Math.max(1e-16, Math.abs(report.objective() - fit.objective()) / scale)
-                    })
-            .toArray(double[][]::new);
+        Vec.rows(
+            fit.trace().history(),
+            report ->
+                new double[] {
+                  report.passes(),
+                  Math.max(1e-16, Math.abs(report.objective() - fit.objective()) / scale)
+                });
     for (int i = 1; i < points.length && searches; i++) {
       points[i][1] = Math.min(points[i][1], points[i - 1][1]);
     }
@@ -57,44 +55,36 @@ final class FitCharts {
         (title, yLabel) ->
             new Chart(title, view.pathOfPenalties() ? "reg" : "size", yLabel)
                 .logarithmic(view.pathOfPenalties(), false)
-                .rule(path.stream().filter(PathPoint::chosen).findFirst().orElseThrow().setting());
+                .rule(Lists.first(path, PathPoint::chosen).orElseThrow().setting());
     Function<IntToDoubleFunction, double[][]> curve =
         value ->
-            IntStream.range(0, path.size())
-                .mapToObj(i -> new double[] {path.get(i).setting(), value.applyAsDouble(i)})
-                .toArray(double[][]::new);
+            Vec.rows(
+                path.size(), i -> new double[] {path.get(i).setting(), value.applyAsDouble(i)});
     List<Chart> charts = new ArrayList<>();
     if (!Double.isNaN(path.get(0).validationLoss())) {
       double[][] means = curve.apply(i -> path.get(i).validationLoss());
       double lowest = path.stream().mapToDouble(PathPoint::validationLoss).min().orElseThrow();
       boolean steep =
           lowest > 0 && path.stream().anyMatch(point -> point.validationLoss() > 4 * lowest);
+      Function<PathPoint, double[]> band =
+          p ->
+              new double[] {
+                p.setting(),
+                Math.max(lowest / 2, p.validationLoss() - p.validationError()),
+                p.validationLoss() + p.validationError()
+              };
       charts.add(
           blank
               .apply("Validation loss, ± one standard error", "mean loss of held-out folds")
               .logarithmic(view.pathOfPenalties(), steep)
-              .add(
-                  "",
-                  Chart.Mark.BAND,
-                  path.stream()
-                      .map(
-                          p ->
-                              new double[] {
-                                p.setting(),
-                                Math.max(lowest / 2, p.validationLoss() - p.validationError()),
-                                p.validationLoss() + p.validationError()
-                              })
-                      .toArray(double[][]::new))
+              .add("", Chart.Mark.BAND, Vec.rows(path, band))
               .add("", Chart.Mark.LINE, means)
               .add("", Chart.Mark.DOTS, means));
     }
     if (view.fit().plan().selection().orElseThrow().rule() == Selection.Rule.EBIC) {
       double[][] scores = curve.apply(i -> path.get(i).ebic());
-      charts.add(
-          blank
-              .apply("Extended BIC", "EBIC")
-              .add("", Chart.Mark.LINE, scores)
-              .add("", Chart.Mark.DOTS, scores));
+      Chart chart = blank.apply("Extended BIC", "EBIC").add("", Chart.Mark.LINE, scores);
+      charts.add(chart.add("", Chart.Mark.DOTS, scores));
     }
     Chart terms = blank.apply("The first terms to enter", "coefficient × standard deviation");
     view.fit()
@@ -115,11 +105,9 @@ final class FitCharts {
               .add("", Chart.Mark.LINE, metrics.roc()));
     }
     if (metrics.calibration().length > 0) {
+      String xLabel = classes > 2 ? "probability of the predicted class" : "predicted probability";
       charts.add(
-          new Chart(
-                  "Calibration" + suffix,
-                  classes > 2 ? "probability of the predicted class" : "predicted probability",
-                  "observed frequency")
+          new Chart("Calibration" + suffix, xLabel, "observed frequency")
               .add("", Chart.Mark.GUIDE, DIAGONAL)
               .add("", Chart.Mark.LINE, metrics.calibration())
               .add("", Chart.Mark.DOTS, metrics.calibration()));
@@ -127,10 +115,7 @@ final class FitCharts {
     double[][] deciles = metrics.deciles();
     if (deciles.length > 1) {
       IntFunction<double[][]> series =
-          which ->
-              IntStream.range(0, deciles.length)
-                  .mapToObj(k -> new double[] {k + 1, deciles[k][which]})
-                  .toArray(double[][]::new);
+          which -> Vec.rows(deciles.length, k -> new double[] {k + 1, deciles[k][which]});
       charts.add(
           new Chart("Observed and predicted" + suffix, "decile of the prediction", "mean")
               .add("predicted", Chart.Mark.LINE, series.apply(0))

@@ -5,14 +5,15 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import proxfit.Estimate;
 import proxfit.FitResult;
 import proxfit.internal.design.terms.Spline;
 import proxfit.internal.fit.Fit;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.text.Text;
@@ -49,7 +50,7 @@ public final class FitPage {
     addEffects(view, values);
     List<Chart> charts = new ArrayList<>(FitCharts.path(view));
     List<Map.Entry<String, Metrics>> measured =
-        view.metrics().entrySet().stream().filter(entry -> entry.getValue().rows() > 0).toList();
+        Lists.where(view.metrics().entrySet(), entry -> entry.getValue().rows() > 0);
     values.put("measured", !measured.isEmpty());
     if (!measured.isEmpty()) {
       Map.Entry<String, Metrics> last = measured.get(measured.size() - 1);
@@ -58,12 +59,12 @@ public final class FitPage {
       addConfusion(last, view.classes(), values);
     }
     charts.addAll(FitCharts.convergence(fit));
-    values.put("charts", charts.stream().map(Chart::svg).toList());
+    values.put("charts", Lists.map(charts, Chart::svg));
     return Templates.page(Templates.tame(view.title(), SENTENCE), "fit.html", values);
   }
 
   private static void addEffects(FitView view, Map<String, Object> values) {
-    List<String> charts = EffectCharts.of(view).stream().map(Chart::svg).toList();
+    List<String> charts = Lists.map(EffectCharts.of(view), Chart::svg);
     boolean banded = view.fit().findings().covariance().isPresent();
     values.put("effects", charts);
     values.put(
@@ -78,7 +79,7 @@ public final class FitPage {
   }
 
   public static List<String> sentences(List<String> texts) {
-    return texts.stream().map(text -> Templates.tame(text, SENTENCE)).toList();
+    return Lists.map(texts, text -> Templates.tame(text, SENTENCE));
   }
 
   private static void addCoefficients(FitView view, Map<String, Object> values) {
@@ -91,22 +92,17 @@ public final class FitPage {
     view.leadingEffects(terms, effect -> effect.feature() instanceof Spline).stream()
         .flatMapToInt(effect -> Arrays.stream(effect.terms()))
         .forEach(j -> IntStream.range(0, fit.outputs()).forEach(k -> effects[k * terms + j] = -1));
-    List<Integer> shown =
-        Arrays.stream(Vec.largest(effects, SHOWN_TERMS))
-            .filter(i -> effects[i] >= 0)
-            .boxed()
-            .sorted(Comparator.comparingDouble(i -> -effects[i]))
-            .toList();
+    Stream<Integer> largest =
+        Arrays.stream(Vec.largest(effects, SHOWN_TERMS)).filter(i -> effects[i] >= 0).boxed();
+    List<Integer> shown = largest.sorted(Comparator.comparingDouble(i -> -effects[i])).toList();
     Map<List<Object>, Estimate> tested = Coefficients.byTerm(fit.estimates());
     IntFunction<double[]> bar =
         i -> {
           double estimate = fit.vectors()[i / terms][i % terms];
           Estimate test = tested.get(List.of(i / terms, fit.featureNames().get(i % terms)));
-          return Vec.scale(
-              spreads[i % terms],
-              new double[] {
-                test == null ? 0 : test.lower(), test == null ? estimate : test.upper(), estimate, 0
-              });
+          double lower = test == null ? 0 : test.lower();
+          double upper = test == null ? estimate : test.upper();
+          return Vec.scale(spreads[i % terms], new double[] {lower, upper, estimate, 0});
         };
     Axis axis =
         new Axis(shown.stream().flatMapToDouble(i -> Arrays.stream(bar.apply(i))), false, 0, 200);
@@ -127,9 +123,7 @@ public final class FitPage {
         "termCount",
         (used > shown.size() ? "The " + shown.size() + " largest effects of " : "")
             + Text.count(used, "non-zero coefficient")
-            + (used < effects.length
-                ? String.format(Locale.ROOT, ", among %,d.", effects.length)
-                : ".")
+            + (used < effects.length ? Text.format(", among %,d.", effects.length) : ".")
             + (fit.findings().splines().isEmpty() ? "" : " Splines are drawn below instead."));
   }
 
@@ -153,16 +147,14 @@ public final class FitPage {
 
   public static void addMetrics(
       List<Map.Entry<String, Metrics>> measured, Map<String, Object> values) {
-    List<String> names =
-        measured.stream()
-            .flatMap(entry -> FitView.readable(entry.getValue()).keySet().stream())
-            .distinct()
-            .toList();
-    values.put("metricNames", names.stream().map(name -> name.replace("^2", "²")).toList());
+    Stream<String> measures =
+        measured.stream().flatMap(entry -> FitView.readable(entry.getValue()).keySet().stream());
+    List<String> names = measures.distinct().toList();
+    values.put("metricNames", Lists.map(names, name -> name.replace("^2", "²")));
     List<Map<String, ?>> lines = new ArrayList<>();
     for (Map.Entry<String, Metrics> entry : measured) {
       Map<String, Double> own = FitView.readable(entry.getValue());
-      String rows = String.format(Locale.ROOT, "%,d", entry.getValue().rows());
+      String rows = Text.format("%,d", entry.getValue().rows());
       List<String> cells =
           names.stream().map(own::get).map(x -> x == null ? "" : FitView.number(x, 4)).toList();
       lines.add(Map.of("name", entry.getKey(), "rows", rows, "cells", cells));
@@ -175,7 +167,7 @@ public final class FitPage {
     if (classes.isEmpty() || classes.size() > SHOWN_CLASSES) {
       return;
     }
-    List<String> names = classes.stream().map(name -> Templates.tame(name, 24)).toList();
+    List<String> names = Lists.map(classes, name -> Templates.tame(name, 24));
     List<Map<String, ?>> lines = new ArrayList<>();
     for (double[] weights : rows.getValue().confusion(classes.size())) {
       List<String> cells = Arrays.stream(weights).mapToObj(x -> FitView.number(x, 9)).toList();

@@ -3,11 +3,11 @@ package proxfit.internal.report;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.StringUtils;
@@ -16,6 +16,7 @@ import proxfit.FitResult;
 import proxfit.internal.design.terms.Effect;
 import proxfit.internal.design.terms.Feature;
 import proxfit.internal.fit.Fit;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.text.Text;
@@ -62,8 +63,8 @@ public final class FitText {
     List<String> lines = new ArrayList<>();
     StringJoiner values = new StringJoiner(", ");
     FitView.readable(metrics)
-        .forEach((name, value) -> values.add(String.format(Locale.ROOT, "%s %.4g", name, value)));
-    lines.add(String.format(Locale.ROOT, "%s (%,d): %s", title, metrics.rows(), values));
+        .forEach((name, value) -> values.add(Text.format("%s %.4g", name, value)));
+    lines.add(Text.format("%s (%,d): %s", title, metrics.rows(), values));
     if (withConfusion && !classes.isEmpty() && classes.size() <= SHOWN_CLASSES) {
       double[][] confusion = metrics.confusion(classes.size());
       List<List<String>> rows =
@@ -90,14 +91,12 @@ public final class FitText {
     boolean tests = fit.outputs() == 1 && !fit.estimates().isEmpty();
     Map<List<Object>, Estimate> tested = Coefficients.byTerm(fit.estimates());
     List<List<String>> rows = new ArrayList<>();
-    rows.add(
-        row(
-            "term",
-            tests
-                ? Stream.of("estimate", "std error", "p-value", "lower", "upper")
-                : IntStream.range(0, shownClasses)
-                    .mapToObj(
-                        k -> fit.outputs() > 1 ? Tables.owner(view.classes(), k) : "estimate")));
+    Stream<String> headings =
+        tests
+            ? Stream.of("estimate", "std error", "p-value", "lower", "upper")
+            : IntStream.range(0, shownClasses)
+                .mapToObj(k -> fit.outputs() > 1 ? Tables.owner(view.classes(), k) : "estimate");
+    rows.add(row("term", headings));
     IntStream.concat(
             fit.plan().objective().intercept() ? IntStream.of(terms) : IntStream.empty(),
             Arrays.stream(
@@ -109,11 +108,8 @@ public final class FitText {
               Stream<String> cells =
                   IntStream.range(0, shownClasses).mapToObj(k -> number(fit.vectors()[k][j]));
               if (test != null) {
-                cells =
-                    Stream.concat(
-                        cells,
-                        Stream.of(
-                            number(test.standardError()), FitView.probability(test.pValue())));
+                String pValue = FitView.probability(test.pValue());
+                cells = Stream.concat(cells, Stream.of(number(test.standardError()), pValue));
                 cells = Stream.concat(cells, Stream.of(number(test.lower()), number(test.upper())));
               }
               rows.add(row(term, cells));
@@ -122,21 +118,14 @@ public final class FitText {
     if (!folded.isEmpty()) {
       lines.add("");
       lines.addAll(aligned(byColumn(fit, folded)));
-      lines.add(
-          "  "
-              + listing
-              + " has all "
-              + Text.count(used.length, "non-zero term")
-              + ", and the report draws the effects.");
+      String pointer = "  " + listing + " has all " + Text.count(used.length, "non-zero term");
+      lines.add(pointer + ", and the report draws the effects.");
     } else if (used.length > SHOWN_TERMS || fit.outputs() > SHOWN_CLASSES) {
-      lines.add(
-          (used.length > SHOWN_TERMS
-                  ? "  These are the " + SHOWN_TERMS + " largest effects; "
-                  : "  ... ")
-              + listing
-              + " has all "
-              + Text.count(used.length, "non-zero term")
-              + ".");
+      String lead =
+          used.length > SHOWN_TERMS
+              ? "  These are the " + SHOWN_TERMS + " largest effects; "
+              : "  ... ";
+      lines.add(lead + listing + " has all " + Text.count(used.length, "non-zero term") + ".");
     }
     int zeros = terms - used.length;
     if (zeros > 0) {
@@ -177,25 +166,19 @@ public final class FitText {
     List<List<String>> rows =
         new ArrayList<>(List.of(List.of("column", "terms", "non-zero", "lowest", "highest")));
     for (Effect effect : effects) {
-      double[] used =
+      DoubleStream estimates =
           Arrays.stream(fit.vectors())
-              .flatMapToDouble(vector -> Arrays.stream(Vec.gather(vector, effect.terms())))
-              .filter(estimate -> estimate != 0)
-              .sorted()
-              .toArray();
-      rows.add(
-          List.of(
-              effect.name(),
-              "" + effect.width() * fit.outputs(),
-              "" + used.length,
-              number(used[0]),
-              number(used[used.length - 1])));
+              .flatMapToDouble(vector -> Arrays.stream(Vec.gather(vector, effect.terms())));
+      double[] used = estimates.filter(estimate -> estimate != 0).sorted().toArray();
+      String terms = "" + effect.width() * fit.outputs();
+      String highest = number(used[used.length - 1]);
+      rows.add(List.of(effect.name(), terms, "" + used.length, number(used[0]), highest));
     }
     return rows;
   }
 
   private static String number(double value) {
-    return value == 0 ? "0" : String.format(Locale.ROOT, "%.6g", value);
+    return value == 0 ? "0" : Text.format("%.6g", value);
   }
 
   private static List<String> row(String name, Stream<String> cells) {
@@ -204,21 +187,16 @@ public final class FitText {
 
   /** The first column to the left, and the others to the right. */
   public static List<String> aligned(List<List<String>> rows) {
-    int width =
-        (int)
-            Vec.clip(
-                rows.stream().mapToInt(row -> row.get(0).length()).max().orElse(0),
-                FitResult.INTERCEPT.length(),
-                60);
-    return rows.stream()
-        .map(
-            row ->
-                "  "
-                    + StringUtils.rightPad(StringUtils.abbreviate(row.get(0), width), width)
-                    + row.stream()
-                        .skip(1)
-                        .map(cell -> StringUtils.leftPad(StringUtils.abbreviate(cell, 12), 14))
-                        .collect(Collectors.joining()))
-        .toList();
+    int longest = rows.stream().mapToInt(row -> row.get(0).length()).max().orElse(0);
+    int width = (int) Vec.clip(longest, FitResult.INTERCEPT.length(), 60);
+    return Lists.map(
+        rows,
+        row ->
+            "  "
+                + StringUtils.rightPad(StringUtils.abbreviate(row.get(0), width), width)
+                + row.stream()
+                    .skip(1)
+                    .map(cell -> StringUtils.leftPad(StringUtils.abbreviate(cell, 12), 14))
+                    .collect(Collectors.joining()));
   }
 }

@@ -1,14 +1,15 @@
 package proxfit.internal.report;
 
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.FitSettings;
 import proxfit.PathPoint;
@@ -17,6 +18,7 @@ import proxfit.internal.design.terms.Effect;
 import proxfit.internal.design.terms.Prepared;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.plan.Selection;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.objective.Objective;
@@ -68,14 +70,12 @@ public record FitView(
   /** With this many significant digits, and no zeros that say nothing. */
   public static String number(double value, int digits) {
     if (Math.abs(value) >= 1 && Math.abs(value) < 1e6) {
-      return new java.math.BigDecimal(value)
-          .round(new java.math.MathContext(digits))
-          .stripTrailingZeros()
-          .toPlainString();
+      BigDecimal rounded = new java.math.BigDecimal(value).round(new java.math.MathContext(digits));
+      return rounded.stripTrailingZeros().toPlainString();
     }
     return value == 0
         ? "0"
-        : String.format(Locale.ROOT, "%." + digits + "g", value)
+        : Text.format("%." + digits + "g", value)
             .replaceFirst("(\\.\\d*?)0+(e|$)", "$1$2")
             .replaceFirst("\\.(e|$)", "$1");
   }
@@ -107,13 +107,10 @@ public record FitView(
       terms.add(objective.kind().title());
     }
     if (!objective.has(ProblemKind.Trait.UNLABELLED)) {
-      terms.add(
-          (estimatesTheta ? Losses.NEGATIVE_BINOMIAL : settings.get(Setting.LOSS))
-              + " loss"
-              + settings
-                  .find(Setting.CVAR)
-                  .map(level -> " beyond its quantile " + level)
-                  .orElse(""));
+      String loss =
+          (estimatesTheta ? Losses.NEGATIVE_BINOMIAL : settings.get(Setting.LOSS)) + " loss";
+      Optional<Double> tail = settings.find(Setting.CVAR);
+      terms.add(loss + tail.map(level -> " beyond its quantile " + level).orElse(""));
     }
     if (settings.get(Setting.REG) > 0) {
       terms.add(
@@ -124,56 +121,48 @@ public record FitView(
                   : ""));
     }
     terms.addAll(List.of(settings.get(Setting.CONSTRAINTS)));
-    terms.add(
-        "method "
-            + settings.get(Setting.METHOD)
-            + (settings.isChanged(Setting.GEOMETRY)
-                ? " in the geometry " + settings.get(Setting.GEOMETRY)
-                : ""));
+    String method = "method " + settings.get(Setting.METHOD);
+    boolean hasGeometry = settings.isChanged(Setting.GEOMETRY);
+    terms.add(method + (hasGeometry ? " in the geometry " + settings.get(Setting.GEOMETRY) : ""));
     return String.join(", ", terms);
   }
 
   String size() {
     int updates = fit.curvature().map(own -> own.batches().updates()).orElse(0);
+    String rows =
+        updates == 0
+            ? Text.count(fit.rows(), "row")
+            : "Update %s: %s (a total weight of %s)"
+                .formatted(
+                    updates,
+                    Text.count(fit.rows(), "new row"),
+                    number(fit.curvature().orElseThrow().features().weight(), 9));
     return "%s and %s, on %s kernels%s"
-        .formatted(
-            updates == 0
-                ? Text.count(fit.rows(), "row")
-                : "Update %s: %s (a total weight of %s)"
-                    .formatted(
-                        updates,
-                        Text.count(fit.rows(), "new row"),
-                        number(fit.curvature().orElseThrow().features().weight(), 9)),
-            Text.count(fit.featureNames().size(), "term"),
-            fit.kernels(),
-            rowNotes);
+        .formatted(rows, Text.count(fit.featureNames().size(), "term"), fit.kernels(), rowNotes);
   }
 
   String ending() {
-    return String.format(
-            Locale.ROOT,
-            "%s: objective %.8g after %.1f passes",
-            switch (fit.stop()) {
-              case OPTIMAL -> "Converged to the optimum";
-              case LOCAL_OPTIMUM -> "Converged to the best fit that the search found";
-              case SHORT_OF_OPTIMUM -> "NOT CONVERGED: settled short of the optimum";
-              case OBJECTIVE_CHANGE -> "Stopped when the objective had settled";
-              case NOISE_LEVEL -> "Converged to well within the noise";
-              case ITERATIONS -> "Took the steps that were asked for";
-              case MAX_PASSES -> "NOT CONVERGED: stopped at the limit of passes";
-              case STALLED -> "NOT CONVERGED: stopped by rounding error";
-              case SEPARABLE -> "NOT CONVERGED: the classes are separable";
-            },
-            fit.objective(),
-            fit.passes())
+    String reason =
+        switch (fit.stop()) {
+          case OPTIMAL -> "Converged to the optimum";
+          case LOCAL_OPTIMUM -> "Converged to the best fit that the search found";
+          case SHORT_OF_OPTIMUM -> "NOT CONVERGED: settled short of the optimum";
+          case OBJECTIVE_CHANGE -> "Stopped when the objective had settled";
+          case NOISE_LEVEL -> "Converged to well within the noise";
+          case ITERATIONS -> "Took the steps that were asked for";
+          case MAX_PASSES -> "NOT CONVERGED: stopped at the limit of passes";
+          case STALLED -> "NOT CONVERGED: stopped by rounding error";
+          case SEPARABLE -> "NOT CONVERGED: the classes are separable";
+        };
+    boolean hasTail = fit.valueAtRisk().isPresent();
+    return Text.format(
+            "%s: objective %.8g after %.1f passes", reason, fit.objective(), fit.passes())
         + (fit.trace().beforeSwaps().isPresent()
             ? "; it was "
                 + number(fit.trace().beforeSwaps().orElseThrow(), 8)
                 + " before the refit and swaps"
             : "")
-        + (fit.valueAtRisk().isPresent()
-            ? "; value-at-risk " + number(fit.valueAtRisk().orElseThrow(), 6)
-            : "")
+        + (hasTail ? "; value-at-risk " + number(fit.valueAtRisk().orElseThrow(), 6) : "")
         + (fit.stationarity().isPresent()
             ? "; the Moreau envelope's gradient has the norm "
                 + number(fit.stationarity().orElseThrow(), 2)
@@ -185,7 +174,7 @@ public record FitView(
   }
 
   Optional<String> choice() {
-    return fit.path().stream().filter(PathPoint::chosen).findFirst().map(this::choice);
+    return Lists.first(fit.path(), PathPoint::chosen).map(this::choice);
   }
 
   private String choice(PathPoint point) {
@@ -212,10 +201,8 @@ public record FitView(
   }
 
   String intervals() {
-    return fit.settings().get(Setting.INFERENCE)
-        + " standard errors and "
-        + number(100 * fit.settings().get(Setting.CONFIDENCE), 6)
-        + "% intervals";
+    String errors = fit.settings().get(Setting.INFERENCE) + " standard errors and ";
+    return errors + number(100 * fit.settings().get(Setting.CONFIDENCE), 6) + "% intervals";
   }
 
   /** Single weights of a network, and factors of ids, mean nothing by themselves. */
@@ -282,9 +269,7 @@ public record FitView(
    */
   List<Effect> leadingEffects(int count, Predicate<Effect> wanted) {
     List<Effect> all =
-        table.map(own -> own.preparation().effects()).orElse(List.of()).stream()
-            .filter(wanted)
-            .toList();
+        Lists.where(table.map(own -> own.preparation().effects()).orElse(List.of()), wanted);
     double[] sizes = largestEffects();
     double[] totals =
         Vec.generate(
@@ -295,10 +280,8 @@ public record FitView(
                     .filter(size -> size >= 0)
                     .reduce(Math::hypot)
                     .orElse(-1));
-    return Arrays.stream(Vec.largest(totals, count))
-        .filter(e -> totals[e] >= 0)
-        .mapToObj(all::get)
-        .toList();
+    IntStream leading = Arrays.stream(Vec.largest(totals, count)).filter(e -> totals[e] >= 0);
+    return leading.mapToObj(all::get).toList();
   }
 
   /** For each term, over the outputs. */

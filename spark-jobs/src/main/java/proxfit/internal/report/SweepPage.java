@@ -14,6 +14,7 @@ import org.apache.spark.sql.types.StructType;
 import proxfit.internal.fit.sweep.Curve;
 import proxfit.internal.fit.sweep.SweepPlan;
 import proxfit.internal.fit.sweep.Trial;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.text.Text;
 
 /** A sweep as a table, a chart and a page. */
@@ -46,20 +47,13 @@ public record SweepPage(String subject, SweepPlan plan, List<Trial> trials) {
    * diverged.
    */
   public static Chart chart(String title, SweepPlan plan, List<Curve> curves) {
-    Chart chart =
-        new Chart(
-                title,
-                plan.contenders().stream().anyMatch(contender -> contender.method().equals("spd"))
-                    ? "first step size (spd: 1 / rho)"
-                    : "first step size",
-                "steps to the accuracy")
-            .logarithmic(true, true);
-    double fewest =
-        curves.stream()
-            .flatMap(curve -> curve.points().stream())
-            .mapToDouble(Curve.Point::low)
-            .min()
-            .orElse(1);
+    String xLabel =
+        plan.contenders().stream().anyMatch(contender -> contender.method().equals("spd"))
+            ? "first step size (spd: 1 / rho)"
+            : "first step size";
+    Chart chart = new Chart(title, xLabel, "steps to the accuracy").logarithmic(true, true);
+    Stream<Curve.Point> points = curves.stream().flatMap(curve -> curve.points().stream());
+    double fewest = points.mapToDouble(Curve.Point::low).min().orElse(1);
     double lift = Math.pow(Math.max(2, plan.steps() / fewest), 0.055);
     int crossed = 0;
     for (Curve curve : curves) {
@@ -85,37 +79,34 @@ public record SweepPage(String subject, SweepPlan plan, List<Trial> trials) {
 
   private String description() {
     double accuracy = Curve.quantile(trials.stream().mapToDouble(Trial::accuracy).toArray(), 0.5);
+    String usual = Double.isNaN(plan.accuracy()) ? " (1% of the gap at the start)" : "";
+    String seeds = Text.count(plan.seeds().length, "seed");
     return "Steps until the objective is within %s of the best known%s, for %s and at most %s."
-        .formatted(
-            FitView.number(accuracy, 3),
-            Double.isNaN(plan.accuracy()) ? " (1% of the gap at the start)" : "",
-            Text.count(plan.seeds().length, "seed"),
-            Text.count(plan.steps(), "step"));
+        .formatted(FitView.number(accuracy, 3), usual, seeds, Text.count(plan.steps(), "step"));
   }
 
   private List<List<String>> rows() {
-    return Curve.of(plan, trials).stream()
-        .map(
-            curve -> {
-              List<Curve.Point> range = curve.range();
-              double share =
-                  curve.points().stream().mapToDouble(Curve.Point::diverged).average().orElse(0);
-              String diverged = Math.round(100 * share) + "%";
-              return curve
-                  .fastest()
-                  .map(
-                      best ->
-                          List.of(
-                              curve.name(),
-                              FitView.number(range.get(0).stepSize(), 2),
-                              FitView.number(range.get(range.size() - 1).stepSize(), 2),
-                              FitView.number(curve.orders(), 2),
-                              FitView.number(best.stepSize(), 2),
-                              FitView.number(Math.rint(best.median()), 9),
-                              diverged))
-                  .orElse(List.of(curve.name(), "never", "", "", "", "", diverged));
-            })
-        .toList();
+    return Lists.map(
+        Curve.of(plan, trials),
+        curve -> {
+          List<Curve.Point> range = curve.range();
+          double share =
+              curve.points().stream().mapToDouble(Curve.Point::diverged).average().orElse(0);
+          String diverged = Math.round(100 * share) + "%";
+          return curve
+              .fastest()
+              .map(
+                  best ->
+                      List.of(
+                          curve.name(),
+                          FitView.number(range.get(0).stepSize(), 2),
+                          FitView.number(range.get(range.size() - 1).stepSize(), 2),
+                          FitView.number(curve.orders(), 2),
+                          FitView.number(best.stepSize(), 2),
+                          FitView.number(Math.rint(best.median()), 9),
+                          diverged))
+              .orElse(List.of(curve.name(), "never", "", "", "", "", diverged));
+        });
   }
 
   public List<String> text() {

@@ -17,12 +17,9 @@ public final class Templates {
   private Templates() {}
 
   static String fill(String name, Map<String, ?> values) {
-    return Mustache.compiler()
-        .defaultValue("")
-        .emptyStringIsFalse(true)
-        .withLoader(part -> new StringReader(read(part)))
-        .compile(read(name))
-        .execute(values);
+    Mustache.Compiler compiler = Mustache.compiler().defaultValue("").emptyStringIsFalse(true);
+    Mustache.TemplateLoader loader = part -> new StringReader(read(part));
+    return compiler.withLoader(loader).compile(read(name)).execute(values);
   }
 
   /** A self-contained page around this body. */
@@ -53,10 +50,8 @@ public final class Templates {
    * neighbours.
    */
   public static String tame(String text, int length) {
-    String cut =
-        text.codePointCount(0, text.length()) > length
-            ? text.substring(0, text.offsetByCodePoints(0, length - 1)) + "…"
-            : text;
+    boolean tooLong = text.codePointCount(0, text.length()) > length;
+    String cut = tooLong ? text.substring(0, text.offsetByCodePoints(0, length - 1)) + "…" : text;
     return cut.replaceAll("[\\p{Cc}\\p{Cf}\\p{Cs}]", "\ufffd")
         .replaceAll("(\\p{M}{2})\\p{M}+", "$1");
   }

@@ -22,10 +22,8 @@ public record Completion(List<String> rowIds, List<String> columnIds, Scorer sco
 
   /** Either position may be −1, for an id that the fit never saw. */
   public double predict(int row, int column) {
-    int[] indices =
-        IntStream.of(row, column < 0 ? -1 : rowIds.size() + column)
-            .filter(index -> index >= 0)
-            .toArray();
+    IntStream known = IntStream.of(row, column < 0 ? -1 : rowIds.size() + column);
+    int[] indices = known.filter(index -> index >= 0).toArray();
     return scorer
         .scores(
             new RowView().sparse(indices, 0, new double[] {1, 1}, 0, indices.length),

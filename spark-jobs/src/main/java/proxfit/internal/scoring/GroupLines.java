@@ -5,6 +5,7 @@ import java.util.List;
 import org.apache.commons.collections4.iterators.LazyIteratorChain;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
@@ -81,21 +82,12 @@ public record GroupLines(String head, long count, JavaRDD<String> lines) impleme
     GroupKey key = new GroupKey(used, whole.keys(), whole.columns().missingWords(), keys(this));
     UDF1<Row, @Nullable String> keyOf = cells -> key.of(SparkCells.of(cells));
     String group = "proxfit_group";
-    Dataset<Row> models =
-        rows.sparkSession()
-            .createDataFrame(
-                lines.map(line -> RowFactory.create(GroupRecord.groupOf(line), line)),
-                new StructType()
-                    .add(group, DataTypes.StringType)
-                    .add(RowScorer.LINE, DataTypes.StringType));
+    JavaRDD<Row> keyed = lines.map(line -> RowFactory.create(GroupRecord.groupOf(line), line));
+    StructType schema =
+        new StructType().add(group, DataTypes.StringType).add(RowScorer.LINE, DataTypes.StringType);
+    Dataset<Row> models = rows.sparkSession().createDataFrame(keyed, schema);
     // The hint keeps the models from the driver, and brings a group's rows one after another.
-    return rows.join(
-            models.hint("merge"),
-            functions
-                .udf(keyOf, DataTypes.StringType)
-                .apply(Frames.struct(used.names()))
-                .equalTo(models.col(group)),
-            "left")
-        .drop(group);
+    Column rowKey = functions.udf(keyOf, DataTypes.StringType).apply(Frames.struct(used.names()));
+    return rows.join(models.hint("merge"), rowKey.equalTo(models.col(group)), "left").drop(group);
   }
 }

@@ -14,13 +14,13 @@ import org.apache.spark.ml.util.DefaultParamsReader;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWriter;
 import org.jspecify.annotations.Nullable;
-import proxfit.UnusableDataException;
 import proxfit.internal.io.Places;
 import proxfit.internal.model.Folder;
 import proxfit.internal.model.ModelFolder;
 import proxfit.internal.model.StateFile;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.spark.Frames;
+import proxfit.internal.text.Faults;
 
 /**
  * Saves a pipeline stage as Spark's metadata, with one JSON file beside it that holds the format's
@@ -45,12 +45,8 @@ public final class StageFiles {
                   .put("uid", stage.uid())
                   .put("sparkVersion", sparkSession().version());
           Arrays.stream(stage.params()).forEach(param -> add(stage, param, metadata));
-          ModelFolder.writeStage(
-              HadoopFolder.of(sparkSession(), LocalSaving.folder(path)),
-              metadata,
-              LocalSaving.isOn(),
-              state,
-              model);
+          Folder folder = HadoopFolder.of(sparkSession(), LocalSaving.folder(path));
+          ModelFolder.writeStage(folder, metadata, LocalSaving.isOn(), state, model);
         } catch (IOException e) {
           throw new UncheckedIOException(e);
         }
@@ -60,20 +56,14 @@ public final class StageFiles {
 
   private static <T> void add(Params stage, Param<T> param, ObjectNode metadata) {
     if (stage.isSet(param)) {
-      metadata
-          .withObject("/paramMap")
-          .putRawValue(
-              param.name(),
-              new com.fasterxml.jackson.databind.util.RawValue(
-                  param.jsonEncode(stage.get(param).get())));
+      ObjectNode given = metadata.withObject("/paramMap");
+      String value = param.jsonEncode(stage.get(param).get());
+      given.putRawValue(param.name(), new com.fasterxml.jackson.databind.util.RawValue(value));
     }
     if (stage.hasDefault(param)) {
-      metadata
-          .withObject("/defaultParamMap")
-          .putRawValue(
-              param.name(),
-              new com.fasterxml.jackson.databind.util.RawValue(
-                  param.jsonEncode(stage.getDefault(param).get())));
+      ObjectNode defaults = metadata.withObject("/defaultParamMap");
+      String usual = param.jsonEncode(stage.getDefault(param).get());
+      defaults.putRawValue(param.name(), new com.fasterxml.jackson.databind.util.RawValue(usual));
     }
   }
 
@@ -89,9 +79,9 @@ public final class StageFiles {
           S state = StateFile.read(folder, stateType);
           Object stage = super.load(LocalSaving.isOn() ? path : Places.escapeGlob(place));
           if (!stageType.isInstance(stage)) {
-            throw new UnusableDataException(
-                "%s holds a %s, not a %s."
-                    .formatted(path, stage.getClass().getSimpleName(), stageType.getSimpleName()));
+            throw Faults.unusable(
+                "%s holds a %s, not a %s.",
+                path, stage.getClass().getSimpleName(), stageType.getSimpleName());
           }
           return restore.apply(stageType.cast(stage), state, folder);
         } catch (IOException e) {

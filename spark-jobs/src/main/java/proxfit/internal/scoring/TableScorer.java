@@ -59,28 +59,21 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
     }
     Dataset<Row> own =
         table.frame().orElseGet(() -> spark.createDataFrame(table.rows(), table.schema()));
-    Dataset<Row> frame =
-        lines.join(
-            own.select(ArrayUtils.insert(0, more, functions.col("*"))),
-            table.columns(),
-            model.scorer());
+    Dataset<Row> wider = own.select(ArrayUtils.insert(0, more, functions.col("*")));
+    Dataset<Row> frame = lines.join(wider, table.columns(), model.scorer());
     // The table's own columns have marks that its frame lacks.
-    StructField[] all =
-        ArrayUtils.addAll(
-            table.schema().fields(),
-            Arrays.copyOfRange(
-                frame.schema().fields(), table.schema().size(), frame.schema().size()));
+    StructField[] added =
+        Arrays.copyOfRange(frame.schema().fields(), table.schema().size(), frame.schema().size());
+    StructField[] all = ArrayUtils.addAll(table.schema().fields(), added);
     return new Table(
         new StructType(all), frame::javaRDD, table.format(), table.notes(), Optional.of(frame));
   }
 
   /** Those of this table that scoring and measuring read. */
   public static ColumnsInUse columns(StoredModel model, Schema table) {
-    return new RowEncoder(model.columns(), table)
-        .columns(
-            table.names().contains(RowScorer.LINE)
-                ? List.of(RowScorer.LINE)
-                : model.scorer().keys());
+    List<String> keys =
+        table.names().contains(RowScorer.LINE) ? List.of(RowScorer.LINE) : model.scorer().keys();
+    return new RowEncoder(model.columns(), table).columns(keys);
   }
 
   /** For batches of these columns. */
@@ -180,10 +173,8 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
         }
       }
       if (output != null) {
-        output.accept(
-            row,
-            prediction,
-            ArrayUtils.addAll(whole.scorer().probabilities(scores), scored.ends()));
+        double[] details = ArrayUtils.addAll(whole.scorer().probabilities(scores), scored.ends());
+        output.accept(row, prediction, details);
       }
     }
   }

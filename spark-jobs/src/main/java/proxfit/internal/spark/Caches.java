@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.FlatMapFunction;
 import org.apache.spark.api.java.function.Function;
 import org.apache.spark.storage.StorageLevel;
 import org.apache.spark.util.KnownSizeEstimation;
@@ -42,19 +43,15 @@ public final class Caches {
   /** In memory as far as it goes and on disk beyond, with empty elements after each large one. */
   public static <T> JavaRDD<Serialized<T>> padded(
       JavaRDD<T> elements, String name, Function<T, Long> weigh, Function<T, T> empty) {
-    return elements
-        .flatMap(
-            element -> {
-              long bytes = weigh.call(element);
-              List<Serialized<T>> padded = new ArrayList<>(List.of(new Weighed<>(element, bytes)));
-              padded.addAll(
-                  Collections.nCopies(
-                      (int) Math.min(15, bytes / WEIGHED_BYTES),
-                      new Weighed<>(empty.call(element), 0)));
-              return padded.iterator();
-            })
-        .setName(name)
-        .persist(StorageLevel.MEMORY_AND_DISK());
+    FlatMapFunction<T, Serialized<T>> pad =
+        element -> {
+          long bytes = weigh.call(element);
+          List<Serialized<T>> padded = new ArrayList<>(List.of(new Weighed<>(element, bytes)));
+          int copies = (int) Math.min(15, bytes / WEIGHED_BYTES);
+          padded.addAll(Collections.nCopies(copies, new Weighed<>(empty.call(element), 0)));
+          return padded.iterator();
+        };
+    return elements.flatMap(pad).setName(name).persist(StorageLevel.MEMORY_AND_DISK());
   }
 
   /** For Kryo's registration. */

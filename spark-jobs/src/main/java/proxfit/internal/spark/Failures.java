@@ -2,10 +2,12 @@ package proxfit.internal.spark;
 
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import proxfit.InvalidSettingsException;
 import proxfit.ProxfitException;
+import proxfit.internal.math.kernel.Lists;
 
 /** Finds proxfit's own error inside the layers that Spark wraps around a failed task. */
 public final class Failures {
@@ -42,30 +44,19 @@ public final class Failures {
 
   /** Returns proxfit's error if there is one, and otherwise the given one. */
   public static RuntimeException orElse(Exception failure, Supplier<RuntimeException> other) {
-    return causes(failure).stream()
-        .filter(ProxfitException.class::isInstance)
-        .map(RuntimeException.class::cast)
-        .findFirst()
-        .orElseGet(other);
+    Stream<Throwable> ours = causes(failure).stream().filter(ProxfitException.class::isInstance);
+    return ours.map(RuntimeException.class::cast).findFirst().orElseGet(other);
   }
 
   /** The first line of a foreign failure's message, without the layers of a failed job. */
   public static String reason(Throwable failure) {
-    Throwable inner =
-        causes(failure).stream()
-            .filter(
-                cause ->
-                    cause.getMessage() != null
-                        && !cause.getMessage().matches("(?s)(Job aborted|Exception thrown in).*"))
-            .findFirst()
-            .orElse(failure);
-    String line =
-        String.valueOf(inner.getMessage() == null ? inner : inner.getMessage())
-            .strip()
-            .lines()
-            .findFirst()
-            .orElse("")
-            .replaceFirst(" *SQLSTATE: .*", "");
+    Predicate<Throwable> isTelling =
+        cause ->
+            cause.getMessage() != null
+                && !cause.getMessage().matches("(?s)(Job aborted|Exception thrown in).*");
+    Throwable inner = Lists.first(causes(failure), isTelling).orElse(failure);
+    String message = String.valueOf(inner.getMessage() == null ? inner : inner.getMessage());
+    String line = message.strip().lines().findFirst().orElse("").replaceFirst(" *SQLSTATE: .*", "");
     return org.apache.commons.lang3.StringUtils.abbreviate(
         line.endsWith(".") ? line : line + ".", 400);
   }

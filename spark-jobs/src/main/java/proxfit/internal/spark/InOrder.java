@@ -12,6 +12,7 @@ import org.apache.commons.collections4.IteratorUtils;
 import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.Function;
 import org.apache.spark.storage.StorageLevel;
 import proxfit.internal.math.block.Blocks;
 import scala.Tuple2;
@@ -54,14 +55,12 @@ public final class InOrder {
   public static <T> List<T> collect(JavaRDD<T> elements) {
     JavaRDD<List<T>> lists =
         elements.mapPartitions(own -> List.of(IteratorUtils.toList(own)).iterator());
-    return measured(
-            lists,
-            (first, second) -> {
-              first.addAll(second);
-              return first;
-            },
-            false)
-        .orElse(List.of());
+    Merge<List<T>> append =
+        (first, second) -> {
+          first.addAll(second);
+          return first;
+        };
+    return measured(lists, append, false).orElse(List.of());
   }
 
   /** One partition's elements. */
@@ -94,24 +93,17 @@ public final class InOrder {
       return measured(merged(values, merge, DIRECT_VALUES), merge, true);
     }
     long budget = budget(values.context());
-    JavaRDD<byte[]> stored =
-        values
-            .map(value -> new Serialized<>(value).toBytes())
-            .persist(StorageLevel.MEMORY_AND_DISK());
+    JavaRDD<byte[]> serialised = values.map(value -> new Serialized<>(value).toBytes());
+    JavaRDD<byte[]> stored = serialised.persist(StorageLevel.MEMORY_AND_DISK());
     try {
-      List<Tuple2<Integer, byte[]>> sent =
-          stored
-              .map(
-                  bytes ->
-                      new Tuple2<>(
-                          bytes.length,
-                          (long) bytes.length * count <= budget ? bytes : new byte[0]))
-              .collect();
+      Function<byte[], Tuple2<Integer, byte[]>> ifSmall =
+          bytes ->
+              new Tuple2<>(
+                  bytes.length, (long) bytes.length * count <= budget ? bytes : new byte[0]);
+      List<Tuple2<Integer, byte[]>> sent = stored.map(ifSmall).collect();
       if (shrinks && count > 1 && sent.stream().mapToLong(Tuple2::_1).sum() > budget) {
-        return measured(
-            merged(stored.map(bytes -> Serialized.<T>of(bytes).content()), merge, DIRECT_VALUES),
-            merge,
-            true);
+        JavaRDD<T> restored = stored.map(bytes -> Serialized.<T>of(bytes).content());
+        return measured(merged(restored, merge, DIRECT_VALUES), merge, true);
       }
       return fold(inWaves(stored, sent, budget), merge);
     } finally {
@@ -144,10 +136,8 @@ public final class InOrder {
   /** One level of a tree. */
   private static <T> JavaRDD<T> merged(JavaRDD<T> values, Merge<T> merge, int driverFanIn) {
     int count = values.getNumPartitions();
-    int fanIn =
-        Math.min(
-            DIRECT_VALUES,
-            Math.max((int) Math.ceil(Math.sqrt(count)), (count + driverFanIn - 1) / driverFanIn));
+    int needed = (count + driverFanIn - 1) / driverFanIn;
+    int fanIn = Math.min(DIRECT_VALUES, Math.max((int) Math.ceil(Math.sqrt(count)), needed));
     return JavaPairRDD.fromJavaRDD(
             values.mapPartitionsWithIndex(
                 (index, own) ->

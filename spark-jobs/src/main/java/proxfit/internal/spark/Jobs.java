@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.concurrent.CancellationException;
 import java.util.function.Supplier;
 import org.apache.spark.SparkContext;
+import proxfit.internal.math.kernel.Lists;
 
 /** Names proxfit's jobs in Spark's UI, and stops them. */
 public final class Jobs {
@@ -85,9 +86,7 @@ public final class Jobs {
   /** Stops the fits of the estimator with this uid. Python calls it when a cell is cancelled. */
   public static void cancel(String uid) {
     synchronized (FITTING) {
-      FITTING.keySet().stream()
-          .filter(thread -> uid.equals(FITTING.get(thread)))
-          .toList()
+      Lists.where(FITTING.keySet(), thread -> uid.equals(FITTING.get(thread)))
           .forEach(Jobs::interrupt);
     }
   }

@@ -4,7 +4,7 @@ import java.util.Iterator;
 import java.util.NoSuchElementException;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
-import proxfit.UnusableDataException;
+import proxfit.internal.text.Faults;
 
 /**
  * Streams a partition, and fails at the end if it lacks the fingerprint that it had before. Spark
@@ -35,10 +35,10 @@ public class SameRows<T> implements Iterator<T> {
       return true;
     }
     if (expected.length > 0 && expected[partition] != fingerprint) {
-      throw new UnusableDataException(
-          ("Partition %s gave other rows when Spark read it again, so the source changed during"
-                  + " the fit or is random; fit a stored copy.")
-              .formatted(partition));
+      throw Faults.unusable(
+          "Partition %s gave other rows when Spark read it again, so the source changed during"
+              + " the fit or is random; fit a stored copy.",
+          partition);
     }
     return false;
   }

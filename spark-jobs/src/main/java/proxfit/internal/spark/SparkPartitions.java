@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.Function2;
@@ -32,12 +33,9 @@ public final class SparkPartitions implements Partitions {
 
   private SparkPartitions(JavaRDD<Block> source, List<JavaRDD<?>> caches, AtomicLong rounds) {
     this.rounds = rounds;
-    blocks =
-        Caches.padded(
-            source,
-            "proxfit blocks",
-            Block::bytes,
-            block -> new BlockBuilder(block.columns(), 0).build());
+    org.apache.spark.api.java.function.Function<Block, Block> empty =
+        block -> new BlockBuilder(block.columns(), 0).build();
+    blocks = Caches.padded(source, "proxfit blocks", Block::bytes, empty);
     this.caches = caches;
     caches.add(blocks);
   }
@@ -70,11 +68,9 @@ public final class SparkPartitions implements Partitions {
 
   @Override
   public <A extends Serializable> Optional<A> round(Task<A> task) {
-    PartitionAnswer<A> answer =
-        Jobs.described(
-            blocks.context(),
-            "round " + rounds.incrementAndGet() + ", " + task.purpose(),
-            () -> SparkRound.run(blocks, fingerprints, task));
+    String description = "round " + rounds.incrementAndGet() + ", " + task.purpose();
+    Supplier<PartitionAnswer<A>> work = () -> SparkRound.run(blocks, fingerprints, task);
+    PartitionAnswer<A> answer = Jobs.described(blocks.context(), description, work);
 
     onceCached.run();
     onceCached = () -> {};

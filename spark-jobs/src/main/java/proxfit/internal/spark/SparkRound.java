@@ -78,13 +78,9 @@ final class SparkRound {
       LOCAL_ANSWERS.put(worker.message.id(), handedOver);
     }
     try {
-      Object sent =
-          blocks
-              .context()
-              .runJob(
-                  blocks.rdd(),
-                  worker,
-                  ClassTag$.MODULE$.<Serialized<PartitionAnswer<A>>>apply(Serialized.class));
+      scala.reflect.ClassTag<Serialized<PartitionAnswer<A>>> tag =
+          ClassTag$.MODULE$.<Serialized<PartitionAnswer<A>>>apply(Serialized.class);
+      Object sent = blocks.context().runJob(blocks.rdd(), worker, tag);
       Stream<Serialized<?>> answers =
           handedOver.isEmpty()
               ? Arrays.stream((Serialized<?>[]) sent)

@@ -9,6 +9,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.api.java.function.Function;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.SparkSession;
 import proxfit.internal.fit.sweep.SweepPlan;
@@ -37,11 +38,9 @@ public final class SweepJob {
     try {
       long[] seeds = plan.seeds();
       int tables = subject instanceof SweptTable.Drawn ? seeds.length : 1;
-      List<Double> best =
-          new ArrayList<>(
-              indices(context, tables, tables)
-                  .map(s -> Trial.best(plan, shared.value().content().load(seeds[s])))
-                  .collect());
+      Function<Integer, Double> optimum =
+          s -> Trial.best(plan, shared.value().content().load(seeds[s]));
+      List<Double> best = new ArrayList<>(indices(context, tables, tables).map(optimum).collect());
       int sizes = plan.stepSizes().length;
       int perSeed = plan.contenders().size() * sizes;
       int runs = Math.multiplyExact(seeds.length, perSeed);
@@ -58,13 +57,11 @@ public final class SweepJob {
                           SweptTable.Stored rows =
                               loaded.computeIfAbsent(
                                   s, index -> shared.value().content().load(seeds[index]));
+                          SweepPlan.Contender contender =
+                              plan.contenders().get(run % perSeed / sizes);
+                          double stepSize = plan.stepSizes()[run % sizes];
                           return Trial.run(
-                              plan,
-                              rows,
-                              best.get(s % tables),
-                              plan.contenders().get(run % perSeed / sizes),
-                              plan.stepSizes()[run % sizes],
-                              seeds[s]);
+                              plan, rows, best.get(s % tables), contender, stepSize, seeds[s]);
                         });
                   });
       return InOrder.collect(trials);

@@ -62,11 +62,8 @@ public final class TrainingFrame {
     int weightField = hasWeights ? 2 : -1;
     int offsetField = !hasOffsets ? -1 : hasWeights ? 3 : 2;
     int foldField = hasFolds ? selected.columns().length - 1 : -1;
-    return selected
-        .queryExecution()
-        .toRdd()
-        .toJavaRDD()
-        .mapPartitions(rows -> new Packer(rows, weightField, offsetField, foldField));
+    JavaRDD<InternalRow> stored = selected.queryExecution().toRdd().toJavaRDD();
+    return stored.mapPartitions(rows -> new Packer(rows, weightField, offsetField, foldField));
   }
 
   public Fit fit(Design features, FitPlan plan) {
@@ -140,11 +137,9 @@ public final class TrainingFrame {
           indices[e] = storedIndices.getInt(e);
         }
       }
-      builder.add(
-          dense ? view.dense(values, 0, length) : view.sparse(indices, 0, values, 0, length),
-          label,
-          weight,
-          offset);
+      RowView features =
+          dense ? view.dense(values, 0, length) : view.sparse(indices, 0, values, 0, length);
+      builder.add(features, label, weight, offset);
       builder.assignFold(fold);
     }
 
@@ -152,12 +147,10 @@ public final class TrainingFrame {
       int length = source.numElements();
       Objects.checkFromIndexSize(at, length, target.length);
       if (source instanceof UnsafeArrayData unsafe) {
+        int header = UnsafeArrayData.calculateHeaderPortionInBytes(length);
+        long into = Platform.DOUBLE_ARRAY_OFFSET + 8L * at;
         Platform.copyMemory(
-            unsafe.getBaseObject(),
-            unsafe.getBaseOffset() + UnsafeArrayData.calculateHeaderPortionInBytes(length),
-            target,
-            Platform.DOUBLE_ARRAY_OFFSET + 8L * at,
-            8L * length);
+            unsafe.getBaseObject(), unsafe.getBaseOffset() + header, target, into, 8L * length);
       } else {
         for (int j = 0; j < length; j++) {
           target[at + j] = source.getDouble(j);

@@ -26,6 +26,7 @@ import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.rounds.task.Partitions;
 
 /** A DataFrame of (row id, column id, value), read as indicators of the ids. */
@@ -42,26 +43,18 @@ public final class Triples {
       String columnCol,
       String labelCol,
       Optional<String> weightCol) {
-    Dataset<Row> selected =
-        dataset.select(
-            Stream.concat(
-                    Stream.of(
-                        id(dataset, rowCol),
-                        id(dataset, columnCol),
-                        Frames.number(dataset, labelCol)),
-                    weightCol.stream().map(name -> Frames.number(dataset, name)))
-                .toArray(Column[]::new));
+    Stream<Column> columns =
+        Stream.concat(
+            Stream.of(
+                id(dataset, rowCol), id(dataset, columnCol), Frames.number(dataset, labelCol)),
+            weightCol.stream().map(name -> Frames.number(dataset, name)));
+    Dataset<Row> selected = dataset.select(columns.toArray(Column[]::new));
     rows = selected.queryExecution().toRdd().toJavaRDD();
     weighted = weightCol.isPresent();
-    whole =
-        new boolean[] {
-          selected.schema().fields()[0].dataType().equals(DataTypes.LongType),
-          selected.schema().fields()[1].dataType().equals(DataTypes.LongType)
-        };
-    ids =
-        distinct(rows, whole, weighted).stream()
-            .map(found -> found.stream().sorted().toList())
-            .toList();
+    boolean wholeRows = selected.schema().fields()[0].dataType().equals(DataTypes.LongType);
+    boolean wholeColumns = selected.schema().fields()[1].dataType().equals(DataTypes.LongType);
+    whole = new boolean[] {wholeRows, wholeColumns};
+    ids = Lists.map(distinct(rows, whole, weighted), found -> found.stream().sorted().toList());
   }
 
   /**
@@ -120,7 +113,7 @@ public final class Triples {
 
   /** The ids of rows (0) or of columns (1), as text. */
   public List<String> ids(int side) {
-    return ids.get(side).stream().map(Object::toString).toList();
+    return Lists.map(ids.get(side), Object::toString);
   }
 
   /**

@@ -4,8 +4,10 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.LongStream;
@@ -71,14 +73,10 @@ public final class CachedColumns implements AutoCloseable {
   /** More rows of a single model. */
   public static CachedColumns after(Preparation model, FitPlan plan, Table given, Wording wording) {
     Table table = TextColumns.withDateOrders(given, model.dateColumns(), model.missingWords());
+    Schema schema = SparkCells.schema(table.schema(), wording);
+    Optional<String> frequency = plan.columns().frequency();
     return new CachedColumns(
-        table,
-        new Widening(
-            SparkCells.schema(table.schema(), wording),
-            model,
-            plan.objective(),
-            plan.columns().frequency()),
-        Holdout.NONE);
+        table, new Widening(schema, model, plan.objective(), frequency), Holdout.NONE);
   }
 
   public CachedColumns(Table table, Preparing preparer, Holdout holdout) {
@@ -107,22 +105,18 @@ public final class CachedColumns implements AutoCloseable {
 
   /** Reads the rows once, and holds every later reading to those. */
   private static JavaRDD<Batch> unchanging(JavaRDD<Batch> batches, LongStream.Builder hashes) {
-    long[] first =
-        Jobs.described(
-            batches.context(),
-            "reading the columns",
-            () ->
-                batches
-                    .mapPartitions(
-                        own ->
-                            List.of(
-                                    new SameRows<>(own, Batch::fingerprint, 0, new long[0])
-                                        .finish())
-                                .iterator())
-                    .collect()
-                    .stream()
-                    .mapToLong(Long::longValue)
-                    .toArray());
+    Supplier<long[]> read =
+        () ->
+            batches
+                .mapPartitions(
+                    own ->
+                        List.of(new SameRows<>(own, Batch::fingerprint, 0, new long[0]).finish())
+                            .iterator())
+                .collect()
+                .stream()
+                .mapToLong(Long::longValue)
+                .toArray();
+    long[] first = Jobs.described(batches.context(), "reading the columns", read);
     Arrays.stream(first).forEach(hashes);
     return batches.mapPartitionsWithIndex(
         (partition, own) -> new SameRows<>(own, Batch::fingerprint, partition, first), false);

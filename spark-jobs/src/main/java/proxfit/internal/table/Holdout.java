@@ -66,21 +66,20 @@ public record Holdout(double fraction, long seed) implements Serializable {
    * all.
    */
   private JavaRDD<Batch.Marked> markGroups(JavaRDD<Batch> batches, Cells groups) {
+    JavaRDD<Histogram> counts =
+        batches.mapPartitions(
+            own -> {
+              Reading reading = lotsOf(groups);
+              Histogram rows = new Histogram(LOTS, 1);
+              own.forEachRemaining(
+                  batch ->
+                      Arrays.stream(lots(batch, reading))
+                          .filter(lot -> lot < 2)
+                          .forEach(lot -> rows.add(lot, 1)));
+              return List.of(rows).iterator();
+            });
     List<Histogram.Bucket> drawn =
-        InOrder.reduce(
-                "drawing the groups to hold out",
-                batches.mapPartitions(
-                    own -> {
-                      Reading reading = lotsOf(groups);
-                      Histogram rows = new Histogram(LOTS, 1);
-                      own.forEachRemaining(
-                          batch ->
-                              Arrays.stream(lots(batch, reading))
-                                  .filter(lot -> lot < 2)
-                                  .forEach(lot -> rows.add(lot, 1)));
-                      return List.of(rows).iterator();
-                    }),
-                Histogram::merge)
+        InOrder.reduce("drawing the groups to hold out", counts, Histogram::merge)
             .orElseThrow()
             .buckets();
     double left = fraction * Histogram.total(drawn, 0);

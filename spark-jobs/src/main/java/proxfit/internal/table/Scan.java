@@ -3,7 +3,6 @@ package proxfit.internal.table;
 import java.io.Serializable;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -21,6 +20,7 @@ import proxfit.internal.design.columns.ColumnsInUse;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkCells;
 
@@ -46,22 +46,20 @@ public final class Scan {
                 ? ofStored(frame, columns, types.get(), writers)
                 : ofRows(
                     TableReader.of(frame.select(columns), table.format()).rows(),
-                    IntStream.range(0, columns.length).toArray(),
+                    Vec.indices(columns.length),
                     writers));
   }
 
   private static JavaRDD<Batch> ofStored(
       Dataset<Row> frame, Column[] columns, StoredType[] types, Writers writers) {
     // Spark gives no columnar batches of more columns than it would generate code for.
+    int least = Math.min(LEAST_COLUMNAR_ROWS, 16 * BatchWriter.rowsFor(columns.length));
     Map<String, String> wide =
         Map.of(
             "spark.sql.codegen.maxFields",
             Integer.toString(Integer.MAX_VALUE),
             "spark.sql.parquet.columnarReaderBatchSize",
-            Integer.toString(
-                Math.max(
-                    BatchWriter.rowsFor(columns.length),
-                    Math.min(LEAST_COLUMNAR_ROWS, 16 * BatchWriter.rowsFor(columns.length)))));
+            Integer.toString(Math.max(BatchWriter.rowsFor(columns.length), least)));
     SparkSession spark = frame.sparkSession();
     return TableReader.planned(spark, wide, () -> columnar(frame.select(columns)))
         .map(batches -> ofColumns(batches, types, writers))
@@ -121,7 +119,7 @@ public final class Scan {
     return rows.mapPartitions(
         own -> {
           BatchWriter writer = writers.open();
-          int[] all = IntStream.range(0, types.length).toArray();
+          int[] all = Vec.indices(types.length);
           return writer.batches(own, row -> StoredType.addRow(row, all, types, writer));
         });
   }

@@ -5,6 +5,7 @@ import java.time.LocalDate;
 import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.execution.vectorized.WritableColumnVector;
 import org.apache.spark.sql.types.DataType;
@@ -33,11 +34,9 @@ public enum StoredType {
 
   /** Of these columns, unless one has another type. */
   public static Optional<StoredType[]> of(StructType schema, int[] positions) {
-    StoredType[] types =
-        Arrays.stream(positions)
-            .mapToObj(j -> of(schema.fields()[j].dataType()))
-            .flatMap(Optional::stream)
-            .toArray(StoredType[]::new);
+    Stream<Optional<StoredType>> known =
+        Arrays.stream(positions).mapToObj(j -> of(schema.fields()[j].dataType()));
+    StoredType[] types = known.flatMap(Optional::stream).toArray(StoredType[]::new);
     return Optional.of(types).filter(found -> found.length == positions.length);
   }
 

@@ -4,10 +4,15 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import proxfit.internal.design.columns.CellKinds;
@@ -18,6 +23,7 @@ import proxfit.internal.design.columns.Schema;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.InOrder;
 import proxfit.internal.spark.Jobs;
@@ -39,10 +45,8 @@ public final class TextColumns {
       return table;
     }
     Schema schema = table.columns();
-    int[] open =
-        Arrays.stream(schema.textsAmong(columns))
-            .filter(j -> DateOrder.of(schema.fields().get(j)).isEmpty())
-            .toArray();
+    IntPredicate lacksOrder = j -> DateOrder.of(schema.fields().get(j)).isEmpty();
+    int[] open = Arrays.stream(schema.textsAmong(columns)).filter(lacksOrder).toArray();
     return withOrders(table, open, kinds(table, open, missingWords, CellKinds::settlesOrder));
   }
 
@@ -73,21 +77,19 @@ public final class TextColumns {
     Schema schema = table.columns();
     List<Cells> cells =
         Arrays.stream(columns).mapToObj(j -> new Cells(schema, j, missingWords)).toList();
-    JavaRDD<Object[]> rows =
-        table
-            .frame()
-            .map(
-                frame ->
-                    TableReader.of(
-                            frame.select(
-                                Arrays.stream(columns)
-                                    .mapToObj(j -> Frames.exactly(schema.fields().get(j).name()))
-                                    .toArray(Column[]::new)),
-                            table.format())
-                        .rows()
-                        .map(row -> IntStream.range(0, row.size()).mapToObj(row::get).toArray()))
-            .orElseGet(
-                () -> table.rows().map(row -> Arrays.stream(columns).mapToObj(row::get).toArray()));
+    Function<Dataset<Row>, JavaRDD<Object[]>> ofFrame =
+        frame ->
+            TableReader.of(
+                    frame.select(
+                        Arrays.stream(columns)
+                            .mapToObj(j -> Frames.exactly(schema.fields().get(j).name()))
+                            .toArray(Column[]::new)),
+                    table.format())
+                .rows()
+                .map(row -> IntStream.range(0, row.size()).mapToObj(row::get).toArray());
+    Supplier<JavaRDD<Object[]>> ofRows =
+        () -> table.rows().map(row -> Arrays.stream(columns).mapToObj(row::get).toArray());
+    JavaRDD<Object[]> rows = table.frame().map(ofFrame).orElseGet(ofRows);
     List<Serialized<Object[]>> sample =
         Jobs.described(
             rows.context(),
@@ -100,15 +102,12 @@ public final class TextColumns {
         : InOrder.reduce(
                 "looking at the text",
                 rows.mapPartitions(own -> List.of(kinds(own, cells, enough)).iterator()),
-                (one, other) ->
-                    IntStream.range(0, one.size())
-                        .mapToObj(c -> one.get(c).merge(other.get(c)))
-                        .toList())
+                (one, other) -> Lists.generate(one.size(), c -> one.get(c).merge(other.get(c))))
             .orElse(first);
   }
 
   private static List<CellKinds> kinds(Iterator<Object[]> rows, List<Cells> cells, Enough enough) {
-    List<CellKinds> kinds = cells.stream().map(CellKinds::new).toList();
+    List<CellKinds> kinds = Lists.map(cells, CellKinds::new);
     for (long read = 0;
         rows.hasNext() && (read % SAMPLE_ROWS != 0 || !kinds.stream().allMatch(enough));
         read++) {

@@ -10,6 +10,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.function.IntPredicate;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -82,10 +85,8 @@ public final class Where {
     String named = Text.folded(condition.replace("``", "`"));
     StructField[] fields = given.schema().fields();
     int[] used = Vec.indicesWhere(fields.length, j -> mentions(named, fields[j].name()));
-    int[] unknown =
-        Arrays.stream(used)
-            .filter(j -> isText(fields[j]) && !fields[j].metadata().contains(Marks.TYPE))
-            .toArray();
+    IntPredicate isUntyped = j -> isText(fields[j]) && !fields[j].metadata().contains(Marks.TYPE);
+    int[] unknown = Arrays.stream(used).filter(isUntyped).toArray();
     List<CellKinds> kinds = TextColumns.kinds(given, unknown, missingWords, CellKinds::settlesType);
     Table table = TextColumns.withOrders(given, unknown, kinds);
     Schema schema = table.columns();
@@ -118,20 +119,14 @@ public final class Where {
     JavaRDD<Row> rows;
     try {
       // A word that is compared with a number is then an error in Spark 3.5 too.
-      rows =
-          TableReader.planned(
-              spark,
-              Map.of("spark.sql.ansi.enabled", "true"),
-              kept.select(Frames.exactly(WHOLE_ROW))::javaRDD);
+      Supplier<JavaRDD<Row>> planning = kept.select(Frames.exactly(WHOLE_ROW))::javaRDD;
+      rows = TableReader.planned(spark, Map.of("spark.sql.ansi.enabled", "true"), planning);
     } catch (Exception e) {
       // Scala throws checked exceptions without declaring them.
       throw unusable(e);
     }
-    return new Table(
-        table.schema(),
-        rows.mapPartitions(own -> unpacked(own, strays)),
-        table.format(),
-        table.notes());
+    JavaRDD<Row> checked = rows.mapPartitions(own -> unpacked(own, strays));
+    return new Table(table.schema(), checked, table.format(), table.notes());
   }
 
   private static boolean isText(StructField field) {
@@ -140,44 +135,40 @@ public final class Where {
 
   /** A date in the condition may be written as the file writes its own. */
   private static String withPlainDates(String condition, Collection<TypedText> columns) {
-    return columns.stream()
-        .filter(column -> column.type().isDate())
-        .findFirst()
-        .map(
-            column ->
-                QUOTED
-                    .matcher(condition)
-                    .replaceAll(
-                        quoted ->
-                            Matcher.quoteReplacement(
-                                Times.readings(quoted.group(2)).isEmpty()
-                                        || quoted.group(2).matches("\\d{4}-.*")
-                                    ? quoted.group()
-                                    : "'"
-                                        + new TypedText(
-                                                column.cells(), CellKinds.Type.TIME, column.order())
-                                            .plain(quoted.group(2))
-                                        + "'")))
-        .orElse(condition);
+    Stream<TypedText> dates = columns.stream().filter(column -> column.type().isDate());
+    Function<TypedText, String> rewrite =
+        column ->
+            QUOTED
+                .matcher(condition)
+                .replaceAll(
+                    quoted ->
+                        Matcher.quoteReplacement(
+                            Times.readings(quoted.group(2)).isEmpty()
+                                    || quoted.group(2).matches("\\d{4}-.*")
+                                ? quoted.group()
+                                : "'"
+                                    + new TypedText(
+                                            column.cells(), CellKinds.Type.TIME, column.order())
+                                        .plain(quoted.group(2))
+                                    + "'"));
+    return dates.findFirst().map(rewrite).orElse(condition);
   }
 
   /** Each row, beside those of its cells that the condition may name. */
   private static Dataset<Row> typed(
       SparkSession spark, Table table, int[] used, Map<Integer, TypedText> texts) {
     StructField[] fields = table.schema().fields();
-    JavaRDD<Row> rows =
-        table
-            .rows()
-            .map(
-                row -> {
-                  @Nullable Object[] cells = new Object[used.length + 1];
-                  for (int c = 0; c < used.length; c++) {
-                    TypedText text = texts.get(used[c]);
-                    cells[c] = text == null ? row.get(used[c]) : text.plain(row.get(used[c]));
-                  }
-                  cells[used.length] = row;
-                  return RowFactory.create(cells);
-                });
+    org.apache.spark.api.java.function.Function<Row, Row> typed =
+        row -> {
+          @Nullable Object[] cells = new Object[used.length + 1];
+          for (int c = 0; c < used.length; c++) {
+            TypedText text = texts.get(used[c]);
+            cells[c] = text == null ? row.get(used[c]) : text.plain(row.get(used[c]));
+          }
+          cells[used.length] = row;
+          return RowFactory.create(cells);
+        };
+    JavaRDD<Row> rows = table.rows().map(typed);
     Stream<Column> columns =
         Arrays.stream(used)
             .mapToObj(
@@ -185,13 +176,11 @@ public final class Where {
                     texts.containsKey(j)
                         ? requireNonNull(texts.get(j)).cast(fields[j].name())
                         : Frames.exactly(fields[j].name()));
-    return spark
-        .createDataFrame(
-            rows,
-            new StructType(Arrays.stream(used).mapToObj(j -> fields[j]).toArray(StructField[]::new))
-                .add(WHOLE_ROW, table.schema()))
-        .select(
-            Stream.concat(columns, Stream.of(Frames.exactly(WHOLE_ROW))).toArray(Column[]::new));
+    StructType schema =
+        new StructType(Arrays.stream(used).mapToObj(j -> fields[j]).toArray(StructField[]::new))
+            .add(WHOLE_ROW, table.schema());
+    Stream<Column> all = Stream.concat(columns, Stream.of(Frames.exactly(WHOLE_ROW)));
+    return spark.createDataFrame(rows, schema).select(all.toArray(Column[]::new));
   }
 
   private static boolean mentions(String folded, String name) {

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -43,11 +44,9 @@ public final class BatchWriter {
     columns = new ColumnWriter[used.positions().length];
     SortedMap<Integer, Derivation> derivations =
         ColumnsInUse.derivations(used.schema(), used.subjects());
+    Function<ScannedColumn, Integer> position = subject -> subject.cells().position();
     Map<Integer, Long> uses =
-        used.subjects().stream()
-            .collect(
-                Collectors.groupingBy(
-                    subject -> subject.cells().position(), Collectors.counting()));
+        used.subjects().stream().collect(Collectors.groupingBy(position, Collectors.counting()));
     Map<Integer, List<ScannedColumn>> byColumn =
         Stream.concat(
                 used.subjects().stream(),

@@ -30,12 +30,8 @@ public final class CellKinds implements Serializable {
     }
 
     private Type with(Type other) {
-      boolean alike =
-          this == other
-              || this == EMPTY
-              || other == EMPTY
-              || (isNumber() && other.isNumber())
-              || (isDate() && other.isDate());
+      boolean agree = this == other || this == EMPTY || other == EMPTY;
+      boolean alike = agree || (isNumber() && other.isNumber()) || (isDate() && other.isDate());
       return !alike ? TEXT : compareTo(other) > 0 ? this : other;
     }
   }

@@ -7,8 +7,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import proxfit.InvalidSettingsException;
-import proxfit.UnusableDataException;
+import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Spec;
 import proxfit.internal.text.Text;
 
@@ -41,11 +41,11 @@ public final class ColumnNames {
     if (alike.size() <= 1) {
       return alike.isEmpty() ? Optional.empty() : Optional.of(alike.get(0));
     }
-    List<Integer> exact = alike.stream().filter(j -> names.get(j).equals(name)).toList();
+    List<Integer> exact = Lists.where(alike, j -> names.get(j).equals(name));
     if (exact.size() != 1) {
-      throw new UnusableDataException(
-          "%s could be any of the columns %s."
-              .formatted(Text.quote(name), Text.list(alike.stream().map(names::get).toList())));
+      throw Faults.unusable(
+          "%s could be any of the columns %s.",
+          Text.quote(name), Text.list(Lists.map(alike, names::get)));
     }
     return Optional.of(exact.get(0));
   }
@@ -55,9 +55,9 @@ public final class ColumnNames {
     return find(name)
         .orElseThrow(
             () ->
-                new InvalidSettingsException(
-                    "%s names %s, but the columns are %s."
-                        .formatted(option, Text.quote(name), Text.list(names))));
+                Faults.invalid(
+                    "%s names %s, but the columns are %s.",
+                    option, Text.quote(name), Text.list(names)));
   }
 
   /** For each name, or each part of one that is a list with commas. */
@@ -73,8 +73,8 @@ public final class ColumnNames {
     return find(name)
         .orElseThrow(
             () ->
-                new UnusableDataException(
-                    "The model needs the column %s, but the data has %s."
-                        .formatted(Text.quote(name), Text.list(names))));
+                Faults.unusable(
+                    "The model needs the column %s, but the data has %s.",
+                    Text.quote(name), Text.list(names)));
   }
 }

@@ -58,12 +58,9 @@ public final class ColumnWriter {
   }
 
   Batch.Column finish() {
-    return new Batch.Column(
-        doubles.length > rows ? Arrays.copyOf(doubles, rows) : doubles,
-        floats,
-        codes.length > rows ? Arrays.copyOf(codes, rows) : codes,
-        entries - added.size(),
-        added.toArray());
+    double[] cutDoubles = doubles.length > rows ? Arrays.copyOf(doubles, rows) : doubles;
+    int[] cutCodes = codes.length > rows ? Arrays.copyOf(codes, rows) : codes;
+    return new Batch.Column(cutDoubles, floats, cutCodes, entries - added.size(), added.toArray());
   }
 
   /** A whole batch of calculated numbers. */

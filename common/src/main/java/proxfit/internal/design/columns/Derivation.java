@@ -8,11 +8,13 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.ToDoubleFunction;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import proxfit.UnusableDataException;
+import proxfit.internal.design.columns.ScannedColumn.Role;
+import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.formula.Calculation;
 import proxfit.internal.objective.formula.DatePart;
+import proxfit.internal.text.Faults;
 
 /**
  * Calculates a derived column from a table's own. Threads may share it, but for {@link #open}'s
@@ -30,22 +32,15 @@ public final class Derivation {
     for (Calculation.Input input : calculation.inputs) {
       int position = names.needed(input.column());
       Schema.Kind kind = schema.fields().get(position).kind();
-      Cells cells =
-          new Cells(
-              schema,
-              position,
-              missingWords,
-              input.part().isPresent() || input.level().isPresent());
+      boolean takesTimes = input.part().isPresent() || input.level().isPresent();
+      Cells cells = new Cells(schema, position, missingWords, takesTimes);
       if (cells.holdsVectors()
           || (kind == Schema.Kind.NUMBERS
               && input.part().filter(part -> part != DatePart.WHEN).isPresent())) {
-        throw new UnusableDataException(
-            "%s needs %s, but the column %s holds %s."
-                .formatted(
-                    derived.name(),
-                    input.part().isPresent() ? "dates" : "single values",
-                    cells.quotedName(),
-                    schema.fields().get(position).type()));
+        String wanted = input.part().isPresent() ? "dates" : "single values";
+        throw Faults.unusable(
+            "%s needs %s, but the column %s holds %s.",
+            derived.name(), wanted, cells.quotedName(), schema.fields().get(position).type());
       }
       if (!needsCodes(input)) {
         cells.requireClearNumbers();
@@ -84,15 +79,11 @@ public final class Derivation {
 
   /** The columns that it reads, and how they have to be stored. */
   List<ScannedColumn> subjects() {
-    return IntStream.range(0, inputs.size())
-        .mapToObj(
-            k ->
-                new ScannedColumn(
-                    inputs.get(k),
-                    needsCodes(calculation.inputs.get(k))
-                        ? ScannedColumn.Role.CODE
-                        : ScannedColumn.Role.NUMBER))
-        .toList();
+    return Lists.generate(
+        inputs.size(),
+        k ->
+            new ScannedColumn(
+                inputs.get(k), needsCodes(calculation.inputs.get(k)) ? Role.CODE : Role.NUMBER));
   }
 
   public double of(RowCells row) {
@@ -105,14 +96,11 @@ public final class Derivation {
   /** The function of one partition's batches, in their order, and their numbers of rows. */
   BiFunction<Batch.Column[], Integer, double[]> open() {
     List<Reading> readings =
-        IntStream.range(0, inputs.size())
-            .mapToObj(k -> new Reading(inputs.get(k), meanings.get(k)))
-            .toList();
+        Lists.generate(inputs.size(), k -> new Reading(inputs.get(k), meanings.get(k)));
     return (batch, rows) -> {
-      int[] all = IntStream.range(0, rows).toArray();
+      int[] all = Vec.indices(rows);
       readings.forEach(reading -> reading.enter(batch));
-      return calculation.of(
-          readings.stream().map(reading -> reading.numbers(all)).toArray(double[][]::new), rows);
+      return calculation.of(Vec.rows(readings, reading -> reading.numbers(all)), rows);
     };
   }
 }

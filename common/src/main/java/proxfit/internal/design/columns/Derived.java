@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -34,26 +35,19 @@ public record Derived(
     Function<String, Schema.Field> field = column -> table.fields().get(names.needed(column));
     Calculation calculation = Calculation.parse(Text.canonical(name));
     Map<String, DateOrder> dates = new TreeMap<>();
-    calculation
-        .dateColumns()
-        .forEach(
-            column ->
-                DateOrder.of(field.apply(column)).ifPresent(order -> dates.put(column, order)));
-    return new Derived(
-        Text.canonical(name),
+    Consumer<String> findOrder =
+        column -> DateOrder.of(field.apply(column)).ifPresent(order -> dates.put(column, order));
+    calculation.dateColumns().forEach(findOrder);
+    Stream<String> zones =
         calculation.inputs.stream()
             .flatMap(
-                input -> Stream.ofNullable(field.apply(input.column()).marks().get(Marks.ZONE)))
-            .findFirst()
-            .orElse(null),
-        dates);
+                input -> Stream.ofNullable(field.apply(input.column()).marks().get(Marks.ZONE)));
+    return new Derived(Text.canonical(name), zones.findFirst().orElse(null), dates);
   }
 
   /** The table's columns that it reads. */
   public List<String> columns() {
-    return Calculation.parse(name).inputs.stream()
-        .map(Calculation.Input::column)
-        .distinct()
-        .toList();
+    Stream<String> read = Calculation.parse(name).inputs.stream().map(Calculation.Input::column);
+    return read.distinct().toList();
   }
 }

@@ -8,8 +8,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.ToIntFunction;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.kernel.Lists;
 
 /**
  * Finds a row's group. Its key is the levels of some columns, in a model's spelling if that has
@@ -25,14 +25,11 @@ public final class GroupKey implements Serializable {
   public GroupKey(
       Schema schema, List<String> names, List<String> missingWords, Collection<String> keys) {
     ColumnNames all = new ColumnNames(schema.names());
-    columns =
-        names.stream().map(name -> new Cells(schema, all.needed(name), missingWords)).toList();
+    columns = Lists.map(names, name -> new Cells(schema, all.needed(name), missingWords));
     known =
-        IntStream.range(0, names.size())
-            .mapToObj(
-                c ->
-                    new Levels(keys.stream().map(key -> levels(key, names.size()).get(c)).toList()))
-            .toList();
+        Lists.generate(
+            names.size(),
+            c -> new Levels(Lists.map(keys, key -> levels(key, names.size()).get(c))));
   }
 
   public static String of(List<String> levels) {
@@ -76,20 +73,19 @@ public final class GroupKey implements Serializable {
     List<String> levels = new ArrayList<>();
     Map<List<Integer>, Integer> combined = new HashMap<>();
     List<Reading> readings =
-        IntStream.range(0, columns.size())
-            .mapToObj(
-                c ->
-                    new Reading(
-                        columns.get(c),
-                        cell -> {
-                          String level = level(c, cell);
-                          if (level == null || columns.size() == 1) {
-                            return level == null ? -1 : ofKey.applyAsInt(level);
-                          }
-                          levels.add(level);
-                          return levels.size() - 1;
-                        }))
-            .toList();
+        Lists.generate(
+            columns.size(),
+            c ->
+                new Reading(
+                    columns.get(c),
+                    cell -> {
+                      String level = level(c, cell);
+                      if (level == null || columns.size() == 1) {
+                        return level == null ? -1 : ofKey.applyAsInt(level);
+                      }
+                      levels.add(level);
+                      return levels.size() - 1;
+                    }));
     return batch -> {
       readings.forEach(reading -> reading.enter(batch.columns()));
       int[] numbers = new int[batch.rows()];
@@ -99,11 +95,11 @@ public final class GroupKey implements Serializable {
             readings.size() == 1
                 ? (int) readings.get(0).number(i)
                 : combined.computeIfAbsent(
-                    readings.stream().map(own -> (int) own.number(row)).toList(),
+                    Lists.map(readings, own -> (int) own.number(row)),
                     codes ->
                         codes.contains(-1)
                             ? -1
-                            : ofKey.applyAsInt(of(codes.stream().map(levels::get).toList())));
+                            : ofKey.applyAsInt(of(Lists.map(codes, levels::get))));
       }
       return numbers;
     };

@@ -8,6 +8,7 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -47,11 +48,9 @@ public final class Levels implements Serializable {
     if (level.equalsIgnoreCase("true") || level.equalsIgnoreCase("false")) {
       return Optional.of(level.equalsIgnoreCase("true") ? "1" : "0");
     }
-    return Stream.of(Decimal.POINT, Decimal.COMMA)
-        .map(marks -> marks.parse(level))
-        .filter(Double::isFinite)
-        .findFirst()
-        .map(Cells::level);
+    Stream<Double> values =
+        Stream.of(Decimal.POINT, Decimal.COMMA).map(marks -> marks.parse(level));
+    return values.filter(Double::isFinite).findFirst().map(Cells::level);
   }
 
   /** Whether a value that is not missing is the level that a user wrote. */
@@ -93,10 +92,8 @@ public final class Levels implements Serializable {
           level ->
               valueOf(level).ifPresent(value -> byValue.merge(value, level, (one, other) -> "")));
       byValue.values().removeIf(String::isEmpty);
-      known =
-          new Index(
-              byValue,
-              spellings.stream().anyMatch(level -> isCode(level) && valueOf(level).isPresent()));
+      Predicate<String> isNumericCode = level -> isCode(level) && valueOf(level).isPresent();
+      known = new Index(byValue, spellings.stream().anyMatch(isNumericCode));
       index = known;
     }
     return known;

@@ -1,7 +1,7 @@
 package proxfit.internal.design.columns;
 
 import java.util.Arrays;
-import proxfit.InvalidSettingsException;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /** What becomes of a row with a missing, NaN or infinite cell. */
@@ -20,8 +20,7 @@ public enum Missing {
         .findFirst()
         .orElseThrow(
             () ->
-                new InvalidSettingsException(
-                    "missing must be one of error, drop, mean, but is %s."
-                        .formatted(Text.quote(name))));
+                Faults.invalid(
+                    "missing must be one of error, drop, mean, but is %s.", Text.quote(name)));
   }
 }

@@ -52,10 +52,8 @@ public final class Pixels {
   }
 
   public static Entries of(byte[] file) {
-    ImageReader reader =
-        ImageIO.getImageReadersByFormatName(
-                file.length > 0 && file[0] == (byte) 0xff ? "jpeg" : "png")
-            .next();
+    String format = file.length > 0 && file[0] == (byte) 0xff ? "jpeg" : "png";
+    ImageReader reader = ImageIO.getImageReadersByFormatName(format).next();
     List<String> warnings = new ArrayList<>();
     try (ImageInputStream in = new MemoryCacheImageInputStream(new ByteArrayInputStream(file))) {
       reader.setInput(in, true, true);

@@ -9,11 +9,11 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import proxfit.UnusableDataException;
 import proxfit.internal.math.block.BlockPacker;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /** One scan of the columns that a fit or a prediction uses. */
@@ -43,14 +43,13 @@ public final class Profile implements Serializable {
         subjects.size() <= PICTURED_COLUMNS
             && subjects.stream().noneMatch(subject -> subject.role() == ScannedColumn.Role.BY);
     columns =
-        subjects.stream()
-            .map(
-                subject ->
-                    new ColumnProfile(
-                        subject.role(),
-                        pictured,
-                        census.weight() != Census.NONE && subject.role().isOfFittedRows()))
-            .toList();
+        Lists.map(
+            subjects,
+            subject ->
+                new ColumnProfile(
+                    subject.role(),
+                    pictured,
+                    census.weight() != Census.NONE && subject.role().isOfFittedRows()));
     census.crossings().forEach(places -> crossings.put(places, new Crossing()));
   }
 
@@ -59,9 +58,9 @@ public final class Profile implements Serializable {
     Profile profile = new Profile(census);
     List<ScannedColumn> subjects = census.subjects();
     List<Tally> tallies =
-        IntStream.range(0, subjects.size())
-            .mapToObj(c -> new Tally(subjects.get(c), profile.columns.get(c), census.missing()))
-            .toList();
+        Lists.generate(
+            subjects.size(),
+            c -> new Tally(subjects.get(c), profile.columns.get(c), census.missing()));
     List<Reading> amounts =
         Stream.concat(Stream.of(census.weight()), census.repeats().stream())
             .filter(place -> place != Census.NONE)
@@ -119,8 +118,7 @@ public final class Profile implements Serializable {
     double[] weights = weigh(batch, amounts, unfitted);
     tallies.forEach(tally -> tally.count(batch, unusable, unfitted, weights, scratch));
     crossings.forEach(
-        (places, crossing) ->
-            crossing.count(batch, places.stream().map(tallies::get).toList(), unfitted));
+        (places, crossing) -> crossing.count(batch, Lists.map(places, tallies::get), unfitted));
     rows += batch.rows();
     bytes += batch.bytes();
     dropped += unusable.cardinality();
@@ -153,14 +151,11 @@ public final class Profile implements Serializable {
       ColumnProfile column = columns.get(gappy[0]);
       String others =
           gappy.length > 1 ? " (" + Text.count(gappy.length - 1, "other column") + " too)" : "";
-      throw new UnusableDataException(
-          "The column %s has %s, such as %s%s; %s."
-              .formatted(
-                  subjects.get(gappy[0]).cells().quotedName(),
-                  Text.count(column.missing, "missing, NaN or infinite value"),
-                  column.missingExample,
-                  others,
-                  remedy.apply(column)));
+      String quoted = subjects.get(gappy[0]).cells().quotedName();
+      String gaps = Text.count(column.missing, "missing, NaN or infinite value");
+      throw Faults.unusable(
+          "The column %s has %s, such as %s%s; %s.",
+          quoted, gaps, column.missingExample, others, remedy.apply(column));
     }
   }
 }

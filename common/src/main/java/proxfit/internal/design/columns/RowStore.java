@@ -161,11 +161,7 @@ final class RowStore {
       added[k] = known.get(used.get(k));
       newCodes[used.get(k)] = 0;
     }
-    return new Batch.Column(
-        plain ? numbers : new double[0],
-        new float[0],
-        used.isEmpty() ? new int[0] : codes,
-        0,
-        added);
+    int[] ownCodes = used.isEmpty() ? new int[0] : codes;
+    return new Batch.Column(plain ? numbers : new double[0], new float[0], ownCodes, 0, added);
   }
 }

@@ -6,6 +6,8 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -46,12 +48,9 @@ public record Schema(List<Field> fields, Wording wording, List<Derived> derived)
   /** The positions of the text columns that these name. */
   public int[] textsAmong(List<String> wanted) {
     ColumnNames names = new ColumnNames(wanted.isEmpty() ? List.of() : names());
-    return wanted.stream()
-        .flatMap(name -> names.find(name).stream())
-        .mapToInt(Integer::intValue)
-        .filter(j -> fields.get(j).kind == Kind.TEXT)
-        .distinct()
-        .toArray();
+    IntStream found =
+        wanted.stream().flatMap(name -> names.find(name).stream()).mapToInt(Integer::intValue);
+    return found.filter(j -> fields.get(j).kind == Kind.TEXT).distinct().toArray();
   }
 
   public Schema marked(int position, String key, String value) {
@@ -66,33 +65,22 @@ public record Schema(List<Field> fields, Wording wording, List<Derived> derived)
   /** These positions, which increase. */
   public Schema select(int[] positions) {
     int own = fields.size() - derived.size();
-    return new Schema(
-        Arrays.stream(positions).mapToObj(fields::get).toList(),
-        wording,
-        Arrays.stream(positions)
-            .filter(j -> j >= own)
-            .mapToObj(j -> derived.get(j - own))
-            .toList());
+    List<Derived> kept =
+        Arrays.stream(positions).filter(j -> j >= own).mapToObj(j -> derived.get(j - own)).toList();
+    return new Schema(Arrays.stream(positions).mapToObj(fields::get).toList(), wording, kept);
   }
 
   /** With those of these that it lacks and has the columns for. */
   public Schema with(List<Derived> more) {
     ColumnNames names = new ColumnNames(names());
-    List<Derived> added =
-        more.stream()
-            .distinct()
-            .filter(
-                own ->
-                    !derived.contains(own)
-                        && own.columns().stream()
-                            .allMatch(column -> names.find(column).isPresent()))
-            .toList();
-    return new Schema(
-        Stream.concat(
-                fields.stream(),
-                added.stream().map(own -> new Field(own.name(), Kind.NUMBERS, "double", Map.of())))
-            .toList(),
-        wording,
-        Stream.concat(derived.stream(), added.stream()).toList());
+    Predicate<Derived> isNew =
+        own ->
+            !derived.contains(own)
+                && own.columns().stream().allMatch(column -> names.find(column).isPresent());
+    List<Derived> added = more.stream().distinct().filter(isNew).toList();
+    Stream<Field> newFields =
+        added.stream().map(own -> new Field(own.name(), Kind.NUMBERS, "double", Map.of()));
+    List<Derived> allDerived = Stream.concat(derived.stream(), added.stream()).toList();
+    return new Schema(Stream.concat(fields.stream(), newFields).toList(), wording, allDerived);
   }
 }

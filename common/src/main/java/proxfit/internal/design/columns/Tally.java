@@ -38,10 +38,8 @@ final class Tally {
       settle();
     }
     for (Object cell : column.added()) {
-      Object value =
-          subject.role() == ScannedColumn.Role.CATEGORY
-              ? cells.valueOrCode(cell)
-              : cells.valueOf(cell);
+      boolean isCategory = subject.role() == ScannedColumn.Role.CATEGORY;
+      Object value = isCategory ? cells.valueOrCode(cell) : cells.valueOf(cell);
       if (value == null || (value instanceof Entries vector && !vector.isFinite())) {
         isGap.set(values.size());
         profile.noteMissing(cells, cell);

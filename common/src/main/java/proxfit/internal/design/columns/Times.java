@@ -48,11 +48,8 @@ public final class Times {
                 ? readings.values().iterator().next()
                 : null;
     if (time == null) {
-      throw new UnusableDataException(
-          "The column "
-              + cells.quotedName()
-              + " "
-              + fault(Cells.exampleOf(value), readings.size(), order, cells.wording()));
+      String fault = fault(Cells.exampleOf(value), readings.size(), order, cells.wording());
+      throw new UnusableDataException("The column " + cells.quotedName() + " " + fault);
     }
     return time;
   }

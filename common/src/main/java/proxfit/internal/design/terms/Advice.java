@@ -1,6 +1,7 @@
 package proxfit.internal.design.terms;
 
 import java.util.List;
+import java.util.stream.Stream;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.set.Constraints;
 import proxfit.internal.text.Notes;
@@ -44,11 +45,8 @@ final class Advice {
                           + " without it."));
     }
     for (String column : sets.shapedColumns()) {
-      List<String> holders =
-          model.effects().stream()
-              .filter(effect -> effect.involves(column))
-              .map(Effect::name)
-              .toList();
+      Stream<Effect> involving = model.effects().stream().filter(effect -> effect.involves(column));
+      List<String> holders = involving.map(Effect::name).toList();
       if (holders.size() > 1) {
         notes.warn(
             "The shape of %s holds for its own effect alone, and the column enters %s."

@@ -74,12 +74,8 @@ public final class BatchEncoder {
 
   private void enter(Batch batch) {
     dictionaries.enter(batch);
-    Stream.of(
-            inputs.stream(),
-            label.stream(),
-            weight.stream(),
-            offset.stream(),
-            tagged.values().stream())
+    Stream<Reading> tags = tagged.values().stream();
+    Stream.of(inputs.stream(), label.stream(), weight.stream(), offset.stream(), tags)
         .flatMap(own -> own)
         .forEach(reading -> reading.enter(batch.columns()));
   }
@@ -125,10 +121,8 @@ public final class BatchEncoder {
     }
     BitSet irregular = offset.map(reading -> reading.where(Double::isNaN)).orElseGet(BitSet::new);
     for (int f = 0; f < inputs.size(); f++) {
-      irregular.or(
-          inputs
-              .get(f)
-              .where(hasLevels(parts.get(f)) ? term -> term == RowEncoder.GAP : Double::isNaN));
+      boolean byLevel = hasLevels(parts.get(f));
+      irregular.or(inputs.get(f).where(byLevel ? term -> term == RowEncoder.GAP : Double::isNaN));
     }
     BitSet kept = (BitSet) wanted.clone();
     long filled = 0;
@@ -159,15 +153,9 @@ public final class BatchEncoder {
       if (parts.get(f) instanceof Feature.Numeric numeric) {
         stored.add(inputs.get(f).asNumbers(writer.start(f), rows, numeric.mean()));
       } else if (parts.get(f).width() > 0) {
-        stored.add(
-            inputs
-                .get(f)
-                .asLevels(
-                    writer.start(f),
-                    parts.get(f).width(),
-                    rows,
-                    RowEncoder.GAP,
-                    encoder.standIn(f)));
+        int width = parts.get(f).width();
+        int standIn = encoder.standIn(f);
+        stored.add(inputs.get(f).asLevels(writer.start(f), width, rows, RowEncoder.GAP, standIn));
       }
     }
     return new ColumnBlock(encoder.width(), stored, targets(rows));

@@ -5,6 +5,7 @@ import java.math.MathContext;
 import java.math.RoundingMode;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.math.kernel.Histogram;
@@ -24,35 +25,34 @@ public record Bins(
   /** With about as many rows in each. */
   static Bins of(Variable variable, double mean, Histogram spread, boolean reference) {
     List<List<Histogram.Bucket>> runs = spread.runs(variable.size());
-    return new Bins(
-        variable.column(),
-        variable.name(),
-        mean,
-        Vec.generate(
-            runs.size() - 1,
-            k ->
-                roundest(
-                    runs.get(k).get(runs.get(k).size() - 1).greatest(),
-                    runs.get(k + 1).get(0).least())),
+    IntToDoubleFunction edge =
+        k ->
+            roundest(
+                runs.get(k).get(runs.get(k).size() - 1).greatest(), runs.get(k + 1).get(0).least());
+    double[] centers =
         Vec.generate(
             runs.size(),
             k ->
                 runs.get(k).stream().mapToDouble(own -> own.middle() * own.weight()).sum()
-                    / Histogram.total(runs.get(k), 0)),
+                    / Histogram.total(runs.get(k), 0));
+    return new Bins(
+        variable.column(),
+        variable.name(),
+        mean,
+        Vec.generate(runs.size() - 1, edge),
+        centers,
         reference);
   }
 
   /** The number with the fewest digits above one and up to the other. */
   private static double roundest(double below, double atMost) {
-    return IntStream.rangeClosed(1, 17)
-        .mapToDouble(
-            digits ->
-                BigDecimal.valueOf(atMost)
-                    .round(new MathContext(digits, RoundingMode.FLOOR))
-                    .doubleValue())
-        .filter(edge -> edge > below)
-        .findFirst()
-        .orElse(atMost);
+    IntStream lengths = IntStream.rangeClosed(1, 17);
+    IntToDoubleFunction rounded =
+        digits ->
+            BigDecimal.valueOf(atMost)
+                .round(new MathContext(digits, RoundingMode.FLOOR))
+                .doubleValue();
+    return lengths.mapToDouble(rounded).filter(edge -> edge > below).findFirst().orElse(atMost);
   }
 
   @Override
@@ -67,10 +67,8 @@ public record Bins(
 
   /** Of the interval at this place among all. */
   String interval(int bin) {
-    return (bin == 0 ? "(-inf" : "[" + Cells.level(edges[bin - 1]))
-        + ";"
-        + (bin == edges.length ? "inf" : Cells.level(edges[bin]))
-        + ")";
+    String lower = (bin == 0 ? "(-inf" : "[" + Cells.level(edges[bin - 1])) + ";";
+    return lower + (bin == edges.length ? "inf" : Cells.level(edges[bin])) + ")";
   }
 
   @Override

@@ -6,9 +6,11 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import proxfit.FitSettings;
 import proxfit.Setting;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.Settings;
 import proxfit.internal.objective.formula.Calculation;
 import proxfit.internal.objective.formula.Formula;
@@ -55,13 +57,9 @@ public record ColumnPlan(
     }
     Map<String, List<String>> levels = new LinkedHashMap<>();
     for (String text : settings.get(Setting.LEVELS)) {
-      Settings.assign(
-          Setting.LEVELS,
-          text,
-          "COLUMN=a,b,c",
-          levels,
-          list ->
-              Spec.split(list, ',').stream().map(level -> Spec.unquote(level.strip())).toList());
+      Function<String, List<String>> parse =
+          list -> Lists.map(Spec.split(list, ','), level -> Spec.unquote(level.strip()));
+      Settings.assign(Setting.LEVELS, text, "COLUMN=a,b,c", levels, parse);
     }
     refuseIf(
         settings.isGiven(Setting.FOLD_GROUP) && settings.isGiven(Setting.FOLD_TIME),
@@ -115,23 +113,17 @@ public record ColumnPlan(
 
   /** The columns that are read as dates or times. */
   public List<String> dateColumns() {
-    Stream<Variable> variables =
-        formula.stream()
-            .map(Formula::alone)
-            .flatMap(
-                own ->
-                    Stream.of(
-                            own.response().stream(),
-                            own.offsets().stream(),
-                            own.terms().stream().flatMap(term -> term.parts().stream()))
-                        .flatMap(all -> all));
-    return Stream.concat(
-            foldTime.stream(),
-            variables
-                .filter(Variable::derived)
-                .flatMap(own -> Calculation.parse(own.column()).dateColumns()))
-        .distinct()
-        .toList();
+    Function<Formula.Expanded, Stream<Variable>> variablesOf =
+        own ->
+            Stream.of(
+                    own.response().stream(),
+                    own.offsets().stream(),
+                    own.terms().stream().flatMap(term -> term.parts().stream()))
+                .flatMap(all -> all);
+    Stream<Variable> variables = formula.stream().map(Formula::alone).flatMap(variablesOf);
+    Stream<Variable> calculated = variables.filter(Variable::derived);
+    Function<Variable, Stream<String>> dates = own -> Calculation.parse(own.column()).dateColumns();
+    return Stream.concat(foldTime.stream(), calculated.flatMap(dates)).distinct().toList();
   }
 
   /** The label that the formula names. */

@@ -15,19 +15,21 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.InvalidSettingsException;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.columns.Derived;
 import proxfit.internal.design.columns.ScannedColumn;
+import proxfit.internal.design.columns.ScannedColumn.Role;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.formula.Calculation;
 import proxfit.internal.objective.formula.DatePart;
 import proxfit.internal.objective.formula.Node;
 import proxfit.internal.objective.formula.Variable;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /**
@@ -88,12 +90,9 @@ final class ColumnRoles {
     name(Use.FOLD, Optional.ofNullable(request.columns().fold()));
     name(Use.TRIALS, plan.trials());
     name(Use.FREQUENCY, plan.frequency());
-    by =
-        names
-            .givenAll(plan.by().stream().toList(), table.wording().of(Use.BY.option))
-            .distinct()
-            .mapToObj(table.names()::get)
-            .toList();
+    IntStream keyPlaces =
+        names.givenAll(plan.by().stream().toList(), table.wording().of(Use.BY.option)).distinct();
+    by = keyPlaces.mapToObj(table.names()::get).toList();
     Set<String> taken = new HashSet<>(by);
     // The first stays in its place, and each other one only has to pass the check.
     IntStream.range(0, by.size())
@@ -108,7 +107,7 @@ final class ColumnRoles {
     Map<Use, Variable> read = combined();
     List<Variable> variables =
         features.model.terms().stream().flatMap(term -> term.parts().stream()).distinct().toList();
-    schema = table.with(derive(Stream.concat(read.values().stream(), variables.stream()).toList()));
+    schema = table.with(derive(Lists.concat(read.values(), variables)));
     ColumnNames all = new ColumnNames(schema);
     Function<Variable, Cells> cells =
         variable ->
@@ -116,32 +115,27 @@ final class ColumnRoles {
     read.forEach((use, variable) -> addUse(use, cells.apply(variable)));
     Map<List<Object>, Integer> shared = new HashMap<>();
     for (Variable variable : variables) {
-      ScannedColumn.Role role = features.roleOf(variable);
-      places.put(
-          variable,
-          shared.computeIfAbsent(
-              List.of(variable.column(), role),
-              key -> {
-                subjects.add(new ScannedColumn(cells.apply(variable), role));
-                return subjects.size() - 1;
-              }));
+      Role role = features.roleOf(variable);
+      Function<List<Object>, Integer> add =
+          key -> {
+            subjects.add(new ScannedColumn(cells.apply(variable), role));
+            return subjects.size() - 1;
+          };
+      places.put(variable, shared.computeIfAbsent(List.of(variable.column(), role), add));
     }
     by.stream()
         .skip(1)
         .forEach(
-            name ->
-                subjects.add(
-                    new ScannedColumn(
-                        cells.apply(Variable.ofColumn(name)), ScannedColumn.Role.BY)));
+            name -> subjects.add(new ScannedColumn(cells.apply(Variable.ofColumn(name)), Role.BY)));
   }
 
   private Optional<String> label() {
     boolean unlabelled = request.objective().has(ProblemKind.Trait.UNLABELLED);
     boolean inFormula = request.plan().response().isPresent();
     if (unlabelled && (request.columns().label() != null || inFormula)) {
-      throw new InvalidSettingsException(
-          "The problem %s has no label; leave --label out."
-              .formatted(request.objective().kind().spec().text()));
+      throw Faults.invalid(
+          "The problem %s has no label; leave --label out.",
+          request.objective().kind().spec().text());
     }
     if (!unlabelled && inFormula == (request.columns().label() != null)) {
       throw new InvalidSettingsException(
@@ -170,9 +164,9 @@ final class ColumnRoles {
   }
 
   private InvalidSettingsException notItsOwn(Use use, String column) {
-    return new InvalidSettingsException(
-        "%s needs a column of its own with one value in each row, which %s is not."
-            .formatted(table.wording().of(use.option), Text.quote(column)));
+    return Faults.invalid(
+        "%s needs a column of its own with one value in each row, which %s is not.",
+        table.wording().of(use.option), Text.quote(column));
   }
 
   /**
@@ -190,16 +184,12 @@ final class ColumnRoles {
               Variable.ofValue(
                   new Node.Call(0, Calculation.SHARE, List.of(label.node(), trials.node()))));
     }
-    joined(
-            Stream.of(Use.WEIGHT, Use.TRIALS, Use.FREQUENCY)
-                .flatMap(use -> Stream.ofNullable(given.get(use))),
-            "*")
+    Stream<Use> factors = Stream.of(Use.WEIGHT, Use.TRIALS, Use.FREQUENCY);
+    joined(factors.flatMap(use -> Stream.ofNullable(given.get(use))), "*")
         .ifPresent(all -> read.put(Use.WEIGHT, all));
-    joined(
-            Stream.concat(
-                Stream.ofNullable(given.get(Use.OFFSET)), features.model.offsets().stream()),
-            "+")
-        .ifPresent(all -> read.put(Use.OFFSET, all));
+    Stream<Variable> offsets =
+        Stream.concat(Stream.ofNullable(given.get(Use.OFFSET)), features.model.offsets().stream());
+    joined(offsets, "+").ifPresent(all -> read.put(Use.OFFSET, all));
     read.computeIfPresent(
         Use.FOLD_TIME,
         (use, time) ->
@@ -214,22 +204,17 @@ final class ColumnRoles {
   }
 
   private List<Derived> derive(List<Variable> used) {
+    Stream<Variable> calculated = used.stream().filter(Variable::derived);
     List<Derived> derived =
-        used.stream()
-            .filter(Variable::derived)
-            .map(own -> Derived.of(own.column(), table))
-            .distinct()
-            .toList();
-    Set<String> read =
-        Stream.concat(
-                used.stream().filter(own -> !own.derived()).map(Variable::column),
-                derived.stream().flatMap(own -> own.columns().stream()))
-            .collect(Collectors.toSet());
+        calculated.map(own -> Derived.of(own.column(), table)).distinct().toList();
+    Stream<String> plain = used.stream().filter(own -> !own.derived()).map(Variable::column);
+    Stream<String> inputs = derived.stream().flatMap(own -> own.columns().stream());
+    Set<String> read = Stream.concat(plain, inputs).collect(Collectors.toSet());
     for (Derived own : derived) {
       if (read.contains(own.name())) {
-        throw new UnusableDataException(
-            "%s is both a column and a calculation of the formula; rename the column."
-                .formatted(Text.quote(own.name())));
+        throw Faults.unusable(
+            "%s is both a column and a calculation of the formula; rename the column.",
+            Text.quote(own.name()));
       }
     }
     return derived;
@@ -239,21 +224,19 @@ final class ColumnRoles {
     if (cells.holdsVectors()) {
       throw notItsOwn(use, cells.name());
     }
-    ScannedColumn.Role role =
+    Role role =
         switch (use) {
           case LABEL ->
               cells.mayHoldWords() || request.loss().filter(Loss::isClassification).isPresent()
-                  ? ScannedColumn.Role.CLASSES
-                  : request.loss().isPresent()
-                      ? ScannedColumn.Role.AMOUNT
-                      : ScannedColumn.Role.NUMBER_OR_PAIR;
-          case FOLD -> ScannedColumn.Role.FOLD;
-          case BY -> ScannedColumn.Role.BY;
-          case CLUSTER, FOLD_GROUP -> ScannedColumn.Role.GROUP;
-          case FOLD_TIME -> ScannedColumn.Role.TIME;
-          case WEIGHT, OFFSET, TRIALS, FREQUENCY -> ScannedColumn.Role.AMOUNT;
+                  ? Role.CLASSES
+                  : request.loss().isPresent() ? Role.AMOUNT : Role.NUMBER_OR_PAIR;
+          case FOLD -> Role.FOLD;
+          case BY -> Role.BY;
+          case CLUSTER, FOLD_GROUP -> Role.GROUP;
+          case FOLD_TIME -> Role.TIME;
+          case WEIGHT, OFFSET, TRIALS, FREQUENCY -> Role.AMOUNT;
         };
-    if (role != ScannedColumn.Role.GROUP && role != ScannedColumn.Role.BY) {
+    if (role != Role.GROUP && role != Role.BY) {
       cells.requireClearNumbers();
     }
     uses.put(use, subjects.size());

@@ -4,7 +4,9 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import proxfit.internal.design.columns.Derived;
 import proxfit.internal.math.kernel.Symmetric;
 import proxfit.internal.math.kernel.Vec;
@@ -92,12 +94,9 @@ public record Effect(
   @Override
   public List<Penalised> penalties() {
     if (isRandom) {
-      return List.of(
-          new Penalised(
-              Arrays.stream(terms())
-                  .mapToObj(j -> new Contrast(new int[] {j}, new double[] {1}))
-                  .toList(),
-              () -> Vec.filled(width(), 1)));
+      Stream<Contrast> singles =
+          Arrays.stream(terms()).mapToObj(j -> new Contrast(new int[] {j}, new double[] {1}));
+      return List.of(new Penalised(singles.toList(), () -> Vec.filled(width(), 1)));
     }
     return IntStream.range(0, order())
         .filter(p -> feature.parts().get(p) instanceof Spline)
@@ -186,12 +185,10 @@ public record Effect(
         part instanceof Spline spline
             ? spline.places()
             : part instanceof Bins bins ? bins.centers() : new double[] {0, 1};
-    return Optional.of(
-            new OrderedEffect(
-                IntStream.range(part.width() - places.length, part.width()).toArray(), places))
-        .filter(
-            course ->
-                part instanceof Feature.OfNumber
-                    && !(part instanceof Polynomial && part.width() > 1));
+    int[] last = IntStream.range(part.width() - places.length, part.width()).toArray();
+    Predicate<OrderedEffect> isOrdered =
+        course ->
+            part instanceof Feature.OfNumber && !(part instanceof Polynomial && part.width() > 1);
+    return Optional.of(new OrderedEffect(last, places)).filter(isOrdered);
   }
 }

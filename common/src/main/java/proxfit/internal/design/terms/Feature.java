@@ -18,9 +18,9 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.codec.digest.MurmurHash3;
 import org.jspecify.annotations.Nullable;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Crossing;
 import proxfit.internal.design.columns.ScannedColumn;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /**
@@ -98,9 +98,9 @@ public sealed interface Feature extends Serializable
      */
     Interaction within(Crossing seen) {
       if (seen.isTooLarge()) {
-        throw new UnusableDataException(
-            "The random effect %s has over %s, which is the limit."
-                .formatted(Text.quote(name()), Text.count(ScannedColumn.MAX_LEVELS, "level")));
+        throw Faults.unusable(
+            "The random effect %s has over %s, which is the limit.",
+            Text.quote(name()), Text.count(ScannedColumn.MAX_LEVELS, "level"));
       }
       List<Map<String, Long>> steps = new ArrayList<>();
       long stride = 1;

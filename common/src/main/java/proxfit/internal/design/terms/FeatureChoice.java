@@ -46,12 +46,10 @@ record FeatureChoice(FeatureRoles roles, ColumnRequest request, Notes notes) {
       Suspicions.refuseUnlikelyCategories(cells, column);
     }
     if (column.tooManyLevels) {
+      String most = Text.count(ScannedColumn.MAX_LEVELS, "level");
       throw new UnusableDataException(
           "The column %s has over %s, which is the limit; use %s for it."
-              .formatted(
-                  cells.quotedName(),
-                  Text.count(ScannedColumn.MAX_LEVELS, "level"),
-                  cells.wording().of(Wording.Option.HASH)));
+              .formatted(cells.quotedName(), most, cells.wording().of(Wording.Option.HASH)));
     }
     if (column.levels.isEmpty()) {
       throw new UnusableDataException(
@@ -72,10 +70,9 @@ record FeatureChoice(FeatureRoles roles, ColumnRequest request, Notes notes) {
     cells.requireClearNumbers();
     Suspicions.requireNumbers(cells, column);
     List<Histogram.Bucket> values = column.spread.buckets();
+    boolean isPolynomial = variable.kind() == Variable.Kind.POLY;
     int least =
-        variable.kind() == Variable.Kind.POLY
-            ? variable.size() + 1
-            : variable.kind() == Variable.Kind.SPLINE ? 3 : 2;
+        isPolynomial ? variable.size() + 1 : variable.kind() == Variable.Kind.SPLINE ? 3 : 2;
     if (values.size() < least) {
       throw new UnusableDataException(
           "%s needs %s different values in the rows to fit, but %s has %s."
@@ -96,12 +93,9 @@ record FeatureChoice(FeatureRoles roles, ColumnRequest request, Notes notes) {
     }
     int skipped = cells.hasFileIndices() && !column.usesIndexZero ? 1 : 0;
     int width = Math.max(0, column.maxSize - skipped);
-    return new Feature.Sequence(
-        cells.name(),
-        width,
-        cells.hasFileIndices() ? skipped : -1,
+    double[] means =
         Vec.generate(
-            request.columns().missing() == Missing.MEAN ? width : 0,
-            j -> column.mean(j + skipped)));
+            request.columns().missing() == Missing.MEAN ? width : 0, j -> column.mean(j + skipped));
+    return new Feature.Sequence(cells.name(), width, cells.hasFileIndices() ? skipped : -1, means);
   }
 }

@@ -7,21 +7,27 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.InvalidSettingsException;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.ColumnNames;
-import proxfit.internal.design.columns.ScannedColumn;
+import proxfit.internal.design.columns.ScannedColumn.Role;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.formula.Formula;
 import proxfit.internal.objective.formula.Term;
 import proxfit.internal.objective.formula.Variable;
 import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /**
@@ -61,43 +67,32 @@ final class FeatureRoles {
     boolean listsAll = formula.map(own -> own.alone().usesDot()).orElse(true);
     if (!listsAll
         && !(request.columns().features().isEmpty() && request.columns().excluded().isEmpty())) {
-      throw new InvalidSettingsException(
-          "The formula names the features; %s only chooses what a dot in it stands for."
-              .formatted(
-                  request.columns().features().isEmpty()
-                      ? "--exclude"
-                      : option(Wording.Option.FEATURES)));
+      throw Faults.invalid(
+          "The formula names the features; %s only chooses what a dot in it stands for.",
+          request.columns().features().isEmpty() ? "--exclude" : option(Wording.Option.FEATURES));
     }
     columns = listsAll ? chooseColumns(taken) : List.of();
-    List<Variable> plain = columns.stream().map(Variable::ofColumn).toList();
-    model =
-        formula
-            .map(own -> own.on(name -> names.find(name).map(this::nameAt), schema.names(), columns))
-            .orElseGet(
-                () ->
-                    new Formula.Expanded(
-                        Optional.empty(),
-                        plain.stream().map(Term::of).toList(),
-                        plain,
-                        List.of(),
-                        true,
-                        true));
+    List<Variable> plain = Lists.map(columns, Variable::ofColumn);
+    Function<Formula, Formula.Expanded> expand =
+        own -> own.on(name -> names.find(name).map(this::nameAt), schema.names(), columns);
+    Supplier<Formula.Expanded> ofColumns =
+        () ->
+            new Formula.Expanded(
+                Optional.empty(), Lists.map(plain, Term::of), plain, List.of(), true, true);
+    model = formula.map(expand).orElseGet(ofColumns);
     if (model.terms().isEmpty()
         && (model.usesDot()
             || !model.intercept()
             || !request.objective().intercept()
             || !request.objective().isLinear())) {
-      throw new UnusableDataException(
-          "No column is left as a feature among %s.".formatted(Text.list(schema.names())));
+      throw Faults.unusable("No column is left as a feature among %s.", Text.list(schema.names()));
     }
-    request
-        .plan()
-        .references()
-        .forEach(
-            (name, level) ->
-                references.put(
-                    name.equals(ColumnPlan.ALL) ? name : category(name, Wording.Option.REFERENCE),
-                    level));
+    BiConsumer<String, String> refer =
+        (name, level) ->
+            references.put(
+                name.equals(ColumnPlan.ALL) ? name : category(name, Wording.Option.REFERENCE),
+                level);
+    request.plan().references().forEach(refer);
     request
         .plan()
         .levels()
@@ -121,17 +116,16 @@ final class FeatureRoles {
   }
 
   private void refuseStrayImages() {
-    parts()
-        .map(Variable::column)
-        .filter(
-            column -> !takesImages() && names.find(column).filter(this::holdsImages).isPresent())
-        .findFirst()
-        .ifPresent(
-            column -> {
-              throw new UnusableDataException(
-                  "The column %s holds binary, which only the problems resnet18 and vgg16 take, as images; %s."
-                      .formatted(Text.quote(column), schema.wording().leaveOut()));
-            });
+    Predicate<String> isStray =
+        column -> !takesImages() && names.find(column).filter(this::holdsImages).isPresent();
+    Consumer<String> refuse =
+        column -> {
+          throw Faults.unusable(
+              "The column %s holds binary, which only the problems resnet18 and vgg16 take, as"
+                  + " images; %s.",
+              Text.quote(column), schema.wording().leaveOut());
+        };
+    parts().map(Variable::column).filter(isStray).findFirst().ifPresent(refuse);
   }
 
   private String option(Wording.Option option) {
@@ -152,12 +146,9 @@ final class FeatureRoles {
 
   /** To speak of a column's levels makes it a category. */
   private String category(String name, Wording.Option option) {
-    List<String> columns =
-        parts()
-            .filter(part -> !part.kind().isBasis() && !buckets.containsKey(part.column()))
-            .map(Variable::column)
-            .distinct()
-            .toList();
+    Stream<Variable> ids =
+        parts().filter(part -> !part.kind().isBasis() && !buckets.containsKey(part.column()));
+    List<String> columns = ids.map(Variable::column).distinct().toList();
     String column = columns.get(new ColumnNames(columns).given(name, option(option)));
     if (parts()
         .noneMatch(part -> part.column().equals(column) && part.kind() == Variable.Kind.CATEGORY)) {
@@ -174,9 +165,10 @@ final class FeatureRoles {
         || columns.stream()
             .flatMap(column -> names.find(column).stream())
             .anyMatch(j -> schema.fields().get(j).kind() == Schema.Kind.VECTORS)) {
-      throw new InvalidSettingsException(
-          "A matrix needs two features, the ids of an entry's row and column, but has %s; name them with %s."
-              .formatted(Text.list(columns), option(Wording.Option.FEATURES)));
+      throw Faults.invalid(
+          "A matrix needs two features, the ids of an entry's row and column, but has %s; name them"
+              + " with %s.",
+          Text.list(columns), option(Wording.Option.FEATURES));
     }
     categorical.addAll(columns);
   }
@@ -186,13 +178,9 @@ final class FeatureRoles {
     boolean hasSize = names.find(text).isEmpty() && sized.matches();
     int count = hasSize ? Integer.parseInt(sized.group(2)) : DEFAULT_BUCKETS;
     if (count < 2 || count > MAX_BUCKETS) {
-      throw new InvalidSettingsException(
-          option(Wording.Option.HASH)
-              + " takes from 2 to "
-              + Text.count(MAX_BUCKETS, "bucket")
-              + ", not "
-              + count
-              + ".");
+      String range =
+          option(Wording.Option.HASH) + " takes from 2 to " + Text.count(MAX_BUCKETS, "bucket");
+      throw new InvalidSettingsException(range + ", not " + count + ".");
     }
     named(List.of(hasSize ? sized.group(1) : text), option(Wording.Option.HASH))
         .forEach(column -> buckets.put(column, count));
@@ -235,13 +223,13 @@ final class FeatureRoles {
     }
   }
 
-  ScannedColumn.Role roleOf(Variable variable) {
+  Role roleOf(Variable variable) {
     return variable.kind().isBasis()
-        ? ScannedColumn.Role.SPREAD
+        ? Role.SPREAD
         : buckets.containsKey(variable.column())
-            ? ScannedColumn.Role.CODE
+            ? Role.CODE
             : variable.kind() == Variable.Kind.CATEGORY || categorical.contains(variable.column())
-                ? ScannedColumn.Role.CATEGORY
-                : ScannedColumn.Role.UNDECIDED;
+                ? Role.CATEGORY
+                : Role.UNDECIDED;
   }
 }

@@ -11,13 +11,14 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import proxfit.InvalidSettingsException;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.Levels;
 import proxfit.internal.design.columns.Wording;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.formula.Variable;
 import proxfit.internal.objective.set.Constraints;
 import proxfit.internal.text.Decimal;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Notes;
 import proxfit.internal.text.Text;
 
@@ -36,32 +37,23 @@ record LevelChoice(
     rows.values().removeIf(count -> count < leastRows);
     String pool = null;
     if (rows.size() < counts.size()) {
-      pool =
-          Stream.iterate("(other)", name -> "(" + name + ")")
-              .filter(name -> !counts.containsKey(name))
-              .findFirst()
-              .orElseThrow();
+      Stream<String> candidates = Stream.iterate("(other)", name -> "(" + name + ")");
+      pool = candidates.filter(name -> !counts.containsKey(name)).findFirst().orElseThrow();
       if (request.plan().by().isEmpty()) {
+        String pooled = Text.count(counts.size() - rows.size(), "level");
         notes.add(
             "The column %s has %s with fewer than %s; they become the level %s."
                 .formatted(
-                    cells.quotedName(),
-                    Text.count(counts.size() - rows.size(), "level"),
-                    Text.count(leastRows, "row"),
-                    Text.quote(pool)));
+                    cells.quotedName(), pooled, Text.count(leastRows, "row"), Text.quote(pool)));
       }
       levels.removeIf(level -> !rows.containsKey(level));
     }
     if (isOrdered()) {
+      String verb = request.objective().constraints().isOrdered() ? "rise in" : "have";
+      Stream<String> shown = levels.stream().limit(SHOWN_LEVELS).map(Text::quote);
       notes.add(
-          "The levels of %s %s the order "
-                  .formatted(
-                      cells.quotedName(),
-                      request.objective().constraints().isOrdered() ? "rise in" : "have")
-              + levels.stream()
-                  .limit(SHOWN_LEVELS)
-                  .map(Text::quote)
-                  .collect(Collectors.joining(" <= "))
+          "The levels of %s %s the order ".formatted(cells.quotedName(), verb)
+              + shown.collect(Collectors.joining(" <= "))
               + (levels.size() > SHOWN_LEVELS ? " <= ..." : "."));
     }
     levels.addAll(Stream.ofNullable(pool).toList());
@@ -101,20 +93,17 @@ record LevelChoice(
         found.stream().filter(level -> !listed.contains(level)).sorted().toList();
     String option = cells.wording().of(Wording.Option.LEVELS);
     if (!unlisted.isEmpty() || listed.size() < given.size()) {
-      throw new InvalidSettingsException(
-          "%s has to list each level of %s once, but %s."
-              .formatted(
-                  option,
-                  cells.quotedName(),
-                  unlisted.isEmpty() ? "repeats one" : "lacks " + Text.list(unlisted)));
+      String fault = unlisted.isEmpty() ? "repeats one" : "lacks " + Text.list(unlisted);
+      throw Faults.invalid(
+          "%s has to list each level of %s once, but %s.", option, cells.quotedName(), fault);
     }
-    List<String> absent = listed.stream().filter(level -> !found.contains(level)).toList();
+    List<String> absent = Lists.where(listed, level -> !found.contains(level));
     if (!absent.isEmpty()) {
       notes.warn(
           "The rows to fit have no %s in %s, which %s lists."
               .formatted(Text.list(absent), cells.quotedName(), option));
     }
-    return listed.stream().filter(found::contains).toList();
+    return Lists.where(listed, found::contains);
   }
 
   /** −1 for none. */
@@ -130,13 +119,12 @@ record LevelChoice(
       case ColumnPlan.NO_REFERENCE -> -1;
       case ColumnPlan.MOST_COMMON -> levels.indexOf(mostCommon);
       default ->
-          throw new InvalidSettingsException(
-              "%s names the level %s, but those of %s are %s."
-                  .formatted(
-                      cells.wording().of(Wording.Option.REFERENCE),
-                      Text.quote(wish),
-                      cells.quotedName(),
-                      Text.list(levels)));
+          throw Faults.invalid(
+              "%s names the level %s, but those of %s are %s.",
+              cells.wording().of(Wording.Option.REFERENCE),
+              Text.quote(wish),
+              cells.quotedName(),
+              Text.list(levels));
     };
   }
 }

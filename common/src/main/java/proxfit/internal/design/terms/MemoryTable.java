@@ -10,7 +10,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Batch;
@@ -25,6 +24,7 @@ import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.kernel.Lists;
 
 /** Rows of cells in this JVM, on the way to blocks that a table on Spark takes too. */
 public record MemoryTable(Prepared prepared, RowEncoder encoder, List<Block> blocks) {
@@ -36,17 +36,13 @@ public record MemoryTable(Prepared prepared, RowEncoder encoder, List<Block> blo
       Function<Schema, Preparing> preparing,
       Layout layout) {
     List<Schema.Field> fields =
-        IntStream.range(0, names.size())
-            .mapToObj(j -> field(names.get(j), rows.stream().map(row -> row[j])))
-            .toList();
+        Lists.generate(names.size(), j -> field(names.get(j), rows.stream().map(row -> row[j])));
     Schema schema = new Schema(fields, Wording.PARAMS);
     for (int j : schema.textsAmong(dateColumns)) {
       CellKinds kinds = new CellKinds(new Cells(schema, j, missingWords));
       rows.forEach(row -> kinds.add(row[j]));
-      schema =
-          kinds.order().isEmpty()
-              ? schema
-              : schema.marked(j, Marks.DATE_ORDER, kinds.order().get().name());
+      boolean unordered = kinds.order().isEmpty();
+      schema = unordered ? schema : schema.marked(j, Marks.DATE_ORDER, kinds.order().get().name());
     }
     Preparing preparer = preparing.apply(schema);
     ColumnsInUse used = preparer.columns();
@@ -72,12 +68,9 @@ public record MemoryTable(Prepared prepared, RowEncoder encoder, List<Block> blo
   private static Schema.Field field(String name, Stream<@Nullable Object> cells) {
     Schema.Kind kind = Schema.Kind.NUMBERS;
     String type = "numbers";
-    for (Class<?> found :
-        cells
-            .filter(Objects::nonNull)
-            .<Class<?>>map(cell -> requireNonNull(cell).getClass())
-            .distinct()
-            .toList()) {
+    Stream<Class<?>> classes =
+        cells.filter(Objects::nonNull).<Class<?>>map(cell -> requireNonNull(cell).getClass());
+    for (Class<?> found : classes.distinct().toList()) {
       if (found != Boolean.class
           && !Number.class.isAssignableFrom(found)
           && kind != Schema.Kind.OTHER) {

@@ -17,6 +17,7 @@ import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.columns.Derived;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.columns.Schema;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.formula.Calculation;
 import proxfit.internal.objective.loss.Losses;
@@ -66,16 +67,11 @@ public record Preparation(
     List<Effect> effects = new ArrayList<>();
     for (int f = 0, start = 0; f < features.size(); start += features.get(f++).width()) {
       int place = f;
+      IntStream sets =
+          IntStream.range(0, correlated.size()).filter(set -> correlated.get(set).contains(place));
       effects.add(
           new Effect(
-              features.get(f),
-              start,
-              random.contains(f),
-              IntStream.range(0, correlated.size())
-                  .filter(set -> correlated.get(set).contains(place))
-                  .findFirst()
-                  .orElse(-1),
-              derived));
+              features.get(f), start, random.contains(f), sets.findFirst().orElse(-1), derived));
     }
     return effects;
   }
@@ -158,9 +154,7 @@ public record Preparation(
   public Stream<String> sources(Stream<String> columns) {
     return columns.flatMap(
         name ->
-            derived.stream()
-                .filter(own -> own.name().equals(name))
-                .findFirst()
+            Lists.first(derived, own -> own.name().equals(name))
                 .map(Derived::columns)
                 .orElse(List.of(name))
                 .stream());

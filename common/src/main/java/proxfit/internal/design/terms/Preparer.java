@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.BiFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -19,8 +20,11 @@ import proxfit.internal.design.columns.ColumnsInUse;
 import proxfit.internal.design.columns.Crossing;
 import proxfit.internal.design.columns.Profile;
 import proxfit.internal.design.columns.ScannedColumn;
+import proxfit.internal.design.columns.ScannedColumn.Role;
 import proxfit.internal.design.columns.Schema;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.formula.Term;
+import proxfit.internal.objective.formula.Variable;
 import proxfit.internal.text.Notes;
 
 /** Decides, from one scan, how each column of a new fit is to be encoded. */
@@ -50,10 +54,7 @@ public final class Preparer implements Preparing {
    */
   public Preparer forPart(List<Integer> withWords) {
     return new Preparer(
-        this,
-        IntStream.range(0, subjects.size())
-            .mapToObj(c -> subjects.get(c).settled(withWords.contains(c)))
-            .toList());
+        this, Lists.generate(subjects.size(), c -> subjects.get(c).settled(withWords.contains(c))));
   }
 
   @Override
@@ -82,16 +83,13 @@ public final class Preparer implements Preparing {
         request.columns().weight() == null
             ? List.of(ColumnRoles.Use.WEIGHT)
             : List.of(ColumnRoles.Use.FREQUENCY, ColumnRoles.Use.TRIALS);
+    Stream<List<Integer>> crossings = roles.features.model.terms().stream().map(this::crossed);
     return new Census(
         subjects,
         request.columns().missing(),
         roles.uses.getOrDefault(ColumnRoles.Use.WEIGHT, Census.NONE),
         repeats.stream().flatMap(use -> Stream.ofNullable(roles.uses.get(use))).toList(),
-        roles.features.model.terms().stream()
-            .map(this::crossed)
-            .filter(places -> !places.isEmpty())
-            .distinct()
-            .toList());
+        crossings.filter(places -> !places.isEmpty()).distinct().toList());
   }
 
   @Override
@@ -105,10 +103,7 @@ public final class Preparer implements Preparing {
     List<Integer> places =
         term.parts().stream()
             .map(part -> requireNonNull(roles.places.get(part)))
-            .filter(
-                place ->
-                    term.random()
-                        && roles.subjects.get(place).role() == ScannedColumn.Role.CATEGORY)
+            .filter(place -> term.random() && roles.subjects.get(place).role() == Role.CATEGORY)
             .toList();
     return places.size() > 1 ? places : List.of();
   }
@@ -122,7 +117,7 @@ public final class Preparer implements Preparing {
     checks.requireRows(profile);
     checks.requireSomeToFit(profile);
     IntStream.range(1, roles.uses.size())
-        .filter(c -> subjects.get(c).role() == ScannedColumn.Role.AMOUNT)
+        .filter(c -> subjects.get(c).role() == Role.AMOUNT)
         .forEach(c -> Suspicions.requireNumbers(subjects.get(c).cells(), profile.columns.get(c)));
     Map<String, ColumnProfile> profiles = new HashMap<>();
     List<Feature> features = features(profile, profiles, notes);
@@ -136,7 +131,7 @@ public final class Preparer implements Preparing {
             nameOf(ColumnRoles.Use.OFFSET),
             request.columns().missing(),
             request.columns().missingWords(),
-            columns.schema().derived().stream().filter(own -> !own.name().equals(time)).toList(),
+            Lists.where(columns.schema().derived(), own -> !own.name().equals(time)),
             IntStream.range(0, terms.size()).filter(t -> terms.get(t).random()).boxed().toList(),
             List.copyOf(
                 IntStream.range(0, terms.size())
@@ -161,30 +156,24 @@ public final class Preparer implements Preparing {
       Profile profile, Map<String, ColumnProfile> profiles, Notes notes) {
     FeatureChoice choice = new FeatureChoice(roles.features, request, notes);
     Map<List<Object>, Feature> decided = new HashMap<>();
-    List<Feature> whole =
-        TermCoding.of(
-            roles.features,
-            request.objective(),
-            (variable, random) ->
-                decided.computeIfAbsent(
-                    List.of(variable, random),
-                    key -> {
-                      int place = requireNonNull(roles.places.get(variable));
-                      Feature part =
-                          choice.of(
-                              variable, subjects.get(place), profile.columns.get(place), random);
-                      profiles.put(Prepared.key(part), profile.columns.get(place));
-                      return part;
-                    }));
-    return IntStream.range(0, whole.size())
-        .mapToObj(
-            f -> {
-              Crossing seen = profile.crossings.get(crossed(roles.features.model.terms().get(f)));
-              return seen == null
-                  ? whole.get(f)
-                  : ((Feature.Interaction) whole.get(f)).within(seen);
-            })
-        .toList();
+    BiFunction<Variable, Boolean, Feature> encoding =
+        (variable, random) ->
+            decided.computeIfAbsent(
+                List.of(variable, random),
+                key -> {
+                  int place = requireNonNull(roles.places.get(variable));
+                  Feature part =
+                      choice.of(variable, subjects.get(place), profile.columns.get(place), random);
+                  profiles.put(Prepared.key(part), profile.columns.get(place));
+                  return part;
+                });
+    List<Feature> whole = TermCoding.of(roles.features, request.objective(), encoding);
+    return Lists.generate(
+        whole.size(),
+        f -> {
+          Crossing seen = profile.crossings.get(crossed(roles.features.model.terms().get(f)));
+          return seen == null ? whole.get(f) : ((Feature.Interaction) whole.get(f)).within(seen);
+        });
   }
 
   private RowTags tags(Profile profile, Notes notes) {

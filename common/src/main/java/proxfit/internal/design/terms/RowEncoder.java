@@ -25,8 +25,11 @@ import proxfit.internal.design.columns.Levels;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.columns.RowCells;
 import proxfit.internal.design.columns.ScannedColumn;
+import proxfit.internal.design.columns.ScannedColumn.Role;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /** A preparation bound to one schema. It holds no state, so threads may share it. */
@@ -86,10 +89,8 @@ public final class RowEncoder implements Serializable {
     }
 
     public Entries vector() {
-      return new Entries(
-          width,
-          length == width ? null : Arrays.copyOf(indices, length),
-          Arrays.copyOf(values, length));
+      int[] ownIndices = length == width ? null : Arrays.copyOf(indices, length);
+      return new Entries(width, ownIndices, Arrays.copyOf(values, length));
     }
 
     public double offset() {
@@ -150,17 +151,12 @@ public final class RowEncoder implements Serializable {
     ColumnNames names = new ColumnNames(schema);
     IntFunction<Cells> cells = position -> new Cells(schema, position, preparation.missingWords());
     inputs =
-        parts.stream()
-            .map(feature -> checked(feature, cells.apply(names.needed(feature.column()))))
-            .toList();
-    levelPositions = parts.stream().map(RowEncoder::positionsOfLevels).toList();
+        Lists.map(parts, feature -> checked(feature, cells.apply(names.needed(feature.column()))));
+    levelPositions = Lists.map(parts, RowEncoder::positionsOfLevels);
     offset = preparation.offset() == null ? null : cells.apply(names.needed(preparation.offset()));
     label = names.find(preparation.target().column()).map(cells::apply).orElse(null);
-    weight =
-        Optional.ofNullable(preparation.weight())
-            .flatMap(names::find)
-            .map(cells::apply)
-            .orElse(null);
+    Optional<Integer> weightAt = Optional.ofNullable(preparation.weight()).flatMap(names::find);
+    weight = weightAt.map(cells::apply).orElse(null);
     Stream.of(offset, label, weight).filter(Objects::nonNull).forEach(Cells::requireClearNumbers);
     for (int k = 0; k < preparation.target().classes().size(); k++) {
       Object typed = preparation.target().typed(k);
@@ -246,9 +242,8 @@ public final class RowEncoder implements Serializable {
     List<Derivation> all =
         known != null
             ? known
-            : schema.derived().stream()
-                .map(own -> new Derivation(own, schema, preparation.missingWords()))
-                .toList();
+            : Lists.map(
+                schema.derived(), own -> new Derivation(own, schema, preparation.missingWords()));
     derivations = all;
     int own = schema.fields().size() - all.size();
     return position ->
@@ -294,9 +289,9 @@ public final class RowEncoder implements Serializable {
 
   private boolean refuseOrDrop(Cells cells, RowCells row) {
     if (preparation.missing() == Missing.ERROR) {
-      throw new UnusableDataException(
-          "The column %s has a missing, NaN or infinite value: %s."
-              .formatted(cells.quotedName(), cells.example(row)));
+      throw Faults.unusable(
+          "The column %s has a missing, NaN or infinite value: %s.",
+          cells.quotedName(), cells.example(row));
     }
     return false;
   }
@@ -339,9 +334,9 @@ public final class RowEncoder implements Serializable {
       int start,
       Encoded out) {
     if (!standIn && sequence.firstIndex() < 0 && vector.size() != sequence.width()) {
-      throw new UnusableDataException(
-          "The column %s has %s values in a row, but the model was fitted on %s."
-              .formatted(cells.quotedName(), vector.size(), sequence.width()));
+      throw Faults.unusable(
+          "The column %s has %s values in a row, but the model was fitted on %s.",
+          cells.quotedName(), vector.size(), sequence.width());
     }
     RowView entries = vector.view(out.view);
     int skipped = cells.hasFileIndices() && !standIn ? Math.max(0, sequence.firstIndex()) : 0;
@@ -420,23 +415,17 @@ public final class RowEncoder implements Serializable {
                         schema,
                         new ColumnNames(schema.names()).needed(name),
                         preparation.missingWords()),
-                    ScannedColumn.Role.CODE)));
+                    Role.CODE)));
     for (int f = 0; f < inputs.size(); f++) {
       boolean levels = BatchEncoder.hasLevels(parts.get(f));
-      subjects.add(
-          new ScannedColumn(
-              inputs.get(f), levels ? ScannedColumn.Role.CODE : ScannedColumn.Role.NUMBER));
+      subjects.add(new ScannedColumn(inputs.get(f), levels ? Role.CODE : Role.NUMBER));
     }
     Stream.of(offset, weight)
         .filter(Objects::nonNull)
-        .forEach(cells -> subjects.add(new ScannedColumn(cells, ScannedColumn.Role.AMOUNT)));
+        .forEach(cells -> subjects.add(new ScannedColumn(cells, Role.AMOUNT)));
     if (label != null) {
       subjects.add(
-          new ScannedColumn(
-              label,
-              preparation.target().hasClasses()
-                  ? ScannedColumn.Role.CODE
-                  : ScannedColumn.Role.AMOUNT));
+          new ScannedColumn(label, preparation.target().hasClasses() ? Role.CODE : Role.AMOUNT));
     }
     return ColumnsInUse.of(schema, subjects);
   }

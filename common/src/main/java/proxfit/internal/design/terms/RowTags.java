@@ -4,7 +4,6 @@ import java.io.Serializable;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +16,7 @@ import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.kernel.Histogram;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Notes;
 import proxfit.internal.text.Text;
 
@@ -89,15 +89,10 @@ public record RowTags(Map<Kind, Tag> all) implements Serializable {
 
   private static UnusableDataException unsuitable(
       String role, Cells cells, int least, int most, ColumnProfile profile) {
-    return new UnusableDataException(
-        String.format(
-            Locale.ROOT,
-            "The column of %s %s needs from %s to %,d different values, but has %s.",
-            role,
-            cells.quotedName(),
-            least,
-            most,
-            profile.tooManyLevels ? "far more" : profile.levels.size()));
+    String found = profile.tooManyLevels ? "far more" : "" + profile.levels.size();
+    return Faults.unusable(
+        "The column of %s %s needs from %s to %,d different values, but has %s.",
+        role, cells.quotedName(), least, most, found);
   }
 
   /** Each level is one fold. */
@@ -124,9 +119,9 @@ public record RowTags(Map<Kind, Tag> all) implements Serializable {
    */
   static Tag foldsOfGroups(Cells cells, ColumnProfile profile, int folds, long seed) {
     if (!profile.tooManyLevels && profile.levels.size() < folds) {
-      throw new UnusableDataException(
-          "There are %s folds but only %s in %s; lower folds."
-              .formatted(folds, Text.count(profile.levels.size(), "group"), cells.quotedName()));
+      throw Faults.unusable(
+          "There are %s folds but only %s in %s; lower folds.",
+          folds, Text.count(profile.levels.size(), "group"), cells.quotedName());
     }
     double[] room = new double[folds];
     Map<String, Integer> numbers = new HashMap<>();
@@ -148,9 +143,9 @@ public record RowTags(Map<Kind, Tag> all) implements Serializable {
   static Tag foldsInTime(Cells cells, ColumnProfile profile, int folds, String column) {
     List<List<Histogram.Bucket>> runs = profile.spread.runs(folds + 1);
     if (runs.size() <= folds) {
-      throw new UnusableDataException(
-          "%s folds in time need %s different times, but %s has %s; lower folds."
-              .formatted(folds, folds + 1, Text.quote(column), runs.size()));
+      throw Faults.unusable(
+          "%s folds in time need %s different times, but %s has %s; lower folds.",
+          folds, folds + 1, Text.quote(column), runs.size());
     }
     return new Stretches(cells, Vec.generate(folds, k -> runs.get(k + 1).get(0).least() + 0.0));
   }

@@ -22,16 +22,12 @@ public record Spline(String column, String name, double mean, double[] knots)
   static Spline of(Variable variable, double mean, Histogram spread) {
     List<List<Histogram.Bucket>> runs = spread.runs(variable.size() - DEGREE);
     List<Histogram.Bucket> last = runs.get(runs.size() - 1);
-    return new Spline(
-        variable.column(),
-        variable.name(),
-        mean,
+    DoubleStream knots =
         DoubleStream.concat(
                 runs.stream().mapToDouble(run -> run.get(0).least()),
                 DoubleStream.of(last.get(last.size() - 1).greatest()))
-            .map(knot -> knot + 0.0)
-            .distinct()
-            .toArray());
+            .map(knot -> knot + 0.0);
+    return new Spline(variable.column(), variable.name(), mean, knots.distinct().toArray());
   }
 
   @Override
@@ -68,10 +64,8 @@ public record Spline(String column, String name, double mean, double[] knots)
     int interval = Math.max(0, Math.min(last, Bins.atOrBelow(knots, number) - 1));
     if (number < knots[0] || number > knots[last + 1]) {
       boolean above = number > knots[0];
-      double reach =
-          DEGREE
-              * Math.abs(number - knots[above ? last + 1 : 0])
-              / (knots[interval + 1] - knots[interval]);
+      double beyond = DEGREE * Math.abs(number - knots[above ? last + 1 : 0]);
+      double reach = beyond / (knots[interval + 1] - knots[interval]);
       Arrays.fill(values, 0, span(), 0);
       values[above ? DEGREE : 0] = 1 + reach;
       values[above ? DEGREE - 1 : 1] = -reach;

@@ -5,6 +5,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import proxfit.UnusableDataException;
@@ -16,6 +18,7 @@ import proxfit.internal.design.columns.ScannedColumn;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.text.Decimal;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /** Tells columns that are not what they seem, by their names and profiles. */
@@ -95,18 +98,17 @@ final class Suspicions {
     boolean marks =
         !Double.isNaN(Decimal.POINT.parse(column.wordExample))
             || !Double.isNaN(Decimal.COMMA.parse(column.wordExample));
-    return new UnusableDataException(
-        "The column %s should hold numbers, but has %s, such as %s%s"
-            .formatted(
-                cells.quotedName(),
-                Text.count(column.words, "other value"),
-                Text.quote(column.wordExample),
-                marks && cells.wording() == Wording.FLAGS
-                    ? "; give --decimal point or --decimal comma."
-                    : "; mend that, or name a word for missing with "
-                        + cells.wording().of(Wording.Option.MISSING_WORDS)
-                        + otherRemedy
-                        + "."));
+    return Faults.unusable(
+        "The column %s should hold numbers, but has %s, such as %s%s",
+        cells.quotedName(),
+        Text.count(column.words, "other value"),
+        Text.quote(column.wordExample),
+        marks && cells.wording() == Wording.FLAGS
+            ? "; give --decimal point or --decimal comma."
+            : "; mend that, or name a word for missing with "
+                + cells.wording().of(Wording.Option.MISSING_WORDS)
+                + otherRemedy
+                + ".");
   }
 
   /** Whether the words stand for missing numbers, however many cells they fill. */
@@ -141,11 +143,8 @@ final class Suspicions {
 
   static void refuseUnlikelyCategories(Cells cells, ColumnProfile column) {
     if (column.numbers >= column.words || marksMissingNumbers(column)) {
-      throw strayWords(
-          cells,
-          column,
-          ", or give %s if they are all categories"
-              .formatted(cells.wording().of(Wording.Option.CATEGORICAL)));
+      String option = cells.wording().of(Wording.Option.CATEGORICAL);
+      throw strayWords(cells, column, ", or give %s if they are all categories".formatted(option));
     }
     boolean unique =
         column.tooManyLevels
@@ -157,18 +156,15 @@ final class Suspicions {
     String ids = "ids or free text, with " + count + " different values";
     Optional<String> kind = otherKind(column).or(() -> Optional.of(ids).filter(any -> unique));
     if (kind.isPresent()) {
-      throw new UnusableDataException(
-          "The column %s looks like %s, such as %s; %s, %s, or ask for categories with %s or %s."
-              .formatted(
-                  cells.quotedName(),
-                  kind.get(),
-                  Text.quote(column.wordExample),
-                  Text.isDate(column.wordExample)
-                      ? cells.termsOfTimes()
-                      : "make plain numbers of it",
-                  cells.wording().leaveOut(),
-                  cells.wording().of(Wording.Option.CATEGORICAL),
-                  cells.wording().of(Wording.Option.HASH)));
+      throw Faults.unusable(
+          "The column %s looks like %s, such as %s; %s, %s, or ask for categories with %s or %s.",
+          cells.quotedName(),
+          kind.get(),
+          Text.quote(column.wordExample),
+          Text.isDate(column.wordExample) ? cells.termsOfTimes() : "make plain numbers of it",
+          cells.wording().leaveOut(),
+          cells.wording().of(Wording.Option.CATEGORICAL),
+          cells.wording().of(Wording.Option.HASH));
     }
   }
 
@@ -176,17 +172,12 @@ final class Suspicions {
   static Optional<String> aboutLookAlikes(Cells cells, List<String> levels) {
     Map<String, String> byCore = new HashMap<>();
     for (String level : levels) {
-      String other =
-          byCore.put(
-              Levels.valueOf(level)
-                  .filter(value -> level.contains(".") || !level.matches("\\d.*"))
-                  .orElseGet(
-                      () ->
-                          Text.folded(
-                                  java.text.Normalizer.normalize(
-                                      level, java.text.Normalizer.Form.NFKC))
-                              .replaceAll("\\s|[.,;]$", "")),
-              level);
+      Predicate<String> isPlain = value -> level.contains(".") || !level.matches("\\d.*");
+      Supplier<String> core =
+          () ->
+              Text.folded(java.text.Normalizer.normalize(level, java.text.Normalizer.Form.NFKC))
+                  .replaceAll("\\s|[.,;]$", "");
+      String other = byCore.put(Levels.valueOf(level).filter(isPlain).orElseGet(core), level);
       if (other != null) {
         return Optional.of(
             ("The column %s has levels that differ only in case, spacing, zeros or"

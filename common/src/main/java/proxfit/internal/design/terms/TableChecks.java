@@ -12,6 +12,7 @@ import proxfit.internal.design.columns.ScannedColumn;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.objective.Objective;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Notes;
 import proxfit.internal.text.Text;
 
@@ -21,14 +22,12 @@ record TableChecks(ColumnsInUse columns, Missing missing, Notes notes) {
     Wording wording = columns.schema().wording();
     for (int c = 0; c < columns.subjects().size() && profile.rows > 0; c++) {
       if (profile.columns.get(c).missing == profile.rows) {
+        String quoted = columns.subjects().get(c).cells().quotedName();
+        boolean essential = columns.subjects().get(c).role().essential;
         throw new UnusableDataException(
             "The column %s has no value in any of its %s"
-                    .formatted(
-                        columns.subjects().get(c).cells().quotedName(),
-                        Text.count(profile.rows, "row"))
-                + (columns.subjects().get(c).role().essential
-                    ? "."
-                    : "; " + wording.leaveOut() + "."));
+                    .formatted(quoted, Text.count(profile.rows, "row"))
+                + (essential ? "." : "; " + wording.leaveOut() + "."));
       }
     }
   }
@@ -62,9 +61,9 @@ record TableChecks(ColumnsInUse columns, Missing missing, Notes notes) {
 
   void requireSomeToFit(Profile profile) {
     if (profile.rows == profile.dropped + profile.heldOut) {
-      throw new UnusableDataException(
-          "No row is left to fit: %s have missing values and %s are held out."
-              .formatted(profile.dropped, profile.heldOut));
+      throw Faults.unusable(
+          "No row is left to fit: %s have missing values and %s are held out.",
+          profile.dropped, profile.heldOut);
     }
     if (!profile.hasWeight()) {
       throw BlockPacker.nothingToFit();
@@ -74,12 +73,11 @@ record TableChecks(ColumnsInUse columns, Missing missing, Notes notes) {
   static void requireTerms(Preparation preparation) {
     long width = preparation.features().stream().mapToLong(Feature::width).sum();
     if (width >= Objective.MAX_UNKNOWNS) {
-      throw new UnusableDataException(
-          "The columns make %s%s, but the limit is %s."
-              .formatted(
-                  width >= Integer.MAX_VALUE ? "over " : "",
-                  Text.count(width, "term"),
-                  Text.count(Objective.MAX_UNKNOWNS, "coefficient")));
+      throw Faults.unusable(
+          "The columns make %s%s, but the limit is %s.",
+          width >= Integer.MAX_VALUE ? "over " : "",
+          Text.count(width, "term"),
+          Text.count(Objective.MAX_UNKNOWNS, "coefficient"));
     }
     Set<String> seen = new HashSet<>(Set.of(FitResult.INTERCEPT));
     for (Feature feature : preparation.features()) {
@@ -90,9 +88,9 @@ record TableChecks(ColumnsInUse columns, Missing missing, Notes notes) {
                   feature instanceof Feature.Categorical ? ScannedColumn.MAX_LEVELS : 10_000);
           index++) {
         if (!seen.add(feature.term(index))) {
-          throw new UnusableDataException(
-              "Two terms would be named %s; rename the column %s."
-                  .formatted(Text.quote(feature.term(index)), Text.quote(feature.column())));
+          throw Faults.unusable(
+              "Two terms would be named %s; rename the column %s.",
+              Text.quote(feature.term(index)), Text.quote(feature.column()));
         }
       }
     }

@@ -9,12 +9,12 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.ColumnProfile;
 import proxfit.internal.math.block.LabelSummary;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.text.Decimal;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /**
@@ -70,15 +70,15 @@ public record Target(String column, Type type, List<String> classes) implements 
             ? Optional.empty()
             : Suspicions.otherKind(profile);
     if (kind.isPresent()) {
-      throw new UnusableDataException(
-          ("%s looks like %s, such as %s; make plain numbers of it, or, if those are classes, give"
-                  + " --loss softmax.")
-              .formatted(label, kind.get(), Text.quote(profile.wordExample)));
+      throw Faults.unusable(
+          "%s looks like %s, such as %s; make plain numbers of it, or, if those are classes, give"
+              + " --loss softmax.",
+          label, kind.get(), Text.quote(profile.wordExample));
     }
     if (profile.tooManyLevels) {
-      throw new UnusableDataException(
-          "%s has over %s, which is the limit for classes."
-              .formatted(label, Text.count(LabelSummary.MAX_CLASSES, "value")));
+      throw Faults.unusable(
+          "%s has over %s, which is the limit for classes.",
+          label, Text.count(LabelSummary.MAX_CLASSES, "value"));
     }
     List<String> sorted = profile.levels.keySet().stream().sorted().toList();
     // Spellings of one number, such as 1 and +1, are one class.
@@ -91,29 +91,26 @@ public record Target(String column, Type type, List<String> classes) implements 
     List<String> classes =
         numeric ? List.copyOf(byValue.values()) : sorted.stream().sorted(negativeFirst).toList();
     if (classes.size() == 1) {
-      throw new UnusableDataException(
-          "%s has the single class %s, so there is nothing to tell apart."
-              .formatted(label, Text.quote(classes.get(0))));
+      throw Faults.unusable(
+          "%s has the single class %s, so there is nothing to tell apart.",
+          label, Text.quote(classes.get(0)));
     }
     if (classes.stream().map(Text::folded).distinct().count() < classes.size()) {
-      throw new UnusableDataException(
-          "%s has classes that differ only in case (%s); spell each in one way."
-              .formatted(label, Text.list(classes)));
+      throw Faults.unusable(
+          "%s has classes that differ only in case (%s); spell each in one way.",
+          label, Text.list(classes));
     }
     if (classes.size() > 2
         && loss.filter(chosen -> chosen.labels() == Loss.Labels.BINARY).isPresent()) {
-      throw new UnusableDataException(
-          "%s has %s classes (%s), but this loss takes two; use softmax or multiclass-hinge."
-              .formatted(label, classes.size(), Text.list(classes)));
+      throw Faults.unusable(
+          "%s has %s classes (%s), but this loss takes two; use softmax or multiclass-hinge.",
+          label, classes.size(), Text.list(classes));
     }
     if (loss.isEmpty() && classes.size() > 20 && 2L * classes.size() > profile.rows()) {
-      throw new UnusableDataException(
-          "%s is text with %s values in %s, such as %s; if those are classes, give --loss softmax."
-              .formatted(
-                  label,
-                  classes.size(),
-                  Text.count(profile.rows(), "row"),
-                  Text.quote(profile.wordExample)));
+      String rows = Text.count(profile.rows(), "row");
+      throw Faults.unusable(
+          "%s is text with %s values in %s, such as %s; if those are classes, give --loss softmax.",
+          label, classes.size(), rows, Text.quote(profile.wordExample));
     }
     boolean truths = classes.stream().allMatch(level -> level.matches("(?i)true|false"));
     return new Target(

@@ -42,10 +42,8 @@ final class TermCoding {
         if (part instanceof Feature.Sequence && term.parts().size() > 1) {
           throw FeatureChoice.vectorsAlone(part.column());
         }
-        parts.add(
-            covered.contains(variable) && !(binsInFull && part instanceof Bins)
-                ? part
-                : inFull(part));
+        boolean isCovered = covered.contains(variable) && !(binsInFull && part instanceof Bins);
+        parts.add(isCovered ? part : inFull(part));
       }
       features.add(parts.size() == 1 ? parts.get(0) : Feature.Interaction.of(parts));
     }

@@ -3,6 +3,7 @@ package proxfit.internal.design.terms;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Function;
 
 /** Multiplies out the parts of one row's features. */
 final class TermWriter implements Serializable {
@@ -18,19 +19,15 @@ final class TermWriter implements Serializable {
   private final int order;
 
   TermWriter(List<Feature> features) {
-    parts =
-        features.stream()
-            .map(feature -> feature.parts().toArray(Feature[]::new))
-            .toArray(Feature[][]::new);
+    Function<Feature, Feature[]> partsOf = feature -> feature.parts().toArray(Feature[]::new);
+    parts = features.stream().map(partsOf).toArray(Feature[][]::new);
     strides = new long[parts.length][];
-    cells =
-        features.stream()
-            .map(
-                feature ->
-                    feature instanceof Feature.Interaction own && own.cells() != null
-                        ? own.cells()
-                        : new long[0])
-            .toArray(long[][]::new);
+    Function<Feature, long[]> cellsOf =
+        feature ->
+            feature instanceof Feature.Interaction own && own.cells() != null
+                ? own.cells()
+                : new long[0];
+    cells = features.stream().map(cellsOf).toArray(long[][]::new);
     starts = new int[parts.length + 1];
     firstParts = new int[parts.length + 1];
     int span = 1;

@@ -14,9 +14,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.Census;
 import proxfit.internal.design.columns.ColumnNames;
@@ -26,10 +27,13 @@ import proxfit.internal.design.columns.Crossing;
 import proxfit.internal.design.columns.Levels;
 import proxfit.internal.design.columns.Profile;
 import proxfit.internal.design.columns.ScannedColumn;
+import proxfit.internal.design.columns.ScannedColumn.Role;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.set.Constraints;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Notes;
 import proxfit.internal.text.Text;
 
@@ -85,7 +89,7 @@ public final class Widening implements Preparing {
     Schema schema = table.with(model.derived());
     ColumnNames names = new ColumnNames(schema);
     List<ScannedColumn> subjects = new ArrayList<>();
-    BiConsumer<String, ScannedColumn.Role> add =
+    BiConsumer<String, Role> add =
         (column, role) ->
             subjects.add(
                 new ScannedColumn(
@@ -94,9 +98,7 @@ public final class Widening implements Preparing {
         column ->
             add.accept(
                 column,
-                subjects.isEmpty() && model.target().hasClasses()
-                    ? ScannedColumn.Role.CLASSES
-                    : ScannedColumn.Role.AMOUNT));
+                subjects.isEmpty() && model.target().hasClasses() ? Role.CLASSES : Role.AMOUNT));
     model
         .parts()
         .forEach(
@@ -104,10 +106,8 @@ public final class Widening implements Preparing {
                 add.accept(
                     part.column(),
                     part instanceof Feature.Categorical
-                        ? ScannedColumn.Role.CATEGORY
-                        : part instanceof Feature.Hashed
-                            ? ScannedColumn.Role.CODE
-                            : ScannedColumn.Role.NUMBER));
+                        ? Role.CATEGORY
+                        : part instanceof Feature.Hashed ? Role.CODE : Role.NUMBER));
     columns = placing.apply(schema, subjects);
   }
 
@@ -118,30 +118,22 @@ public final class Widening implements Preparing {
 
   @Override
   public Census census() {
-    return new Census(
-        columns.subjects(),
-        model.missing(),
-        model.weight() == null ? Census.NONE : 1,
-        List.of(),
+    int weight = model.weight() == null ? Census.NONE : 1;
+    Stream<List<Integer>> crossings =
         IntStream.range(0, model.features().size())
             .mapToObj(this::crossed)
-            .filter(places -> !places.isEmpty())
-            .toList());
+            .filter(places -> !places.isEmpty());
+    return new Census(columns.subjects(), model.missing(), weight, List.of(), crossings.toList());
   }
 
   /** The subjects of a random effect's grouping columns, if it has several. */
   private List<Integer> crossed(int feature) {
-    int first =
-        uses
-            + model.features().subList(0, feature).stream()
-                .mapToInt(own -> own.parts().size())
-                .sum();
+    Stream<Feature> earlier = model.features().subList(0, feature).stream();
+    int first = uses + earlier.mapToInt(own -> own.parts().size()).sum();
     List<Feature> parts = model.features().get(feature).parts();
-    List<Integer> places =
-        IntStream.range(0, parts.size())
-            .filter(p -> parts.get(p) instanceof Feature.Categorical)
-            .mapToObj(p -> first + p)
-            .toList();
+    IntStream categorical =
+        IntStream.range(0, parts.size()).filter(p -> parts.get(p) instanceof Feature.Categorical);
+    List<Integer> places = categorical.mapToObj(p -> first + p).toList();
     return places.size() > 1 && model.random().contains(feature) ? places : List.of();
   }
 
@@ -149,40 +141,35 @@ public final class Widening implements Preparing {
   private Feature within(
       Feature.Interaction before, Feature.Interaction all, Crossing seen, List<Integer> places) {
     List<Levels> known =
-        places.stream()
-            .map(c -> new Levels(categories(all).get(places.indexOf(c)).ordered()))
-            .toList();
+        Lists.map(places, c -> new Levels(categories(all).get(places.indexOf(c)).ordered()));
     Crossing both = new Crossing();
     seen.combinations.forEach(
         levels ->
             both.combinations.add(
-                IntStream.range(0, levels.size())
-                    .mapToObj(
-                        k ->
-                            find(
-                                    known.get(k),
-                                    columns.subjects().get(places.get(k)).cells(),
-                                    levels.get(k))
-                                .orElseThrow())
-                    .toList()));
+                Lists.generate(
+                    levels.size(),
+                    k ->
+                        find(
+                                known.get(k),
+                                columns.subjects().get(places.get(k)).cells(),
+                                levels.get(k))
+                            .orElseThrow())));
     for (int term = 0; term < before.width(); term++) {
       int[] terms = before.termsOfParts(term);
-      both.combinations.add(
-          IntStream.range(0, terms.length)
-              .boxed()
-              .flatMap(
-                  p ->
-                      before.parts().get(p) instanceof Feature.Categorical own
-                          ? Stream.of(own.levels().get(terms[p]))
-                          : Stream.empty())
-              .toList());
+      Function<Integer, Stream<String>> levelOf =
+          p ->
+              before.parts().get(p) instanceof Feature.Categorical own
+                  ? Stream.of(own.levels().get(terms[p]))
+                  : Stream.empty();
+      both.combinations.add(IntStream.range(0, terms.length).boxed().flatMap(levelOf).toList());
     }
     return all.within(seen.isTooLarge() ? seen : both);
   }
 
   private static List<Feature.Categorical> categories(Feature feature) {
+    Predicate<Feature> isCategory = Feature.Categorical.class::isInstance;
     return feature.parts().stream()
-        .filter(Feature.Categorical.class::isInstance)
+        .filter(isCategory)
         .map(Feature.Categorical.class::cast)
         .toList();
   }
@@ -224,30 +211,24 @@ public final class Widening implements Preparing {
     }
     Preparation wider = model.with(List.copyOf(features));
     TableChecks.requireTerms(wider);
-    return new Prepared(
-        wider,
-        profile,
-        notes,
+    RowTags tags =
         frequency.isEmpty()
             ? RowTags.NONE
             : new RowTags(
                 Map.of(
                     RowTags.Kind.FREQUENCY,
-                    new RowTags.Amounts(columns.subjects().get(uses - 1).cells()))),
-        Map.of());
+                    new RowTags.Amounts(columns.subjects().get(uses - 1).cells())));
+    return new Prepared(wider, profile, notes, tags, Map.of());
   }
 
   private void requireKnownClasses(ColumnProfile label) {
     RowEncoder known = new RowEncoder(model, columns.schema());
-    List<String> strangers =
-        label.levels.keySet().stream()
-            .filter(level -> Double.isNaN(known.labelOf(level)))
-            .sorted()
-            .toList();
+    Predicate<String> isUnknown = level -> Double.isNaN(known.labelOf(level));
+    List<String> strangers = label.levels.keySet().stream().filter(isUnknown).sorted().toList();
     if (model.target().hasClasses() && (!strangers.isEmpty() || label.tooManyLevels)) {
-      throw new UnusableDataException(
-          "The label has classes that the model lacks (%s); fit all rows again."
-              .formatted(Text.list(strangers)));
+      throw Faults.unusable(
+          "The label has classes that the model lacks (%s); fit all rows again.",
+          Text.list(strangers));
     }
   }
 
@@ -259,11 +240,8 @@ public final class Widening implements Preparing {
         && vector.firstIndex() >= 0
         && cells.hasFileIndices()) {
       int width = Math.max(vector.width(), column.maxSize - vector.firstIndex());
-      return new Feature.Sequence(
-          vector.column(),
-          width,
-          vector.firstIndex(),
-          Arrays.copyOf(vector.means(), vector.means().length == 0 ? 0 : width));
+      double[] means = Arrays.copyOf(vector.means(), vector.means().length == 0 ? 0 : width);
+      return new Feature.Sequence(vector.column(), width, vector.firstIndex(), means);
     }
     if (known instanceof Feature.OfNumber) {
       Suspicions.requireNumbers(cells, column);
@@ -276,18 +254,14 @@ public final class Widening implements Preparing {
     Comparator<String> order = ordered ? LevelOrder.natural() : Comparator.naturalOrder();
     Set<String> all = new HashSet<>(known.levels());
     Levels earlier = new Levels(known.ordered());
-    List<String> fresh =
-        column.levels.keySet().stream()
-            .filter(level -> find(earlier, cells, level).isEmpty())
-            .sorted(order)
-            .toList();
+    Predicate<String> isFresh = level -> find(earlier, cells, level).isEmpty();
+    List<String> fresh = column.levels.keySet().stream().filter(isFresh).sorted(order).toList();
     if (column.tooManyLevels || all.size() + fresh.size() > ScannedColumn.MAX_LEVELS) {
-      throw new UnusableDataException(
-          "The column %s now has over %s, which is the limit; fit again with %s for it."
-              .formatted(
-                  cells.quotedName(),
-                  Text.count(ScannedColumn.MAX_LEVELS, "level"),
-                  cells.wording().of(Wording.Option.HASH)));
+      throw Faults.unusable(
+          "The column %s now has over %s, which is the limit; fit again with %s for it.",
+          cells.quotedName(),
+          Text.count(ScannedColumn.MAX_LEVELS, "level"),
+          cells.wording().of(Wording.Option.HASH));
     }
     if (fresh.isEmpty()) {
       return known;
@@ -297,21 +271,20 @@ public final class Widening implements Preparing {
     if ((ordered && (!sorted || known.referencePlace() > 0))
         || constraints.shapedColumns().stream()
             .anyMatch(new Effect(known, 0, false, -1, model.derived())::involves)) {
-      throw new UnusableDataException(
-          "The new level %s has no place in the order of %s; fit all rows again."
-              .formatted(Text.quote(fresh.get(0)), cells.quotedName()));
+      throw Faults.unusable(
+          "The new level %s has no place in the order of %s; fit all rows again.",
+          Text.quote(fresh.get(0)), cells.quotedName());
     }
     if (ordered
         && known.reference() != null
         && (all.isEmpty() || order.compare(fresh.get(0), known.levels().get(0)) < 0)) {
-      throw new UnusableDataException(
-          "The new level %s of %s would change where the order of monotone starts; fit all rows again."
-              .formatted(Text.quote(fresh.get(0)), cells.quotedName()));
+      throw Faults.unusable(
+          "The new level %s of %s would change where the order of monotone starts; fit all rows"
+              + " again.",
+          Text.quote(fresh.get(0)), cells.quotedName());
     }
-    notes.add(
-        "The column %s has %s: %s."
-            .formatted(
-                cells.quotedName(), Text.count(fresh.size(), "new level"), Text.list(fresh)));
+    String count = Text.count(fresh.size(), "new level");
+    notes.add("The column %s has %s: %s.".formatted(cells.quotedName(), count, Text.list(fresh)));
     List<String> levels = new ArrayList<>(known.levels());
     levels.addAll(fresh);
     if (sorted) {
@@ -320,13 +293,9 @@ public final class Widening implements Preparing {
     Suspicions.aboutLookAlikes(
             cells, Stream.concat(Stream.ofNullable(known.reference()), levels.stream()).toList())
         .ifPresent(notes::warn);
+    int reference = known.referencePlace();
     return new Feature.Categorical(
-        known.column(),
-        levels,
-        known.reference(),
-        known.mostCommon(),
-        known.referencePlace(),
-        null);
+        known.column(), levels, known.reference(), known.mostCommon(), reference, null);
   }
 
   /** For each term of the wider model, its number in the earlier one, or −1. */

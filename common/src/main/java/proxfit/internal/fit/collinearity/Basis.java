@@ -26,8 +26,7 @@ public record Basis(SortedMap<Integer, Residual> residuals) implements Serializa
   /** The rows in the new columns. */
   public Rows of(Rows rows) {
     int[] columns = residuals.keySet().stream().mapToInt(Integer::intValue).toArray();
-    double[][] combinations =
-        residuals.values().stream().map(Residual::combination).toArray(double[][]::new);
+    double[][] combinations = Vec.rows(residuals.values(), Residual::combination);
     return residuals.isEmpty()
         ? rows
         : rows.then(
@@ -41,12 +40,10 @@ public record Basis(SortedMap<Integer, Residual> residuals) implements Serializa
 
   /** Centred and scaled coordinates for the new columns, given those for the stored ones. */
   public Coordinates of(Coordinates stored) {
+    double[] inverseScales = stored.inverseScales().clone();
     Coordinates own =
         new Coordinates(
-            stored.centers().clone(),
-            stored.scales().clone(),
-            stored.inverseScales().clone(),
-            stored.intercept());
+            stored.centers().clone(), stored.scales().clone(), inverseScales, stored.intercept());
     residuals.forEach(
         (j, residual) -> {
           own.centers()[j] = 0;

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.SortedMap;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.kernel.Cholesky;
@@ -103,11 +104,8 @@ public record Collinearity(
       if (settled || pass == MAX_PASSES) {
         return new Collinearity(basis, aliased, illConditioned || !residuals.isEmpty());
       }
-      gram =
-          new Factored(
-              basis.of(rows),
-              basis.of(standard),
-              Arrays.stream(order).filter(j -> !aliased.containsKey(j)).toArray());
+      int[] kept = Arrays.stream(order).filter(j -> !aliased.containsKey(j)).toArray();
+      gram = new Factored(basis.of(rows), basis.of(standard), kept);
     }
   }
 
@@ -119,13 +117,9 @@ public record Collinearity(
     int[] places = problem.regularizer().coordinatesOf(columns);
     Problem narrow = problem.restrict(columns);
     Coordinates coordinates = narrow.coordinates();
-    Posterior posterior =
-        new Posterior(
-            narrow,
-            sums.picked(places),
-            withIntercept(coordinates, order),
-            false,
-            matrix -> new Cholesky(matrix, ALIASED_IN_SUMS));
+    int[] unknowns = withIntercept(coordinates, order);
+    Function<double[][], Cholesky> factoring = matrix -> new Cholesky(matrix, ALIASED_IN_SUMS);
+    Posterior posterior = new Posterior(narrow, sums.picked(places), unknowns, false, factoring);
     SortedMap<Integer, double[]> aliased = new TreeMap<>();
     for (int e : Vec.indicesWhere(posterior.order.length, posterior.factor()::isDependent)) {
       int column = posterior.order[e];
@@ -137,17 +131,14 @@ public record Collinearity(
   }
 
   private static int[] withIntercept(Coordinates coordinates, int[] order) {
-    return IntStream.concat(
-            IntStream.of(coordinates.columns()).limit(coordinates.intercept() ? 1 : 0),
-            Arrays.stream(order))
-        .toArray();
+    IntStream intercept =
+        IntStream.of(coordinates.columns()).limit(coordinates.intercept() ? 1 : 0);
+    return IntStream.concat(intercept, Arrays.stream(order)).toArray();
   }
 
   private static boolean isRounding(Basis.Residual residual, double[] sizes) {
     return residual.spread()
-        <= ALIASED
-            * Vec.sum(
-                Vec.generate(sizes.length, j -> Math.abs(residual.combination()[j]) * sizes[j]));
+        <= ALIASED * Vec.sum(sizes.length, j -> Math.abs(residual.combination()[j]) * sizes[j]);
   }
 
   /** The mean products of the intercept and some columns, factored in that order. */
@@ -184,11 +175,9 @@ public record Collinearity(
 
     /** The coefficients and intercept that give what the earlier columns leave of this one. */
     double[] residual(int place) {
+      double[] negated = Vec.scale(-1, factor.regression(place));
       double[] point =
-          Vec.scatter(
-              Vec.scale(-1, factor.regression(place)),
-              Arrays.copyOf(places, place),
-              new double[coordinates.columns() + 1]);
+          Vec.scatter(negated, Arrays.copyOf(places, place), new double[coordinates.columns() + 1]);
       point[places[place]] = 1;
       double[] residual = Vec.scale(coordinates.scales()[places[place]], coordinates.toData(point));
       residual[places[place]] = 1;

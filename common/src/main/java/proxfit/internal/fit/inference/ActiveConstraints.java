@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -45,10 +46,8 @@ final class ActiveConstraints {
     List<String> columns = table.plan.objective().constraints().shapedColumns();
     for (TermGroup group : table.columns.groups()) {
       int end = group.start() + group.width();
-      shaped.set(
-          group.start(),
-          end,
-          group.width() > 1 && !group.isRandom() && columns.stream().anyMatch(group::involves));
+      boolean isSpline = group.width() > 1 && !group.isRandom();
+      shaped.set(group.start(), end, isSpline && columns.stream().anyMatch(group::involves));
       smoothed.set(group.start(), end, group.penaltyRank() > 0);
     }
   }
@@ -144,28 +143,23 @@ final class ActiveConstraints {
       return Double.NaN;
     }
     int[] all = IntStream.range(0, binding.isEmpty() ? 0 : fitted.length).toArray();
-    List<Contrast> rows =
-        Stream.concat(
-                binding.stream()
-                    .map(
-                        own ->
-                            new Contrast(
-                                all,
-                                Vec.generate(
-                                    all.length,
-                                    j -> own.linear(j) + own.absolute() * Math.signum(fitted[j])))),
-                region.shapes().stream()
-                    .filter(row -> !smoothed.get(row.columns()[0]) && isTight(row)))
-            .toList();
+    Function<Coupling, Contrast> normal =
+        own ->
+            new Contrast(
+                all,
+                Vec.generate(
+                    all.length, j -> own.linear(j) + own.absolute() * Math.signum(fitted[j])));
+    Stream<Contrast> tight =
+        region.shapes().stream().filter(row -> !smoothed.get(row.columns()[0]) && isTight(row));
+    List<Contrast> rows = Stream.concat(binding.stream().map(normal), tight).toList();
     double[][] products = new double[rows.size()][];
     double[] spread = new double[fitted.length];
     for (int r = 0; r < products.length; r++) {
       int[] columns = rows.get(r).columns();
       double[] weights = rows.get(r).weights();
-      Vec.scatter(
-          Vec.generate(columns.length, e -> free.test(columns[e]) ? weights[e] : 0),
-          columns,
-          spread);
+      double[] freeWeights =
+          Vec.generate(columns.length, e -> free.test(columns[e]) ? weights[e] : 0);
+      Vec.scatter(freeWeights, columns, spread);
       products[r] = Vec.generate(r + 1, earlier -> rows.get(earlier).of(spread));
       Vec.scatter(new double[columns.length], columns, spread);
     }

@@ -7,13 +7,18 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.IntPredicate;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import proxfit.internal.fit.collinearity.Basis;
 import proxfit.internal.fit.collinearity.Collinearity;
 import proxfit.internal.fit.collinearity.SparseAliases;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.fit.setup.Tuning;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Moments;
 import proxfit.internal.math.kernel.Vec;
@@ -62,11 +67,9 @@ final class Aliasing {
     fitted = regularizer.coefficients(point, 0);
     boolean penalised = regularizer.lasso() + regularizer.ridge() > 0;
     BitSet smoothed = new BitSet();
-    table
-        .tuning
-        .strengths()
-        .forEach(
-            own -> smoothed.set(own.group().start(), own.group().start() + own.group().width()));
+    Consumer<Tuning.Held> mark =
+        own -> smoothed.set(own.group().start(), own.group().start() + own.group().width());
+    table.tuning.strengths().forEach(mark);
     int[] unpenalised =
         regularizer.columnsWhere(
             i ->
@@ -95,12 +98,9 @@ final class Aliasing {
       return;
     }
 
-    int[] order =
-        IntStream.range(0, columns.length)
-            .boxed()
-            .sorted(Comparator.comparing(c -> !isFree(columns[c])))
-            .mapToInt(Integer::intValue)
-            .toArray();
+    Stream<Integer> places = IntStream.range(0, columns.length).boxed();
+    Comparator<Integer> freeFirst = Comparator.comparing(c -> !isFree(columns[c]));
+    int[] order = places.sorted(freeFirst).mapToInt(Integer::intValue).toArray();
     double[] sizes =
         Vec.generate(columns.length, c -> table.summary.features().rootMeanSquare(columns[c]));
     // In other losses' sums, rows with no curvature would pass for none.
@@ -118,21 +118,15 @@ final class Aliasing {
     IntStream.range(0, columns.length)
         .filter(c -> isFree(columns[c]) && !collinearity.aliased().containsKey(c))
         .forEach(estimated::set);
-    int[] aliased =
-        IntStream.concat(
-                Arrays.stream(constant),
-                collinearity.aliased().keySet().stream().mapToInt(c -> columns[c]))
-            .sorted()
-            .toArray();
+    IntStream explained = collinearity.aliased().keySet().stream().mapToInt(c -> columns[c]);
+    int[] aliased = IntStream.concat(Arrays.stream(constant), explained).sorted().toArray();
     Solution solution = given.solution();
     double[] moved = without(constant, point);
     IntPredicate inUse =
         i -> moved[i] != 0 && Arrays.binarySearch(aliased, i % regularizer.stride()) >= 0;
-    boolean holds =
-        aliased.length > 0
-            && table.plan.seeksOptimum()
-            && regularizer.surrounds(moved)
-            && regularizer.columnsWhere(inUse).length == 0;
+    boolean mayHold =
+        aliased.length > 0 && table.plan.seeksOptimum() && regularizer.surrounds(moved);
+    boolean holds = mayHold && regularizer.columnsWhere(inUse).length == 0;
     unresolved = !holds && Arrays.stream(aliased).anyMatch(this::isFree);
     outcome =
         (holds
@@ -192,11 +186,11 @@ final class Aliasing {
   }
 
   private List<String> aboutNearlyAliased() {
+    Predicate<Map.Entry<Integer, Basis.Residual>> isNear =
+        entry -> entry.getValue().spread() < NEARLY * standard.scales()[columns[entry.getKey()]];
     int[] near =
         collinearity.basis().residuals().entrySet().stream()
-            .filter(
-                entry ->
-                    entry.getValue().spread() < NEARLY * standard.scales()[columns[entry.getKey()]])
+            .filter(isNear)
             .mapToInt(entry -> columns[entry.getKey()])
             .toArray();
     return near.length == 0
@@ -244,10 +238,8 @@ final class Aliasing {
   }
 
   private String listed(int[] terms) {
-    return Arrays.stream(terms)
-            .limit(LISTED_TERMS)
-            .mapToObj(j -> "'" + table.names.get(j) + "'")
-            .collect(Collectors.joining(", "))
+    IntStream first = Arrays.stream(terms).limit(LISTED_TERMS);
+    return first.mapToObj(j -> "'" + table.names.get(j) + "'").collect(Collectors.joining(", "))
         + (terms.length > LISTED_TERMS ? " and " + (terms.length - LISTED_TERMS) + " more" : "");
   }
 }

@@ -35,30 +35,22 @@ record ClusterSums(
     Gram products = new Gram(width);
     int found = 0;
     for (int first = 0; first < clusters; first += atOnce) {
-      double[] sums =
-          problem
-              .rows()
-              .round(
-                  new ClusterSums(
-                      problem.loss(),
-                      problem.outputs(),
-                      coordinates.toData(point),
-                      coordinates.toData(directions),
-                      first,
-                      Math.min(atOnce, clusters - first)));
+      ClusterSums task =
+          new ClusterSums(
+              problem.loss(),
+              problem.outputs(),
+              coordinates.toData(point),
+              coordinates.toData(directions),
+              first,
+              Math.min(atOnce, clusters - first));
+      double[] sums = problem.rows().round(task);
       problem.monitor().countRows(problem.rows().count());
       for (int at = 0; at < sums.length; at += width + 1) {
         if (sums[at + width] > 0) {
           double[] own = Arrays.copyOfRange(sums, at, at + width);
-          products.add(
-              1,
-              new RowView()
-                  .dense(
-                      directions.length == 0
-                          ? coordinates.convertSum(own, coordinates.centers(), 1)
-                          : own,
-                      0,
-                      width));
+          double[] standard =
+              directions.length == 0 ? coordinates.convertSum(own, coordinates.centers(), 1) : own;
+          products.add(1, new RowView().dense(standard, 0, width));
           found++;
         }
       }

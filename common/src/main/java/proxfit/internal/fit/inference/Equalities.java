@@ -2,6 +2,8 @@ package proxfit.internal.fit.inference;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.Cholesky;
@@ -18,17 +20,16 @@ final class Equalities {
 
   /** On these coordinates of one output's point. */
   Equalities(List<Coupling> equations, double[] scales, int[] order) {
+    Function<Coupling, double[]> scaled =
+        own ->
+            Vec.generate(
+                order.length,
+                e -> order[e] < scales.length ? own.linear(order[e]) / scales[order[e]] : 0);
+    Predicate<double[]> isBinding = row -> Vec.maxAbs(row) > 0;
+    Function<double[], double[]> normalised =
+        row -> Vec.scale(1 / Math.sqrt(Vec.dot(row, row)), row);
     rows =
-        equations.stream()
-            .map(
-                own ->
-                    Vec.generate(
-                        order.length,
-                        e ->
-                            order[e] < scales.length ? own.linear(order[e]) / scales[order[e]] : 0))
-            .filter(row -> Vec.maxAbs(row) > 0)
-            .map(row -> Vec.scale(1 / Math.sqrt(Vec.dot(row, row)), row))
-            .toArray(double[][]::new);
+        equations.stream().map(scaled).filter(isBinding).map(normalised).toArray(double[][]::new);
     products = productsWith(rows);
   }
 
@@ -47,8 +48,7 @@ final class Equalities {
    * equations make regular.
    */
   void stiffen(double[][] curvature) {
-    double typical =
-        Vec.sum(Vec.generate(curvature.length, e -> curvature[e][e])) / curvature.length;
+    double typical = Vec.sum(curvature.length, e -> curvature[e][e]) / curvature.length;
     for (double[] row : rows) {
       IntStream.range(0, row.length).forEach(e -> Vec.axpy(typical * row[e], row, curvature[e]));
     }

@@ -2,12 +2,14 @@ package proxfit.internal.fit.inference;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.set.Region;
 import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.objective.set.Sparsity;
 import proxfit.internal.text.Text;
 
 /**
@@ -78,12 +80,9 @@ record ErrorRules(FitTable table, Outcome outcome, double rank) {
     List<String> notes = new ArrayList<>();
     Regularizer full = outcome.problem().regularizer();
     Region region = full.region();
-    if (region
-        .sparsity()
-        .filter(
-            sparsity ->
-                sparsity.limit() < sparsity.groupCount() || !outcome.trace().path().isEmpty())
-        .isPresent()) {
+    Predicate<Sparsity> chooses =
+        sparsity -> sparsity.limit() < sparsity.groupCount() || !outcome.trace().path().isEmpty();
+    if (region.sparsity().filter(chooses).isPresent()) {
       notes.add(
           "The terms were selected on these rows, and the standard errors take them as given: they"
               + " show how precise this model is, but its p-values are too small and prove no"

@@ -47,10 +47,8 @@ public final class Goodness {
     double weight = table.summary.weight();
     double losses =
         weight * Math.max(0, outcome.solution().objective() - problem.regularizer().value(point));
-    double[] constant =
-        problem.coordinates().intercept()
-            ? table.nullModel.point(0)
-            : new double[problem.outputs()];
+    boolean hasIntercept = problem.coordinates().intercept();
+    double[] constant = hasIntercept ? table.nullModel.point(0) : new double[problem.outputs()];
     Sums sums =
         loss.isClassification() && (problem.outputs() > 1 || !table.summary.hasOffsets())
             ? ofClasses(loss, table.summary.labels().classWeights(), constant)
@@ -116,9 +114,8 @@ public final class Goodness {
   private static Sums ofClasses(Loss loss, double[] classWeights, double[] scores) {
     double losses =
         Vec.sum(
-            Vec.generate(
-                classWeights.length,
-                k -> classWeights[k] * loss.evaluate(k, scores, new double[scores.length])));
+            classWeights.length,
+            k -> classWeights[k] * loss.evaluate(k, scores, new double[scores.length]));
     return new Sums(new double[] {0, losses}, new Histogram(OFFSET_BUCKETS, 2));
   }
 

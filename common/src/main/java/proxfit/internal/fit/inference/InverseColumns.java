@@ -142,13 +142,8 @@ final class InverseColumns {
   private void addEarlier(Expansion earlier, double[] directions, CurvedProducts.Sums sums) {
     for (int k = 0, size = point.length; k < sums.scatter().length; k++) {
       double[] own = Arrays.copyOfRange(directions, k * size, (k + 1) * size);
-      Kernels.ACTIVE.axpy(
-          1,
-          (expected ? earlier.expected() : earlier).curvature().times(own),
-          0,
-          sums.products(),
-          k * size,
-          size);
+      double[] product = (expected ? earlier.expected() : earlier).curvature().times(own);
+      Kernels.ACTIVE.axpy(1, product, 0, sums.products(), k * size, size);
       sums.scatter()[k] += expected ? 0 : Vec.dot(own, earlier.spread().times(own));
     }
     Vec.axpy(1, new double[] {earlier.pearson(problem.loss()), earlier.curved()}, sums.totals());

@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 import proxfit.Estimate;
 import proxfit.internal.fit.setup.FitTable;
@@ -45,11 +46,8 @@ final class IterativeErrors {
     this.table = table;
     problem = Refit.onSupport(given, rows);
     outcome = Refit.polished(table, given, rows);
-    active =
-        new ActiveConstraints(
-            table,
-            problem.regularizer().region(),
-            problem.regularizer().coefficients(outcome.solution().point(), 0));
+    double[] coefficients = problem.regularizer().coefficients(outcome.solution().point(), 0);
+    active = new ActiveConstraints(table, problem.regularizer().region(), coefficients);
   }
 
   Outcome run() {
@@ -62,11 +60,8 @@ final class IterativeErrors {
     if (rules.lacksRows()) {
       return rules.withoutErrors();
     }
-    int[] wanted =
-        Arrays.stream(table.namedForErrors.length > 0 ? table.namedForErrors : numericTerms())
-            .filter(j -> free[j] > 0)
-            .sorted()
-            .toArray();
+    int[] asked = table.namedForErrors.length > 0 ? table.namedForErrors : numericTerms();
+    int[] wanted = Arrays.stream(asked).filter(j -> free[j] > 0).sorted().toArray();
     InverseColumns inverse = new InverseColumns(problem, point, free, !rules.sandwich());
     int atOnce = (int) Vec.clip((double) ENTRIES_AT_ONCE / point.length, 1, MOST_AT_ONCE);
     double weight = table.summary.weight();
@@ -85,36 +80,26 @@ final class IterativeErrors {
                 ? column.scatter / weight + table.tuning.dispersion() * priorShare(column.solution)
                 : rules.dispersion(inverse.totals[0], inverse.totals[1]) * column.solution[j];
         if (column.settled) {
-          estimates.add(
-              wald.test(
-                  table.names.get(j),
-                  0,
-                  fitted[j],
-                  variance / weight / Math.pow(coordinates.scales()[j], 2)));
+          double inUnits = variance / weight / Math.pow(coordinates.scales()[j], 2);
+          estimates.add(wald.test(table.names.get(j), 0, fitted[j], inUnits));
         } else {
           lacking.add(table.names.get(j));
         }
       }
     }
-    return outcome
-        .with(List.copyOf(estimates), Optional.empty())
-        .noting(notes(wanted.length, lacking))
-        .noting(rules.conditions());
+    Outcome tested = outcome.with(List.copyOf(estimates), Optional.empty());
+    return tested.noting(notes(wanted.length, lacking)).noting(rules.conditions());
   }
 
   /** Replaces each column's scatter by that of the clusters, and returns their number. */
   private int scatterByCluster(List<InverseColumns.Column> solved, ErrorRules rules) {
+    double[] directions =
+        solved.stream().flatMapToDouble(column -> Arrays.stream(column.solution)).toArray();
     ClusterSums.Scatter scatter =
-        ClusterSums.at(
-            problem,
-            outcome.solution().point(),
-            solved.stream().flatMapToDouble(column -> Arrays.stream(column.solution)).toArray(),
-            table.summary.clusters());
-    IntStream.range(0, solved.size())
-        .forEach(
-            k ->
-                solved.get(k).scatter =
-                    scatter.matrix()[k][k] * rules.ofClusters(scatter.clusters()));
+        ClusterSums.at(problem, outcome.solution().point(), directions, table.summary.clusters());
+    IntConsumer keep =
+        k -> solved.get(k).scatter = scatter.matrix()[k][k] * rules.ofClusters(scatter.clusters());
+    IntStream.range(0, solved.size()).forEach(keep);
     return scatter.clusters();
   }
 

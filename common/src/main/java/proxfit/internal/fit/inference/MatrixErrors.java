@@ -5,6 +5,8 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import proxfit.Estimate;
@@ -15,6 +17,7 @@ import proxfit.internal.fit.setup.DataUnits;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.math.kernel.Cholesky;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Expansion;
@@ -61,20 +64,14 @@ record MatrixErrors(
     int[] order = active.estimated(problem, point);
     Equalities equalities =
         new Equalities(active.equalities(), problem.regularizer().scales(), order);
+    Function<double[][], Cholesky> factoring =
+        matrix -> {
+          equalities.stiffen(matrix);
+          boolean inSums = table.earlier.isPresent() && !table.plan.objective().smooths();
+          return new Cholesky(matrix, inSums ? Collinearity.ALIASED_IN_SUMS : ALIASED);
+        };
     Posterior posterior =
-        new Posterior(
-            problem,
-            model(table, problem, point),
-            order,
-            false,
-            matrix -> {
-              equalities.stiffen(matrix);
-              return new Cholesky(
-                  matrix,
-                  table.earlier.isPresent() && !table.plan.objective().smooths()
-                      ? Collinearity.ALIASED_IN_SUMS
-                      : ALIASED);
-            });
+        new Posterior(problem, model(table, problem, point), order, false, factoring);
     Cholesky factor = posterior.factor();
     UnaryOperator<double[]> projection = equalities.projection(factor);
     return new MatrixErrors(
@@ -111,9 +108,7 @@ record MatrixErrors(
     return rules
         .outcome()
         .with(
-            estimates(factors, wald).stream()
-                .filter(own -> !arbitrary.contains(own.term()))
-                .toList(),
+            Lists.where(estimates(factors, wald), own -> !arbitrary.contains(own.term())),
             Optional.of(new Covariance(factors[0], wald.freedom, rules.table().tuning.variances()))
                 .filter(one -> factors.length == 1))
         .noting(rules.conditions())
@@ -129,11 +124,8 @@ record MatrixErrors(
       double[] pull = new double[point.length];
       unit[order[e]] = posterior.model.weight() * rules.table().tuning.dispersion();
       problem.regularizer().addQuadraticSlope(unit, pull);
-      filling[e] =
-          Vec.plus(
-              Vec.gather(pull, order),
-              scatter.clusters() > 0 ? rules.ofClusters(scatter.clusters()) : 1,
-              filling[e]);
+      double share = scatter.clusters() > 0 ? rules.ofClusters(scatter.clusters()) : 1;
+      filling[e] = Vec.plus(Vec.gather(pull, order), share, filling[e]);
     }
     return new Cholesky(filling);
   }
@@ -175,14 +167,11 @@ record MatrixErrors(
   /** The intercept first. */
   private int[] terms() {
     FitTable table = rules.table();
+    IntStream constant =
+        IntStream.of(table.units(rules.outcome().problem().regularizer()).constantColumn());
     return IntStream.concat(
             IntStream.of(table.names.size()).limit(table.plan.objective().intercept() ? 1 : 0),
-            IntStream.concat(
-                    Arrays.stream(columns),
-                    IntStream.of(
-                            table.units(rules.outcome().problem().regularizer()).constantColumn())
-                        .filter(j -> j >= 0))
-                .sorted())
+            IntStream.concat(Arrays.stream(columns), constant.filter(j -> j >= 0)).sorted())
         .toArray();
   }
 
@@ -209,10 +198,9 @@ record MatrixErrors(
   private List<String> arbitraryTerms() {
     double[] scales = problem.coordinates().scales();
     BitSet found = new BitSet();
-    for (int e :
-        Vec.indicesWhere(
-            posterior.order.length,
-            e -> posterior.factor().isDependent(e) && point[posterior.order[e]] != 0)) {
+    IntPredicate isArbitrary =
+        e -> posterior.factor().isDependent(e) && point[posterior.order[e]] != 0;
+    for (int e : Vec.indicesWhere(posterior.order.length, isArbitrary)) {
       double[] direction = posterior.flatDirection(e);
       double least = BYSTANDER * Vec.maxAbs(direction);
       for (double[] change : rules.table().units(problem.regularizer()).ofChange(direction)) {

@@ -60,12 +60,9 @@ public final class Refinement {
       return without.apply(aliasing.outcome, obstacle.get());
     }
     if (route == Route.MATRIX_ERRORS) {
+      boolean isFree = active.equalities().isEmpty() || table.earlier.isPresent();
       return MatrixErrors.of(
-          table,
-          active.equalities().isEmpty() || table.earlier.isPresent()
-              ? aliasing.outcome
-              : Refit.polished(table, aliasing.outcome, rows),
-          rows);
+          table, isFree ? aliasing.outcome : Refit.polished(table, aliasing.outcome, rows), rows);
     }
     if (route == Route.ITERATIVE_ERRORS) {
       return infers ? new IterativeErrors(table, aliasing.outcome, rows).run() : aliasing.outcome;

@@ -1,6 +1,7 @@
 package proxfit.internal.fit.inference;
 
 import java.util.Arrays;
+import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import proxfit.internal.fit.collinearity.Basis;
@@ -13,6 +14,7 @@ import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.pass.Expansion;
 import proxfit.internal.rounds.pass.Posterior;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Solution;
@@ -74,23 +76,18 @@ final class Refit {
     IntStream.range(0, columns.length)
         .filter(c -> !aliasing.estimated.get(c))
         .forEach(c -> coordinates.inverseScales()[c] = 0);
+    Rows narrowRows = basis.of(aliasing.narrow(rebased, columns));
+    Regularizer none = Regularizer.none(columns.length, full.outputs());
     problem =
-        new Problem(
-            basis.of(aliasing.narrow(rebased, columns)),
-            table.problem.loss(),
-            coordinates,
-            Regularizer.none(columns.length, full.outputs()),
-            table.problem.seed());
+        new Problem(narrowRows, table.problem.loss(), coordinates, none, table.problem.seed());
     int width = columns.length + 1;
-    order =
-        IntStream.range(0, Math.max(1, full.outputs() - 1))
-            .flatMap(
-                k ->
-                    IntStream.concat(
-                            narrow.intercept() ? IntStream.of(columns.length) : IntStream.empty(),
-                            aliasing.estimated.stream())
-                        .map(c -> k * width + c))
-            .toArray();
+    IntFunction<IntStream> ofOutput =
+        k ->
+            IntStream.concat(
+                    narrow.intercept() ? IntStream.of(columns.length) : IntStream.empty(),
+                    aliasing.estimated.stream())
+                .map(c -> k * width + c);
+    order = IntStream.range(0, Math.max(1, full.outputs() - 1)).flatMap(ofOutput).toArray();
     // A term that runs away shows itself only on the way out.
     boolean afresh = aliasing.collinearity.illConditioned() && table.problem.loss().hasAsymptote();
     int[] places = full.coordinatesOf(columns);
@@ -102,10 +99,9 @@ final class Refit {
                 i % width == columns.length || aliasing.estimated.get(i % width)
                     ? origin[places[i]] - base[places[i]]
                     : 0);
-    solution =
-        first.at(
-            byOutput(start, own -> coordinates.toPoint(basis.reduce(narrow.toData(own)))),
-            new double[0]);
+    double[] reduced =
+        byOutput(start, own -> coordinates.toPoint(basis.reduce(narrow.toData(own))));
+    solution = first.at(reduced, new double[0]);
   }
 
   /** The fit's problem, made convex by holding the terms that a sparse model left out at zero. */
@@ -185,12 +181,8 @@ final class Refit {
   }
 
   private Solution solveTo(double tolerance) {
-    return AutoMethod.solve(
-        problem,
-        new ConvexFit(tolerance, table.nullModel.objective()),
-        solution.point(),
-        solution.point(),
-        false);
+    ConvexFit fit = new ConvexFit(tolerance, table.nullModel.objective());
+    return AutoMethod.solve(problem, fit, solution.point(), solution.point(), false);
   }
 
   /** In the fit's coordinates. */
@@ -205,13 +197,8 @@ final class Refit {
    * solver to see in the objective.
    */
   Posterior measure() {
-    Posterior posterior =
-        new Posterior(
-            problem,
-            MatrixErrors.model(table, problem, solution.point()),
-            order,
-            false,
-            Refit::factored);
+    Expansion model = MatrixErrors.model(table, problem, solution.point());
+    Posterior posterior = new Posterior(problem, model, order, false, Refit::factored);
     double[] gradient = posterior.gradient(solution.point());
     double[] step = posterior.solve(gradient);
     double total = Math.max(solution.objective(), TOLERANCE * table.nullModel.objective());
@@ -228,36 +215,25 @@ final class Refit {
     if (factor.rank() == size) {
       return factor;
     }
-    double largest = Vec.maxAbs(Vec.generate(size, e -> curvature[e][e]));
+    double largest = Vec.maxAbs(size, e -> curvature[e][e]);
     IntStream.range(0, size).forEach(e -> curvature[e][e] += size * LEAST_CURVATURE * largest);
     return new Cholesky(curvature, 0);
   }
 
   Outcome outcome() {
     double[] correction = toFull(solution.point());
+    double[] point = full.isConstrained() ? full.project(Vec.plus(base, 1, correction)) : base;
     Solution refined =
-        new Solution(
-            full.isConstrained() ? full.project(Vec.plus(base, 1, correction)) : base,
-            solution.objective(),
-            solution.stop(),
-            solution.gap(),
-            runaway());
-    return aliasing
-        .outcome
-        .with(
-            full.region().isConvex() || aliasing.outcome.solution().stop() == Solution.Stop.OPTIMAL
-                ? refined
-                : refined.local())
-        .corrected(full.isConstrained() ? new double[0] : correction);
+        new Solution(point, solution.objective(), solution.stop(), solution.gap(), runaway());
+    boolean isGlobal =
+        full.region().isConvex() || aliasing.outcome.solution().stop() == Solution.Stop.OPTIMAL;
+    double[] rest = full.isConstrained() ? new double[0] : correction;
+    return aliasing.outcome.with(isGlobal ? refined : refined.local()).corrected(rest);
   }
 
   MatrixErrors errors(Posterior posterior) {
-    return new MatrixErrors(
-        new ErrorRules(table, outcome(), order.length),
-        problem,
-        solution.point(),
-        posterior,
-        this::toFull,
-        aliasing.estimated.stream().map(c -> aliasing.columns[c]).toArray());
+    ErrorRules rules = new ErrorRules(table, outcome(), order.length);
+    int[] columns = aliasing.estimated.stream().map(c -> aliasing.columns[c]).toArray();
+    return new MatrixErrors(rules, problem, solution.point(), posterior, this::toFull, columns);
   }
 }

@@ -36,10 +36,8 @@ public final class Wald {
   Estimate test(String term, int output, double estimate, double variance) {
     double error = Math.sqrt(Math.max(0, variance));
     double statistic = estimate == 0 ? 0 : estimate / error;
-    double pValue =
-        Double.isInfinite(statistic)
-            ? 0
-            : 2 * reference.cumulativeProbability(-Math.abs(statistic));
+    boolean certain = Double.isInfinite(statistic);
+    double pValue = certain ? 0 : 2 * reference.cumulativeProbability(-Math.abs(statistic));
     double reach = quantile * error;
     return new Term(
         term, output, estimate, error, statistic, pValue, estimate - reach, estimate + reach);

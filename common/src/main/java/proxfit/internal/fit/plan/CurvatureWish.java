@@ -2,11 +2,13 @@ package proxfit.internal.fit.plan;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.Settings;
+import proxfit.internal.objective.loss.Loss;
 
 /**
  * Whether a fit stores its rows' curvature, which an update needs, and what that update then keeps.
@@ -26,10 +28,8 @@ public enum CurvatureWish {
   static CurvatureWish of(FitSettings settings, Objective objective, boolean seeksOptimum) {
     Optional<String> obstacle = obstacle(objective);
     String wish = settings.get(Setting.CURVATURE);
-    Settings.refuseIf(
-        wish.equals("keep") && obstacle.isPresent(),
-        "curvature keep is for updates, and %s.",
-        obstacle.orElse(""));
+    boolean refused = wish.equals("keep") && obstacle.isPresent();
+    Settings.refuseIf(refused, "curvature keep is for updates, and %s.", obstacle.orElse(""));
     return wish.equals("keep")
         ? KEPT
         : wish.equals("auto") && seeksOptimum && obstacle.isEmpty() ? IF_CHEAP : NONE;
@@ -42,13 +42,11 @@ public enum CurvatureWish {
           "an expansion at one point stands for the earlier rows only in a linear model's mean"
               + " loss, and not under rank:R");
     }
-    return objective
-        .loss()
-        .filter(loss -> !loss.isSmooth())
-        .map(
-            loss ->
-                "the loss %s has a kink and no curvature; %s is the nearest that can be updated"
-                    .formatted(objective.lossName(), objective.nearestSmoothLoss()));
+    Function<Loss, String> kinked =
+        loss ->
+            "the loss %s has a kink and no curvature; %s is the nearest that can be updated"
+                .formatted(objective.lossName(), objective.nearestSmoothLoss());
+    return objective.loss().filter(loss -> !loss.isSmooth()).map(kinked);
   }
 
   public static FitSettings kept(FitSettings used) {

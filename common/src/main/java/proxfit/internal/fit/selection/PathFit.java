@@ -8,6 +8,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import proxfit.FitSettings;
@@ -15,11 +17,11 @@ import proxfit.InvalidSettingsException;
 import proxfit.PathPoint;
 import proxfit.Progress;
 import proxfit.Setting;
-import proxfit.UnusableDataException;
 import proxfit.internal.fit.plan.Selection;
 import proxfit.internal.fit.setup.DataUnits;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.set.Constraints;
@@ -38,6 +40,7 @@ import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.Rows;
 import proxfit.internal.rounds.task.TableSummary;
 import proxfit.internal.solver.convex.ConvexFit;
+import proxfit.internal.text.Faults;
 
 /**
  * Fits a path of penalties or sizes to all rows and to each fold's complement, in shared passes.
@@ -139,13 +142,10 @@ public final class PathFit {
             terms.putIfAbsent(
                 table.names.get(i % problem.regularizer().stride()),
                 Arrays.copyOf(values, points.size())));
+    Outcome.Trace trace =
+        new Outcome.Trace(chosen != null ? chosen.history : List.of(), points, terms);
     return new Outcome(
-        problem,
-        recorded(variant),
-        solution,
-        scores.notes(),
-        new Outcome.Trace(chosen != null ? chosen.history : List.of(), points, terms),
-        OptionalDouble.empty());
+        problem, recorded(variant), solution, scores.notes(), trace, OptionalDouble.empty());
   }
 
   private FitSettings recorded(Variant chosen) {
@@ -168,23 +168,20 @@ public final class PathFit {
       return;
     }
     if (folds.length < 2 || folds.length != asked.orElse(folds.length)) {
-      throw new UnusableDataException(
-          "The column of folds has %s%s, but %s."
-              .formatted(
-                  folds.length,
-                  folds.length == 1 ? " value" : " values",
-                  asked.map(count -> "folds is " + count).orElse("at least 2 are needed")));
+      throw Faults.unusable(
+          "The column of folds has %s%s, but %s.",
+          folds.length,
+          folds.length == 1 ? " value" : " values",
+          asked.map(count -> "folds is " + count).orElse("at least 2 are needed"));
     }
     List<Partitions> fitted =
         Arrays.stream(folds)
             .mapToObj(fold -> lockstep.lane(inTime ? Folds.before(fold) : Folds.view(fold, false)))
             .toList();
+    Function<Partitions, Supplier<TableSummary>> summarise =
+        rows -> () -> TableSummary.of(rows, table.names.size(), null);
     List<TableSummary> summaries =
-        lockstep.run(
-            fitted.stream()
-                .<Supplier<TableSummary>>map(
-                    rows -> () -> TableSummary.of(rows, table.names.size(), null))
-                .toList());
+        lockstep.run(fitted.stream().<Supplier<TableSummary>>map(summarise).toList());
     for (int f = 0; f < folds.length; f++) {
       if (table.journalsSummaries) {
         summaries.get(f).agreeWith(journal);
@@ -203,22 +200,19 @@ public final class PathFit {
     double[] own = Arrays.copyOf(summary.labels().classWeights(), all.length);
     for (int k = 0; k < all.length && table.problem.loss().isClassification(); k++) {
       if (all[k] > 0 && own[k] == 0) {
-        throw new UnusableDataException(
-            ("All rows of class number %s are in one fold, so the others cannot predict it;"
-                    + " cross-validation needs each class in two folds.")
-                .formatted(k));
+        throw Faults.unusable(
+            "All rows of class number %s are in one fold, so the others cannot predict it;"
+                + " cross-validation needs each class in two folds.",
+            k);
       }
     }
     FitTable part =
         new FitTable(rows, summary, table.design, table.plan, Journal.Source.NONE, Optional.empty())
             .tuned(table.tuning);
-    return new Lane(
-        part,
-        part.problem.rows().partitions(),
-        new PathSolver(
-            part,
-            new ConvexFit(
-                table.tolerance, part.nullModel.objective(), FOLDS_EFFORT / table.folds.length)));
+    ConvexFit foldFit =
+        new ConvexFit(
+            table.tolerance, part.nullModel.objective(), FOLDS_EFFORT / table.folds.length);
+    return new Lane(part, part.problem.rows().partitions(), new PathSolver(part, foldFit));
   }
 
   private double emptyingLasso() {
@@ -245,12 +239,10 @@ public final class PathFit {
       // The other constraints need more terms than this.
       return;
     }
-    List<Solved> solved =
-        lockstep.run(
-            lanes.stream()
-                .<Supplier<Solved>>map(lane -> () -> solve(lane, variant, value))
-                .toList());
-    monitor.absorb(solved.stream().map(each -> each.problem.monitor()).toList());
+    List<Supplier<Solved>> solvers =
+        lanes.stream().<Supplier<Solved>>map(lane -> () -> solve(lane, variant, value)).toList();
+    List<Solved> solved = lockstep.run(solvers);
+    monitor.absorb(Lists.map(solved, each -> each.problem.monitor()));
     if (solved.stream().anyMatch(each -> each.solution.isEmpty())) {
       return;
     }
@@ -267,12 +259,9 @@ public final class PathFit {
           new Kept(support, solution.restrict(support), solved.get(0).problem.monitor().history()));
     }
     trace(solution.point(), length);
-    scores.add(
-        value,
-        solution,
-        solved.get(0).problem.regularizer(),
-        solved.stream().allMatch(each -> each.solution.orElseThrow().stop().converged()),
-        validate(solved));
+    boolean converged =
+        solved.stream().allMatch(each -> each.solution.orElseThrow().stop().converged());
+    scores.add(value, solution, solved.get(0).problem.regularizer(), converged, validate(solved));
     monitor.report(solution.objective());
   }
 
@@ -304,11 +293,10 @@ public final class PathFit {
 
   /** One pass, in which each row is scored by the fit that has not seen it. */
   private List<PassSums> validate(List<Solved> solved) {
+    IntFunction<Supplier<PassSums>> scoring = f -> () -> score(f, solved.get(f + 1));
     List<PassSums> held =
         lockstep.run(
-            IntStream.range(0, heldOut.size())
-                .<Supplier<PassSums>>mapToObj(f -> () -> score(f, solved.get(f + 1)))
-                .toList());
+            IntStream.range(0, heldOut.size()).<Supplier<PassSums>>mapToObj(scoring).toList());
     if (!held.isEmpty()) {
       monitor.countRound();
       monitor.countRows(table.summary.rows());
@@ -321,10 +309,8 @@ public final class PathFit {
     double[][] vectors = units.ofChange(fit.solution.orElseThrow().point());
     double[] point = Arrays.stream(vectors).flatMapToDouble(Arrays::stream).toArray();
     Problem all = table.problem;
-    return heldOut
-        .get(fold)
-        .round(new PassTask(all.loss(), all.predictor(), point, false, 1, null))
-        .orElseThrow();
+    PassTask task = new PassTask(all.loss(), all.predictor(), point, false, 1, null);
+    return heldOut.get(fold).round(task).orElseThrow();
   }
 
   private void trace(double[] point, int length) {

@@ -3,6 +3,7 @@ package proxfit.internal.fit.selection;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.function.DoubleSupplier;
+import java.util.function.DoubleUnaryOperator;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import proxfit.internal.fit.plan.Selection;
@@ -33,12 +34,8 @@ final class PathGrid {
       top =
           (emptying > 0 ? new BigDecimal(emptying).round(TOP_DIGITS).doubleValue() : 1)
               / lassoShare;
-      bottom =
-          top
-              * lassoShare
-              * (rows > table.problem.size()
-                  ? Math.min(1e-4, 0.1 / Math.sqrt((double) rows))
-                  : 1e-2);
+      boolean isTall = rows > table.problem.size();
+      bottom = top * lassoShare * (isTall ? Math.min(1e-4, 0.1 / Math.sqrt((double) rows)) : 1e-2);
     } else {
       // A ridge shrinks a coefficient by about its own share of the curvature along it.
       double[] weights = table.problem.regularizer().weights();
@@ -60,18 +57,14 @@ final class PathGrid {
 
   /** Every size up to 40, and then steps of a twentieth. */
   static double[] sizes(FitTable table) {
-    long largest =
-        Math.min(
-            table.problem.regularizer().region().sparsity().orElseThrow().groupCount(),
-            Math.max(1, table.summary.rows() / 2));
-    return DoubleStream.iterate(
-            0,
-            size -> size <= largest,
-            size ->
-                size == largest
-                    ? size + 1
-                    : Math.min((double) largest, size + Math.max(1, Math.floor(size / 20))))
-        .limit(table.plan.selection().flatMap(Selection::points).orElse(100))
-        .toArray();
+    long groups = table.problem.regularizer().region().sparsity().orElseThrow().groupCount();
+    long largest = Math.min(groups, Math.max(1, table.summary.rows() / 2));
+    DoubleUnaryOperator next =
+        size ->
+            size == largest
+                ? size + 1
+                : Math.min((double) largest, size + Math.max(1, Math.floor(size / 20)));
+    int points = table.plan.selection().flatMap(Selection::points).orElse(100);
+    return DoubleStream.iterate(0, size -> size <= largest, next).limit(points).toArray();
   }
 }

@@ -3,6 +3,7 @@ package proxfit.internal.fit.selection;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntPredicate;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import proxfit.PathPoint;
 import proxfit.internal.fit.plan.Selection;
@@ -50,22 +51,17 @@ public final class PathScores {
       List<PassSums> held) {
     double weight = held.stream().mapToDouble(PassSums::weight).sum();
     double mean = held.stream().mapToDouble(PassSums::loss).sum() / weight;
-    double variance =
-        held.stream()
-                .mapToDouble(
-                    fold -> fold.weight() * Math.pow(fold.loss() / fold.weight() - mean, 2))
-                .sum()
-            / weight;
+    ToDoubleFunction<PassSums> scatter =
+        fold -> fold.weight() * Math.pow(fold.loss() / fold.weight() - mean, 2);
+    double variance = held.stream().mapToDouble(scatter).sum() / weight;
     double[] point = solution.point();
     IntPredicate counted =
         i ->
             point[i] != 0
                 && (i + 1) % regularizer.stride() != 0
                 && !table.columns.exempt().get(i % regularizer.stride());
-    double ebic =
-        ebic(
-            solution.objective() - regularizer.value(point),
-            IntStream.range(0, point.length).filter(counted).count());
+    long inUse = IntStream.range(0, point.length).filter(counted).count();
+    double ebic = ebic(solution.objective() - regularizer.value(point), inUse);
     int size = regularizer.columnsWhere(counted).length;
     double error = Math.sqrt(variance / (held.size() - 1));
     points.add(new Point(setting, size, solution.objective(), converged, mean, error, ebic, false));
@@ -84,12 +80,8 @@ public final class PathScores {
         loss.isClassification() || loss.likelihood() == Loss.Likelihood.KNOWN_DISPERSION
             ? 2 * table.summary.targets().weight() * meanLoss
             : (loss.isSmooth() ? 1 : 2) * rows * Math.log(2 * Math.max(meanLoss, negligible()));
-    return misfit
-        + terms
-            * (Math.log(rows)
-                + 2
-                    * Math.log(
-                        Math.max(1, table.names.size() - table.columns.exempt().cardinality())));
+    int candidates = Math.max(1, table.names.size() - table.columns.exempt().cardinality());
+    return misfit + terms * (Math.log(rows) + 2 * Math.log(candidates));
   }
 
   /** Below this, losses differ by rounding alone. */

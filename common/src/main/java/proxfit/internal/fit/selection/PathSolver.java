@@ -3,10 +3,13 @@ package proxfit.internal.fit.selection;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.set.Region;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Problem;
@@ -18,6 +21,7 @@ import proxfit.internal.solver.convex.MeanLoss;
 import proxfit.internal.solver.convex.Parametrization;
 import proxfit.internal.solver.convex.SupportFace;
 import proxfit.internal.solver.named.CorrectedMethod;
+import proxfit.internal.solver.named.Steps;
 
 /** Solves a series of problems on the same rows, each from the solution of the one before. */
 public final class PathSolver {
@@ -27,13 +31,9 @@ public final class PathSolver {
   private @Nullable Descent descent;
 
   public PathSolver(FitTable table, ConvexFit fit) {
-    corrected =
-        table
-            .plan
-            .steps()
-            .map(
-                steps ->
-                    new CorrectedMethod(steps, table.problem, fit, table.nullModel.curvature()));
+    Function<Steps, CorrectedMethod> correct =
+        steps -> new CorrectedMethod(steps, table.problem, fit, table.nullModel.curvature());
+    corrected = table.plan.steps().map(correct);
     this.fit = fit;
   }
 
@@ -98,10 +98,8 @@ public final class PathSolver {
    */
   public double emptyingLasso(Problem problem, double[] origin) {
     // At a kink, the slopes of a narrow envelope stand in for the optimal subgradients.
-    Problem smooth =
-        problem
-            .with(problem.regularizer().times(0))
-            .with(problem.loss().envelope(1e-3 * fit.firstWidth(problem)).orElse(problem.loss()));
+    Loss envelope = problem.loss().envelope(1e-3 * fit.firstWidth(problem)).orElse(problem.loss());
+    Problem smooth = problem.with(problem.regularizer().times(0)).with(envelope);
     Regularizer regularizer = problem.regularizer();
     int[] free =
         Vec.indicesWhere(
@@ -110,32 +108,26 @@ public final class PathSolver {
     double[] gradient =
         MeanLoss.slope(smooth, only(smooth, free, origin).map(Solution::point).orElse(origin))
             .gradient();
-    double[] pulls =
-        Vec.generate(
-            gradient.length,
-            i -> {
-              int column = i % regularizer.stride();
-              boolean blocked =
-                  regularizer.region().isBox()
-                      && (gradient[i] > 0
-                          ? regularizer.lowerAt(i) >= 0
-                          : regularizer.upperAt(i) <= 0);
-              return column == regularizer.columns()
-                      || regularizer.weights()[column] == 0
-                      || blocked
-                  ? 0
-                  : gradient[i] / regularizer.weights()[column];
-            });
+    IntToDoubleFunction pull =
+        i -> {
+          int column = i % regularizer.stride();
+          boolean blocked =
+              regularizer.region().isBox()
+                  && (gradient[i] > 0 ? regularizer.lowerAt(i) >= 0 : regularizer.upperAt(i) <= 0);
+          boolean isExempt =
+              column == regularizer.columns() || regularizer.weights()[column] == 0 || blocked;
+          return isExempt ? 0 : gradient[i] / regularizer.weights()[column];
+        };
+    double[] pulls = Vec.generate(gradient.length, pull);
     double steepest =
         Vec.maxAbs(
-            Vec.generate(
-                regularizer.outputs(),
-                k ->
-                    regularizer
-                        .shrinkage()
-                        .holding(
-                            Arrays.copyOfRange(
-                                pulls, k * regularizer.stride(), (k + 1) * regularizer.stride()))));
+            regularizer.outputs(),
+            k ->
+                regularizer
+                    .shrinkage()
+                    .holding(
+                        Arrays.copyOfRange(
+                            pulls, k * regularizer.stride(), (k + 1) * regularizer.stride())));
     return steepest * (problem.loss().isSmooth() ? 1.001 : 1.02);
   }
 }

@@ -15,6 +15,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Block;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.pass.PassSums;
 import proxfit.internal.rounds.pass.PassTask;
@@ -48,8 +49,7 @@ record SharedPass(List<Part> parts) implements Task.Streaming<@Nullable Serializ
 
   @Override
   public Reader<@Nullable Serializable[]> open(int partition) {
-    List<UnaryOperator<Block>> views =
-        parts.stream().map(part -> part.view.open(partition)).toList();
+    List<UnaryOperator<Block>> views = Lists.map(parts, part -> part.view.open(partition));
     Map<Integer, Reader<? extends Serializable>> readers = new HashMap<>();
     return Task.reader(
         whole ->
@@ -119,14 +119,12 @@ record SharedPass(List<Part> parts) implements Task.Streaming<@Nullable Serializ
     if (!parts.stream().allMatch(part -> part.pass().isPresent())) {
       return journal.journaled(this, round);
     }
-    return journal.journaled(
+    Supplier<double[]> question =
         () ->
             parts.stream()
                 .flatMapToDouble(part -> Arrays.stream(part.pass().orElseThrow().question()))
-                .toArray(),
-        round,
-        SharedPass::toArrays,
-        this::fromArrays);
+                .toArray();
+    return journal.journaled(question, round, SharedPass::toArrays, this::fromArrays);
   }
 
   /** First the number of arrays of each answer, and then those. */
@@ -135,10 +133,8 @@ record SharedPass(List<Part> parts) implements Task.Streaming<@Nullable Serializ
         Arrays.stream(answers)
             .map(answer -> ((PassSums) requireNonNull(answer)).toArrays())
             .toList();
-    return Stream.concat(
-            Stream.of(Vec.generate(each.size(), t -> each.get(t).length)),
-            each.stream().flatMap(Arrays::stream))
-        .toArray(double[][]::new);
+    Stream<double[]> lengths = Stream.of(Vec.generate(each.size(), t -> each.get(t).length));
+    return Stream.concat(lengths, each.stream().flatMap(Arrays::stream)).toArray(double[][]::new);
   }
 
   private @Nullable Serializable[] fromArrays(double[][] arrays) {

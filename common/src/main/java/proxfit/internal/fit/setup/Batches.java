@@ -3,10 +3,11 @@ package proxfit.internal.fit.setup;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.LongStream;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.terms.RowTags;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /**
@@ -44,15 +45,12 @@ public record Batches(long[] hashes, long[] names) implements Serializable {
     }
     int[] taken = Vec.indicesWhere(names.length, b -> names[b] == known(name));
     if (taken.length > 0 && hashes[taken[0]] != hash) {
-      throw new UnusableDataException(
-          "The model has taken a batch named %s with other rows; give these another name."
-              .formatted(Text.quote(name.get())));
+      throw Faults.unusable(
+          "The model has taken a batch named %s with other rows; give these another name.",
+          Text.quote(name.get()));
     }
-    return name.filter(own -> taken.length > 0)
-        .map(
-            own ->
-                "The model has taken the batch "
-                    + Text.quote(own)
-                    + " before, so nothing changed.");
+    Function<String, String> seen =
+        own -> "The model has taken the batch " + Text.quote(own) + " before, so nothing changed.";
+    return name.filter(own -> taken.length > 0).map(seen);
   }
 }

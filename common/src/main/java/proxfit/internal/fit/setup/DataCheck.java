@@ -53,10 +53,8 @@ final class DataCheck {
           "The new rows have the class %s, which the model lacks; fit all rows again."
               .formatted((long) summary.labels().max()));
     }
-    summary.addEarlier(
-        earlier.features(),
-        earlier.observations(),
-        loss.isClassification() ? Math.max(2, earlier.outputs()) : 0);
+    int classes = loss.isClassification() ? Math.max(2, earlier.outputs()) : 0;
+    summary.addEarlier(earlier.features(), earlier.observations(), classes);
   }
 
   /** Throws unless the loss is defined at each label. */
@@ -65,34 +63,25 @@ final class DataCheck {
     if (loss.isClassification()) {
       boolean binary = loss.labels() == Loss.Labels.BINARY;
       if (labels.noClass().isPresent() || (binary && labels.max() > 1)) {
+        String wanted =
+            binary
+                ? "the labels 0 and 1"
+                : "labels that number the classes from 0 to at most "
+                    + (LabelSummary.MAX_CLASSES - 1);
         throw new UnusableDataException(
-            needs
-                + (binary
-                    ? "the labels 0 and 1"
-                    : "labels that number the classes from 0 to at most "
-                        + (LabelSummary.MAX_CLASSES - 1))
-                + ", but one is "
-                + labels.noClass().orElse(labels.max())
-                + ".");
+            needs + wanted + ", but one is " + labels.noClass().orElse(labels.max()) + ".");
       }
 
     } else if (loss.labels() == Loss.Labels.SHARES) {
       if (labels.min() < 0 || labels.max() > 1) {
-        throw new UnusableDataException(
-            needs
-                + "shares from 0 to 1, but one is "
-                + (labels.min() < 0 ? labels.min() : labels.max())
-                + ".");
+        double stray = labels.min() < 0 ? labels.min() : labels.max();
+        throw new UnusableDataException(needs + "shares from 0 to 1, but one is " + stray + ".");
       }
     } else if (loss.labels() != Loss.Labels.REAL && loss.labels() != Loss.Labels.IGNORED) {
       boolean positive = loss.labels() == Loss.Labels.POSITIVE;
       if (labels.min() < 0 || (positive && labels.min() == 0)) {
-        throw new UnusableDataException(
-            needs
-                + (positive ? "labels above 0" : "labels of 0 or more")
-                + ", but one is "
-                + labels.min()
-                + ".");
+        String need = needs + (positive ? "labels above 0" : "labels of 0 or more");
+        throw new UnusableDataException(need + ", but one is " + labels.min() + ".");
       }
     }
   }

@@ -2,13 +2,15 @@ package proxfit.internal.fit.setup;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.Coordinates;
@@ -35,6 +37,7 @@ import proxfit.internal.solver.step.Geometry;
 import proxfit.internal.solver.step.LossModel;
 import proxfit.internal.solver.step.Recurrence;
 import proxfit.internal.solver.step.Stepper;
+import proxfit.internal.text.Faults;
 
 /** A table that has been checked, scaled and placed for its settings, and can be fitted. */
 public final class FitTable {
@@ -96,9 +99,8 @@ public final class FitTable {
     this.design = design;
     List<String> features = design.terms();
     if (features.size() != summary.columns()) {
-      throw new UnusableDataException(
-          "The rows have %s features, but %s are named."
-              .formatted(summary.columns(), features.size()));
+      throw Faults.unusable(
+          "The rows have %s features, but %s are named.", summary.columns(), features.size());
     }
     DataCheck.requireFinite(summary, features);
     this.summary = summary;
@@ -126,27 +128,19 @@ public final class FitTable {
     scaling = new Scaling(layout.moments, summary.isSparse(), plan, intercept);
     coordinates = scaling.coordinates();
     meanSquares = scaling.meanSquares(coordinates);
-    tuning =
-        Tuning.from(
-            earlier
-                .map(own -> coordinates.after(own.shifts()).toPoint(own.loss().point()))
-                .orElse(new double[0]));
+    Optional<double[]> earlierPoint =
+        earlier.map(own -> coordinates.after(own.shifts()).toPoint(own.loss().point()));
+    tuning = Tuning.from(earlierPoint.orElse(new double[0]));
     Regularizer regularizer = regularizer(objective.strength(), objective.constraints());
     int[] far = scaling.farColumns();
-    shifts =
-        earlier
-            .map(StoredCurvature::shifts)
-            .orElseGet(
-                () ->
-                    Vec.scatter(
-                        Vec.gather(coordinates.centers(), far), far, new double[names.size()]));
+    Supplier<double[]> farCenters =
+        () -> Vec.scatter(Vec.gather(coordinates.centers(), far), far, new double[names.size()]);
+    shifts = earlier.map(StoredCurvature::shifts).orElseGet(farCenters);
     Rows rows = placement.place(shifts);
+    double[] centers = Vec.minus(coordinates.centers(), shifts);
+    boolean hasLast = intercept || layout.predictor.addsLastCoordinate();
     Coordinates afterShift =
-        new Coordinates(
-            Vec.minus(coordinates.centers(), shifts),
-            coordinates.scales(),
-            coordinates.inverseScales(),
-            intercept || layout.predictor.addsLastCoordinate());
+        new Coordinates(centers, coordinates.scales(), coordinates.inverseScales(), hasLast);
     problem =
         new Problem(
             rows,
@@ -170,18 +164,13 @@ public final class FitTable {
 
   private FitTable(FitTable table, Tuning tuning) {
     this.tuning = tuning;
-    used =
-        tuning
-            .theta()
-            .map(theta -> table.used.with(Setting.LOSS, Losses.NEGATIVE_BINOMIAL + ":" + theta))
-            .orElse(table.used);
+    Function<Double, FitSettings> withTheta =
+        theta -> table.used.with(Setting.LOSS, Losses.NEGATIVE_BINOMIAL + ":" + theta);
+    used = tuning.theta().map(withTheta).orElse(table.used);
     design = table.design;
     earlier = table.earlier;
-    problem =
-        table
-            .problem
-            .with(tuning.theta().map(Losses::negativeBinomial).orElse(table.problem.loss()))
-            .with(table.problem.regularizer().with(tuning.smoothing()));
+    Loss loss = tuning.theta().map(Losses::negativeBinomial).orElse(table.problem.loss());
+    problem = table.problem.with(loss).with(table.problem.regularizer().with(tuning.smoothing()));
     summary = table.summary;
     names = table.names;
     plan = table.plan;
@@ -273,16 +262,12 @@ public final class FitTable {
   }
 
   public double[] givenStart() {
+    Map<Integer, Map<String, Double>> estimates = plan.settings().start();
+    boolean whole = !problem.columnwise();
     double[] point =
         withThreshold(
             Starts.given(
-                plan.settings().start(),
-                names,
-                coordinates,
-                layout.outputs,
-                problem.loss(),
-                nullPoint(),
-                !problem.columnwise()));
+                estimates, names, coordinates, layout.outputs, problem.loss(), nullPoint(), whole));
     if (problem.predictor() instanceof QuadraticForm && Vec.maxAbs(point) == 0) {
       throw new InvalidSettingsException(
           "The start is zero, which a quadratic score never leaves; give estimates for this"
@@ -325,12 +310,9 @@ public final class FitTable {
   /** For each output, the coefficients in the data's units and then the intercept. */
   public double[][] vectors(Outcome outcome) {
     Regularizer regularizer = outcome.problem().regularizer();
-    double[] point =
-        problem
-            .predictorAt(outcome.solution().point())
-            .converted(
-                Arrays.copyOf(outcome.solution().point(), layout.outputs * regularizer.stride()),
-                true);
+    double[] solved =
+        Arrays.copyOf(outcome.solution().point(), layout.outputs * regularizer.stride());
+    double[] point = problem.predictorAt(outcome.solution().point()).converted(solved, true);
     double[][] vectors = units(regularizer).ofPoint(point, regularizer);
     double[][] corrections = units(regularizer).ofChange(outcome.correction());
     IntStream.range(0, corrections.length).forEach(k -> Vec.axpy(1, corrections[k], vectors[k]));

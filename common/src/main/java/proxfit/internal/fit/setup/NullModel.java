@@ -48,11 +48,10 @@ public final class NullModel {
     double[] scratch = new double[scores.length];
     double typical =
         Vec.sum(
-            Vec.generate(
-                labels.length,
-                k ->
-                    (loss.isClassification() ? shares[k] : 0.5)
-                        * loss.evaluate(labels[k], reference, scratch)));
+            labels.length,
+            k ->
+                (loss.isClassification() ? shares[k] : 0.5)
+                    * loss.evaluate(labels[k], reference, scratch));
     objective = typical > 0 && Double.isFinite(typical) ? typical : 1;
     loss.envelope(loss.isClassification() ? 1 : objective)
         .orElse(loss)

@@ -4,11 +4,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
-import java.util.stream.Stream;
 import proxfit.Estimate;
 import proxfit.FitSettings;
 import proxfit.PathPoint;
 import proxfit.Progress;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Solution;
 
@@ -75,7 +75,7 @@ public record Outcome(
   }
 
   public Outcome noting(List<String> more) {
-    List<String> all = Stream.concat(notes.stream(), more.stream()).toList();
+    List<String> all = Lists.concat(notes, more);
     return new Outcome(
         problem, used, solution, all, estimates, covariance, trace, stationarity, correction);
   }

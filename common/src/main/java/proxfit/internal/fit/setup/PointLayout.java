@@ -3,10 +3,10 @@ package proxfit.internal.fit.setup;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
 import proxfit.internal.math.block.Moments;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.loss.Loss;
@@ -58,14 +58,10 @@ public final class PointLayout {
     outputs = plain.outputs();
     terms = plain.terms(features);
     if ((long) predictor.outputs() * (terms.size() + 1) > Objective.MAX_UNKNOWNS) {
+      String shape =
+          outputs + (kind.isLinear() ? " classes" : " vectors") + " times " + terms.size();
       throw new UnusableDataException(
-          outputs
-              + (kind.isLinear() ? " classes" : " vectors")
-              + " times "
-              + terms.size()
-              + " features exceed the limit of "
-              + Objective.MAX_UNKNOWNS
-              + " coefficients.");
+          shape + " features exceed the limit of " + Objective.MAX_UNKNOWNS + " coefficients.");
     }
     if (summary.hasOffsets()
         && (kind.has(ProblemKind.Trait.UNLABELLED)
@@ -83,11 +79,9 @@ public final class PointLayout {
   /** One for each output of the predictor; a threshold's own output has no constraint. */
   List<Region> regions(Constraints given, TermNames columns) {
     Constraints sets = kind.has(ProblemKind.Trait.UNIT_OUTPUTS) ? given.withinUnitBall() : given;
-    return Stream.concat(
-            Collections.nCopies(outputs, sets.region(columns)).stream(),
-            Collections.nCopies(
-                predictor.outputs() - outputs, new Region.Builder(terms.size()).build())
-                .stream())
-        .toList();
+    return Lists.concat(
+        Collections.nCopies(outputs, sets.region(columns)),
+        Collections.nCopies(
+            predictor.outputs() - outputs, new Region.Builder(terms.size()).build()));
   }
 }

@@ -122,11 +122,8 @@ public final class RowPlacement {
           "There are " + count + " folds but only " + summary.rows() + " rows; lower folds.");
     }
     boolean classes = plan.objective().loss().orElseThrow().isClassification();
-    return Optional.of(
-        new Folds(
-            count,
-            classes ? summary.labels().classRows() : new long[] {summary.rows()},
-            plan.seed()));
+    long[] strata = classes ? summary.labels().classRows() : new long[] {summary.rows()};
+    return Optional.of(new Folds(count, strata, plan.seed()));
   }
 
   /** Those that the placed rows carry. */
@@ -140,10 +137,8 @@ public final class RowPlacement {
   }
 
   private FitSettings recorded(boolean onExecutors) {
-    FitSettings placed =
-        plan.settings()
-            .with(Setting.PARTITIONS, partitions)
-            .with(Setting.ENGINE, onExecutors ? "executors" : "driver");
+    FitSettings counted = plan.settings().with(Setting.PARTITIONS, partitions);
+    FitSettings placed = counted.with(Setting.ENGINE, onExecutors ? "executors" : "driver");
     return Double.isFinite(maxPasses) ? placed.with(Setting.MAX_PASSES, (int) maxPasses) : placed;
   }
 

@@ -50,11 +50,9 @@ public final class Scaling {
         Vec.generate(columns, j -> intercept && centred.test(j) ? features.means()[j] : 0);
     double[] spreads =
         Vec.generate(columns, j -> intercept ? features.deviation(j) : features.rootMeanSquare(j));
+    double[] inverses = Vec.generate(columns, j -> spreads[j] > 0 ? 1 / spreads[j] : 0);
     return new Coordinates(
-        centers,
-        Vec.generate(columns, j -> spreads[j] > 0 ? spreads[j] : 1),
-        Vec.generate(columns, j -> spreads[j] > 0 ? 1 / spreads[j] : 0),
-        intercept);
+        centers, Vec.generate(columns, j -> spreads[j] > 0 ? spreads[j] : 1), inverses, intercept);
   }
 
   /** The columns that are best stored with their means already subtracted. */
@@ -78,12 +76,8 @@ public final class Scaling {
             columns,
             j -> factors[j] * (standardize ? features.deviation(j) : 1) / coordinates.scales()[j]);
     double lassoShare = plan.objective().lassoShare();
-    return new Regularizer(
-            coordinates.scales(),
-            weights,
-            strength * lassoShare,
-            strength * (1 - lassoShare),
-            regions)
+    double ridge = strength * (1 - lassoShare);
+    return new Regularizer(coordinates.scales(), weights, strength * lassoShare, ridge, regions)
         .with(penalty.shrinkage().apply(named));
   }
 

@@ -49,10 +49,8 @@ final class Starts {
       // off.
       if (nullPoint.isPresent() && unused.values().stream().anyMatch(estimate -> estimate != 0)) {
         double level = nullPoint.get()[k * (size + 1) + size];
-        own[size] =
-            Math.abs(own[size] - level) > (loss.labels() == Loss.Labels.REAL ? 0 : 1)
-                ? level
-                : own[size];
+        boolean isFar = Math.abs(own[size] - level) > (loss.labels() == Loss.Labels.REAL ? 0 : 1);
+        own[size] = isFar ? level : own[size];
       }
       System.arraycopy(own, 0, point, k * (size + 1), size + 1);
     }

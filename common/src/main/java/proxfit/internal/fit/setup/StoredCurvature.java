@@ -2,7 +2,6 @@ package proxfit.internal.fit.setup;
 
 import java.util.Arrays;
 import java.util.Optional;
-import java.util.stream.IntStream;
 import proxfit.FitSettings;
 import proxfit.internal.fit.plan.CurvatureWish;
 import proxfit.internal.fit.plan.FitPlan;
@@ -17,6 +16,7 @@ import proxfit.internal.rounds.pass.ExpansionTask;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.task.BlockHash;
 import proxfit.internal.rounds.task.RowFilter;
+import proxfit.internal.rounds.task.Rows;
 
 /**
  * What a model remembers of its rows, so that it can take more without them.
@@ -81,15 +81,12 @@ public record StoredCurvature(
                     ? features.means()[j]
                     : 0);
     double[] shifts = Vec.plus(table.shifts, 1, constants);
-    int[] births = IntStream.range(0, columns).toArray();
+    int[] births = Vec.indices(columns);
+    Rows centred = placed.rows().then(RowFilter.less(constants));
+    Coordinates plain = Coordinates.about(new double[columns]);
     ExpansionTask.Found found =
         ExpansionTask.run(
-            new Problem(
-                placed.rows().then(RowFilter.less(constants)),
-                placed.loss(),
-                Coordinates.about(new double[columns]),
-                placed.regularizer(),
-                placed.seed()),
+            new Problem(centred, placed.loss(), plain, placed.regularizer(), placed.seed()),
             Coordinates.about(shifts)
                 .toPoint(Arrays.stream(vectors).flatMapToDouble(Arrays::stream).toArray()),
             table.plan.spread(),
@@ -119,12 +116,9 @@ public record StoredCurvature(
       long[] features = block.hashes(births);
       long sum = 0;
       for (int i = 0; i < features.length; i++) {
-        sum +=
-            Seeds.mix(
-                features[i],
-                Kernels.hash(block.label(i), 0)
-                    + Seeds.mix(
-                        Kernels.hash(block.weight(i), 0), Kernels.hash(block.offset(i), 0)));
+        long amounts =
+            Seeds.mix(Kernels.hash(block.weight(i), 0), Kernels.hash(block.offset(i), 0));
+        sum += Seeds.mix(features[i], Kernels.hash(block.label(i), 0) + amounts);
       }
       return sum;
     };
@@ -141,9 +135,10 @@ public record StoredCurvature(
 
   /** With the rows' weights multiplied by this, and with these tables taken. */
   public StoredCurvature faded(double keep, Batches taken) {
+    Expansion fadedLoss = keep == 1 ? loss : loss.times(keep, plan().spread());
     return new StoredCurvature(
         settings,
-        keep == 1 ? loss : loss.times(keep, plan().spread()),
+        fadedLoss,
         features.times(keep),
         keep * observations,
         objective,
@@ -161,24 +156,21 @@ public record StoredCurvature(
     int known = births.length;
     int stride = sources.length + 1;
     int[] coordinates =
-        IntStream.range(0, outputs() * stride)
-            .map(
-                i -> {
-                  int source = i % stride == sources.length ? known : sources[i % stride];
-                  return source < 0 ? -1 : i / stride * (known + 1) + source;
-                })
-            .toArray();
+        Vec.indices(
+            outputs() * stride,
+            i -> {
+              int source = i % stride == sources.length ? known : sources[i % stride];
+              return source < 0 ? -1 : i / stride * (known + 1) + source;
+            });
     int[] named = new int[sources.length];
     for (int j = 0, next = known; j < named.length; j++) {
       named[j] = sources[j] < 0 ? next++ : births[sources[j]];
     }
+    double[] squares = Vec.gatherOrZero(features.squares(), sources);
     return new StoredCurvature(
         settings,
         loss.picked(coordinates),
-        new Moments(
-            features.weight(),
-            Vec.gatherOrZero(features.means(), sources),
-            Vec.gatherOrZero(features.squares(), sources)),
+        new Moments(features.weight(), Vec.gatherOrZero(features.means(), sources), squares),
         observations,
         objective,
         Vec.gatherOrZero(shifts, sources),

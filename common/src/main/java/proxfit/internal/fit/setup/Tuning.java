@@ -42,11 +42,9 @@ public record Tuning(
 
   /** The random effects' variances, and then, if any is not zero, their covariances row by row. */
   public double[] variances() {
-    double[] between =
-        IntStream.range(0, covariance.length)
-            .mapToObj(i -> Arrays.stream(covariance[i], 0, i))
-            .flatMapToDouble(row -> row)
-            .toArray();
+    Stream<DoubleStream> rows =
+        IntStream.range(0, covariance.length).mapToObj(i -> Arrays.stream(covariance[i], 0, i));
+    double[] between = rows.flatMapToDouble(row -> row).toArray();
     return DoubleStream.concat(
             IntStream.range(0, covariance.length).mapToDouble(i -> covariance[i][i]),
             Arrays.stream(between).limit(Vec.maxAbs(between) > 0 ? between.length : 0))

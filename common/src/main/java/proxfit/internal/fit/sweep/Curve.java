@@ -50,11 +50,9 @@ public record Curve(String name, List<Point> points) {
   }
 
   private static Point point(SweepPlan plan, double stepSize, List<Trial> runs) {
-    double[] steps =
-        runs.stream()
-            .mapToDouble(
-                run -> run.ending() == Trial.Ending.REACHED ? (double) run.steps() : plan.steps())
-            .toArray();
+    ToDoubleFunction<Trial> stepsOf =
+        run -> run.ending() == Trial.Ending.REACHED ? (double) run.steps() : plan.steps();
+    double[] steps = runs.stream().mapToDouble(stepsOf).toArray();
     ToDoubleFunction<Trial.Ending> share =
         ending ->
             (double) runs.stream().filter(run -> run.ending() == ending).count() / runs.size();

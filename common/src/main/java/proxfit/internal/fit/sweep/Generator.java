@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.DoubleSupplier;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.Gram;
@@ -87,32 +86,31 @@ public final class Generator implements Serializable {
     int vectors = design.isMatrix() || design.name().equals("multiclass") ? design.size() : 1;
     int[] support =
         random.ints(0, width).distinct().limit(vectors > 1 ? 0 : design.size()).toArray();
-    return IntStream.range(0, vectors)
-        .mapToObj(
-            k ->
-                switch (design.name()) {
-                  case "sparse-linear", "sparse-logistic" ->
-                      Vec.scatter(
-                          Vec.generate(support.length, j -> large.getAsDouble()),
-                          support,
-                          new double[width]);
-                  case "ball-linear", "ball-logistic" ->
-                      withNorm(2, Vec.generate(width, j -> large.getAsDouble()));
-                  case "simplex" -> {
-                    double[] shares = Vec.generate(support.length, j -> random.nextExponential());
-                    yield Vec.scatter(
-                        Vec.scale(1 / Vec.sum(shares), shares), support, new double[width]);
-                  }
-                  case "poisson" -> withNorm(Math.sqrt(width), gaussians(width, random));
-                  case "sparse-hinge" -> Vec.generate(width, j -> random.nextBoolean() ? 1 : -1);
-                  case "unit-phase-retrieval" -> withNorm(1, gaussians(width, random));
-                  case "blind-deconvolution" -> {
-                    double[] signal = withNorm(1, gaussians(width / 2, random));
-                    yield Vec.generate(width, j -> signal[j % signal.length]);
-                  }
-                  default -> gaussians(width, random);
-                })
-        .toArray(double[][]::new);
+    return Vec.rows(
+        vectors,
+        k ->
+            switch (design.name()) {
+              case "sparse-linear", "sparse-logistic" ->
+                  Vec.scatter(
+                      Vec.generate(support.length, j -> large.getAsDouble()),
+                      support,
+                      new double[width]);
+              case "ball-linear", "ball-logistic" ->
+                  withNorm(2, Vec.generate(width, j -> large.getAsDouble()));
+              case "simplex" -> {
+                double[] shares = Vec.generate(support.length, j -> random.nextExponential());
+                yield Vec.scatter(
+                    Vec.scale(1 / Vec.sum(shares), shares), support, new double[width]);
+              }
+              case "poisson" -> withNorm(Math.sqrt(width), gaussians(width, random));
+              case "sparse-hinge" -> Vec.generate(width, j -> random.nextBoolean() ? 1 : -1);
+              case "unit-phase-retrieval" -> withNorm(1, gaussians(width, random));
+              case "blind-deconvolution" -> {
+                double[] signal = withNorm(1, gaussians(width / 2, random));
+                yield Vec.generate(width, j -> signal[j % signal.length]);
+              }
+              default -> gaussians(width, random);
+            });
   }
 
   public SyntheticDesign design() {
@@ -155,13 +153,8 @@ public final class Generator implements Serializable {
       // No entry comes twice until all have come.
       long cells = (long) design.rowIds() * columns;
       long cell = Seeds.permute(design.seed(), cells, number % cells);
-      return new RowView()
-          .sparse(
-              new int[] {(int) (cell / columns), design.rowIds() + (int) (cell % columns)},
-              0,
-              new double[] {1, 1},
-              0,
-              2);
+      int[] ids = new int[] {(int) (cell / columns), design.rowIds() + (int) (cell % columns)};
+      return new RowView().sparse(ids, 0, new double[] {1, 1}, 0, 2);
     }
     if (design.name().equals("sparse-hinge")) {
       return sparseSigns(random);

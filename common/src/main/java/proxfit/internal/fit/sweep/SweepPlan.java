@@ -47,11 +47,9 @@ public record SweepPlan(
     /** For spd, the step size is 1 / rho. */
     public FitSettings settings(FitSettings shared, double stepSize) {
       boolean distance = method.equals("spd");
+      FitSettings named = shared.with(Setting.METHOD, method).with(Setting.GEOMETRY, geometry);
       FitSettings settings =
-          shared
-              .with(Setting.METHOD, method)
-              .with(Setting.GEOMETRY, geometry)
-              .with(distance ? Setting.RHO : Setting.STEP, distance ? 1 / stepSize : stepSize);
+          named.with(distance ? Setting.RHO : Setting.STEP, distance ? 1 / stepSize : stepSize);
       settings = method.equals("bundle") ? settings : settings.with(Setting.BUNDLE_LINES, 2);
       settings = method.equals("prox-point") ? settings : settings.with(Setting.CONVEXIFY, false);
       return Double.isNaN(decay)
@@ -76,9 +74,7 @@ public record SweepPlan(
   }
 
   public FitSettings settings(Contender contender, double stepSize, long seed) {
-    return contender
-        .settings(shared(setting -> true), stepSize)
-        .with(Setting.SEED, seed)
-        .with(Setting.ITERATIONS, steps);
+    FitSettings own = contender.settings(shared(setting -> true), stepSize);
+    return own.with(Setting.SEED, seed).with(Setting.ITERATIONS, steps);
   }
 }

@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import proxfit.FitSettings;
 import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.Fit;
@@ -47,12 +48,9 @@ public sealed interface SweptTable extends Serializable {
       FitSettings started = settings;
       for (int k = 0; k < vectors.length; k++) {
         double[] vector = vectors[k];
+        Stream<Integer> places = IntStream.range(0, vector.length).boxed();
         started =
-            started.withStart(
-                k,
-                IntStream.range(0, vector.length)
-                    .boxed()
-                    .collect(Collectors.toMap(terms::get, j -> vector[j])));
+            started.withStart(k, places.collect(Collectors.toMap(terms::get, j -> vector[j])));
       }
       return started;
     }

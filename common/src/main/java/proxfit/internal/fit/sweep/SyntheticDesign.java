@@ -4,11 +4,11 @@ import java.io.Serializable;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.Settings;
 import proxfit.internal.objective.predictor.ProblemKind;
@@ -53,24 +53,19 @@ public record SyntheticDesign(
           new SyntheticDesign("matrix", 110_000, 2400, 0, 1, 0, 5, 0));
 
   public SyntheticDesign {
-    require(
-        rows >= 1 && columns >= 1 && columns <= 1 << 24,
-        name,
-        "at least one row, and from 1 to 2^24 columns");
-    require(
-        noise >= 0 && Double.isFinite(noise) && (noise <= 1 || !hasClasses(name)),
-        name,
-        "a noise of 0 or more, and of at most 1 for classes");
+    boolean fits = rows >= 1 && columns >= 1 && columns <= 1 << 24;
+    require(fits, name, "at least one row, and from 1 to 2^24 columns");
+    boolean isNoise = noise >= 0 && Double.isFinite(noise) && (noise <= 1 || !hasClasses(name));
+    require(isNoise, name, "a noise of 0 or more, and of at most 1 for classes");
     require(
         condition >= 1
             && Double.isFinite(condition)
             && (condition == 1 || !(name.equals("matrix") || name.equals("sparse-hinge"))),
         name,
         "a condition of 1 or more, and of 1 for sparse rows");
+    boolean isShare = outliers >= 0 && outliers < 1;
     require(
-        outliers >= 0
-            && outliers < 1
-            && (outliers == 0 || !(hasClasses(name) || name.equals("poisson"))),
+        isShare && (outliers == 0 || !(hasClasses(name) || name.equals("poisson"))),
         name,
         "a share of outliers from 0 to below 1, and none for classes or counts");
     require(noise == 0 || !name.equals("poisson"), name, "no noise but its own");
@@ -102,7 +97,7 @@ public record SyntheticDesign(
   }
 
   public static List<String> names() {
-    return CATALOGUE.stream().map(SyntheticDesign::name).toList();
+    return Lists.map(CATALOGUE, SyntheticDesign::name);
   }
 
   public static SyntheticDesign named(String name) {
@@ -151,9 +146,7 @@ public record SyntheticDesign(
 
   public List<String> terms() {
     return isMatrix()
-        ? IntStream.range(0, width())
-            .mapToObj(j -> j < rowIds() ? "row=" + j : "column=" + (j - rowIds()))
-            .toList()
+        ? Lists.generate(width(), j -> j < rowIds() ? "row=" + j : "column=" + (j - rowIds()))
         : new NumberedNames("x", 1, columns);
   }
 
@@ -161,18 +154,16 @@ public record SyntheticDesign(
   public FitSettings settings(FitSettings given) {
     FitSettings settings =
         Settings.fill(Settings.fill(given, Setting.INTERCEPT, false), Setting.STANDARDIZE, false);
-    settings =
-        Settings.fill(
-            settings,
-            Setting.LOSS,
-            switch (name) {
-              case "sparse-linear", "ball-linear", "regression" -> "squared";
-              case "sparse-logistic", "ball-logistic", "classification" -> "logistic";
-              case "multiclass" -> "multiclass-hinge";
-              case "sparse-hinge" -> "hinge";
-              case "poisson" -> "poisson";
-              default -> "absolute";
-            });
+    String loss =
+        switch (name) {
+          case "sparse-linear", "ball-linear", "regression" -> "squared";
+          case "sparse-logistic", "ball-logistic", "classification" -> "logistic";
+          case "multiclass" -> "multiclass-hinge";
+          case "sparse-hinge" -> "hinge";
+          case "poisson" -> "poisson";
+          default -> "absolute";
+        };
+    settings = Settings.fill(settings, Setting.LOSS, loss);
     String problem =
         isMatrix()
             ? "matrix:" + size
@@ -181,10 +172,8 @@ public record SyntheticDesign(
                 : name.endsWith("phase-retrieval") ? "phase-retrieval" : "linear";
     settings = Settings.fill(settings, Setting.PROBLEM, problem);
     ProblemKind kind = ProblemKind.parse(settings.get(Setting.PROBLEM));
-    settings =
-        isMatrix() && kind.has(ProblemKind.Trait.IDS)
-            ? settings.with(Setting.PROBLEM, kind.withRowIds(rowIds()))
-            : settings;
+    boolean hasIds = isMatrix() && kind.has(ProblemKind.Trait.IDS);
+    settings = hasIds ? settings.with(Setting.PROBLEM, kind.withRowIds(rowIds())) : settings;
     String set =
         name.startsWith("sparse-l")
             ? "sparse:" + size
@@ -196,11 +185,9 @@ public record SyntheticDesign(
 
   /** The thesis's minibatches are 5% or 20% of the rows, and the other papers' one row. */
   public int batchSize() {
-    return (int)
-        Vec.clip(
-            name.endsWith("-linear") ? rows / 20.0 : name.endsWith("-logistic") ? rows / 5.0 : 1,
-            1,
-            Integer.MAX_VALUE);
+    double usual =
+        name.endsWith("-linear") ? rows / 20.0 : name.endsWith("-logistic") ? rows / 5.0 : 1;
+    return (int) Vec.clip(usual, 1, Integer.MAX_VALUE);
   }
 
   boolean hasClasses() {

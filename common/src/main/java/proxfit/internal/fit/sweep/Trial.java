@@ -4,8 +4,8 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.IntFunction;
 import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.internal.fit.SteppedFit;
@@ -50,11 +50,8 @@ public record Trial(
         || first.terms().size() != rows.terms().size()) {
       return rows.fit(settings).objective();
     }
-    double planted =
-        rows.stepped(
-                rows.startingAt(
-                    rows.truth(), settings.with(Setting.METHOD, "sgm").with(Setting.STEP, 1.0)))
-            .objective();
+    FitSettings plain = settings.with(Setting.METHOD, "sgm").with(Setting.STEP, 1.0);
+    double planted = rows.stepped(rows.startingAt(rows.truth(), plain)).objective();
     return planted <= 1e-12 * first.objective() || !first.hasRoomForMatrix()
         ? planted
         : Math.min(planted, rows.fit(settings).objective());
@@ -68,11 +65,9 @@ public record Trial(
       double stepSize,
       long seed) {
     FitSettings settings = plan.settings(contender, stepSize, seed);
+    boolean usual = Double.isNaN(plan.startDeviation());
     SteppedFit walk =
-        rows.stepped(
-            Double.isNaN(plan.startDeviation())
-                ? settings
-                : randomStart(rows, settings, plan.startDeviation(), seed));
+        rows.stepped(usual ? settings : randomStart(rows, settings, plan.startDeviation(), seed));
     double objective = walk.objective();
     double accuracy =
         Double.isNaN(plan.accuracy()) ? Math.max(0, objective - best) / 100 : plan.accuracy();
@@ -106,11 +101,9 @@ public record Trial(
     int classes = objective.hasClasses() ? 1 + (int) labels.max().orElseThrow() : 1;
     Predictor predictor = objective.kind().binder().bind(rows.terms().size(), classes);
     List<String> terms = predictor.terms(rows.terms());
+    IntFunction<double[]> drawn =
+        k -> Vec.generate(terms.size(), j -> deviation * random.nextGaussian());
     return new SweptTable.Stored(rows.blocks(), terms, rows.truth())
-        .startingAt(
-            IntStream.range(0, predictor.outputs())
-                .mapToObj(k -> Vec.generate(terms.size(), j -> deviation * random.nextGaussian()))
-                .toArray(double[][]::new),
-            settings);
+        .startingAt(Vec.rows(predictor.outputs(), drawn), settings);
   }
 }

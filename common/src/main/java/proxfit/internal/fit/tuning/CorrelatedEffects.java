@@ -3,6 +3,9 @@ package proxfit.internal.fit.tuning;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.DoubleUnaryOperator;
+import java.util.function.IntFunction;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.linear.MatrixUtils;
 import org.apache.commons.math3.linear.RealMatrix;
@@ -85,20 +88,16 @@ final class CorrelatedEffects implements EstimatedPenalty {
     }
     count = effects.size();
     // As if a level's effect were as uncertain as one row.
-    double[] sizes =
-        effects.stream()
-            .mapToDouble(
-                own ->
-                    Arrays.stream(own.terms())
-                        .mapToDouble(j -> Math.pow(table.summary.features().rootMeanSquare(j), 2))
-                        .sum())
-            .map(
-                squares ->
-                    Math.sqrt(
-                        Math.max(width, table.summary.weight())
-                            / curvature
-                            / (squares > 0 ? squares : 1)))
-            .toArray();
+    ToDoubleFunction<TermGroup> sumOfSquares =
+        own ->
+            Arrays.stream(own.terms())
+                .mapToDouble(j -> Math.pow(table.summary.features().rootMeanSquare(j), 2))
+                .sum();
+    DoubleUnaryOperator scale =
+        squares ->
+            Math.sqrt(
+                Math.max(width, table.summary.weight()) / curvature / (squares > 0 ? squares : 1));
+    double[] sizes = effects.stream().mapToDouble(sumOfSquares).map(scale).toArray();
     factor = MatrixUtils.createRealDiagonalMatrix(sizes);
     inverse = MatrixUtils.createRealDiagonalMatrix(Vec.generate(count, c -> 1 / sizes[c]));
     identity = MatrixUtils.createRealIdentityMatrix(count);
@@ -154,24 +153,21 @@ final class CorrelatedEffects implements EstimatedPenalty {
     int probes = posterior.probes(levels);
     double[][] earlier =
         solutions.length == probes * count ? solutions : new double[probes * count][0];
+    IntFunction<double[]> solve =
+        s -> {
+          double[] probe = new double[problem.size()];
+          for (int level = s % probes; level < levels; level += probes) {
+            for (int c = 0; c < count; c++) {
+              probe[coordinate(level, c)] =
+                  Posterior.sign(problem.seed(), level)
+                      * factor.getEntry(c, s / probes)
+                      * scale(level, c);
+            }
+          }
+          return posterior.solve(posterior.times(posterior.model.curvature(), probe), earlier[s]);
+        };
     solutions =
-        IntStream.range(0, earlier.length)
-            .parallel()
-            .mapToObj(
-                s -> {
-                  double[] probe = new double[problem.size()];
-                  for (int level = s % probes; level < levels; level += probes) {
-                    for (int c = 0; c < count; c++) {
-                      probe[coordinate(level, c)] =
-                          Posterior.sign(problem.seed(), level)
-                              * factor.getEntry(c, s / probes)
-                              * scale(level, c);
-                    }
-                  }
-                  return posterior.solve(
-                      posterior.times(posterior.model.curvature(), probe), earlier[s]);
-                })
-            .toArray(double[][]::new);
+        IntStream.range(0, earlier.length).parallel().mapToObj(solve).toArray(double[][]::new);
     double[][] sums = new double[count][count];
     for (int s = 0; s < solutions.length; s++) {
       for (int level = s % probes; level < levels; level += probes) {
@@ -181,10 +177,8 @@ final class CorrelatedEffects implements EstimatedPenalty {
             sums[s / probes]);
       }
     }
-    freedom =
-        Symmetric.map(
-            MatrixUtils.createRealMatrix(sums),
-            value -> Math.max(value, LEAST_KEPT * leastShare() * levels));
+    DoubleUnaryOperator floored = value -> Math.max(value, LEAST_KEPT * leastShare() * levels);
+    freedom = Symmetric.map(MatrixUtils.createRealMatrix(sums), floored);
   }
 
   @Override
@@ -247,10 +241,8 @@ final class CorrelatedEffects implements EstimatedPenalty {
     int probes = earlier.length / count;
     solutions = new double[earlier.length][problem.size()];
     for (int s = 0; s < earlier.length * count; s++) {
-      Vec.axpy(
-          root.getEntry(s % count, s / count / probes),
-          earlier[s % count * probes + s / count % probes],
-          solutions[s / count]);
+      double[] start = earlier[s % count * probes + s / count % probes];
+      Vec.axpy(root.getEntry(s % count, s / count / probes), start, solutions[s / count]);
     }
     restarted = between(back, restarted);
     lastMove = between(back, next.subtract(identity));
@@ -260,14 +252,10 @@ final class CorrelatedEffects implements EstimatedPenalty {
 
   private RealMatrix stepped(RealMatrix gradient, double bend) {
     RealMatrix back = Symmetric.map(freedom, value -> Math.sqrt(levels / value));
-    double floor =
-        Math.max(
-            leastShare(),
-            LEAST_KEPT * Symmetric.eigenvalues(freedom.getData())[count - 1] / levels);
-    RealMatrix target =
-        freedom
-            .subtract(between(back, gradient).scalarMultiply(1 / bend))
-            .scalarMultiply(1.0 / levels);
+    double least = LEAST_KEPT * Symmetric.eigenvalues(freedom.getData())[count - 1] / levels;
+    double floor = Math.max(leastShare(), least);
+    RealMatrix step = freedom.subtract(between(back, gradient).scalarMultiply(1 / bend));
+    RealMatrix target = step.scalarMultiply(1.0 / levels);
     return between(back, Symmetric.map(target, value -> Math.max(value, floor)));
   }
 

@@ -59,8 +59,7 @@ record Repeats(double count, int[] coordinates) {
     Coordinates all = problem.coordinates();
     Regularizer penalty = problem.regularizer();
     Posterior posterior =
-        new Posterior(
-            problem, model, IntStream.range(0, problem.size()).toArray(), true, Cholesky::new);
+        new Posterior(problem, model, Vec.indices(problem.size()), true, Cholesky::new);
     double rank =
         posterior.trace(
             probe -> {

@@ -13,10 +13,8 @@ record Residuals(Predictor predictor, double[] coefficients) implements Task.Str
 
   static List<Histogram.Bucket> at(Problem problem, double[] point) {
     problem.monitor().countRows(problem.rows().count());
-    return problem
-        .rows()
-        .round(new Residuals(problem.predictor(), problem.coordinates().toData(point)))
-        .buckets();
+    Residuals task = new Residuals(problem.predictor(), problem.coordinates().toData(point));
+    return problem.rows().round(task).buckets();
   }
 
   @Override

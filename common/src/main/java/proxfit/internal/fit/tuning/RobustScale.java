@@ -4,6 +4,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 import proxfit.internal.math.kernel.Histogram;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.rounds.pass.Problem;
 
@@ -63,11 +64,7 @@ final class RobustScale {
   private void measure(List<Histogram.Bucket> residuals, double center) {
     ToDoubleFunction<Histogram.Bucket> value =
         bucket -> loss.evaluate(bucket.middle(), new double[] {center}, new double[1]);
-    typical =
-        median(
-            residuals.stream().filter(own -> value.applyAsDouble(own) > 0).toList(),
-            value,
-            typical);
+    typical = median(Lists.where(residuals, own -> value.applyAsDouble(own) > 0), value, typical);
     mean =
         residuals.stream().mapToDouble(own -> own.weight() * value.applyAsDouble(own)).sum()
             / Histogram.total(residuals, 0);

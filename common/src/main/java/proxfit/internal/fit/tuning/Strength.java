@@ -3,6 +3,8 @@ package proxfit.internal.fit.tuning;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntConsumer;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.math.block.Block;
@@ -93,24 +95,14 @@ final class Strength implements EstimatedPenalty {
     seed = Seeds.mix(table.problem.seed(), terms.start());
     rows = Smoothing.rows(contrasts, 1, coordinates.columns());
     RowView view = new RowView();
-    double spread =
-        Arrays.stream(terms.terms())
-            .mapToDouble(j -> Math.pow(table.summary.features().rootMeanSquare(j), 2))
-            .sum();
-    natural =
-        curvature
-            * (spread > 0 ? spread : 1)
-            / IntStream.range(0, rows.rows())
-                .mapToDouble(i -> rows.row(i, view).squaredNorm())
-                .sum();
+    IntToDoubleFunction meanSquare = j -> Math.pow(table.summary.features().rootMeanSquare(j), 2);
+    double spread = Arrays.stream(terms.terms()).mapToDouble(meanSquare).sum();
+    double roughness =
+        IntStream.range(0, rows.rows()).mapToDouble(i -> rows.row(i, view).squaredNorm()).sum();
+    natural = curvature * (spread > 0 ? spread : 1) / roughness;
     // As if a level's effect were as uncertain as one row, and a spline's bend as a hundred.
-    strength =
-        Math.min(
-            natural,
-            curvature
-                * (terms.isRandom() ? 1 : 100)
-                * (spread > 0 ? spread : 1)
-                / table.summary.weight());
+    double doubt = curvature * (terms.isRandom() ? 1 : 100) * (spread > 0 ? spread : 1);
+    strength = Math.min(natural, doubt / table.summary.weight());
   }
 
   @Override
@@ -158,16 +150,15 @@ final class Strength implements EstimatedPenalty {
     return margins.size() == 1
         ? terms.penaltyRank()
         : Vec.sum(
-            Vec.generate(
-                spectrum.length,
-                t ->
-                    spectrum[t] == 0
-                        ? 0
-                        : strength
-                            * spectrum[t]
-                            / margins.stream()
-                                .mapToDouble(own -> own.strength * own.spectrum[t])
-                                .sum()));
+            spectrum.length,
+            t ->
+                spectrum[t] == 0
+                    ? 0
+                    : strength
+                        * spectrum[t]
+                        / margins.stream()
+                            .mapToDouble(own -> own.strength * own.spectrum[t])
+                            .sum());
   }
 
   @Override
@@ -185,28 +176,24 @@ final class Strength implements EstimatedPenalty {
     double[][] earlier = solutions.length == probes ? solutions : new double[probes][0];
     solutions = new double[probes][];
     double[] shares = new double[probes];
-    IntStream.range(0, probes)
-        .parallel()
-        .forEach(
-            p -> {
-              double[] probe = new double[outputs * (coordinates.columns() + 1)];
-              RowView view = new RowView();
-              for (int r = p; r < all; r += probes) {
-                rows.row(r % rows.rows(), view)
-                    .addTo(
-                        Posterior.sign(seed, r),
-                        probe,
-                        r / rows.rows() * (coordinates.columns() + 1));
-              }
-              Arrays.setAll(
-                  probe,
-                  i ->
-                      probe[i] == 0
-                          ? 0
-                          : probe[i] / coordinates.scales()[i % (coordinates.columns() + 1)]);
-              solutions[p] = inverse.solve(probe, earlier[p]);
-              shares[p] = Vec.dot(probe, solutions[p]);
-            });
+    IntConsumer solve =
+        p -> {
+          double[] probe = new double[outputs * (coordinates.columns() + 1)];
+          RowView view = new RowView();
+          for (int r = p; r < all; r += probes) {
+            int output = r / rows.rows() * (coordinates.columns() + 1);
+            rows.row(r % rows.rows(), view).addTo(Posterior.sign(seed, r), probe, output);
+          }
+          Arrays.setAll(
+              probe,
+              i ->
+                  probe[i] == 0
+                      ? 0
+                      : probe[i] / coordinates.scales()[i % (coordinates.columns() + 1)]);
+          solutions[p] = inverse.solve(probe, earlier[p]);
+          shares[p] = Vec.dot(probe, solutions[p]);
+        };
+    IntStream.range(0, probes).parallel().forEach(solve);
     held = strength * Vec.sum(shares);
   }
 

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.OptionalDouble;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -14,6 +16,7 @@ import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Products;
 import proxfit.internal.math.kernel.Cholesky;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.set.Regularizer;
@@ -90,10 +93,10 @@ final class Strengths {
     this.table = table;
     table.problem.monitor().take(Route.STRENGTHS);
     weight = table.summary.weight();
-    groups = table.columns.groups().stream().filter(group -> group.penaltyRank() > 0).toList();
+    groups = Lists.where(table.columns.groups(), group -> group.penaltyRank() > 0);
     for (TermGroup group : groups) {
       List<TermGroup> together =
-          groups.stream().filter(other -> other.correlation() == group.correlation()).toList();
+          Lists.where(groups, other -> other.correlation() == group.correlation());
       if (group.correlation() < 0) {
         penalties.addAll(Strength.of(table, group, rowCurvature));
       } else if (together.get(0).start() == group.start()) {
@@ -111,22 +114,21 @@ final class Strengths {
   }
 
   List<Tuning.Held> found() {
-    return groups.stream()
-        .map(
-            group ->
-                new Tuning.Held(
-                    group,
-                    penalties.stream()
-                        .filter(own -> own.groups().contains(group))
-                        .mapToDouble(own -> own.held() / own.groups().size())
-                        .sum(),
-                    (int) Arrays.stream(repeats.coordinates()).filter(group::has).count()))
-        .toList();
+    return Lists.map(
+        groups,
+        group ->
+            new Tuning.Held(
+                group,
+                penalties.stream()
+                    .filter(own -> own.groups().contains(group))
+                    .mapToDouble(own -> own.held() / own.groups().size())
+                    .sum(),
+                (int) Arrays.stream(repeats.coordinates()).filter(group::has).count()));
   }
 
   /** Of the random effects, in their order. */
   double[][] covariance() {
-    List<TermGroup> random = groups.stream().filter(TermGroup::isRandom).toList();
+    List<TermGroup> random = Lists.where(groups, TermGroup::isRandom);
     double[][] all = new double[random.size()][random.size()];
     penalties.stream()
         .filter(own -> own.groups().get(0).isRandom())
@@ -185,10 +187,8 @@ final class Strengths {
    */
   double determinantSlope(Problem other, double[] point) {
     Posterior last = requireNonNull(posterior);
-    Products change =
-        Expansion.of(other, point, Expansion.Spread.NONE)
-            .curvature()
-            .plus(-1, last.model.curvature());
+    Products curvature = Expansion.of(other, point, Expansion.Spread.NONE).curvature();
+    Products change = curvature.plus(-1, last.model.curvature());
     return last.trace(probe -> last.times(change, probe));
   }
 
@@ -238,18 +238,12 @@ final class Strengths {
       if (problem.loss().likelihood() != Loss.Likelihood.KNOWN_DISPERSION) {
         double left = solver.at(found).value();
         precise = left >= PRECISE * model.value();
-        dispersion =
-            Math.max(
-                Double.MIN_NORMAL,
-                (scatter > 0 ? scatter : 2 * Math.max(left, ROUNDING * model.value()))
-                    / spareRows(coordinates));
+        double squares = scatter > 0 ? scatter : 2 * Math.max(left, ROUNDING * model.value());
+        dispersion = Math.max(Double.MIN_NORMAL, squares / spareRows(coordinates));
       }
-      solved =
-          penalties.stream()
-                  .mapToDouble(group -> group.update(found, dispersion / weight))
-                  .max()
-                  .orElse(0)
-              <= (rough ? FIRST_TOLERANCES : 1);
+      OptionalDouble largest =
+          penalties.stream().mapToDouble(group -> group.update(found, dispersion / weight)).max();
+      solved = largest.orElse(0) <= (rough ? FIRST_TOLERANCES : 1);
       minimiser = found;
     }
     double move = penalties.stream().mapToDouble(EstimatedPenalty::moved).max().orElse(0);
@@ -261,15 +255,13 @@ final class Strengths {
   }
 
   private double spareRows(Coordinates coordinates) {
-    long fixed =
-        Vec.indicesWhere(
-                    coordinates.columns(),
-                    j ->
-                        groups.stream().anyMatch(group -> group.has(j))
-                            || (coordinates.inverseScales()[j] != 0
-                                && !table.problem.regularizer().region().fixes(j)))
-                .length
-            + (coordinates.intercept() ? 1L : 0);
+    IntPredicate isFitted =
+        j ->
+            groups.stream().anyMatch(group -> group.has(j))
+                || (coordinates.inverseScales()[j] != 0
+                    && !table.problem.regularizer().region().fixes(j));
+    long intercept = coordinates.intercept() ? 1L : 0;
+    long fixed = Vec.indicesWhere(coordinates.columns(), isFitted).length + intercept;
     double rows = table.summary.observations();
     double spare = rows - fixed + repeats.count();
     int penalised = groups.stream().mapToInt(TermGroup::penaltyRank).sum();

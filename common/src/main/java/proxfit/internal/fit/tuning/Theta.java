@@ -87,20 +87,14 @@ final class Theta {
     double moved = LONGEST_STEP;
     for (int steps = 0; steps < MAX_STEPS && moved > LAST_STEP; steps++) {
       double theta = value;
-      double[] sums =
-          ScoreSums.at(
-              problem,
-              point,
-              2,
-              (label, weight, scores, own) -> add(theta, label, Math.exp(scores[0]), weight, own));
+      ScoreSums.Summand summand =
+          (label, weight, scores, own) -> add(theta, label, Math.exp(scores[0]), weight, own);
+      double[] sums = ScoreSums.at(problem, point, 2, summand);
       double held = allowance / (theta + meanCount);
       double slope = theta * sums[0] - held;
       double bend = theta * (sums[0] + theta * sums[1] + held / (theta + meanCount));
-      double step =
-          Vec.clip(
-              bend < 0 ? -slope / bend : LONGEST_STEP * Math.signum(slope),
-              -LONGEST_STEP,
-              LONGEST_STEP);
+      double move = bend < 0 ? -slope / bend : LONGEST_STEP * Math.signum(slope);
+      double step = Vec.clip(move, -LONGEST_STEP, LONGEST_STEP);
       value = Double.isNaN(step) ? theta : Vec.clip(theta * Math.exp(step), LEAST, most);
       moved = Math.abs(Math.log(value / theta));
     }
@@ -120,12 +114,8 @@ final class Theta {
     if (theta >= LARGE) {
       // The digammas' logarithms cancel against the others, so that is done by hand.
       double excess = (label - mean) / (mean + theta);
-      sums[0] +=
-          weight
-              * (Math.log1p(excess)
-                  - excess
-                  + digammaLessLog(label + theta)
-                  - digammaLessLog(theta));
+      double terms = Math.log1p(excess) - excess + digammaLessLog(label + theta);
+      sums[0] += weight * (terms - digammaLessLog(theta));
       sums[1] +=
           weight * (excess * excess / (label + theta) + itsSlope(label + theta) - itsSlope(theta));
       return;

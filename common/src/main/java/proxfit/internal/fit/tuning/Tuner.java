@@ -42,17 +42,12 @@ public final class Tuner {
             ? Optional.of(new RobustScale(table.problem, point, table.nullModel.objective()))
             : Optional.empty();
     scale.ifPresent(own -> point[point.length - 1] += cold ? own.shift : 0);
-    double curvature =
-        scale
-            .filter(own -> !loss.isSmooth())
-            .map(own -> 1 / own.typical())
-            .orElse(table.nullModel.curvature());
+    Optional<Double> atKink = scale.filter(own -> !loss.isSmooth()).map(own -> 1 / own.typical());
+    double curvature = atKink.orElse(table.nullModel.curvature());
     strengths =
         objective.smooths() ? Optional.of(new Strengths(table, curvature)) : Optional.empty();
-    theta =
-        Losses.lacksTheta(objective.lossName())
-            ? Optional.of(new Theta(table.summary))
-            : Optional.empty();
+    boolean estimatesTheta = Losses.lacksTheta(objective.lossName());
+    theta = estimatesTheta ? Optional.of(new Theta(table.summary)) : Optional.empty();
   }
 
   public static FitTable tuned(FitTable table) {
@@ -69,12 +64,9 @@ public final class Tuner {
     boolean path = table.plan.selection().isPresent();
     boolean settled = true;
     if (strengths.isPresent() || path) {
-      settled =
-          settle(
-              new Regularizer(
-                      own.scales(), own.weights(), 0, own.lasso() + own.ridge(), own.regions())
-                  .withFixedValuesAlone(),
-              strengths);
+      Regularizer ridge =
+          new Regularizer(own.scales(), own.weights(), 0, own.lasso() + own.ridge(), own.regions());
+      settled = settle(ridge.withFixedValuesAlone(), strengths);
     }
     if (theta.isPresent() && !path) {
       settled &= settle(own, Optional.empty());
@@ -84,6 +76,8 @@ public final class Tuner {
                 "The estimates of theta or of the penalties' strengths had not settled, so the fit"
                     + " uses the last ones.")
             .limit(settled ? 0 : 1);
+    Stream<String> ofTheta = theta.flatMap(Theta::note).stream();
+    Stream<String> ofStrengths = strengths.stream().flatMap(Strengths::notes);
     return new Tuning(
         theta.map(Theta::value),
         smoothing(),
@@ -91,12 +85,7 @@ public final class Tuner {
         strengths.map(Strengths::covariance).orElse(new double[0][]),
         strengths.map(Strengths::dispersion).orElse(1.0),
         point,
-        Stream.of(
-                unsettled,
-                theta.flatMap(Theta::note).stream(),
-                strengths.stream().flatMap(Strengths::notes))
-            .flatMap(notes -> notes)
-            .toList());
+        Stream.of(unsettled, ofTheta, ofStrengths).flatMap(notes -> notes).toList());
   }
 
   private Smoothing smoothing() {
@@ -106,11 +95,8 @@ public final class Tuner {
   private boolean settle(Regularizer penalty, Optional<Strengths> moving) {
 
     for (int turn = 0; turn < MAX_TURNS && !table.problem.monitor().isExhausted(); turn++) {
-      Problem problem =
-          table
-              .problem
-              .with(penalty.with(smoothing()))
-              .with(theta.map(Theta::loss).orElse(table.problem.loss()));
+      Problem smoothed = table.problem.with(penalty.with(smoothing()));
+      Problem problem = smoothed.with(theta.map(Theta::loss).orElse(table.problem.loss()));
       if (problem.loss().isQuadratic()) {
         Strengths only = moving.orElseThrow();
         point = only.adapt(problem, penalty.project(point));

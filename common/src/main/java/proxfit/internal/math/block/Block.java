@@ -211,17 +211,15 @@ public abstract sealed class Block implements Serializable
 
   /** About the memory that the rows take. */
   public final long bytes() {
-    long arrays =
-        1
-            + Stream.of(
-                    targets.weights(),
-                    targets.offsets(),
-                    targets.folds(),
-                    targets.frequencies(),
-                    targets.clusters(),
-                    targets.trials())
-                .filter(Objects::nonNull)
-                .count();
+    Stream<double[]> optional =
+        Stream.of(
+            targets.weights(),
+            targets.offsets(),
+            targets.folds(),
+            targets.frequencies(),
+            targets.clusters(),
+            targets.trials());
+    long arrays = 1 + optional.filter(Objects::nonNull).count();
     return featureBytes() + arrays * Double.BYTES * rows();
   }
 

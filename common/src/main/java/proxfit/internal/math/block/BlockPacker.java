@@ -7,6 +7,7 @@ import java.util.NoSuchElementException;
 import org.jspecify.annotations.Nullable;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
+import proxfit.internal.text.Faults;
 
 /**
  * Streams a source of rows into blocks, holding one block at a time.
@@ -58,9 +59,8 @@ public abstract class BlockPacker<T> implements Iterator<Block> {
    */
   public static int fold(double number) {
     if (!(number >= 0 && number <= Setting.MAX_FOLDS && number == Math.rint(number))) {
-      throw new UnusableDataException(
-          "Folds must be whole numbers from 0 to %s, but one is %s."
-              .formatted(Setting.MAX_FOLDS, number));
+      throw Faults.unusable(
+          "Folds must be whole numbers from 0 to %s, but one is %s.", Setting.MAX_FOLDS, number);
     }
     return (int) number + 1;
   }

@@ -73,11 +73,9 @@ public record Coordinates(
   }
 
   public Coordinates restrict(int[] columns) {
+    double[] inverses = Vec.gather(inverseScales, columns);
     return new Coordinates(
-        Vec.gather(centers, columns),
-        Vec.gather(scales, columns),
-        Vec.gather(inverseScales, columns),
-        intercept);
+        Vec.gather(centers, columns), Vec.gather(scales, columns), inverses, intercept);
   }
 
   /** Converts a symmetric matrix of such sums in place: its rows, and then its columns. */

@@ -149,14 +149,11 @@ public final class LevelColumn extends StoredColumn {
     double[] center = origin.center();
     double absent =
         Vec.sum(
-            Vec.generate(
-                width,
-                level -> precision[start + level] * center[start + level] * center[start + level]));
-    addScores(
-        tile,
-        Vec.generate(width, level -> precision[start + level] * (1 - 2 * center[start + level])),
-        -start,
-        out);
+            width,
+            level -> precision[start + level] * center[start + level] * center[start + level]);
+    double[] own =
+        Vec.generate(width, level -> precision[start + level] * (1 - 2 * center[start + level]));
+    addScores(tile, own, -start, out);
     for (int i = 0; i < tile.rows; i++) {
       out[i] += absent;
     }

@@ -2,6 +2,7 @@ package proxfit.internal.math.block;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.SplitMatrix;
 import proxfit.internal.math.kernel.Vec;
@@ -96,11 +97,9 @@ public record Products(SplitMatrix.Lower lower, double[] diagonal) implements Se
       }
       out.endRow();
     }
-    return new Products(
-        out.finish(),
-        Vec.generate(
-            sources.length,
-            i -> sources[i] < 0 ? 0 : diagonal[sources[i]] * scales[i] * scales[i]));
+    IntToDoubleFunction scaled =
+        i -> sources[i] < 0 ? 0 : diagonal[sources[i]] * scales[i] * scales[i];
+    return new Products(out.finish(), Vec.generate(sources.length, scaled));
   }
 
   /** The row of a coordinate, up to the diagonal. */
@@ -133,11 +132,8 @@ public record Products(SplitMatrix.Lower lower, double[] diagonal) implements Se
   public SparseGram among(int[] columns, double[] scales) {
     Products own = picked(columns, scales);
     double[] sums = row(size() - 1);
-    return new SparseGram(
-        own.lower,
-        own.diagonal,
-        Vec.generate(columns.length, c -> sums[columns[c]] * scales[c]),
-        diagonal[size() - 1]);
+    double[] pickedSums = Vec.generate(columns.length, c -> sums[columns[c]] * scales[c]);
+    return new SparseGram(own.lower, own.diagonal, pickedSums, diagonal[size() - 1]);
   }
 
   /** Writes rows in order. Entries of one row and column add up. */

@@ -60,18 +60,13 @@ public record Elimination(int[] order, int[][] patterns) {
     if (work + Math.pow(size - eliminated.size(), 3) / 6 / DENSE_SPEED > mostWork) {
       return Optional.empty();
     }
+    IntStream remaining = IntStream.range(0, size).filter(j -> degrees[j] < Integer.MAX_VALUE);
     int[] order =
-        IntStream.concat(
-                eliminated.stream().mapToInt(Integer::intValue),
-                IntStream.range(0, size).filter(j -> degrees[j] < Integer.MAX_VALUE))
-            .toArray();
+        IntStream.concat(eliminated.stream().mapToInt(Integer::intValue), remaining).toArray();
     int[] places = placesIn(order);
-    return Optional.of(
-        new Elimination(
-            order,
-            eliminated.stream()
-                .map(j -> graph[j].stream().map(k -> places[k]).sorted().toArray())
-                .toArray(int[][]::new)));
+    Stream<int[]> patterns =
+        eliminated.stream().map(j -> graph[j].stream().map(k -> places[k]).sorted().toArray());
+    return Optional.of(new Elimination(order, patterns.toArray(int[][]::new)));
   }
 
   private static int least(int[] values) {

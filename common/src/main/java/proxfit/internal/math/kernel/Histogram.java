@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Sums by value, in bounded memory. Beyond a size, neighbouring values share a bucket by losing
@@ -160,13 +161,9 @@ public final class Histogram implements Serializable {
     List<Bucket> all = buckets();
     double left = all.stream().mapToDouble(Bucket::weight).sum();
     List<List<Bucket>> runs = new ArrayList<>();
-    int[] heaviest =
-        IntStream.range(0, all.size())
-            .boxed()
-            .sorted(Comparator.comparingDouble(b -> -all.get(b).weight()))
-            .limit(count)
-            .mapToInt(Integer::intValue)
-            .toArray();
+    Stream<Integer> places = IntStream.range(0, all.size()).boxed();
+    Comparator<Integer> heavyFirst = Comparator.comparingDouble(b -> -all.get(b).weight());
+    int[] heaviest = places.sorted(heavyFirst).limit(count).mapToInt(Integer::intValue).toArray();
     for (int from = 0, open = count; from < all.size(); open--) {
       int to = from + 1;
       double taken = all.get(from).weight();

@@ -22,10 +22,7 @@ public final class SparseCholesky {
     columns =
         Arrays.stream(patterns).map(pattern -> new double[pattern.length]).toArray(double[][]::new);
     pivots = Vec.gather(diagonal, order);
-    double[][] rest =
-        IntStream.range(0, order.length - first)
-            .mapToObj(i -> new double[i + 1])
-            .toArray(double[][]::new);
+    double[][] rest = Vec.rows(order.length - first, i -> new double[i + 1]);
     for (int j = 0; j < order.length; j++) {
       for (int e = lower.starts()[j]; e < lower.starts()[j + 1]; e++) {
         int row = Math.max(places[j], places[lower.columns()[e]]);

@@ -71,12 +71,8 @@ public final class SplitMatrix implements Serializable {
     more[terms.length] = term;
     double[] moreWeights = Arrays.copyOf(weights, more.length);
     moreWeights[terms.length] = weight;
-    return new SplitMatrix(
-        lower,
-        sparseDiagonal,
-        more,
-        moreWeights,
-        Vec.generate(term.length, j -> diagonal[j] + weight * term[j] * term[j]));
+    double[] raised = Vec.generate(term.length, j -> diagonal[j] + weight * term[j] * term[j]);
+    return new SplitMatrix(lower, sparseDiagonal, more, moreWeights, raised);
   }
 
   public double[] diagonal() {

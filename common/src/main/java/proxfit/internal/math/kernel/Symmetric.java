@@ -23,9 +23,7 @@ public final class Symmetric {
   public static RealMatrix map(RealMatrix matrix, java.util.function.DoubleUnaryOperator function) {
     EigenDecomposition parts = decomposed(matrix);
     double[] values = Arrays.stream(parts.getRealEigenvalues()).map(function).toArray();
-    return parts
-        .getV()
-        .multiply(MatrixUtils.createRealDiagonalMatrix(values))
-        .multiply(parts.getVT());
+    RealMatrix scaled = parts.getV().multiply(MatrixUtils.createRealDiagonalMatrix(values));
+    return scaled.multiply(parts.getVT());
   }
 }

@@ -1,9 +1,14 @@
 package proxfit.internal.math.kernel;
 
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.Comparator;
 import java.util.PriorityQueue;
+import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 
 /** Whole-array shorthands over the kernels. */
@@ -99,12 +104,37 @@ public final class Vec {
     return largest;
   }
 
+  public static double maxAbs(int length, IntToDoubleFunction element) {
+    return maxAbs(generate(length, element));
+  }
+
   public static double sum(double[] x) {
     double sum = 0;
     for (double value : x) {
       sum += value;
     }
     return sum;
+  }
+
+  public static double sum(int length, IntToDoubleFunction element) {
+    return sum(generate(length, element));
+  }
+
+  public static double[][] rows(int count, IntFunction<double[]> row) {
+    return IntStream.range(0, count).mapToObj(row).toArray(double[][]::new);
+  }
+
+  public static <T> double[][] rows(Collection<T> items, Function<T, double[]> row) {
+    return items.stream().map(row).toArray(double[][]::new);
+  }
+
+  /** The numbers from zero up to the length, without it. */
+  public static int[] indices(int length) {
+    return IntStream.range(0, length).toArray();
+  }
+
+  public static int[] indices(int length, IntUnaryOperator element) {
+    return IntStream.range(0, length).map(element).toArray();
   }
 
   public static double clip(double value, double lower, double upper) {
@@ -128,12 +158,10 @@ public final class Vec {
 
   /** The indices of the largest scores, in index order. Ties go to the lower index. */
   public static int[] largest(double[] scores, int count) {
-    PriorityQueue<Integer> kept =
-        new PriorityQueue<>(
-            (a, b) ->
-                scores[a] == scores[b]
-                    ? Integer.compare(b, a)
-                    : Double.compare(scores[a], scores[b]));
+    Comparator<Integer> worstFirst =
+        (a, b) ->
+            scores[a] == scores[b] ? Integer.compare(b, a) : Double.compare(scores[a], scores[b]);
+    PriorityQueue<Integer> kept = new PriorityQueue<>(worstFirst);
     double threshold = Double.POSITIVE_INFINITY;
     for (int j = 0; j < scores.length && count > 0; j++) {
       if (j < count || scores[j] > threshold) {

@@ -5,13 +5,8 @@ import java.util.Optional;
 /** GoogleSQL, for columns of known types. */
 final class BigQueryDialect extends Dialect {
   private static String quoted(String text, String mark) {
-    return mark
-        + writable(text)
-            .replace("\\", "\\\\")
-            .replace(mark, "\\" + mark)
-            .replace("\n", "\\n")
-            .replace("\r", "\\r")
-        + mark;
+    String escaped = writable(text).replace("\\", "\\\\").replace(mark, "\\" + mark);
+    return mark + escaped.replace("\n", "\\n").replace("\r", "\\r") + mark;
   }
 
   @Override

@@ -49,12 +49,8 @@ public record ColumnTypes(Map<String, Type> given, boolean infers) {
   /** From lists of "auto" and "column=type". To name one type makes the others inferred. */
   public static ColumnTypes parse(List<String> lists) {
     Map<String, Type> given = new LinkedHashMap<>();
-    for (String text :
-        lists.stream()
-            .flatMap(list -> Spec.split(list, ',').stream())
-            .map(String::strip)
-            .filter(own -> !own.equals(AUTO))
-            .toList()) {
+    Stream<String> entries = lists.stream().flatMap(list -> Spec.split(list, ',').stream());
+    for (String text : entries.map(String::strip).filter(own -> !own.equals(AUTO)).toList()) {
       int cut = text.lastIndexOf('=');
       String word = text.substring(cut + 1).strip().replaceFirst("(?i)^date$", "timestamp");
       given.put(

@@ -8,6 +8,7 @@ import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.commons.codec.digest.DigestUtils;
+import proxfit.internal.math.kernel.Lists;
 
 /**
  * Finds numbers by a key: in an expression if they are few, and otherwise in a table beside the
@@ -88,34 +89,27 @@ final class Lookups {
   /** It is named by its content, so that a statement never reads another model's table. */
   private String table(Map<?, double[]> rows, int from, int to) {
     List<String> lines =
-        rows.entrySet().stream()
-            .map(
-                row ->
-                    IntStream.range(from, to)
-                        .mapToObj(c -> ", " + Sql.number(row.getValue()[c]))
-                        .collect(Collectors.joining("", "(" + literal(row.getKey()), ")")))
-            .toList();
+        Lists.map(
+            rows.entrySet(),
+            row ->
+                IntStream.range(from, to)
+                    .mapToObj(c -> ", " + Sql.number(row.getValue()[c]))
+                    .collect(Collectors.joining("", "(" + literal(row.getKey()), ")")));
     String name =
         "proxfit_" + DigestUtils.sha256Hex(from + String.join("", lines)).substring(0, NAME_DIGITS);
-    List<String> statements =
-        new ArrayList<>(
-            List.of(
-                "DROP TABLE IF EXISTS " + name,
-                "CREATE TABLE %s (k %s%s)%s"
-                    .formatted(
-                        name,
-                        typeOf(rows.keySet().iterator().next()),
-                        IntStream.range(from, to)
-                            .mapToObj(c -> ", c" + c + " " + query.dialect.doubleType())
-                            .collect(Collectors.joining()),
-                        query.dialect.afterTable())));
+    String create =
+        "CREATE TABLE %s (k %s%s)%s"
+            .formatted(
+                name,
+                typeOf(rows.keySet().iterator().next()),
+                IntStream.range(from, to)
+                    .mapToObj(c -> ", c" + c + " " + query.dialect.doubleType())
+                    .collect(Collectors.joining()),
+                query.dialect.afterTable());
+    List<String> statements = new ArrayList<>(List.of("DROP TABLE IF EXISTS " + name, create));
     for (int first = 0; first < lines.size(); first += INSERTED_ROWS) {
-      statements.add(
-          "INSERT INTO "
-              + name
-              + " VALUES\n"
-              + String.join(
-                  ",\n", lines.subList(first, Math.min(lines.size(), first + INSERTED_ROWS))));
+      List<String> some = lines.subList(first, Math.min(lines.size(), first + INSERTED_ROWS));
+      statements.add("INSERT INTO " + name + " VALUES\n" + String.join(",\n", some));
     }
     tables.put(name, statements);
     return name;

@@ -35,14 +35,12 @@ record Piecewise(
 
   /** Each piece is a term, or none. */
   static Piecewise ofLevels(Sql piece, int pieces, ToIntBiFunction<Feature, Integer> term) {
-    return new Piecewise(
-        Optional.of(piece),
-        pieces,
-        List.of(Sql.ONE),
+    BiFunction<Feature, Integer, Map<Integer, double[]>> weights =
         (part, at) -> {
           int own = term.applyAsInt(part, at);
           return own >= 0 && own < part.width() ? Map.of(own, new double[] {1}) : Map.of();
-        });
+        };
+    return new Piecewise(Optional.of(piece), pieces, List.of(Sql.ONE), weights);
   }
 
   /**
@@ -69,10 +67,8 @@ record Piecewise(
     Map<Integer, double[]> weights = new TreeMap<>();
     for (int j = Math.max(0, -first); j < spline.span(); j++) {
       int term = j;
-      weights.put(
-          first + j,
-          Arrays.copyOf(
-              through(places, Vec.generate(places.length, k -> values[k][term])), spline.span()));
+      double[] polynomial = through(places, Vec.generate(places.length, k -> values[k][term]));
+      weights.put(first + j, Arrays.copyOf(polynomial, spline.span()));
     }
     return weights;
   }

@@ -112,13 +112,8 @@ final class Query {
   private String nested(String table) {
     String source = table + " t";
     for (Map.Entry<Integer, List<String>> stage : columns.entrySet()) {
-      source =
-          "(SELECT t.*,\n  "
-              + String.join(",\n  ", stage.getValue())
-              + "\nFROM "
-              + source
-              + joinsOf(stage.getKey())
-              + "\n) t";
+      String select = "(SELECT t.*,\n  " + String.join(",\n  ", stage.getValue()) + "\nFROM ";
+      source = select + source + joinsOf(stage.getKey()) + "\n) t";
     }
     return source;
   }
@@ -129,15 +124,13 @@ final class Query {
         (stage, all) -> {
           text.append(joinsOf(stage));
           for (int from = 0; from < all.size(); from += MOST_COLUMNS) {
-            text.append("\nCROSS JOIN LATERAL (SELECT\n  ")
-                .append(
-                    String.join(
-                        ",\n  ", all.subList(from, Math.min(all.size(), from + MOST_COLUMNS))))
-                .append(dialect.afterStage())
-                .append("\n) s")
-                .append(stage)
-                .append('_')
-                .append(from / MOST_COLUMNS);
+            StringBuilder joined =
+                text.append("\nCROSS JOIN LATERAL (SELECT\n  ")
+                    .append(
+                        String.join(
+                            ",\n  ", all.subList(from, Math.min(all.size(), from + MOST_COLUMNS))))
+                    .append(dialect.afterStage());
+            joined.append("\n) s").append(stage).append('_').append(from / MOST_COLUMNS);
           }
         });
     return text.toString();

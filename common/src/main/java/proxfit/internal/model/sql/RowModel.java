@@ -11,6 +11,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.model.Scorer;
 
@@ -69,9 +70,8 @@ final class RowModel {
 
   /** So many numbers of each model. */
   List<Sql> constants(int count, Function<Scorer, double[]> numbers) {
-    return find(Optional.empty(), 1, count, model -> Map.of(0L, numbers.apply(model))).stream()
-        .map(query::let)
-        .toList();
+    return Lists.map(
+        find(Optional.empty(), 1, count, model -> Map.of(0L, numbers.apply(model))), query::let);
   }
 
   /** So many numbers for each index below a bound; zeros for one that is null or not listed. */

@@ -2,11 +2,13 @@ package proxfit.internal.model.sql;
 
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
+import java.util.OptionalInt;
+import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.UnusableDataException;
+import proxfit.internal.text.Text;
 
 /**
  * An expression.
@@ -24,12 +26,9 @@ record Sql(String text, int stage) {
   /** A format with its arguments; those that are no expressions go in as they are. */
   @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a dependency of its own.
   static Sql of(String format, Object... parts) {
-    return new Sql(
-        String.format(Locale.ROOT, format, parts),
-        Arrays.stream(parts)
-            .mapToInt(part -> part instanceof Sql sql ? sql.stage : 0)
-            .max()
-            .orElse(0));
+    OptionalInt latest =
+        Arrays.stream(parts).mapToInt(part -> part instanceof Sql sql ? sql.stage : 0).max();
+    return new Sql(Text.format(format, parts), latest.orElse(0));
   }
 
   /** With an exponent, which makes it a double. */
@@ -54,13 +53,10 @@ record Sql(String text, int stage) {
     if (parts.size() <= FLAT_TERMS) {
       return parts.size() == 1 ? parts.get(0) : of("(%s)", join(" " + operator + " ", parts));
     }
-    return chain(
-        operator,
-        IntStream.iterate(0, from -> from < parts.size(), from -> from + FLAT_TERMS)
-            .mapToObj(
-                from ->
-                    chain(operator, parts.subList(from, Math.min(parts.size(), from + FLAT_TERMS))))
-            .toList());
+    IntStream starts = IntStream.iterate(0, from -> from < parts.size(), from -> from + FLAT_TERMS);
+    IntFunction<Sql> run =
+        from -> chain(operator, parts.subList(from, Math.min(parts.size(), from + FLAT_TERMS)));
+    return chain(operator, starts.mapToObj(run).toList());
   }
 
   static Sql sum(Stream<Sql> terms) {

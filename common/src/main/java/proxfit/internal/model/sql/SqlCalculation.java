@@ -113,13 +113,9 @@ record SqlCalculation(SqlCells cells, SqlLevels levels, Derived derived) {
     List<Node> operands = chain.children();
     if (operands.get(1) instanceof Node.Quoted quoted) {
       double same = chain.operators().get(0).equals("==") ? 1 : 0;
-      return asDouble(
-          levels
-              .of(
-                  operands.get(0).columns().get(0),
-                  new SqlLevels.Table(
-                      Map.of(Cells.level(quoted.level()), new double[] {same}), 1 - same))
-              .get(0));
+      SqlLevels.Table table =
+          new SqlLevels.Table(Map.of(Cells.level(quoted.level()), new double[] {same}), 1 - same);
+      return asDouble(levels.of(operands.get(0).columns().get(0), table).get(0));
     }
     Sql result = of(operands.get(0));
     for (int k = 1; k < operands.size(); k++) {

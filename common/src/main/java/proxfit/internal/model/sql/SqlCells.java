@@ -2,6 +2,7 @@ package proxfit.internal.model.sql;
 
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import proxfit.InvalidSettingsException;
@@ -50,12 +51,8 @@ record SqlCells(Query query, List<String> missingWords, Map<String, ColumnTypes.
   }
 
   Sql isPresent(Sql text) {
-    return Sql.of(
-        "%s NOT IN (%s)",
-        text,
-        Sql.join(
-            ", ",
-            Stream.concat(Stream.of(""), missingWords.stream()).map(dialect()::literal).toList()));
+    Stream<String> words = Stream.concat(Stream.of(""), missingWords.stream());
+    return Sql.of("%s NOT IN (%s)", text, Sql.join(", ", words.map(dialect()::literal).toList()));
   }
 
   Sql isFinite(Sql number) {
@@ -64,14 +61,11 @@ record SqlCells(Query query, List<String> missingWords, Map<String, ColumnTypes.
 
   /** Null unless it is finite. */
   Sql checked(Sql number) {
-    return dialect()
-        .finiteOnce(number)
-        .orElseGet(
-            () ->
-                query.asIs(
-                    Sql.of(
-                        "CASE WHEN %s THEN %s END",
-                        isFinite(query.let(number)), query.let(number))));
+    Supplier<Sql> guarded =
+        () ->
+            query.asIs(
+                Sql.of("CASE WHEN %s THEN %s END", isFinite(query.let(number)), query.let(number)));
+    return dialect().finiteOnce(number).orElseGet(guarded);
   }
 
   /** The same with a name. */
@@ -94,14 +88,10 @@ record SqlCells(Query query, List<String> missingWords, Map<String, ColumnTypes.
     }
     Sql text = trimmed(column, dialect()::asText);
     // The text gets no name, since a stage would work it out for numbers too.
+    Sql numeric = dialect().ofNumericType(cell);
     return Sql.of(
         "CASE WHEN %4$s THEN %5$s WHEN NOT (%2$s) OR LOWER(%1$s) IN %3$s THEN NULL WHEN LOWER(%1$s)"
             + " = 'true' THEN 1E0 WHEN LOWER(%1$s) = 'false' THEN 0E0 ELSE %6$s END",
-        text,
-        isPresent(text),
-        NOT_FINITE,
-        isNumeric(column),
-        dialect().ofNumericType(cell),
-        dialect().asDouble(text));
+        text, isPresent(text), NOT_FINITE, isNumeric(column), numeric, dialect().asDouble(text));
   }
 }

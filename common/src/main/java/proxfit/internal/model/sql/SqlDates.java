@@ -3,10 +3,10 @@ package proxfit.internal.model.sql;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.Objects;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.DateOrder;
 import proxfit.internal.design.columns.Derived;
 import proxfit.internal.objective.formula.DatePart;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /** Reads a column as {@link Times} does, for the parts of a derived column. */
@@ -45,14 +45,12 @@ record SqlDates(SqlCells cells, Derived derived) {
       return query.let(dialect.clockIn(cell, zone));
     }
     Sql written = cells.text(column, dialect::isoText);
+    Sql local = dialect.isoText(dialect.clockIn(written, zone));
     Sql text =
         query.let(
             Sql.of(
                 "CASE WHEN %s = '%s' THEN %s ELSE %s END",
-                dialect.typeOf(cell),
-                dialect.instantType(),
-                dialect.isoText(dialect.clockIn(written, zone)),
-                written));
+                dialect.typeOf(cell), dialect.instantType(), local, written));
     Sql clock =
         query.let(
             Sql.of(
@@ -93,9 +91,9 @@ record SqlDates(SqlCells cells, Derived derived) {
       return "UTC";
     }
     if (!id.getId().contains("/")) {
-      throw new UnusableDataException(
-          "The time zone %s cannot be exported; fit in one such as Europe/Paris."
-              .formatted(Text.quote(id.getId())));
+      throw Faults.unusable(
+          "The time zone %s cannot be exported; fit in one such as Europe/Paris.",
+          Text.quote(id.getId()));
     }
     return id.getId();
   }

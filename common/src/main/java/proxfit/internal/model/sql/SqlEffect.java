@@ -10,6 +10,7 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import proxfit.internal.design.terms.Effect;
 import proxfit.internal.design.terms.Feature;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.model.Scorer;
 
@@ -45,20 +46,16 @@ final class SqlEffect {
                       stride == 1 ? piece : Sql.of("%s * CAST(%s AS BIGINT)", piece, stride)));
       bound *= part.pieces();
     }
-    List<Sql> numbers =
-        model.find(
-            Optional.of(steps).filter(some -> !some.isEmpty()).map(some -> Sql.chain("+", some)),
-            bound,
-            outputs * products.size(),
-            each -> new Table(each, own.apply(each)).rows);
-    return IntStream.range(0, outputs)
-        .mapToObj(
-            k ->
-                Sql.sum(
-                    IntStream.range(0, products.size())
-                        .mapToObj(
-                            p -> numbers.get(k * products.size() + p).times(products.get(p)))))
-        .toList();
+    Optional<Sql> index =
+        Optional.of(steps).filter(some -> !some.isEmpty()).map(some -> Sql.chain("+", some));
+    Function<Scorer, Map<Long, double[]>> tableOf = each -> new Table(each, own.apply(each)).rows;
+    List<Sql> numbers = model.find(index, bound, outputs * products.size(), tableOf);
+    return Lists.generate(
+        outputs,
+        k ->
+            Sql.sum(
+                IntStream.range(0, products.size())
+                    .mapToObj(p -> numbers.get(k * products.size() + p).times(products.get(p)))));
   }
 
   /** One model's numbers, by the index of the pieces. */

@@ -7,11 +7,11 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.internal.design.terms.Effect;
 import proxfit.internal.design.terms.Feature;
 import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.text.Spec;
@@ -42,21 +42,13 @@ public record SqlExport(String select, List<String> tables, Map<String, ColumnTy
     Map<String, ColumnTypes.Type> types = known.of(models, dialect);
     Query query = new Query(dialect);
     Lookups lookups = new Lookups(query, inlineNumbers);
-    Map<String, Sql> added =
-        new SqlPredictions(query, models.loss(), models.columns().target())
-            .of(
-                scores(
-                    models, new SqlCells(query, models.columns().missingWords(), types), lookups),
-                prefix);
+    SqlPredictions predictions =
+        new SqlPredictions(query, models.loss(), models.columns().target());
+    SqlCells cells = new SqlCells(query, models.columns().missingWords(), types);
+    Map<String, Sql> added = predictions.of(scores(models, cells, lookups), prefix);
+    Stream<String> parts = Spec.split(table, '.').stream().map(Spec::unquote).map(dialect::name);
     return new SqlExport(
-        query.select(
-            Spec.split(table, '.').stream()
-                .map(Spec::unquote)
-                .map(dialect::name)
-                .collect(Collectors.joining(".")),
-            added),
-        lookups.statements(),
-        types);
+        query.select(parts.collect(Collectors.joining(".")), added), lookups.statements(), types);
   }
 
   private static List<Sql> scores(SqlModel models, SqlCells cells, Lookups lookups) {
@@ -80,30 +72,25 @@ public record SqlExport(String select, List<String> tables, Map<String, ColumnTy
           direct.isPresent()
               ? direct.get()
               : new SqlEffect(
-                      IntStream.range(0, factors.size())
-                          .mapToObj(
-                              p ->
-                                  parts.of(
-                                      factors.get(p),
-                                      own.andThen(effect -> effect.feature().parts().get(p))))
-                          .toList(),
+                      Lists.generate(
+                          factors.size(),
+                          p ->
+                              parts.of(
+                                  factors.get(p),
+                                  own.andThen(effect -> effect.feature().parts().get(p)))),
                       outputs)
                   .of(model, own));
     }
     Optional<Sql> offset = Optional.ofNullable(columns.offset()).map(parts::uncheckedNumber);
-    List<Sql> conditions =
-        Stream.concat(
-                model.place.stream().map(place -> Sql.of("%s >= 0", place)),
-                parts.needed.stream().map(value -> Sql.of("%s IS NOT NULL", value)))
-            .toList();
+    Stream<Sql> placed = model.place.stream().map(place -> Sql.of("%s >= 0", place));
+    Stream<Sql> present = parts.needed.stream().map(value -> Sql.of("%s IS NOT NULL", value));
+    List<Sql> conditions = Stream.concat(placed, present).toList();
     List<Sql> scores = new ArrayList<>();
     for (int output = 0; output < outputs; output++) {
       int k = output;
       // A cell that is NaN or infinite shows in the sum.
-      Sql sum =
-          cells.checked(
-              query.dialect.asDouble(
-                  Sql.sum(Stream.concat(terms.stream().map(own -> own.get(k)), offset.stream()))));
+      Sql total = Sql.sum(Stream.concat(terms.stream().map(own -> own.get(k)), offset.stream()));
+      Sql sum = cells.checked(query.dialect.asDouble(total));
       scores.add(
           conditions.isEmpty()
               ? sum

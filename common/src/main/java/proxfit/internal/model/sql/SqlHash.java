@@ -1,5 +1,6 @@
 package proxfit.internal.model.sql;
 
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -22,17 +23,12 @@ record SqlHash(Query query) {
 
   /** The block that ends at this multiple of four bytes, with its first byte lowest. */
   private Sql mixed(Sql digits, Sql block) {
-    Sql word =
-        query.dialect.fromHex(
-            Sql.join(
-                " || ",
-                IntStream.of(1, 3, 5, 7)
-                    .mapToObj(
-                        back ->
-                            Sql.of(
-                                "SUBSTRING(%s, CAST(%s * %s - %s AS INT), 2)",
-                                digits, BLOCK_DIGITS, block, back))
-                    .toList()));
+    IntStream bytes = IntStream.of(1, 3, 5, 7);
+    IntFunction<Sql> digitsOf =
+        back ->
+            Sql.of(
+                "SUBSTRING(%s, CAST(%s * %s - %s AS INT), 2)", digits, BLOCK_DIGITS, block, back);
+    Sql word = query.dialect.fromHex(Sql.join(" || ", bytes.mapToObj(digitsOf).toList()));
     return times(rotated(times(word, 0xcc9e2d51), 15), 0x1b873593);
   }
 

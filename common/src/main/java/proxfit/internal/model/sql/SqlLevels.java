@@ -5,9 +5,9 @@ import java.text.Normalizer;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
 import proxfit.internal.design.columns.Levels;
 import proxfit.internal.design.terms.Feature;
+import proxfit.internal.math.kernel.Lists;
 
 /** Finds a row's level as {@link Levels} does: by its spelling, and otherwise by its value. */
 record SqlLevels(SqlCells cells, Lookups lookups) {
@@ -35,10 +35,9 @@ record SqlLevels(SqlCells cells, Lookups lookups) {
 
     /** The branches of a CASE end with the test of a cell that is there. */
     private List<Sql> otherwise(Sql branches) {
-      return IntStream.range(0, unseen.size())
-          .mapToObj(
-              k -> Sql.of("CASE %s THEN %s ELSE %s END", branches, unseen.get(k), missing.get(k)))
-          .toList();
+      return Lists.generate(
+          unseen.size(),
+          k -> Sql.of("CASE %s THEN %s ELSE %s END", branches, unseen.get(k), missing.get(k)));
     }
 
     /** By their values; of levels that share one, only that which is spelt as it. */
@@ -128,12 +127,13 @@ record SqlLevels(SqlCells cells, Lookups lookups) {
 
   /** Null if it is missing. */
   private Sql text(String column) {
+    Sql numeric = cells.isNumeric(column);
     return cells
         .query()
         .let(
             Sql.of(
                 "CASE WHEN NOT (%2$s AND LOWER(%1$s) IN %3$s) THEN %1$s END",
-                cells.text(column), cells.isNumeric(column), SqlCells.NOT_FINITE));
+                cells.text(column), numeric, SqlCells.NOT_FINITE));
   }
 
   private List<Sql> ofAnyType(String column, Table table) {
@@ -150,10 +150,8 @@ record SqlLevels(SqlCells cells, Lookups lookups) {
                 values.put(value.doubleValue(), row);
               }
             });
-    Sql isNumber =
-        new Levels(table.rows.keySet()).hasCodes()
-            ? cells.isNumeric(column)
-            : dialect.matches(text, NUMERAL);
+    boolean hasCodes = new Levels(table.rows.keySet()).hasCodes();
+    Sql isNumber = hasCodes ? cells.isNumeric(column) : dialect.matches(text, NUMERAL);
     Sql value =
         Sql.of(
             "CASE WHEN %2$s THEN %3$s WHEN LOWER(%1$s) = 'true' THEN 1E0 WHEN LOWER(%1$s) = 'false'"

@@ -7,12 +7,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.IntFunction;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.internal.design.terms.Bins;
 import proxfit.internal.design.terms.Effect;
 import proxfit.internal.design.terms.Feature;
 import proxfit.internal.design.terms.Spline;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.model.Scorer;
 
@@ -33,11 +33,9 @@ record SqlMainEffect(SqlParts parts, Scorer model, Effect effect) {
       return Optional.of(each(k -> Sql.of("%s * %s", Sql.number(coefficient(k, 0)), x)));
     }
     if (feature instanceof Bins bins) {
-      return Optional.of(
-          byInterval(
-              bins,
-              bins.edges(),
-              (x, piece) -> k -> Sql.number(coefficient(k, piece - (bins.reference() ? 1 : 0)))));
+      BiFunction<Sql, Integer, IntFunction<Sql>> value =
+          (x, piece) -> k -> Sql.number(coefficient(k, piece - (bins.reference() ? 1 : 0)));
+      return Optional.of(byInterval(bins, bins.edges(), value));
     }
     return feature instanceof Spline spline
         ? Optional.of(
@@ -46,7 +44,7 @@ record SqlMainEffect(SqlParts parts, Scorer model, Effect effect) {
   }
 
   private List<Sql> each(IntFunction<Sql> ofOutput) {
-    return IntStream.range(0, model.intercepts().length).mapToObj(ofOutput).toList();
+    return Lists.generate(model.intercepts().length, ofOutput);
   }
 
   /** Zero for a negative term. */
@@ -64,12 +62,9 @@ record SqlMainEffect(SqlParts parts, Scorer model, Effect effect) {
     }
     int pool = levels.pool() == null ? -1 : levels.levels().indexOf(levels.pool());
     int common = levels.levels().indexOf(levels.mostCommon());
-    return parts.byLevel(
-        levels.column(),
-        new SqlLevels.Table(
-            rows,
-            each(k -> Sql.number(coefficient(k, pool))),
-            each(k -> parts.fills() ? Sql.number(coefficient(k, common)) : Sql.NULL)));
+    List<Sql> unseen = each(k -> Sql.number(coefficient(k, pool)));
+    List<Sql> missing = each(k -> parts.fills() ? Sql.number(coefficient(k, common)) : Sql.NULL);
+    return parts.byLevel(levels.column(), new SqlLevels.Table(rows, unseen, missing));
   }
 
   private List<Sql> byInterval(

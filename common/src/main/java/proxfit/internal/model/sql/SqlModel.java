@@ -3,11 +3,14 @@ package proxfit.internal.model.sql;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.GroupKey;
 import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.model.GroupRecord;
+import proxfit.internal.model.Lines;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StoredModel;
 
@@ -28,24 +31,20 @@ record SqlModel(Preparation columns, String loss, List<String> by, Map<String, S
     }
     Preparation whole = model.columns();
     Map<String, Scorer> models = new TreeMap<>();
-    model
-        .groups()
-        .ifPresentOrElse(
-            lines ->
-                lines.forEach(
-                    line -> {
-                      GroupRecord fit = GroupRecord.parse(line);
-                      Stream.ofNullable(fit.model())
-                          .forEach(own -> models.put(fit.group(), own.among(whole)));
-                    }),
-            () -> models.put("", model.scorer().with(whole)));
+    Consumer<Lines> read =
+        lines ->
+            lines.forEach(
+                line -> {
+                  GroupRecord fit = GroupRecord.parse(line);
+                  Stream.ofNullable(fit.model())
+                      .forEach(own -> models.put(fit.group(), own.among(whole)));
+                });
+    model.groups().ifPresentOrElse(read, () -> models.put("", model.scorer().with(whole)));
     return new SqlModel(whole, model.scorer().loss(), model.scorer().keys(), models);
   }
 
   /** Each model's level of one of those columns. */
   List<String> levels(int column) {
-    return models.keySet().stream()
-        .map(key -> GroupKey.levels(key, by.size()).get(column))
-        .toList();
+    return Lists.map(models.keySet(), key -> GroupKey.levels(key, by.size()).get(column));
   }
 }

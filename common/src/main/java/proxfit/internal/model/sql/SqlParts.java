@@ -13,17 +13,17 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.ToIntFunction;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.terms.Bins;
 import proxfit.internal.design.terms.Feature;
 import proxfit.internal.design.terms.Polynomial;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Spline;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.model.Scorer;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /** Reads the parts of a model's features from a row. */
@@ -47,9 +47,7 @@ final class SqlParts {
   }
 
   private Optional<Sql> derived(String column) {
-    return columns.derived().stream()
-        .filter(own -> own.name().equals(column))
-        .findFirst()
+    return Lists.first(columns.derived(), own -> own.name().equals(column))
         .map(own -> new SqlCalculation(cells, model.levels, own).value());
   }
 
@@ -79,9 +77,9 @@ final class SqlParts {
   /** The function gives this part as each model has it. */
   Piecewise of(Feature part, Function<Scorer, Feature> own) {
     if (part instanceof Feature.Sequence) {
-      throw new UnusableDataException(
-          "The column %s holds vectors, which cannot be exported; fit plain columns."
-              .formatted(Text.quote(part.column())));
+      throw Faults.unusable(
+          "The column %s holds vectors, which cannot be exported; fit plain columns.",
+          Text.quote(part.column()));
     }
     if (part instanceof Feature.Hashed hashed) {
       Sql level = model.levels.hashed(hashed);
@@ -116,10 +114,8 @@ final class SqlParts {
       needed.add(number);
       return number;
     }
-    return query.let(
-        Sql.of(
-            "COALESCE(%s, %s)",
-            number, model.constants(1, each -> new double[] {own.apply(each).mean()}).get(0)));
+    Sql mean = model.constants(1, each -> new double[] {own.apply(each).mean()}).get(0);
+    return query.let(Sql.of("COALESCE(%s, %s)", number, mean));
   }
 
   /** A level's piece is its term plus 1. */
@@ -132,53 +128,32 @@ final class SqlParts {
             own.apply(each)
                 .ordered()
                 .forEach(level -> numbers.putIfAbsent(level, new double[] {numbers.size() + 2})));
-    Sql number =
-        model.whole(
-            byLevel(
-                    column,
-                    new SqlLevels.Table(
-                        numbers, List.of(Sql.ZERO), List.of(fills() ? Sql.ONE : Sql.NULL)))
-                .get(0));
+    SqlLevels.Table table =
+        new SqlLevels.Table(numbers, List.of(Sql.ZERO), List.of(fills() ? Sql.ONE : Sql.NULL));
+    Sql number = model.whole(byLevel(column, table).get(0));
     needed.add(number);
     ToIntFunction<Feature.Categorical> ofOthers =
         part -> part.pool() == null ? 0 : part.levels().indexOf(part.pool()) + 1;
+    Function<Feature.Categorical, Map<Long, double[]>> piecesOf =
+        part -> {
+          int others = ofOthers.applyAsInt(part);
+          double[] common = new double[] {part.levels().indexOf(part.mostCommon()) + 1 - others};
+          Map<Long, double[]> pieces = new HashMap<>(Map.of(1L, common));
+          List<String> ordered = part.ordered();
+          for (int place = 0; place < ordered.size(); place++) {
+            pieces.put(
+                (long) requireNonNull(numbers.get(ordered.get(place)))[0],
+                new double[] {part.termAt(place) + 1 - others});
+          }
+          return pieces;
+        };
     Sql beyondOthers =
-        model
-            .find(
-                Optional.of(number),
-                numbers.size() + 2L,
-                1,
-                own.andThen(
-                    part -> {
-                      int others = ofOthers.applyAsInt(part);
-                      Map<Long, double[]> pieces =
-                          new HashMap<>(
-                              Map.of(
-                                  1L,
-                                  new double[] {
-                                    part.levels().indexOf(part.mostCommon()) + 1 - others
-                                  }));
-                      List<String> ordered = part.ordered();
-                      for (int place = 0; place < ordered.size(); place++) {
-                        pieces.put(
-                            (long) requireNonNull(numbers.get(ordered.get(place)))[0],
-                            new double[] {part.termAt(place) + 1 - others});
-                      }
-                      return pieces;
-                    }))
-            .get(0);
-    Sql piece =
-        model.whole(
-            Sql.sum(
-                Stream.of(
-                    beyondOthers,
-                    model
-                        .constants(1, own.andThen(part -> new double[] {ofOthers.applyAsInt(part)}))
-                        .get(0))));
-    return Piecewise.ofLevels(
-        piece,
-        1 + model.all.stream().map(own).mapToInt(Feature::width).max().orElse(0),
-        (part, at) -> at - 1);
+        model.find(Optional.of(number), numbers.size() + 2L, 1, own.andThen(piecesOf)).get(0);
+    Sql ofPool =
+        model.constants(1, own.andThen(part -> new double[] {ofOthers.applyAsInt(part)})).get(0);
+    Sql piece = model.whole(Sql.sum(Stream.of(beyondOthers, ofPool)));
+    int count = 1 + model.all.stream().map(own).mapToInt(Feature::width).max().orElse(0);
+    return Piecewise.ofLevels(piece, count, (part, at) -> at - 1);
   }
 
   private Piecewise polynomial(Sql x, int degree, Function<Scorer, Polynomial> own) {
@@ -187,15 +162,12 @@ final class SqlParts {
     List<Sql> values =
         new ArrayList<>(List.of(Sql.ZERO, Sql.of("(1 / NULLIF(%s, 0))", norms.get(0))));
     for (int k = 0; k < degree; k++) {
+      Sql scaled = norms.get(k).times(values.get(k));
       values.add(
           query.let(
               Sql.of(
                   "((%s - %s) * %s - %s) / NULLIF(%s, 0)",
-                  x,
-                  centers.get(k),
-                  values.get(k + 1),
-                  norms.get(k).times(values.get(k)),
-                  norms.get(k + 1))));
+                  x, centers.get(k), values.get(k + 1), scaled, norms.get(k + 1))));
     }
     return Piecewise.ofTerms(values.subList(2, values.size()));
   }
@@ -213,9 +185,8 @@ final class SqlParts {
 
   static Sql choose(Sql x, List<Sql> edges, IntFunction<Sql> value) {
     List<Sql> branches =
-        IntStream.range(0, edges.size())
-            .mapToObj(k -> Sql.of("WHEN %s < %s THEN %s", x, edges.get(k), value.apply(k)))
-            .toList();
+        Lists.generate(
+            edges.size(), k -> Sql.of("WHEN %s < %s THEN %s", x, edges.get(k), value.apply(k)));
     return branches.isEmpty()
         ? value.apply(0)
         : Sql.of(

@@ -3,10 +3,12 @@ package proxfit.internal.model.sql;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.terms.Target;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.text.Spec;
@@ -31,8 +33,7 @@ record SqlPredictions(Query query, String lossName, Target target) {
   Map<String, Sql> of(List<Sql> sums, String prefix) {
     Loss loss = Losses.parse(lossName);
     // Only a score that is the prediction itself is used just once.
-    List<Sql> scores =
-        loss.labels() == Loss.Labels.REAL ? sums : sums.stream().map(query::let).toList();
+    List<Sql> scores = loss.labels() == Loss.Labels.REAL ? sums : Lists.map(sums, query::let);
     Sql score = scores.get(0);
     if (!target.hasClasses()) {
       return Map.of(prefix + "prediction", mean(score));
@@ -41,12 +42,8 @@ record SqlPredictions(Query query, String lossName, Target target) {
     Sql decision;
     if (scores.size() > 1) {
       Sql top = query.let(Sql.of("GREATEST(%s)", Sql.join(", ", scores)));
-      decision =
-          Sql.join(
-              " ",
-              IntStream.range(0, scores.size())
-                  .mapToObj(k -> Sql.of("WHEN %s = %s THEN %s", scores.get(k), top, spelt(k)))
-                  .toList());
+      IntFunction<Sql> branch = k -> Sql.of("WHEN %s = %s THEN %s", scores.get(k), top, spelt(k));
+      decision = Sql.join(" ", Lists.generate(scores.size(), branch));
       shares = loss.hasProbabilities() ? softmax(scores, top) : shares;
     } else {
       Sql judged = loss.hasProbabilities() ? query.let(mean(score)) : score;
@@ -74,10 +71,9 @@ record SqlPredictions(Query query, String lossName, Target target) {
   }
 
   private List<Sql> softmax(List<Sql> scores, Sql top) {
-    List<Sql> odds =
-        scores.stream().map(score -> query.let(exp(Sql.of("%s - %s", score, top)))).toList();
+    List<Sql> odds = Lists.map(scores, score -> query.let(exp(Sql.of("%s - %s", score, top))));
     Sql total = query.let(Sql.sum(odds.stream()));
-    return odds.stream().map(own -> Sql.of("%s / %s", own, total)).toList();
+    return Lists.map(odds, own -> Sql.of("%s / %s", own, total));
   }
 
   private Sql exp(Sql power) {

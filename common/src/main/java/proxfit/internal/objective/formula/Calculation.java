@@ -128,10 +128,8 @@ public final class Calculation {
       for (int k = 0; k < operators.size(); k++) {
         double[] next = operands.get(k + 1).of(values, rows);
         for (int i = 0; i < rows; i++) {
-          result[i] =
-              Double.isNaN(result[i]) || Double.isNaN(next[i])
-                  ? Double.NaN
-                  : operators.get(k).applyAsDouble(result[i], next[i]);
+          boolean unknown = Double.isNaN(result[i]) || Double.isNaN(next[i]);
+          result[i] = unknown ? Double.NaN : operators.get(k).applyAsDouble(result[i], next[i]);
         }
       }
       return result;

@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import proxfit.internal.text.Text;
@@ -68,11 +69,9 @@ public final class Formula {
                             "there is no column %s among %s"
                                 .formatted(Text.quote(name.name()), Text.list(columns))));
     Expanded named = expand(rename, List.of());
-    Stream<Variable> groups =
-        named.terms.stream()
-            .filter(Term::random)
-            .flatMap(term -> term.parts().stream())
-            .filter(part -> part.kind() == Variable.Kind.CATEGORY && !part.derived());
+    Stream<Term> random = named.terms.stream().filter(Term::random);
+    Predicate<Variable> isGroup = part -> part.kind() == Variable.Kind.CATEGORY && !part.derived();
+    Stream<Variable> groups = random.flatMap(term -> term.parts().stream()).filter(isGroup);
     Set<String> taken =
         Stream.of(named.response.stream(), named.offsets.stream(), groups)
             .flatMap(own -> own)
@@ -85,12 +84,8 @@ public final class Formula {
     Optional<Variable> response = left.map(node -> Variable.checked(source, node.renamed(rename)));
     TermAlgebra algebra = new TermAlgebra(source, others);
     List<Term> terms = algebra.expand(right.renamed(rename));
-    return new Expanded(
-        response,
-        terms,
-        List.copyOf(algebra.variables),
-        algebra.offsets.stream().distinct().toList(),
-        algebra.intercept,
-        algebra.usesDot);
+    List<Variable> variables = List.copyOf(algebra.variables);
+    List<Variable> offsets = algebra.offsets.stream().distinct().toList();
+    return new Expanded(response, terms, variables, offsets, algebra.intercept, algebra.usesDot);
   }
 }

@@ -11,15 +11,12 @@ public record Source(String text) {
   public InvalidSettingsException mistake(int at, String what) {
     int from = Math.max(0, at - CONTEXT);
     int to = Math.min(text.length(), at + CONTEXT);
+    String before = text.substring(from, at);
+    String more = to < text.length() ? "..." : "";
     return new InvalidSettingsException(
         Text.printable(
             "The formula has a mistake at character %s, \"%s%s>>>%s%s\": %s."
                 .formatted(
-                    at + 1,
-                    from > 0 ? "..." : "",
-                    text.substring(from, at),
-                    text.substring(at, to),
-                    to < text.length() ? "..." : "",
-                    what)));
+                    at + 1, from > 0 ? "..." : "", before, text.substring(at, to), more, what)));
   }
 }

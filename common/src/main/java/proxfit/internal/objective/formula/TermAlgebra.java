@@ -56,10 +56,8 @@ final class TermAlgebra {
   List<Term> expand(Node right) {
     List<Term> terms = new ArrayList<>();
     Map<Variable, List<Set<Variable>>> earlier = new HashMap<>();
-    for (List<Variable> parts :
-        sum(right, true).all.values().stream()
-            .sorted(Comparator.comparingInt(List::size))
-            .toList()) {
+    Stream<List<Variable>> all = sum(right, true).all.values().stream();
+    for (List<Variable> parts : all.sorted(Comparator.comparingInt(List::size)).toList()) {
       Set<Variable> margins = new HashSet<>();
       for (Variable part : parts) {
         List<Variable> rest = parts.stream().filter(other -> !other.equals(part)).toList();
@@ -116,10 +114,8 @@ final class TermAlgebra {
   }
 
   private Terms combine(Node.Chain chain, BiFunction<Node, Boolean, Terms> expand) {
-    return combine(
-        chain.children(),
-        Stream.concat(Stream.of("+"), chain.operators().stream()).toList(),
-        expand);
+    List<String> signs = Stream.concat(Stream.of("+"), chain.operators().stream()).toList();
+    return combine(chain.children(), signs, expand);
   }
 
   private Terms combine(

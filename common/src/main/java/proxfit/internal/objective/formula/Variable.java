@@ -3,6 +3,7 @@ package proxfit.internal.objective.formula;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /**
  * One part of a term.
@@ -61,12 +62,9 @@ public record Variable(String name, Kind kind, String column, boolean derived, i
       return checked(source, node);
     }
     Node first = call.children().get(0);
-    Optional<Kind> basis =
-        Arrays.stream(Kind.values())
-            .filter(
-                kind ->
-                    kind.isBasis() && kind.name().toLowerCase(Locale.ROOT).equals(call.function()))
-            .findFirst();
+    Predicate<Kind> isNamed =
+        kind -> kind.isBasis() && kind.name().toLowerCase(Locale.ROOT).equals(call.function());
+    Optional<Kind> basis = Arrays.stream(Kind.values()).filter(isNamed).findFirst();
     if (basis.isPresent()) {
       Variable value = checked(source, first);
       return new Variable(

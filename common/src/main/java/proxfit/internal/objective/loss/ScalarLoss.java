@@ -1,5 +1,6 @@
 package proxfit.internal.objective.loss;
 
+import java.util.function.DoubleUnaryOperator;
 import proxfit.internal.math.kernel.Bracket;
 import proxfit.internal.math.kernel.Vec;
 
@@ -14,12 +15,9 @@ abstract class ScalarLoss implements Loss {
   /** Solves z − score + step loss′(z) = 0, for a loss with no closed form. */
   double proxOf(double label, double score, double step) {
     double reach = Math.abs(step * derivative(label, score));
-    return Bracket.search(
-            z -> z - score + step * derivative(label, z),
-            score,
-            Vec.clip(reach, Math.ulp(score), 1))
-        .map(Bracket::above)
-        .orElse(Double.NaN);
+    DoubleUnaryOperator excess = z -> z - score + step * derivative(label, z);
+    double stride = Vec.clip(reach, Math.ulp(score), 1);
+    return Bracket.search(excess, score, stride).map(Bracket::above).orElse(Double.NaN);
   }
 
   @Override

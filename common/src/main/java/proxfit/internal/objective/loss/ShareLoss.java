@@ -54,10 +54,8 @@ final class ShareLoss extends ScalarLoss {
   /** The weight is the number of trials. */
   @Override
   public double saturated(double label, double weight) {
-    return LogGamma.value(weight + 1)
-        - LogGamma.value(weight * label + 1)
-        - LogGamma.value(weight * (1 - label) + 1)
-        - weight * entropy(label);
+    double ways = LogGamma.value(weight + 1) - LogGamma.value(weight * label + 1);
+    return ways - LogGamma.value(weight * (1 - label) + 1) - weight * entropy(label);
   }
 
   @Override

@@ -1,5 +1,6 @@
 package proxfit.internal.objective.loss;
 
+import java.util.Optional;
 import java.util.function.DoubleUnaryOperator;
 import proxfit.internal.math.kernel.Bracket;
 import proxfit.internal.math.kernel.Vec;
@@ -53,10 +54,8 @@ final class SoftmaxLoss implements Loss {
           }
           return 1 - mass;
         };
-    double level =
-        Bracket.search(missingMass, probabilities(scores, out), 1)
-            .map(Bracket::above)
-            .orElse(Double.NaN);
+    Optional<Bracket> root = Bracket.search(missingMass, probabilities(scores, out), 1);
+    double level = root.map(Bracket::above).orElse(Double.NaN);
     double unused = missingMass.applyAsDouble(level);
   }
 

@@ -49,10 +49,8 @@ final class Backpropagation extends Gathering {
   public void scores(Block rows, int from, int to, double[] scores) {
     int count = to - from;
     for (int l = 0; l < widths.length; l++) {
-      values[l] =
-          values[l].length < count * (widths[l] + 1)
-              ? Vec.filled(count * (widths[l] + 1), 1)
-              : values[l];
+      boolean tooShort = values[l].length < count * (widths[l] + 1);
+      values[l] = tooShort ? Vec.filled(count * (widths[l] + 1), 1) : values[l];
     }
     double[] centers = network.centers();
     double[] inverseScales = network.inverseScales();

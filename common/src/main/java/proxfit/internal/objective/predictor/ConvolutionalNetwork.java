@@ -6,6 +6,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.function.BiFunction;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
@@ -65,11 +66,9 @@ public record ConvolutionalNetwork(Architecture architecture, boolean training, 
   /** Throws if the module is not on the class path. */
   public static Engine engine() {
     try {
+      ClassLoader loader = Thread.currentThread().getContextClassLoader();
       return Class.forName(
-              ENGINE,
-              true,
-              Objects.requireNonNullElse(
-                  Thread.currentThread().getContextClassLoader(), Engine.class.getClassLoader()))
+              ENGINE, true, Objects.requireNonNullElse(loader, Engine.class.getClassLoader()))
           .asSubclass(Engine.class)
           .getConstructor()
           .newInstance();
@@ -145,14 +144,11 @@ public record ConvolutionalNetwork(Architecture architecture, boolean training, 
   @Override
   public Predictor calibrated(double[] moments) {
     int signals = architecture.signals();
-    return new ConvolutionalNetwork(
-        architecture,
-        false,
-        Vec.generate(
-            moments.length,
-            i ->
-                i < signals
-                    ? moments[i]
-                    : Math.max(0, moments[i] - moments[i - signals] * moments[i - signals])));
+    IntToDoubleFunction statistic =
+        i ->
+            i < signals
+                ? moments[i]
+                : Math.max(0, moments[i] - moments[i - signals] * moments[i - signals]);
+    return new ConvolutionalNetwork(architecture, false, Vec.generate(moments.length, statistic));
   }
 }

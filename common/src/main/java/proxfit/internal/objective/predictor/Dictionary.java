@@ -4,7 +4,8 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Optional;
 import java.util.SplittableRandom;
-import java.util.stream.IntStream;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.RowView;
@@ -31,12 +32,10 @@ public record Dictionary(int outputs, int inputs, double lasso) implements Predi
     double[][] atoms = new double[outputs][inputs];
     // Two atoms that start on one pattern stay there, so each is the least familiar of some rows.
     for (int k = 0; k < outputs; k++) {
+      Supplier<double[]> fresh =
+          () -> direction(sample.row(random.nextInt(sample.rows()), new RowView()), random);
       atoms[k] =
-          Stream.generate(
-                  () -> direction(sample.row(random.nextInt(sample.rows()), new RowView()), random))
-              .limit(30)
-              .toList()
-              .stream()
+          Stream.generate(fresh).limit(30).toList().stream()
               .min(Comparator.comparingDouble(atom -> Vec.maxAbs(Vec.times(atoms, atom))))
               .orElseThrow();
     }
@@ -67,13 +66,10 @@ public record Dictionary(int outputs, int inputs, double lasso) implements Predi
     private Coder(Dictionary form, double[] point) {
       super(point, form.inputs);
       this.form = form;
-      atoms =
-          IntStream.range(0, form.outputs)
-              .mapToObj(
-                  k ->
-                      Arrays.copyOfRange(
-                          point, k * (form.inputs + 1), k * (form.inputs + 1) + form.inputs))
-              .toArray(double[][]::new);
+      IntFunction<double[]> atomOf =
+          k ->
+              Arrays.copyOfRange(point, k * (form.inputs + 1), k * (form.inputs + 1) + form.inputs);
+      atoms = Vec.rows(form.outputs, atomOf);
       products = Arrays.stream(atoms).map(atom -> Vec.times(atoms, atom)).toArray(double[][]::new);
     }
 
@@ -88,11 +84,8 @@ public record Dictionary(int outputs, int inputs, double lasso) implements Predi
       double norm = Math.sqrt(Vec.dot(row, row));
       double moved = norm;
       for (int sweep = 0; sweep < MAX_SWEEPS && moved > 1e-10 * norm; sweep++) {
-        double residual =
-            Math.sqrt(
-                Math.max(
-                    Math.pow(ROUNDING * norm, 2),
-                    norm * norm - Vec.dot(code, fits) - Vec.dot(code, pulls)));
+        double squares = norm * norm - Vec.dot(code, fits) - Vec.dot(code, pulls);
+        double residual = Math.sqrt(Math.max(Math.pow(ROUNDING * norm, 2), squares));
         moved = 0;
         for (int k = 0; k < code.length; k++) {
           double change =

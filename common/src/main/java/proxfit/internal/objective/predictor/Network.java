@@ -74,12 +74,10 @@ record Network(int[] widths, double[] centers, double[] inverseScales, double sh
         }
         int within = index - offset(layer);
         int input = within % (widths[layer] + 1);
-        return "layer%s:".formatted(layer + 1)
-            + (within / (widths[layer] + 1) + 1)
-            + ":"
-            + (input == widths[layer]
-                ? "(bias)"
-                : layer == 0 ? features.get(input) : Integer.toString(input + 1));
+        String unit = "layer%s:".formatted(layer + 1) + (within / (widths[layer] + 1) + 1) + ":";
+        boolean isBias = input == widths[layer];
+        return unit
+            + (isBias ? "(bias)" : layer == 0 ? features.get(input) : Integer.toString(input + 1));
       }
     };
   }

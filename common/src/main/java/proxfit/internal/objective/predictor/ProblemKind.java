@@ -9,8 +9,8 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import proxfit.SampleProblem;
-import proxfit.UnusableDataException;
 import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Spec;
 
 /**
@@ -78,25 +78,20 @@ public record ProblemKind(Spec spec, String defaultLoss, Set<Trait> traits, Bind
                 spec,
                 "absolute",
                 (inputs, scores) -> {
-                  require(
-                      inputs % 2 == 0,
-                      spec,
-                      "the real parts and then as many imaginary ones",
-                      inputs);
+                  String need = "the real parts and then as many imaginary ones";
+                  require(inputs % 2 == 0, spec, need, inputs);
                   return new ComplexIntensity(inputs / 2);
                 }));
     CATALOGUE.put(
         "covariance:RANK",
         spec -> {
           int rank = spec.count(spec.argument());
-          return of(
-              spec,
-              "absolute",
+          Binder factors =
               (inputs, scores) -> {
                 require(rank <= inputs, spec, "at least as many features as its rank", inputs);
                 return new SumOfSquares(rank);
-              },
-              Trait.COLUMNWISE);
+              };
+          return of(spec, "absolute", factors, Trait.COLUMNWISE);
         });
     CATALOGUE.put(
         "blind-deconvolution:FIRST",
@@ -115,16 +110,13 @@ public record ProblemKind(Spec spec, String defaultLoss, Set<Trait> traits, Bind
         "network:WIDTH,...",
         spec -> {
           int[] hidden = counts(spec);
-          return of(
-              spec,
-              "auto",
+          Binder layers =
               (inputs, scores) ->
                   Network.plain(
                       Stream.of(new int[] {inputs}, hidden, new int[] {scores})
                           .flatMapToInt(Arrays::stream)
-                          .toArray()),
-              Trait.STOCHASTIC,
-              Trait.CLASSES);
+                          .toArray());
+          return of(spec, "auto", layers, Trait.STOCHASTIC, Trait.CLASSES);
         });
     CATALOGUE.put("resnet18[:WIDTH]", spec -> ofImages(spec, Architecture::resNet18));
     CATALOGUE.put("vgg16[:WIDTH]", spec -> ofImages(spec, Architecture::vgg16));
@@ -194,15 +186,12 @@ public record ProblemKind(Spec spec, String defaultLoss, Set<Trait> traits, Bind
                 "two columns of ids, as ProxMatrixCompletion and the command line read them, or the"
                     + " form matrix:RANK,ROWS for indicators");
           }
-          require(
-              split < inputs,
-              spec,
-              "more features than the " + split + " of its first part",
-              inputs);
+          String enough = "more features than the " + split + " of its first part";
+          require(split < inputs, spec, enough, inputs);
           if (rank > Math.min(split, inputs - split)) {
-            throw new UnusableDataException(
-                "A matrix with %s ids of rows and %s of columns cannot have the rank %s; lower it."
-                    .formatted(split, inputs - split, rank));
+            throw Faults.unusable(
+                "A matrix with %s ids of rows and %s of columns cannot have the rank %s; lower it.",
+                split, inputs - split, rank);
           }
           return new Bilinear(rank, split, List.of(traits).contains(Trait.IDS));
         },
@@ -215,40 +204,26 @@ public record ProblemKind(Spec spec, String defaultLoss, Set<Trait> traits, Bind
       throw spec.invalid("the form dictionary:ATOMS,LASSO");
     }
     int atoms = spec.count(parts.get(0));
-    double lasso =
-        spec.number(
-            parts.get(1),
-            "a lasso between 0 and 1, beyond which every code is zero",
-            value -> value > 0 && value < 1);
-    return of(
-        spec,
-        Losses.VALUE,
-        (inputs, scores) -> new Dictionary(atoms, inputs, lasso),
-        Trait.UNLABELLED,
-        Trait.STOCHASTIC,
-        Trait.UNIT_OUTPUTS);
+    String need = "a lasso between 0 and 1, beyond which every code is zero";
+    double lasso = spec.number(parts.get(1), need, value -> value > 0 && value < 1);
+    Binder binder = (inputs, scores) -> new Dictionary(atoms, inputs, lasso);
+    return of(spec, Losses.VALUE, binder, Trait.UNLABELLED, Trait.STOCHASTIC, Trait.UNIT_OUTPUTS);
   }
 
   private static ProblemKind sets(Spec spec, boolean balls) {
-    return of(
-        spec,
-        Losses.VALUE,
+    Binder binder =
         (inputs, scores) -> {
-          require(
-              inputs >= 2,
-              spec,
-              "a column for each coordinate and a last one for the " + (balls ? "radius" : "bound"),
-              inputs);
+          String need = "a column for each coordinate and a last one for the ";
+          require(inputs >= 2, spec, need + (balls ? "radius" : "bound"), inputs);
           return new SetDistance(inputs - 1, balls);
-        },
-        Trait.UNLABELLED);
+        };
+    return of(spec, Losses.VALUE, binder, Trait.UNLABELLED);
   }
 
   private static void require(boolean holds, Spec spec, String need, int inputs) {
     if (!holds) {
-      throw new UnusableDataException(
-          "The problem %s needs %s, but the number of features is %s."
-              .formatted(spec.text(), need, inputs));
+      throw Faults.unusable(
+          "The problem %s needs %s, but the number of features is %s.", spec.text(), need, inputs);
     }
   }
 }

@@ -1,8 +1,8 @@
 package proxfit.internal.objective.predictor;
 
 import java.util.List;
-import proxfit.UnusableDataException;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.text.Faults;
 
 /**
  * The signed distance from the point to a row's set. A row (a, b) is the halfspace a·x ≤ b, or the
@@ -35,9 +35,9 @@ record SetDistance(int dimension, boolean balls) implements Predictor {
         double norm = Math.sqrt(Vec.dot(normal, normal));
         double bound = row[dimension];
         if (bound < 0 && (balls || norm == 0)) {
-          throw new UnusableDataException(
-              "A row's set is empty: it has %s%s."
-                  .formatted(balls ? "the radius " : "no normal and the bound ", bound));
+          throw Faults.unusable(
+              "A row's set is empty: it has %s%s.",
+              balls ? "the radius " : "no normal and the bound ", bound);
         }
         Vec.scale(norm == 0 ? 0 : 1 / norm, normal);
         return balls ? norm - bound : norm == 0 ? 0 : Vec.dot(normal, coefficients) - bound / norm;

@@ -17,12 +17,9 @@ record UserFunction(SampleProblem problem, int inputs, double[] first) implement
   static SampleProblem load(Spec spec) {
     try {
       // The class is not initialised before it is known to be one of these.
-      return Class.forName(
-              spec.argument(),
-              false,
-              Objects.requireNonNullElse(
-                  Thread.currentThread().getContextClassLoader(),
-                  UserFunction.class.getClassLoader()))
+      ClassLoader context = Thread.currentThread().getContextClassLoader();
+      ClassLoader own = UserFunction.class.getClassLoader();
+      return Class.forName(spec.argument(), false, Objects.requireNonNullElse(context, own))
           .asSubclass(SampleProblem.class)
           .getConstructor()
           .newInstance();

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.Vec;
 
@@ -70,23 +71,18 @@ record Cone(int from, int to, List<Contrast> rows) implements Serializable {
         Arrays.stream(normals).map(normal -> Vec.times(normals, normal)).toArray(double[][]::new);
     IntStream.range(0, count).forEach(p -> products[p][p] += DAMPING);
     double[] floors = Vec.generate(count, p -> prices.get(p).floor / lengths[p]);
+    double[] slack = Vec.minus(Vec.times(normals, free), floors);
+    double[] floorPrices = Vec.generate(count, p -> prices.get(p).lowest * lengths[p]);
+    double[] topPrices = Vec.generate(count, p -> prices.get(p).highest * lengths[p]);
     ActiveSet dual =
         new ActiveSet(
-            products,
-            new double[count],
-            Vec.minus(Vec.times(normals, free), floors),
-            new double[count],
-            Vec.generate(count, p -> prices.get(p).lowest * lengths[p]),
-            Vec.generate(count, p -> prices.get(p).highest * lengths[p]));
+            products, new double[count], slack, new double[count], floorPrices, topPrices);
     boolean unused = dual.minimise();
     double[] point = Vec.plus(free, 1, LowRank.combine(dual.point(), normals));
     double size = Math.max(Vec.maxAbs(free), Vec.maxAbs(point));
-    boolean holds =
-        IntStream.range(0, count)
-            .allMatch(
-                p ->
-                    prices.get(p).lowest < 0
-                        || Vec.dot(normals[p], point) >= floors[p] - CONFLICT * size);
+    IntPredicate isMet =
+        p -> prices.get(p).lowest < 0 || Vec.dot(normals[p], point) >= floors[p] - CONFLICT * size;
+    boolean holds = IntStream.range(0, count).allMatch(isMet);
     for (int j = 0; j < roots.length; j++) {
       double value = Math.abs(point[j]) <= ROUNDING * size ? 0 : point[j] / roots[j];
       w[from + j] =

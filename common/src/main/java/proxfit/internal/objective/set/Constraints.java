@@ -5,12 +5,16 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.DoublePredicate;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.InvalidSettingsException;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Spec;
 
 /** The catalogue of sets. Parsing needs no data; the columns come in when a region is built. */
@@ -51,9 +55,8 @@ public final class Constraints {
   private final List<Constraint> constraints;
 
   public Constraints(List<String> texts) {
-    specs = texts.stream().map(Spec::parse).toList();
-    constraints =
-        specs.stream().map(spec -> spec.lookUp("constraint", CATALOGUE).apply(spec)).toList();
+    specs = Lists.map(texts, Spec::parse);
+    constraints = Lists.map(specs, spec -> spec.lookUp("constraint", CATALOGUE).apply(spec));
     if (boundsRank() && !specs.stream().allMatch(spec -> spec.name().equals("rank"))) {
       throw new InvalidSettingsException(
           "rank:R combines with a ridge penalty, but with no other constraint.");
@@ -83,13 +86,12 @@ public final class Constraints {
   public Constraints withSize(int size) {
 
     return new Constraints(
-        specs.stream()
-            .map(
-                spec ->
-                    isAutomatic(spec)
-                        ? spec.name() + ":" + size + spec.argument().substring("auto".length())
-                        : spec.text())
-            .toList());
+        Lists.map(
+            specs,
+            spec ->
+                isAutomatic(spec)
+                    ? spec.name() + ":" + size + spec.argument().substring("auto".length())
+                    : spec.text()));
   }
 
   public Constraints withinUnitBall() {
@@ -132,13 +134,10 @@ public final class Constraints {
 
   /** The columns whose effect has a shape. */
   public List<String> shapedColumns() {
-    return specs.stream()
-        .filter(
-            spec ->
-                Arrays.stream(Shape.values()).anyMatch(shape -> shape.word().equals(spec.name())))
-        .flatMap(spec -> Shape.columnsOf(spec).stream())
-        .distinct()
-        .toList();
+    Predicate<Spec> isShape =
+        spec -> Arrays.stream(Shape.values()).anyMatch(shape -> shape.word().equals(spec.name()));
+    Function<Spec, Stream<String>> columnsOf = spec -> Shape.columnsOf(spec).stream();
+    return specs.stream().filter(isShape).flatMap(columnsOf).distinct().toList();
   }
 
   /** Whether sparse:K counts single terms. */
@@ -164,13 +163,11 @@ public final class Constraints {
         kept.add(i, dropped);
       }
     }
-    String named =
-        kept.stream()
-            .map(i -> "'" + specs.get(i).text() + "'")
-            .collect(Collectors.joining(" and "));
-    throw new InvalidSettingsException(
-        "No coefficients for these %s columns satisfy %s%s"
-            .formatted(columns.size(), named, kept.size() > 1 ? " together." : "."));
+    Stream<String> quoted = kept.stream().map(i -> "'" + specs.get(i).text() + "'");
+    String named = quoted.collect(Collectors.joining(" and "));
+    throw Faults.invalid(
+        "No coefficients for these %s columns satisfy %s%s",
+        columns.size(), named, kept.size() > 1 ? " together." : ".");
   }
 
   private Region intersect(List<Integer> chosen, TermNames columns) {
@@ -248,10 +245,7 @@ public final class Constraints {
       throw spec.invalid(requirement);
     }
     double lower = spec.number(ends.get(0), requirement, value -> value < Double.POSITIVE_INFINITY);
-    return new double[] {
-      lower,
-      spec.number(
-          ends.get(1), requirement, value -> value >= lower && value > Double.NEGATIVE_INFINITY)
-    };
+    DoublePredicate isAbove = value -> value >= lower && value > Double.NEGATIVE_INFINITY;
+    return new double[] {lower, spec.number(ends.get(1), requirement, isAbove)};
   }
 }

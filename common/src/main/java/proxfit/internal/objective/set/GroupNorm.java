@@ -1,6 +1,7 @@
 package proxfit.internal.objective.set;
 
 import java.util.function.DoubleFunction;
+import java.util.function.IntToDoubleFunction;
 import proxfit.internal.math.kernel.Bracket;
 import proxfit.internal.math.kernel.Vec;
 
@@ -28,15 +29,9 @@ record GroupNorm(int[] columns, double[] weights) {
                         columns.length, c -> own.curvature()[c] + weights[c] * weights[c] / norm),
                     own.pull(),
                     own.lasso()));
-    double least =
-        Math.min(
-            free,
-            1
-                / ENDLESS
-                / Vec.maxAbs(
-                    Vec.generate(
-                        columns.length,
-                        c -> weights[c] == 0 ? 0 : own.curvature()[c] / weights[c] / weights[c])));
+    IntToDoubleFunction stiffness =
+        c -> weights[c] == 0 ? 0 : own.curvature()[c] / weights[c] / weights[c];
+    double least = Math.min(free, 1 / ENDLESS / Vec.maxAbs(columns.length, stiffness));
     // The ratio of the norm tried to the norm found rises, nearly in a line.
     double norm = Bracket.narrow(tried -> tried / norm(at.apply(tried)) - 1, least, free).above();
     double[] found = at.apply(norm);

@@ -82,10 +82,8 @@ final class LinearConstraint {
     if (used.length == 1) {
       double factor = linear[used[0]];
       double limit = direction * bound / factor;
-      region.bound(
-          used[0],
-          equality || factor < 0 ? limit : Double.NEGATIVE_INFINITY,
-          equality || factor > 0 ? limit : Double.POSITIVE_INFINITY);
+      double atLeast = equality || factor < 0 ? limit : Double.NEGATIVE_INFINITY;
+      region.bound(used[0], atLeast, equality || factor > 0 ? limit : Double.POSITIVE_INFINITY);
     } else {
       region.couple(new Coupling(0, 0, linear, direction * bound, equality));
     }

@@ -1,7 +1,6 @@
 package proxfit.internal.objective.set;
 
 import java.util.Arrays;
-import java.util.stream.IntStream;
 import org.apache.commons.math3.linear.MatrixUtils;
 import org.apache.commons.math3.linear.RealMatrix;
 import org.apache.commons.math3.linear.SingularValueDecomposition;
@@ -17,9 +16,7 @@ public final class LowRank {
         Arrays.stream(rows).map(row -> Vec.times(rows, row)).toArray(double[][]::new);
     RealMatrix vectors =
         new SingularValueDecomposition(MatrixUtils.createRealMatrix(products)).getU();
-    return IntStream.range(0, Math.min(rank, rows.length))
-        .mapToObj(vectors::getColumn)
-        .toArray(double[][]::new);
+    return Vec.rows(Math.min(rank, rows.length), vectors::getColumn);
   }
 
   /** Σ weights_k rows_k. */

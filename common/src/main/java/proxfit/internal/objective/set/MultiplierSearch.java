@@ -75,10 +75,8 @@ final class MultiplierSearch {
   private boolean extrapolate(Separable function, double[] multipliers, double[] direction) {
     double room = Double.POSITIVE_INFINITY;
     for (int c = 1; c < couplings.size(); c++) {
-      room =
-          direction[c] < 0 && !couplings.get(c).equality()
-              ? Math.min(room, -multipliers[c] / direction[c])
-              : room;
+      boolean falls = direction[c] < 0 && !couplings.get(c).equality();
+      room = falls ? Math.min(room, -multipliers[c] / direction[c]) : room;
     }
     double limit = room;
     DoubleUnaryOperator descent =
@@ -136,11 +134,8 @@ final class MultiplierSearch {
     DoubleFunction<double[]> at =
         multiplier ->
             multiplier == 0 ? free : minimiser.apply(function.priced(coupling, multiplier));
-    Optional<Bracket> found =
-        Bracket.search(
-            multiplier -> -coupling.excess(at.apply(multiplier)),
-            0,
-            firstStride(coupling, function, free));
+    DoubleUnaryOperator room = multiplier -> -coupling.excess(at.apply(multiplier));
+    Optional<Bracket> found = Bracket.search(room, 0, firstStride(coupling, function, free));
     if (found.isEmpty()) {
       return new Solution(free, Double.NaN);
     }

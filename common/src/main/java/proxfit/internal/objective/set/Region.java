@@ -55,10 +55,8 @@ public final class Region implements Serializable {
         shapes.add(row);
       } else if (row.columns().length == 1) {
         boolean above = row.weights()[0] > 0;
-        bound(
-            row.columns()[0],
-            above ? 0 : Double.NEGATIVE_INFINITY,
-            above ? Double.POSITIVE_INFINITY : 0);
+        double atLeast = above ? 0 : Double.NEGATIVE_INFINITY;
+        bound(row.columns()[0], atLeast, above ? Double.POSITIVE_INFINITY : 0);
       }
     }
 
@@ -163,7 +161,7 @@ public final class Region implements Serializable {
 
   /** The convex part, with zero imposed on each column that is not free. */
   Region face(IntPredicate free) {
-    Builder builder = convexPart(IntStream.range(0, size).toArray());
+    Builder builder = convexPart(Vec.indices(size));
     IntStream.range(0, size).filter(free.negate()).forEach(j -> builder.bound(j, 0, 0));
     return builder.build();
   }

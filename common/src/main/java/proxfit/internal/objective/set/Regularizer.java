@@ -6,9 +6,9 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.IntPredicate;
-import java.util.stream.IntStream;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.math.kernel.Kernels;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 
 /**
@@ -40,12 +40,8 @@ public record Regularizer(
   }
 
   public static Regularizer none(int columns, int outputs) {
-    return new Regularizer(
-        Vec.filled(columns, 1),
-        new double[columns],
-        0,
-        0,
-        Collections.nCopies(outputs, new Region.Builder(columns).build()));
+    List<Region> free = Collections.nCopies(outputs, new Region.Builder(columns).build());
+    return new Regularizer(Vec.filled(columns, 1), new double[columns], 0, 0, free);
   }
 
   /** Minimises curvature w² / 2 − pull w + lasso |w| on an interval. */
@@ -180,11 +176,11 @@ public record Regularizer(
   }
 
   public Regularizer withoutCouplings() {
-    return within(regions.stream().map(Region::bounds).toList());
+    return within(Lists.map(regions, Region::bounds));
   }
 
   public Regularizer withFixedValuesAlone() {
-    return within(regions.stream().map(Region::fixedValues).toList());
+    return within(Lists.map(regions, Region::fixedValues));
   }
 
   public Regularizer withoutConstraints() {
@@ -198,7 +194,7 @@ public record Regularizer(
         Vec.gather(weights, columns),
         lasso,
         ridge,
-        regions.stream().map(region -> region.restrict(columns)).toList(),
+        Lists.map(regions, region -> region.restrict(columns)),
         shrinkage.restrict(columns, coordinatesOf(columns)),
         smoothing.restrict(columns));
   }
@@ -206,9 +202,7 @@ public record Regularizer(
   /** The convex regulariser in which only the given coordinates may differ from zero. */
   public Regularizer face(IntPredicate free) {
     return within(
-        IntStream.range(0, outputs())
-            .mapToObj(k -> regions.get(k).face(j -> free.test(k * stride() + j)))
-            .toList());
+        Lists.generate(outputs(), k -> regions.get(k).face(j -> free.test(k * stride() + j))));
   }
 
   /** The coordinates of these columns and of the intercept, for each output. */

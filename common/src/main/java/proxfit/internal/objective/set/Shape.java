@@ -2,6 +2,7 @@ package proxfit.internal.objective.set;
 
 import java.util.List;
 import java.util.Locale;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.text.Spec;
 
 /** A constraint on how one column's effect runs. */
@@ -27,9 +28,7 @@ enum Shape {
   }
 
   static List<String> columnsOf(Spec spec) {
-    return Spec.split(spec.argument(), ',').stream()
-        .map(name -> Spec.unquote(name.strip()))
-        .toList();
+    return Lists.map(Spec.split(spec.argument(), ','), name -> Spec.unquote(name.strip()));
   }
 
   void addTo(Region.Builder region, TermNames terms, Spec spec) {

@@ -5,11 +5,14 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.DoublePredicate;
+import java.util.function.DoubleUnaryOperator;
 import java.util.function.Function;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.Kernels;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.text.Spec;
 
@@ -76,11 +79,8 @@ public sealed interface Shrinkage extends Serializable {
    */
   record Groups(int[] starts, double[] roots) implements Shrinkage {
     static Shrinkage of(TermNames terms) {
-      int[] starts =
-          IntStream.concat(
-                  terms.groups().stream().mapToInt(TermGroup::start), IntStream.of(terms.size()))
-              .distinct()
-              .toArray();
+      IntStream firsts = terms.groups().stream().mapToInt(TermGroup::start);
+      int[] starts = IntStream.concat(firsts, IntStream.of(terms.size())).distinct().toArray();
       return terms.groups().isEmpty() || starts.length == terms.size() + 1
           ? Lasso.PLAIN
           : new Groups(
@@ -109,30 +109,25 @@ public sealed interface Shrinkage extends Serializable {
     @Override
     public double holding(double[] pulls) {
       double[] norms = norms(pulls);
-      return Vec.maxAbs(Vec.generate(roots.length, g -> norms[g] / roots[g]));
+      return Vec.maxAbs(roots.length, g -> norms[g] / roots[g]);
     }
 
     @Override
     public Shrinkage restrict(int[] columns, int[] coordinates) {
-      return new Groups(
-          Arrays.stream(starts)
-              .map(start -> Arrays.binarySearch(columns, start))
-              .map(at -> at < 0 ? -at - 1 : at)
-              .toArray(),
-          roots);
+      IntStream places = Arrays.stream(starts).map(start -> Arrays.binarySearch(columns, start));
+      return new Groups(places.map(at -> at < 0 ? -at - 1 : at).toArray(), roots);
     }
 
     /** For a penalty with these weights on the coefficients. */
     List<GroupNorm> terms(IntToDoubleFunction weight) {
-      return IntStream.range(0, roots.length)
-          .mapToObj(
-              g ->
-                  new GroupNorm(
-                      IntStream.range(starts[g], starts[g + 1]).toArray(),
-                      Vec.generate(
-                          starts[g + 1] - starts[g],
-                          c -> roots[g] * weight.applyAsDouble(starts[g] + c))))
-          .toList();
+      return Lists.generate(
+          roots.length,
+          g ->
+              new GroupNorm(
+                  IntStream.range(starts[g], starts[g + 1]).toArray(),
+                  Vec.generate(
+                      starts[g + 1] - starts[g],
+                      c -> roots[g] * weight.applyAsDouble(starts[g] + c))));
     }
   }
 
@@ -143,10 +138,8 @@ public sealed interface Shrinkage extends Serializable {
    */
   record Concave(int knee, double reach) implements Shrinkage {
     private static Function<TermNames, Shrinkage> of(Spec spec, int knee) {
-      double reach =
-          spec.number(
-              "a finite number above " + (knee + 1),
-              given -> given > knee + 1 && Double.isFinite(given));
+      DoublePredicate allowed = given -> given > knee + 1 && Double.isFinite(given);
+      double reach = spec.number("a finite number above " + (knee + 1), allowed);
       return terms -> new Concave(knee, reach);
     }
 
@@ -157,13 +150,11 @@ public sealed interface Shrinkage extends Serializable {
 
     @Override
     public double value(double[] sizes, int first, double strength) {
-      return Arrays.stream(sizes)
-          .map(size -> Math.min(size, reach * strength))
-          .map(
-              size ->
-                  strength * size
-                      - Math.pow(Math.max(0, size - knee * strength), 2) / (2 * (reach - knee)))
-          .sum();
+      DoubleUnaryOperator concave =
+          size ->
+              strength * size
+                  - Math.pow(Math.max(0, size - knee * strength), 2) / (2 * (reach - knee));
+      return Arrays.stream(sizes).map(size -> Math.min(size, reach * strength)).map(concave).sum();
     }
   }
 }

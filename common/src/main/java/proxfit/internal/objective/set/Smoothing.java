@@ -65,14 +65,9 @@ public record Smoothing(double[] ridges, List<Block> bends) implements Serializa
 
   /** The roughness's curvature in some increasing columns, for coefficients times these scales. */
   public Products roughness(int[] columns, double[] scales) {
+    double[] inverses = Vec.generate(columns.length, c -> 1 / scales[columns[c]]);
     SparseGram gram =
-        SparseGram.of(
-                bends,
-                scales.length,
-                columns,
-                Vec.generate(columns.length, c -> 1 / scales[columns[c]]),
-                Long.MAX_VALUE)
-            .orElseThrow();
+        SparseGram.of(bends, scales.length, columns, inverses, Long.MAX_VALUE).orElseThrow();
     return new Products(gram.lower(), gram.diagonal());
   }
 }

@@ -25,7 +25,7 @@ public record Sparsity(int limit, int[] groups) implements Serializable {
   static Sparsity parse(Spec spec, TermNames columns) {
     String[] parts = spec.argument().split(":", 2);
     int limit = limit(spec, parts[0]);
-    int[] groups = IntStream.range(0, columns.size()).toArray();
+    int[] groups = Vec.indices(columns.size());
     BitSet listed = new BitSet();
     boolean whole = spec.name().equals("sparse") && parts.length > 1;
     for (TermGroup group : whole ? columns.groups() : List.<TermGroup>of()) {
@@ -52,10 +52,8 @@ public record Sparsity(int limit, int[] groups) implements Serializable {
   }
 
   public long groupCount() {
-    return Arrays.stream(groups)
-        .filter(group -> group != EXEMPT)
-        .collect(BitSet::new, BitSet::set, BitSet::or)
-        .cardinality();
+    IntStream counted = Arrays.stream(groups).filter(group -> group != EXEMPT);
+    return counted.collect(BitSet::new, BitSet::set, BitSet::or).cardinality();
   }
 
   /** Each group's number stays below the number of columns. */
@@ -64,10 +62,8 @@ public record Sparsity(int limit, int[] groups) implements Serializable {
     int[] kept = new int[columns.length];
     for (int j = 0; j < columns.length; j++) {
       int first = j;
-      kept[j] =
-          groups[columns[j]] == EXEMPT
-              ? EXEMPT
-              : renumbered.computeIfAbsent(groups[columns[j]], group -> first);
+      boolean exempt = groups[columns[j]] == EXEMPT;
+      kept[j] = exempt ? EXEMPT : renumbered.computeIfAbsent(groups[columns[j]], group -> first);
     }
     return new Sparsity(limit, kept);
   }

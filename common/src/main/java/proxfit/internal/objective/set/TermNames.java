@@ -5,8 +5,10 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
-import proxfit.InvalidSettingsException;
+import java.util.stream.Stream;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Spec;
 
 /**
@@ -48,11 +50,9 @@ public final class TermNames {
 
   /** How a column's own effect runs; or, if it has none, its effect at each level of others. */
   List<OrderedEffect> along(String name, boolean bends, Spec spec) {
-    List<TermGroup> candidates =
-        groups.stream()
-            .filter(group -> !group.isRandom() && group.involves(name))
-            .sorted(Comparator.comparingInt(TermGroup::order))
-            .toList();
+    Stream<TermGroup> fixed =
+        groups.stream().filter(group -> !group.isRandom() && group.involves(name));
+    List<TermGroup> candidates = fixed.sorted(Comparator.comparingInt(TermGroup::order)).toList();
     if (candidates.isEmpty()) {
       int[] terms = matching(name, spec.text());
       if (terms.length > 1) {
@@ -77,7 +77,7 @@ public final class TermNames {
    * of it.
    */
   private int[] ofGroups(String name) {
-    List<TermGroup> named = groups.stream().filter(group -> group.name().equals(name)).toList();
+    List<TermGroup> named = Lists.where(groups, group -> group.name().equals(name));
     return (named.isEmpty()
             ? groups.stream().filter(group -> group.order() == 1 && group.involves(name))
             : named.stream())
@@ -117,13 +117,10 @@ public final class TermNames {
             ? grouped
             : Vec.indicesWhere(size(), j -> names.get(j).startsWith(prefix));
     if (found.length == 0) {
-      throw new InvalidSettingsException(
-          "'%s' names the column '%s', which is not among the features (%s%s"
-              .formatted(
-                  usedIn,
-                  name,
-                  String.join(", ", names.subList(0, Math.min(size(), 8))),
-                  size() > 8 ? ", ...)." : ")."));
+      String first = String.join(", ", names.subList(0, Math.min(size(), 8)));
+      throw Faults.invalid(
+          "'%s' names the column '%s', which is not among the features (%s%s",
+          usedIn, name, first, size() > 8 ? ", ...)." : ").");
     }
     return found;
   }

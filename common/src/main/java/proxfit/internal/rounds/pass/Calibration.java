@@ -34,11 +34,8 @@ record Calibration(Normalising predictor, double[] point, long seed) implements 
     long tiles = (count + Normalising.TILE_ROWS - 1) / Normalising.TILE_ROWS;
     double[] sums = {};
     for (long tile = 0; tile < tiles; tile++) {
-      Block own =
-          rows.select(
-              LongStream.range(count * tile / tiles, count * (tile + 1) / tiles)
-                  .map(i -> Seeds.permute(seed, count, i))
-                  .toArray());
+      LongStream tileRows = LongStream.range(count * tile / tiles, count * (tile + 1) / tiles);
+      Block own = rows.select(tileRows.map(i -> Seeds.permute(seed, count, i)).toArray());
       sums = merge(sums, Vec.scale(own.rows(), predictor.moments(point, own)));
     }
     return sums;

@@ -3,6 +3,7 @@ package proxfit.internal.rounds.pass;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Vec;
@@ -31,20 +32,14 @@ public interface Curvature {
     @Override
     public double[] solve(double[] vector) {
       if (factors.isEmpty()) {
-        factors =
-            (blocks.size() > 1 ? blocks.parallelStream() : blocks.stream())
-                .map(Cholesky::new)
-                .toList();
+        Stream<double[][]> all = blocks.size() > 1 ? blocks.parallelStream() : blocks.stream();
+        factors = all.map(Cholesky::new).toList();
       }
       int size = vector.length / factors.size();
       double[] result = new double[vector.length];
       for (int b = 0; b < factors.size(); b++) {
-        System.arraycopy(
-            factors.get(b).solve(Arrays.copyOfRange(vector, b * size, (b + 1) * size)),
-            0,
-            result,
-            b * size,
-            size);
+        double[] part = Arrays.copyOfRange(vector, b * size, (b + 1) * size);
+        System.arraycopy(factors.get(b).solve(part), 0, result, b * size, size);
       }
       return result;
     }

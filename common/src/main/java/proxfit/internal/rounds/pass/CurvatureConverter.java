@@ -8,6 +8,7 @@ import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Gram;
 import proxfit.internal.math.block.Origin;
 import proxfit.internal.math.block.Products;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.task.Route;
@@ -53,8 +54,7 @@ public final class CurvatureConverter {
 
   public CurvatureConverter withRoughnessOf(Regularizer penalty) {
     if (penalty.smoothing().hasRoughness()) {
-      Products own =
-          penalty.smoothing().roughness(IntStream.range(0, width - 1).toArray(), penalty.scales());
+      Products own = penalty.smoothing().roughness(Vec.indices(width - 1), penalty.scales());
       double[] plain = extraDiagonal;
       extraDiagonal =
           Vec.generate(
@@ -107,7 +107,7 @@ public final class CurvatureConverter {
     if (shape == Route.SPARSE_MATRIX) {
       return sparse(new DrawnRows(sums.sample, coordinates.columns())::among);
     }
-    List<double[][]> blocks = IntStream.range(0, outputs).mapToObj(k -> block(k, floor)).toList();
+    List<double[][]> blocks = Lists.generate(outputs, k -> block(k, floor));
     if (sums.between.length == 0) {
       return acrossClasses(new Curvature.Blocks(blocks));
     }
@@ -124,14 +124,9 @@ public final class CurvatureConverter {
   }
 
   private Curvature sparse(SparseCurvature.Source source) {
+    double[] squares = sums.secondMoments[0];
     return new SparseCurvature(
-        coordinates,
-        source,
-        sums.secondMoments[0],
-        1 / factor,
-        extraDiagonal,
-        roughness,
-        centred(floor()));
+        coordinates, source, squares, 1 / factor, extraDiagonal, roughness, centred(floor()));
   }
 
   /**
@@ -154,12 +149,9 @@ public final class CurvatureConverter {
     sums.totals[0] = exact.diagonal()[columns];
     sums.firstMoments[0] = exact.row(columns);
     sums.secondMoments[0] = exact.diagonal();
-    return new CurvatureConverter(
-            coordinates,
-            CurvatureRequest.exact(Origin.of(coordinates.centers(), true)),
-            sums,
-            model.weight(),
-            Vec.generate(penalty.size(), penalty::ridgeAt))
+    CurvatureRequest request = CurvatureRequest.exact(Origin.of(coordinates.centers(), true));
+    double[] ridges = Vec.generate(penalty.size(), penalty::ridgeAt);
+    return new CurvatureConverter(coordinates, request, sums, model.weight(), ridges)
         .withRoughnessOf(penalty);
   }
 
@@ -170,10 +162,8 @@ public final class CurvatureConverter {
     double[][] matrix =
         frame.convertProducts(model.curvature().matrix(), frame.centers(), 1 / model.weight());
     for (int i = 0; i < matrix.length; i++) {
-      matrix[i][i] =
-          Math.abs(matrix[i][i]) * (1 + converter.damping)
-              + converter.floor()
-              + converter.extraDiagonal[i];
+      double firm = Math.abs(matrix[i][i]) * (1 + converter.damping) + converter.floor();
+      matrix[i][i] = firm + converter.extraDiagonal[i];
     }
     for (int at = 0; at < matrix.length && converter.roughness != null; at += converter.width) {
       converter.roughness.addOffDiagonal(matrix, at);
@@ -192,10 +182,8 @@ public final class CurvatureConverter {
     double sum =
         sums.secondMoments[output][column]
             - offset * (2 * sums.firstMoments[output][column] - offset * sums.totals[output]);
-    return Math.max(0, sum)
-        * factor
-        * coordinates.inverseScales()[column]
-        * coordinates.inverseScales()[column];
+    double scaled = Math.max(0, sum) * factor * coordinates.inverseScales()[column];
+    return scaled * coordinates.inverseScales()[column];
   }
 
   private Curvature.Centred centred(double floor) {
@@ -218,10 +206,8 @@ public final class CurvatureConverter {
     for (int j = 0; j < width; j++) {
       // A sample can still miss a rare column; the exact diagonal shows that.
       double exact = j < width - 1 ? squares(output, j, offsets[j]) : sums.totals[output] * factor;
-      block[j][j] =
-          (block[j][j] < exact / 2 ? exact : block[j][j]) * (1 + damping)
-              + floor
-              + extraDiagonal[output * width + j];
+      double damped = (block[j][j] < exact / 2 ? exact : block[j][j]) * (1 + damping) + floor;
+      block[j][j] = damped + extraDiagonal[output * width + j];
     }
     if (roughness != null) {
       roughness.addOffDiagonal(block, 0);

@@ -50,10 +50,8 @@ public final class CurvatureSampler {
     boolean diagonal = request.shape() == Route.DIAGONAL || byLeverage != null;
     blocks = Stream.generate(() -> new Gram(columns + 1)).limit(diagonal ? 0 : outputs).toList();
     byColumns = blocks.stream().map(gram -> new ColumnProducts(gram, request.origin())).toList();
-    between =
-        request.shape() == Route.FULL_MATRIX && outputs > 1
-            ? new Gram(outputs * (columns + 1))
-            : null;
+    boolean couples = request.shape() == Route.FULL_MATRIX && outputs > 1;
+    between = couples ? new Gram(outputs * (columns + 1)) : null;
     stacked = new StackedRow(request.origin(), diagonal ? 0 : between == null ? 1 : outputs);
   }
 
@@ -126,12 +124,8 @@ public final class CurvatureSampler {
   public void drawFrom(Block block) {
     if (byLeverage != null) {
       double mean = sums.totals[0] / rowsSeen;
-      byLeverage.drawFrom(
-          block,
-          seen,
-          rowNumbers,
-          diagonals,
-          Vec.generate(seen, s -> norms[s] * diagonals[s] / mean));
+      double[] leverages = Vec.generate(seen, s -> norms[s] * diagonals[s] / mean);
+      byLeverage.drawFrom(block, seen, rowNumbers, diagonals, leverages);
     } else if (request.shape() == Route.FULL_MATRIX) {
       draw(block, 0, outputs);
     } else {
@@ -152,10 +146,8 @@ public final class CurvatureSampler {
     double total = Vec.sum(importance);
     sums.importance += total * (toOutput - fromOutput) / outputs;
     // On sorted rows, some blocks hold most of the curvature and deserve more draws.
-    double boost =
-        request.meanImportance() > 0
-            ? Vec.clip(total / (seen * request.meanImportance()), 0.5, 8)
-            : 1;
+    boolean known = request.meanImportance() > 0;
+    double boost = known ? Vec.clip(total / (seen * request.meanImportance()), 0.5, 8) : 1;
     double factor =
         request.rate() >= 1
             ? Double.POSITIVE_INFINITY

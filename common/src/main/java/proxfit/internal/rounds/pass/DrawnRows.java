@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Optional;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.SparseGram;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 
 /** A sample of sparse rows, each weighted by its curvature over its probability. */
@@ -25,14 +26,13 @@ final class DrawnRows {
         return gram.get();
       }
       sample =
-          sample.stream()
-              .map(
-                  block -> {
-                    Block half = block.view(Vec.indicesWhere(block.rows(), i -> i % 2 == 1));
-                    double[] weights = Vec.scale(2, half.weights(0, half.rows()));
-                    return half.with(new Block.Targets(weights, weights, null, null));
-                  })
-              .toList();
+          Lists.map(
+              sample,
+              block -> {
+                Block half = block.view(Vec.indicesWhere(block.rows(), i -> i % 2 == 1));
+                double[] weights = Vec.scale(2, half.weights(0, half.rows()));
+                return half.with(new Block.Targets(weights, weights, null, null));
+              });
     }
   }
 }

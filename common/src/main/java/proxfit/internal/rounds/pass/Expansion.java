@@ -80,14 +80,9 @@ public record Expansion(
     }
     double[] move = Vec.minus(other, point);
     double[] change = curvature.times(move);
+    double moved = value + Vec.dot(move, Vec.plus(gradient, 0.5, change));
     return new Expansion(
-        other,
-        weight,
-        value + Vec.dot(move, Vec.plus(gradient, 0.5, change)),
-        Vec.plus(gradient, 1, change),
-        curvature,
-        spread,
-        totals);
+        other, weight, moved, Vec.plus(gradient, 1, change), curvature, spread, totals);
   }
 
   /** This plus a multiple of another. */
@@ -105,27 +100,21 @@ public record Expansion(
 
   /** As if each row's weight had been multiplied by this. */
   public Expansion times(double factor, Spread kind) {
+    double[] slope = Vec.scale(factor, gradient.clone());
+    Products scatter = spread.times(kind == Spread.SCATTER ? factor * factor : factor);
+    double[] sums = Vec.scale(factor, totals.clone());
     return new Expansion(
-        point,
-        factor * weight,
-        factor * value,
-        Vec.scale(factor, gradient.clone()),
-        curvature.times(factor),
-        spread.times(kind == Spread.SCATTER ? factor * factor : factor),
-        Vec.scale(factor, totals.clone()));
+        point, factor * weight, factor * value, slope, curvature.times(factor), scatter, sums);
   }
 
   /** In these coordinates; a negative one is new, and zero in all rows. The others increase. */
   public Expansion picked(int[] sources) {
     double[] ones = Vec.filled(sources.length, 1);
+    double[] ownPoint = Vec.gatherOrZero(point, sources);
+    double[] slope = Vec.gatherOrZero(gradient, sources);
+    Products ownSpread = hasSpread() ? spread.picked(sources, ones) : spread;
     return new Expansion(
-        Vec.gatherOrZero(point, sources),
-        weight,
-        value,
-        Vec.gatherOrZero(gradient, sources),
-        curvature.picked(sources, ones),
-        hasSpread() ? spread.picked(sources, ones) : spread,
-        totals);
+        ownPoint, weight, value, slope, curvature.picked(sources, ones), ownSpread, totals);
   }
 
   private boolean hasSpread() {

@@ -64,14 +64,12 @@ public record ExpansionTask(
   public static double cost(Problem problem) {
     Rows rows = problem.rows();
     double entries = problem.outputs() * (rows.entries() + 1);
+    double price =
+        isSparse(problem)
+            ? Costs.SPARSE_PRODUCT
+            : rows.sparse() ? Costs.SCATTERED_ENTRY : Costs.MATRIX_ENTRY;
     return (double) problem.size() * COLUMN_COST * (rows.partitions().count() + 1)
-        + rows.count()
-            * entries
-            * entries
-            / 2
-            * (isSparse(problem)
-                ? Costs.SPARSE_PRODUCT
-                : rows.sparse() ? Costs.SCATTERED_ENTRY : Costs.MATRIX_ENTRY);
+        + rows.count() * entries * entries / 2 * price;
   }
 
   /** Without any earlier rows. */
@@ -83,17 +81,14 @@ public record ExpansionTask(
     boolean same =
         spread == Expansion.Spread.EXPECTED
             && (problem.outputs() > 1 || isCanonical(problem.loss()));
+    double[] inData = problem.coordinates().toData(point);
+    Expansion.Spread kind = same ? Expansion.Spread.NONE : spread;
     Found found =
         problem
             .rows()
             .round(
                 new ExpansionTask(
-                    problem.loss(),
-                    problem.coordinates().toData(point),
-                    origin(problem),
-                    isSparse(problem),
-                    same ? Expansion.Spread.NONE : spread,
-                    hash));
+                    problem.loss(), inData, origin(problem), isSparse(problem), kind, hash));
     problem.monitor().countRows(problem.rows().count());
     return found;
   }

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.Function;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.kernel.Vec;
@@ -53,11 +54,8 @@ final class LeverageDraw {
     int[] kept = Arrays.copyOf(slots, drawn);
     double[] weights = Vec.gather(curvatures, kept);
     Block copy = Blocks.byRows(block.view(Arrays.stream(kept).map(s -> rows[s]).toArray()));
-    pieces.add(
-        new Piece(
-            copy.with(new Block.Targets(weights, weights, null, null)),
-            Vec.gather(leverages, kept),
-            Arrays.copyOf(lots, drawn)));
+    Block weighted = copy.with(new Block.Targets(weights, weights, null, null));
+    pieces.add(new Piece(weighted, Vec.gather(leverages, kept), Arrays.copyOf(lots, drawn)));
     while (pieces.stream().mapToLong(piece -> piece.rows.entries()).sum() > mostEntries) {
       double[] all =
           pieces.stream().flatMapToDouble(piece -> Arrays.stream(piece.lots)).sorted().toArray();
@@ -68,16 +66,14 @@ final class LeverageDraw {
 
   /** Each row's weight is its curvature over its probability. */
   List<Block> finish() {
-    return pieces.stream()
-        .filter(piece -> piece.rows.rows() > 0)
-        .map(
-            piece -> {
-              double[] weights =
-                  Vec.generate(
-                      piece.lots.length,
-                      i -> piece.rows.weight(i) / Math.min(1, rate * piece.leverages[i]));
-              return piece.rows.with(new Block.Targets(weights, weights, null, null));
-            })
-        .toList();
+    Function<Piece, Block> reweigh =
+        piece -> {
+          double[] weights =
+              Vec.generate(
+                  piece.lots.length,
+                  i -> piece.rows.weight(i) / Math.min(1, rate * piece.leverages[i]));
+          return piece.rows.with(new Block.Targets(weights, weights, null, null));
+        };
+    return pieces.stream().filter(piece -> piece.rows.rows() > 0).map(reweigh).toList();
   }
 }

@@ -7,7 +7,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Block;
@@ -61,17 +60,13 @@ public final class PassSums implements Serializable {
 
   /** The form in a checkpoint: the totals, the gradient, and then any curvature. */
   public double[][] toArrays() {
+    double importance = curvature == null ? 0 : curvature.importance;
+    int sampled = curvature == null ? 0 : curvature.sample.size();
     List<double[]> arrays =
         new ArrayList<>(
             List.of(
                 new double[] {
-                  (double) rows,
-                  (double) curvedRows,
-                  weight,
-                  loss,
-                  dualityGap,
-                  curvature == null ? 0 : curvature.importance,
-                  curvature == null ? 0 : curvature.sample.size()
+                  (double) rows, (double) curvedRows, weight, loss, dualityGap, importance, sampled
                 },
                 gradient,
                 curvature == null ? new double[0] : curvature.totals));
@@ -101,19 +96,9 @@ public final class PassSums implements Serializable {
     BlockBuilder builder = new BlockBuilder(columns, 1);
     for (int at = 0; at < flat.length; at += 2 + 2 * (int) flat[at + 1]) {
       int first = at + 2;
-      int[] indices =
-          IntStream.range(0, (int) flat[at + 1]).map(e -> (int) flat[first + 2 * e]).toArray();
-      builder.add(
-          new RowView()
-              .sparse(
-                  indices,
-                  0,
-                  Vec.generate(indices.length, e -> flat[first + 2 * e + 1]),
-                  0,
-                  indices.length),
-          0,
-          flat[at],
-          0);
+      int[] indices = Vec.indices((int) flat[at + 1], e -> (int) flat[first + 2 * e]);
+      double[] values = Vec.generate(indices.length, e -> flat[first + 2 * e + 1]);
+      builder.add(new RowView().sparse(indices, 0, values, 0, indices.length), 0, flat[at], 0);
     }
     return builder.build();
   }

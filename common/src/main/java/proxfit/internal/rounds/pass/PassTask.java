@@ -29,11 +29,9 @@ public record PassTask(
     implements Task.Streaming<PassSums> {
   /** What the answer depends on, beside the rows. A value of the loss tells envelopes apart. */
   public double[] question() {
-    DoubleStream options =
-        DoubleStream.of(
-            withGradient ? 1 : 0,
-            thinning,
-            loss.evaluate(1, Vec.filled(predictor.scores(), 0.5), new double[predictor.scores()]));
+    double probe =
+        loss.evaluate(1, Vec.filled(predictor.scores(), 0.5), new double[predictor.scores()]);
+    DoubleStream options = DoubleStream.of(withGradient ? 1 : 0, thinning, probe);
     DoubleStream sampling =
         curvature == null
             ? DoubleStream.empty()
@@ -122,10 +120,8 @@ public record PassTask(
     private void visit(Block block, int from, int to) {
       evaluator.scores(block, from, to, tile.scores);
       task.loss.evaluate(block.targets().labels(), from, to - from, tile);
-      if (task.curvature != null
-          && task.curvature.slack() > 0
-          && !task.loss.hasFlatParts()
-          && sampler != null) {
+      boolean hasSlack = task.curvature != null && task.curvature.slack() > 0;
+      if (hasSlack && !task.loss.hasFlatParts() && sampler != null) {
         for (int i = 0; i < to - from; i++) {
           tile.curvatures[i] = Math.max(tile.curvatures[i], tile.slack * Math.abs(tile.slopes[i]));
         }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
 import java.util.function.Function;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -68,9 +69,7 @@ public final class Posterior {
     frame = Expansion.frame(problem);
     Curvature curvature = CurvatureConverter.of(problem, model, damped);
     sparse =
-        curvature instanceof SparseCurvature wide
-            ? wide.among(IntStream.range(0, frame.columns()).toArray())
-            : null;
+        curvature instanceof SparseCurvature wide ? wide.among(Vec.indices(frame.columns())) : null;
     factor =
         curvature.matrix().map(matrix -> factoring.apply(Vec.gather(matrix, order))).orElse(null);
   }
@@ -131,17 +130,13 @@ public final class Posterior {
   /** The trace of the inverse times a matrix. */
   public double trace(UnaryOperator<double[]> matrix) {
     int probes = probes(problem.size());
-    return Vec.sum(
-        IntStream.range(0, probes)
-            .parallel()
-            .mapToDouble(
-                p -> {
-                  double[] probe =
-                      Vec.generate(
-                          problem.size(), i -> i % probes == p ? sign(problem.seed(), i) : 0);
-                  return Vec.dot(probe, solve(matrix.apply(probe)));
-                })
-            .toArray());
+    IntToDoubleFunction probed =
+        p -> {
+          double[] probe =
+              Vec.generate(problem.size(), i -> i % probes == p ? sign(problem.seed(), i) : 0);
+          return Vec.dot(probe, solve(matrix.apply(probe)));
+        };
+    return Vec.sum(IntStream.range(0, probes).parallel().mapToDouble(probed).toArray());
   }
 
   /**

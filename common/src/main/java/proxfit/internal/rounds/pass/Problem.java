@@ -50,15 +50,8 @@ public record Problem(
   /** With every kink rounded over this width. */
   public Problem smoothed(double width) {
     Loss smooth = loss.envelope(width).orElse(loss);
-    return new Problem(
-        rows,
-        predictor.smoothed(width),
-        columnwise,
-        smooth,
-        coordinates,
-        regularizer,
-        seed,
-        earlier);
+    Predictor scores = predictor.smoothed(width);
+    return new Problem(rows, scores, columnwise, smooth, coordinates, regularizer, seed, earlier);
   }
 
   public int outputs() {
@@ -71,10 +64,8 @@ public record Problem(
   }
 
   public boolean hasRoomForMatrix() {
-    return size()
-        <= (predictor.isConvex() || !rows.sparse()
-            ? limits().matrixSide()
-            : LARGEST_MATRIX_OF_FACTORS);
+    boolean plain = predictor.isConvex() || !rows.sparse();
+    return size() <= (plain ? limits().matrixSide() : LARGEST_MATRIX_OF_FACTORS);
   }
 
   public Limits limits() {
@@ -82,10 +73,8 @@ public record Problem(
   }
 
   public boolean suitsSparseMatrix() {
-    return predictor.isLinear()
-        && outputs() == 1
-        && rows.sparse()
-        && rows.entries() <= LONGEST_SHORT_ROW;
+    boolean isSparse = predictor.isLinear() && outputs() == 1 && rows.sparse();
+    return isSparse && rows.entries() <= LONGEST_SHORT_ROW;
   }
 
   /** About which a pass sums the rows. */

@@ -2,7 +2,6 @@ package proxfit.internal.rounds.pass;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.Coordinates;
@@ -46,11 +45,9 @@ interface ProductSums {
 
     @Override
     public void add(Block block, double[] byRow) {
-      sampler.observe(
-          block,
-          0,
-          block.rows(),
-          slopes ? Vec.generate(byRow.length, i -> byRow[i] * byRow[i] / block.weight(i)) : byRow);
+      double[] amounts =
+          slopes ? Vec.generate(byRow.length, i -> byRow[i] * byRow[i] / block.weight(i)) : byRow;
+      sampler.observe(block, 0, block.rows(), amounts);
       sampler.drawFrom(block);
     }
 
@@ -58,13 +55,11 @@ interface ProductSums {
     public Products finish() {
       sampler.finish();
       double[] none = new double[sampler.sums().totals.length * (request.origin().columns() + 1)];
-      return Products.of(
+      CurvatureConverter converter =
           new CurvatureConverter(
                   Coordinates.about(request.origin().center()), request, sampler.sums(), 1, none)
-              .withDamping(0)
-              .build(request.shape(), true)
-              .matrix()
-              .orElseThrow());
+              .withDamping(0);
+      return Products.of(converter.build(request.shape(), true).matrix().orElseThrow());
     }
   }
 
@@ -124,13 +119,9 @@ interface ProductSums {
     public @Nullable Products finish() {
       Products before = sum;
       if (before != null && !run.isEmpty()) {
+        double[] ones = Vec.filled(columns, 1);
         sum =
-            SparseGram.of(
-                    run,
-                    columns,
-                    IntStream.range(0, columns).toArray(),
-                    Vec.filled(columns, 1),
-                    ExpansionTask.MOST_ENTRIES)
+            SparseGram.of(run, columns, Vec.indices(columns), ones, ExpansionTask.MOST_ENTRIES)
                 .map(Products::of)
                 .map(own -> empty ? own : before.plus(1, own))
                 .filter(all -> all.entries() <= ExpansionTask.MOST_ENTRIES)

@@ -1,9 +1,11 @@
 package proxfit.internal.rounds.pass;
 
 import java.util.OptionalInt;
+import java.util.function.Predicate;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Region;
 import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.objective.set.Sparsity;
 import proxfit.internal.rounds.task.Costs;
 import proxfit.internal.rounds.task.Route;
 import proxfit.internal.rounds.task.Rows;
@@ -34,10 +36,8 @@ public final class Routes {
     if (regularizer.isConcave()) {
       return Route.CONCAVE;
     }
-    if (region
-        .sparsity()
-        .filter(sparsity -> sparsity.limit() < sparsity.groupCount())
-        .isPresent()) {
+    Predicate<Sparsity> binds = sparsity -> sparsity.limit() < sparsity.groupCount();
+    if (region.sparsity().filter(binds).isPresent()) {
       return Route.SUBSET_SEARCH;
     }
     // Adding one vector to every class changes no loss, so a rank of classes − 1 is no bound.
@@ -52,15 +52,11 @@ public final class Routes {
   public static Route convex(Problem problem) {
     Regularizer regularizer = problem.regularizer();
     Region region = regularizer.region();
-    boolean zeroes =
-        regularizer.lasso() > 0
-            || region.hasBounds()
-            || region.couplings().stream().anyMatch(own -> own.absolute() > 0);
-    return problem.size() > problem.limits().matrixSide()
-            && zeroes
-            && problem.loss().isSmooth()
-            && !region.isOrdered()
-            && curvature(problem) != Route.SPARSE_MATRIX
+    boolean pins = regularizer.lasso() > 0 || region.hasBounds();
+    boolean zeroes = pins || region.couplings().stream().anyMatch(own -> own.absolute() > 0);
+    boolean isWide =
+        problem.size() > problem.limits().matrixSide() && zeroes && problem.loss().isSmooth();
+    return isWide && !region.isOrdered() && curvature(problem) != Route.SPARSE_MATRIX
         ? Route.WORKING_SET
         : Route.DESCENT;
   }
@@ -71,11 +67,8 @@ public final class Routes {
    */
   public static int firstPhase(Problem problem) {
     double rows = problem.rows().count();
-    double wanted =
-        Vec.clip(
-            rows * PHASE_SHARE,
-            LEAST_ROWS_PER_UNKNOWN * problem.size(),
-            MOST_ROWS_PER_UNKNOWN * problem.size());
+    double least = LEAST_ROWS_PER_UNKNOWN * problem.size();
+    double wanted = Vec.clip(rows * PHASE_SHARE, least, MOST_ROWS_PER_UNKNOWN * problem.size());
     boolean pays =
         problem.passCost() > problem.limits().cheapPass()
             && !problem.loss().isQuadratic()
@@ -165,12 +158,9 @@ public final class Routes {
     if (!problem.hasRoomForMatrix() || set.hasGroups()) {
       return Route.DUAL_ASCENT;
     }
+    boolean oneKink = problem.outputs() == 1 && problem.loss().pieces().orElseThrow().count(1) == 2;
     boolean programme =
-        problem.outputs() == 1
-            && problem.loss().pieces().orElseThrow().count(1) == 2
-            && set.ridge() == 0
-            && set.smoothing().isNone()
-            && set.isSeparable();
+        oneKink && set.ridge() == 0 && set.smoothing().isNone() && set.isSeparable();
     return programme
             && problem.size() <= problem.limits().simplexSide()
             && problem.rows().count() <= kinkRows(problem)

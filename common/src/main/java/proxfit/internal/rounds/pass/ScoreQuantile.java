@@ -71,11 +71,8 @@ public record ScoreQuantile(Predictor predictor, double[] coefficients, double l
             for (int i = from; i < to; i++) {
               double score = Math.max(0, scores[i - from]);
               if (low <= score && score <= high) {
-                bins.add(
-                    (int) ((Double.doubleToLongBits(score) - first) / width),
-                    block.weight(i),
-                    score,
-                    score);
+                int bin = (int) ((Double.doubleToLongBits(score) - first) / width);
+                bins.add(bin, block.weight(i), score, score);
               }
             }
           }

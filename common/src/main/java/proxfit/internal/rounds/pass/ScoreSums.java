@@ -15,11 +15,8 @@ public record ScoreSums(Predictor predictor, double[] coefficients, int count, S
 
   public static double[] at(Problem problem, double[] point, int count, Summand summand) {
     problem.monitor().countRows(problem.rows().count());
-    return problem
-        .rows()
-        .round(
-            new ScoreSums(
-                problem.predictor(), problem.coordinates().toData(point), count, summand));
+    double[] coefficients = problem.coordinates().toData(point);
+    return problem.rows().round(new ScoreSums(problem.predictor(), coefficients, count, summand));
   }
 
   @Override

@@ -43,22 +43,16 @@ public record Solution(double[] point, double objective, Stop stop, double gap, 
 
   /** The same solution in a larger problem, where it has these coordinates. */
   public Solution embed(int[] coordinates, int size) {
+    double[] direction =
+        runaway.length == 0 ? runaway : Vec.scatter(runaway, coordinates, new double[size]);
     return new Solution(
-        Vec.scatter(point, coordinates, new double[size]),
-        objective,
-        stop,
-        gap,
-        runaway.length == 0 ? runaway : Vec.scatter(runaway, coordinates, new double[size]));
+        Vec.scatter(point, coordinates, new double[size]), objective, stop, gap, direction);
   }
 
   /** The opposite of {@link #embed}. */
   public Solution restrict(int[] coordinates) {
-    return new Solution(
-        Vec.gather(point, coordinates),
-        objective,
-        stop,
-        gap,
-        runaway.length == 0 ? runaway : Vec.gather(runaway, coordinates));
+    double[] direction = runaway.length == 0 ? runaway : Vec.gather(runaway, coordinates);
+    return new Solution(Vec.gather(point, coordinates), objective, stop, gap, direction);
   }
 
   /** The same solution at a point, and with a direction, that give the same scores. */

@@ -1,7 +1,6 @@
 package proxfit.internal.rounds.pass;
 
 import java.util.Arrays;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Products;
@@ -66,14 +65,12 @@ public final class SparseCurvature implements Curvature {
 
   @Override
   public double[] solve(double[] vector) {
-    return solve(among(IntStream.range(0, coordinates.columns()).toArray()), vector);
+    return solve(among(Vec.indices(coordinates.columns())), vector);
   }
 
   /** As accurately as a sampled matrix deserves. */
   public static double[] solve(SplitMatrix matrix, double[] vector) {
-    return matrix
-        .solve(IntStream.range(0, vector.length).toArray(), vector, SOLVED_SHARE, MAX_STEPS)
-        .solution();
+    return matrix.solve(Vec.indices(vector.length), vector, SOLVED_SHARE, MAX_STEPS).solution();
   }
 
   /** The matrix of these increasing columns and then the intercept, in working coordinates. */
@@ -96,10 +93,8 @@ public final class SparseCurvature implements Curvature {
     for (int c = 0; c < size; c++) {
       double whole = squares[columns[c]] * scales[c] * scales[c];
       double sampled = gram.diagonal()[c];
-      diagonal[c] =
-          (sampled < whole / 2 ? whole : sampled) * (1 + DAMPING)
-              + DAMPING * exact.variances()[columns[c]]
-              + extraDiagonal[columns[c]];
+      double damped = (sampled < whole / 2 ? whole : sampled) * (1 + DAMPING);
+      diagonal[c] = damped + DAMPING * exact.variances()[columns[c]] + extraDiagonal[columns[c]];
     }
     int last = coordinates.columns();
     diagonal[size] = centres ? extraDiagonal[last] : exact.variances()[last];

@@ -7,6 +7,7 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.LongToIntFunction;
 import proxfit.UnusableDataException;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 
@@ -60,16 +61,15 @@ public abstract class Deal implements Serializable {
       lots[i] = Seeds.mix(Seeds.mix(seed, keys[i]), copy);
     }
     LongToIntFunction all = new Hand(keys, groups(bucket, keys, lots)).open();
-    return pieces.stream()
-        .map(
-            piece -> {
-              byte[] own = new byte[piece.length];
-              for (int i = 0; i < own.length; i++) {
-                own[i] = (byte) all.applyAsInt(piece[i]);
-              }
-              return new Hand(piece, own);
-            })
-        .toList();
+    return Lists.map(
+        pieces,
+        piece -> {
+          byte[] own = new byte[piece.length];
+          for (int i = 0; i < own.length; i++) {
+            own[i] = (byte) all.applyAsInt(piece[i]);
+          }
+          return new Hand(piece, own);
+        });
   }
 
   /** The groups of some rows, by their sorted keys. */

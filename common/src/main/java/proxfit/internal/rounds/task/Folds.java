@@ -37,7 +37,7 @@ public final class Folds extends Deal {
 
   /** The folds as they are stored. */
   public int[] numbers() {
-    return IntStream.range(0, count).map(BlockPacker::fold).toArray();
+    return Vec.indices(count, BlockPacker::fold);
   }
 
   private long keyIn(int stratum, long bits) {
@@ -75,10 +75,8 @@ public final class Folds extends Deal {
     return Blocks.map(
         blocks,
         block -> {
-          return block.with(
-              block
-                  .targets()
-                  .inFolds(Vec.generate(block.rows(), i -> folds.applyAsInt(key(block, i, view)))));
+          double[] own = Vec.generate(block.rows(), i -> folds.applyAsInt(key(block, i, view)));
+          return block.with(block.targets().inFolds(own));
         });
   }
 

@@ -37,12 +37,9 @@ public final class JournalEntries {
     if (value instanceof double[] numbers) {
       return Arrays.stream(numbers).mapToLong(Double::doubleToLongBits).reduce(0, Seeds::mix);
     }
-    if (value == null
-        || value instanceof Number
-        || value instanceof Boolean
-        || value instanceof String
-        || value instanceof Enum
-        || value instanceof BitSet) {
+    boolean isPlain =
+        value instanceof Number || value instanceof Boolean || value instanceof String;
+    if (value == null || isPlain || value instanceof Enum || value instanceof BitSet) {
       return String.valueOf(value).hashCode();
     }
     if (value instanceof Collection || value instanceof Map) {

@@ -14,6 +14,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.kernel.Lists;
 
 /** Rounds on partitions in this JVM. Large ones run side by side; answers still merge in order. */
 public final class MemoryPartitions implements Partitions {
@@ -24,11 +25,8 @@ public final class MemoryPartitions implements Partitions {
 
   public MemoryPartitions(List<List<Block>> partitions) {
     this.partitions = partitions;
-    long entries =
-        partitions.stream()
-            .flatMap(List::stream)
-            .mapToLong(block -> block.entries() + 20L * block.rows())
-            .sum();
+    Stream<Block> blocks = partitions.stream().flatMap(List::stream);
+    long entries = blocks.mapToLong(block -> block.entries() + 20L * block.rows()).sum();
     threads = entries < PARALLEL_ENTRIES ? 1 : Runtime.getRuntime().availableProcessors();
   }
 
@@ -57,18 +55,14 @@ public final class MemoryPartitions implements Partitions {
     A merged = null;
     // In waves, so that only a few large answers are alive at a time. Small ones need not wait for
     // each other.
-    int waveSize =
-        task.answerBytes() != Task.UNKNOWN_BYTES && task.answerBytes() < 1 << 20
-            ? 8 * threads
-            : threads;
+    boolean isSmall = task.answerBytes() != Task.UNKNOWN_BYTES && task.answerBytes() < 1 << 20;
+    int waveSize = isSmall ? 8 * threads : threads;
     for (int first = 0; first < count(); first += waveSize) {
       IntStream wave =
           IntStream.range(first, Math.min(count(), first + waveSize))
               .filter(p -> !partitions.get(p).isEmpty());
-      for (A answer :
-          (threads > 1 && count() > 1 ? wave.parallel() : wave)
-              .mapToObj(p -> task.run(p, partitions.get(p).iterator()))
-              .toList()) {
+      IntStream places = threads > 1 && count() > 1 ? wave.parallel() : wave;
+      for (A answer : places.mapToObj(p -> task.run(p, partitions.get(p).iterator())).toList()) {
         merged = merged == null ? answer : task.merge(merged, answer);
       }
     }
@@ -78,9 +72,7 @@ public final class MemoryPartitions implements Partitions {
   @Override
   public Partitions rewritten(RowFilter filter) {
     return new MemoryPartitions(
-        IntStream.range(0, count())
-            .mapToObj(p -> Blocks.listOf(filter.apply(p, partitions.get(p).iterator())))
-            .toList());
+        Lists.generate(count(), p -> Blocks.listOf(filter.apply(p, partitions.get(p).iterator()))));
   }
 
   @Override
@@ -94,29 +86,25 @@ public final class MemoryPartitions implements Partitions {
               split -> split.forEach(piece -> pieces.get(piece.target()).add(piece.rows())));
     }
     return new MemoryPartitions(
-        pieces.stream().map(own -> Blocks.listOf(Blocks.repack(own.iterator()))).toList());
+        Lists.map(pieces, own -> Blocks.listOf(Blocks.repack(own.iterator()))));
   }
 
   @Override
   public Partitions dealt(Folds folds) {
     List<SortedMap<Integer, long[]>> pieces =
-        partitions.stream().map(own -> folds.split(folds.keys(own.iterator()))).toList();
+        Lists.map(partitions, own -> folds.split(folds.keys(own.iterator())));
     List<List<Deal.Hand>> hands =
-        IntStream.range(0, folds.buckets())
-            .mapToObj(
-                b ->
-                    folds.deal(
-                        b, pieces.stream().map(own -> own.getOrDefault(b, new long[0])).toList()))
-            .toList();
+        Lists.generate(
+            folds.buckets(),
+            b -> folds.deal(b, Lists.map(pieces, own -> own.getOrDefault(b, new long[0]))));
     return new MemoryPartitions(
-        IntStream.range(0, count())
-            .mapToObj(
-                p ->
-                    Blocks.listOf(
-                        folds.assign(
-                            partitions.get(p).iterator(),
-                            Deal.Hand.of(hands.stream().map(bucket -> bucket.get(p)).toList()))))
-            .toList());
+        Lists.generate(
+            count(),
+            p ->
+                Blocks.listOf(
+                    folds.assign(
+                        partitions.get(p).iterator(),
+                        Deal.Hand.of(Lists.map(hands, bucket -> bucket.get(p)))))));
   }
 
   @Override

@@ -9,9 +9,9 @@ import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.Progress;
+import proxfit.internal.math.kernel.Lists;
 
 /** Counts the work of one fit, holds it to its limit, and tells the listener. */
 public final class Monitor {
@@ -168,8 +168,7 @@ public final class Monitor {
       history.add(report);
     }
     if (history.size() == 2 * HISTORY) {
-      history =
-          new ArrayList<>(IntStream.range(0, HISTORY).mapToObj(i -> history.get(2 * i)).toList());
+      history = new ArrayList<>(Lists.generate(HISTORY, i -> history.get(2 * i)));
       historyStride *= 2;
     }
     listener.accept(report);

@@ -5,6 +5,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
@@ -31,11 +32,9 @@ public record Routing(long[] firstRows, int targets, boolean mixes, long seed)
           next[0] += block.rows();
           Map<Integer, BlockBuilder> builders = new TreeMap<>();
           for (int i = 0; i < block.rows(); i++) {
-            builders
-                .computeIfAbsent(
-                    target(first + i),
-                    target -> new BlockBuilder(block.columns(), block.rows() / targets))
-                .add(block, i);
+            Function<Integer, BlockBuilder> fresh =
+                target -> new BlockBuilder(block.columns(), block.rows() / targets);
+            builders.computeIfAbsent(target(first + i), fresh).add(block, i);
           }
           return builders.entrySet().stream()
               .map(entry -> new Piece(entry.getKey(), first, entry.getValue().build()))

@@ -33,15 +33,11 @@ public record Rows(
   /** The whole of a table. */
   public static Rows of(Partitions table, TableSummary summary, Monitor monitor) {
     long count = summary.rows();
+    long[] counts = summary.partitionRows(table.count());
+    double meanWeight = summary.targets().weight() / count;
+    double entries = (double) summary.entries() / count;
     return new Rows(
-        table,
-        RowFilter.NONE,
-        summary.partitionRows(table.count()),
-        count,
-        summary.targets().weight() / count,
-        (double) summary.entries() / count,
-        summary.isSparse(),
-        monitor);
+        table, RowFilter.NONE, counts, count, meanWeight, entries, summary.isSparse(), monitor);
   }
 
   public record Filtered<A extends Serializable>(RowFilter filter, Task<A> task)

@@ -238,13 +238,14 @@ public final class TableSummary implements Serializable {
    * and every later question depends on those.
    */
   public void agreeWith(Monitor journal) {
+    double[] totalWeights = {features.weight(), targets.weight()};
     double[][] own = {
       features.means(),
       features.squares(),
       targets.means(),
       targets.squares(),
       labels.classWeights(),
-      {features.weight(), targets.weight()}
+      totalWeights
     };
     double[][] kept =
         journal.journaled(

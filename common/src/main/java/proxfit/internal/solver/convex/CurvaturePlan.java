@@ -156,10 +156,8 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
         richest == DIAGONAL || sparse != null
             ? new double[0]
             : Vec.generate(coordinates.columns(), j -> Math.pow(coordinates.inverseScales()[j], 2));
-    slack =
-        !problem.loss().hasFlatParts() || problem.earlier() != null
-            ? 0
-            : sparse == null ? FIRST_SLACK : 1;
+    boolean isCurved = !problem.loss().hasFlatParts() || problem.earlier() != null;
+    slack = isCurved ? 0 : sparse == null ? FIRST_SLACK : 1;
   }
 
   private boolean isConstant() {
@@ -308,11 +306,9 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
 
     // As in Levenberg–Marquardt: a full step earns trust, and a shortened one loses it.
     if (slack > 0 && length > 0) {
-      slack =
-          Vec.clip(
-              length == 1 ? slack / (sparse == null ? 10 : SPARSE_TRUST) : slack * 3 / length,
-              LEAST_SLACK,
-              1);
+      double wanted =
+          length == 1 ? slack / (sparse == null ? 10 : SPARSE_TRUST) : slack * 3 / length;
+      slack = Vec.clip(wanted, LEAST_SLACK, 1);
     }
     if (length < 1 && slack == 0 && shape != DIAGONAL && ++setbacks % SETBACKS_PER_DOUBLING == 0) {
       sampleRows *= 2;

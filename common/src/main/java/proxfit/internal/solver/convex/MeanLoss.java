@@ -39,10 +39,8 @@ public final class MeanLoss implements SmoothFunction {
 
   /** The model that a descent would measure at a point near its optimum. */
   public static Curvature curvature(Problem problem, double[] point) {
-    return requireNonNull(
-        new MeanLoss(problem, new CurvaturePlan(problem, 1).near(), Anchor.NONE)
-            .evaluate(point, true)
-            .curvature());
+    MeanLoss loss = new MeanLoss(problem, new CurvaturePlan(problem, 1).near(), Anchor.NONE);
+    return requireNonNull(loss.evaluate(point, true).curvature());
   }
 
   @Override
@@ -67,13 +65,9 @@ public final class MeanLoss implements SmoothFunction {
     }
     CurvatureSums measured = sums.curvature().orElseThrow();
     plan.note(measured, sums);
+    double[] extra = Vec.generate(ridges.length, i -> ridges[i] + anchor.strength);
     return found.with(
-        new CurvatureConverter(
-                problem.coordinates(),
-                request,
-                measured,
-                sums.weight(),
-                Vec.generate(ridges.length, i -> ridges[i] + anchor.strength))
+        new CurvatureConverter(problem.coordinates(), request, measured, sums.weight(), extra)
             .withRoughnessOf(problem.regularizer())
             .build(request.shape(), problem.predictor().isLinear()));
   }

@@ -1,6 +1,7 @@
 package proxfit.internal.solver.convex;
 
 import java.util.Optional;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
@@ -42,11 +43,8 @@ record NarrowingRun(Descent descent, double tolerance, double baseline, boolean 
     Problem problem = descent.problem;
     double floor = FLOOR * baseline;
     boolean onAllRows = descent.plan.thinning() == 1;
-    boolean plain =
-        descent.takesOwnSteps()
-            && descent.hasLinearScores()
-            && descent.anchor.strength() == 0
-            && onAllRows;
+    boolean ownSteps = descent.takesOwnSteps() && descent.hasLinearScores();
+    boolean plain = ownSteps && descent.anchor.strength() == 0 && onAllRows;
     Finish finish = Finish.of(problem, tolerance, floor);
     Optional<Solution> exact =
         plain && finish.takesAllRows() ? finish.attempt(start, descent.width, 0) : Optional.empty();
@@ -86,12 +84,10 @@ record NarrowingRun(Descent descent, double tolerance, double baseline, boolean 
 
   private ProximalNewton.Outcome minimiseEnvelope(double[] start) {
     double fineness = stopsAtNoise ? FINENESS_AT_NOISE : FINENESS;
-    ProximalNewton.Goal goal =
-        new ProximalNewton.Goal(
-            (at, value) ->
-                Math.max(at.dualityGap(), tolerance * Math.max(value, FLOOR * baseline)) / fineness,
-            this::leastGap,
-            false);
+    BiFunction<SmoothFunction.Evaluation, Double, Double> required =
+        (at, value) ->
+            Math.max(at.dualityGap(), tolerance * Math.max(value, FLOOR * baseline)) / fineness;
+    ProximalNewton.Goal goal = new ProximalNewton.Goal(required, this::leastGap, false);
     return descent.minimise(descent.problem.smoothed(descent.width), start, start, baseline, goal);
   }
 

@@ -1,10 +1,12 @@
 package proxfit.internal.solver.convex;
 
+import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.solver.newton.ProximalNewton;
+import proxfit.internal.solver.newton.SmoothFunction;
 
 /** Descends on a smooth loss, and tells an optimum from coefficients that grow without end. */
 record SmoothRun(Descent descent, double tolerance, double baseline) {
@@ -65,12 +67,10 @@ record SmoothRun(Descent descent, double tolerance, double baseline) {
   /** Stops at the tolerance, or once the objective is below that which counts as vanishing. */
   private ProximalNewton.Outcome minimise(
       double[] start, double[] fallback, double vanishing, boolean polishes) {
+    BiFunction<SmoothFunction.Evaluation, Double, Double> required =
+        (at, value) -> value < vanishing ? value : tolerance * Math.max(value, FLOOR * baseline);
     ProximalNewton.Goal goal =
-        new ProximalNewton.Goal(
-            (at, value) ->
-                value < vanishing ? value : tolerance * Math.max(value, FLOOR * baseline),
-            at -> GAP_TRUST * descent.ridgeGap(at),
-            polishes);
+        new ProximalNewton.Goal(required, at -> GAP_TRUST * descent.ridgeGap(at), polishes);
     return descent.minimise(descent.problem, start, fallback, baseline, goal);
   }
 
@@ -106,10 +106,8 @@ record SmoothRun(Descent descent, double tolerance, double baseline) {
   }
 
   private double[] probe(ProximalNewton.Outcome outcome, double steps) {
-    return descent
-        .parametrization
-        .regularizer()
-        .project(Vec.plus(outcome.end().point(), steps, outcome.step()));
+    Regularizer set = descent.parametrization.regularizer();
+    return set.project(Vec.plus(outcome.end().point(), steps, outcome.step()));
   }
 
   private double riseAt(double[] unknowns, ProximalNewton.Outcome outcome) {

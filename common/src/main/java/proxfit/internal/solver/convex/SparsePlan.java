@@ -80,14 +80,16 @@ final class SparsePlan {
 
   CurvatureRequest request(Origin origin, double slack, long seed) {
     Rows rows = problem.rows();
+    double importance = LEAST_LEVERAGE * problem.size() / rows.count();
+    long share = MOST_ENTRIES / rows.partitions().count();
     return new CurvatureRequest(
         Route.SPARSE_MATRIX,
         origin,
         precision.clone(),
         rowsPerColumn,
-        LEAST_LEVERAGE * problem.size() / rows.count(),
+        importance,
         slack,
         seed,
-        MOST_ENTRIES / rows.partitions().count());
+        share);
   }
 }

@@ -2,6 +2,7 @@ package proxfit.internal.solver.convex;
 
 import java.util.BitSet;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 
@@ -17,13 +18,8 @@ public final class SupportFace {
 
   public SupportFace(Regularizer full, BitSet support) {
     fullSize = full.size();
-    columns =
-        support.stream()
-            .map(i -> i % full.stride())
-            .filter(j -> j < full.columns())
-            .distinct()
-            .sorted()
-            .toArray();
+    IntStream used = support.stream().map(i -> i % full.stride());
+    columns = used.filter(j -> j < full.columns()).distinct().sorted().toArray();
     int[] kept = full.coordinatesOf(columns);
     coordinates = kept;
     regularizer = full.restrict(columns).face(i -> support.get(kept[i]));

@@ -2,9 +2,11 @@ package proxfit.internal.solver.factor;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.LowRank;
+import proxfit.internal.objective.set.Region;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Curvature;
 import proxfit.internal.rounds.pass.Problem;
@@ -31,13 +33,9 @@ public record RankFit(int outputs, int columns, int rank) implements Parametriza
   public static Solution solve(Problem problem, ConvexFit fit, double[] start) {
     Regularizer bounded = problem.regularizer();
     Problem free = problem.with(bounded.withoutConstraints());
-    Regularizer firm =
-        new Regularizer(
-            bounded.scales(),
-            bounded.weights(),
-            0,
-            Math.max(bounded.ridge(), 1e-3),
-            free.regularizer().regions());
+    double ridge = Math.max(bounded.ridge(), 1e-3);
+    List<Region> regions = free.regularizer().regions();
+    Regularizer firm = new Regularizer(bounded.scales(), bounded.weights(), 0, ridge, regions);
     double[] full =
         new ConvexFit(1e-3, fit.baseline()).solve(problem.with(firm), start, start, true).point();
     RankFit factors = new RankFit(problem.outputs(), bounded.columns(), bounded.region().rank());
@@ -45,12 +43,8 @@ public record RankFit(int outputs, int columns, int rank) implements Parametriza
     Solution found =
         new Descent(free, factors, MeanLoss.Anchor.NONE, 1, fit.firstWidth(problem))
             .run(unknowns, unknowns, fit.tolerance(), fit.baseline());
-    return new Solution(
-            factors.point(found.point()),
-            found.objective(),
-            found.stop(),
-            found.gap(),
-            found.runaway())
+    double[] point = factors.point(found.point());
+    return new Solution(point, found.objective(), found.stop(), found.gap(), found.runaway())
         .local();
   }
 
@@ -118,19 +112,14 @@ public record RankFit(int outputs, int columns, int rank) implements Parametriza
       return new Curvature.Centred(
           Vec.generate(size(), i -> diagonal[i] + floor), new double[size()], 1);
     }
-    double[][] half =
-        Arrays.stream(curvature.matrix().orElseThrow())
-            .map(row -> pull(unknowns, row))
-            .toArray(double[][]::new);
+    Stream<double[]> lines = Arrays.stream(curvature.matrix().orElseThrow());
+    double[][] half = lines.map(row -> pull(unknowns, row)).toArray(double[][]::new);
     double[][] matrix = new double[size()][];
     for (int i = 0; i < size(); i++) {
       int column = i;
       matrix[i] = pull(unknowns, Vec.generate(half.length, row -> half[row][column]));
-      Arrays.fill(
-          matrix[i],
-          i < rank * columns ? rank * columns : 0,
-          i < rank * columns ? size() : rank * columns,
-          0);
+      int end = i < rank * columns ? size() : rank * columns;
+      Arrays.fill(matrix[i], i < rank * columns ? rank * columns : 0, end, 0);
       matrix[i][i] *= 1 + DAMPING;
     }
     return new Curvature.Blocks(List.<double[][]>of(matrix));
@@ -141,13 +130,10 @@ public record RankFit(int outputs, int columns, int rank) implements Parametriza
     return (unknowns, withCurvature) -> {
       SmoothFunction.Evaluation inner = function.evaluate(point(unknowns), withCurvature);
       Curvature curvature = inner.curvature();
+      double[] gradient = pull(unknowns, inner.gradient());
+      Curvature pulled = curvature == null ? null : pull(unknowns, curvature);
       return new SmoothFunction.Evaluation(
-          unknowns,
-          inner.value(),
-          pull(unknowns, inner.gradient()),
-          inner.dualityGap(),
-          inner.curvedRows(),
-          curvature == null ? null : pull(unknowns, curvature));
+          unknowns, inner.value(), gradient, inner.dualityGap(), inner.curvedRows(), pulled);
     };
   }
 

@@ -141,12 +141,9 @@ public final class SpectralStart {
           form.isSaddle() && eigen.getRealEigenvalue(0) > 0
               ? Math.sqrt(Math.max(0.01, eigen.getRealEigenvalue(k) / eigen.getRealEigenvalue(0)))
               : 1;
+      double[] direction = LowRank.combine(eigen.getEigenvector(k).toArray(), basis);
       System.arraycopy(
-          Vec.scale(weight, LowRank.combine(eigen.getEigenvector(k).toArray(), basis)),
-          0,
-          point,
-          k * basis[0].length,
-          basis[0].length);
+          Vec.scale(weight, direction), 0, point, k * basis[0].length, basis[0].length);
     }
     return point;
   }

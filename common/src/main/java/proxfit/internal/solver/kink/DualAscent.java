@@ -131,10 +131,8 @@ final class DualAscent {
         return new Reached(objective, gap);
       }
       multipliers.sweep(moving, check.moving(), steps);
-      strength *=
-          check.gap() > ALIKE * ofCoefficients
-              ? ADAPTATION
-              : ofCoefficients > ALIKE * check.gap() ? 1 / ADAPTATION : 1;
+      boolean rowsLead = check.gap() > ALIKE * ofCoefficients;
+      strength *= rowsLead ? ADAPTATION : ofCoefficients > ALIKE * check.gap() ? 1 / ADAPTATION : 1;
     }
   }
 }

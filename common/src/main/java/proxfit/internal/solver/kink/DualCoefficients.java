@@ -1,5 +1,6 @@
 package proxfit.internal.solver.kink;
 
+import java.util.function.IntToDoubleFunction;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Vec;
@@ -98,10 +99,8 @@ final class DualCoefficients {
 
   private void update(int i) {
     double net = anchored[i] - pull[i];
-    values[i] =
-        Math.min(
-            upper[i],
-            Math.max(lower[i], (net - Math.min(lasso[i], Math.max(-lasso[i], net))) * give[i]));
+    double moved = (net - Math.min(lasso[i], Math.max(-lasso[i], net))) * give[i];
+    values[i] = Math.min(upper[i], Math.max(lower[i], moved));
   }
 
   /** Adds to the pull without moving the coefficients. */
@@ -153,20 +152,17 @@ final class DualCoefficients {
 
   /** The longest move that changes no standardised coefficient by more than this. */
   double within(double[] direction, double most) {
-    return most / Vec.maxAbs(Vec.generate(direction.length, i -> direction[i] * scale(i)));
+    return most / Vec.maxAbs(direction.length, i -> direction[i] * scale(i));
   }
 
   /** The longest move within the bounds. */
   double room(double[] direction) {
-    return 1
-        / Vec.maxAbs(
-            Vec.generate(
-                direction.length,
-                i ->
-                    direction[i] == 0
-                        ? 0
-                        : direction[i]
-                            / (direction[i] > 0 ? upper[i] - values[i] : values[i] - lower[i])));
+    IntToDoubleFunction speed =
+        i ->
+            direction[i] == 0
+                ? 0
+                : direction[i] / (direction[i] > 0 ? upper[i] - values[i] : values[i] - lower[i]);
+    return 1 / Vec.maxAbs(direction.length, speed);
   }
 
   boolean hasLasso() {
@@ -208,12 +204,9 @@ final class DualCoefficients {
   double gap(LeastRidge least) {
     double gap = 0;
     for (int i = 0; i < values.length; i++) {
-      double curvature =
-          Math.max(
-              ridge[i],
-              i % stride == stride - 1
-                  ? least.ofIntercept()
-                  : least.ofColumn() * scale(i) * scale(i));
+      double floor =
+          i % stride == stride - 1 ? least.ofIntercept() : least.ofColumn() * scale(i) * scale(i);
+      double curvature = Math.max(ridge[i], floor);
       double slope = pull[i] + ridge[i] * values[i];
       double best =
           Regularizer.shrink(

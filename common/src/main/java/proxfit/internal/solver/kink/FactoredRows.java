@@ -73,11 +73,7 @@ final class FactoredRows {
                 (j < size - 1 ? coordinates.inverseScales()[j] : coordinates.intercept() ? 1 : 0)
                     / root);
     return SparseGram.of(
-        List.of(weighted),
-        size,
-        IntStream.range(0, size).toArray(),
-        scales,
-        SparseCurvature.MOST_ENTRIES);
+        List.of(weighted), size, Vec.indices(size), scales, SparseCurvature.MOST_ENTRIES);
   }
 
   /** In working coordinates, for these curvatures of the rows. */

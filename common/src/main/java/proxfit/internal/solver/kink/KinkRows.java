@@ -41,17 +41,12 @@ record KinkRows(
             ? rowLimit
             : Math.min(
                 rowLimit, CROWDING * rowLimit / problem.rows().partitions().count() + SPARE_ROWS);
+    Pieces pieces = problem.loss().pieces().orElseThrow();
+    double[] coefficients = problem.coordinates().toData(point);
     Split split =
         problem
             .rows()
-            .round(
-                new KinkRows(
-                    problem.loss().pieces().orElseThrow(),
-                    problem.outputs(),
-                    problem.coordinates().toData(point),
-                    band,
-                    rowLimit,
-                    share));
+            .round(new KinkRows(pieces, problem.outputs(), coefficients, band, rowLimit, share));
     problem.monitor().countRows(problem.rows().count());
     return split;
   }

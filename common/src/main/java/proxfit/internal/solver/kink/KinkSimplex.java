@@ -60,7 +60,7 @@ final class KinkSimplex {
   private KinkSimplex(KinkTable table, double[] start) {
     this.table = table;
     point = start.clone();
-    basis = IntStream.range(0, point.length).map(table::anchor).toArray();
+    basis = Vec.indices(point.length, table::anchor);
     IntStream.range(0, point.length).forEach(j -> table.levels()[basis[j]] = start[j]);
     edges = new double[point.length][point.length];
     IntStream.range(0, point.length).forEach(j -> edges[j][j] = 1);

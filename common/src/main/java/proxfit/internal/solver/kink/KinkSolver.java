@@ -114,29 +114,20 @@ final class KinkSolver {
       }
       double reach = longestStep(predictor);
       if (residual < tolerance) {
-        lowerBound =
-            Math.max(
-                lowerBound,
-                smoothPart(point)
-                    + weightedSum(Vec.generate(values.length, j -> shares[j] * values[j]))
-                    - residual * objective);
+        double weighted = weightedSum(Vec.generate(values.length, j -> shares[j] * values[j]));
+        lowerBound = Math.max(lowerBound, smoothPart(point) + weighted - residual * objective);
       }
       if (bestObjective - lowerBound <= accuracy
           || !(gap > 1e-6 * accuracy || residual >= tolerance)
           || !Double.isFinite(gap)) {
         break;
       }
-      double predicted =
-          weightedSum(
-              Vec.generate(
-                  slacks.length,
-                  j ->
-                      (slacks[j] + reach * predictor.slacks[j])
-                          * (shares[j] + reach * predictor.shares[j])));
-      double target =
-          Vec.clip(Math.pow(predicted / gap, 3), 1e-3, 1)
-              * gap
-              / weightedSum(Vec.filled(slacks.length, 1));
+      IntToDoubleFunction product =
+          j ->
+              (slacks[j] + reach * predictor.slacks[j]) * (shares[j] + reach * predictor.shares[j]);
+      double predicted = weightedSum(Vec.generate(slacks.length, product));
+      double aim = Vec.clip(Math.pow(predicted / gap, 3), 1e-3, 1) * gap;
+      double target = aim / weightedSum(Vec.filled(slacks.length, 1));
       double trust = Math.min(1, 3 * reach);
       IntToDoubleFunction corrected =
           j -> products[j] + predictor.slacks[j] * predictor.shares[j] * trust - target;
@@ -181,8 +172,7 @@ final class KinkSolver {
 
   private double objective(double[] at, double[] pieceValues) {
     return smoothPart(at)
-        + Vec.sum(Vec.generate(rows.rows(), i -> rows.weight(i) * top(pieceValues, i * count)))
-            / totalWeight;
+        + Vec.sum(rows.rows(), i -> rows.weight(i) * top(pieceValues, i * count)) / totalWeight;
   }
 
   private double[] valuesAt(double[] at) {

@@ -87,11 +87,8 @@ record KinkTable(double[][] columns, double[] levels, double[] below, double[] a
       pieces.slopes(block.label(i), only[1], slopes[1]);
       double level = (values[0] - values[1]) / (slopes[1][0] - slopes[0][0]);
       double weight = perWeight * block.weight(i);
-      set(
-          first + i,
-          level,
-          weight * Math.min(slopes[0][0], slopes[1][0]),
-          weight * Math.max(slopes[0][0], slopes[1][0]));
+      double low = weight * Math.min(slopes[0][0], slopes[1][0]);
+      set(first + i, level, low, weight * Math.max(slopes[0][0], slopes[1][0]));
       atKinks += weight * (values[0] + slopes[0][0] * level);
     }
     return atKinks;
@@ -113,10 +110,8 @@ record KinkTable(double[][] columns, double[] levels, double[] below, double[] a
   /** Within a coordinate's bounds. */
   double clip(int coordinate, double value) {
     int lower = anchor(coordinate) + 2;
-    return Vec.clip(
-        value,
-        below[lower] < 0 ? levels[lower] : Double.NEGATIVE_INFINITY,
-        above[lower + 1] > 0 ? levels[lower + 1] : Double.POSITIVE_INFINITY);
+    double ceiling = above[lower + 1] > 0 ? levels[lower + 1] : Double.POSITIVE_INFINITY;
+    return Vec.clip(value, below[lower] < 0 ? levels[lower] : Double.NEGATIVE_INFINITY, ceiling);
   }
 
   /** Without the rest, at a point within the bounds. */

@@ -145,10 +145,8 @@ final class Multipliers {
 
   /** Of the reduced problem, given the near rows' mean loss. */
   double objective(double nearLoss) {
-    return nearLoss
-        + farLoss
-        + Vec.dot(farGradient, Vec.minus(coefficients.values, base))
-        + coefficients.penalty();
+    double far = Vec.dot(farGradient, Vec.minus(coefficients.values, base));
+    return nearLoss + farLoss + far + coefficients.penalty();
   }
 
   /** The near rows' mean loss, their part of the duality gap, and how many of them want to move. */

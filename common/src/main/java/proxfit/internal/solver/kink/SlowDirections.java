@@ -3,6 +3,7 @@ package proxfit.internal.solver.kink;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.DoubleUnaryOperator;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.SparseGram;
@@ -51,12 +52,9 @@ final class SlowDirections {
     int size = rows.columns();
     double root =
         Math.sqrt(problem.rows().meanWeight() * (double) problem.rows().count() * unit / CURVATURE);
+    double[] scales = Vec.filled(size, 1 / root);
     return SparseGram.of(
-            List.of(rows),
-            size,
-            IntStream.range(0, size).toArray(),
-            Vec.filled(size, 1 / root),
-            SparseCurvature.MOST_ENTRIES)
+            List.of(rows), size, Vec.indices(size), scales, SparseCurvature.MOST_ENTRIES)
         .map(
             gram ->
                 gram.withIntercept(
@@ -83,11 +81,8 @@ final class SlowDirections {
   /** To the least of a convex function with this slope. */
   static Slide slide(DoubleUnaryOperator slope, double longest) {
     double length = Double.isFinite(longest) ? Bracket.narrow(slope, 0, longest).below() : 0;
-    double meanSlope =
-        IntStream.range(0, SLOPES)
-            .mapToDouble(k -> slope.applyAsDouble(length * k / SLOPES))
-            .average()
-            .orElseThrow();
+    IntToDoubleFunction along = k -> slope.applyAsDouble(length * k / SLOPES);
+    double meanSlope = IntStream.range(0, SLOPES).mapToDouble(along).average().orElseThrow();
     return new Slide(length, -length * meanSlope);
   }
 }

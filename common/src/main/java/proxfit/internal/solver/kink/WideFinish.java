@@ -60,10 +60,8 @@ final class WideFinish implements Finish {
             && problem.predictor().isLinear();
     rowLimit =
         separable ? (long) (MOST_ENTRIES / (problem.rows().entries() + 4 * problem.outputs())) : 0;
-    mayFactor =
-        problem.suitsSparseMatrix()
-            && problem.regularizer().isZero()
-            && problem.rows().count() <= rowLimit;
+    boolean isPlain = problem.suitsSparseMatrix() && problem.regularizer().isZero();
+    mayFactor = isPlain && problem.rows().count() <= rowLimit;
   }
 
   /** Where a sparse matrix makes envelopes quick, their solution is the better start. */
@@ -95,13 +93,8 @@ final class WideFinish implements Finish {
    * often small.
    */
   private Optional<Solution> factored(double[] point, double width) {
-    KinkSolver solver =
-        new KinkSolver(
-            problem,
-            pieces,
-            KinkRows.split(problem, point, Band.ALL, rowLimit),
-            point,
-            width * pieces.spread());
+    KinkRows.Split all = KinkRows.split(problem, point, Band.ALL, rowLimit);
+    KinkSolver solver = new KinkSolver(problem, pieces, all, point, width * pieces.spread());
     if (!solver.isAffordable()) {
       return Optional.empty();
     }
@@ -113,10 +106,8 @@ final class WideFinish implements Finish {
   }
 
   private Optional<Solution> inStages(double[] point, double width, long curvedRows) {
-    Band band =
-        takesAllRows() || problem.rows().count() <= Math.min(rowLimit, FEW_ROWS)
-            ? Band.ALL
-            : band(width, curvedRows);
+    boolean isFew = takesAllRows() || problem.rows().count() <= Math.min(rowLimit, FEW_ROWS);
+    Band band = isFew ? Band.ALL : band(width, curvedRows);
     problem.monitor().take(Route.DUAL_ASCENT);
     DualAscent solver = new DualAscent(problem, point, width);
     Optional<Solution> best = Optional.empty();

@@ -98,10 +98,8 @@ final class CorrectedBatch implements Minibatch {
     for (int turn = 0; turn < MAX_TURNS; turn++) {
       double[] gradient =
           Vec.plus(Vec.plus(tangent(point).gradient(), 1, tilt), 1 / near.stepSize(), pull);
-      double[] next =
-          near.geometry()
-              .descend(
-                  point, gradient, near.stepSize() / (1 + near.stepSize()), near.regularizer());
+      double step = near.stepSize() / (1 + near.stepSize());
+      double[] next = near.geometry().descend(point, gradient, step, near.regularizer());
       double[] whole = Vec.minus(next, near.point());
       double[] nextPull = round.metric().times(whole);
       boolean settled =

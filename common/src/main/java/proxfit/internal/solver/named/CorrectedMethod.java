@@ -2,6 +2,7 @@ package proxfit.internal.solver.named;
 
 import java.util.Arrays;
 import java.util.OptionalDouble;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
@@ -64,11 +65,8 @@ public final class CorrectedMethod {
   public Solution solve(Problem problem, double[] start, double[] fallback) {
     problem.monitor().take(Route.CORRECTED_STEPS);
     if (problem.regularizer().isConcave()) {
-      return ConcaveFit.solve(
-          problem,
-          start,
-          goal.tolerance(),
-          (tangent, from, first) -> solve(tangent, from, fallback));
+      ConcaveFit.Turn turn = (tangent, from, first) -> solve(tangent, from, fallback);
+      return ConcaveFit.solve(problem, start, goal.tolerance(), turn);
     }
     if (problem.regularizer().region().isConvex()) {
       return descent(problem, MeanLoss.Anchor.NONE)
@@ -121,21 +119,15 @@ public final class CorrectedMethod {
       Supplier<Metric> metric,
       double[] minimum) {
     long seed = Seeds.mix(~problem.seed(), rounds++);
-    double[] mean =
-        problem
-            .monitor()
-            .journaled(
-                at::point,
-                () -> {
-                  CorrectedRound.Ends ends =
-                      problem
-                          .rows()
-                          .round(message(problem, anchor, at, metric.get(), minimum, seed));
-                  problem.monitor().countRows(ends.visits());
-                  return ends.mean().point();
-                },
-                point -> new double[][] {point},
-                arrays -> arrays[0]);
+    Supplier<double[]> compute =
+        () -> {
+          CorrectedRound.Ends ends =
+              problem.rows().round(message(problem, anchor, at, metric.get(), minimum, seed));
+          problem.monitor().countRows(ends.visits());
+          return ends.mean().point();
+        };
+    Function<double[], double[][]> encode = point -> new double[][] {point};
+    double[] mean = problem.monitor().journaled(at::point, compute, encode, arrays -> arrays[0]);
     return problem.regularizer().project(mean);
   }
 

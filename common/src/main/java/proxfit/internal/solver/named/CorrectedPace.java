@@ -38,11 +38,9 @@ public record CorrectedPace(double stepSize, int batchSize, int localSteps)
   /** With what the plan leaves to the table. */
   public static CorrectedPace of(Steps steps, Problem problem) {
     boolean exact = steps.proximalDistance() || steps.solvesForTheLoss();
-    int localSteps =
-        steps
-            .localSteps()
-            .orElse(
-                LOCAL_STEPS / (exact ? 2 : 1) / (problem.size() > LARGEST_CHEAP_METRIC ? 2 : 1));
+    int usualSteps =
+        LOCAL_STEPS / (exact ? 2 : 1) / (problem.size() > LARGEST_CHEAP_METRIC ? 2 : 1);
+    int localSteps = steps.localSteps().orElse(usualSteps);
     double left = Math.pow(LEFT_OF_A_ROUND, 1.0 / localSteps);
     double usual =
         exact

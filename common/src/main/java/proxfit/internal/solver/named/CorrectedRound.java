@@ -8,6 +8,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
@@ -62,12 +63,9 @@ record CorrectedRound(
   @Override
   public Reader<Ends> open(int partition) {
     long count = partitionRows[partition];
+    int batchSize = (int) Math.min(pace.batchSize(), count);
     RowOrder order =
-        new RowOrder(
-            Steps.Order.SHUFFLE,
-            count,
-            (int) Math.min(pace.batchSize(), count),
-            Seeds.mix(seed, partition));
+        new RowOrder(Steps.Order.SHUFFLE, count, batchSize, Seeds.mix(seed, partition));
     List<UnaryOperator<Block>> draws = new ArrayList<>();
     List<List<Block>> batches = new ArrayList<>();
     // Further steps take the same minibatches again, so no row is copied twice.
@@ -89,8 +87,7 @@ record CorrectedRound(
     long visits = 0;
     for (int step = 0; step < pace.localSteps(); step++) {
       List<Block> rows = batches.get(step % batches.size());
-      CorrectedBatch batch =
-          new CorrectedBatch(this, rows.stream().filter(block -> block.rows() > 0).toList());
+      CorrectedBatch batch = new CorrectedBatch(this, Lists.where(rows, block -> block.rows() > 0));
       Proximity near = new Proximity(point, pace.stepSize(), regularizer, geometry);
       point = force.length == 0 ? model.step(batch, near) : proximalDistance(batch, near, force);
       visits += batch.visits();

@@ -5,6 +5,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import proxfit.FitSettings;
 import proxfit.Setting;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.Settings;
 
@@ -53,9 +54,7 @@ final class Correction {
     if (objective.constraints().boundsRank()) {
       return Optional.of("does not take rank:R");
     }
-    return OF_RECURRENCES.stream()
-        .filter(settings::isChanged)
-        .findFirst()
+    return Lists.first(OF_RECURRENCES, settings::isChanged)
         .map(option -> "does not take " + option + ", which belongs to the published recurrence");
   }
 }

@@ -42,20 +42,14 @@ public record GeometryChoice(Kind kind, double power, double[][] matrix, Spec sp
   static GeometryChoice of(String text, Objective objective) {
     Spec spec = Spec.parse(text);
     Map<String, Kind> forms = new LinkedHashMap<>();
-    for (String form :
-        List.of(
-            "euclidean",
-            "adagrad",
-            "kl",
-            "p-norm:P",
-            spec.argument().isEmpty() ? "mahalanobis" : "mahalanobis:MATRIX")) {
+    String matrixForm = spec.argument().isEmpty() ? "mahalanobis" : "mahalanobis:MATRIX";
+    for (String form : List.of("euclidean", "adagrad", "kl", "p-norm:P", matrixForm)) {
       forms.put(form, Settings.choice(Kind.class, Spec.parse(form).name()));
     }
     Kind kind = spec.lookUp("geometry", forms);
+    boolean hasPower = kind == Kind.P_NORM;
     double power =
-        kind == Kind.P_NORM
-            ? spec.number("a power above 1 and at most 2", p -> p > 1 && p <= 2)
-            : 2;
+        hasPower ? spec.number("a power above 1 and at most 2", p -> p > 1 && p <= 2) : 2;
     boolean given = kind == Kind.MAHALANOBIS && !spec.argument().isEmpty();
     Constraints sets = objective.constraints();
     refuseIf(
@@ -66,30 +60,24 @@ public record GeometryChoice(Kind kind, double power, double[][] matrix, Spec sp
         kind == Kind.MAHALANOBIS && !given && !objective.has(Trait.COLUMNWISE),
         "The problem %s needs the matrix of mahalanobis to be given.",
         objective.kind().spec().text());
-    refuseIf(
+    boolean breaksNorm =
         kind == Kind.P_NORM
-            && (!sets.isConvex() || sets.isOrdered() || !sets.shapedColumns().isEmpty()),
-        "'%s' needs %s.",
-        spec.text(),
-        P_NORM_NEEDS);
-    refuseIf(
-        kind == Kind.MAHALANOBIS && !sets.isConvex(),
-        "'%s' needs %s.",
-        spec.text(),
-        MAHALANOBIS_NEEDS);
+            && (!sets.isConvex() || sets.isOrdered() || !sets.shapedColumns().isEmpty());
+    refuseIf(breaksNorm, "'%s' needs %s.", spec.text(), P_NORM_NEEDS);
+    boolean breaksMatrix = kind == Kind.MAHALANOBIS && !sets.isConvex();
+    refuseIf(breaksMatrix, "'%s' needs %s.", spec.text(), MAHALANOBIS_NEEDS);
     return new GeometryChoice(kind, power, given ? matrix(spec) : new double[0][], spec);
   }
 
   /** A diagonal "a,b,c" or rows "a,b;c,d". */
   private static double[][] matrix(Spec spec) {
     double[][] rows =
-        Spec.split(spec.argument(), ';').stream()
-            .map(
-                row ->
-                    Spec.split(row, ',').stream()
-                        .mapToDouble(cell -> spec.number(cell, "finite numbers", Double::isFinite))
-                        .toArray())
-            .toArray(double[][]::new);
+        Vec.rows(
+            Spec.split(spec.argument(), ';'),
+            row ->
+                Spec.split(row, ',').stream()
+                    .mapToDouble(cell -> spec.number(cell, "finite numbers", Double::isFinite))
+                    .toArray());
     int size = rows[0].length;
     if (rows.length > 1 && Arrays.stream(rows).anyMatch(row -> row.length != rows.length)) {
       throw spec.invalid("numbers for a diagonal, or as many rows of them between semicolons");

@@ -129,27 +129,17 @@ public final class NamedMethod {
     int calmChecks = 0;
     Solution.Stop stop = null;
     while (stop == null) {
-      long affordable =
-          (long)
-              Math.max(
-                  1,
-                  (monitor.passesLeft() - reserve)
-                      * problem.rows().count()
-                      / schedule.rowsPerStep());
+      double rowsLeft = (monitor.passesLeft() - reserve) * problem.rows().count();
+      long affordable = (long) Math.max(1, rowsLeft / schedule.rowsPerStep());
       long burnIn = pace.burnIn - step;
-      long steps =
-          Math.min(
-              burnIn > 0 ? burnIn : stepsToNextCheck(iterations.isPresent(), endless),
-              iterations.isPresent() ? iterations.get() - step : affordable);
+      long planned = burnIn > 0 ? burnIn : stepsToNextCheck(iterations.isPresent(), endless);
+      long steps = Math.min(planned, iterations.isPresent() ? iterations.get() - step : affordable);
       advance(steps);
       double previous = objective;
       // A sampled point stands still for long, which says nothing of the run.
+      boolean sampled = recurrence.returned() == Recurrence.Returned.SAMPLED;
       objective =
-          problem.objective(
-              recurrence.returned() == Recurrence.Returned.SAMPLED
-                  ? Arrays.copyOf(state, start.length)
-                  : returned(),
-              thinning);
+          problem.objective(sampled ? Arrays.copyOf(state, start.length) : returned(), thinning);
       if (!Double.isFinite(Vec.maxAbs(state))) {
         throw diverged();
       }
@@ -172,10 +162,8 @@ public final class NamedMethod {
       }
     }
     double[] point = returned();
-    objective =
-        thinning > 1 || recurrence.returned() == Recurrence.Returned.SAMPLED
-            ? problem.objective(point)
-            : objective;
+    boolean partial = thinning > 1 || recurrence.returned() == Recurrence.Returned.SAMPLED;
+    objective = partial ? problem.objective(point) : objective;
     if (hasDiverged(objective)) {
       throw diverged();
     }
@@ -206,12 +194,9 @@ public final class NamedMethod {
   }
 
   private DivergenceException diverged() {
+    String remedy = method.proximalDistance() ? "larger rho" : "smaller step";
     return new DivergenceException(
         "Method %s diverged within %s steps; try a %s than %s, or method auto, which has no step size."
-            .formatted(
-                method.name(),
-                step,
-                method.proximalDistance() ? "larger rho" : "smaller step",
-                pace.scale));
+            .formatted(method.name(), step, remedy, pace.scale));
   }
 }

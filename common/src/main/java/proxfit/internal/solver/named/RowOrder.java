@@ -31,10 +31,8 @@ public record RowOrder(Steps.Order order, long rows, int batchSize, long seed)
 
   /** The rows of some steps together, sorted, with repeats. */
   long[] sortedRows(long firstStep, long steps) {
-    return LongStream.range(firstStep, firstStep + steps)
-        .flatMap(step -> Arrays.stream(batch(step)))
-        .sorted()
-        .toArray();
+    LongStream taken = LongStream.range(firstStep, firstStep + steps);
+    return taken.flatMap(step -> Arrays.stream(batch(step))).sorted().toArray();
   }
 
   boolean takesAllRows() {
@@ -43,10 +41,7 @@ public record RowOrder(Steps.Order order, long rows, int batchSize, long seed)
 
   /** The order within one of several partitions. */
   RowOrder within(int partition, long partitionRows) {
-    return new RowOrder(
-        order,
-        partitionRows,
-        (int) Math.min(batchSize, partitionRows),
-        partitionRows == rows ? seed : Seeds.mix(seed, -1L - partition));
+    long own = partitionRows == rows ? seed : Seeds.mix(seed, -1L - partition);
+    return new RowOrder(order, partitionRows, (int) Math.min(batchSize, partitionRows), own);
   }
 }

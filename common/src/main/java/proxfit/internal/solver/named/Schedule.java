@@ -1,6 +1,7 @@
 package proxfit.internal.solver.named;
 
 import java.util.Arrays;
+import java.util.function.LongUnaryOperator;
 import java.util.stream.DoubleStream;
 import proxfit.internal.math.block.BlockList;
 import proxfit.internal.math.kernel.Vec;
@@ -93,22 +94,15 @@ final class Schedule {
 
   private double[] round(double[] state, long first, long steps) {
     // Passes over a distributed minibatch count themselves.
-    rows.monitor()
-        .countRows(
-            route == Route.IN_PARTITIONS && !setup.recurrence().averagesCandidates()
-                ? 0
-                : steps * rowsPerStep());
+    boolean counted = route == Route.IN_PARTITIONS && !setup.recurrence().averagesCandidates();
+    rows.monitor().countRows(counted ? 0 : steps * rowsPerStep());
     return switch (route) {
       case ONE_PARTITION ->
           rows.round(new LocalStepsTask(setup, order, state, first, steps)).point();
       case LOCAL_STEPS -> {
         double[] mean = rows.round(new LocalStepsTask(setup, order, state, first, steps)).point();
-        System.arraycopy(
-            problem.regularizer().project(Arrays.copyOf(mean, problem.size())),
-            0,
-            mean,
-            0,
-            problem.size());
+        double[] projected = problem.regularizer().project(Arrays.copyOf(mean, problem.size()));
+        System.arraycopy(projected, 0, mean, 0, problem.size());
         yield mean;
       }
       case IN_PARTITIONS -> stepInPartitions(state, first);
@@ -142,12 +136,8 @@ final class Schedule {
     BlockList fetched = new BlockList(rows.select(wanted).fetch().blocks());
     Stepper stepper = new Stepper(setup, state);
     for (long step = first; step < first + steps; step++) {
-      stepper.take(
-          fetched.select(
-              Arrays.stream(order.batch(step))
-                  .map(row -> Arrays.binarySearch(wanted, row))
-                  .toArray()),
-          step);
+      LongUnaryOperator place = row -> Arrays.binarySearch(wanted, row);
+      stepper.take(fetched.select(Arrays.stream(order.batch(step)).map(place).toArray()), step);
     }
     return stepper.state();
   }

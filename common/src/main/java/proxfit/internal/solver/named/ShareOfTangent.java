@@ -40,10 +40,8 @@ record ShareOfTangent(Predictor predictor, Loss loss, double[] point, double row
     if (rows.rows() == 0) {
       return NO_ROWS;
     }
-    Minibatch.Tangent own =
-        new CompositeBatch(
-                rows.select(LongStream.range(0, rows.rows()).toArray()), predictor, loss, rowShare)
-            .tangent(point);
+    Block all = rows.select(LongStream.range(0, rows.rows()).toArray());
+    Minibatch.Tangent own = new CompositeBatch(all, predictor, loss, rowShare).tangent(point);
     return new Minibatch.Tangent(NO_ROWS.point(), own.value(), own.gradient());
   }
 

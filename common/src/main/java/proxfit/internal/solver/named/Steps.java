@@ -72,12 +72,8 @@ public record Steps(
     refuseUnless(distance, "method spd", settings, Setting.RHO, Setting.RHO_GROWTH);
     refuseUnless(method.equals("bundle"), "method bundle", settings, Setting.BUNDLE_LINES);
     refuseUnless(method.equals("prox-point"), "method prox-point", settings, Setting.CONVEXIFY);
-    refuseUnless(
-        !auto && !distance,
-        "the methods sgm, truncated, bundle, prox-point and prox-linear",
-        settings,
-        Setting.STEP,
-        Setting.DECAY);
+    String users = "the methods sgm, truncated, bundle, prox-point and prox-linear";
+    refuseUnless(!auto && !distance, users, settings, Setting.STEP, Setting.DECAY);
     refuseUnless(
         !auto,
         "the named methods, such as spd",
@@ -136,10 +132,8 @@ public record Steps(
   private static void refuseUnless(
       boolean used, String users, FitSettings settings, Setting<?>... options) {
     if (!used) {
-      refuseChanged(
-          settings,
-          "on method " + settings.get(Setting.METHOD) + "; it belongs to " + users,
-          options);
+      String because = "on method " + settings.get(Setting.METHOD) + "; it belongs to " + users;
+      refuseChanged(settings, because, options);
     }
   }
 

@@ -1,6 +1,7 @@
 package proxfit.internal.solver.newton;
 
 import java.util.Optional;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Coupling;
@@ -92,11 +93,8 @@ final class BallSearch {
   private Quadratic priced(double multiplier) {
     double[][] hessian = Vec.copy(quadratic.hessian());
     IntStream.range(0, hessian.length).forEach(j -> hessian[j][j] += multiplier * squares[j]);
-    return new Quadratic(
-        hessian,
-        quadratic.center(),
-        Vec.generate(
-            hessian.length,
-            j -> quadratic.gradient()[j] + multiplier * squares[j] * quadratic.center()[j]));
+    IntToDoubleFunction slope =
+        j -> quadratic.gradient()[j] + multiplier * squares[j] * quadratic.center()[j];
+    return new Quadratic(hessian, quadratic.center(), Vec.generate(hessian.length, slope));
   }
 }

@@ -1,6 +1,6 @@
 package proxfit.internal.solver.newton;
 
-import java.util.stream.IntStream;
+import java.util.function.IntToDoubleFunction;
 import proxfit.internal.math.kernel.SplitMatrix;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.ActiveSet;
@@ -60,15 +60,10 @@ final class FaceSearch {
     double[] diagonal = matrix.diagonal();
     double[] target = new double[point.length];
     matrix.sweep(
-        IntStream.range(0, point.length).toArray(),
+        Vec.indices(point.length),
         (i, earlier) -> {
-          target[i] =
-              Regularizer.shrink(
-                  diagonal[i],
-                  diagonal[i] * point[i] - gradient[i] - earlier,
-                  lasso[i],
-                  lower[i],
-                  upper[i]);
+          double pull = diagonal[i] * point[i] - gradient[i] - earlier;
+          target[i] = Regularizer.shrink(diagonal[i], pull, lasso[i], lower[i], upper[i]);
           return target[i] - point[i];
         });
     return moveIfLower(target);
@@ -83,17 +78,14 @@ final class FaceSearch {
     double[] direction =
         matrix.solve(free, downhill, SparseCurvature.SOLVED_SHARE, FACE_STEPS).solution();
     for (int cut = 0; cut <= CUTS; cut++, Vec.scale(0.25, direction)) {
-      double gain =
-          moveIfLower(
-              Vec.generate(
-                  point.length,
-                  i -> {
-                    double wall =
-                        ActiveSet.wall(point[i], direction[i], lasso[i], lower[i], upper[i]);
-                    return (point[i] + direction[i] - wall) * direction[i] > 0
-                        ? wall
-                        : point[i] + direction[i];
-                  }));
+      IntToDoubleFunction stepped =
+          i -> {
+            double wall = ActiveSet.wall(point[i], direction[i], lasso[i], lower[i], upper[i]);
+            return (point[i] + direction[i] - wall) * direction[i] > 0
+                ? wall
+                : point[i] + direction[i];
+          };
+      double gain = moveIfLower(Vec.generate(point.length, stepped));
       if (gain > 0) {
         return gain;
       }
@@ -107,11 +99,10 @@ final class FaceSearch {
     double[] image = matrix.times(move);
     double gain =
         Vec.sum(
-            Vec.generate(
-                move.length,
-                i ->
-                    lasso[i] * (Math.abs(point[i]) - Math.abs(target[i]))
-                        - move[i] * (gradient[i] + image[i] / 2)));
+            move.length,
+            i ->
+                lasso[i] * (Math.abs(point[i]) - Math.abs(target[i]))
+                    - move[i] * (gradient[i] + image[i] / 2));
     if (!(gain > 0)) {
       return 0;
     }

@@ -3,7 +3,7 @@ package proxfit.internal.solver.newton;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
+import java.util.function.IntToDoubleFunction;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Contrast;
 import proxfit.internal.objective.set.Coupling;
@@ -115,28 +115,21 @@ final class Inequalities {
 
   private void addCoupled(Coupling coupling, double[] scales, int first, int size) {
     int columns = scales.length;
-    int[] variables =
-        IntStream.range(0, coupling.absolute() > 0 ? 2 * columns : columns)
-            .map(e -> first + e % columns + e / columns * size)
-            .toArray();
+    int count = coupling.absolute() > 0 ? 2 * columns : columns;
+    int[] variables = Vec.indices(count, e -> first + e % columns + e / columns * size);
     double[] linear =
         Vec.generate(
             variables.length,
             e -> (e < columns ? coupling.linear(e) : coupling.absolute()) / scales[e % columns]);
-    double[] quadratic =
-        Vec.generate(
-            coupling.quadratic() > 0 ? columns : 0,
-            j -> coupling.quadratic() / (scales[j] * scales[j]));
+    IntToDoubleFunction square = j -> coupling.quadratic() / (scales[j] * scales[j]);
+    double[] quadratic = Vec.generate(coupling.quadratic() > 0 ? columns : 0, square);
     double norm =
         Math.max(Vec.maxAbs(linear), Math.sqrt(Vec.maxAbs(quadratic) * Math.abs(coupling.bound())));
     if (norm > 0) {
+      double[] slopes = Vec.scale(1 / norm, linear);
+      double[] squares = Vec.scale(1 / norm, quadratic);
       coupled.add(
-          new Row(
-              variables,
-              Vec.scale(1 / norm, linear),
-              Vec.scale(1 / norm, quadratic),
-              coupling.bound() / norm,
-              coupling.equality()));
+          new Row(variables, slopes, squares, coupling.bound() / norm, coupling.equality()));
     }
   }
 }

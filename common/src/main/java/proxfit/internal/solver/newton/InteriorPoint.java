@@ -3,6 +3,7 @@ package proxfit.internal.solver.newton;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
@@ -43,12 +44,9 @@ final class InteriorPoint {
 
     double[] center = quadratic.center();
     double force = Math.max(Vec.maxAbs(quadratic.gradient()), Vec.maxAbs(lasso));
-    double stiffness = Vec.sum(Vec.generate(size, i -> quadratic.hessian()[i][i])) / size;
-    double reach =
-        Math.max(
-            Vec.maxAbs(
-                Vec.generate(size, i -> (i + 1) % regularizer.stride() == 0 ? 0 : center[i])),
-            force / stiffness);
+    double stiffness = Vec.sum(size, i -> quadratic.hessian()[i][i]) / size;
+    double largest = Vec.maxAbs(size, i -> (i + 1) % regularizer.stride() == 0 ? 0 : center[i]);
+    double reach = Math.max(largest, force / stiffness);
     double length = reach > 0 ? reach : 1;
     variables =
         Vec.generate(
@@ -61,13 +59,9 @@ final class InteriorPoint {
         Vec.generate(
             rows.size(),
             r -> rows.get(r).equality() ? 0 : Math.max(length, -rows.get(r).value(variables)));
-    multipliers =
-        Vec.generate(
-            rows.size(),
-            r ->
-                rows.get(r).equality()
-                    ? 0
-                    : Math.max(force, stiffness * length) * length / slacks[r]);
+    IntToDoubleFunction multiplier =
+        r -> rows.get(r).equality() ? 0 : Math.max(force, stiffness * length) * length / slacks[r];
+    multipliers = Vec.generate(rows.size(), multiplier);
   }
 
   /** The point satisfies the constraints only nearly. */
@@ -92,23 +86,16 @@ final class InteriorPoint {
         break;
       }
       double reach = longestStep(predictor);
-      double predictedGap =
-          Vec.dot(
-              Vec.plus(slacks, reach, predictor.slacks),
-              Vec.plus(multipliers, reach, predictor.multipliers));
+      double[] priced = Vec.plus(multipliers, reach, predictor.multipliers);
+      double predictedGap = Vec.dot(Vec.plus(slacks, reach, predictor.slacks), priced);
       double target =
           inequalities == 0
               ? 0
               : Math.max(1e-4, Math.pow(predictedGap / gap, 3)) * gap / inequalities;
       // The second-order correction is only trusted as far as the predictor could go.
-      Direction direction =
-          system.solve(
-              Vec.generate(
-                  rows.size(),
-                  r ->
-                      products[r]
-                          + reach * predictor.slacks[r] * predictor.multipliers[r]
-                          - target));
+      IntToDoubleFunction surplus =
+          r -> products[r] + reach * predictor.slacks[r] * predictor.multipliers[r] - target;
+      Direction direction = system.solve(Vec.generate(rows.size(), surplus));
       double length = longestStep(direction) * (inequalities == 0 ? 1 : 0.99);
       Vec.axpy(length, direction.variables, variables);
       Vec.axpy(length, direction.slacks, slacks);
@@ -141,8 +128,7 @@ final class InteriorPoint {
 
   /** The optimality conditions, linearised at the current point and factored. */
   private final class NewtonSystem {
-    private final double[][] slopes =
-        rows.stream().map(row -> row.slopes(variables)).toArray(double[][]::new);
+    private final double[][] slopes = Vec.rows(rows, row -> row.slopes(variables));
     private final double[] primalResidual =
         Vec.generate(rows.size(), r -> rows.get(r).value(variables) + slacks[r]);
     private final double[] dualResidual =
@@ -208,10 +194,8 @@ final class InteriorPoint {
           Vec.generate(
               size,
               i -> constraints.hasMagnitude[i] ? (above[i] - below[i]) / (above[i] + below[i]) : 0);
-      double[] solution =
-          Arrays.copyOf(
-              factor.solve(Vec.generate(size, i -> target[i] + lean[i] * target[size + i])),
-              2 * size);
+      double[] leaning = Vec.generate(size, i -> target[i] + lean[i] * target[size + i]);
+      double[] solution = Arrays.copyOf(factor.solve(leaning), 2 * size);
       for (int i = 0; i < size; i++) {
         solution[size + i] =
             constraints.hasMagnitude[i]
@@ -230,38 +214,31 @@ final class InteriorPoint {
                 (surplus[r] - multipliers[r] * primalResidual[r]) / slacks[r], slopes[r], target);
       }
       double[] step = solveLocal(target);
-      double[] coupledSteps =
-          schurFactor.solve(
-              Vec.generate(
-                  responses.length,
-                  c -> {
-                    int r = firstCoupled + c;
-                    return rows.get(r).along(slopes[r], step)
-                        + primalResidual[r]
-                        - (rows.get(r).equality() ? 0 : surplus[r] / multipliers[r]);
-                  }));
+      IntToDoubleFunction residual =
+          c -> {
+            int r = firstCoupled + c;
+            return rows.get(r).along(slopes[r], step)
+                + primalResidual[r]
+                - (rows.get(r).equality() ? 0 : surplus[r] / multipliers[r]);
+          };
+      double[] coupledSteps = schurFactor.solve(Vec.generate(responses.length, residual));
       for (int c = 0; c < responses.length; c++) {
         Vec.axpy(-coupledSteps[c], responses[c], step);
       }
-      double[] slackSteps =
-          Vec.generate(
-              rows.size(),
-              r ->
-                  r < firstCoupled
-                      ? -primalResidual[r] - rows.get(r).along(slopes[r], step)
-                      : rows.get(r).equality()
-                          ? 0
-                          : -(surplus[r] + slacks[r] * coupledSteps[r - firstCoupled])
-                              / multipliers[r]);
-      return new Direction(
-          step,
-          slackSteps,
-          Vec.generate(
-              rows.size(),
-              r ->
-                  r < firstCoupled
-                      ? -(surplus[r] + multipliers[r] * slackSteps[r]) / slacks[r]
-                      : coupledSteps[r - firstCoupled]));
+      IntToDoubleFunction slackStep =
+          r ->
+              r < firstCoupled
+                  ? -primalResidual[r] - rows.get(r).along(slopes[r], step)
+                  : rows.get(r).equality()
+                      ? 0
+                      : -(surplus[r] + slacks[r] * coupledSteps[r - firstCoupled]) / multipliers[r];
+      double[] slackSteps = Vec.generate(rows.size(), slackStep);
+      IntToDoubleFunction priceStep =
+          r ->
+              r < firstCoupled
+                  ? -(surplus[r] + multipliers[r] * slackSteps[r]) / slacks[r]
+                  : coupledSteps[r - firstCoupled];
+      return new Direction(step, slackSteps, Vec.generate(rows.size(), priceStep));
     }
 
     /** About how much the residuals change the value. */

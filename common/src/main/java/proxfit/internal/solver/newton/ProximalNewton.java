@@ -159,10 +159,9 @@ public final class ProximalNewton {
       policy.took(target.by());
       double[] step = Vec.minus(target.point(), current.point());
       double decrease = promise(target.point());
-      double gap =
-          Math.min(
-              objective,
-              target.solved() ? estimateGap(decrease, previous) : Double.POSITIVE_INFINITY);
+      double estimate =
+          target.solved() ? estimateGap(decrease, previous) : Double.POSITIVE_INFINITY;
+      double gap = Math.min(objective, estimate);
       gap =
           gap <= required && !model.isExact()
               ? Math.min(objective, Math.max(gap, goal.leastGap.applyAsDouble(current)))

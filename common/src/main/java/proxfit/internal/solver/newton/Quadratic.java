@@ -45,14 +45,10 @@ public record Quadratic(double[][] hessian, double[] center, double[] gradient) 
   }
 
   private Minimum inBox(Regularizer box) {
+    double[] lasso = Vec.generate(size(), box::lassoAt);
+    double[] lower = Vec.generate(size(), box::lowerAt);
     ActiveSet search =
-        new ActiveSet(
-            hessian,
-            center,
-            gradient,
-            Vec.generate(size(), box::lassoAt),
-            Vec.generate(size(), box::lowerAt),
-            Vec.generate(size(), box::upperAt));
+        new ActiveSet(hessian, center, gradient, lasso, lower, Vec.generate(size(), box::upperAt));
     boolean solved = search.minimise();
     return new Minimum(search.point(), solved, Route.ACTIVE_SET);
   }
@@ -65,10 +61,8 @@ public record Quadratic(double[][] hessian, double[] center, double[] gradient) 
     // there.
     double[] slope = gradientAt(projected);
     double[] firm = Vec.scale(size(), metric);
-    double[] landed =
-        regularizer
-            .tryProx(Vec.generate(size(), i -> projected[i] - slope[i] / firm[i]), firm)
-            .orElse(projected);
+    double[] stepped = Vec.generate(size(), i -> projected[i] - slope[i] / firm[i]);
+    double[] landed = regularizer.tryProx(stepped, firm).orElse(projected);
     double value = valueAt(landed) + regularizer.value(landed);
     double loss = value - valueAt(inside.point) - regularizer.value(inside.point);
     return new Minimum(

@@ -1,6 +1,5 @@
 package proxfit.internal.solver.newton;
 
-import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Curvature;
@@ -48,10 +47,8 @@ final class QuadraticModel {
       pairs.clear();
       return;
     }
-    SecantPairs.Pair.of(
-            Vec.minus(after.point(), before.point()),
-            Vec.minus(after.gradient(), before.gradient()))
-        .ifPresent(this::add);
+    double[] change = Vec.minus(after.gradient(), before.gradient());
+    SecantPairs.Pair.of(Vec.minus(after.point(), before.point()), change).ifPresent(this::add);
   }
 
   private void add(SecantPairs.Pair pair) {
@@ -97,7 +94,7 @@ final class QuadraticModel {
       pairs.list().forEach(pair -> fold(pair, matrix));
       return new Metric.Full(matrix, accuracy);
     }
-    int[] columns = IntStream.range(0, regularizer.columns()).toArray();
+    int[] columns = Vec.indices(regularizer.columns());
     return new Metric.Wide(
         WideQuadratic.matrix(base, pairs.list(), columns, regularizer.coordinatesOf(columns)),
         base instanceof SparseCurvature);

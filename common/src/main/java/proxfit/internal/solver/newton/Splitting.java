@@ -1,5 +1,6 @@
 package proxfit.internal.solver.newton;
 
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Vec;
@@ -53,19 +54,14 @@ final class Splitting {
       }
       double[] residual = Vec.plus(quadratic.gradientAt(point), 1, pull);
       // The second bound is for aliased columns, along which the quadratic is flat.
-      double error =
-          Math.min(
-              Vec.dot(residual, whole.solve(residual)) / 2,
-              norm(residual, -1) * (norm(point, 1) + norm(quadratic.center(), 1)));
+      double size = norm(residual, -1) * (norm(point, 1) + norm(quadratic.center(), 1));
+      double error = Math.min(Vec.dot(residual, whole.solve(residual)) / 2, size);
       if (error <= accuracy) {
         return new Quadratic.Minimum(point, true, Route.SPLITTING);
       }
       if (imbalance > REBALANCE || imbalance < 1 / REBALANCE) {
-        stiffness =
-            Vec.clip(
-                stiffness * Vec.clip(imbalance, Math.pow(REBALANCE, -2), REBALANCE * REBALANCE),
-                1e-9,
-                1e3);
+        double bounded = Vec.clip(imbalance, Math.pow(REBALANCE, -2), REBALANCE * REBALANCE);
+        stiffness = Vec.clip(stiffness * bounded, 1e-9, 1e3);
         factor = factor(stiffness);
       }
     }
@@ -94,11 +90,7 @@ final class Splitting {
 
   /** In the diagonal's metric, or with the power −1 in its dual. */
   private double norm(double[] vector, int power) {
-    return Math.sqrt(
-        Vec.dot(
-            vector,
-            Vec.generate(
-                vector.length,
-                i -> power > 0 ? vector[i] * diagonal[i] : vector[i] / diagonal[i])));
+    IntToDoubleFunction scaled = i -> power > 0 ? vector[i] * diagonal[i] : vector[i] / diagonal[i];
+    return Math.sqrt(Vec.dot(vector, Vec.generate(vector.length, scaled)));
   }
 }

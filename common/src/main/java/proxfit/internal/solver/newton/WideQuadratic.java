@@ -50,10 +50,8 @@ final class WideQuadratic {
             Vec.gather(point, coordinates),
             Vec.gather(fullGradient, coordinates),
             full.restrict(columns));
-    return new Quadratic.Minimum(
-        Vec.scatter(found.point(), coordinates, new double[point.length]),
-        found.solved(),
-        found.by());
+    double[] whole = Vec.scatter(found.point(), coordinates, new double[point.length]);
+    return new Quadratic.Minimum(whole, found.solved(), found.by());
   }
 
   static Quadratic.Minimum minimise(
@@ -92,10 +90,8 @@ final class WideQuadratic {
   private static SplitMatrix scaled(double[] diagonal, List<SecantPairs.Pair> pairs) {
     if (!pairs.isEmpty()) {
       SecantPairs.Pair last = pairs.get(pairs.size() - 1);
-      Vec.scale(
-          Vec.dot(last.change(), Vec.generate(diagonal.length, i -> last.change()[i] / diagonal[i]))
-              / last.product(),
-          diagonal);
+      double[] scaled = Vec.generate(diagonal.length, i -> last.change()[i] / diagonal[i]);
+      Vec.scale(Vec.dot(last.change(), scaled) / last.product(), diagonal);
     }
     return new SplitMatrix(SplitMatrix.Lower.NONE, diagonal);
   }

@@ -21,9 +21,7 @@ public record CompositeBatch(Block rows, Predictor predictor, Loss loss, double 
 
   /** What the last coordinate counts as a term of its own. */
   private double tilt() {
-    return predictor.addsLastCoordinate()
-        ? rowShare * Vec.sum(Vec.generate(rows.rows(), rows::weight))
-        : 0;
+    return predictor.addsLastCoordinate() ? rowShare * Vec.sum(rows.rows(), rows::weight) : 0;
   }
 
   @Override
@@ -54,11 +52,8 @@ public record CompositeBatch(Block rows, Predictor predictor, Loss loss, double 
     for (int i = 0; i < rows.rows(); i++) {
       evaluator.scores(rows, i, i + 1, score);
       double[] jacobian = evaluator.jacobian(rows, i);
-      builder.add(
-          RowView.compact(jacobian),
-          rows.label(i),
-          rows.weight(i),
-          score[0] - Vec.dot(jacobian, point));
+      double offset = score[0] - Vec.dot(jacobian, point);
+      builder.add(RowView.compact(jacobian), rows.label(i), rows.weight(i), offset);
     }
     LocalBatch linear = new LocalBatch(builder.lend(), loss, 1, rowShare);
     return tilt() == 0 ? linear : new Tilted(linear, tilt());
@@ -70,8 +65,7 @@ public record CompositeBatch(Block rows, Predictor predictor, Loss loss, double 
     return predictor instanceof QuadraticForm form
         ? 2
             * rowShare
-            * Vec.sum(
-                Vec.generate(rows.rows(), i -> rows.weight(i) * form.steepness(rows.row(i, row))))
+            * Vec.sum(rows.rows(), i -> rows.weight(i) * form.steepness(rows.row(i, row)))
         : 0;
   }
 
@@ -130,13 +124,10 @@ public record CompositeBatch(Block rows, Predictor predictor, Loss loss, double 
     public double[] prox(Proximity near) {
       double[] gradient = new double[near.point().length];
       gradient[gradient.length - 1] = slope;
-      return rest.prox(
-          new Proximity(
-              Vec.plus(
-                  near.point(), -near.stepSize(), near.geometry().solve(gradient).orElse(gradient)),
-              near.stepSize(),
-              near.regularizer(),
-              near.geometry()));
+      double[] moved =
+          Vec.plus(
+              near.point(), -near.stepSize(), near.geometry().solve(gradient).orElse(gradient));
+      return rest.prox(new Proximity(moved, near.stepSize(), near.regularizer(), near.geometry()));
     }
   }
 }

@@ -88,10 +88,8 @@ final class DualProx {
     double eigenvalue = 1;
     for (int iteration = 0; iteration < 30; iteration++) {
       double length = Math.max(Math.sqrt(Vec.dot(vector, vector)), Double.MIN_NORMAL);
-      double[] image =
-          single.multiply(
-              single.transposeMultiply(
-                  Vec.generate(norms.length, i -> vector[i] / length / norms[i])));
+      double[] scaled = Vec.generate(norms.length, i -> vector[i] / length / norms[i]);
+      double[] image = single.multiply(single.transposeMultiply(scaled));
       Arrays.setAll(vector, i -> image[i] / norms[i]);
       eigenvalue = Math.max(1, Math.sqrt(Vec.dot(vector, vector)));
     }

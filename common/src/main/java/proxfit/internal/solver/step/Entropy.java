@@ -2,6 +2,7 @@ package proxfit.internal.solver.step;
 
 import java.util.Arrays;
 import java.util.function.DoubleFunction;
+import java.util.function.DoubleUnaryOperator;
 import java.util.function.IntToDoubleFunction;
 import proxfit.internal.math.kernel.Bracket;
 import proxfit.internal.math.kernel.Vec;
@@ -42,12 +43,8 @@ public record Entropy() implements Geometry {
         level ->
             Vec.generate(
                 logs.length, j -> Bracket.logRoot(logs[j] - level, ridge.applyAsDouble(j)));
-    return at.apply(
-        Bracket.search(
-                level -> 1 - Arrays.stream(at.apply(level)).map(Math::exp).sum(),
-                Arrays.stream(logs).max().orElseThrow(),
-                1)
-            .map(Bracket::above)
-            .orElse(Double.NaN));
+    DoubleUnaryOperator excess = level -> 1 - Arrays.stream(at.apply(level)).map(Math::exp).sum();
+    double largest = Arrays.stream(logs).max().orElseThrow();
+    return at.apply(Bracket.search(excess, largest, 1).map(Bracket::above).orElse(Double.NaN));
   }
 }

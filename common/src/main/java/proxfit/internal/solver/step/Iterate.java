@@ -48,7 +48,7 @@ final class Iterate {
   Iterate(double[] point, Regularizer regularizer, Coordinates coordinates, boolean sparseRows) {
     this.regularizer = regularizer;
     stored = point.clone();
-    allColumns = IntStream.range(0, regularizer.columns()).toArray();
+    allColumns = Vec.indices(regularizer.columns());
     IntPredicate live = j -> coordinates.inverseScales()[j] != 0 || regularizer.weights()[j] != 0;
     alwaysOpen =
         Vec.indicesWhere(
@@ -103,10 +103,8 @@ final class Iterate {
 
   private void noteSupport(int[] candidates) {
     if (reach == Reach.SUPPORT) {
-      support =
-          Arrays.stream(candidates)
-              .filter(j -> IntStream.range(0, factors.length).anyMatch(k -> get(k, j) != 0))
-              .toArray();
+      IntPredicate isUsed = j -> IntStream.range(0, factors.length).anyMatch(k -> get(k, j) != 0);
+      support = Arrays.stream(candidates).filter(isUsed).toArray();
     }
   }
 

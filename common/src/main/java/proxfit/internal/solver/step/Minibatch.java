@@ -15,10 +15,8 @@ public interface Minibatch {
     public static Tangent of(
         PassSums sums, double[] point, Coordinates coordinates, double meanWeight) {
       double share = 1 / (meanWeight * sums.rows());
-      return new Tangent(
-          point,
-          sums.loss() * share,
-          coordinates.convertSum(sums.gradient(), coordinates.centers(), share));
+      double[] gradient = coordinates.convertSum(sums.gradient(), coordinates.centers(), share);
+      return new Tangent(point, sums.loss() * share, gradient);
     }
 
     public double at(double[] other) {

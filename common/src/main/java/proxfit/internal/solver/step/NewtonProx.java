@@ -158,12 +158,8 @@ final class NewtonProx {
         direction = Vec.plus(scaled, norm / previous, direction);
         previous = norm;
         double[] change = batch.multiply(direction);
-        double[] image =
-            Vec.plus(
-                batch.transposeMultiply(
-                    Vec.generate(change.length, i -> curvatures[i] * change[i])),
-                1,
-                pull(direction));
+        double[] slopes = Vec.generate(change.length, i -> curvatures[i] * change[i]);
+        double[] image = Vec.plus(batch.transposeMultiply(slopes), 1, pull(direction));
         double length = norm / Vec.dot(direction, image);
         Vec.axpy(length, direction, solution);
         Vec.axpy(-length, image, residual);

@@ -1,8 +1,10 @@
 package proxfit.internal.solver.step;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.DoubleFunction;
 import java.util.function.DoubleUnaryOperator;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.Bracket;
 import proxfit.internal.math.kernel.Vec;
@@ -39,11 +41,8 @@ public record PNorm(double power) implements Geometry {
     double[] result = Vec.plus(point, -stepSize, gradient);
     int columns = regularizer.columns();
     for (int at = 0; at < point.length; at += columns + 1) {
-      double[] pull =
-          Vec.plus(
-              mirror(Arrays.copyOfRange(point, at, at + columns), power),
-              -stepSize,
-              Arrays.copyOfRange(gradient, at, at + columns));
+      double[] mirrored = mirror(Arrays.copyOfRange(point, at, at + columns), power);
+      double[] pull = Vec.plus(mirrored, -stepSize, Arrays.copyOfRange(gradient, at, at + columns));
       Output output = new Output(power, pull, stepSize, regularizer, at);
       System.arraycopy(output.solve(), 0, result, at, columns);
     }
@@ -57,10 +56,8 @@ public record PNorm(double power) implements Geometry {
 
     double[] solve() {
       double[] scales = regularizer.scales();
-      Coupling coupling =
-          regularizer.regions().get(at / regularizer.stride()).couplings().stream()
-              .findFirst()
-              .orElse(NONE);
+      List<Coupling> couplings = regularizer.regions().get(at / regularizer.stride()).couplings();
+      Coupling coupling = couplings.stream().findFirst().orElse(NONE);
       DoubleUnaryOperator room =
           multiplier -> {
             double[] y = priced(coupling, multiplier);
@@ -79,17 +76,15 @@ public record PNorm(double power) implements Geometry {
 
     private double[] priced(Coupling coupling, double multiplier) {
       double[] scales = regularizer.scales();
-      double[] shrunk =
-          Vec.generate(
-              pull.length,
-              j ->
-                  Regularizer.shrink(
-                      1,
-                      pull[j] - multiplier * coupling.linear(j) / scales[j],
-                      stepSize * regularizer.lassoAt(j)
-                          + multiplier * coupling.absolute() / scales[j],
-                      Double.NEGATIVE_INFINITY,
-                      Double.POSITIVE_INFINITY));
+      IntToDoubleFunction shrink =
+          j ->
+              Regularizer.shrink(
+                  1,
+                  pull[j] - multiplier * coupling.linear(j) / scales[j],
+                  stepSize * regularizer.lassoAt(j) + multiplier * coupling.absolute() / scales[j],
+                  Double.NEGATIVE_INFINITY,
+                  Double.POSITIVE_INFINITY);
+      double[] shrunk = Vec.generate(pull.length, shrink);
       double[] ridges =
           Vec.generate(
               pull.length,
@@ -114,16 +109,12 @@ public record PNorm(double power) implements Geometry {
                               shrunk[j]),
                           j));
       double guess = Math.log(Vec.maxAbs(shrunk) + 1e-100);
-      return given.apply(
-          Bracket.search(
-                  logNorm ->
-                      logNorm < -600
-                          ? -1
-                          : 1 - Math.min(2, norm(given.apply(logNorm), power) / Math.exp(logNorm)),
-                  guess,
-                  1)
-              .map(Bracket::above)
-              .orElse(guess));
+      DoubleUnaryOperator excess =
+          logNorm ->
+              logNorm < -600
+                  ? -1
+                  : 1 - Math.min(2, norm(given.apply(logNorm), power) / Math.exp(logNorm));
+      return given.apply(Bracket.search(excess, guess, 1).map(Bracket::above).orElse(guess));
     }
 
     private static boolean isCone(double bound) {

@@ -38,10 +38,8 @@ final class Planes {
         .map(
             direction -> {
               double rate = Vec.dot(plane.gradient(), direction);
-              return Vec.plus(
-                  near.point(),
-                  rate == 0 ? 0 : -Vec.clip(plane.value() / rate, 0, near.stepSize()),
-                  direction);
+              double step = rate == 0 ? 0 : -Vec.clip(plane.value() / rate, 0, near.stepSize());
+              return Vec.plus(near.point(), step, direction);
             })
         .orElseGet(
             () ->
@@ -58,11 +56,8 @@ final class Planes {
    */
   void add(Minibatch.Tangent plane) {
     // A tangent of a loss that is not convex may cut off the point itself, and is then lowered.
-    planes.add(
-        new Minibatch.Tangent(
-            near.point(),
-            Math.min(plane.at(near.point()), planes.get(0).value()),
-            plane.gradient()));
+    double floor = Math.min(plane.at(near.point()), planes.get(0).value());
+    planes.add(new Minibatch.Tangent(near.point(), floor, plane.gradient()));
     shares = Arrays.copyOf(shares, planes.size());
     for (int exchange = 0; exchange < (planes.size() == 2 ? 1 : MAX_EXCHANGES); exchange++) {
       double[] heights = Vec.generate(shares.length, i -> planes.get(i).at(solution));
@@ -91,8 +86,7 @@ final class Planes {
     return new Minibatch.Tangent(
         near.point(),
         Vec.dot(weights, Vec.generate(weights.length, i -> planes.get(i).value())),
-        LowRank.combine(
-            weights, planes.stream().map(Minibatch.Tangent::gradient).toArray(double[][]::new)));
+        LowRank.combine(weights, Vec.rows(planes, Minibatch.Tangent::gradient)));
   }
 
   private static Blend onTwo(Minibatch.Tangent first, Minibatch.Tangent second, Proximity near) {

@@ -35,11 +35,8 @@ public record Proximity(
   /** The same with a term curvature ‖y − center‖² / 2 more; Euclidean only. */
   Proximity firmer(double curvature, double[] center) {
     double smaller = 1 / (1 / stepSize + curvature);
-    return new Proximity(
-        Vec.plus(point, smaller * curvature, Vec.minus(center, point)),
-        smaller,
-        regularizer,
-        geometry);
+    double[] moved = Vec.plus(point, smaller * curvature, Vec.minus(center, point));
+    return new Proximity(moved, smaller, regularizer, geometry);
   }
 
   /**

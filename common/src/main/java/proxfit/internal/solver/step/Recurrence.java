@@ -49,13 +49,8 @@ public record Recurrence(
   /** The candidate of step k, before {@link #finish}. */
   double[] candidate(
       Minibatch loss, double[] point, long step, Regularizer regularizer, Geometry measure) {
-    return model.step(
-        loss,
-        new Proximity(
-            point,
-            stepSize(step),
-            projectsAfterStep ? regularizer.withoutConstraints() : regularizer,
-            measure));
+    Regularizer own = projectsAfterStep ? regularizer.withoutConstraints() : regularizer;
+    return model.step(loss, new Proximity(point, stepSize(step), own, measure));
   }
 
   /** Makes a candidate, or a mean of candidates, feasible. */

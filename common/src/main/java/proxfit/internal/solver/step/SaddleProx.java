@@ -31,12 +31,8 @@ final class SaddleProx {
     if (Vec.maxAbs(parts[0]) == 0 || (form.isSaddle() && Vec.maxAbs(parts[1]) == 0)) {
       // A part that is zero can grow in any direction, and a nudge picks one.
       double nudge = 1e-13 * (Vec.maxAbs(point) + Math.sqrt(Math.abs(row.label(0)) / steepness));
-      double[][] any =
-          parts(
-              form,
-              row,
-              steepness,
-              new SplittableRandom(0).doubles(point.length, -nudge, nudge).toArray());
+      double[] noise = new SplittableRandom(0).doubles(point.length, -nudge, nudge).toArray();
+      double[][] any = parts(form, row, steepness, noise);
       for (int side = 0; side < 2; side++) {
         from = Vec.maxAbs(parts[side]) == 0 ? Vec.plus(from, 1, any[side]) : from;
         parts[side] = Vec.maxAbs(parts[side]) == 0 ? any[side] : parts[side];

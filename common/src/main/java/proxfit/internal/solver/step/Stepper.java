@@ -66,12 +66,9 @@ public final class Stepper {
           case ADAGRAD -> regularizer.isZero();
           case ADAM -> false;
         };
-    iterate =
-        new Iterate(
-            Arrays.copyOf(state, regularizer.size()),
-            regularizer,
-            setup.coordinates,
-            setup.sparseRows && setup.columnwise && local);
+    double[] point = Arrays.copyOf(state, regularizer.size());
+    boolean sparse = setup.sparseRows && setup.columnwise && local;
+    iterate = new Iterate(point, regularizer, setup.coordinates, sparse);
     centredColumns =
         Vec.indicesWhere(setup.coordinates.columns(), j -> setup.coordinates.centers()[j] != 0);
     centers = Vec.gather(setup.coordinates.centers(), centredColumns);
@@ -94,13 +91,10 @@ public final class Stepper {
       }
       candidate = meanOfCandidates(rows, window, step);
     } else {
+      int[] coordinates = memory.adapts() ? iterate.coordinates(window) : null;
       candidate =
           memory.candidate(
-              batch(rows, window),
-              window.point(),
-              step,
-              window.regularizer(),
-              memory.adapts() ? iterate.coordinates(window) : null);
+              batch(rows, window), window.point(), step, window.regularizer(), coordinates);
     }
     iterate.close(window, setup.recurrence.finish(candidate, window.regularizer()));
     memory.after(iterate::view, step);
@@ -117,14 +111,9 @@ public final class Stepper {
     Iterate.Mean mean = iterate.new Mean(window);
     for (int i = 0; i < rows.rows(); i++) {
       Iterate.Window own = iterate.open(rows, i, i + 1);
-      mean.add(
-          own,
-          setup.recurrence.candidate(
-              batch(rows.view(new int[] {i}), own),
-              own.point(),
-              step,
-              own.regularizer(),
-              memory.geometry(memory.adapts() ? iterate.coordinates(own) : null, step)));
+      Minibatch row = batch(rows.view(new int[] {i}), own);
+      Geometry measure = memory.geometry(memory.adapts() ? iterate.coordinates(own) : null, step);
+      mean.add(own, setup.recurrence.candidate(row, own.point(), step, own.regularizer(), measure));
     }
     return mean.result();
   }
@@ -146,20 +135,16 @@ public final class Stepper {
   }
 
   private CompositeBatch composite(Block rows, Iterate.Window window) {
-    return new CompositeBatch(
-        setup.columnwise ? inWindow(rows, window) : rows,
-        setup.predictor.within(window.columns()),
-        setup.loss,
-        1 / (setup.meanWeight * rows.rows()));
+    Block own = setup.columnwise ? inWindow(rows, window) : rows;
+    Predictor predictor = setup.predictor.within(window.columns());
+    return new CompositeBatch(own, predictor, setup.loss, 1 / (setup.meanWeight * rows.rows()));
   }
 
   /** Rewrites rows in the window's working coordinates, with the intercept as the last column. */
   private Block inWindow(Block stored, Iterate.Window window) {
     boolean centred = !stored.isDense();
-    Block rows =
-        centred && centers.length > 0
-            ? Blocks.shiftColumns(stored, centredColumns, centers)
-            : stored;
+    boolean shifts = centred && centers.length > 0;
+    Block rows = shifts ? Blocks.shiftColumns(stored, centredColumns, centers) : stored;
     int width = window.regularizer().stride();
     double[] inverseScales = setup.coordinates.inverseScales();
     double[] remainingCenters = setup.coordinates.centers();

@@ -31,10 +31,8 @@ final class ColumnPool {
 
   private int groups() {
     int limit = problem.regularizer().region().sparsity().orElseThrow().limit();
-    return (int)
-        Math.min(
-            problem.regularizer().columns(),
-            Math.max(LEAST_UNKNOWNS / problem.outputs(), CANDIDATES_PER_PLACE * limit));
+    long wanted = Math.max(LEAST_UNKNOWNS / problem.outputs(), CANDIDATES_PER_PLACE * limit);
+    return (int) Math.min(problem.regularizer().columns(), wanted);
   }
 
   /** Whether a matrix of all columns is affordable. */
@@ -71,11 +69,8 @@ final class ColumnPool {
     }
     firstScores = firstScores.length == 0 ? scores : firstScores;
     int inUse = (int) Arrays.stream(scores).filter(Double::isInfinite).count();
-    return IntStream.concat(
-            Arrays.stream(sparsity.bestColumns(scores, Math.max(groups, inUse + groups / 2))),
-            Arrays.stream(sparsity.bestColumns(firstScores, groups / 2)))
-        .distinct()
-        .sorted()
-        .toArray();
+    int[] best = sparsity.bestColumns(scores, Math.max(groups, inUse + groups / 2));
+    IntStream first = Arrays.stream(sparsity.bestColumns(firstScores, groups / 2));
+    return IntStream.concat(Arrays.stream(best), first).distinct().sorted().toArray();
   }
 }

@@ -106,11 +106,8 @@ public final class SubsetSearch {
   public static Solution solve(Problem problem, ConvexFit fit, double[] start, double[] origin) {
     Rows rows = problem.rows();
     // Thousands of small refits cannot each be a job.
-    SubsetSearch search =
-        new SubsetSearch(
-            rows.count() <= rows.driverRows() ? problem.with(rows.inMemory()) : problem,
-            fit,
-            origin);
+    Problem near = rows.count() <= rows.driverRows() ? problem.with(rows.inMemory()) : problem;
+    SubsetSearch search = new SubsetSearch(near, fit, origin);
     Solution best =
         search.descend(
             new Solution(start, Double.POSITIVE_INFINITY, Solution.Stop.STALLED, Double.NaN),
@@ -274,14 +271,9 @@ public final class SubsetSearch {
     Solution best = incumbent;
     for (int s = 0; s < THRESHOLD_STEPS.length && !isBetter(best, incumbent); s++) {
       double[] metric = Vec.scale(1 / THRESHOLD_STEPS[s], diagonal.clone());
-      double[] moved =
-          problem
-              .regularizer()
-              .withoutRidge()
-              .prox(
-                  Vec.generate(
-                      metric.length, i -> model.point()[i] - model.gradient()[i] / metric[i]),
-                  metric);
+      double[] stepped =
+          Vec.generate(metric.length, i -> model.point()[i] - model.gradient()[i] / metric[i]);
+      double[] moved = problem.regularizer().withoutRidge().prox(stepped, metric);
       best = better(best, refit(supportOf(moved), incumbent::point));
     }
     return best;
@@ -319,12 +311,8 @@ public final class SubsetSearch {
           .ifPresent(start -> ends.add(search.descend(start, 1)));
     }
     Solution best = incumbent;
-    for (Solution end :
-        ends.stream()
-            .distinct()
-            .sorted(Comparator.comparingDouble(Solution::objective))
-            .limit(FINALISTS)
-            .toList()) {
+    Comparator<Solution> bestFirst = Comparator.comparingDouble(Solution::objective);
+    for (Solution end : ends.stream().distinct().sorted(bestFirst).limit(FINALISTS).toList()) {
       double[] guess = end.embed(coordinates, problem.size()).point();
       best = better(best, refit(supportOf(guess), () -> guess));
     }

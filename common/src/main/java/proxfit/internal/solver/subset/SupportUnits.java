@@ -9,6 +9,7 @@ import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Region;
 import proxfit.internal.objective.set.Regularizer;
@@ -31,12 +32,10 @@ final class SupportUnits {
   SupportUnits(Regularizer regularizer) {
     Region region = regularizer.region();
     Sparsity sparsity = region.sparsity().orElseThrow();
+    Stream<Integer> columns = IntStream.range(0, regularizer.columns()).boxed();
     Map<Integer, List<Integer>> groups =
-        IntStream.range(0, regularizer.columns())
-            .boxed()
-            .collect(
-                Collectors.groupingBy(
-                    j -> sparsity.groups()[j], TreeMap::new, Collectors.toList()));
+        columns.collect(
+            Collectors.groupingBy(j -> sparsity.groups()[j], TreeMap::new, Collectors.toList()));
     int forced = 0;
     for (int k = 0; k < regularizer.outputs(); k++) {
       int first = k * regularizer.stride();
