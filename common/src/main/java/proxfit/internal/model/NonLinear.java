@@ -1,6 +1,7 @@
 package proxfit.internal.model;
 
 import java.io.Serializable;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
 import proxfit.UnusableDataException;
@@ -91,6 +92,10 @@ final class NonLinear implements Serializable {
           }
           return all;
         });
+  }
+
+  List<String> terms(List<String> features) {
+    return predictor.terms(features);
   }
 
   int atoms() {

@@ -10,7 +10,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
@@ -24,10 +23,12 @@ import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.predictor.Binding;
 import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /** A model's numbers as they are saved and sent to executors. */
@@ -87,13 +88,14 @@ public final class Scorer implements Serializable {
     this.by = by;
     this.alsoBy = alsoBy == null ? List.of() : List.copyOf(alsoBy);
     function = Losses.parse(loss);
-    nonLinear = binding == null ? null : new NonLinear(binding, coefficients, intercepts);
+    nonLinear =
+        binding == null || by != null ? null : new NonLinear(binding, coefficients, intercepts);
   }
 
   public static Scorer of(FitResult fit) {
     return new Scorer(
         fit.settings().get(Setting.LOSS),
-        IntStream.range(0, fit.outputs()).mapToObj(fit::coefficients).toArray(double[][]::new),
+        Vec.rows(fit.outputs(), fit::coefficients),
         Vec.generate(fit.outputs(), fit::intercept),
         fit instanceof Fit own && !own.plan().objective().kind().isLinear() ? own.binding() : null,
         fit instanceof Fit own ? own.preparation().orElse(null) : null,
@@ -102,17 +104,15 @@ public final class Scorer implements Serializable {
   }
 
   /** What the models of all groups have in common. */
-  public static Scorer ofGroups(List<String> by, String loss, Preparation whole) {
-    int scores =
-        Losses.parse(loss).labels() == Loss.Labels.CLASSES ? whole.target().classes().size() : 1;
+  public static Scorer ofGroups(List<String> by, Objective objective, Preparation whole) {
+    int scores = objective.hasClasses() ? whole.target().classes().size() : 1;
+    ProblemKind kind = objective.kind();
+    Binding binding =
+        kind.isLinear() ? null : new Binding(kind.spec().text(), whole.width(), scores);
+    double[][] none = new double[binding == null ? scores : binding.predictor().outputs()][0];
+    List<String> alsoBy = by.subList(1, by.size());
     return new Scorer(
-        loss,
-        new double[scores][0],
-        new double[scores],
-        null,
-        whole,
-        by.get(0),
-        by.subList(1, by.size()));
+        objective.lossName(), none, new double[none.length], binding, whole, by.get(0), alsoBy);
   }
 
   /** The columns whose levels each have a model; none for a single one. */
@@ -138,6 +138,11 @@ public final class Scorer implements Serializable {
     return requireNonNull(preparation);
   }
 
+  /** The names of a vector's coefficients. */
+  public List<String> terms() {
+    return nonLinear == null ? columns().terms() : nonLinear.terms(columns().terms());
+  }
+
   public Scorer with(@Nullable Preparation columns) {
     return new Scorer(loss, coefficients, intercepts, binding, columns, by, alsoBy);
   }
@@ -148,7 +153,10 @@ public final class Scorer implements Serializable {
    */
   public Scorer among(Preparation whole) {
     Preparation own = columns().withMissing(whole.missing()).with(whole.target());
-    if (outputs() == 1) {
+    if (binding != null && scoreCount() > 1 && scoreCount() < whole.target().classes().size()) {
+      throw Faults.unusable("Its rows lack a class, which leaves that output without an optimum.");
+    }
+    if (outputs() == 1 || binding != null) {
       return with(own);
     }
     double[][] vectors = new double[whole.target().classes().size()][features()];
@@ -164,11 +172,9 @@ public final class Scorer implements Serializable {
   /** For new rows with these columns, which may have brought more terms. */
   public Update update(
       StoredCurvature earlier, Optional<Preparation> wider, double forget, Optional<String> batch) {
-    return new Update(
-        wider.map(own -> earlier.widened(Widening.sources(columns(), own))).orElse(earlier),
-        vectors(),
-        forget,
-        batch);
+    StoredCurvature widened =
+        wider.map(own -> earlier.widened(Widening.sources(columns(), own))).orElse(earlier);
+    return new Update(widened, vectors(), forget, batch);
   }
 
   /** The number of scores of a row. */
@@ -215,9 +221,8 @@ public final class Scorer implements Serializable {
           case BINARY, CLASSES -> label >= 0 && label < classes() && label == Math.rint(label);
         };
     if (!allowed || !Double.isFinite(label)) {
-      throw new UnusableDataException(
-          "This model, with the loss %s, cannot be measured against the label %s."
-              .formatted(loss, label));
+      throw Faults.unusable(
+          "This model, with the loss %s, cannot be measured against the label %s.", loss, label);
     }
     return label;
   }
@@ -240,20 +245,19 @@ public final class Scorer implements Serializable {
   /** For each output, its coefficients and then its intercept. */
   public double[][] vectors() {
     requireSingle();
-    return IntStream.range(0, outputs())
-        .mapToObj(
-            k ->
-                DoubleStream.concat(Arrays.stream(coefficients[k]), DoubleStream.of(intercepts[k]))
-                    .toArray())
-        .toArray(double[][]::new);
+    return Vec.rows(
+        outputs(),
+        k ->
+            DoubleStream.concat(Arrays.stream(coefficients[k]), DoubleStream.of(intercepts[k]))
+                .toArray());
   }
 
   /** Throws for a model that cannot serve this purpose. */
   public void requireLinear(String purpose) {
     if (binding != null) {
-      throw new UnusableDataException(
-          "Only a linear model can be %s, and this one is of the problem %s."
-              .formatted(purpose, Text.quote(binding.problem())));
+      throw Faults.unusable(
+          "Only a linear model can be %s, and this one is of the problem %s.",
+          purpose, Text.quote(binding.problem()));
     }
   }
 

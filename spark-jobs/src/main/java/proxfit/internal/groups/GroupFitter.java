@@ -51,6 +51,7 @@ import proxfit.internal.rounds.task.Costs;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.rounds.task.JournalEntries;
 import proxfit.internal.rounds.task.Monitor;
+import proxfit.internal.rounds.task.Route;
 import proxfit.internal.scoring.GroupLines;
 import proxfit.internal.spark.InOrder;
 import proxfit.internal.spark.Jobs;
@@ -104,23 +105,17 @@ public final class GroupFitter {
     Design.of(whole.prepared).requireRoomFor(plan.objective());
     GroupKey key = new GroupKey(whole.schema, preparer.keys(), columns.missingWords(), List.of());
     ColumnProfile first = preparer.groups(whole.profile);
-    Map<String, Long> rows =
-        preparer.keys().size() > 1 || first.tooManyLevels
-            ? count(whole, key, preparer.keys())
-            : first.levels;
+    boolean uncounted = preparer.keys().size() > 1 || first.tooManyLevels;
+    Map<String, Long> rows = uncounted ? count(whole, key, preparer.keys()) : first.levels;
     double width = columns.width();
     boolean cheap =
         rows.size() * CURVATURE_COST + whole.profile.rows * width * width / 2 * Costs.MATRIX_ENTRY
             <= Math.max(
                 StoredCurvature.UNASKED_COST, whole.profile.rows * Costs.row(width, 1, false));
-    FitSettings settings =
-        plan.settings()
-            .with(
-                Setting.CURVATURE,
-                plan.curvature() == CurvatureWish.KEPT
-                        || (plan.curvature() == CurvatureWish.IF_CHEAP && cheap)
-                    ? "keep"
-                    : "none");
+    boolean keeps =
+        plan.curvature() == CurvatureWish.KEPT
+            || (plan.curvature() == CurvatureWish.IF_CHEAP && cheap);
+    FitSettings settings = plan.settings().with(Setting.CURVATURE, keeps ? "keep" : "none");
     GroupRequest.Stored stored =
         new GroupRequest.Stored(
             preparer.resolved(),
@@ -131,13 +126,8 @@ public final class GroupFitter {
                 .boxed()
                 .toList(),
             Batches.NONE.with(whole.hash, Optional.empty()));
-    return new GroupFitter(
-        spark,
-        whole,
-        new GroupRequest(table, stored, columns.missing(), 0),
-        preparer.keys(),
-        key,
-        rows);
+    GroupRequest forAll = new GroupRequest(table, stored, columns.missing(), 0);
+    return new GroupFitter(spark, whole, forAll, preparer.keys(), key, rows);
   }
 
   /** The rows of each key. */
@@ -185,19 +175,14 @@ public final class GroupFitter {
     double rowBytes = (double) whole.profile.bytes / whole.profile.rows;
     Map<String, Long> bytes = new HashMap<>();
     rows.forEach((group, count) -> bytes.put(group, (long) (rowBytes * count)));
-    GroupRanges all =
-        GroupRanges.of(
-            bytes,
-            Long.parseLong(spark.conf().get(TASK_BYTES, "" + GroupRanges.TASK_BYTES)),
-            spark.sparkContext().defaultParallelism());
+    long taskBytes = Long.parseLong(spark.conf().get(TASK_BYTES, "" + GroupRanges.TASK_BYTES));
+    GroupRanges all = GroupRanges.of(bytes, taskBytes, spark.sparkContext().defaultParallelism());
+    long identity =
+        Settings.identity(
+            StateFile.text(List.of(request.stored().columns(), whole.schema.names())).hashCode(),
+            request.plan().settings());
     Optional<Journal> journal =
-        source.open(
-            Seeds.mix(
-                Seeds.mix(whole.hash, whole.prepared.heldOut()),
-                Settings.identity(
-                    StateFile.text(List.of(request.stored().columns(), whole.schema.names()))
-                        .hashCode(),
-                    request.plan().settings())));
+        source.open(Seeds.mix(Seeds.mix(whole.hash, whole.prepared.heldOut()), identity));
     boolean shared = all.areSmall() && SharedCache.suits(whole);
     GroupRanges ranges = shared && journal.isEmpty() ? all.joined(SharedCache.tasks(whole)) : all;
     JavaRDD<Batch.Marked> together =
@@ -212,42 +197,28 @@ public final class GroupFitter {
         .isPresent()) {
       Monitor.stopIfInterrupted();
     }
+    Stream<JavaRDD<Known>> finished =
+        recalled.stream()
+            .map(
+                wave ->
+                    context()
+                        .parallelize(List.of(new Serialized<>(wave)), 1)
+                        .flatMap(own -> own.content().iterator()));
     JavaRDD<Serialized<Known>> known =
-        byPartition(
-            Stream.concat(
-                    given.stream(),
-                    recalled.stream()
-                        .map(
-                            wave ->
-                                context()
-                                    .parallelize(List.of(new Serialized<>(wave)), 1)
-                                    .flatMap(own -> own.content().iterator())))
-                .reduce(JavaRDD::union),
-            ranges);
+        byPartition(Stream.concat(given.stream(), finished).reduce(JavaRDD::union), ranges);
     Map<Integer, GroupResults> large = new HashMap<>();
     for (int range : Vec.indicesWhere(ranges.firsts().length, own -> ranges.width(own) > 1)) {
       String group = ranges.firsts()[range];
       int first = ranges.starts()[range];
-      GroupFit own =
-          new GroupFit(
-              request,
-              whole.prepared.preparation(),
-              request.plan(),
-              InOrder.partition(known.map(Serialized::content), first).iterator());
-      own.add(
-          group,
-          new GroupFit.InRounds(
-              partitions(together, first, ranges.starts()[range + 1]),
-              whole.schema,
-              requireNonNull(rows.get(group))),
-          source.part(group));
+      Iterator<Known> before = InOrder.partition(known.map(Serialized::content), first).iterator();
+      GroupFit own = new GroupFit(request, whole.prepared.preparation(), request.plan(), before);
+      JavaRDD<Batch.Marked> batches = partitions(together, first, ranges.starts()[range + 1]);
+      long size = requireNonNull(rows.get(group));
+      own.add(group, new GroupFit.InRounds(batches, whole.schema, size), source.part(group));
       large.put(first, own.results);
     }
-    JavaRDD<Serialized<GroupResults>> fits =
-        sideBySide(
-            together,
-            known,
-            new Serialized<>(new Plan(request, whole.prepared.preparation(), key, ranges, large)));
+    Plan plan = new Plan(request, whole.prepared.preparation(), key, ranges, large);
+    JavaRDD<Serialized<GroupResults>> fits = sideBySide(together, known, new Serialized<>(plan));
     Runnable release = () -> Jobs.release(spark.sparkContext(), () -> fits.unpersist(false));
     boolean kept = false;
     try {
@@ -330,12 +301,8 @@ public final class GroupFitter {
         .mapPartitionsWithIndex(
             (partition, one) -> {
               Map.Entry<Iterator<Batch.Marked>, Iterator<Serialized<Known>>> both = one.next();
-              return Stream.ofNullable(
-                      plan.content()
-                          .run(
-                              partition,
-                              both.getKey(),
-                              Blocks.map(both.getValue(), Serialized::content)))
+              Iterator<Known> before = Blocks.map(both.getValue(), Serialized::content);
+              return Stream.ofNullable(plan.content().run(partition, both.getKey(), before))
                   .map(Serialized::new)
                   .iterator();
             },
@@ -352,11 +319,9 @@ public final class GroupFitter {
     int wave =
         Math.max(spark.sparkContext().defaultParallelism(), fits.getNumPartitions() / MOST_WAVES);
     for (int first = 0, step = recalled.size(); first < fits.getNumPartitions(); first += wave) {
-      ArrayList<Known> fresh =
-          new ArrayList<>(
-              InOrder.collect(
-                  partitions(fits, first, first + wave)
-                      .flatMap(own -> own.content().finished().iterator())));
+      JavaRDD<Known> finished =
+          partitions(fits, first, first + wave).flatMap(own -> own.content().finished().iterator());
+      ArrayList<Known> fresh = new ArrayList<>(InOrder.collect(finished));
       fresh.removeIf(own -> done.contains(own.group()));
       if (!fresh.isEmpty()) {
         journal.record(step++, 0, JournalEntries.encode(fresh));
@@ -368,24 +333,18 @@ public final class GroupFitter {
   private FitByGroup gather(JavaRDD<Serialized<GroupResults>> fits, Runnable release) {
     FitPlan plan = request.plan();
     String loss = plan.objective().lossName();
+    JavaRDD<GroupResults> counted =
+        fits.mapPartitions(
+            own -> {
+              GroupResults counts = new GroupResults(loss);
+              own.forEachRemaining(part -> counts.count(part.content()));
+              return List.of(counts).iterator();
+            });
     GroupResults all =
-        InOrder.reduce(
-                "fitting the groups",
-                fits.mapPartitions(
-                    own -> {
-                      GroupResults counts = new GroupResults(loss);
-                      own.forEachRemaining(part -> counts.count(part.content()));
-                      return List.of(counts).iterator();
-                    }),
-                GroupResults::count)
-            .orElseThrow();
-    Lines lines =
-        GroupLines.of(
-            spark,
-            StateFile.text(Map.of("groups", all.count)),
-            fits.flatMap(own -> own.content().lines.iterator()),
-            all.count,
-            all.bytes);
+        InOrder.reduce("fitting the groups", counted, GroupResults::count).orElseThrow();
+    String head = StateFile.text(Map.of("groups", all.count));
+    JavaRDD<String> records = fits.flatMap(own -> own.content().lines.iterator());
+    Lines lines = GroupLines.of(spark, head, records, all.count, all.bytes);
     Optional<Lines> curvatures =
         Optional.of(all.curvatureCount)
             .filter(count -> count > 0)
@@ -397,26 +356,17 @@ public final class GroupFitter {
                         fits.flatMap(own -> own.content().curvatures.iterator()),
                         count,
                         all.curvatureBytes));
-    StoredModel model =
-        StoredModel.ofGroups(
-            Scorer.ofGroups(keys, loss, whole.prepared.preparation()),
-            plan.settings(),
-            lines,
-            curvatures);
+    Scorer common = Scorer.ofGroups(keys, plan.objective(), whole.prepared.preparation());
+    StoredModel model = StoredModel.ofGroups(common, plan.settings(), lines, curvatures);
     Groups groups = new Groups(spark, model);
     GroupDigest digest = GroupDigest.of(groups, plan, whole.prepared.heldOut() > 0);
     if (digest.fitted() == 0) {
       throw new UnusableDataException("No group could be fitted. " + digest.failures.get(0));
     }
+    String kernels = all.kernels.isEmpty() ? Kernels.ACTIVE.name() : all.kernels;
+    List<Route> route = List.copyOf(all.route);
+    int updates = request.stored().batches().updates();
     return new FitByGroup(
-        plan,
-        whole.prepared,
-        groups,
-        digest,
-        all.metrics,
-        all.kernels.isEmpty() ? Kernels.ACTIVE.name() : all.kernels,
-        List.copyOf(all.route),
-        request.stored().batches().updates(),
-        release);
+        plan, whole.prepared, groups, digest, all.metrics, kernels, route, updates, release);
   }
 }

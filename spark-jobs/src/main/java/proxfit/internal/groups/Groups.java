@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
@@ -15,6 +16,7 @@ import org.apache.commons.collections4.iterators.LazyIteratorChain;
 import org.apache.commons.lang3.ArrayUtils;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.FlatMapFunction;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
@@ -32,6 +34,7 @@ import proxfit.internal.io.Table;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.model.GroupRecord;
 import proxfit.internal.model.Lines;
+import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StateFile;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.objective.Objective;
@@ -60,19 +63,14 @@ public final class Groups {
     private Listing(StructType own, Rows ofGroup) {
       ColumnNames taken = new ColumnNames(List.of(own.fieldNames()));
       List<String> keys = model.scorer().keys();
+      Function<String, StructField> field =
+          key ->
+              DataTypes.createStructField(
+                  taken.find(key).isPresent() ? "group_" + key : key, DataTypes.StringType, false);
       columns =
           new StructType(
               ArrayUtils.insert(
-                  0,
-                  own.fields(),
-                  keys.stream()
-                      .map(
-                          key ->
-                              DataTypes.createStructField(
-                                  taken.find(key).isPresent() ? "group_" + key : key,
-                                  DataTypes.StringType,
-                                  false))
-                      .toArray(StructField[]::new)));
+                  0, own.fields(), keys.stream().map(field).toArray(StructField[]::new)));
       rows = keyed(ofGroup, keys.size());
     }
 
@@ -97,23 +95,17 @@ public final class Groups {
 
     public Dataset<Row> frame() {
       Rows own = rows;
-      return spark.createDataFrame(
-          GroupLines.distributed(spark, lines)
-              .flatMap(line -> own.apply(GroupRecord.parse(line)).iterator()),
-          columns);
+      FlatMapFunction<String, Row> listed = line -> own.apply(GroupRecord.parse(line)).iterator();
+      return spark.createDataFrame(GroupLines.distributed(spark, lines).flatMap(listed), columns);
     }
   }
 
   public Groups(SparkSession spark, StoredModel model) {
     this.spark = spark;
     this.model = model;
-    lines =
-        model
-            .groups()
-            .orElseThrow(
-                () ->
-                    new IllegalStateException(
-                        "Only a model that was fitted with groupCol has groups."));
+    Supplier<IllegalStateException> noGroups =
+        () -> new IllegalStateException("Only a model that was fitted with groupCol has groups.");
+    lines = model.groups().orElseThrow(noGroups);
   }
 
   private static Rows keyed(Rows rows, int keys) {
@@ -143,24 +135,20 @@ public final class Groups {
 
   /** None for a group that failed. */
   static Stream<Row> coefficients(GroupRecord fit, boolean intercept, boolean infers) {
-    return Stream.ofNullable(fit.model())
-        .flatMap(
-            own ->
-                new Coefficients(
-                        own.columns().terms(),
-                        own.vectors(),
-                        own.columns().target().classes(),
-                        intercept,
-                        infers,
-                        fit.errors())
-                    .rows());
+    Scorer own = fit.model();
+    if (own == null) {
+      return Stream.empty();
+    }
+    List<String> classes = own.columns().target().classes();
+    return new Coefficients(own.terms(), own.vectors(), classes, intercept, infers, fit.errors())
+        .rows();
   }
 
   public Listing coefficients(FitSettings settings) {
     boolean intercept = Objective.of(settings).intercept();
     boolean infers = settings.isChanged(Setting.INFERENCE);
     return new Listing(
-        Coefficients.columns(model.scorer().scoreCount() > 1, infers),
+        Coefficients.columns(model.scorer().outputs() > 1, infers),
         fit -> coefficients(fit, intercept, infers));
   }
 
@@ -222,13 +210,8 @@ public final class Groups {
                 })
             .sortByKey()
             .values();
-    Lines measured =
-        GroupLines.of(
-            spark,
-            lines.head(),
-            all,
-            lines.count(),
-            lines instanceof GroupLines ? Long.MAX_VALUE : 0);
+    long bytes = lines instanceof GroupLines ? Long.MAX_VALUE : 0;
+    Lines measured = GroupLines.of(spark, lines.head(), all, lines.count(), bytes);
     return new Groups(
         spark,
         new StoredModel(

@@ -95,7 +95,9 @@ class GroupsTest extends Workspace {
         "--formula=y ~ spline(x, 6) + kind + offset(log(w));--loss=poisson;--constraint=convex:x",
         "--formula=y ~ x * kind + z;--reg=auto;--l1-ratio=1;--path-points=5",
         "--formula=I(y > 3) ~ x + z + kind;--constraint=sparse:2",
-        "--formula=kind ~ x + y;--reg=0.01;--loss=softmax"
+        "--formula=kind ~ x + y;--reg=0.01;--loss=softmax",
+        "--formula=y ~ x + z;--problem=network:3;--iterations=50",
+        "--formula=y ~ x + z;--problem=covariance:2;--loss=squared"
       })
   void aGroupsModelIsTheFitOfItsRowsAlone(String given) throws IOException {
     Object[] options = {"--out", out(), "--overwrite", given.split(";", -1)};

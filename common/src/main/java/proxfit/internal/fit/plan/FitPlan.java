@@ -117,10 +117,6 @@ public record FitPlan(
             .flatMap(start -> start.values().stream())
             .allMatch(Double::isFinite),
         "The start holds an estimate that is NaN or infinite.");
-    refuseIf(
-        settings.isGiven(Setting.BY) && !objective.kind().isLinear(),
-        "%s has no model for each group; by is for linear models.",
-        objective.subject());
 
     return new FitPlan(
         objective,
@@ -159,18 +155,13 @@ public record FitPlan(
   private static FitSettings withDefaultsOf(Objective objective, FitSettings given) {
     FitSettings settings = given.with(Setting.LOSS, objective.lossName());
     settings = objective.intercept() ? settings : settings.with(Setting.INTERCEPT, false);
-    settings =
-        objective.penalty().isLasso()
-            ? settings
-            : settings.with(Setting.L1_RATIO, objective.lassoShare());
+    boolean isLasso = objective.penalty().isLasso();
+    settings = isLasso ? settings : settings.with(Setting.L1_RATIO, objective.lassoShare());
     if (objective.has(Trait.STOCHASTIC) && !settings.isChanged(Setting.METHOD)) {
       // One projection after the step costs far less than a truncated step within the set.
       boolean projects = objective.has(Trait.IMAGES) && !objective.constraints().isEmpty();
-      settings =
-          Settings.fill(
-              settings.with(Setting.METHOD, projects ? "spd" : "truncated"),
-              Setting.GEOMETRY,
-              "adagrad");
+      FitSettings named = settings.with(Setting.METHOD, projects ? "spd" : "truncated");
+      settings = Settings.fill(named, Setting.GEOMETRY, "adagrad");
       settings = projects ? Settings.fill(settings, Setting.RHO_GROWTH, 0.0) : settings;
       settings = Settings.fill(settings, Setting.ITERATE, "strongly-convex");
     }
@@ -201,12 +192,8 @@ public record FitPlan(
           "The loss %s is no likelihood, so it has no classical errors; use inference sandwich.",
           objective.lossName());
     }
-    return Optional.of(
-        new Errors(
-            sandwich,
-            clustered,
-            settings.get(Setting.CONFIDENCE),
-            List.of(settings.get(Setting.ERRORS_FOR))));
+    List<String> terms = List.of(settings.get(Setting.ERRORS_FOR));
+    return Optional.of(new Errors(sandwich, clustered, settings.get(Setting.CONFIDENCE), terms));
   }
 
   /** The second matrix of the standard errors; those of clusters take their own sums. */
