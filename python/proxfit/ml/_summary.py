@@ -28,6 +28,7 @@ class FitResult:
     valueAtRisk: float | None
     statistics: dict[str, float] = field(default_factory=dict)
     variances: dict[str, float] = field(default_factory=dict)
+    covariances: dict[str, float] = field(default_factory=dict)
 
 
 def fit_result(fit: Any) -> FitResult:
@@ -51,6 +52,7 @@ def fit_result(fit: Any) -> FitResult:
         risk,
         dict(fit.statistics()),
         dict(fit.variances()),
+        dict(fit.covariances()),
     )
 
 
