@@ -80,7 +80,7 @@ class CombinationsTest extends Workspace {
                 List.of("", "member", "C(member)"),
                 List.of("", "area"),
                 List.of("", "month(day)", "trend(day)"),
-                List.of("", "", "(1 | school)", "(1 | school / room)"))
+                List.of("", "", "(1 | school)", "(1 | school / room)", "(u | room)"))
             .map(choices -> pick(random, choices))
             .filter(term -> !term.isEmpty())
             .collect(Collectors.joining(" + ", loss.get(0) + " ~ ", ""));
@@ -89,7 +89,7 @@ class CombinationsTest extends Workspace {
     options.addAll(List.of("--formula=" + formula, "--tol=1e-12", missing));
     Stream.of(
             List.of("", "--weight=w"),
-            List.of("", "", "--by=store"),
+            List.of("", "", "", "--by=store", "--by=store,member"),
             List.of("", "--pool-rare=45"),
             List.of("", "--reference=most-common"),
             List.of("", "", "--where=day >= '2024-01-10' and (area is null or area <> 'e')"),
@@ -100,10 +100,12 @@ class CombinationsTest extends Workspace {
                 "--constraint=bounds:z=0.2,0.2",
                 "--constraint=linear:z+u=0.3",
                 "--constraint=increasing:u",
-                "--constraint=bounds:u=-inf,-0.5"))
+                "--constraint=bounds:u=-inf,-0.5"),
+            List.of("", "", "", "--method=spd"))
         .forEach(choices -> options.add(pick(random, choices)));
-    options.removeIf(String::isEmpty);
     boolean kinked = loss.get(1).contains("quantile");
+    // Corrected steps resolve a kink to five digits, and these tests compare more.
+    options.removeIf(option -> option.isEmpty() || (kinked && option.equals("--method=spd")));
     List<String> errors =
         pick(
             random,
@@ -198,6 +200,10 @@ class CombinationsTest extends Workspace {
   private Map<String, Double> fitted(Path data, Draw draw, Object... more) throws IOException {
     Run.of("fit", "--data", data, "--out", out(), "--overwrite", draw.options.toArray(), more)
         .succeeds();
+    return numbers(draw);
+  }
+
+  private Map<String, Double> numbers(Draw draw) throws IOException {
     JsonNode summary = Run.summary(out());
     Map<String, Double> numbers = new TreeMap<>();
     Stream.of("objective", "aic", "theta", "degreesOfFreedom", "deviance")
@@ -216,7 +222,10 @@ class CombinationsTest extends Workspace {
     // A kinked loss may have many minimisers.
     for (Row row : draw.kinked ? List.<Row>of() : table.collectAsList()) {
       String term =
-          Text.folded((columns.contains("store") ? row.getString(0) + "/" : "") + row.getAs("term"))
+          Text.folded(
+                  IntStream.rangeClosed(0, columns.indexOf("term"))
+                      .mapToObj(row::getString)
+                      .collect(Collectors.joining("/")))
               .replaceAll("\\.00|(?<=\\.\\d)0\\b", "");
       if (summary
           .path("warnings")
@@ -276,7 +285,7 @@ class CombinationsTest extends Workspace {
             draw,
             errors);
     Map<String, Double> counted = new TreeMap<>(expected);
-    if (draw.options.contains("--by=store")) {
+    if (draw.options.stream().anyMatch(option -> option.startsWith("--by="))) {
       // That is a mean over the groups by their stored rows.
       List.of(repeated, counted).forEach(numbers -> numbers.remove("objective"));
     }
@@ -289,6 +298,50 @@ class CombinationsTest extends Workspace {
     expected.keySet().removeIf(name -> name.startsWith("std_error"));
     assertSame(
         "errors change no other number", draw, fitted(text, draw, "--frequency=n"), expected);
+  }
+
+  /** Knots, pooled levels and means stay those of the first rows, so the draws here have none. */
+  @ParameterizedTest
+  @MethodSource("seeds")
+  void anUpdateOfLeastSquaresEqualsTheRefit(int seed) throws IOException {
+    SplittableRandom random = new SplittableRandom(seed);
+    String effects = pick(random, List.of("", " + (1 | room)", " + (u | room)"));
+    List<String> options =
+        new ArrayList<>(
+            List.of(
+                "--formula=amount ~ z + u + "
+                    + pick(random, List.of("x", "log1p(x):z", "C(dose)"))
+                    + effects,
+                "--tol=1e-12",
+                "--inference=classical",
+                "--curvature=keep"));
+    Stream.of(
+            List.of("", "--weight=w"),
+            List.of("", "--frequency=n"),
+            List.of("", "--by=store", "--by=store,member"),
+            List.of("", "--constraint=bounds:z=0.2,0.2", "--constraint=linear:z+u=0.3"))
+        .forEach(choices -> options.add(pick(random, choices)));
+    options.removeIf(String::isEmpty);
+    Draw draw =
+        new Draw(options, List.of(), "", "", false, false, effects.isEmpty() ? SOLVED : TUNED);
+    List<String> rows = rows(seed, false);
+    Map<String, Double> expected = fitted(text("all", rows.stream()), draw);
+    fitted(text("first", rows.stream().limit(200)), draw);
+    Run.of(
+            "update",
+            "--model",
+            out(),
+            "--data",
+            text("later", rows.stream().skip(200)),
+            "--out",
+            out())
+        .succeeds();
+    Map<String, Double> found = numbers(draw);
+    List.of(found, expected)
+        .forEach(
+            own ->
+                own.keySet().removeIf(name -> !name.matches("(estimate|std_error|variance) .*")));
+    assertSame("an update equals the refit", draw, found, expected);
   }
 
   private double[] sortedPredictions() throws IOException {

@@ -203,8 +203,8 @@ class ExportTest extends Workspace {
         new ArrayList<>(
             List.of(
                 "--missing=" + (random.nextBoolean() ? "mean" : "drop"), "--loss=" + loss.get(1)));
-    options.addAll(
-        seed % 3 == 2 ? List.of("--by=store") : List.of("--hash=code:" + (5 + 100 * (seed % 2))));
+    String by = seed % 2 == 0 ? "--by=store" : "--by=store,flag";
+    options.add(seed % 3 == 2 ? by : "--hash=code:" + (5 + 100 * (seed % 2)));
     options.addAll(seed % 4 == 1 ? List.of("--pool-rare=25") : List.of());
     Run.of(
             "fit",
@@ -566,7 +566,9 @@ class ExportTest extends Workspace {
             2)
         .succeeds();
     export().failsWith(3, "linear", "network:2");
-    assertThatThrownBy(() -> SavedModel.load(out())).hasMessageContaining("network:2");
+    predict(file("one.csv", "x\n3\n")).succeeds();
+    assertThat(SavedModel.load(out()).predict(Map.of("x", 3)).orElseThrow().mean())
+        .isCloseTo(numbers(scored(1))[0], within(1e-12));
     Run.of(
             "fit",
             "--data",
