@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -22,8 +23,10 @@ import proxfit.UnusableDataException;
 import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.plan.FitPlan;
+import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.Purpose;
 import proxfit.internal.rounds.task.MemoryPartitions;
 import proxfit.internal.spark.Frames;
@@ -75,6 +78,33 @@ class CheckpointTest {
       assertThat(fit(folder, settings, 1).getKey()).isEqualTo(expected);
       assertThat(notes).anyMatch(note -> note.contains("is torn"));
     }
+  }
+
+  /** The sums of clusters are rounds like any others, so other clusters must not replay them. */
+  @Test
+  void otherClustersOfTheSameRowsAreRecognised() {
+    List<Long> replayed = new ArrayList<>();
+    for (int size : new int[] {4, 4, 5}) {
+      Checkpoint checkpoint =
+          new Checkpoint(folder.toString(), Frames.hadoop(TestSpark.SPARK), notes::add);
+      BlockBuilder builder = new BlockBuilder(1, 40);
+      IntStream.range(0, 40)
+          .forEach(i -> builder.add(new RowView().dense(new double[] {i}, 0, 1), i % 7, 1, 0));
+      Block plain = builder.build();
+      double[] clusters = Vec.generate(40, i -> i % size);
+      Block rows =
+          plain.with(
+              new Block.Targets(plain.targets().labels(), null, null, null, null, clusters, null));
+      Fitter.fit(
+          new MemoryPartitions(List.of(List.of(rows))),
+          Design.numbered("x", 1, 1),
+          FitPlan.of(FitSettings.defaults()),
+          checkpoint);
+      checkpoint.flush();
+      replayed.add(checkpoint.replayed());
+    }
+    assertThat(replayed.get(1)).isPositive();
+    assertThat(replayed.get(2)).isZero();
   }
 
   @Test

@@ -155,7 +155,8 @@ public final class RowPlacement {
     long byContent = Settings.identity(summary.contentHash(), plan.settings());
     boolean everyRound = !older && !source.has(byContent);
     source
-        .open(older ? byPartition : everyRound ? Seeds.mix(byContent, 0) : byContent)
+        .open(
+            older ? byPartition : everyRound ? Seeds.mix(byContent, summary.tagHash()) : byContent)
         .ifPresent(journal -> monitor.keep(journal, everyRound));
     if (!older) {
       summary.agreeWith(monitor);

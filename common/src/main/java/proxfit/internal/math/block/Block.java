@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.function.ObjIntConsumer;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.kernel.Seeds;
@@ -183,10 +184,26 @@ public abstract sealed class Block implements Serializable
 
   /** A hash that only identical rows share. */
   public final long hash(int row, RowView view) {
-    return withTargets(row(row, view).strongHash(), row);
+    return labelled(row(row, view).strongHash(), row);
+  }
+
+  /** What {@link #hash} leaves out, since folds follow from it: 0 for rows without such tags. */
+  public final long tagHash() {
+    RowView view = new RowView();
+    IntStream tagged = IntStream.range(0, rows()).filter(i -> tags(i) != 0);
+    return tagged.mapToLong(i -> Seeds.mix(hash(i, view), tags(i))).sum();
+  }
+
+  private long tags(int row) {
+    long counts = Double.doubleToLongBits(frequency(row) - 1) + (long) trials(row);
+    return counts + ((long) cluster(row) << 24);
   }
 
   final long withTargets(long features, int row) {
+    return labelled(features + tags(row), row);
+  }
+
+  private long labelled(long features, int row) {
     long hash = Seeds.mix(features + fold(row), Double.doubleToLongBits(label(row)));
     return Seeds.mix(
         Seeds.mix(hash, Double.doubleToLongBits(weight(row))),

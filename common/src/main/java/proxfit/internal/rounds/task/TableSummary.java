@@ -32,9 +32,10 @@ public final class TableSummary implements Serializable {
   private double observations;
   private int clusters;
   private boolean hasOffsets;
-  private Moments features;
-  private Moments targets;
-  private double[] featureSpread;
+  private long tagHash;
+  private Moments features = new Moments(0, new double[0], new double[0]);
+  private Moments targets = features;
+  private double[] featureSpread = {};
   private double labelSpread;
 
   /**
@@ -77,19 +78,8 @@ public final class TableSummary implements Serializable {
   private static final class Scan implements Task.Reader<TableSummary> {
     private final int partition;
     private final @Nullable BlockHash hash;
-    private final BitSet folds = new BitSet();
-    private final LabelSummary labels = new LabelSummary();
-
+    private final TableSummary own = new TableSummary();
     private final List<Moments.Accumulator> sums = new ArrayList<>();
-    private long rows;
-    private long entries;
-    private long bytes;
-    private long fingerprint;
-    private boolean hasOffsets;
-
-    private long contentHash;
-    private double observations;
-    private int clusters;
 
     Scan(int partition, @Nullable BlockHash hash) {
       this.partition = partition;
@@ -103,56 +93,47 @@ public final class TableSummary implements Serializable {
         sums.add(new Moments.Accumulator(block.row(0, new RowView()), block.columns()));
         sums.add(new Moments.Accumulator(new RowView().dense(target, 0, 2), 2));
       }
-      rows += block.rows();
-      entries += block.entries();
-      bytes += block.bytes();
-      fingerprint += block.summarise(sums.get(0));
+      own.partitionRows.merge(partition, (long) block.rows(), Long::sum);
+      own.entries += block.entries();
+      own.bytes += block.bytes();
+      own.fingerprint += block.summarise(sums.get(0));
       addTargets(block, sums.get(1));
-      contentHash += hash == null ? 0 : hash.of(block);
+      own.contentHash += hash == null ? 0 : hash.of(block);
+      own.tagHash += hash == null ? 0 : block.tagHash();
     }
 
     private void addTargets(Block block, Moments.Accumulator targetSums) {
       int count = block.rows();
       double[] weights = block.weights(0, count);
       double[] offsets = block.targets().offsets();
-      hasOffsets |= offsets != null;
+      own.hasOffsets |= offsets != null;
       double[] frequencies = block.targets().frequencies();
-      observations += frequencies == null ? count : Vec.sum(frequencies);
+      own.observations += frequencies == null ? count : Vec.sum(frequencies);
       double[] numbers = block.targets().clusters();
-      clusters = Math.max(clusters, 1 + (numbers == null ? 0 : (int) Vec.maxAbs(numbers)));
+      own.clusters = Math.max(own.clusters, 1 + (numbers == null ? 0 : (int) Vec.maxAbs(numbers)));
       targetSums.addWeights(weights);
       targetSums.addNumbers(0, block.targets().labels(), 0, weights, count);
       targetSums.addNumbers(1, offsets == null ? new double[count] : offsets, 0, weights, count);
       for (int i = 0; i < count; i++) {
-        labels.add(block.label(i), weights[i]);
+        own.labels.add(block.label(i), weights[i]);
       }
       for (int i = 0; i < (block.targets().folds() == null ? 1 : count); i++) {
-        folds.set(block.fold(i));
+        own.folds.set(block.fold(i));
       }
     }
 
     @Override
     public TableSummary finish() {
-      return new TableSummary(this);
+      own.fingerprint = Seeds.mix(own.fingerprint, partition);
+      own.kernels.add(Kernels.ACTIVE.name());
+      own.features = sums.get(0).finish();
+      own.targets = sums.get(1).finish();
+      own.featureSpread = new double[Math.min(own.columns(), COMPARED_COLUMNS)];
+      return own;
     }
   }
 
-  private TableSummary(Scan scan) {
-    partitionRows.put(scan.partition, scan.rows);
-    labels.merge(scan.labels);
-    folds.or(scan.folds);
-    contentHash = scan.contentHash;
-    observations = scan.observations;
-    clusters = scan.clusters;
-    entries = scan.entries;
-    bytes = scan.bytes;
-    hasOffsets = scan.hasOffsets;
-    fingerprint = Seeds.mix(scan.fingerprint, scan.partition);
-    kernels.add(Kernels.ACTIVE.name());
-    features = scan.sums.get(0).finish();
-    targets = scan.sums.get(1).finish();
-    featureSpread = new double[Math.min(columns(), COMPARED_COLUMNS)];
-  }
+  private TableSummary() {}
 
   private TableSummary merge(TableSummary other) {
     BlockPacker.requireSameWidth(columns(), other.columns());
@@ -161,6 +142,7 @@ public final class TableSummary implements Serializable {
     labels.merge(other.labels);
     folds.or(other.folds);
     contentHash += other.contentHash;
+    tagHash += other.tagHash;
     observations += other.observations;
     clusters = Math.max(clusters, other.clusters);
     entries += other.entries;
@@ -221,6 +203,11 @@ public final class TableSummary implements Serializable {
   /** Of the rows in their partitions. */
   public long fingerprint() {
     return fingerprint;
+  }
+
+  /** Of their clusters, frequencies and trials, beside {@link #contentHash}. */
+  public long tagHash() {
+    return tagHash;
   }
 
   /** Of the rows, wherever they are; 0 unless it was asked for. */
