@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -112,16 +113,13 @@ public record EffectCurve(
               ? spline.knots()
               : number instanceof Bins bins ? bins.edges() : new double[0];
       int[] all = Vec.indices(number.width());
+      IntToDoubleFunction evenly =
+          k -> profile.least + (profile.greatest - profile.least) * k / CURVE_POINTS;
+      DoubleStream jumps = Arrays.stream(breaks).limit(CURVE_POINTS);
       Stream<Point> points =
           DoubleStream.concat(
-                  IntStream.rangeClosed(0, CURVE_POINTS)
-                      .mapToDouble(
-                          k ->
-                              profile.least
-                                  + (profile.greatest - profile.least) * k / CURVE_POINTS),
-                  Arrays.stream(breaks)
-                      .limit(CURVE_POINTS)
-                      .flatMap(edge -> DoubleStream.of(Math.nextDown(edge), edge)))
+                  IntStream.rangeClosed(0, CURVE_POINTS).mapToDouble(evenly),
+                  jumps.flatMap(edge -> DoubleStream.of(Math.nextDown(edge), edge)))
               .sorted()
               .mapToObj(at -> point(at, "", all, Vec.minus(terms(number, at), center)));
       return new EffectCurve(number.name(), number.column(), false, 0, points.toList(), rows);

@@ -129,14 +129,9 @@ public record Fit(
   @Override
   public String toString() {
     String ending = converged() ? "converged" : "not converged";
+    String lossName = plan.objective().lossName();
     return Text.format(
         "%s loss on %d rows and %d features: objective %.8g, %s (%s) after %.1f passes",
-        plan.objective().lossName(),
-        rows,
-        featureNames.size(),
-        objective,
-        ending,
-        stopReason(),
-        passes);
+        lossName, rows, featureNames.size(), objective, ending, stopReason(), passes);
   }
 }

@@ -1,4 +1,4 @@
-/** The handling of a user's text and numerals that every reader and writer shares. */
+/** A user's text and numerals, and the sentences and faults that go back. */
 @NullMarked
 package proxfit.internal.text;
 

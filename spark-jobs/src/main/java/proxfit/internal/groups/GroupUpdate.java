@@ -116,12 +116,8 @@ public final class GroupUpdate {
       Function<String, Known> curvature = line -> Known.ofLine(Known.Kind.CURVATURE, line);
       JavaRDD<Known> known =
           records.union(GroupLines.distributed(spark, curvatures).map(curvature));
-      GroupRequest forAll =
-          new GroupRequest(
-              schema,
-              stored.with(stored.batches().with(whole.hash, batch)),
-              columns.missing(),
-              forget);
+      GroupRequest.Stored taken = stored.with(stored.batches().with(whole.hash, batch));
+      GroupRequest forAll = new GroupRequest(schema, taken, columns.missing(), forget);
       return Optional.of(
           new GroupFitter(spark, whole, forAll, preparer.keys(), key, rows)
               .fit(Optional.of(known), Journal.Source.NONE));

@@ -1,7 +1,4 @@
-/**
- * One model for each value of a column: the shuffle, the fits, their tables and page, and scoring
- * by group.
- */
+/** One model for each group: the shuffle, the fits and updates, and their tables and page. */
 @NullMarked
 package proxfit.internal.groups;
 

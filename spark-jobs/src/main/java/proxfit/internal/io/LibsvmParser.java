@@ -2,6 +2,7 @@ package proxfit.internal.io;
 
 import java.io.Reader;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -46,12 +47,8 @@ record LibsvmParser() implements TextRows.Parser {
     Predicate<String> hasContent =
         line -> !line.isEmpty() && !line.startsWith("#") && Double.isNaN(Decimal.PLAIN.parse(line));
     Predicate<String> isLine = line -> LINE.matcher(line).matches();
-    return text.lines()
-        .map(String::strip)
-        .filter(hasContent)
-        .findFirst()
-        .filter(isLine)
-        .isPresent();
+    Optional<String> first = text.lines().map(String::strip).filter(hasContent).findFirst();
+    return first.filter(isLine).isPresent();
   }
 
   @Override

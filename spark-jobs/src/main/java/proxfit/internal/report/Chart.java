@@ -148,14 +148,8 @@ public final class Chart {
     }
     Map<String, Object> values = new HashMap<>(Map.of("paths", paths, "legend", keys));
     values.putAll(Map.of("title", Templates.tame(title, 70), "xLabel", xLabel, "yLabel", yLabel));
-    values.putAll(
-        Map.of(
-            "xTicks",
-            levels.isEmpty() ? x.ticks() : List.of(),
-            "yTicks",
-            y.ticks(),
-            "height",
-            height()));
+    List<?> ticks = levels.isEmpty() ? x.ticks() : List.of();
+    values.putAll(Map.of("xTicks", ticks, "yTicks", y.ticks(), "height", height()));
     values.put("bars", bars(x));
     IntFunction<Map<String, String>> tick =
         k -> Map.of("at", x.pixel(k), "label", Templates.tame(levels.get(k), 13));

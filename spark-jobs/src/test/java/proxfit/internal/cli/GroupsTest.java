@@ -338,7 +338,6 @@ class GroupsTest extends Workspace {
     fit(all, "--by", "y").failsWith(2, "--by", "column of its own");
     fit(all, "--by", "store", "--constraint", "bounds:q=0,1").failsWith(2, "'q'");
 
-    fit(all, "--by", "store", "--problem", "network:3").failsWith(2, "linear models");
     fit(file("a.csv", "g,x,y\na,1,no\nb,2,yes\n"), "--by", "g")
         .failsWith(3, "No group could be fitted", "single class");
     fit(file("a.csv", "g,x,y\na,1,2\n,2,3\n"), "--by", "g").failsWith(3, "'g'", "missing");

@@ -35,13 +35,8 @@ public record Bins(
             k ->
                 runs.get(k).stream().mapToDouble(own -> own.middle() * own.weight()).sum()
                     / Histogram.total(runs.get(k), 0));
-    return new Bins(
-        variable.column(),
-        variable.name(),
-        mean,
-        Vec.generate(runs.size() - 1, edge),
-        centers,
-        reference);
+    double[] edges = Vec.generate(runs.size() - 1, edge);
+    return new Bins(variable.column(), variable.name(), mean, edges, centers, reference);
   }
 
   /** The number with the fewest digits above one and up to the other. */

@@ -35,14 +35,11 @@ record ClusterSums(
     Gram products = new Gram(width);
     int found = 0;
     for (int first = 0; first < clusters; first += atOnce) {
+      double[] inData = coordinates.toData(point);
+      double[] along = coordinates.toData(directions);
+      int count = Math.min(atOnce, clusters - first);
       ClusterSums task =
-          new ClusterSums(
-              problem.loss(),
-              problem.outputs(),
-              coordinates.toData(point),
-              coordinates.toData(directions),
-              first,
-              Math.min(atOnce, clusters - first));
+          new ClusterSums(problem.loss(), problem.outputs(), inData, along, first, count);
       double[] sums = problem.rows().round(task);
       problem.monitor().countRows(problem.rows().count());
       for (int at = 0; at < sums.length; at += width + 1) {

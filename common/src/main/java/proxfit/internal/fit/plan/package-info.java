@@ -1,6 +1,4 @@
-/**
- * A fit's settings, checked and resolved once. No package but the entry points reads their text.
- */
+/** A fit's settings, checked and resolved into the typed parts that the solvers read. */
 @NullMarked
 package proxfit.internal.fit.plan;
 

@@ -136,15 +136,9 @@ public record StoredCurvature(
   /** With the rows' weights multiplied by this, and with these tables taken. */
   public StoredCurvature faded(double keep, Batches taken) {
     Expansion fadedLoss = keep == 1 ? loss : loss.times(keep, plan().spread());
+    Moments fadedFeatures = features.times(keep);
     return new StoredCurvature(
-        settings,
-        fadedLoss,
-        features.times(keep),
-        keep * observations,
-        objective,
-        shifts,
-        births,
-        taken);
+        settings, fadedLoss, fadedFeatures, keep * observations, objective, shifts, births, taken);
   }
 
   /**
@@ -167,14 +161,11 @@ public record StoredCurvature(
       named[j] = sources[j] < 0 ? next++ : births[sources[j]];
     }
     double[] squares = Vec.gatherOrZero(features.squares(), sources);
+    Expansion picked = loss.picked(coordinates);
+    Moments moments =
+        new Moments(features.weight(), Vec.gatherOrZero(features.means(), sources), squares);
+    double[] ownShifts = Vec.gatherOrZero(shifts, sources);
     return new StoredCurvature(
-        settings,
-        loss.picked(coordinates),
-        new Moments(features.weight(), Vec.gatherOrZero(features.means(), sources), squares),
-        observations,
-        objective,
-        Vec.gatherOrZero(shifts, sources),
-        named,
-        batches);
+        settings, picked, moments, observations, objective, ownShifts, named, batches);
   }
 }

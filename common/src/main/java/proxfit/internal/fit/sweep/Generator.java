@@ -175,12 +175,8 @@ public final class Generator implements Serializable {
     RowView row = new RowView();
     do {
       int[] indices = Vec.indicesWhere(design.columns(), j -> random.nextInt(j + 1) == 0);
-      row.sparse(
-          indices,
-          0,
-          Vec.generate(indices.length, e -> random.nextBoolean() ? 1 : -1),
-          0,
-          indices.length);
+      double[] signs = Vec.generate(indices.length, e -> random.nextBoolean() ? 1 : -1);
+      row.sparse(indices, 0, signs, 0, indices.length);
     } while (row.dot(truth[0], 0) == 0);
     return row;
   }

@@ -71,15 +71,9 @@ public final class NumberColumn extends StoredColumn {
 
   @Override
   void addMoments(Tile tile, double[] weights, Origin origin, double[] first, double[] second) {
+    double center = origin.center()[start];
     Kernels.ACTIVE.addColumnMoments(
-        values(tile),
-        first(tile),
-        origin.center()[start],
-        weights,
-        tile.rows,
-        first,
-        second,
-        start);
+        values(tile), first(tile), center, weights, tile.rows, first, second, start);
   }
 
   @Override

@@ -97,12 +97,9 @@ record Network(int[] widths, double[] centers, double[] inverseScales, double sh
 
   @Override
   public Predictor standardised(Moments features, double labelMean, double labelDeviation) {
-    return new Network(
-        widths,
-        features.means(),
-        Vec.generate(widths[0], j -> features.deviation(j) > 0 ? 1 / features.deviation(j) : 0),
-        labelMean,
-        labelDeviation);
+    double[] inverses =
+        Vec.generate(widths[0], j -> features.deviation(j) > 0 ? 1 / features.deviation(j) : 0);
+    return new Network(widths, features.means(), inverses, labelMean, labelDeviation);
   }
 
   @Override

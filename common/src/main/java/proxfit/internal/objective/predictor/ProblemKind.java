@@ -163,13 +163,8 @@ public record ProblemKind(Spec spec, String defaultLoss, Set<Trait> traits, Bind
 
   private static ProblemKind ofImages(
       Spec spec, BiFunction<Integer, Integer, Architecture> design) {
-    return of(
-        spec,
-        "auto",
-        ConvolutionalNetwork.binder(spec, design),
-        Trait.STOCHASTIC,
-        Trait.CLASSES,
-        Trait.IMAGES);
+    Binder network = ConvolutionalNetwork.binder(spec, design);
+    return of(spec, "auto", network, Trait.STOCHASTIC, Trait.CLASSES, Trait.IMAGES);
   }
 
   private static int[] counts(Spec spec) {

@@ -83,12 +83,9 @@ public record ExpansionTask(
             && (problem.outputs() > 1 || isCanonical(problem.loss()));
     double[] inData = problem.coordinates().toData(point);
     Expansion.Spread kind = same ? Expansion.Spread.NONE : spread;
-    Found found =
-        problem
-            .rows()
-            .round(
-                new ExpansionTask(
-                    problem.loss(), inData, origin(problem), isSparse(problem), kind, hash));
+    ExpansionTask task =
+        new ExpansionTask(problem.loss(), inData, origin(problem), isSparse(problem), kind, hash);
+    Found found = problem.rows().round(task);
     problem.monitor().countRows(problem.rows().count());
     return found;
   }

@@ -1,4 +1,6 @@
-/** The papers' methods over partitions: synchronous steps, local steps and their stopping rule. */
+/**
+ * The papers' methods over partitions: their options, corrected and published steps, and stopping.
+ */
 @NullMarked
 package proxfit.internal.solver.named;
 
