@@ -4,6 +4,18 @@ import java.util.Optional;
 
 /** GoogleSQL, for columns of known types. */
 final class BigQueryDialect extends Dialect {
+  BigQueryDialect() {
+    phrases.put(Phrase.TEXT_TYPE, "STRING");
+    phrases.put(Phrase.DOUBLE_TYPE, "FLOAT64");
+    phrases.put(Phrase.CLOCK_TYPE, "DATETIME");
+    phrases.put(Phrase.CLOCK_IN, "DATETIME(%s, %s)");
+    // Its own week starts with 1 for Sunday.
+    phrases.put(Phrase.WEEKDAY, "(MOD(EXTRACT(DAYOFWEEK FROM %s) + 5, 7) + 1)");
+    phrases.put(Phrase.YEARDAY, "EXTRACT(DAYOFYEAR FROM %s)");
+    phrases.put(
+        Phrase.SECONDS_SINCE_1970, "DATETIME_DIFF(%s, DATETIME '1970-01-01 00:00:00', SECOND)");
+  }
+
   private static String quoted(String text, String mark) {
     String escaped = writable(text).replace("\\", "\\\\").replace(mark, "\\" + mark);
     return mark + escaped.replace("\n", "\\n").replace("\r", "\\r") + mark;
@@ -20,21 +32,6 @@ final class BigQueryDialect extends Dialect {
   }
 
   @Override
-  String textType() {
-    return "STRING";
-  }
-
-  @Override
-  String doubleType() {
-    return "FLOAT64";
-  }
-
-  @Override
-  String clockType() {
-    return "DATETIME";
-  }
-
-  @Override
   Optional<String> leavingOut() {
     return Optional.of("EXCEPT");
   }
@@ -42,26 +39,5 @@ final class BigQueryDialect extends Dialect {
   @Override
   boolean readsAnyType() {
     return false;
-  }
-
-  @Override
-  Sql clockIn(Sql instant, Sql zone) {
-    return Sql.of("DATETIME(%s, %s)", instant, zone);
-  }
-
-  /** Its own week starts with 1 for Sunday. */
-  @Override
-  Sql weekday(Sql clock) {
-    return Sql.of("(MOD(EXTRACT(DAYOFWEEK FROM %s) + 5, 7) + 1)", clock);
-  }
-
-  @Override
-  Sql yearday(Sql clock) {
-    return Sql.of("EXTRACT(DAYOFYEAR FROM %s)", clock);
-  }
-
-  @Override
-  Sql secondsSince1970(Sql clock) {
-    return Sql.of("DATETIME_DIFF(%s, DATETIME '1970-01-01 00:00:00', SECOND)", clock);
   }
 }

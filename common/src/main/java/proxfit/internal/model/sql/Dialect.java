@@ -1,14 +1,21 @@
 package proxfit.internal.model.sql;
 
+import java.util.EnumMap;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.BinaryOperator;
 import proxfit.InvalidSettingsException;
 import proxfit.UnusableDataException;
 import proxfit.internal.text.Text;
 
-/** What databases spell differently. The defaults are the standard's, or else DuckDB's. */
+/**
+ * What databases do differently, beside their {@link Phrase}s. The defaults are the standard's, or
+ * else DuckDB's.
+ */
 public class Dialect {
+  final Map<Phrase, String> phrases = new EnumMap<>(Phrase.class);
+
   Dialect() {}
 
   public static Dialect named(String name) {
@@ -38,6 +45,14 @@ public class Dialect {
     return text;
   }
 
+  final String spelling(Phrase phrase) {
+    return phrases.getOrDefault(phrase, phrase.usual);
+  }
+
+  final Sql say(Phrase phrase, Object... parts) {
+    return Sql.of(spelling(phrase), parts);
+  }
+
   String name(String name) {
     return '"' + writable(name).replace("\"", "\"\"") + '"';
   }
@@ -46,24 +61,12 @@ public class Dialect {
     return Sql.of("'%s'", writable(text).replace("'", "''"));
   }
 
-  String textType() {
-    return "VARCHAR";
-  }
-
-  String doubleType() {
-    return "DOUBLE PRECISION";
-  }
-
-  String clockType() {
-    return "TIMESTAMP";
-  }
-
   final Sql asDouble(Sql value) {
-    return Sql.of("CAST(%s AS %s)", value, doubleType());
+    return Sql.of("CAST(%s AS %s)", value, spelling(Phrase.DOUBLE_TYPE));
   }
 
   final Sql asText(Sql value) {
-    return Sql.of("CAST(%s AS %s)", value, textType());
+    return Sql.of("CAST(%s AS %s)", value, spelling(Phrase.TEXT_TYPE));
   }
 
   /**
@@ -72,14 +75,6 @@ public class Dialect {
    */
   Optional<Sql> finiteOnce(Sql number) {
     return Optional.empty();
-  }
-
-  String infinity() {
-    return "Infinity";
-  }
-
-  Sql log10(Sql positive) {
-    return Sql.of("LOG10(%s)", positive);
   }
 
   /** The word by which a star leaves some columns out. */
@@ -95,20 +90,6 @@ public class Dialect {
     return true;
   }
 
-  /** What follows the columns of a stage, and those of a new table. */
-  String afterStage() {
-    return "";
-  }
-
-  String afterTable() {
-    return "";
-  }
-
-  /** In lower case. */
-  Sql typeOf(Sql cell) {
-    return Sql.of("LOWER(TYPEOF(%s))", cell);
-  }
-
   Sql matches(Sql text, String pattern) {
     return Sql.of("REGEXP_MATCHES(%s, %s)", text, literal(pattern));
   }
@@ -119,7 +100,8 @@ public class Dialect {
 
   Sql isNumeric(Sql cell) {
     return matches(
-        typeOf(cell), "^(double|float|real|decimal|numeric|u?(tiny|small|big|huge)?int)");
+        say(Phrase.TYPE_OF, cell),
+        "^(double|float|real|decimal|numeric|u?(tiny|small|big|huge)?int)");
   }
 
   /** The double of a cell whose type is numeric, in a form that compiles for other types too. */
@@ -129,51 +111,13 @@ public class Dialect {
 
   /** With no exponent. */
   Sql withDecimals(Sql number, int decimals) {
-    return Sql.of("CAST(CAST(%s AS DECIMAL(38, %s)) AS %s)", number, decimals, textType());
+    return Sql.of(
+        "CAST(CAST(%s AS DECIMAL(38, %s)) AS %s)", number, decimals, spelling(Phrase.TEXT_TYPE));
   }
 
   /** A cell's text, in which a date has the year first. */
   Sql isoText(Sql cell) {
     return asText(cell);
-  }
-
-  String instantType() {
-    return "timestamp with time zone";
-  }
-
-  Sql clockIn(Sql instant, Sql zone) {
-    return Sql.of("CAST(%s AS TIMESTAMP WITH TIME ZONE) AT TIME ZONE %s", instant, zone);
-  }
-
-  /** From 1 for Monday. */
-  Sql weekday(Sql clock) {
-    return Sql.of("EXTRACT(ISODOW FROM %s)", clock);
-  }
-
-  Sql yearday(Sql clock) {
-    return Sql.of("EXTRACT(DOY FROM %s)", clock);
-  }
-
-  Sql secondsSince1970(Sql clock) {
-    return Sql.of("EXTRACT(EPOCH FROM %s)", clock);
-  }
-
-  /** Two digits for each byte in UTF-8. */
-  Sql hex(Sql text) {
-    return Sql.of("HEX(ENCODE(%s))", text);
-  }
-
-  /** Up to eight digits, or none. */
-  Sql fromHex(Sql digits) {
-    return Sql.of("CAST('0x0' || %s AS BIGINT)", digits);
-  }
-
-  Sql xor(Sql one, Sql other) {
-    return Sql.of("XOR(%s, %s)", one, other);
-  }
-
-  Sql shiftRight(Sql whole, int bits) {
-    return Sql.of("(%s >> %s)", whole, bits);
   }
 
   /** Applies a step to a whole number, from 0, and each index from 1 to the count. */

@@ -67,8 +67,8 @@ final class Lookups {
 
   private String typeOf(Object key) {
     return key instanceof String
-        ? query.dialect.textType()
-        : key instanceof Double ? query.dialect.doubleType() : "BIGINT";
+        ? query.dialect.spelling(Phrase.TEXT_TYPE)
+        : key instanceof Double ? query.dialect.spelling(Phrase.DOUBLE_TYPE) : "BIGINT";
   }
 
   private Sql inline(Sql key, Map<?, double[]> rows, int column, Sql otherwise) {
@@ -103,9 +103,9 @@ final class Lookups {
                 name,
                 typeOf(rows.keySet().iterator().next()),
                 IntStream.range(from, to)
-                    .mapToObj(c -> ", c" + c + " " + query.dialect.doubleType())
+                    .mapToObj(c -> ", c" + c + " " + query.dialect.spelling(Phrase.DOUBLE_TYPE))
                     .collect(Collectors.joining()),
-                query.dialect.afterTable());
+                query.dialect.spelling(Phrase.AFTER_TABLE));
     List<String> statements = new ArrayList<>(List.of("DROP TABLE IF EXISTS " + name, create));
     for (int first = 0; first < lines.size(); first += INSERTED_ROWS) {
       List<String> some = lines.subList(first, Math.min(lines.size(), first + INSERTED_ROWS));

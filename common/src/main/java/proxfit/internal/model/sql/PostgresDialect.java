@@ -5,6 +5,15 @@ import java.util.function.BinaryOperator;
 
 /** PostgreSQL 12 and later, which write a double's text with all its digits. */
 final class PostgresDialect extends Dialect {
+  PostgresDialect() {
+    // Without it, the planner would copy each expression into all its uses.
+    phrases.put(Phrase.AFTER_STAGE, " OFFSET 0");
+    phrases.put(Phrase.TYPE_OF, "CAST(PG_TYPEOF(%s) AS VARCHAR)");
+    phrases.put(Phrase.HEX, "ENCODE(CONVERT_TO(%s, 'UTF8'), 'hex')");
+    phrases.put(Phrase.FROM_HEX, "CAST(CAST('x' || LPAD(%s, 16, '0') AS BIT(64)) AS BIGINT)");
+    phrases.put(Phrase.XOR, "(%s # %s)");
+  }
+
   /** This form means the same under any standard_conforming_strings. */
   @Override
   Sql literal(String text) {
@@ -37,17 +46,6 @@ final class PostgresDialect extends Dialect {
     return Sql.of("(TO_JSON(%s) #>> '{}')", cell);
   }
 
-  /** Without it, the planner would copy each expression into all its uses. */
-  @Override
-  String afterStage() {
-    return " OFFSET 0";
-  }
-
-  @Override
-  Sql typeOf(Sql cell) {
-    return Sql.of("CAST(PG_TYPEOF(%s) AS VARCHAR)", cell);
-  }
-
   @Override
   Sql matches(Sql text, String pattern) {
     return Sql.of("(%s ~ %s)", text, literal(pattern));
@@ -65,21 +63,6 @@ final class PostgresDialect extends Dialect {
         "CASE WHEN PG_TYPEOF(%1$s) = CAST('float4' AS REGTYPE) THEN CAST(%2$s AS REAL) ELSE"
             + " CAST(%2$s AS DOUBLE PRECISION) END",
         cell, asText(cell));
-  }
-
-  @Override
-  Sql hex(Sql text) {
-    return Sql.of("ENCODE(CONVERT_TO(%s, 'UTF8'), 'hex')", text);
-  }
-
-  @Override
-  Sql fromHex(Sql digits) {
-    return Sql.of("CAST(CAST('x' || LPAD(%s, 16, '0') AS BIT(64)) AS BIGINT)", digits);
-  }
-
-  @Override
-  Sql xor(Sql one, Sql other) {
-    return Sql.of("(%s # %s)", one, other);
   }
 
   @Override

@@ -129,7 +129,7 @@ final class Query {
                     .append(
                         String.join(
                             ",\n  ", all.subList(from, Math.min(all.size(), from + MOST_COLUMNS))))
-                    .append(dialect.afterStage());
+                    .append(dialect.spelling(Phrase.AFTER_STAGE));
             joined.append("\n) s").append(stage).append('_').append(from / MOST_COLUMNS);
           }
         });

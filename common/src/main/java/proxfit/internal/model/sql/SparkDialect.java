@@ -7,6 +7,21 @@ import proxfit.internal.text.Text;
 
 /** Spark SQL 3.5 and later. */
 final class SparkDialect extends Dialect {
+  SparkDialect() {
+    phrases.put(Phrase.TEXT_TYPE, "STRING");
+    phrases.put(Phrase.DOUBLE_TYPE, "DOUBLE");
+    phrases.put(Phrase.CLOCK_TYPE, "TIMESTAMP_NTZ");
+    phrases.put(Phrase.AFTER_TABLE, " USING PARQUET");
+    phrases.put(Phrase.INSTANT_TYPE, "timestamp");
+    phrases.put(Phrase.CLOCK_IN, "CONVERT_TIMEZONE(%2$s, CAST(%1$s AS TIMESTAMP_NTZ))");
+    phrases.put(Phrase.WEEKDAY, "EXTRACT(DAYOFWEEK_ISO FROM %s)");
+    phrases.put(Phrase.SECONDS_SINCE_1970, "TIMESTAMPDIFF(SECOND, TIMESTAMP_NTZ '1970-01-01', %s)");
+    phrases.put(Phrase.HEX, "HEX(%s)");
+    phrases.put(Phrase.FROM_HEX, "CAST(CONV('0' || %s, 16, 10) AS BIGINT)");
+    phrases.put(Phrase.XOR, "(%s ^ %s)");
+    phrases.put(Phrase.SHIFT_RIGHT, "SHIFTRIGHT(%s, %s)");
+  }
+
   @Override
   String name(String name) {
     if (name.contains("${")) {
@@ -25,43 +40,8 @@ final class SparkDialect extends Dialect {
   }
 
   @Override
-  String textType() {
-    return "STRING";
-  }
-
-  @Override
-  String doubleType() {
-    return "DOUBLE";
-  }
-
-  @Override
-  String clockType() {
-    return "TIMESTAMP_NTZ";
-  }
-
-  @Override
-  String afterTable() {
-    return " USING PARQUET";
-  }
-
-  @Override
   Sql matches(Sql text, String pattern) {
     return Sql.of("REGEXP_LIKE(%s, %s)", text, literal(pattern));
-  }
-
-  @Override
-  String instantType() {
-    return "timestamp";
-  }
-
-  @Override
-  Sql clockIn(Sql instant, Sql zone) {
-    return Sql.of("CONVERT_TIMEZONE(%s, CAST(%s AS TIMESTAMP_NTZ))", zone, instant);
-  }
-
-  @Override
-  Sql weekday(Sql clock) {
-    return Sql.of("EXTRACT(DAYOFWEEK_ISO FROM %s)", clock);
   }
 
   /** Spark 3.5 has no such word. */
@@ -75,31 +55,6 @@ final class SparkDialect extends Dialect {
   Sql withDecimals(Sql number, int decimals) {
     return Sql.of(
         "REPLACE(FORMAT_NUMBER(CAST(%1$s AS DECIMAL(38, %2$s)), %2$s), ',', '')", number, decimals);
-  }
-
-  @Override
-  Sql secondsSince1970(Sql clock) {
-    return Sql.of("TIMESTAMPDIFF(SECOND, TIMESTAMP_NTZ '1970-01-01', %s)", clock);
-  }
-
-  @Override
-  Sql hex(Sql text) {
-    return Sql.of("HEX(%s)", text);
-  }
-
-  @Override
-  Sql fromHex(Sql digits) {
-    return Sql.of("CAST(CONV('0' || %s, 16, 10) AS BIGINT)", digits);
-  }
-
-  @Override
-  Sql xor(Sql one, Sql other) {
-    return Sql.of("(%s ^ %s)", one, other);
-  }
-
-  @Override
-  Sql shiftRight(Sql whole, int bits) {
-    return Sql.of("SHIFTRIGHT(%s, %s)", whole, bits);
   }
 
   @Override

@@ -35,7 +35,8 @@ record SqlCalculation(SqlCells cells, SqlLevels levels, Derived derived) {
   }
 
   private Sql constant(String name) {
-    return asDouble(Sql.of("'%s'", name.replace("Infinity", cells.dialect().infinity())));
+    return asDouble(
+        Sql.of("'%s'", name.replace("Infinity", cells.dialect().spelling(Phrase.INFINITY))));
   }
 
   /** SQL orders NaN above all numbers. A cell is never NaN. */
@@ -79,7 +80,7 @@ record SqlCalculation(SqlCells cells, SqlLevels levels, Derived derived) {
               "CASE WHEN %1$s > %2$s THEN %3$s ELSE %4$s END",
               known(x), HIGHEST_POWER, constant("Infinity"), exp(known(x)));
       case "log" -> ln(x);
-      case "log10" -> logarithm(cells.dialect()::log10, x);
+      case "log10" -> logarithm(own -> cells.dialect().say(Phrase.LOG10, own), x);
       case "log2" -> Sql.of("(%s / %s)", ln(x), Sql.number(StrictMath.log(2)));
       case "log1p" -> ln(Sql.of("(1 + %s)", x));
       case "pmin", "pmax" ->

@@ -22,12 +22,12 @@ record SqlDates(SqlCells cells, Derived derived) {
     return switch (part) {
       case YEAR, MONTH, DAY, HOUR ->
           dialect.asDouble(Sql.of("EXTRACT(%s FROM %s)", part.name(), clock));
-      case YEARDAY -> dialect.asDouble(dialect.yearday(clock));
-      case WEEKDAY -> dialect.asDouble(dialect.weekday(clock));
+      case YEARDAY -> dialect.asDouble(dialect.say(Phrase.YEARDAY, clock));
+      case WEEKDAY -> dialect.asDouble(dialect.say(Phrase.WEEKDAY, clock));
       case TREND, WHEN ->
           Sql.of(
               "((%s - %s) / %s)",
-              dialect.asDouble(dialect.secondsSince1970(clock)),
+              dialect.asDouble(dialect.say(Phrase.SECONDS_SINCE_1970, clock)),
               DatePart.YEAR_2000,
               Sql.number(DatePart.SECONDS_PER_YEAR));
     };
@@ -38,24 +38,27 @@ record SqlDates(SqlCells cells, Derived derived) {
     Query query = cells.query();
     Sql cell = query.column(column);
     if (cells.typeOf(column) == ColumnTypes.Type.TIMESTAMP) {
-      return Sql.of("CAST(%s AS %s)", cell, dialect.clockType());
+      return Sql.of("CAST(%s AS %s)", cell, dialect.spelling(Phrase.CLOCK_TYPE));
     }
     Sql zone = dialect.literal(region());
     if (cells.typeOf(column) == ColumnTypes.Type.INSTANT) {
-      return query.let(dialect.clockIn(cell, zone));
+      return query.let(dialect.say(Phrase.CLOCK_IN, cell, zone));
     }
     Sql written = cells.text(column, dialect::isoText);
-    Sql local = dialect.isoText(dialect.clockIn(written, zone));
+    Sql local = dialect.isoText(dialect.say(Phrase.CLOCK_IN, written, zone));
     Sql text =
         query.let(
             Sql.of(
                 "CASE WHEN %s = '%s' THEN %s ELSE %s END",
-                dialect.typeOf(cell), dialect.instantType(), local, written));
+                dialect.say(Phrase.TYPE_OF, cell),
+                dialect.spelling(Phrase.INSTANT_TYPE),
+                local,
+                written));
     Sql clock =
         query.let(
             Sql.of(
                 "CAST(%s || ' ' || COALESCE(%s, '00:00:00') AS %s)",
-                date(text, column), group(text, TIME), dialect.clockType()));
+                date(text, column), group(text, TIME), dialect.spelling(Phrase.CLOCK_TYPE)));
     return query.let(
         Sql.of(
             "CASE WHEN %2$s AND EXTRACT(HOUR FROM %1$s) < 12 THEN %1$s + INTERVAL '12' HOUR WHEN"

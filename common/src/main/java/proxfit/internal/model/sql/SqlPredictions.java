@@ -66,7 +66,8 @@ record SqlPredictions(Query query, String lossName, Target target) {
     return typed instanceof String text
         ? query.dialect.literal(text)
         : typed instanceof Double number
-            ? Sql.of("CAST(%s AS %s)", Sql.number(number), query.dialect.doubleType())
+            ? Sql.of(
+                "CAST(%s AS %s)", Sql.number(number), query.dialect.spelling(Phrase.DOUBLE_TYPE))
             : Sql.of("%s", typed);
   }
 

@@ -4,15 +4,14 @@ import java.util.Optional;
 
 /** Trino, for columns of known types. */
 final class TrinoDialect extends Dialect {
-  @Override
-  String doubleType() {
-    return "DOUBLE";
-  }
-
-  /** A cast to fewer digits would round up into the next second. */
-  @Override
-  String clockType() {
-    return "TIMESTAMP(9)";
+  TrinoDialect() {
+    phrases.put(Phrase.DOUBLE_TYPE, "DOUBLE");
+    // A cast to fewer digits would round up into the next second.
+    phrases.put(Phrase.CLOCK_TYPE, "TIMESTAMP(9)");
+    phrases.put(Phrase.CLOCK_IN, "CAST(AT_TIMEZONE(%s, %s) AS TIMESTAMP(9))");
+    phrases.put(Phrase.WEEKDAY, "EXTRACT(DOW FROM %s)");
+    phrases.put(
+        Phrase.SECONDS_SINCE_1970, "DATE_DIFF('second', TIMESTAMP '1970-01-01 00:00:00', %s)");
   }
 
   @Override
@@ -23,20 +22,5 @@ final class TrinoDialect extends Dialect {
   @Override
   boolean readsAnyType() {
     return false;
-  }
-
-  @Override
-  Sql clockIn(Sql instant, Sql zone) {
-    return Sql.of("CAST(AT_TIMEZONE(%s, %s) AS %s)", instant, zone, clockType());
-  }
-
-  @Override
-  Sql weekday(Sql clock) {
-    return Sql.of("EXTRACT(DOW FROM %s)", clock);
-  }
-
-  @Override
-  Sql secondsSince1970(Sql clock) {
-    return Sql.of("DATE_DIFF('second', TIMESTAMP '1970-01-01 00:00:00', %s)", clock);
   }
 }
