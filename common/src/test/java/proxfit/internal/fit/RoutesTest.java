@@ -129,6 +129,7 @@ class RoutesTest {
           "softmax | 1 | reg=0.01 constraint=rank:1 | driver | 1000000 | low-rank | low-rank"
               + " executors",
           "squared | 1 | constraint=sparse:11 | matrix | 13 | subset-search | thresholding",
+          "poisson | 1 | constraint=sparse:4 | driver | 1000000 | subset-search | model-search",
           "quantile:0.7 | 1 | | simplex | 13 | simplex | interior-point",
           "absolute | 1 | | kink | 2400 | simplex | envelopes interior-point",
           "hinge | 1 | reg=0.01 | matrix | 13 | interior-point | dual-ascent",

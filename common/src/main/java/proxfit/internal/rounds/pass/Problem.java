@@ -1,8 +1,13 @@
 package proxfit.internal.rounds.pass;
 
+import static java.util.Objects.requireNonNull;
+
+import java.io.Serializable;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Origin;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.predictor.Linear;
@@ -12,6 +17,7 @@ import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.task.Costs;
 import proxfit.internal.rounds.task.Limits;
 import proxfit.internal.rounds.task.Monitor;
+import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.Rows;
 
 /**
@@ -144,6 +150,24 @@ public record Problem(
     monitor()
         .countWork(2e4 + passCost() / thinning + (rows.partitions().isRemote() ? Costs.ROUND : 0));
     return earlier == null ? sums : earlier.addTo(sums, task.coefficients());
+  }
+
+  /** The values and gradients at several points, in one round that reads each block once. */
+  public List<PassSums> passes(List<double[]> points) {
+    List<PassTask> tasks =
+        Lists.map(
+            points, own -> new PassTask(loss, predictor, coordinates.toData(own), true, 1, null));
+    @Nullable Serializable[] answers =
+        rows.round(
+            new SharedPass(Lists.map(tasks, own -> new SharedPass.Part(RowFilter.NONE, own))));
+    monitor().countRows(rows.count());
+    monitor().countWork(points.size() * passCost());
+    return Lists.generate(
+        answers.length,
+        t -> {
+          PassSums sums = (PassSums) requireNonNull(answers[t]);
+          return earlier == null ? sums : earlier.addTo(sums, tasks.get(t).coefficients());
+        });
   }
 
   /** The predictor that scores rows at this point. One that normalises needs a round for that. */

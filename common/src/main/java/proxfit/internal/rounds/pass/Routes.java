@@ -47,6 +47,20 @@ public final class Routes {
   }
 
   /**
+   * A table beyond the driver cannot afford a refit for each support. If a matrix of all columns
+   * costs no more than a pass, the search stays inside Newton's steps.
+   */
+  public static Route subsets(Problem problem) {
+    boolean isLarge = problem.rows().count() > problem.rows().driverRows();
+    boolean hasModel = problem.loss().isSmooth() && problem.hasRoomForMatrix();
+    double matrixCost =
+        Costs.MATRIX_ENTRY / 2 * LEAST_ROWS_PER_UNKNOWN * Math.pow(problem.size(), 3);
+    return isLarge && hasModel && matrixCost <= Math.max(Costs.ROUND, problem.passCost())
+        ? Route.MODEL_SEARCH
+        : Route.SUBSET_SEARCH;
+  }
+
+  /**
    * A kink's gradient depends on its envelope, so it cannot tell which columns a working set lacks.
    */
   public static Route convex(Problem problem) {

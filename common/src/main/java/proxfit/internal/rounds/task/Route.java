@@ -16,6 +16,7 @@ public enum Route {
   PATH,
   CONCAVE,
   SUBSET_SEARCH,
+  MODEL_SEARCH,
   THRESHOLDING,
   LOW_RANK,
   WORKING_SET,

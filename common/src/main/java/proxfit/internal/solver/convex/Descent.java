@@ -21,7 +21,7 @@ import proxfit.internal.solver.newton.SmoothFunction;
  */
 public final class Descent {
   /** A start whose objective is this many times the empty model's is compared with the fallback. */
-  private static final double POOR_START = 10;
+  public static final double POOR_START = 10;
 
   final Problem problem;
   final Parametrization parametrization;

@@ -2,7 +2,9 @@ package proxfit.internal.solver.convex;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.List;
 import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.pass.Curvature;
 import proxfit.internal.rounds.pass.CurvatureConverter;
@@ -12,6 +14,7 @@ import proxfit.internal.rounds.pass.Expansion;
 import proxfit.internal.rounds.pass.PassSums;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.solver.newton.SmoothFunction;
+import proxfit.internal.solver.newton.SmoothFunction.Evaluation;
 
 /** The smooth part of a problem: its mean loss, its ridge penalty and any proximal term. */
 public final class MeanLoss implements SmoothFunction {
@@ -52,14 +55,7 @@ public final class MeanLoss implements SmoothFunction {
           .with(CurvatureConverter.of(problem, all, true));
     }
     PassSums sums = problem.pass(point, true, plan.thinning(), request);
-    Evaluation found =
-        penalised(
-            point,
-            sums.loss(),
-            sums.gradient(),
-            sums.weight(),
-            sums.dualityGap(),
-            sums.curvedRows());
+    Evaluation found = penalised(point, sums);
     if (request == null) {
       return found;
     }
@@ -70,6 +66,17 @@ public final class MeanLoss implements SmoothFunction {
         new CurvatureConverter(problem.coordinates(), request, measured, sums.weight(), extra)
             .withRoughnessOf(problem.regularizer())
             .build(request.shape(), problem.predictor().isLinear()));
+  }
+
+  /** The values and gradients at these points, from one pass. */
+  public List<Evaluation> slopes(List<double[]> points) {
+    List<PassSums> sums = problem.passes(points);
+    return Lists.generate(sums.size(), t -> penalised(points.get(t), sums.get(t)));
+  }
+
+  private Evaluation penalised(double[] point, PassSums sums) {
+    return penalised(
+        point, sums.loss(), sums.gradient(), sums.weight(), sums.dualityGap(), sums.curvedRows());
   }
 
   /** From sums about zero. */

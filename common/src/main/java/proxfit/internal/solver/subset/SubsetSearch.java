@@ -16,6 +16,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.Route;
 import proxfit.internal.rounds.task.Rows;
@@ -35,9 +36,9 @@ import proxfit.internal.solver.newton.SmoothFunction;
  */
 public final class SubsetSearch {
   /** The starts and modelled nanoseconds of one model's swaps: a search stays interactive. */
-  private static final int MODEL_RESTARTS = 300;
+  static final int MODEL_RESTARTS = 300;
 
-  private static final double MODEL_BUDGET = 5e8;
+  static final double MODEL_BUDGET = 5e8;
 
   /** The same for the fresh starts. A sampled table gets a quarter, as its own passes count too. */
   private static final int RESTARTS = 100;
@@ -58,7 +59,7 @@ public final class SubsetSearch {
   private static final long LEAST_THINNING = 8;
 
   /** Shares of the objective that are rounding: in a swap, and in the promise of an exact model. */
-  private static final double NEGLIGIBLE_SWAP = 1e-11;
+  static final double NEGLIGIBLE_SWAP = 1e-11;
 
   private static final double NEGLIGIBLE_PROMISE = 1e-10;
 
@@ -104,6 +105,15 @@ public final class SubsetSearch {
 
   /** The origin is a feasible point to fall back on. */
   public static Solution solve(Problem problem, ConvexFit fit, double[] start, double[] origin) {
+    Solution best =
+        problem.monitor().take(Routes.subsets(problem)) == Route.MODEL_SEARCH
+            ? new ModelSearch(problem, fit, start, origin).run()
+            : byRefits(problem, fit, start, origin);
+    return problem.monitor().isExhausted() ? best.with(Solution.Stop.MAX_PASSES) : best.local();
+  }
+
+  private static Solution byRefits(
+      Problem problem, ConvexFit fit, double[] start, double[] origin) {
     Rows rows = problem.rows();
     // Thousands of small refits cannot each be a job.
     Problem near = rows.count() <= rows.driverRows() ? problem.with(rows.inMemory()) : problem;
@@ -112,10 +122,8 @@ public final class SubsetSearch {
         search.descend(
             new Solution(start, Double.POSITIVE_INFINITY, Solution.Stop.STALLED, Double.NaN),
             MODEL_RESTARTS);
-    if (!problem.loss().isQuadratic() && best.stop() != Solution.Stop.SEPARABLE) {
-      best = search.restart(best);
-    }
-    return problem.monitor().isExhausted() ? best.with(Solution.Stop.MAX_PASSES) : best.local();
+    boolean isLocal = !problem.loss().isQuadratic() && best.stop() != Solution.Stop.SEPARABLE;
+    return isLocal ? search.restart(best) : best;
   }
 
   private Solution descend(Solution start, int modelRestarts) {

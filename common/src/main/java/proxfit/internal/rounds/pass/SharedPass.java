@@ -1,4 +1,4 @@
-package proxfit.internal.fit.selection;
+package proxfit.internal.rounds.pass;
 
 import static java.util.Objects.requireNonNull;
 
@@ -17,8 +17,6 @@ import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
-import proxfit.internal.rounds.pass.PassSums;
-import proxfit.internal.rounds.pass.PassTask;
 import proxfit.internal.rounds.task.Monitor;
 import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.rounds.task.RowFilter;
@@ -26,18 +24,18 @@ import proxfit.internal.rounds.task.Rows;
 import proxfit.internal.rounds.task.Task;
 
 /** Several tasks in one pass: each block goes to all of them while it is in the cache. */
-record SharedPass(List<Part> parts) implements Task.Streaming<@Nullable Serializable[]> {
+public record SharedPass(List<Part> parts) implements Task.Streaming<@Nullable Serializable[]> {
   private static final int SLICE_ENTRIES = 50_000;
 
   /** A task on a view of the table. Its answer is null where the view has no rows. */
-  record Part(RowFilter view, Task<?> task) implements Serializable {
+  public record Part(RowFilter view, Task<?> task) implements Serializable {
     @SuppressWarnings("unchecked")
     Serializable merge(Serializable first, Serializable second) {
       return ((Task<Serializable>) task).merge(first, second);
     }
 
     /** In memory a round has no fixed cost to share, and each solver has a core to gain. */
-    Optional<Serializable> alone(Partitions table) {
+    public Optional<Serializable> alone(Partitions table) {
       return table.round(new SharedPass(List.of(this))).map(answers -> answers[0]);
     }
 
@@ -108,7 +106,7 @@ record SharedPass(List<Part> parts) implements Task.Streaming<@Nullable Serializ
   }
 
   /** The round, or its answers from the journal. */
-  @Nullable Serializable[] runOn(Partitions table, Monitor journal) {
+  public @Nullable Serializable[] runOn(Partitions table, Monitor journal) {
     Supplier<@Nullable Serializable[]> round =
         () ->
             table.isRemote()
