@@ -38,6 +38,7 @@ public record Fit(
     OptionalDouble optimalityGap,
     long rows,
     long rounds,
+    long jobs,
     double passes,
     String kernels,
     List<Route> route,

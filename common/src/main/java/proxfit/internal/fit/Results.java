@@ -42,6 +42,7 @@ final class Results {
         DoubleStream.of(solution.gap()).filter(Double::isFinite).findAny(),
         table.summary.rows(),
         problem.monitor().rounds(),
+        table.jobs.getAsLong(),
         problem.monitor().passes(),
         table.summary.kernels(),
         problem.monitor().route(),

@@ -95,6 +95,7 @@ public record Update(
         rows,
         0,
         0,
+        0,
         Kernels.ACTIVE.name(),
         List.of(),
         plan,

@@ -68,6 +68,7 @@ record FitReport(Fit fit, Prepared prepared, Map<String, Findings> findings) {
 
     summary.put("terms", fit.featureNames().size());
     summary.put("rounds", fit.rounds());
+    summary.put("sparkRounds", fit.jobs());
     summary.put("replayedRounds", replayedRounds);
     summary.put("passes", fit.passes());
     summary.put("kernels", fit.kernels());

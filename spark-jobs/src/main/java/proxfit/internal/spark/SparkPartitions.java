@@ -159,6 +159,11 @@ public final class SparkPartitions implements Partitions {
   }
 
   @Override
+  public long jobs() {
+    return rounds.get();
+  }
+
+  @Override
   public boolean isRemote() {
     return true;
   }

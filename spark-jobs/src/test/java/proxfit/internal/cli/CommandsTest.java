@@ -53,7 +53,9 @@ class CommandsTest {
         .toIterable()
         .contains(
             "formatVersion", "objective", "converged", "stopReason", "rounds", "passes", "kernels");
-    assertThat(summary.get("settings").fieldNames())
+    // A table this small is summed up and fetched, and all other rounds are in memory.
+assertThat(summary.get("sparkRounds").asInt()).isEqualTo(2).isLessThan(summary.get("rounds").asInt());
+assertThat(summary.get("settings").fieldNames())
         .toIterable()
         .contains("rho", "batch-size", "holdout", "label");
   }

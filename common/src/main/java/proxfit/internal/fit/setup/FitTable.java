@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -57,6 +58,7 @@ public final class FitTable {
   private static final double NAMED_TOLERANCE = 1e-3;
 
   public final TableSummary summary;
+  public final LongSupplier jobs;
   public final Design design;
   public final List<String> names;
   public final FitPlan plan;
@@ -95,6 +97,7 @@ public final class FitTable {
       FitPlan given,
       Journal.Source journal,
       Optional<StoredCurvature> earlier) {
+    jobs = stored::jobs;
     this.earlier = earlier;
     this.design = design;
     List<String> features = design.terms();
@@ -169,6 +172,7 @@ public final class FitTable {
     used = tuning.theta().map(withTheta).orElse(table.used);
     design = table.design;
     earlier = table.earlier;
+    jobs = table.jobs;
     Loss loss = tuning.theta().map(Losses::negativeBinomial).orElse(table.problem.loss());
     problem = table.problem.with(loss).with(table.problem.regularizer().with(tuning.smoothing()));
     summary = table.summary;

@@ -27,4 +27,9 @@ public interface Partitions {
 
   /** Whether a round is a job, with a fixed cost of some tens of milliseconds. */
   boolean isRemote();
+
+  /** The rounds that were jobs, on this table and on the copies made from it. */
+  default long jobs() {
+    return 0;
+  }
 }
