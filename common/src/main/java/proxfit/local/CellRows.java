@@ -135,12 +135,11 @@ final class CellRows {
                 hashed,
                 missing,
                 missingWords));
-    List<String> names =
-        names(
-            unlabelled
-                ? Stream.of(ColumnRequest.NO_LABEL)
-                : plan.columns().response().stream()
-                    .flatMap(label -> label.node().columns().stream()));
+    Stream<String> ofLabel =
+        unlabelled
+            ? Stream.of(ColumnRequest.NO_LABEL)
+            : plan.columns().response().stream().flatMap(label -> label.node().columns().stream());
+    List<String> names = names(ofLabel);
     Function<Schema, Preparing> preparing = schema -> new Preparer(schema, request);
     MemoryTable table =
         MemoryTable.of(

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -63,11 +64,10 @@ public record EffectCurve(
     Point point(double at, String level, int[] terms, double[] weights) {
       int[] columns = Arrays.stream(terms).map(term -> effect.start() + term).toArray();
       RowView row = new RowView().sparse(columns, 0, weights, 0, terms.length);
+      Double reach =
+          fit.findings().covariance().map(own -> quantile * own.error(row, 0)).orElse(Double.NaN);
       return new Point(
-          at,
-          level,
-          Vec.generate(fit.outputs(), k -> row.dot(fit.vectors()[k], 0)),
-          fit.findings().covariance().map(own -> quantile * own.error(row, 0)).orElse(Double.NaN));
+          at, level, Vec.generate(fit.outputs(), k -> row.dot(fit.vectors()[k], 0)), reach);
     }
 
     /** The most common ones, in their order. */
@@ -79,15 +79,14 @@ public record EffectCurve(
             counts.values().stream().mapToDouble(Double::doubleValue).sum() - Vec.sum(rows);
       }
       int[] shown = Vec.largest(rows, SHOWN_LEVELS);
-      List<Point> points =
-          Lists.generate(
-              shown.length,
-              k ->
-                  point(
-                      k,
-                      all.get(shown[k]),
-                      IntStream.of(levels.termAt(shown[k])).filter(term -> term >= 0).toArray(),
-                      new double[] {1}));
+      IntFunction<Point> pointAt =
+          k ->
+              point(
+                  k,
+                  all.get(shown[k]),
+                  IntStream.of(levels.termAt(shown[k])).filter(term -> term >= 0).toArray(),
+                  new double[] {1});
+      List<Point> points = Lists.generate(shown.length, pointAt);
       double[][] bars =
           Vec.rows(shown.length, k -> new double[] {k - 0.4, k + 0.4, rows[shown[k]]});
       return new EffectCurve(levels.name(), levels.column(), true, all.size(), points, bars);
@@ -99,10 +98,9 @@ public record EffectCurve(
           values.isEmpty() ? terms(number, number.mean()) : new double[number.width()];
       double total = Histogram.total(values, 0);
       double width = (profile.greatest - profile.least) / STRETCHES;
-      double[][] rows =
-          Vec.rows(
-              values.isEmpty() ? 0 : STRETCHES,
-              k -> new double[] {profile.least + k * width, profile.least + (k + 1) * width, 0});
+      IntFunction<double[]> stretch =
+          k -> new double[] {profile.least + k * width, profile.least + (k + 1) * width, 0};
+      double[][] rows = Vec.rows(values.isEmpty() ? 0 : STRETCHES, stretch);
       for (Histogram.Bucket bucket : values) {
         Vec.axpy(bucket.weight() / total, terms(number, bucket.middle()), center);
         rows[Math.min(STRETCHES - 1, (int) ((bucket.middle() - profile.least) / width))][2] +=

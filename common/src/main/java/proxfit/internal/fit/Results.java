@@ -2,6 +2,7 @@ package proxfit.internal.fit;
 
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 import proxfit.internal.fit.plan.CurvatureWish;
@@ -20,10 +21,8 @@ final class Results {
   static Fit of(FitTable table, Outcome outcome) {
     Solution solution = outcome.solution();
     Problem problem = table.problem;
-    OptionalDouble valueAtRisk =
-        table.plan.objective().tail().stream()
-            .mapToDouble(level -> valueAtRisk(problem, solution.point(), level))
-            .findAny();
+    ToDoubleFunction<Double> risk = level -> valueAtRisk(problem, solution.point(), level);
+    OptionalDouble valueAtRisk = table.plan.objective().tail().stream().mapToDouble(risk).findAny();
     double[][] vectors = table.vectors(outcome);
     Optional<StoredCurvature> history = StoredCurvature.of(table, outcome, vectors);
     Statistics statistics = Statistics.of(table, outcome);

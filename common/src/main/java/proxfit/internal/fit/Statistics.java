@@ -33,11 +33,10 @@ public record Statistics(
 
   /** A fit of vectors is too quick to spend a round on its likelihood unasked. */
   static Statistics of(FitTable table, Outcome outcome) {
+    boolean isFresh =
+        table.plan.seeksOptimum() && table.earlier.isEmpty() && table.plan.objective().isLinear();
     boolean wanted =
-        table.plan.seeksOptimum()
-            && table.earlier.isEmpty()
-            && table.plan.objective().isLinear()
-            && (!table.columns.groups().isEmpty() || table.plan.errors().isPresent());
+        isFresh && (!table.columns.groups().isEmpty() || table.plan.errors().isPresent());
     Map<String, Double> values =
         new LinkedHashMap<>(wanted ? Goodness.of(table, outcome) : Map.of());
     table.tuning.theta().ifPresent(theta -> values.put("theta", theta));

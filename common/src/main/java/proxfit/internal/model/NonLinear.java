@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.function.IntToDoubleFunction;
 import proxfit.UnusableDataException;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
@@ -34,13 +35,12 @@ final class NonLinear implements Serializable {
       throw new UnusableDataException(
           "its coefficients do not fit the problem " + binding.problem());
     }
-    point =
-        Vec.generate(
-            coefficients.length * (terms + 1),
-            i ->
-                i % (terms + 1) == terms
-                    ? intercepts[i / (terms + 1)]
-                    : coefficients[i / (terms + 1)][i % (terms + 1)]);
+    IntToDoubleFunction parameter =
+        i ->
+            i % (terms + 1) == terms
+                ? intercepts[i / (terms + 1)]
+                : coefficients[i / (terms + 1)][i % (terms + 1)];
+    point = Vec.generate(coefficients.length * (terms + 1), parameter);
   }
 
   private NonLinear(NonLinear sent) {

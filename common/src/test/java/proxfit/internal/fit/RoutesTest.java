@@ -140,6 +140,10 @@ class RoutesTest {
               + " matrix-errors | corrected-steps executors",
           "squared | 1 | auto-reg=true grid=0.01 | driver | 1000000 | path | path executors");
 
+  private static boolean isFallback(Route leg) {
+    return leg.label().startsWith("fallback-");
+  }
+
   static List<String> cases() {
     return CASES;
   }
@@ -192,7 +196,7 @@ class RoutesTest {
                   limits(cells[3], least - (cells[3].equals("pass") ? 2 : 1) * (long) below)));
       assertThat(fit.converged()).isTrue();
       assertThat(fit.route())
-          .noneMatch(Route::isFallback)
+          .noneMatch(RoutesTest::isFallback)
           .map(Route::label)
           .contains(cells[5 + below].split(" ", -1));
       if (!cells[2].contains("penalty")) {
@@ -246,7 +250,7 @@ class RoutesTest {
             Arrays.stream(Route.values())
                 .filter(
                     leg ->
-                        !leg.isFallback()
+                        !isFallback(leg)
                             && !Set.of(
                                     Route.RECURRENCE,
                                     Route.COMPOSITE,

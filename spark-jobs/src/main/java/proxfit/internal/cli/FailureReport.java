@@ -78,13 +78,12 @@ final class FailureReport {
       console.note("proxfit: " + ofTheMachine.get());
       return 1;
     }
-    Optional<Throwable> unreadable =
-        Lists.first(
-            causes,
-            cause ->
-                cause instanceof FileNotFoundException
-                    || String.valueOf(cause.getMessage())
-                        .matches("(?s).*(FAILED_READ_FILE|MALFORMED_RECORD|while reading file).*"));
+    Predicate<Throwable> isUnreadable =
+        cause ->
+            cause instanceof FileNotFoundException
+                || String.valueOf(cause.getMessage())
+                    .matches("(?s).*(FAILED_READ_FILE|MALFORMED_RECORD|while reading file).*");
+    Optional<Throwable> unreadable = Lists.first(causes, isUnreadable);
     Optional<String> ofData =
         unreadable.map(cause -> "The data cannot be read: " + Failures.reason(cause));
     String reason = Failures.reason(causes.get(causes.size() - 1));

@@ -33,6 +33,7 @@ import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.groups.FitByGroup;
 import proxfit.internal.groups.GroupFitter;
+import proxfit.internal.groups.Known;
 import proxfit.internal.io.Checkpoint;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Table;
@@ -216,10 +217,9 @@ final class FitCommand implements Callable<Integer> {
         GroupFitter.of(spark, source.schema, source.preparer, source.columns, plan);
     String rows = "Fitting " + Text.count(source.columns.prepared.fitted(), "row") + " in ";
     console.stage(rows + Text.count(fitter.groups(), "group"));
-    FitByGroup fit =
-        fitter.fit(
-            Optional.ofNullable(start).map(own -> own.ofGroups(source.preparer.keys(), console)),
-            journal == null ? Journal.Source.NONE : journal);
+    Optional<JavaRDD<Known>> starts =
+        Optional.ofNullable(start).map(own -> own.ofGroups(source.preparer.keys(), console));
+    FitByGroup fit = fitter.fit(starts, journal == null ? Journal.Source.NONE : journal);
     try {
       if (requireConvergence && !fit.converged()) {
         throw new DivergenceException("Not converged: " + fit.warnings().get(0));

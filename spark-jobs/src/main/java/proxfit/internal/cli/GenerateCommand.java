@@ -102,15 +102,14 @@ final class GenerateCommand implements Callable<Integer> {
           console.stage(
               "Generating %s in %s"
                   .formatted(Text.count(design.rows(), "row"), Text.count(parts, "part")));
-          Generator generator =
-              new Generator(
-                  design,
-                  whole ->
-                      InOrder.reduce(
-                              "making the columns orthogonal",
-                              ranges.map(range -> Generator.gram(whole, range[0], range[1])),
-                              (first, second) -> Vec.plus(first, 1, second))
-                          .orElseThrow());
+          java.util.function.Function<SyntheticDesign, double[]> gram =
+              whole ->
+                  InOrder.reduce(
+                          "making the columns orthogonal",
+                          ranges.map(range -> Generator.gram(whole, range[0], range[1])),
+                          (first, second) -> Vec.plus(first, 1, second))
+                      .orElseThrow();
+          Generator generator = new Generator(design, gram);
           destination.write(
               staging -> {
                 JavaRDD<Row> rows = rows(ranges, generator, asArray);
@@ -166,9 +165,7 @@ final class GenerateCommand implements Callable<Integer> {
                 .mapToObj(
                     number -> {
                       List<Object> cells = new ArrayList<>();
-                      generator.rows(
-                          number,
-                          number + 1,
+                      Generator.Sink sink =
                           (features, label) -> {
                             if (design.isMatrix()) {
                               cells.addAll(
@@ -182,7 +179,8 @@ final class GenerateCommand implements Callable<Integer> {
                                       : Arrays.stream(values).boxed().toList());
                             }
                             cells.add(label);
-                          });
+                          };
+                      generator.rows(number, number + 1, sink);
                       return RowFactory.create(cells.toArray());
                     })
                 .iterator());

@@ -168,13 +168,12 @@ final class PredictCommand implements Callable<Integer> {
   /** Applies the policy "error", with the same message as for a fit. */
   private static void requireComplete(Table table, Preparation preparation) {
     Schema schema = table.columns();
-    List<ScannedColumn> inputs =
-        Lists.map(
-            preparation.inputColumns(schema),
-            name ->
-                new ScannedColumn(
-                    new Cells(schema, schema.names().indexOf(name), preparation.missingWords()),
-                    ScannedColumn.Role.NUMBER));
+    Function<String, ScannedColumn> asNumber =
+        name ->
+            new ScannedColumn(
+                new Cells(schema, schema.names().indexOf(name), preparation.missingWords()),
+                ScannedColumn.Role.NUMBER);
+    List<ScannedColumn> inputs = Lists.map(preparation.inputColumns(schema), asNumber);
     ColumnsInUse used = ColumnsInUse.of(schema, inputs);
     JavaRDD<Batch.Marked> batches = Scan.batches(table, used, false).map(Batch.Marked::new);
     Function<ColumnProfile, String> remedy =

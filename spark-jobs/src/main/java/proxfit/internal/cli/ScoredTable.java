@@ -81,15 +81,14 @@ final class ScoredTable {
   private JavaRDD<Row> rows() {
     OutputColumns added = columns;
     Appender own = appender;
-    return table
-        .rows()
-        .mapPartitions(
-            rows ->
-                own.append(
-                    rows,
-                    (writer, row) -> writer.add(SparkCells.of(row), own.used.positions()),
-                    added,
-                    Table::extended));
+    FlatMapFunction<Iterator<Row>, Row> append =
+        rows ->
+            own.append(
+                rows,
+                (writer, row) -> writer.add(SparkCells.of(row), own.used.positions()),
+                added,
+                Table::extended);
+    return table.rows().mapPartitions(append);
   }
 
   /** From Spark's internal rows where the source has them, so that no cell becomes an object. */
@@ -128,13 +127,12 @@ final class ScoredTable {
       TableScorer.Run run = model.open();
       BatchWriter writer = new BatchWriter(used, false);
       List<R> waiting = new ArrayList<>();
-      Iterator<Batch> batches =
-          writer.batches(
-              source,
-              row -> {
-                waiting.add(row);
-                return reader.applyAsInt(writer, row);
-              });
+      BatchWriter.RowReader<R> remember =
+          row -> {
+            waiting.add(row);
+            return reader.applyAsInt(writer, row);
+          };
+      Iterator<Batch> batches = writer.batches(source, remember);
       return new LazyIteratorChain<R>() {
         @Override
         protected @Nullable Iterator<R> nextIterator(int count) {
@@ -145,10 +143,9 @@ final class ScoredTable {
           Batch batch = batches.next();
           Object[][] outputs = new Object[batch.rows()][];
           Arrays.fill(outputs, added.none());
-          run.score(
-              batch,
-              new Batch.Marked(batch).rows(false),
-              (row, prediction, details) -> outputs[row] = added.cells(prediction, details));
+          TableScorer.Output output =
+              (row, prediction, details) -> outputs[row] = added.cells(prediction, details);
+          run.score(batch, new Batch.Marked(batch).rows(false), output);
           List<R> joined =
               Lists.generate(batch.rows(), i -> join.apply(waiting.get(i), outputs[i]));
           waiting.clear();

@@ -11,6 +11,7 @@ import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -210,23 +211,22 @@ final class SweepCommand implements Callable<Integer> {
   private SweepPage sweep(SparkSession spark, PreparedTable source, FitSettings given) {
     Preparation preparation = source.columns.prepared.preparation();
 
-    List<Block> rows =
-        source.columns.withBlocks(
-            Layout.ROWS,
-            blocks ->
-                SparkPartitions.using(
-                    blocks,
-                    partitions -> {
-                      TableSummary summary = TableSummary.of(partitions, preparation.width(), null);
-                      if (summary.entries() + 4 * summary.rows() > MAX_ENTRIES) {
-                        throw new UnusableDataException(
-                            "A sweep holds all rows in each executor, and the table has over "
-                                + Text.count(MAX_ENTRIES, "value")
-                                + "; give it a sample.");
-                      }
-                      return Blocks.listOf(
-                          MemoryPartitions.copyOf(partitions, RowFilter.NONE).blocks());
-                    }));
+    Function<JavaRDD<Block>, List<Block>> fetch =
+        blocks ->
+            SparkPartitions.using(
+                blocks,
+                partitions -> {
+                  TableSummary summary = TableSummary.of(partitions, preparation.width(), null);
+                  if (summary.entries() + 4 * summary.rows() > MAX_ENTRIES) {
+                    throw new UnusableDataException(
+                        "A sweep holds all rows in each executor, and the table has over "
+                            + Text.count(MAX_ENTRIES, "value")
+                            + "; give it a sample.");
+                  }
+                  return Blocks.listOf(
+                      MemoryPartitions.copyOf(partitions, RowFilter.NONE).blocks());
+                });
+    List<Block> rows = source.columns.withBlocks(Layout.ROWS, fetch);
     SweptTable.Stored stored =
         new SweptTable.Stored(rows, List.copyOf(preparation.terms()), new double[0][]);
     return sweep(spark, Text.quote(data.source()), stored, plan(source.completing(given)));
@@ -289,15 +289,14 @@ final class SweepCommand implements Callable<Integer> {
     List<String> range = Spec.split(text, ':');
     require(
         range.size() != 3 || grid.count(range.get(2)) <= 1000, "A grid has at most 1000 points.");
-    return Arrays.stream(
-            range.size() == 3
-                ? SweepPlan.grid(
-                    size.applyAsDouble(range.get(0)),
-                    size.applyAsDouble(range.get(1)),
-                    grid.count(range.get(2)))
-                : Spec.split(text, ',').stream().mapToDouble(size).toArray())
-        .distinct()
-        .toArray();
+    double[] sizes =
+        range.size() == 3
+            ? SweepPlan.grid(
+                size.applyAsDouble(range.get(0)),
+                size.applyAsDouble(range.get(1)),
+                grid.count(range.get(2)))
+            : Spec.split(text, ',').stream().mapToDouble(size).toArray();
+    return Arrays.stream(sizes).distinct().toArray();
   }
 
   private static void require(boolean holds, String message) {

@@ -220,13 +220,12 @@ final class GroupFit {
     Preparation known = model.columns().withMissing(whole.missing());
     Widening columns =
         new Widening(preparer.columns(), known, plan.objective(), plan.columns().frequency());
-    return rows.fit(
-        columns,
-        Layout.COLUMNS,
+    BiFunction<Partitions, Design, Fit> update =
         (table, design) ->
             model
                 .update(earlier, design.preparation(), request.forget(), Optional.empty())
-                .with(table, design));
+                .with(table, design);
+    return rows.fit(columns, Layout.COLUMNS, update);
   }
 
   /** A group with no new rows keeps its model, and its rows lose weight as all others do. */

@@ -197,13 +197,12 @@ public final class GroupFitter {
         .isPresent()) {
       Monitor.stopIfInterrupted();
     }
-    Stream<JavaRDD<Known>> finished =
-        recalled.stream()
-            .map(
-                wave ->
-                    context()
-                        .parallelize(List.of(new Serialized<>(wave)), 1)
-                        .flatMap(own -> own.content().iterator()));
+    Function<List<Known>, JavaRDD<Known>> spread =
+        wave ->
+            context()
+                .parallelize(List.of(new Serialized<>(wave)), 1)
+                .flatMap(own -> own.content().iterator());
+    Stream<JavaRDD<Known>> finished = recalled.stream().map(spread);
     JavaRDD<Serialized<Known>> known =
         byPartition(Stream.concat(given.stream(), finished).reduce(JavaRDD::union), ranges);
     Map<Integer, GroupResults> large = new HashMap<>();
@@ -345,17 +344,16 @@ public final class GroupFitter {
     String head = StateFile.text(Map.of("groups", all.count));
     JavaRDD<String> records = fits.flatMap(own -> own.content().lines.iterator());
     Lines lines = GroupLines.of(spark, head, records, all.count, all.bytes);
+    Function<Long, Lines> linesOf =
+        count ->
+            GroupLines.of(
+                spark,
+                StateFile.text(new GroupRequest.Head(count, request.stored())),
+                fits.flatMap(own -> own.content().curvatures.iterator()),
+                count,
+                all.curvatureBytes);
     Optional<Lines> curvatures =
-        Optional.of(all.curvatureCount)
-            .filter(count -> count > 0)
-            .map(
-                count ->
-                    GroupLines.of(
-                        spark,
-                        StateFile.text(new GroupRequest.Head(count, request.stored())),
-                        fits.flatMap(own -> own.content().curvatures.iterator()),
-                        count,
-                        all.curvatureBytes));
+        Optional.of(all.curvatureCount).filter(count -> count > 0).map(linesOf);
     Scorer common = Scorer.ofGroups(keys, plan.objective(), whole.prepared.preparation());
     StoredModel model = StoredModel.ofGroups(common, plan.settings(), lines, curvatures);
     Groups groups = new Groups(spark, model);

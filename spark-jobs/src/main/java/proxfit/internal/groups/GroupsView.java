@@ -67,10 +67,9 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
         Lists.map(
             fit.digest().coefficients.entrySet(),
             term -> Map.entry(term.getKey(), term.getValue().buckets()));
-    Stream<Integer> ranked =
-        IntStream.range(0, all.size())
-            .boxed()
-            .sorted(Comparator.comparingDouble(t -> -Histogram.total(all.get(t).getValue(), 0)));
+    Comparator<Integer> heavyFirst =
+        Comparator.comparingDouble(t -> -Histogram.total(all.get(t).getValue(), 0));
+    Stream<Integer> ranked = IntStream.range(0, all.size()).boxed().sorted(heavyFirst);
     return ranked.limit(SHOWN_TERMS).sorted().map(all::get).toList();
   }
 

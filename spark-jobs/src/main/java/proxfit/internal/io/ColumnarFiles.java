@@ -11,6 +11,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
@@ -132,14 +134,13 @@ final class ColumnarFiles {
       return rows;
     }
     Column file = rows.metadataColumn("_metadata").getField("file_path");
-    Stream<Column> keys =
-        IntStream.range(0, folders.keys().size())
-            .mapToObj(
-                k ->
-                    functions
-                        .udf(new KeyOfFile(folders, k), DataTypes.StringType)
-                        .apply(file)
-                        .as(folders.keys().get(k)));
+    IntFunction<Column> keyAt =
+        k ->
+            functions
+                .udf(new KeyOfFile(folders, k), DataTypes.StringType)
+                .apply(file)
+                .as(folders.keys().get(k));
+    Stream<Column> keys = IntStream.range(0, folders.keys().size()).mapToObj(keyAt);
     Stream<Column> own = Arrays.stream(rows.columns()).map(Frames::exactly);
     Stream<Column> typed = folders.keys().stream().map(key -> folders.typed(key).cast(key));
     return rows.select(Stream.concat(Stream.of(functions.col("*")), keys).toArray(Column[]::new))
@@ -187,20 +188,17 @@ final class ColumnarFiles {
         new ParquetToSparkSchemaConverter(spark.sessionState().conf());
     Map<String, StructField> fields = new LinkedHashMap<>();
     stored.forEach((name, type) -> fields.put(name, field(type, converter)));
-    return TableReader.with(
-        spark,
-        Map.of(NANOS_AS_LONG, "true"),
+    Supplier<Table> planning =
         () -> {
           Stream<StructField> readable =
               fields.values().stream()
                   .filter(field -> !field.metadata().contains(Marks.UNREADABLE));
           Dataset<Row> frame = load.apply(new StructType(readable.toArray(StructField[]::new)));
-          Stream<Column> own =
-              fields.values().stream()
-                  .map(
-                      field ->
-                          column(field, requireNonNull(stored.get(field.name())))
-                              .as(field.name(), field.metadata()));
+          Function<StructField, Column> columnOf =
+              field ->
+                  column(field, requireNonNull(stored.get(field.name())))
+                      .as(field.name(), field.metadata());
+          Stream<Column> own = fields.values().stream().map(columnOf);
           Stream<Column> ofFolders =
               Arrays.stream(frame.columns())
                   .filter(name -> !fields.containsKey(name))
@@ -210,7 +208,8 @@ final class ColumnarFiles {
           Table all = TableReader.of(selected, Format.PARQUET);
           // The frame stays behind, since no plan can be made of it without the property.
           return new Table(all.schema(), all.rows(), Format.PARQUET, all.notes());
-        });
+        };
+    return TableReader.with(spark, Map.of(NANOS_AS_LONG, "true"), planning);
   }
 
   private static Optional<TimestampLogicalTypeAnnotation> inNanoseconds(Type type) {

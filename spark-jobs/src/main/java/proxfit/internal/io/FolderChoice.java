@@ -6,6 +6,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.IntFunction;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -79,10 +81,9 @@ public record FolderChoice(Optional<String> condition, List<String> missingWords
                               Arrays.stream(plan(test, names).executedPlan().executeCollect())
                                   .map(row -> places.get(row.getInt(0)))
                                   .collect(Collectors.toSet())));
-      List<FileStatus> files =
-          Lists.where(
-              all.files(),
-              file -> met.map(own -> own.contains(file.getPath().getParent())).orElse(true));
+      Predicate<FileStatus> isKept =
+          file -> met.map(own -> own.contains(file.getPath().getParent())).orElse(true);
+      List<FileStatus> files = Lists.where(all.files(), isKept);
       return all.only(files.isEmpty() ? all.files().subList(0, 1) : files);
     } catch (Exception e) {
       // The condition meets the same fault on the rows, and names it there.
@@ -92,14 +93,13 @@ public record FolderChoice(Optional<String> condition, List<String> missingWords
 
   private static Dataset<Row> names(SparkSession spark, List<Path> places, FolderColumns folders) {
     List<TypedText> columns = Lists.map(folders.keys(), folders::typed);
-    List<Row> rows =
-        Lists.generate(
-            places.size(),
-            p -> {
-              @Nullable Object[] values = folders.valuesIn(places.get(p));
-              Arrays.setAll(values, k -> columns.get(k).plain(values[k]));
-              return Table.extended(RowFactory.create(p), values);
-            });
+    IntFunction<Row> rowOf =
+        p -> {
+          @Nullable Object[] values = folders.valuesIn(places.get(p));
+          Arrays.setAll(values, k -> columns.get(k).plain(values[k]));
+          return Table.extended(RowFactory.create(p), values);
+        };
+    List<Row> rows = Lists.generate(places.size(), rowOf);
     Stream<Column> keys =
         IntStream.range(0, columns.size())
             .mapToObj(k -> columns.get(k).cast(folders.keys().get(k)));

@@ -3,6 +3,7 @@ package proxfit.internal.io;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.text.Text;
@@ -24,10 +25,9 @@ public enum Format {
   }
 
   public static Optional<Format> ofFileName(String name) {
-    return Arrays.stream(values())
-        .filter(
-            format -> format != TABLE && name.toLowerCase(Locale.ROOT).matches(format.extensions))
-        .findFirst();
+    Predicate<Format> matches =
+        format -> format != TABLE && name.toLowerCase(Locale.ROOT).matches(format.extensions);
+    return Arrays.stream(values()).filter(matches).findFirst();
   }
 
   /** The format of a user's name for it; null for null. */

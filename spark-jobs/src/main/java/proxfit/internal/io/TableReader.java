@@ -81,10 +81,9 @@ public final class TableReader {
       SparkSession spark, String source, ReadOptions options, FolderChoice choice) {
     try {
       if (source.startsWith(TABLE_PREFIX) || options.format() == Format.TABLE) {
-        return of(
-            spark.table(
-                source.startsWith(TABLE_PREFIX) ? source.substring(TABLE_PREFIX.length()) : source),
-            Format.TABLE);
+        String name =
+            source.startsWith(TABLE_PREFIX) ? source.substring(TABLE_PREFIX.length()) : source;
+        return of(spark.table(name), Format.TABLE);
       }
       return readFiles(spark, source, options, choice);
     } catch (Exception e) {

@@ -61,13 +61,7 @@ public record TableWriter(Format format, boolean oneFile, char delimiter) {
   public record Source(
       StructType schema, Supplier<JavaRDD<Row>> rows, Supplier<Dataset<Row>> frame) {}
 
-  public void write(
-      SparkSession spark, StructType schema, JavaRDD<Row> rows, Destination destination)
-      throws IOException {
-    write(spark, source(spark, schema, rows), destination);
-  }
-
-  public static Source source(SparkSession spark, StructType schema, JavaRDD<Row> rows) {
+  private static Source source(SparkSession spark, StructType schema, JavaRDD<Row> rows) {
     return new Source(schema, () -> rows, () -> spark.createDataFrame(rows, schema));
   }
 

@@ -47,17 +47,16 @@ public record TypedText(Cells cells, CellKinds.Type type, @Nullable DateOrder or
 
   /** The typed column, from that of the plain text. */
   public Column cast(String name) {
-    return Frames.exactly(name)
-        .cast(
-            switch (type) {
-              case EMPTY, TEXT -> "string";
-              case TRUTH -> "boolean";
-              case WHOLE -> "bigint";
-              case LONG_WHOLE -> "decimal(38,0)";
-              case FRACTION -> "double";
-              case DATE -> "date";
-              case TIME -> "timestamp_ntz";
-            })
-        .as(name);
+    String sqlType =
+        switch (type) {
+          case EMPTY, TEXT -> "string";
+          case TRUTH -> "boolean";
+          case WHOLE -> "bigint";
+          case LONG_WHOLE -> "decimal(38,0)";
+          case FRACTION -> "double";
+          case DATE -> "date";
+          case TIME -> "timestamp_ntz";
+        };
+    return Frames.exactly(name).cast(sqlType).as(name);
   }
 }

@@ -8,6 +8,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -159,10 +160,9 @@ public final class Chart {
   }
 
   private static String path(Series series, Axis x, Axis y) {
-    List<double[]> shown =
-        Arrays.stream(series.points)
-            .filter(point -> x.shows(point[0]) && Arrays.stream(point).skip(1).allMatch(y::shows))
-            .toList();
+    Predicate<double[]> isShown =
+        point -> x.shows(point[0]) && Arrays.stream(point).skip(1).allMatch(y::shows);
+    List<double[]> shown = Arrays.stream(series.points).filter(isShown).toList();
     List<String> places =
         new ArrayList<>(Lists.map(shown, point -> x.pixel(point[0]) + " " + y.pixel(point[1])));
     for (int i = shown.size() - 1; i >= 0 && series.mark == Mark.BAND; i--) {

@@ -4,11 +4,13 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
 import proxfit.PathPoint;
+import proxfit.Progress;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.plan.Selection;
 import proxfit.internal.math.kernel.Lists;
@@ -26,14 +28,13 @@ final class FitCharts {
     // A search tries many supports, and only its best so far is progress.
     boolean isLocal = fit.plan().seeksOptimum() && fit.stopReason().equals("local-optimum");
     boolean searches = isLocal && fit.plan().objective().kind().isLinear();
-    double[][] points =
-        Vec.rows(
-            fit.trace().history(),
-            report ->
-                new double[] {
-                  report.passes(),
-                  Math.max(1e-16, Math.abs(report.objective() - fit.objective()) / scale)
-                });
+    Function<Progress, double[]> distance =
+        report ->
+            new double[] {
+              report.passes(),
+              Math.max(1e-16, Math.abs(report.objective() - fit.objective()) / scale)
+            };
+    double[][] points = Vec.rows(fit.trace().history(), distance);
     for (int i = 1; i < points.length && searches; i++) {
       points[i][1] = Math.min(points[i][1], points[i - 1][1]);
     }
@@ -87,10 +88,9 @@ final class FitCharts {
       charts.add(chart.add("", Chart.Mark.DOTS, scores));
     }
     Chart terms = blank.apply("The first terms to enter", "coefficient × standard deviation");
-    view.fit()
-        .trace()
-        .leadingTerms()
-        .forEach((name, values) -> terms.add(name, Chart.Mark.LINE, curve.apply(i -> values[i])));
+    BiConsumer<String, double[]> draw =
+        (name, values) -> terms.add(name, Chart.Mark.LINE, curve.apply(i -> values[i]));
+    view.fit().trace().leadingTerms().forEach(draw);
     charts.add(terms);
     return charts;
   }

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.StringJoiner;
+import java.util.function.IntConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -69,14 +70,13 @@ public final class FitText {
       double[][] confusion = metrics.confusion(classes.size());
       List<List<String>> rows =
           new ArrayList<>(List.of(row("true \\ predicted", classes.stream())));
-      IntStream.range(0, classes.size())
-          .forEach(
-              k ->
-                  rows.add(
-                      row(
-                          classes.get(k),
-                          Arrays.stream(confusion[k])
-                              .mapToObj(weight -> FitView.number(weight, 9)))));
+      IntConsumer addRow =
+          k ->
+              rows.add(
+                  row(
+                      classes.get(k),
+                      Arrays.stream(confusion[k]).mapToObj(weight -> FitView.number(weight, 9))));
+      IntStream.range(0, classes.size()).forEach(addRow);
       lines.addAll(aligned(rows));
     }
     return lines;

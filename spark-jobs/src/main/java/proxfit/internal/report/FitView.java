@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -113,12 +114,11 @@ public record FitView(
       terms.add(loss + tail.map(level -> " beyond its quantile " + level).orElse(""));
     }
     if (settings.get(Setting.REG) > 0) {
-      terms.add(
+      String penalty =
           "reg %s with l1-ratio %s"
                   .formatted(number(settings.get(Setting.REG), 6), settings.get(Setting.L1_RATIO))
-              + (settings.isChanged(Setting.PENALTY)
-                  ? " of " + settings.get(Setting.PENALTY)
-                  : ""));
+              + (settings.isChanged(Setting.PENALTY) ? " of " + settings.get(Setting.PENALTY) : "");
+      terms.add(penalty);
     }
     terms.addAll(List.of(settings.get(Setting.CONSTRAINTS)));
     String method = "method " + settings.get(Setting.METHOD);
@@ -271,15 +271,14 @@ public record FitView(
     List<Effect> all =
         Lists.where(table.map(own -> own.preparation().effects()).orElse(List.of()), wanted);
     double[] sizes = largestEffects();
-    double[] totals =
-        Vec.generate(
-            all.size(),
-            e ->
-                Arrays.stream(all.get(e).terms())
-                    .mapToDouble(j -> sizes[j])
-                    .filter(size -> size >= 0)
-                    .reduce(Math::hypot)
-                    .orElse(-1));
+    IntToDoubleFunction total =
+        e ->
+            Arrays.stream(all.get(e).terms())
+                .mapToDouble(j -> sizes[j])
+                .filter(size -> size >= 0)
+                .reduce(Math::hypot)
+                .orElse(-1);
+    double[] totals = Vec.generate(all.size(), total);
     IntStream leading = Arrays.stream(Vec.largest(totals, count)).filter(e -> totals[e] >= 0);
     return leading.mapToObj(all::get).toList();
   }

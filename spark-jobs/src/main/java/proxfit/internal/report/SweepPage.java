@@ -47,10 +47,9 @@ public record SweepPage(String subject, SweepPlan plan, List<Trial> trials) {
    * diverged.
    */
   public static Chart chart(String title, SweepPlan plan, List<Curve> curves) {
-    String xLabel =
-        plan.contenders().stream().anyMatch(contender -> contender.method().equals("spd"))
-            ? "first step size (spd: 1 / rho)"
-            : "first step size";
+    boolean hasDistance =
+        plan.contenders().stream().anyMatch(contender -> contender.method().equals("spd"));
+    String xLabel = hasDistance ? "first step size (spd: 1 / rho)" : "first step size";
     Chart chart = new Chart(title, xLabel, "steps to the accuracy").logarithmic(true, true);
     Stream<Curve.Point> points = curves.stream().flatMap(curve -> curve.points().stream());
     double fewest = points.mapToDouble(Curve.Point::low).min().orElse(1);

@@ -160,10 +160,9 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
       if (whole.encoder().hasLabel()) {
         double[] outcome = whole.encoder().labelAndWeight(cells.row(row));
         // As in a fit of its rows alone, a class that the group lacks is an unknown one.
-        double label =
-            scores.length > 1 && outcome[0] >= 0 && scores[(int) outcome[0]] == Scorer.NEVER
-                ? Double.NaN
-                : outcome[0];
+        boolean isNever =
+            scores.length > 1 && outcome[0] >= 0 && scores[(int) outcome[0]] == Scorer.NEVER;
+        double label = isNever ? Double.NaN : outcome[0];
         findings.measure(label, outcome[1], scores, prediction);
         if (byGroup && !Double.isNaN(label + outcome[1])) {
           findings

@@ -28,10 +28,9 @@ public final class Failures {
    * checked exception.
    */
   public static RuntimeException unwrap(Exception failure) {
-    if (causes(failure).stream()
-        .anyMatch(
-            cause ->
-                String.valueOf(cause.getMessage()).contains("Class is not registered: proxfit."))) {
+    Predicate<Throwable> isUnregistered =
+        cause -> String.valueOf(cause.getMessage()).contains("Class is not registered: proxfit.");
+    if (causes(failure).stream().anyMatch(isUnregistered)) {
       return new InvalidSettingsException(
           "With spark.kryo.registrationRequired, start Spark with --conf spark.kryo.registrator="
               + KRYO_REGISTRATOR

@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToDoubleFunction;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.SparseVector;
 import org.apache.spark.ml.linalg.Vector;
@@ -77,10 +78,9 @@ public final class SparkCells {
     return position -> {
       Object cell = row.get(position);
       if (cell instanceof scala.collection.Seq) {
-        return Entries.dense(
-            row.<Number>getList(position).stream()
-                .mapToDouble(number -> number == null ? Double.NaN : number.doubleValue())
-                .toArray());
+        ToDoubleFunction<Number> value =
+            number -> number == null ? Double.NaN : number.doubleValue();
+        return Entries.dense(row.<Number>getList(position).stream().mapToDouble(value).toArray());
       }
       if (cell instanceof byte[] image) {
         return Pixels.of(image);

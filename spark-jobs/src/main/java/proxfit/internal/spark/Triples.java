@@ -2,6 +2,7 @@ package proxfit.internal.spark;
 
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -11,6 +12,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.api.java.function.FlatMapFunction;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -88,21 +90,20 @@ public final class Triples {
 
   private static List<Set<Object>> distinct(
       JavaRDD<InternalRow> rows, boolean[] whole, boolean weighted) {
+    FlatMapFunction<Iterator<InternalRow>, List<Set<Object>>> collect =
+        own -> {
+          List<Set<Object>> found = List.of(new HashSet<>(), new HashSet<>());
+          own.forEachRemaining(
+              row -> {
+                for (int side = 0; side < 2 && BlockPacker.counts(weight(row, weighted)); side++) {
+                  found.get(side).add(key(row, side, whole));
+                }
+              });
+          return List.of(found).iterator();
+        };
     return InOrder.reduce(
             "collecting the ids",
-            rows.mapPartitions(
-                own -> {
-                  List<Set<Object>> found = List.of(new HashSet<>(), new HashSet<>());
-                  own.forEachRemaining(
-                      row -> {
-                        for (int side = 0;
-                            side < 2 && BlockPacker.counts(weight(row, weighted));
-                            side++) {
-                          found.get(side).add(key(row, side, whole));
-                        }
-                      });
-                  return List.of(found).iterator();
-                }),
+            rows.mapPartitions(collect),
             (first, second) -> {
               IntStream.range(0, 2).forEach(side -> first.get(side).addAll(second.get(side)));
               return first;

@@ -6,10 +6,10 @@ import java.util.stream.IntStream;
 import org.apache.commons.codec.digest.DigestUtils;
 import org.apache.spark.api.java.function.Function;
 import org.apache.spark.sql.Row;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Pixels;
 import proxfit.internal.io.Table;
 import proxfit.internal.spark.Serialized;
+import proxfit.internal.text.Faults;
 import scala.Tuple2;
 
 /**
@@ -21,15 +21,11 @@ public final class BadImages {
 
   /** The same failure, with the image's name if it is about one. */
   public static RuntimeException named(Table table, RuntimeException failure) {
-    return Pixels.faultOf(failure)
-        .<RuntimeException>flatMap(
-            fault ->
-                nameOf(table, fault.hash)
-                    .map(
-                        name ->
-                            new UnusableDataException(
-                                "The image " + name + " " + fault.predicate + ".")))
-        .orElse(failure);
+    Pixels.Fault fault = Pixels.faultOf(failure).orElse(null);
+    Optional<String> name = fault == null ? Optional.empty() : nameOf(table, fault.hash);
+    return fault == null || name.isEmpty()
+        ? failure
+        : Faults.unusable("The image %s %s.", name.get(), fault.predicate);
   }
 
   private static Optional<String> nameOf(Table table, String hash) {

@@ -165,21 +165,19 @@ public final class CachedColumns implements AutoCloseable {
   }
 
   public static Profile profile(JavaRDD<Batch.Marked> batches, Census census) {
-    return InOrder.reduce(
-            "looking at the columns",
-            batches.mapPartitions(own -> List.of(Profile.of(own, census)).iterator()),
-            Profile::merge)
+    JavaRDD<Profile> profiles =
+        batches.mapPartitions(own -> List.of(Profile.of(own, census)).iterator());
+    return InOrder.reduce("looking at the columns", profiles, Profile::merge)
         .orElseGet(() -> Profile.of(Collections.emptyIterator(), census));
   }
 
   /** Runs the work on the rows that a fit can use. */
   public <T> T withBlocks(Layout layout, Function<JavaRDD<Block>, T> work) {
     // Every round's tasks carry the lineage, which therefore must not hold the levels themselves.
+    Encoding encoding =
+        new Encoding(new RowEncoder(prepared.preparation(), schema), prepared.tags());
     Broadcast<Serialized<Encoding>> encoder =
-        JavaSparkContext.fromSparkContext(cache.context())
-            .broadcast(
-                new Serialized<>(
-                    new Encoding(new RowEncoder(prepared.preparation(), schema), prepared.tags())));
+        JavaSparkContext.fromSparkContext(cache.context()).broadcast(new Serialized<>(encoding));
     try {
       return work.apply(
           marked.mapPartitions(
@@ -199,12 +197,11 @@ public final class CachedColumns implements AutoCloseable {
 
   public Fit fit(Layout layout, boolean kept, BiFunction<Partitions, Design, Fit> solver) {
     Design terms = Design.of(prepared);
-    Fit fit =
-        withBlocks(
-            layout,
-            blocks ->
-                SparkPartitions.using(
-                    blocks, kept ? () -> {} : this::close, own -> solver.apply(own, terms)));
+    Function<JavaRDD<Block>, Fit> solve =
+        blocks ->
+            SparkPartitions.using(
+                blocks, kept ? () -> {} : this::close, own -> solver.apply(own, terms));
+    Fit fit = withBlocks(layout, solve);
     if (fit.rows() > prepared.fitted()
         || (prepared.preparation().weight() == null && fit.rows() < prepared.fitted())) {
       throw new UnusableDataException(

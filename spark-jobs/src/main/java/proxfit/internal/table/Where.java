@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.function.IntPredicate;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
@@ -169,13 +170,12 @@ public final class Where {
           return RowFactory.create(cells);
         };
     JavaRDD<Row> rows = table.rows().map(typed);
-    Stream<Column> columns =
-        Arrays.stream(used)
-            .mapToObj(
-                j ->
-                    texts.containsKey(j)
-                        ? requireNonNull(texts.get(j)).cast(fields[j].name())
-                        : Frames.exactly(fields[j].name()));
+    IntFunction<Column> column =
+        j ->
+            texts.containsKey(j)
+                ? requireNonNull(texts.get(j)).cast(fields[j].name())
+                : Frames.exactly(fields[j].name());
+    Stream<Column> columns = Arrays.stream(used).mapToObj(column);
     StructType schema =
         new StructType(Arrays.stream(used).mapToObj(j -> fields[j]).toArray(StructField[]::new))
             .add(WHOLE_ROW, table.schema());

@@ -54,8 +54,10 @@ class CommandsTest {
         .contains(
             "formatVersion", "objective", "converged", "stopReason", "rounds", "passes", "kernels");
     // A table this small is summed up and fetched, and all other rounds are in memory.
-assertThat(summary.get("sparkRounds").asInt()).isEqualTo(2).isLessThan(summary.get("rounds").asInt());
-assertThat(summary.get("settings").fieldNames())
+    assertThat(summary.get("sparkRounds").asInt())
+        .isEqualTo(2)
+        .isLessThan(summary.get("rounds").asInt());
+    assertThat(summary.get("settings").fieldNames())
         .toIterable()
         .contains("rho", "batch-size", "holdout", "label");
   }

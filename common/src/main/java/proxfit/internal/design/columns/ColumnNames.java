@@ -5,8 +5,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import proxfit.InvalidSettingsException;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.text.Faults;
 import proxfit.internal.text.Spec;
@@ -52,12 +54,11 @@ public final class ColumnNames {
 
   /** For a name that the user gave with this option. */
   public int given(String name, String option) {
-    return find(name)
-        .orElseThrow(
-            () ->
-                Faults.invalid(
-                    "%s names %s, but the columns are %s.",
-                    option, Text.quote(name), Text.list(names)));
+    Supplier<InvalidSettingsException> unknown =
+        () ->
+            Faults.invalid(
+                "%s names %s, but the columns are %s.", option, Text.quote(name), Text.list(names));
+    return find(name).orElseThrow(unknown);
   }
 
   /** For each name, or each part of one that is a list with commas. */

@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.CompensatedSum;
@@ -148,13 +149,12 @@ public final class ColumnProfile implements Serializable {
   /** The same for each level. */
   public Map<String, Double> rowsByLevel() {
     Map<String, Double> rows = new HashMap<>();
-    levels.forEach(
+    BiConsumer<String, Long> count =
         (level, stored) ->
             rows.put(
                 level,
-                weighted
-                    ? rowsPerWeight * levelWeights.getOrDefault(level, 0.0)
-                    : (double) stored));
+                weighted ? rowsPerWeight * levelWeights.getOrDefault(level, 0.0) : (double) stored);
+    levels.forEach(count);
     return rows;
   }
 

@@ -18,10 +18,9 @@ import proxfit.internal.math.kernel.Lists;
 public record ColumnsInUse(int[] positions, Schema schema, List<ScannedColumn> subjects)
     implements Serializable {
   public static ColumnsInUse of(Schema table, List<ScannedColumn> wanted) {
-    Stream<ScannedColumn> read =
-        Stream.concat(
-            wanted.stream(),
-            derivations(table, wanted).values().stream().flatMap(own -> own.subjects().stream()));
+    Stream<ScannedColumn> inputs =
+        derivations(table, wanted).values().stream().flatMap(own -> own.subjects().stream());
+    Stream<ScannedColumn> read = Stream.concat(wanted.stream(), inputs);
     int[] positions = read.mapToInt(own -> own.cells().position()).distinct().sorted().toArray();
     Schema schema = table.select(positions);
     Function<ScannedColumn, ScannedColumn> placed =

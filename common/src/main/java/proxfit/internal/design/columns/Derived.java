@@ -38,10 +38,9 @@ public record Derived(
     Consumer<String> findOrder =
         column -> DateOrder.of(field.apply(column)).ifPresent(order -> dates.put(column, order));
     calculation.dateColumns().forEach(findOrder);
-    Stream<String> zones =
-        calculation.inputs.stream()
-            .flatMap(
-                input -> Stream.ofNullable(field.apply(input.column()).marks().get(Marks.ZONE)));
+    Function<Calculation.Input, Stream<String>> zoneOf =
+        input -> Stream.ofNullable(field.apply(input.column()).marks().get(Marks.ZONE));
+    Stream<String> zones = calculation.inputs.stream().flatMap(zoneOf);
     return new Derived(Text.canonical(name), zones.findFirst().orElse(null), dates);
   }
 

@@ -7,6 +7,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.kernel.Lists;
@@ -26,10 +27,9 @@ public final class GroupKey implements Serializable {
       Schema schema, List<String> names, List<String> missingWords, Collection<String> keys) {
     ColumnNames all = new ColumnNames(schema.names());
     columns = Lists.map(names, name -> new Cells(schema, all.needed(name), missingWords));
-    known =
-        Lists.generate(
-            names.size(),
-            c -> new Levels(Lists.map(keys, key -> levels(key, names.size()).get(c))));
+    IntFunction<Levels> levelsOf =
+        c -> new Levels(Lists.map(keys, key -> levels(key, names.size()).get(c)));
+    known = Lists.generate(names.size(), levelsOf);
   }
 
   public static String of(List<String> levels) {

@@ -1,6 +1,7 @@
 package proxfit.internal.design.columns;
 
 import java.util.Arrays;
+import java.util.Optional;
 import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
@@ -15,12 +16,11 @@ public enum Missing {
   MEAN;
 
   public static Missing parse(String name) {
-    return Arrays.stream(values())
-        .filter(policy -> policy.name().equalsIgnoreCase(name))
-        .findFirst()
-        .orElseThrow(
-            () ->
-                Faults.invalid(
-                    "missing must be one of error, drop, mean, but is %s.", Text.quote(name)));
+    Optional<Missing> named =
+        Arrays.stream(values()).filter(policy -> policy.name().equalsIgnoreCase(name)).findFirst();
+    return named.orElseThrow(
+        () ->
+            Faults.invalid(
+                "missing must be one of error, drop, mean, but is %s.", Text.quote(name)));
   }
 }

@@ -9,6 +9,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.kernel.Lists;
@@ -42,14 +43,13 @@ public final class Profile implements Serializable {
     boolean pictured =
         subjects.size() <= PICTURED_COLUMNS
             && subjects.stream().noneMatch(subject -> subject.role() == ScannedColumn.Role.BY);
-    columns =
-        Lists.map(
-            subjects,
-            subject ->
-                new ColumnProfile(
-                    subject.role(),
-                    pictured,
-                    census.weight() != Census.NONE && subject.role().isOfFittedRows()));
+    Function<ScannedColumn, ColumnProfile> profileOf =
+        subject ->
+            new ColumnProfile(
+                subject.role(),
+                pictured,
+                census.weight() != Census.NONE && subject.role().isOfFittedRows());
+    columns = Lists.map(subjects, profileOf);
     census.crossings().forEach(places -> crossings.put(places, new Crossing()));
   }
 
@@ -57,10 +57,9 @@ public final class Profile implements Serializable {
   public static Profile of(Iterator<Batch.Marked> batches, Census census) {
     Profile profile = new Profile(census);
     List<ScannedColumn> subjects = census.subjects();
-    List<Tally> tallies =
-        Lists.generate(
-            subjects.size(),
-            c -> new Tally(subjects.get(c), profile.columns.get(c), census.missing()));
+    IntFunction<Tally> tally =
+        c -> new Tally(subjects.get(c), profile.columns.get(c), census.missing());
+    List<Tally> tallies = Lists.generate(subjects.size(), tally);
     List<Reading> amounts =
         Stream.concat(Stream.of(census.weight()), census.repeats().stream())
             .filter(place -> place != Census.NONE)

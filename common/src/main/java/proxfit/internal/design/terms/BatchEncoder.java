@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Batch;
@@ -244,9 +245,8 @@ public final class BatchEncoder {
   }
 
   private static double @Nullable [] unlessAll(double usual, Optional<Reading> column, int[] rows) {
-    return column
-        .map(reading -> reading.numbers(rows))
-        .filter(numbers -> Arrays.stream(numbers).anyMatch(number -> number != usual))
-        .orElse(null);
+    Predicate<double[]> isUnusual =
+        numbers -> Arrays.stream(numbers).anyMatch(number -> number != usual);
+    return column.map(reading -> reading.numbers(rows)).filter(isUnusual).orElse(null);
   }
 }

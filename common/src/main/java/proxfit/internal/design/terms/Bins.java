@@ -29,12 +29,11 @@ public record Bins(
         k ->
             roundest(
                 runs.get(k).get(runs.get(k).size() - 1).greatest(), runs.get(k + 1).get(0).least());
-    double[] centers =
-        Vec.generate(
-            runs.size(),
-            k ->
-                runs.get(k).stream().mapToDouble(own -> own.middle() * own.weight()).sum()
-                    / Histogram.total(runs.get(k), 0));
+    IntToDoubleFunction center =
+        k ->
+            runs.get(k).stream().mapToDouble(own -> own.middle() * own.weight()).sum()
+                / Histogram.total(runs.get(k), 0);
+    double[] centers = Vec.generate(runs.size(), center);
     double[] edges = Vec.generate(runs.size() - 1, edge);
     return new Bins(variable.column(), variable.name(), mean, edges, centers, reference);
   }

@@ -3,6 +3,7 @@ package proxfit.internal.design.terms;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.objective.Objective;
@@ -56,12 +57,11 @@ public record ColumnRequest(
 
   /** The loss that was given, or one of the kind that the caller takes. */
   Optional<Loss> loss() {
-    return objective
-        .loss()
-        .or(
-            () ->
-                Optional.of(purpose)
-                    .filter(own -> own != Purpose.EITHER)
-                    .map(own -> Losses.parse(own == Purpose.REGRESSION ? "squared" : "softmax")));
+    Supplier<Optional<Loss>> byPurpose =
+        () ->
+            Optional.of(purpose)
+                .filter(own -> own != Purpose.EITHER)
+                .map(own -> Losses.parse(own == Purpose.REGRESSION ? "squared" : "softmax"));
+    return objective.loss().or(byPurpose);
   }
 }

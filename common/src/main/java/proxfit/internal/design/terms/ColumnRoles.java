@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -123,10 +124,9 @@ final class ColumnRoles {
           };
       places.put(variable, shared.computeIfAbsent(List.of(variable.column(), role), add));
     }
-    by.stream()
-        .skip(1)
-        .forEach(
-            name -> subjects.add(new ScannedColumn(cells.apply(Variable.ofColumn(name)), Role.BY)));
+    Consumer<String> addKey =
+        name -> subjects.add(new ScannedColumn(cells.apply(Variable.ofColumn(name)), Role.BY));
+    by.stream().skip(1).forEach(addKey);
   }
 
   private Optional<String> label() {

@@ -45,10 +45,9 @@ public record Design(int width, IntFunction<List<String>> names, Optional<Prepar
 
   /** The terms as constraints and penalties refer to them. */
   public TermNames lookup(List<String> exempt) {
-    return new TermNames(
-        terms(),
-        preparation().<List<TermGroup>>map(own -> List.copyOf(own.effects())).orElse(List.of()),
-        exempt);
+    List<TermGroup> groups =
+        preparation().<List<TermGroup>>map(own -> List.copyOf(own.effects())).orElse(List.of());
+    return new TermNames(terms(), groups, exempt);
   }
 
   /** Throws if the constraints cannot work for these terms, whatever the rows are. */

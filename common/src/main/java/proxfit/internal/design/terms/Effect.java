@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -154,19 +155,18 @@ public record Effect(
   private List<OrderedEffect> courses(int part) {
     Feature own = feature.parts().get(part);
     int stride = stride(part);
-    return courseOf(own).stream()
-        .flatMap(
-            course ->
-                IntStream.range(0, width())
-                    .filter(first -> first / stride % own.width() == 0)
-                    .mapToObj(
-                        first ->
-                            new OrderedEffect(
-                                Arrays.stream(course.terms())
-                                    .map(term -> term < 0 ? -1 : start + first + term * stride)
-                                    .toArray(),
-                                course.places())))
-        .toList();
+    Function<OrderedEffect, Stream<OrderedEffect>> copies =
+        course ->
+            IntStream.range(0, width())
+                .filter(first -> first / stride % own.width() == 0)
+                .mapToObj(
+                    first ->
+                        new OrderedEffect(
+                            Arrays.stream(course.terms())
+                                .map(term -> term < 0 ? -1 : start + first + term * stride)
+                                .toArray(),
+                            course.places()));
+    return courseOf(own).stream().flatMap(copies).toList();
   }
 
   private static Optional<OrderedEffect> courseOf(Feature part) {

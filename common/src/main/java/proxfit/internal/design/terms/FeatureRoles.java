@@ -203,14 +203,13 @@ final class FeatureRoles {
       String name = nameAt(j);
       boolean asked = !all || categorical.contains(name) || buckets.containsKey(name);
       if (!excluded.contains(name)) {
-        Suspicions.reasonToLeaveOut(schema, j)
-            .filter(reason -> !asked)
-            .ifPresentOrElse(
-                reason ->
-                    notes.add(
-                        "Column %s %s and is left out; --features can name it as %s."
-                            .formatted(j + 1, reason, Text.quote(name))),
-                () -> chosen.add(name));
+        Optional<String> leftOut = Suspicions.reasonToLeaveOut(schema, j).filter(reason -> !asked);
+        leftOut.ifPresentOrElse(
+            reason ->
+                notes.add(
+                    "Column %s %s and is left out; --features can name it as %s."
+                        .formatted(j + 1, reason, Text.quote(name))),
+            () -> chosen.add(name));
       }
     }
     return chosen;

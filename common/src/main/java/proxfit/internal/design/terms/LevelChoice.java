@@ -85,10 +85,9 @@ record LevelChoice(
           .toList();
     }
     Levels known = new Levels(found);
-    Set<String> listed =
-        given.stream()
-            .map(level -> known.find(level).orElse(Cells.level(level)))
-            .collect(Collectors.toCollection(LinkedHashSet::new));
+    Stream<String> spelt =
+        given.stream().map(level -> known.find(level).orElse(Cells.level(level)));
+    Set<String> listed = spelt.collect(Collectors.toCollection(LinkedHashSet::new));
     List<String> unlisted =
         found.stream().filter(level -> !listed.contains(level)).sorted().toList();
     String option = cells.wording().of(Wording.Option.LEVELS);

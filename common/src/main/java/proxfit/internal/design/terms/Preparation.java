@@ -103,14 +103,13 @@ public record Preparation(
 
   /** The settings of this objective with what the columns decide: the loss, and the ids of rows. */
   public FitSettings completing(FitSettings given, Objective objective) {
-    FitSettings settings =
-        given.with(
-            Setting.LOSS,
-            objective.loss().isEmpty()
-                ? usualLoss()
-                : Losses.ofShares(objective.lossName())
-                    .filter(shares -> !target.hasClasses())
-                    .orElse(objective.lossName()));
+    String loss =
+        objective.loss().isEmpty()
+            ? usualLoss()
+            : Losses.ofShares(objective.lossName())
+                .filter(shares -> !target.hasClasses())
+                .orElse(objective.lossName());
+    FitSettings settings = given.with(Setting.LOSS, loss);
     return objective.has(ProblemKind.Trait.IDS)
         ? settings.with(Setting.PROBLEM, objective.kind().withRowIds(features.get(0).width()))
         : settings;

@@ -172,12 +172,11 @@ public final class RowEncoder implements Serializable {
 
   private static Cells checked(Feature feature, Cells cells) {
     if (cells.holdsVectors() != feature instanceof Feature.Sequence) {
-      throw new UnusableDataException(
-          "The column "
-              + cells.quotedName()
-              + (cells.holdsVectors()
-                  ? " holds vectors, but the model was fitted on single values."
-                  : " holds single values, but the model was fitted on vectors."));
+      String mismatch =
+          cells.holdsVectors()
+              ? " holds vectors, but the model was fitted on single values."
+              : " holds single values, but the model was fitted on vectors.";
+      throw new UnusableDataException("The column " + cells.quotedName() + mismatch);
     }
     if (feature instanceof Feature.OfNumber) {
       cells.requireClearNumbers();

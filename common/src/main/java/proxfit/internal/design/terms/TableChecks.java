@@ -2,6 +2,7 @@ package proxfit.internal.design.terms;
 
 import java.util.HashSet;
 import java.util.Set;
+import java.util.function.Consumer;
 import proxfit.FitResult;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Cells;
@@ -51,11 +52,10 @@ record TableChecks(ColumnsInUse columns, Missing missing, Notes notes) {
     }
     for (int c = 0; c < columns.subjects().size(); c++) {
       Cells cells = columns.subjects().get(c).cells();
-      Suspicions.aboutMissingWord(profile.columns.get(c), wording)
-          .ifPresent(
-              offer ->
-                  notes.warn(
-                      "The column " + cells.quotedName() + " has missing cells; " + offer + "."));
+      Consumer<String> warn =
+          offer ->
+              notes.warn("The column " + cells.quotedName() + " has missing cells; " + offer + ".");
+      Suspicions.aboutMissingWord(profile.columns.get(c), wording).ifPresent(warn);
     }
   }
 

@@ -65,10 +65,9 @@ public record Target(String column, Type type, List<String> classes) implements 
       Suspicions.requireNumbers(cells, profile);
     }
     String label = "The label " + cells.quotedName();
-    Optional<String> kind =
-        numeric || loss.isPresent() || (profile.levels.size() <= 2 && !profile.tooManyLevels)
-            ? Optional.empty()
-            : Suspicions.otherKind(profile);
+    boolean suits =
+        numeric || loss.isPresent() || (profile.levels.size() <= 2 && !profile.tooManyLevels);
+    Optional<String> kind = suits ? Optional.empty() : Suspicions.otherKind(profile);
     if (kind.isPresent()) {
       throw Faults.unusable(
           "%s looks like %s, such as %s; make plain numbers of it, or, if those are classes, give"

@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
@@ -78,10 +79,9 @@ public final class Widening implements Preparing {
     this.model = model;
     this.frequency = frequency;
     constraints = objective.constraints();
-    List<String> used =
-        Stream.of(model.target().column(), model.weight(), model.offset(), frequency.orElse(null))
-            .filter(Objects::nonNull)
-            .toList();
+    Stream<String> named =
+        Stream.of(model.target().column(), model.weight(), model.offset(), frequency.orElse(null));
+    List<String> used = named.filter(Objects::nonNull).toList();
     uses = used.size();
     model
         .sources(Stream.concat(used.stream(), model.parts().stream().map(Feature::column)))
@@ -99,15 +99,14 @@ public final class Widening implements Preparing {
             add.accept(
                 column,
                 subjects.isEmpty() && model.target().hasClasses() ? Role.CLASSES : Role.AMOUNT));
-    model
-        .parts()
-        .forEach(
-            part ->
-                add.accept(
-                    part.column(),
-                    part instanceof Feature.Categorical
-                        ? Role.CATEGORY
-                        : part instanceof Feature.Hashed ? Role.CODE : Role.NUMBER));
+    Consumer<Feature> addPart =
+        part ->
+            add.accept(
+                part.column(),
+                part instanceof Feature.Categorical
+                    ? Role.CATEGORY
+                    : part instanceof Feature.Hashed ? Role.CODE : Role.NUMBER);
+    model.parts().forEach(addPart);
     columns = placing.apply(schema, subjects);
   }
 
@@ -119,10 +118,9 @@ public final class Widening implements Preparing {
   @Override
   public Census census() {
     int weight = model.weight() == null ? Census.NONE : 1;
-    Stream<List<Integer>> crossings =
-        IntStream.range(0, model.features().size())
-            .mapToObj(this::crossed)
-            .filter(places -> !places.isEmpty());
+    Stream<List<Integer>> crossed =
+        IntStream.range(0, model.features().size()).mapToObj(this::crossed);
+    Stream<List<Integer>> crossings = crossed.filter(places -> !places.isEmpty());
     return new Census(columns.subjects(), model.missing(), weight, List.of(), crossings.toList());
   }
 

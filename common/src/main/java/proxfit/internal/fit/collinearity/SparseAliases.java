@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Optional;
 import java.util.SplittableRandom;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.util.OpenIntToDoubleHashMap;
 import proxfit.internal.math.block.RowView;
@@ -66,16 +67,15 @@ public final class SparseAliases {
     if (sums.size() > MAX_ENTRIES) {
       return Optional.empty();
     }
-    return new SparseAliases(sums, columns + (intercept ? 1 : 0))
-        .nullPart()
-        .map(
-            part ->
-                IntStream.range(0, columns)
-                    .filter(j -> Math.abs(part[j]) > IN_NULL_SPACE)
-                    .boxed()
-                    .sorted(Comparator.comparingDouble(j -> -Math.abs(part[j])))
-                    .mapToInt(Integer::intValue)
-                    .toArray());
+    Function<double[], int[]> involved =
+        part ->
+            IntStream.range(0, columns)
+                .filter(j -> Math.abs(part[j]) > IN_NULL_SPACE)
+                .boxed()
+                .sorted(Comparator.comparingDouble(j -> -Math.abs(part[j])))
+                .mapToInt(Integer::intValue)
+                .toArray();
+    return new SparseAliases(sums, columns + (intercept ? 1 : 0)).nullPart().map(involved);
   }
 
   private Optional<double[]> nullPart() {

@@ -78,10 +78,8 @@ final class ActiveConstraints {
     Regularizer penalty = problem.regularizer();
     int columns = penalty.columns();
     int[] groups = region.sparsity().map(Sparsity::groups).orElse(new int[0]);
-    Set<Integer> chosen =
-        Arrays.stream(penalty.columnsWhere(i -> groups.length > 0 && point[i] != 0))
-            .mapToObj(j -> groups[j])
-            .collect(Collectors.toSet());
+    IntStream inUse = Arrays.stream(penalty.columnsWhere(i -> groups.length > 0 && point[i] != 0));
+    Set<Integer> chosen = inUse.mapToObj(j -> groups[j]).collect(Collectors.toSet());
     IntPredicate free =
         j ->
             j < columns
@@ -124,13 +122,12 @@ final class ActiveConstraints {
   }
 
   private long tiedNeighbours(IntPredicate free) {
-    return IntStream.range(1, region.isMonotone() ? fitted.length : 0)
-        .filter(
-            j ->
-                free.test(j - 1)
-                    && free.test(j)
-                    && fitted[j] - fitted[j - 1] <= TIGHT * Math.abs(fitted[j]))
-        .count();
+    IntPredicate isTied =
+        j ->
+            free.test(j - 1)
+                && free.test(j)
+                && fitted[j] - fitted[j - 1] <= TIGHT * Math.abs(fitted[j]);
+    return IntStream.range(1, region.isMonotone() ? fitted.length : 0).filter(isTied).count();
   }
 
   /**

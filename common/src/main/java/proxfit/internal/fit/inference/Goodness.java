@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleFunction;
 import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.math.kernel.Bracket;
@@ -112,10 +113,9 @@ public final class Goodness {
   }
 
   private static Sums ofClasses(Loss loss, double[] classWeights, double[] scores) {
-    double losses =
-        Vec.sum(
-            classWeights.length,
-            k -> classWeights[k] * loss.evaluate(k, scores, new double[scores.length]));
+    IntToDoubleFunction lossOfClass =
+        k -> classWeights[k] * loss.evaluate(k, scores, new double[scores.length]);
+    double losses = Vec.sum(classWeights.length, lossOfClass);
     return new Sums(new double[] {0, losses}, new Histogram(OFFSET_BUCKETS, 2));
   }
 

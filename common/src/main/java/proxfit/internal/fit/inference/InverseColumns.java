@@ -126,10 +126,9 @@ final class InverseColumns {
   private CurvedProducts.Sums products(Stream<double[]> directions) {
     Coordinates coordinates = problem.coordinates();
     double[] inData = coordinates.toData(directions.flatMapToDouble(Arrays::stream).toArray());
-    CurvedProducts.Sums sums =
-        problem
-            .rows()
-            .round(new CurvedProducts(problem.loss(), coordinates.toData(point), inData, expected));
+    CurvedProducts task =
+        new CurvedProducts(problem.loss(), coordinates.toData(point), inData, expected);
+    CurvedProducts.Sums sums = problem.rows().round(task);
     problem.monitor().countRows(problem.rows().count());
     if (problem.earlier() != null) {
       addEarlier(problem.earlier().loss().at(coordinates.toData(point)), inData, sums);

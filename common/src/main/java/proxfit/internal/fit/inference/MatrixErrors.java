@@ -74,6 +74,9 @@ record MatrixErrors(
         new Posterior(problem, model(table, problem, point), order, false, factoring);
     Cholesky factor = posterior.factor();
     UnaryOperator<double[]> projection = equalities.projection(factor);
+    IntStream determined =
+        IntStream.range(0, order.length)
+            .filter(e -> !factor.isDependent(e) && !equalities.determines(e));
     return new MatrixErrors(
             new ErrorRules(
                 table, outcome, factor.rank() - equalities.rank() - table.tuning.held(point)),
@@ -81,11 +84,7 @@ record MatrixErrors(
             point,
             posterior,
             change -> posterior.inPoint(projection.apply(Vec.gather(change, order))),
-            IntStream.range(0, order.length)
-                .filter(e -> !factor.isDependent(e) && !equalities.determines(e))
-                .map(e -> order[e])
-                .filter(i -> i < table.names.size())
-                .toArray())
+            determined.map(e -> order[e]).filter(i -> i < table.names.size()).toArray())
         .run();
   }
 

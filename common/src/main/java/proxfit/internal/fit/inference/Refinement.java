@@ -50,10 +50,9 @@ public final class Refinement {
     ActiveConstraints active = ActiveConstraints.of(table, aliasing.outcome);
     boolean free =
         !ErrorRules.isShaped(table) && active.equalities().isEmpty() && table.earlier.isEmpty();
-    Route route =
-        Routes.errors(
-            aliasing.outcome.problem(),
-            free || !infers ? OptionalInt.of(aliasing.columns.length) : OptionalInt.empty());
+    OptionalInt freeColumns =
+        free || !infers ? OptionalInt.of(aliasing.columns.length) : OptionalInt.empty();
+    Route route = Routes.errors(aliasing.outcome.problem(), freeColumns);
     Optional<String> obstacle =
         obstacle(table, aliasing, active, route == Route.ITERATIVE_ERRORS, free);
     if (obstacle.isPresent()) {

@@ -2,6 +2,7 @@ package proxfit.internal.fit.inference;
 
 import java.util.Arrays;
 import java.util.function.IntFunction;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import proxfit.internal.fit.collinearity.Basis;
@@ -92,13 +93,12 @@ final class Refit {
     boolean afresh = aliasing.collinearity.illConditioned() && table.problem.loss().hasAsymptote();
     int[] places = full.coordinatesOf(columns);
     double[] origin = afresh ? table.origin(full.withoutConstraints()) : first.point();
-    double[] start =
-        Vec.generate(
-            places.length,
-            i ->
-                i % width == columns.length || aliasing.estimated.get(i % width)
-                    ? origin[places[i]] - base[places[i]]
-                    : 0);
+    IntToDoubleFunction away =
+        i ->
+            i % width == columns.length || aliasing.estimated.get(i % width)
+                ? origin[places[i]] - base[places[i]]
+                : 0;
+    double[] start = Vec.generate(places.length, away);
     double[] reduced =
         byOutput(start, own -> coordinates.toPoint(basis.reduce(narrow.toData(own))));
     solution = first.at(reduced, new double[0]);
@@ -107,10 +107,9 @@ final class Refit {
   /** The fit's problem, made convex by holding the terms that a sparse model left out at zero. */
   static Problem onSupport(Outcome given, Rows rows) {
     Regularizer full = given.problem().regularizer();
-    return given
-        .problem()
-        .with(rows)
-        .with(full.region().isConvex() ? full : full.face(i -> given.solution().point()[i] != 0));
+    Regularizer face =
+        full.region().isConvex() ? full : full.face(i -> given.solution().point()[i] != 0);
+    return given.problem().with(rows).with(face);
   }
 
   /** The fit to rounding error in its own columns, for a model that cannot be solved freely. */
@@ -160,10 +159,9 @@ final class Refit {
 
   /** A change of the refit's point as one of the fit's; this map is linear. */
   double[] toFull(double[] change) {
-    return Vec.scatter(
-        byOutput(change, own -> narrow.toPoint(basis.expand(problem.coordinates().toData(own)))),
-        full.coordinatesOf(aliasing.columns),
-        new double[full.size()]);
+    double[] expanded =
+        byOutput(change, own -> narrow.toPoint(basis.expand(problem.coordinates().toData(own))));
+    return Vec.scatter(expanded, full.coordinatesOf(aliasing.columns), new double[full.size()]);
   }
 
   /** Returns whether the constraints leave room for the result. */

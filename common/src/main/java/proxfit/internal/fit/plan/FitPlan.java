@@ -5,6 +5,7 @@ import static proxfit.internal.objective.Settings.refuseIf;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import proxfit.FitSettings;
 import proxfit.Setting;
@@ -76,12 +77,11 @@ public record FitPlan(
   }
 
   public static FitPlan of(FitSettings asked, Purpose purpose, Limits limits) {
-    FitSettings given =
+    Optional<String> ofShares =
         Losses.ofShares(asked.get(Setting.LOSS))
             .filter(
-                loss -> purpose == Purpose.REGRESSION && asked.get(Setting.LOSS).indexOf(':') < 0)
-            .map(loss -> asked.with(Setting.LOSS, loss))
-            .orElse(asked);
+                loss -> purpose == Purpose.REGRESSION && asked.get(Setting.LOSS).indexOf(':') < 0);
+    FitSettings given = ofShares.map(loss -> asked.with(Setting.LOSS, loss)).orElse(asked);
     Objective objective = Objective.of(given);
     if (objective.has(Trait.IMAGES)) {
       ConvolutionalNetwork.engine();
@@ -198,10 +198,9 @@ public record FitPlan(
 
   /** The second matrix of the standard errors; those of clusters take their own sums. */
   public Expansion.Spread spread() {
-    return errors
-        .filter(own -> !own.clustered)
-        .map(own -> own.sandwich ? Expansion.Spread.SCATTER : Expansion.Spread.EXPECTED)
-        .orElse(Expansion.Spread.NONE);
+    Function<Errors, Expansion.Spread> ofErrors =
+        own -> own.sandwich ? Expansion.Spread.SCATTER : Expansion.Spread.EXPECTED;
+    return errors.filter(own -> !own.clustered).map(ofErrors).orElse(Expansion.Spread.NONE);
   }
 
   public boolean isAuto() {

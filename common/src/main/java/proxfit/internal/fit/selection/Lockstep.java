@@ -79,18 +79,17 @@ public final class Lockstep {
   }
 
   private Thread start(int solver, Runnable work) {
-    Thread thread =
-        new Thread(
-            () -> {
-              SOLVER.set(solver);
-              try {
-                work.run();
-                events.add(new Ended(solver, null));
-              } catch (RuntimeException | Error failure) {
-                events.add(new Ended(solver, failure));
-              }
-            },
-            "proxfit-lane-" + solver);
+    Runnable solve =
+        () -> {
+          SOLVER.set(solver);
+          try {
+            work.run();
+            events.add(new Ended(solver, null));
+          } catch (RuntimeException | Error failure) {
+            events.add(new Ended(solver, failure));
+          }
+        };
+    Thread thread = new Thread(solve, "proxfit-lane-" + solver);
     thread.setDaemon(true);
     thread.start();
     return thread;

@@ -10,6 +10,8 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import proxfit.FitSettings;
@@ -247,12 +249,11 @@ public final class PathFit {
       return;
     }
     Solution solution = solved.get(0).solution.orElseThrow();
-    int[] support =
-        Vec.indicesWhere(
-            solution.point().length,
-            i ->
-                solution.point()[i] != 0
-                    || (solution.runaway().length > 0 && solution.runaway()[i] != 0));
+    IntPredicate isUsed =
+        i ->
+            solution.point()[i] != 0
+                || (solution.runaway().length > 0 && solution.runaway()[i] != 0);
+    int[] support = Vec.indicesWhere(solution.point().length, isUsed);
     if (support.length <= KEPT_ENTRIES) {
       kept.put(
           scores.count(),
@@ -315,10 +316,9 @@ public final class PathFit {
 
   private void trace(double[] point, int length) {
     int stride = table.problem.regularizer().stride();
-    double[] sizes =
-        Vec.generate(
-            point.length,
-            i -> (i + 1) % stride == 0 || leading.containsKey(i) ? 0 : Math.abs(point[i]));
+    IntToDoubleFunction size =
+        i -> (i + 1) % stride == 0 || leading.containsKey(i) ? 0 : Math.abs(point[i]);
+    double[] sizes = Vec.generate(point.length, size);
     Arrays.stream(Vec.largest(sizes, LEADING_TERMS - leading.size()))
         .filter(i -> sizes[i] > 0)
         .forEach(i -> leading.put(i, new double[length]));

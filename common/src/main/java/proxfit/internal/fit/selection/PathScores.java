@@ -2,6 +2,7 @@ package proxfit.internal.fit.selection;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.IntFunction;
 import java.util.function.IntPredicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
@@ -129,21 +130,20 @@ public final class PathScores {
 
   List<PathPoint> points() {
     int chosen = chosen();
-    return IntStream.range(0, points.size())
-        .<PathPoint>mapToObj(
-            i -> {
-              Point p = points.get(i);
-              return new Point(
-                  p.setting,
-                  p.size,
-                  p.objective,
-                  p.converged,
-                  p.validationLoss,
-                  p.validationError,
-                  p.ebic,
-                  i == chosen);
-            })
-        .toList();
+    IntFunction<PathPoint> marked =
+        i -> {
+          Point p = points.get(i);
+          return new Point(
+              p.setting,
+              p.size,
+              p.objective,
+              p.converged,
+              p.validationLoss,
+              p.validationError,
+              p.ebic,
+              i == chosen);
+        };
+    return IntStream.range(0, points.size()).<PathPoint>mapToObj(marked).toList();
   }
 
   /** What the user should know about the choice. */

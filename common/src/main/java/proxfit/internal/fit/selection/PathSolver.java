@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -101,10 +102,9 @@ public final class PathSolver {
     Loss envelope = problem.loss().envelope(1e-3 * fit.firstWidth(problem)).orElse(problem.loss());
     Problem smooth = problem.with(problem.regularizer().times(0)).with(envelope);
     Regularizer regularizer = problem.regularizer();
-    int[] free =
-        Vec.indicesWhere(
-            regularizer.columns(),
-            j -> regularizer.weights()[j] == 0 && problem.coordinates().inverseScales()[j] != 0);
+    IntPredicate isFree =
+        j -> regularizer.weights()[j] == 0 && problem.coordinates().inverseScales()[j] != 0;
+    int[] free = Vec.indicesWhere(regularizer.columns(), isFree);
     double[] gradient =
         MeanLoss.slope(smooth, only(smooth, free, origin).map(Solution::point).orElse(origin))
             .gradient();
@@ -119,15 +119,14 @@ public final class PathSolver {
           return isExempt ? 0 : gradient[i] / regularizer.weights()[column];
         };
     double[] pulls = Vec.generate(gradient.length, pull);
-    double steepest =
-        Vec.maxAbs(
-            regularizer.outputs(),
-            k ->
-                regularizer
-                    .shrinkage()
-                    .holding(
-                        Arrays.copyOfRange(
-                            pulls, k * regularizer.stride(), (k + 1) * regularizer.stride())));
+    IntToDoubleFunction holding =
+        k ->
+            regularizer
+                .shrinkage()
+                .holding(
+                    Arrays.copyOfRange(
+                        pulls, k * regularizer.stride(), (k + 1) * regularizer.stride()));
+    double steepest = Vec.maxAbs(regularizer.outputs(), holding);
     return steepest * (problem.loss().isSmooth() ? 1.001 : 1.02);
   }
 }

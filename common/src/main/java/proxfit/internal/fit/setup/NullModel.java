@@ -1,6 +1,7 @@
 package proxfit.internal.fit.setup;
 
 import java.util.Arrays;
+import java.util.function.IntToDoubleFunction;
 import proxfit.internal.math.block.Moments;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
@@ -46,12 +47,11 @@ public final class NullModel {
     double[] reference =
         intercept || loss.labels() != Loss.Labels.REAL ? scores : new double[] {offset};
     double[] scratch = new double[scores.length];
-    double typical =
-        Vec.sum(
-            labels.length,
-            k ->
-                (loss.isClassification() ? shares[k] : 0.5)
-                    * loss.evaluate(labels[k], reference, scratch));
+    IntToDoubleFunction lossAt =
+        k ->
+            (loss.isClassification() ? shares[k] : 0.5)
+                * loss.evaluate(labels[k], reference, scratch);
+    double typical = Vec.sum(labels.length, lossAt);
     objective = typical > 0 && Double.isFinite(typical) ? typical : 1;
     loss.envelope(loss.isClassification() ? 1 : objective)
         .orElse(loss)

@@ -154,10 +154,9 @@ public final class RowPlacement {
     boolean older = source.has(byPartition);
     long byContent = Settings.identity(summary.contentHash(), plan.settings());
     boolean everyRound = !older && !source.has(byContent);
-    source
-        .open(
-            older ? byPartition : everyRound ? Seeds.mix(byContent, summary.tagHash()) : byContent)
-        .ifPresent(journal -> monitor.keep(journal, everyRound));
+    long identity =
+        older ? byPartition : everyRound ? Seeds.mix(byContent, summary.tagHash()) : byContent;
+    source.open(identity).ifPresent(journal -> monitor.keep(journal, everyRound));
     if (!older) {
       summary.agreeWith(monitor);
     }

@@ -2,6 +2,7 @@ package proxfit.internal.fit.setup;
 
 import java.util.List;
 import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Moments;
@@ -71,10 +72,9 @@ public final class Scaling {
     boolean standardize = plan.objective().standardizes();
     Penalty penalty = plan.objective().penalty();
     double[] factors = penalty.factorsOf(named);
-    double[] weights =
-        Vec.generate(
-            columns,
-            j -> factors[j] * (standardize ? features.deviation(j) : 1) / coordinates.scales()[j]);
+    IntToDoubleFunction weight =
+        j -> factors[j] * (standardize ? features.deviation(j) : 1) / coordinates.scales()[j];
+    double[] weights = Vec.generate(columns, weight);
     double lassoShare = plan.objective().lassoShare();
     double ridge = strength * (1 - lassoShare);
     return new Regularizer(coordinates.scales(), weights, strength * lassoShare, ridge, regions)

@@ -2,6 +2,8 @@ package proxfit.internal.fit.setup;
 
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.function.IntToDoubleFunction;
+import java.util.function.IntUnaryOperator;
 import proxfit.FitSettings;
 import proxfit.internal.fit.plan.CurvatureWish;
 import proxfit.internal.fit.plan.FitPlan;
@@ -73,13 +75,12 @@ public record StoredCurvature(
     }
     int columns = table.names.size();
     // A column that is constant so far, such as a date, may yet vary by little.
-    double[] constants =
-        Vec.generate(
-            columns,
-            j ->
-                table.plan.objective().intercept() && features.squares()[j] == 0
-                    ? features.means()[j]
-                    : 0);
+    IntToDoubleFunction constant =
+        j ->
+            table.plan.objective().intercept() && features.squares()[j] == 0
+                ? features.means()[j]
+                : 0;
+    double[] constants = Vec.generate(columns, constant);
     double[] shifts = Vec.plus(table.shifts, 1, constants);
     int[] births = Vec.indices(columns);
     Rows centred = placed.rows().then(RowFilter.less(constants));
@@ -149,13 +150,12 @@ public record StoredCurvature(
   public StoredCurvature widened(int[] sources) {
     int known = births.length;
     int stride = sources.length + 1;
-    int[] coordinates =
-        Vec.indices(
-            outputs() * stride,
-            i -> {
-              int source = i % stride == sources.length ? known : sources[i % stride];
-              return source < 0 ? -1 : i / stride * (known + 1) + source;
-            });
+    IntUnaryOperator sourceOf =
+        i -> {
+          int source = i % stride == sources.length ? known : sources[i % stride];
+          return source < 0 ? -1 : i / stride * (known + 1) + source;
+        };
+    int[] coordinates = Vec.indices(outputs() * stride, sourceOf);
     int[] named = new int[sources.length];
     for (int j = 0, next = known; j < named.length; j++) {
       named[j] = sources[j] < 0 ? next++ : births[sources[j]];

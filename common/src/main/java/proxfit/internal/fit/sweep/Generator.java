@@ -134,15 +134,14 @@ public final class Generator implements Serializable {
   public List<Block> blocks() {
     List<Block> blocks = new ArrayList<>();
     BlockBuilder builder = new BlockBuilder(design.width(), (int) Math.min(design.rows(), 1 << 16));
-    rows(
-        0,
-        design.rows(),
+    Sink sink =
         (features, label) -> {
           if (builder.isFull()) {
             blocks.add(builder.build());
           }
           builder.add(features, label, 1, 0);
-        });
+        };
+    rows(0, design.rows(), sink);
     blocks.add(builder.build());
     return blocks;
   }

@@ -57,15 +57,16 @@ public record SyntheticDesign(
     require(fits, name, "at least one row, and from 1 to 2^24 columns");
     boolean isNoise = noise >= 0 && Double.isFinite(noise) && (noise <= 1 || !hasClasses(name));
     require(isNoise, name, "a noise of 0 or more, and of at most 1 for classes");
-    require(
+    boolean isCondition =
         condition >= 1
             && Double.isFinite(condition)
-            && (condition == 1 || !(name.equals("matrix") || name.equals("sparse-hinge"))),
-        name,
-        "a condition of 1 or more, and of 1 for sparse rows");
+            && (condition == 1 || !(name.equals("matrix") || name.equals("sparse-hinge")));
+    require(isCondition, name, "a condition of 1 or more, and of 1 for sparse rows");
     boolean isShare = outliers >= 0 && outliers < 1;
+    boolean suitsOutliers =
+        isShare && (outliers == 0 || !(hasClasses(name) || name.equals("poisson")));
     require(
-        isShare && (outliers == 0 || !(hasClasses(name) || name.equals("poisson"))),
+        suitsOutliers,
         name,
         "a share of outliers from 0 to below 1, and none for classes or counts");
     require(noise == 0 || !name.equals("poisson"), name, "no noise but its own");

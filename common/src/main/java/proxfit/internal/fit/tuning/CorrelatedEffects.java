@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.DoubleUnaryOperator;
+import java.util.function.IntConsumer;
 import java.util.function.IntFunction;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
@@ -116,13 +117,12 @@ final class CorrelatedEffects implements EstimatedPenalty {
   public void addTo(double[] ridges, List<Block> bends) {
     List<Contrast> rows = new ArrayList<>();
     for (double[] weights : inverse.getData()) {
-      IntStream.range(0, width)
-          .forEach(
-              level ->
-                  rows.add(
-                      new Contrast(
-                          effects.stream().mapToInt(own -> own.start() + level).toArray(),
-                          weights)));
+      IntConsumer addRow =
+          level ->
+              rows.add(
+                  new Contrast(
+                      effects.stream().mapToInt(own -> own.start() + level).toArray(), weights));
+      IntStream.range(0, width).forEach(addRow);
     }
     bends.add(Smoothing.rows(rows, 1, ridges.length));
   }

@@ -217,12 +217,11 @@ final class Strengths {
     penalties.forEach(EstimatedPenalty::restart);
     double[] minimiser = point;
     Regularizer given = problem.regularizer();
-    int[] free =
-        Vec.indicesWhere(
-            point.length,
-            i ->
-                given.lowerAt(i) != given.upperAt(i)
-                    && !(quadratic && Arrays.binarySearch(repeats.coordinates(), i) >= 0));
+    IntPredicate isFree =
+        i ->
+            given.lowerAt(i) != given.upperAt(i)
+                && !(quadratic && Arrays.binarySearch(repeats.coordinates(), i) >= 0);
+    int[] free = Vec.indicesWhere(point.length, isFree);
     boolean rough = models++ == 0 && !quadratic;
     solved = false;
     for (int updates = 0; updates < MAX_UPDATES && !solved; updates++) {

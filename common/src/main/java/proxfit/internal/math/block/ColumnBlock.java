@@ -47,10 +47,9 @@ public final class ColumnBlock extends Block {
   }
 
   Block restrict(int[] columns) {
-    return new ColumnBlock(
-        columns.length,
-        Arrays.stream(stored).flatMap(column -> column.restrict(columns).stream()).toList(),
-        targets());
+    List<StoredColumn> kept =
+        Arrays.stream(stored).flatMap(column -> column.restrict(columns).stream()).toList();
+    return new ColumnBlock(columns.length, kept, targets());
   }
 
   /** Empty unless all of these columns are numbers. */

@@ -2,6 +2,7 @@ package proxfit.internal.math.block;
 
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.function.IntToDoubleFunction;
 import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Vec;
 
@@ -147,10 +148,9 @@ public final class LevelColumn extends StoredColumn {
       return;
     }
     double[] center = origin.center();
-    double absent =
-        Vec.sum(
-            width,
-            level -> precision[start + level] * center[start + level] * center[start + level]);
+    IntToDoubleFunction square =
+        level -> precision[start + level] * center[start + level] * center[start + level];
+    double absent = Vec.sum(width, square);
     double[] own =
         Vec.generate(width, level -> precision[start + level] * (1 - 2 * center[start + level]));
     addScores(tile, own, -start, out);

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -142,13 +143,12 @@ public final class Histogram implements Serializable {
 
   /** In increasing order. */
   public List<Bucket> buckets() {
+    IntFunction<Bucket> bucket =
+        at -> new Bucket(slots[at], slots[at + 1], Arrays.copyOfRange(slots, at + 2, at + stride));
     return IntStream.range(0, slots.length / stride)
         .map(slot -> slot * stride)
         .filter(at -> !Double.isNaN(slots[at]))
-        .mapToObj(
-            at ->
-                new Bucket(
-                    slots[at], slots[at + 1], Arrays.copyOfRange(slots, at + 2, at + stride)))
+        .mapToObj(bucket)
         .sorted(Comparator.comparingDouble(Bucket::least))
         .toList();
   }

@@ -124,13 +124,11 @@ final class Query {
         (stage, all) -> {
           text.append(joinsOf(stage));
           for (int from = 0; from < all.size(); from += MOST_COLUMNS) {
-            StringBuilder joined =
-                text.append("\nCROSS JOIN LATERAL (SELECT\n  ")
-                    .append(
-                        String.join(
-                            ",\n  ", all.subList(from, Math.min(all.size(), from + MOST_COLUMNS))))
-                    .append(dialect.spelling(Phrase.AFTER_STAGE));
-            joined.append("\n) s").append(stage).append('_').append(from / MOST_COLUMNS);
+            String some =
+                String.join(",\n  ", all.subList(from, Math.min(all.size(), from + MOST_COLUMNS)));
+            text.append(
+                "\nCROSS JOIN LATERAL (SELECT\n  " + some + dialect.spelling(Phrase.AFTER_STAGE));
+            text.append("\n) s" + stage + "_" + from / MOST_COLUMNS);
           }
         });
     return text.toString();

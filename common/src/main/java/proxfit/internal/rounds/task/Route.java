@@ -50,10 +50,6 @@ public enum Route {
   FALLBACK_FROM_SIMPLEX,
   FALLBACK_FROM_FINISH;
 
-  public boolean isFallback() {
-    return compareTo(FALLBACK_FROM_BALL_SEARCH) >= 0;
-  }
-
   public String label() {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');
   }

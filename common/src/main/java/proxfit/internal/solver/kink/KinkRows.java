@@ -43,10 +43,8 @@ record KinkRows(
                 rowLimit, CROWDING * rowLimit / problem.rows().partitions().count() + SPARE_ROWS);
     Pieces pieces = problem.loss().pieces().orElseThrow();
     double[] coefficients = problem.coordinates().toData(point);
-    Split split =
-        problem
-            .rows()
-            .round(new KinkRows(pieces, problem.outputs(), coefficients, band, rowLimit, share));
+    KinkRows task = new KinkRows(pieces, problem.outputs(), coefficients, band, rowLimit, share);
+    Split split = problem.rows().round(task);
     problem.monitor().countRows(problem.rows().count());
     return split;
   }

@@ -3,6 +3,7 @@ package proxfit.internal.solver.kink;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.function.DoubleUnaryOperator;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.internal.math.block.Block;
@@ -85,13 +86,12 @@ final class Multipliers {
     int[] centred = Vec.indicesWhere(centers.length, j -> centers[j] != 0);
     int known = rows.rows();
 
-    Stream<Block> fresh =
-        split.near.stream()
-            .map(
-                block ->
-                    centred.length == 0
-                        ? block
-                        : Blocks.shiftColumns(block, centred, Vec.gather(centers, centred)));
+    Function<Block, Block> centre =
+        block ->
+            centred.length == 0
+                ? block
+                : Blocks.shiftColumns(block, centred, Vec.gather(centers, centred));
+    Stream<Block> fresh = split.near.stream().map(centre);
     Stream.concat(Stream.of(rows), fresh)
         .forEach(block -> IntStream.range(0, block.rows()).forEach(i -> builder.add(block, i)));
     rows = builder.build();

@@ -2,6 +2,7 @@ package proxfit.internal.solver.kink;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Pieces;
 import proxfit.internal.rounds.pass.Problem;
@@ -125,10 +126,9 @@ final class WideFinish implements Finish {
           rough ? solver.roughly(ROUGH_GAP, floor) : solver.solve(tolerance / 2, floor);
       Solution found =
           Finish.judged(problem, result.point(), result.lowerBound(), tolerance, floor);
-      best =
-          best.filter(
-                  earlier -> !found.stop().converged() && earlier.objective() < found.objective())
-              .or(() -> Optional.of(found));
+      Predicate<Solution> isBetter =
+          earlier -> !found.stop().converged() && earlier.objective() < found.objective();
+      best = best.filter(isBetter).or(() -> Optional.of(found));
       if (found.stop().converged() || band.isAll()) {
         break;
       }

@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Vec;
@@ -71,13 +72,12 @@ public record GeometryChoice(Kind kind, double power, double[][] matrix, Spec sp
 
   /** A diagonal "a,b,c" or rows "a,b;c,d". */
   private static double[][] matrix(Spec spec) {
-    double[][] rows =
-        Vec.rows(
-            Spec.split(spec.argument(), ';'),
-            row ->
-                Spec.split(row, ',').stream()
-                    .mapToDouble(cell -> spec.number(cell, "finite numbers", Double::isFinite))
-                    .toArray());
+    Function<String, double[]> numbers =
+        row ->
+            Spec.split(row, ',').stream()
+                .mapToDouble(cell -> spec.number(cell, "finite numbers", Double::isFinite))
+                .toArray();
+    double[][] rows = Vec.rows(Spec.split(spec.argument(), ';'), numbers);
     int size = rows[0].length;
     if (rows.length > 1 && Arrays.stream(rows).anyMatch(row -> row.length != rows.length)) {
       throw spec.invalid("numbers for a diagonal, or as many rows of them between semicolons");

@@ -144,14 +144,13 @@ public final class NamedMethod {
         throw diverged();
       }
       monitor.report(objective);
-      calmChecks =
+      boolean isCalm =
           (!endless || step >= 2 * PATIENCE)
-                  && Math.abs(objective - previous)
-                      <= pace.tolerance
-                          * Math.max(
-                              objective, (endless ? Math.pow(step / PATIENCE, 2) : 1e-9) * baseline)
-              ? calmChecks + 1
-              : 0;
+              && Math.abs(objective - previous)
+                  <= pace.tolerance
+                      * Math.max(
+                          objective, (endless ? Math.pow(step / PATIENCE, 2) : 1e-9) * baseline);
+      calmChecks = isCalm ? calmChecks + 1 : 0;
       if (iterations.isPresent()) {
         stop = step == iterations.get() ? Solution.Stop.ITERATIONS : null;
       } else if (calmChecks >= (order.takesAllRows() ? 1 : 2)) {

@@ -158,8 +158,10 @@ public record Steps(
             + " batch-size 1 or combine candidates, or use method truncated.",
         geometry.spec().name(),
         name);
+    boolean lacksStep =
+        model instanceof LossModel.Exact && (tail || objective.has(Trait.STOCHASTIC));
     refuseIf(
-        model instanceof LossModel.Exact && (tail || objective.has(Trait.STOCHASTIC)),
+        lacksStep,
         "%s has no exact step; the methods truncated and sgm work.",
         objective.subject());
     refuseIf(

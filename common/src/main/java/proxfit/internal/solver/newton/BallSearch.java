@@ -33,10 +33,9 @@ final class BallSearch {
     this.regularizer = regularizer;
     box = regularizer.withoutCouplings();
     double[] scales = regularizer.scales();
-    squares =
-        Vec.generate(
-            quadratic.size(),
-            j -> j < scales.length ? ball.quadratic() / ball.bound() / scales[j] / scales[j] : 0);
+    IntToDoubleFunction square =
+        j -> j < scales.length ? ball.quadratic() / ball.bound() / scales[j] / scales[j] : 0;
+    squares = Vec.generate(quadratic.size(), square);
   }
 
   private double fill(double[] point) {

@@ -97,12 +97,11 @@ final class FaceSearch {
   private double moveIfLower(double[] target) {
     double[] move = Vec.minus(target, point);
     double[] image = matrix.times(move);
-    double gain =
-        Vec.sum(
-            move.length,
-            i ->
-                lasso[i] * (Math.abs(point[i]) - Math.abs(target[i]))
-                    - move[i] * (gradient[i] + image[i] / 2));
+    IntToDoubleFunction gainAt =
+        i ->
+            lasso[i] * (Math.abs(point[i]) - Math.abs(target[i]))
+                - move[i] * (gradient[i] + image[i] / 2);
+    double gain = Vec.sum(move.length, gainAt);
     if (!(gain > 0)) {
       return 0;
     }

@@ -117,10 +117,9 @@ final class Inequalities {
     int columns = scales.length;
     int count = coupling.absolute() > 0 ? 2 * columns : columns;
     int[] variables = Vec.indices(count, e -> first + e % columns + e / columns * size);
-    double[] linear =
-        Vec.generate(
-            variables.length,
-            e -> (e < columns ? coupling.linear(e) : coupling.absolute()) / scales[e % columns]);
+    IntToDoubleFunction slope =
+        e -> (e < columns ? coupling.linear(e) : coupling.absolute()) / scales[e % columns];
+    double[] linear = Vec.generate(variables.length, slope);
     IntToDoubleFunction square = j -> coupling.quadratic() / (scales[j] * scales[j]);
     double[] quadratic = Vec.generate(coupling.quadratic() > 0 ? columns : 0, square);
     double norm =

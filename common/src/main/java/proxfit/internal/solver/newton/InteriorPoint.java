@@ -48,17 +48,15 @@ final class InteriorPoint {
     double largest = Vec.maxAbs(size, i -> (i + 1) % regularizer.stride() == 0 ? 0 : center[i]);
     double reach = Math.max(largest, force / stiffness);
     double length = reach > 0 ? reach : 1;
-    variables =
-        Vec.generate(
-            2 * size,
-            v ->
-                v < size
-                    ? center[v]
-                    : constraints.hasMagnitude[v - size] ? Math.abs(center[v - size]) + length : 0);
-    slacks =
-        Vec.generate(
-            rows.size(),
-            r -> rows.get(r).equality() ? 0 : Math.max(length, -rows.get(r).value(variables)));
+    IntToDoubleFunction first =
+        v ->
+            v < size
+                ? center[v]
+                : constraints.hasMagnitude[v - size] ? Math.abs(center[v - size]) + length : 0;
+    variables = Vec.generate(2 * size, first);
+    IntToDoubleFunction slack =
+        r -> rows.get(r).equality() ? 0 : Math.max(length, -rows.get(r).value(variables));
+    slacks = Vec.generate(rows.size(), slack);
     IntToDoubleFunction multiplier =
         r -> rows.get(r).equality() ? 0 : Math.max(force, stiffness * length) * length / slacks[r];
     multipliers = Vec.generate(rows.size(), multiplier);
@@ -190,10 +188,9 @@ final class InteriorPoint {
     }
 
     private double[] solveLocal(double[] target) {
-      double[] lean =
-          Vec.generate(
-              size,
-              i -> constraints.hasMagnitude[i] ? (above[i] - below[i]) / (above[i] + below[i]) : 0);
+      IntToDoubleFunction leanAt =
+          i -> constraints.hasMagnitude[i] ? (above[i] - below[i]) / (above[i] + below[i]) : 0;
+      double[] lean = Vec.generate(size, leanAt);
       double[] leaning = Vec.generate(size, i -> target[i] + lean[i] * target[size + i]);
       double[] solution = Arrays.copyOf(factor.solve(leaning), 2 * size);
       for (int i = 0; i < size; i++) {

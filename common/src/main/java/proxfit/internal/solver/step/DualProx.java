@@ -2,6 +2,7 @@ package proxfit.internal.solver.step;
 
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import java.util.function.IntToDoubleFunction;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
@@ -76,13 +77,12 @@ final class DualProx {
    */
   private double[] rowSteps() {
     RowView row = new RowView();
-    double[] norms =
-        Vec.generate(
-            batch.size(),
-            i -> {
-              double norm = Math.sqrt(batch.rows().row(i, row).squaredNorm());
-              return norm > 0 ? norm : 1;
-            });
+    IntToDoubleFunction normOf =
+        i -> {
+          double norm = Math.sqrt(batch.rows().row(i, row).squaredNorm());
+          return norm > 0 ? norm : 1;
+        };
+    double[] norms = Vec.generate(batch.size(), normOf);
     LocalBatch single = new LocalBatch(batch.rows(), batch.loss(), 1, 1);
     double[] vector = new SplittableRandom(0).doubles(norms.length, -1, 1).toArray();
     double eigenvalue = 1;

@@ -23,12 +23,11 @@ public record Entropy() implements Geometry {
     double[] result = Vec.plus(point, -stepSize, gradient);
     for (int at = 0; at < point.length; at += regularizer.stride()) {
       int first = at;
-      double[] logs =
-          Vec.generate(
-              regularizer.columns(),
-              j ->
-                  Math.log(Math.max(point[first + j], SMALLEST))
-                      - stepSize * (gradient[first + j] + regularizer.lassoAt(j)));
+      IntToDoubleFunction logAt =
+          j ->
+              Math.log(Math.max(point[first + j], SMALLEST))
+                  - stepSize * (gradient[first + j] + regularizer.lassoAt(j));
+      double[] logs = Vec.generate(regularizer.columns(), logAt);
       double[] shares =
           regularizer.ridge() == 0 ? logs : withRidge(logs, j -> stepSize * regularizer.ridgeAt(j));
       Losses.softmax(shares);

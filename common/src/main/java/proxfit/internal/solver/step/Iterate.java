@@ -50,12 +50,11 @@ final class Iterate {
     stored = point.clone();
     allColumns = Vec.indices(regularizer.columns());
     IntPredicate live = j -> coordinates.inverseScales()[j] != 0 || regularizer.weights()[j] != 0;
-    alwaysOpen =
-        Vec.indicesWhere(
-            allColumns.length,
-            j ->
-                coordinates.centers()[j] != 0
-                    || (regularizer.ridge() > 0 && live.test(j) && regularizer.weights()[j] != 1));
+    IntPredicate isDense =
+        j ->
+            coordinates.centers()[j] != 0
+                || (regularizer.ridge() > 0 && live.test(j) && regularizer.weights()[j] != 1);
+    alwaysOpen = Vec.indicesWhere(allColumns.length, isDense);
     int[] lazy =
         Vec.indicesWhere(
             allColumns.length, j -> live.test(j) && Arrays.binarySearch(alwaysOpen, j) < 0);

@@ -29,10 +29,9 @@ public record PNorm(double power) implements Geometry {
   /** The gradient of ‖x‖² / 2 in this norm. The conjugate norm's undoes it. */
   private static double[] mirror(double[] x, double power) {
     double norm = norm(x, power);
-    return Vec.generate(
-        x.length,
-        j ->
-            x[j] == 0 ? 0 : Math.copySign(norm * Math.pow(Math.abs(x[j]) / norm, power - 1), x[j]));
+    IntToDoubleFunction mirrored =
+        j -> x[j] == 0 ? 0 : Math.copySign(norm * Math.pow(Math.abs(x[j]) / norm, power - 1), x[j]);
+    return Vec.generate(x.length, mirrored);
   }
 
   @Override
@@ -85,12 +84,11 @@ public record PNorm(double power) implements Geometry {
                   Double.NEGATIVE_INFINITY,
                   Double.POSITIVE_INFINITY);
       double[] shrunk = Vec.generate(pull.length, shrink);
-      double[] ridges =
-          Vec.generate(
-              pull.length,
-              j ->
-                  stepSize * regularizer.ridgeAt(j)
-                      + multiplier * coupling.quadratic() / (scales[j] * scales[j]));
+      IntToDoubleFunction ridgeAt =
+          j ->
+              stepSize * regularizer.ridgeAt(j)
+                  + multiplier * coupling.quadratic() / (scales[j] * scales[j]);
+      double[] ridges = Vec.generate(pull.length, ridgeAt);
       // Without a ridge, and with no bounds but zero, the solution scales with the pull.
       if (Vec.maxAbs(ridges) == 0
           && IntStream.range(at, at + pull.length)

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import proxfit.internal.math.kernel.Lists;
@@ -127,29 +128,25 @@ final class ModelSearch {
       return tooLong ? STIFFENING * stiffness : stiffness;
     }
     checked.add(support);
+    Predicate<Move> isDoubtful =
+        own -> own.change - own.doubt < -negligible() && !checked.contains(own.support);
     List<Move> doubtful =
-        moves(found, support, model, swaps)
-            .filter(own -> own.change - own.doubt < -negligible() && !checked.contains(own.support))
-            .limit(SHARED_SUPPORTS)
-            .toList();
+        moves(found, support, model, swaps).filter(isDoubtful).limit(SHARED_SUPPORTS).toList();
     return bestOf(doubtful, model).filter(this::movesTo).isPresent() ? 1 : 0;
   }
 
   /** To the best of the other supports, in their order, and then within the present one. */
   private Stream<Move> moves(
       List<BitSet> found, BitSet present, Quadratic model, SwapSearch swaps) {
-    return Stream.concat(found.stream().limit(WEIGHED_SUPPORTS), Stream.of(present))
-        .map(
-            support -> {
-              double[] point = swaps.minimiser(support).orElse(at.point());
-              double[] step = Vec.minus(point, at.point());
-              double change = model.valueAt(point) + rest.value(point) - rest.value(at.point());
-              return new Move(
-                  support,
-                  point,
-                  change,
-                  DOUBT * Vec.dot(step, Vec.times(model.hessian(), step)) / 2);
-            });
+    Function<BitSet, Move> moveTo =
+        support -> {
+          double[] point = swaps.minimiser(support).orElse(at.point());
+          double[] step = Vec.minus(point, at.point());
+          double change = model.valueAt(point) + rest.value(point) - rest.value(at.point());
+          return new Move(
+              support, point, change, DOUBT * Vec.dot(step, Vec.times(model.hessian(), step)) / 2);
+        };
+    return Stream.concat(found.stream().limit(WEIGHED_SUPPORTS), Stream.of(present)).map(moveTo);
   }
 
   private SwapSearch swaps(Quadratic model) {

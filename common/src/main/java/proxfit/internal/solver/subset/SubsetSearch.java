@@ -118,10 +118,9 @@ public final class SubsetSearch {
     // Thousands of small refits cannot each be a job.
     Problem near = rows.count() <= rows.driverRows() ? problem.with(rows.inMemory()) : problem;
     SubsetSearch search = new SubsetSearch(near, fit, origin);
-    Solution best =
-        search.descend(
-            new Solution(start, Double.POSITIVE_INFINITY, Solution.Stop.STALLED, Double.NaN),
-            MODEL_RESTARTS);
+    Solution unfitted =
+        new Solution(start, Double.POSITIVE_INFINITY, Solution.Stop.STALLED, Double.NaN);
+    Solution best = search.descend(unfitted, MODEL_RESTARTS);
     boolean isLocal = !problem.loss().isQuadratic() && best.stop() != Solution.Stop.SEPARABLE;
     return isLocal ? search.restart(best) : best;
   }
@@ -174,15 +173,14 @@ public final class SubsetSearch {
         new MeanLoss(narrow, plan, MeanLoss.Anchor.NONE)
             .evaluate(Vec.gather(point, coordinates), true);
     SupportUnits units = new SupportUnits(narrow.regularizer());
+    Quadratic quadratic =
+        new Quadratic(
+            requireNonNull(model.curvature()).matrix().orElseThrow(),
+            model.point(),
+            slope == null ? model.gradient() : Vec.gather(slope.gradient(), coordinates));
     SwapSearch swaps =
         new SwapSearch(
-            new Quadratic(
-                requireNonNull(model.curvature()).matrix().orElseThrow(),
-                model.point(),
-                slope == null ? model.gradient() : Vec.gather(slope.gradient(), coordinates)),
-            narrow.regularizer().withoutRidge(),
-            units,
-            NEGLIGIBLE_SWAP * model.value());
+            quadratic, narrow.regularizer().withoutRidge(), units, NEGLIGIBLE_SWAP * model.value());
     List<SwapSearch.Candidate> candidates =
         swaps.explore(
             units.supportOf(model.point()), modelRestarts, MODEL_BUDGET * fit.effort(), random);

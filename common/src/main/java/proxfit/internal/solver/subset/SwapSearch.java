@@ -144,10 +144,9 @@ final class SwapSearch {
             start -> {
               double[] slope =
                   Vec.gather(quadratic.gradientAt(face.embed(start)), face.coordinates());
-              return face.embed(
-                  new Quadratic(Vec.gather(quadratic.hessian(), face.coordinates()), start, slope)
-                      .minimise(face.regularizer(), negligible)
-                      .point());
+              Quadratic onFace =
+                  new Quadratic(Vec.gather(quadratic.hessian(), face.coordinates()), start, slope);
+              return face.embed(onFace.minimise(face.regularizer(), negligible).point());
             });
   }
 }
