@@ -16,13 +16,13 @@ import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
 import proxfit.FitSettings;
 import proxfit.Setting;
+import proxfit.internal.fit.SteppedFit;
+import proxfit.internal.fit.sweep.SweptTable;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.NumberedNames;
-import proxfit.internal.fit.SteppedFit;
 import proxfit.internal.math.kernel.Vec;
-import proxfit.internal.solver.named.Steps;
 import proxfit.internal.objective.predictor.ConvolutionalNetwork;
-import proxfit.internal.fit.sweep.SweptTable;
+import proxfit.internal.solver.named.Steps;
 
 /**
  * A benchmark: proxfit's steps beside a plain libtorch loop with its own AdaGrad, and the process's
