@@ -17,6 +17,7 @@ import proxfit.internal.rounds.pass.Expansion;
 import proxfit.internal.rounds.pass.ExpansionTask;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.task.BlockHash;
+import proxfit.internal.rounds.task.Costs;
 import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.Rows;
 
@@ -52,10 +53,13 @@ public record StoredCurvature(
     Problem placed = table.problem;
     Moments features = table.summary.features();
     CurvatureWish wish = table.plan.curvature();
+    // A spline's rows have so many pairs of terms that their matrix takes a third of the fit.
+    double allowed =
+        table.plan.objective().smooths()
+            ? Costs.ROUND
+            : Math.max(UNASKED_COST, UNASKED_PASSES * placed.passCost());
     if (wish == CurvatureWish.NONE
-        || (wish == CurvatureWish.IF_CHEAP
-            && ExpansionTask.cost(placed)
-                > Math.max(UNASKED_COST, UNASKED_PASSES * placed.passCost()))) {
+        || (wish == CurvatureWish.IF_CHEAP && ExpansionTask.cost(placed) > allowed)) {
       return Optional.empty();
     }
     double observations = table.summary.observations();
