@@ -234,6 +234,10 @@
                   <exclude>proxfit.ml.TableEncoder#preparation()</exclude>
                   <exclude>proxfit.ml.TableEncoder#pipeline(proxfit.internal.table.Preparation,proxfit.FitResult)</exclude>
                 </excludes>
+                <!-- A release's private members name internal classes that may since have moved. -->
+                <ignoreMissingClassesByRegularExpressions>
+                  <ignoreMissingClassesByRegularExpression>proxfit\.internal\..*</ignoreMissingClassesByRegularExpression>
+                </ignoreMissingClassesByRegularExpressions>
                 <onlyModified>true</onlyModified>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
                 <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
