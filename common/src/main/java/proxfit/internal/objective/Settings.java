@@ -9,9 +9,9 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import proxfit.FitSettings;
-import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Spec;
 import proxfit.internal.text.Text;
 
@@ -65,7 +65,7 @@ public final class Settings {
   @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a dependency of its own.
   public static void refuseIf(boolean wrong, String message, Object... arguments) {
     if (wrong) {
-      throw new InvalidSettingsException(message.formatted(arguments));
+      throw Faults.invalid(message, arguments);
     }
   }
 
