@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.Target;
 
 /** The one reader and writer of saved models, in the layout of Spark's pipelines. */
 public final class ModelFolder {
@@ -65,6 +66,10 @@ public final class ModelFolder {
     }
     Scorer scorer = StateFile.read(stage, Scorer.class);
     Scorer whole = encoded ? scorer.with(StateFile.read(stages.get(0), Preparation.class)) : scorer;
+    if (encoded) {
+      // It repeats the encoder's target, but a newer format may keep more there.
+      StateFile.read(stages.get(2), Target.class);
+    }
     StoredModel model = readStage(stage, whole, false);
     boolean hasPolicy = model.params().has("missing") && scorer.preparation().isPresent();
     return model.with(hasPolicy ? Missing.parse(model.params().get("missing").asText()) : null);

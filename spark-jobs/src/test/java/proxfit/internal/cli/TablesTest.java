@@ -274,10 +274,14 @@ class TablesTest extends Workspace {
     }
     fit(file("a.csv", EXACT)).succeeds();
     try (Stream<Path> files = Files.walk(out())) {
-      Path state = files.filter(path -> path.endsWith("proxfit.json")).findFirst().orElseThrow();
-      Files.writeString(
-          state, Files.readString(state).replace("\"formatVersion\":1", "\"formatVersion\":2"));
+      List<Path> states = files.filter(path -> path.endsWith("proxfit.json")).toList();
+      assertThat(states).hasSize(3);
+      for (Path state : states) {
+        String written = Files.readString(state);
+        Files.writeString(state, written.replace("\"formatVersion\":1", "\"formatVersion\":2"));
+        predict(file("a.csv", EXACT)).failsWith(3, "format version 2", "upgrade");
+        Files.writeString(state, written);
+      }
     }
-    predict(file("a.csv", EXACT)).failsWith(3, "format version 2", "upgrade");
   }
 }
