@@ -29,7 +29,7 @@ import proxfit.internal.spark.Frames;
  */
 final class Footers {
   /** Beyond this, the executors of a cluster read them sooner. */
-  private static final int MOST_FILES = 16;
+  private static final int MOST_FILES = 64;
 
   private Footers() {}
 

@@ -103,28 +103,55 @@ public enum StoredType {
   /** Adds a whole column at once, or nothing if it has to go cell by cell. */
   boolean addsAll(ColumnVector vector, int rows, ColumnWriter to) {
     if (this == STRING && vector instanceof WritableColumnVector coded && coded.hasDictionary()) {
-      addByDictionary(coded, rows, to);
+      if (coded.hasNull() || !addsKnown(coded, rows, to)) {
+        addByDictionary(coded, rows, to);
+      }
       return true;
     }
     if (vector.hasNull() || !to.numeralsArePlain()) {
       return false;
     }
     // One by one, since the bulk getters of Spark before 3.5.2 ignore a dictionary.
-    boolean finite = this == FLOAT || this == DOUBLE;
+    boolean whole = (this == INTEGER || this == LONG) && to.takesNumbers();
+    boolean finite = this == FLOAT || this == DOUBLE || whole;
     float[] floats = new float[this == FLOAT ? rows : 0];
     for (int i = 0; i < floats.length; i++) {
       floats[i] = vector.getFloat(i);
       finite &= Float.isFinite(floats[i]);
     }
-    double[] doubles = new double[this == DOUBLE ? rows : 0];
-    for (int i = 0; i < doubles.length; i++) {
+    double[] doubles = new double[this == DOUBLE || whole ? rows : 0];
+    for (int i = 0; i < doubles.length && !whole; i++) {
       doubles[i] = vector.getDouble(i);
       finite &= Double.isFinite(doubles[i]);
+    }
+    for (int i = 0; i < doubles.length && whole; i++) {
+      doubles[i] = this == LONG ? (double) vector.getLong(i) : vector.getInt(i);
     }
     if (finite) {
       to.addAll(doubles, floats);
     }
     return finite;
+  }
+
+  /** Adds the whole batch if all of its texts have come before, as they soon have. */
+  private static boolean addsKnown(WritableColumnVector vector, int rows, ColumnWriter to) {
+    int[] codes = vector.getDictionaryIds().getInts(0, rows);
+    int[] codesPlusOne = new int[rows];
+    for (int i = 0; i < rows; i++) {
+      int id = codes[i];
+      if (id >= rows) {
+        return false;
+      }
+      if (codesPlusOne[id] == 0) {
+        codesPlusOne[id] = to.knownCode(vector.getUTF8String(i)) + 1;
+        if (codesPlusOne[id] == 0) {
+          return false;
+        }
+      }
+      codes[i] = codesPlusOne[id] - 1;
+    }
+    to.addCodes(codes);
+    return true;
   }
 
   /** Nothing tells when the file's dictionary changes, so its ids hold for this batch alone. */

@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.block.Codes;
 import proxfit.internal.math.kernel.Seeds;
 
 /**
@@ -24,16 +25,34 @@ public record Batch(int rows, Column[] columns, long[] keys) implements Serializ
    * Each cell is a plain number, or the code of an entry in a dictionary that runs through the
    * partition's batches. What a cell means is so worked out once for each different one.
    *
-   * @param floats the numbers, if the source has them as floats; otherwise empty
-   * @param codes empty if all cells are plain
+   * @param floats the numbers, if floats hold them exactly; otherwise empty
+   * @param stored each code less {@link #PLAIN}; none if all cells are plain
    * @param known the entries of the earlier batches that still hold
    * @param added the entries that follow those
    */
   public record Column(
-      double[] doubles, float[] floats, int[] codes, int known, @Nullable Object[] added)
+      double[] doubles, float[] floats, Codes stored, int known, @Nullable Object[] added)
       implements Serializable {
+    /** It takes the array of codes over. */
+    static Column of(
+        double[] doubles, float[] floats, int[] codes, int known, @Nullable Object[] added) {
+      for (int i = 0; i < codes.length; i++) {
+        codes[i] -= PLAIN;
+      }
+      return new Column(doubles, floats, new Codes(codes, known + added.length), known, added);
+    }
+
     public int code(int row) {
-      return codes.length == 0 ? PLAIN : codes[row];
+      return hasCodes() ? stored.at(row) + PLAIN : PLAIN;
+    }
+
+    boolean hasCodes() {
+      return stored.rows() > 0;
+    }
+
+    /** A copy of all codes; empty if all cells are plain. */
+    int[] codes() {
+      return stored.copy(0, stored.rows(), PLAIN, new int[stored.rows()]);
     }
 
     public double number(int row) {
@@ -41,7 +60,7 @@ public record Batch(int rows, Column[] columns, long[] keys) implements Serializ
     }
 
     private long bytes() {
-      long bytes = 2 * OBJECT_BYTES + 8L * doubles.length + 4L * (floats.length + codes.length);
+      long bytes = 2 * OBJECT_BYTES + 8L * doubles.length + 4L * floats.length + stored.bytes();
       for (Object cell : added) {
         bytes +=
             OBJECT_BYTES

@@ -165,6 +165,7 @@ public final class ColumnProfile implements Serializable {
    *     rows
    */
   void addNumbers(
+      Kernels kernels,
       Batch.Column column,
       int rows,
       BitSet skipped,
@@ -172,12 +173,12 @@ public final class ColumnProfile implements Serializable {
       boolean fills,
       double[] scratch) {
     double[] range = {least, greatest};
-    if (column.codes().length == 0 && (weighted ? !fills : skipped.isEmpty())) {
+    if (!column.hasCodes() && (weighted ? !fills : skipped.isEmpty())) {
       double[] values = column.floats().length > 0 ? scratch : column.doubles();
-      Kernels.ACTIVE.widen(column.floats(), 0, scratch, column.floats().length);
-      Kernels.ACTIVE.summarise(values, 0, rows, weighted ? new CompensatedSum() : sumAt(0), range);
+      kernels.widen(column.floats(), 0, scratch, column.floats().length);
+      kernels.summarise(values, 0, rows, weighted ? new CompensatedSum() : sumAt(0), range);
       numbers += rows;
-      sumAt(0).add(weighted ? Kernels.ACTIVE.dot(values, 0, weights, 0, rows) : 0);
+      sumAt(0).add(weighted ? kernels.dot(values, 0, weights, 0, rows) : 0);
       summed.add(weighted ? Vec.sum(weights) : rows);
     } else {
       addSome(column, rows, skipped, weights, range);

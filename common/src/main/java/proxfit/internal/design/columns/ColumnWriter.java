@@ -60,7 +60,25 @@ public final class ColumnWriter {
   Batch.Column finish() {
     double[] cutDoubles = doubles.length > rows ? Arrays.copyOf(doubles, rows) : doubles;
     int[] cutCodes = codes.length > rows ? Arrays.copyOf(codes, rows) : codes;
-    return new Batch.Column(cutDoubles, floats, cutCodes, entries - added.size(), added.toArray());
+    // A block shares a label's, a weight's or an offset's array, which has to hold doubles.
+    boolean mayNarrow = !subject.role().essential && codes.length == 0 && floats.length == 0;
+    float[] cutFloats = mayNarrow ? exactFloats(cutDoubles) : floats;
+    double[] kept = cutFloats.length > 0 ? new double[0] : cutDoubles;
+    return Batch.Column.of(kept, cutFloats, cutCodes, entries - added.size(), added.toArray());
+  }
+
+  /** Empty unless floats lose nothing, as with whole numbers. They take half of the cache. */
+  private static float[] exactFloats(double[] numbers) {
+    for (double number : numbers) {
+      if ((float) number != number) {
+        return new float[0];
+      }
+    }
+    float[] narrow = new float[numbers.length];
+    for (int i = 0; i < narrow.length; i++) {
+      narrow[i] = (float) numbers[i];
+    }
+    return narrow;
   }
 
   /** A whole batch of calculated numbers. */
@@ -143,6 +161,20 @@ public final class ColumnWriter {
       keys[rows] += hashes[code];
     }
     codes[rows++] = code;
+  }
+
+  /** A whole batch of cells that have codes. The array is kept. */
+  public void addCodes(int[] all) {
+    codes = all;
+    rows = capacity;
+    for (int i = 0; i < rows && uses > 0; i++) {
+      keys[i] += hashes[all[i]];
+    }
+  }
+
+  /** The code of a text that has come before, without adding a cell; or {@link Batch#PLAIN}. */
+  public int knownCode(Object text) {
+    return byBytes.getOrDefault(text, Batch.PLAIN);
   }
 
   private int enter(@Nullable Object cell) {

@@ -3,11 +3,14 @@ package proxfit.internal.design.columns;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.function.DoublePredicate;
+import java.util.function.IntUnaryOperator;
 import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.block.Codes;
 import proxfit.internal.math.block.LevelColumn;
 import proxfit.internal.math.block.NumberColumn;
 import proxfit.internal.math.block.StoredColumn;
+import proxfit.internal.math.kernel.Vec;
 
 /**
  * One column of a partition's batches as numbers: its plain ones as they are, and each different
@@ -18,7 +21,7 @@ public final class Reading {
   private final ToDoubleFunction<@Nullable Object> ofCell;
   private double[] meanings = {};
   private Batch.Column column =
-      new Batch.Column(meanings, new float[0], new int[0], 0, new Object[0]);
+      new Batch.Column(meanings, new float[0], Codes.NONE, 0, new Object[0]);
 
   public Reading(Cells cells, ToDoubleFunction<@Nullable Object> ofCell) {
     position = cells.position();
@@ -37,11 +40,11 @@ public final class Reading {
   /** The rows of the batch whose coded cell means such a number. */
   public BitSet where(DoublePredicate test) {
     BitSet rows = new BitSet();
-    int[] codes = column.codes();
     int size = column.known() + column.added().length;
     // Most dictionaries are far shorter than a batch, and have no such entry.
-    boolean some = size > codes.length || Arrays.stream(meanings, 0, size).anyMatch(test);
-    for (int i = 0; i < codes.length && some; i++) {
+    boolean some = size > column.stored().rows() || Arrays.stream(meanings, 0, size).anyMatch(test);
+    int[] codes = some ? column.codes() : new int[0];
+    for (int i = 0; i < codes.length; i++) {
       if (codes[i] != Batch.PLAIN && test.test(meanings[codes[i]])) {
         rows.set(i);
       }
@@ -53,8 +56,7 @@ public final class Reading {
    * Whether these increasing rows are the whole batch, and all plain. Its array is then not copied.
    */
   private boolean isWhole(int[] rows) {
-    return column.codes().length == 0
-        && rows.length == column.doubles().length + column.floats().length;
+    return !column.hasCodes() && rows.length == column.doubles().length + column.floats().length;
   }
 
   double number(int row) {
@@ -97,9 +99,16 @@ public final class Reading {
   public StoredColumn asLevels(int start, int width, int[] rows, int gap, int standIn) {
     int[] codes = column.codes();
     int[] levels = new int[rows.length];
-    for (int i = 0; i < rows.length; i++) {
-      int term = (int) meanings[codes[rows[i]]];
-      levels[i] = Math.max(0, 1 + (term == gap ? standIn : term));
+    IntUnaryOperator level =
+        code -> Math.max(0, 1 + (meanings[code] == gap ? standIn : (int) meanings[code]));
+    int size = column.known() + column.added().length;
+    if (size < rows.length) {
+      int[] byCode = Vec.indices(size, level);
+      for (int i = 0; i < rows.length; i++) {
+        levels[i] = byCode[codes[rows[i]]];
+      }
+    } else {
+      Arrays.setAll(levels, i -> level.applyAsInt(codes[rows[i]]));
     }
     return new LevelColumn(start, width, levels);
   }

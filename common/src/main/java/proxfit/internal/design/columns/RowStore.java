@@ -83,7 +83,7 @@ final class RowStore {
     for (int c = 0; c < entries.size(); c++) {
       int column = c;
       boolean plain = sources.stream().anyMatch(own -> own.column(column).hasNumbers());
-      boolean coded = sources.stream().anyMatch(own -> own.column(column).codes().length > 0);
+      boolean coded = sources.stream().anyMatch(own -> own.column(column).hasCodes());
       for (int pile : filled) {
         numbers[pile] = new double[plain ? sizes[pile] : 0];
         codes[pile] = new int[coded ? sizes[pile] : 0];
@@ -162,6 +162,6 @@ final class RowStore {
       newCodes[used.get(k)] = 0;
     }
     int[] ownCodes = used.isEmpty() ? new int[0] : codes;
-    return new Batch.Column(plain ? numbers : new double[0], new float[0], ownCodes, 0, added);
+    return Batch.Column.of(plain ? numbers : new double[0], new float[0], ownCodes, 0, added);
   }
 }

@@ -6,6 +6,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.kernel.Kernels;
 
 /** Counts one column's cells in one partition, and looks at each different cell only once. */
 final class Tally {
@@ -46,8 +47,8 @@ final class Tally {
       }
       values.add(value);
     }
-    int[] codes = column.codes();
-    for (int i = 0; i < codes.length && !isGap.isEmpty(); i++) {
+    int[] codes = isGap.isEmpty() ? new int[0] : column.codes();
+    for (int i = 0; i < codes.length; i++) {
       if (codes[i] != Batch.PLAIN && isGap.get(codes[i])) {
         profile.missing++;
         gaps[i]++;
@@ -70,7 +71,9 @@ final class Tally {
     Batch.Column column = batch.columns()[cells.position()];
     BitSet skipped = subject.role().isOfFittedRows() ? unfitted : unusable;
     if (column.hasNumbers()) {
-      profile.addNumbers(column, batch.rows(), skipped, weights, policy == Missing.MEAN, scratch);
+      Kernels kernels = Kernels.forColumns(batch.columns().length);
+      profile.addNumbers(
+          kernels, column, batch.rows(), skipped, weights, policy == Missing.MEAN, scratch);
     }
     if (all.length < values.size()) {
       all = Arrays.copyOf(all, 2 * values.size());

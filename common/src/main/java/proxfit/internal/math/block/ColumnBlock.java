@@ -129,7 +129,7 @@ public final class ColumnBlock extends Block {
 
   @Override
   public void multiply(int from, int to, double[] coefficients, int outputs, double[] scores) {
-    StoredColumn.Tile tile = new StoredColumn.Tile(from, to);
+    StoredColumn.Tile tile = new StoredColumn.Tile(from, to, stored.length);
     double[] own = outputs == 1 ? scores : new double[tile.rows];
     for (int k = 0; k < outputs; k++) {
       Arrays.fill(own, 0, tile.rows, 0);
@@ -144,7 +144,7 @@ public final class ColumnBlock extends Block {
 
   @Override
   public void addRows(int from, int to, double[] slopes, int outputs, double[] gradient) {
-    StoredColumn.Tile tile = new StoredColumn.Tile(from, to);
+    StoredColumn.Tile tile = new StoredColumn.Tile(from, to, stored.length);
     double[] own = outputs == 1 ? slopes : new double[tile.rows];
     for (int k = 0; k < outputs; k++) {
       for (int i = 0; i < tile.rows && outputs > 1; i++) {
@@ -159,7 +159,7 @@ public final class ColumnBlock extends Block {
   @Override
   public void addMoments(
       int from, int to, double[] weights, Origin origin, double[] first, double[] second) {
-    StoredColumn.Tile tile = new StoredColumn.Tile(from, to);
+    StoredColumn.Tile tile = new StoredColumn.Tile(from, to, stored.length);
     for (StoredColumn column : stored) {
       column.addMoments(tile, weights, origin, first, second);
     }
@@ -167,7 +167,7 @@ public final class ColumnBlock extends Block {
 
   @Override
   public void squaredDistances(int from, int to, Origin origin, double[] precision, double[] out) {
-    StoredColumn.Tile tile = new StoredColumn.Tile(from, to);
+    StoredColumn.Tile tile = new StoredColumn.Tile(from, to, stored.length);
     Arrays.fill(out, 0, tile.rows, 0);
     for (StoredColumn column : stored) {
       column.addSquares(tile, origin, precision, out);
@@ -178,7 +178,8 @@ public final class ColumnBlock extends Block {
   long addRowsTo(Moments.Accumulator sums) {
     long total = 0;
     for (int from = 0; from < rows(); from += TILE_ROWS) {
-      StoredColumn.Tile tile = new StoredColumn.Tile(from, Math.min(rows(), from + TILE_ROWS));
+      StoredColumn.Tile tile =
+          new StoredColumn.Tile(from, Math.min(rows(), from + TILE_ROWS), stored.length);
       long[] hashes = new long[tile.rows];
       double[] weights = weights(from, from + tile.rows);
       sums.addWeights(weights);

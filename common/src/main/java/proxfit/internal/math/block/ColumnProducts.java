@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import proxfit.internal.math.kernel.Kernels;
+import proxfit.internal.math.kernel.Vec;
 
 /**
  * Adds Σ weight a aᵀ to a Gram matrix, for a = (row − origin, 1), one pair of stored columns at a
@@ -16,20 +17,34 @@ public final class ColumnProducts {
   /** That many columns of these rows stay in the second-level cache. */
   private static final int TILE_ROWS = 256;
 
+  /** So many numbers are summed by level in one loop. */
+  private static final int RUN = 4;
+
   private final Gram gram;
   private final Origin origin;
   private final int[] terms = new int[MOST_NUMBERS + 1];
   private double[] numbers = {};
-  private final double[] weighted = new double[TILE_ROWS];
+  private final double[][] weighted = new double[RUN][TILE_ROWS];
   private final double[] products = new double[terms.length];
   private final List<Places> categories = new ArrayList<>();
+  private final int[] rowPlaces;
+  private final int[] columnPlaces;
 
-  /** Where in the matrix each row's level has its row and its column. */
-  private record Places(int[] rows, int[] columns) {}
+  /**
+   * For each run of numbers and each level: their sums, side by side. They join the matrix after
+   * each block.
+   */
+  private double[][] byLevel = {};
+
+  /** Where each row's level has its row and its column in the matrix, and its sums. */
+  private record Places(int[] rows, int[] columns, int[] sums) {}
 
   public ColumnProducts(Gram gram, Origin origin) {
     this.gram = gram;
     this.origin = origin;
+    // The intercept follows the columns, and then the spare place of rows with no term.
+    rowPlaces = Vec.indices(origin.columns() + 2, gram::rowPlace);
+    columnPlaces = Vec.indices(origin.columns() + 2, gram::columnPlace);
   }
 
   /**
@@ -44,13 +59,35 @@ public final class ColumnProducts {
         origin.sparse()
             ? Arrays.stream(block.stored).filter(NumberColumn.class::isInstance).count()
             : block.columns();
-    int room = (int) (Math.min(numberCount, MOST_NUMBERS) + 1) * Math.min(count, TILE_ROWS);
+    if (numberCount > MOST_NUMBERS) {
+      return false;
+    }
+    int slots = (int) numberCount + 1;
+    int room = slots * Math.min(count, TILE_ROWS);
     numbers = numbers.length < room ? new double[room] : numbers;
-    for (int from = 0; from < count && numberCount <= MOST_NUMBERS; from += TILE_ROWS) {
+    byLevel = new double[(slots + RUN - 1) / RUN][origin.sparse() ? RUN * rowPlaces.length : 0];
+    for (int from = 0; from < count; from += TILE_ROWS) {
       int to = Math.min(count, from + TILE_ROWS);
       add(block, Arrays.copyOfRange(picked, from, to), Arrays.copyOfRange(weights, from, to));
     }
-    return numberCount <= MOST_NUMBERS;
+    for (StoredColumn column : block.stored) {
+      if (column instanceof LevelColumn levels && origin.sparse() && count > 0) {
+        settle(levels, slots);
+      }
+    }
+    return true;
+  }
+
+  /** A level's product with itself is that with the intercept, which has the last slot. */
+  private void settle(LevelColumn column, int slots) {
+    for (int term = column.start; term < column.start + column.width; term++) {
+      for (int n = 0; n < slots; n++) {
+        int place = rowPlaces[Math.max(term, terms[n])] + columnPlaces[Math.min(term, terms[n])];
+        gram.sum[place] += byLevel[n / RUN][RUN * term + n % RUN];
+      }
+      gram.sum[rowPlaces[term] + columnPlaces[term]] +=
+          byLevel[(slots - 1) / RUN][RUN * term + (slots - 1) % RUN];
+    }
   }
 
   private void add(ColumnBlock block, int[] rows, double[] weights) {
@@ -69,12 +106,15 @@ public final class ColumnProducts {
     Arrays.fill(numbers, count * rows.length, (count + 1) * rows.length, 1);
     for (int c = 0; c < levels.size(); c++) {
       Places own = locate(levels.get(c), rows, c, block.columns() + 1);
-      for (int earlier = 0; earlier <= c; earlier++) {
+      for (int earlier = 0; earlier < c; earlier++) {
         scatter(own.rows, categories.get(earlier).columns, weights);
       }
     }
     for (int n = 0; n <= count; n++) {
-      addNumber(n, weights, levels);
+      addNumber(n, weights);
+      for (int c = 0; c < levels.size() && (n % RUN == RUN - 1 || n == count); c++) {
+        sumByLevel(categories.get(c).sums, rows.length, byLevel[n / RUN]);
+      }
     }
   }
 
@@ -102,14 +142,15 @@ public final class ColumnProducts {
 
   private Places locate(LevelColumn column, int[] rows, int slot, int spare) {
     if (slot == categories.size()) {
-      categories.add(new Places(new int[TILE_ROWS], new int[TILE_ROWS]));
+      categories.add(new Places(new int[TILE_ROWS], new int[TILE_ROWS], new int[TILE_ROWS]));
     }
     Places places = categories.get(slot);
     for (int i = 0; i < rows.length; i++) {
       int code = column.code(rows[i]);
       int term = spare + Math.min(1, code) * (column.start + code - 1 - spare);
-      places.rows[i] = gram.rowPlace(term);
-      places.columns[i] = gram.columnPlace(term);
+      places.rows[i] = rowPlaces[term];
+      places.columns[i] = columnPlaces[term];
+      places.sums[i] = RUN * term;
     }
     return places;
   }
@@ -120,23 +161,31 @@ public final class ColumnProducts {
     }
   }
 
-  /** Its products with itself, the numbers before it and all levels. */
-  private void addNumber(int slot, double[] weights, List<LevelColumn> levels) {
+  /** Its products with itself and the numbers before it. */
+  private void addNumber(int slot, double[] weights) {
     int rows = weights.length;
+    double[] own = weighted[slot % RUN];
     for (int i = 0; i < rows; i++) {
-      weighted[i] = weights[i] * numbers[slot * rows + i];
+      own[i] = weights[i] * numbers[slot * rows + i];
     }
-    Kernels.ACTIVE.multiply(numbers, 0, slot + 1, rows, weighted, 0, products, 0, 1);
+    Kernels.ACTIVE.multiply(numbers, 0, slot + 1, rows, own, 0, products, 0, 1);
     for (int n = 0; n <= slot; n++) {
-      gram.sum[gram.rowPlace(terms[slot]) + gram.columnPlace(terms[n])] += products[n];
+      gram.sum[rowPlaces[terms[slot]] + columnPlaces[terms[n]]] += products[n];
     }
-    for (int c = 0; c < levels.size(); c++) {
-      boolean before = terms[slot] < levels.get(c).start;
-      int own = before ? gram.columnPlace(terms[slot]) : gram.rowPlace(terms[slot]);
-      int[] others = before ? categories.get(c).rows : categories.get(c).columns;
-      for (int i = 0; i < rows; i++) {
-        gram.sum[own + others[i]] += weighted[i];
-      }
+  }
+
+  /** A last run may be shorter; what its other places gather is never read. */
+  private void sumByLevel(int[] places, int rows, double[] sums) {
+    double[] first = weighted[0];
+    double[] second = weighted[1];
+    double[] third = weighted[2];
+    double[] fourth = weighted[3];
+    for (int i = 0; i < rows; i++) {
+      int at = places[i];
+      sums[at] += first[i];
+      sums[at + 1] += second[i];
+      sums[at + 2] += third[i];
+      sums[at + 3] += fourth[i];
     }
   }
 }

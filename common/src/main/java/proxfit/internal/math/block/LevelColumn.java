@@ -14,28 +14,14 @@ import proxfit.internal.math.kernel.Vec;
  */
 public final class LevelColumn extends StoredColumn {
   final int width;
-  private final int rows;
   private final int entries;
-
-  // Only the narrowest of these that holds the codes is filled.
-  private final byte[] bytes;
-  private final char[] chars;
-  private final int[] ints;
+  private final Codes stored;
 
   /** The width, which is at least 1, is the number of terms. */
   public LevelColumn(int start, int width, int[] codes) {
     super(start);
     this.width = width;
-    rows = codes.length;
-    bytes = new byte[width <= 0xff ? rows : 0];
-    chars = new char[width > 0xff && width <= Character.MAX_VALUE ? rows : 0];
-    ints = width > Character.MAX_VALUE ? codes : new int[0];
-    for (int i = 0; i < bytes.length; i++) {
-      bytes[i] = (byte) codes[i];
-    }
-    for (int i = 0; i < chars.length; i++) {
-      chars[i] = (char) codes[i];
-    }
+    stored = new Codes(codes, width);
     int present = 0;
     for (int code : codes) {
       present -= mask(code);
@@ -53,23 +39,11 @@ public final class LevelColumn extends StoredColumn {
   }
 
   int code(int row) {
-    return bytes.length > 0 ? bytes[row] & 0xff : chars.length > 0 ? chars[row] : ints[row];
+    return stored.at(row);
   }
 
   private int[] codes(Tile tile) {
-    int[] codes = tile.codes();
-    if (bytes.length > 0) {
-      for (int i = 0; i < tile.rows; i++) {
-        codes[i] = bytes[tile.from + i] & 0xff;
-      }
-    } else if (chars.length > 0) {
-      for (int i = 0; i < tile.rows; i++) {
-        codes[i] = chars[tile.from + i];
-      }
-    } else {
-      System.arraycopy(ints, tile.from, codes, 0, tile.rows);
-    }
-    return codes;
+    return stored.copy(tile.from, tile.rows, 0, tile.codes());
   }
 
   @Override
@@ -79,7 +53,7 @@ public final class LevelColumn extends StoredColumn {
 
   @Override
   long bytes() {
-    return bytes.length + 2L * chars.length + 4L * ints.length;
+    return stored.bytes();
   }
 
   @Override
@@ -92,15 +66,11 @@ public final class LevelColumn extends StoredColumn {
 
   @Override
   void addScores(Tile tile, double[] coefficients, int at, double[] scores) {
-    int[] codes = codes(tile);
     if (width < tile.rows) {
-      double[] byCode = new double[width + 1];
-      System.arraycopy(coefficients, at + start, byCode, 1, width);
-      for (int i = 0; i < tile.rows; i++) {
-        scores[i] += byCode[codes[i]];
-      }
+      stored.addLookups(tile, coefficients, at + start, width, scores);
       return;
     }
+    int[] codes = codes(tile);
     for (int i = 0; i < tile.rows; i++) {
       int mask = mask(codes[i]);
       scores[i] += masked(coefficients[at + start + codes[i] + mask], mask);
@@ -109,15 +79,11 @@ public final class LevelColumn extends StoredColumn {
 
   @Override
   void addGradient(Tile tile, double[] slopes, double[] gradient, int at) {
-    int[] codes = codes(tile);
     if (width < tile.rows) {
-      double[] byCode = new double[width + 1];
-      for (int i = 0; i < tile.rows; i++) {
-        byCode[codes[i]] += slopes[i];
-      }
-      Kernels.ACTIVE.axpy(1, byCode, 1, gradient, at + start, width);
+      Kernels.ACTIVE.axpy(1, stored.sums(tile, slopes, width), 1, gradient, at + start, width);
       return;
     }
+    int[] codes = codes(tile);
     for (int i = 0; i < tile.rows; i++) {
       int mask = mask(codes[i]);
       gradient[at + start + codes[i] + mask] += masked(slopes[i], mask);
@@ -162,9 +128,14 @@ public final class LevelColumn extends StoredColumn {
   @Override
   void summarise(Tile tile, double[] weights, Moments.Accumulator sums, long[] hashes) {
     int[] codes = codes(tile);
-    sums.addLevels(start, width, codes, weights, tile.rows);
+    if (width < tile.rows) {
+      double[] byCode = stored.sums(tile, weights, width);
+      sums.addLevels(start, width, Vec.indices(width + 1), byCode, width + 1);
+    } else {
+      sums.addLevels(start, width, codes, weights, tile.rows);
+    }
     for (int i = 0; i < tile.rows; i++) {
-      hashes[i] += Kernels.hash(masked(1, mask(codes[i])), start + codes[i] - 1);
+      hashes[i] += mask(codes[i]) & Kernels.hash(1, start + codes[i] - 1);
     }
   }
 
@@ -186,15 +157,25 @@ public final class LevelColumn extends StoredColumn {
     for (int k = 0; k < kept; k++) {
       renumbered[columns[first + k] - start + 1] = k + 1;
     }
-    int[] codes = new int[rows];
-    Arrays.setAll(codes, i -> renumbered[code(i)]);
+    int[] codes = codes(new Tile(0, stored.rows(), 1));
+    for (int i = 0; i < codes.length; i++) {
+      codes[i] = renumbered[codes[i]];
+    }
     return Optional.of(new LevelColumn(first, kept, codes));
   }
 
   @Override
   void addHashes(int[] names, long[] hashes) {
-    int[] codes = codes(new Tile(0, rows));
-    for (int i = 0; i < rows; i++) {
+    int[] codes = codes(new Tile(0, hashes.length, 1));
+    if (width < codes.length) {
+      long[] byCode = new long[width + 1];
+      Arrays.setAll(byCode, c -> c == 0 ? 0 : RowView.strongHash(1, names[start + c - 1]));
+      for (int i = 0; i < codes.length; i++) {
+        hashes[i] += byCode[codes[i]];
+      }
+      return;
+    }
+    for (int i = 0; i < codes.length; i++) {
       int mask = mask(codes[i]);
       hashes[i] += mask & RowView.strongHash(1, names[start + codes[i] + mask]);
     }

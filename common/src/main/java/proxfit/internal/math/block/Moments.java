@@ -1,7 +1,6 @@
 package proxfit.internal.math.block;
 
 import java.io.Serializable;
-import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Vec;
 
@@ -82,27 +81,13 @@ public record Moments(double weight, double[] means, double[] squares) implement
       total += Vec.sum(weights);
     }
 
-    public void addNumbers(int column, double[] values, int at, double[] weights, int rows) {
-      Kernels.ACTIVE.addColumnMoments(
-          values, at, origin[column], weights, rows, first, second, column);
+    public void addNumbers(
+        Kernels kernels, int column, double[] values, int at, double[] weights, int rows) {
+      kernels.addColumnMoments(values, at, origin[column], weights, rows, first, second, column);
     }
 
-    /**
-     * For the codes of a {@link LevelColumn}. The rows of a narrow one are first summed by code.
-     */
+    /** For the codes of a {@link LevelColumn}. */
     void addLevels(int start, int width, int[] codes, double[] weights, int rows) {
-      if (width < rows) {
-        double[] byCode = new double[width + 1];
-        for (int i = 0; i < rows; i++) {
-          byCode[codes[i]] += weights[i];
-        }
-        addEach(start, width, IntStream.rangeClosed(0, width).toArray(), byCode, width + 1);
-      } else {
-        addEach(start, width, codes, weights, rows);
-      }
-    }
-
-    private void addEach(int start, int width, int[] codes, double[] weights, int rows) {
       for (int i = 0; i < rows; i++) {
         if (codes[i] > 0) {
           int j = start + codes[i] - 1;

@@ -26,7 +26,7 @@ public final class NumberColumn extends StoredColumn {
     if (floats.length == 0) {
       return doubles;
     }
-    Kernels.ACTIVE.widen(floats, tile.from, tile.numbers(), tile.rows);
+    tile.forStatistics.widen(floats, tile.from, tile.numbers(), tile.rows);
     return tile.numbers();
   }
 
@@ -72,13 +72,13 @@ public final class NumberColumn extends StoredColumn {
   @Override
   void addMoments(Tile tile, double[] weights, Origin origin, double[] first, double[] second) {
     double center = origin.center()[start];
-    Kernels.ACTIVE.addColumnMoments(
+    tile.forStatistics.addColumnMoments(
         values(tile), first(tile), center, weights, tile.rows, first, second, start);
   }
 
   @Override
   void addSquares(Tile tile, Origin origin, double[] precision, double[] out) {
-    Kernels.ACTIVE.addSquares(
+    tile.forStatistics.addSquares(
         values(tile), first(tile), origin.center()[start], precision[start], out, tile.rows);
   }
 
@@ -86,7 +86,7 @@ public final class NumberColumn extends StoredColumn {
   void summarise(Tile tile, double[] weights, Moments.Accumulator sums, long[] hashes) {
     double[] values = values(tile);
     int first = first(tile);
-    sums.addNumbers(start, values, first, weights, tile.rows);
+    sums.addNumbers(tile.forStatistics, start, values, first, weights, tile.rows);
     for (int i = 0; i < tile.rows; i++) {
       hashes[i] += Kernels.hash(values[first + i], start);
     }

@@ -3,6 +3,7 @@ package proxfit.internal.math.block;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Optional;
+import proxfit.internal.math.kernel.Kernels;
 
 /** One column of a {@link ColumnBlock}: a number for each row, or one of a category's terms. */
 public abstract sealed class StoredColumn implements Serializable
@@ -12,10 +13,13 @@ public abstract sealed class StoredColumn implements Serializable
   static final class Tile {
     final int from;
     final int rows;
+    final Kernels forStatistics;
     private double[] numbers = {};
     private int[] codes = {};
 
-    Tile(int from, int to) {
+    /** Of a block with so many stored columns. */
+    Tile(int from, int to, int columns) {
+      forStatistics = Kernels.forColumns(columns);
       this.from = from;
       rows = to - from;
     }

@@ -42,13 +42,15 @@ public final class Histogram implements Serializable {
    */
   private double[] slots;
 
+  private int mask = 3;
+
   private int size;
   private int droppedBits;
 
   public Histogram(int mostBuckets, int sums) {
     this.mostBuckets = mostBuckets;
     stride = sums + 2;
-    slots = free(4);
+    slots = free(mask + 1);
   }
 
   private double[] free(int count) {
@@ -73,7 +75,7 @@ public final class Histogram implements Serializable {
 
   private void put(double least, double greatest, double[] amounts, int from) {
     long key = key(least);
-    int mask = slots.length / stride - 1;
+
     int slot = (int) ((key * 0x9E3779B97F4A7C15L) >>> Long.numberOfLeadingZeros(mask));
     while (!Double.isNaN(slots[slot * stride]) && key(slots[slot * stride]) != key) {
       slot = (slot + 1) & mask;
@@ -120,6 +122,7 @@ public final class Histogram implements Serializable {
   private void rebuild(int bits, int count) {
     double[] old = slots;
     slots = free(count);
+    mask = count - 1;
     size = 0;
     droppedBits = bits;
     for (int at = 0; at < old.length; at += stride) {

@@ -8,6 +8,14 @@ public interface Kernels {
   /** The width of a matrix given to {@link #gram} is a multiple of this. */
   int GRAM_PANEL = 24;
 
+  /** Up to so many columns, a sweep that is seldom made ends before vector code would be ready. */
+  int FEW_COLUMNS = 16;
+
+  /** For such a sweep. The Vector API is a hundred times as slow until it is compiled. */
+  static Kernels forColumns(int columns) {
+    return columns <= FEW_COLUMNS ? new ScalarKernels() : ACTIVE;
+  }
+
   String name();
 
   double dot(double[] x, int xAt, double[] y, int yAt, int length);

@@ -142,11 +142,15 @@ public final class ScalarKernels implements Kernels {
       double[] first,
       double[] second,
       int at) {
+    double sum = 0;
+    double squares = 0;
     for (int i = from; i < length; i++) {
       double deviation = x[xAt + i] - center;
-      first[at] += weights[i] * deviation;
-      second[at] += weights[i] * deviation * deviation;
+      sum += weights[i] * deviation;
+      squares += weights[i] * deviation * deviation;
     }
+    first[at] += sum;
+    second[at] += squares;
   }
 
   @Override
@@ -169,31 +173,29 @@ public final class ScalarKernels implements Kernels {
 
   static void summariseFrom(
       int from, double[] x, int xAt, int length, CompensatedSum sum, double[] range) {
+    CompensatedSum own = new CompensatedSum();
+    double least = range[0];
+    double greatest = range[1];
     for (int i = xAt + from; i < xAt + length; i++) {
-      sum.add(x[i]);
-      range[0] = Math.min(range[0], x[i]);
-      range[1] = Math.max(range[1], x[i]);
+      own.add(x[i]);
+      least = x[i] < least ? x[i] : least;
+      greatest = x[i] > greatest ? x[i] : greatest;
     }
+    sum.add(own);
+    range[0] = least;
+    range[1] = greatest;
   }
 
   @Override
   public void exp(double[] x, int length) {
-    expFrom(0, x, length);
-  }
-
-  static void expFrom(int from, double[] x, int length) {
-    for (int i = from; i < length; i++) {
+    for (int i = 0; i < length; i++) {
       x[i] = Math.exp(x[i]);
     }
   }
 
   @Override
   public void log1p(double[] x, int length) {
-    log1pFrom(0, x, length);
-  }
-
-  static void log1pFrom(int from, double[] x, int length) {
-    for (int i = from; i < length; i++) {
+    for (int i = 0; i < length; i++) {
       x[i] = Vec.log1p(x[i]);
     }
   }

@@ -17,6 +17,8 @@ final class TweedieLoss extends ScalarLoss {
   /** Most counts are small. */
   private static final double[] LOGS = Vec.generate(64, Math::log);
 
+  private static final double[] SATURATED = Vec.generate(LOGS.length, k -> saturatedCount(k));
+
   private final double power;
 
   TweedieLoss(double power) {
@@ -125,11 +127,16 @@ final class TweedieLoss extends ScalarLoss {
 
   @Override
   public double saturated(double label, double weight) {
-    return label == 0
-        ? 0
-        : power == 1
-            ? weight * (label * Math.log(label) - label - LogGamma.value(label + 1))
-            : -weight * Math.log(label);
+    if (power != 1) {
+      return label == 0 ? 0 : -weight * Math.log(label);
+    }
+    int count = (int) label;
+    return weight
+        * (count == label && count < LOGS.length ? SATURATED[count] : saturatedCount(label));
+  }
+
+  private static double saturatedCount(double label) {
+    return label == 0 ? 0 : label * Math.log(label) - label - LogGamma.value(label + 1);
   }
 
   /** As in R, the gamma's dispersion is the mean deviance. */

@@ -112,8 +112,10 @@ public final class TableSummary implements Serializable {
       double[] numbers = block.targets().clusters();
       own.clusters = Math.max(own.clusters, 1 + (numbers == null ? 0 : (int) Vec.maxAbs(numbers)));
       targetSums.addWeights(weights);
-      targetSums.addNumbers(0, block.targets().labels(), 0, weights, count);
-      targetSums.addNumbers(1, offsets == null ? new double[count] : offsets, 0, weights, count);
+      Kernels kernels = Kernels.forColumns(2);
+      targetSums.addNumbers(kernels, 0, block.targets().labels(), 0, weights, count);
+      targetSums.addNumbers(
+          kernels, 1, offsets == null ? new double[count] : offsets, 0, weights, count);
       for (int i = 0; i < count; i++) {
         own.labels.add(block.label(i), weights[i]);
       }

@@ -367,11 +367,11 @@ final class VectorKernels implements Kernels {
 
   @Override
   public void exp(double[] x, int length) {
-    ScalarKernels.expFrom(VectorFunctions.exp(x, length), x, length);
+    Series.exp(x, length);
   }
 
   @Override
   public void log1p(double[] x, int length) {
-    ScalarKernels.log1pFrom(VectorFunctions.log1p(x, length), x, length);
+    Series.log1p(x, length);
   }
 }

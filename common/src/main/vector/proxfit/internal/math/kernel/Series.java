@@ -1,17 +1,13 @@
 package proxfit.internal.math.kernel;
 
-import static proxfit.internal.math.kernel.VectorKernels.LANES;
-import static proxfit.internal.math.kernel.VectorKernels.load;
-import static proxfit.internal.math.kernel.VectorKernels.splat;
-
+import java.util.Arrays;
 import java.util.stream.LongStream;
-import jdk.incubator.vector.DoubleVector;
 
 /**
- * Exponentials and logarithms by their series. The Vector API has its own, but those round
- * differently once they are compiled. Each method returns how many values it has replaced.
+ * Exponentials and logarithms by their series, in loops that the JIT vectorises by itself. The
+ * Vector API is very slow until it is compiled, and its own functions then round differently.
  */
-final class VectorFunctions {
+final class Series {
   /** log 2 in two parts; the first has so few digits that its whole multiples are exact. */
   private static final double LOG_2_HEAD = 0x1.62e42feep-1;
 
@@ -31,62 +27,67 @@ final class VectorFunctions {
 
   private static final double[] ATANH_SERIES = Vec.generate(17, k -> 1.0 / (2 * k + 1));
 
-  private VectorFunctions() {}
+  private Series() {}
 
   /** e^x = 2^k e^r, for the whole k that makes r least. */
-  static int exp(double[] x, int length) {
-    int done = length - length % LANES;
-    double[] rests = new double[done];
-    double[] sums = new double[done];
+  static void exp(double[] x, int length) {
+    double[] rests = new double[length];
+    double[] sums = new double[length];
     reduce(x, rests);
     series(EXP_SERIES, rests, sums);
-    for (int i = 0; i < done; i++) {
+    for (int i = 0; i < length; i++) {
       long power = Double.doubleToRawLongBits(Math.fma(x[i], INVERSE_LOG_2, ROUNDER));
       x[i] =
           Math.abs(x[i]) <= NORMAL_RANGE
               ? Double.longBitsToDouble(Double.doubleToRawLongBits(sums[i]) + (power << 52))
               : Math.exp(x[i]);
     }
-    return done;
   }
 
   private static void reduce(double[] x, double[] rests) {
-    for (int i = 0; i < rests.length; i += LANES) {
-      DoubleVector value = load(x, i);
-      DoubleVector power = value.fma(splat(INVERSE_LOG_2), splat(ROUNDER)).sub(splat(ROUNDER));
-      power.fma(splat(-LOG_2_TAIL), power.fma(splat(-LOG_2_HEAD), value)).intoArray(rests, i);
+    for (int i = 0; i < rests.length; i++) {
+      double power = Math.fma(x[i], INVERSE_LOG_2, ROUNDER) - ROUNDER;
+      rests[i] = Math.fma(power, -LOG_2_TAIL, Math.fma(power, -LOG_2_HEAD, x[i]));
     }
   }
 
   /** log(1 + x) = 2 atanh(x / (2 + x)). */
-  static int log1p(double[] x, int length) {
-    int done = length - length % LANES;
-    double[] squares = new double[done];
-    double[] sums = new double[done];
+  static void log1p(double[] x, int length) {
+    double[] squares = new double[length];
+    double[] sums = new double[length];
     quotients(x, squares);
     series(ATANH_SERIES, squares, sums);
-    for (int i = 0; i < done; i++) {
+    for (int i = 0; i < length; i++) {
       x[i] *= sums[i];
     }
-    return done;
   }
 
   /** Replaces x by twice the quotient, and writes the quotient's square. */
   private static void quotients(double[] x, double[] squares) {
-    for (int i = 0; i < squares.length; i += LANES) {
-      DoubleVector twice = load(x, i).div(load(x, i).fma(splat(0.5), splat(1)));
-      twice.intoArray(x, i);
-      twice.mul(twice).mul(splat(0.25)).intoArray(squares, i);
+    for (int i = 0; i < squares.length; i++) {
+      double twice = x[i] / Math.fma(x[i], 0.5, 1);
+      x[i] = twice;
+      squares[i] = twice * twice * 0.25;
     }
   }
 
-  /** Horner's rule. The sums start at zero. */
+  /** Horner's rule, four terms to a sweep. The sums start at zero. */
   private static void series(double[] coefficients, double[] x, double[] sums) {
-    for (int k = coefficients.length - 1; k >= 0; k--) {
-      DoubleVector term = splat(coefficients[k]);
-      for (int i = 0; i < sums.length; i += LANES) {
-        load(sums, i).fma(load(x, i), term).intoArray(sums, i);
-      }
+    double[] padded = Arrays.copyOf(coefficients, (coefficients.length + 3) / 4 * 4);
+    for (int k = padded.length - 4; k >= 0; k -= 4) {
+      fourTerms(padded, k, x, sums);
+    }
+  }
+
+  private static void fourTerms(double[] coefficients, int k, double[] x, double[] sums) {
+    double first = coefficients[k + 3];
+    double second = coefficients[k + 2];
+    double third = coefficients[k + 1];
+    double fourth = coefficients[k];
+    for (int i = 0; i < sums.length; i++) {
+      double at = x[i];
+      double half = Math.fma(Math.fma(sums[i], at, first), at, second);
+      sums[i] = Math.fma(Math.fma(half, at, third), at, fourth);
     }
   }
 }
