@@ -66,6 +66,16 @@ class RoutesTest {
     }
 
     @Override
+    public Partitions sample(RowFilter filter) {
+      return new Remote(rows.sample(filter));
+    }
+
+    @Override
+    public Partitions joined(int[] firsts) {
+      return new Remote(rows.joined(firsts));
+    }
+
+    @Override
     public Partitions dealt(Folds folds) {
       return new Remote(rows.dealt(folds));
     }

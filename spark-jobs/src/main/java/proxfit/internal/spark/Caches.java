@@ -4,12 +4,18 @@ import com.esotericsoftware.kryo.DefaultSerializer;
 import com.esotericsoftware.kryo.serializers.JavaSerializer;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Iterator;
 import java.util.List;
+import org.apache.commons.collections4.iterators.LazyIteratorChain;
+import org.apache.spark.SparkEnv;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.FlatMapFunction;
 import org.apache.spark.api.java.function.Function;
+import org.apache.spark.storage.BlockManager;
+import org.apache.spark.storage.RDDBlockId;
 import org.apache.spark.storage.StorageLevel;
 import org.apache.spark.util.KnownSizeEstimation;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Caches large elements. Spark weighs a partition only at every sixteenth element, and sixteen for
@@ -52,6 +58,28 @@ public final class Caches {
           return padded.iterator();
         };
     return elements.flatMap(pad).setName(name).persist(StorageLevel.MEMORY_AND_DISK());
+  }
+
+  /**
+   * The last reading of a cache, which frees each partition once it is read. Spark would write it
+   * to disk to make room for what is made from it.
+   */
+  public static <T> JavaRDD<T> consuming(JavaRDD<?> cache, JavaRDD<T> made) {
+    int id = cache.id();
+    return made.mapPartitionsWithIndex(
+        (partition, own) ->
+            new LazyIteratorChain<T>() {
+              @Override
+              protected @Nullable Iterator<T> nextIterator(int count) {
+                BlockManager store = SparkEnv.get().blockManager();
+                RDDBlockId read = new RDDBlockId(id, partition);
+                if (count > 1 && store.getStatus(read).isDefined()) {
+                  store.removeBlock(read, true);
+                }
+                return count > 1 ? null : own;
+              }
+            },
+        false);
   }
 
   /** For Kryo's registration. */

@@ -92,6 +92,21 @@ public final class SparkPartitions implements Partitions {
   }
 
   @Override
+  public Partitions sample(RowFilter filter) {
+    return new SparkPartitions(read(filter::apply), caches, rounds);
+  }
+
+  @Override
+  public void release() {
+    blocks.unpersist(false);
+  }
+
+  @Override
+  public Partitions joined(int[] firsts) {
+    return replaceBy(Neighbours.joined(read((partition, own) -> own), firsts));
+  }
+
+  @Override
   public Partitions dealt(Folds folds) {
     JavaRDD<Deal.Hand> hands =
         Deals.hands(read((partition, own) -> List.of(folds.keys(own)).iterator()), folds);

@@ -200,7 +200,9 @@ public final class CachedColumns implements AutoCloseable {
     Function<JavaRDD<Block>, Fit> solve =
         blocks ->
             SparkPartitions.using(
-                blocks, kept ? () -> {} : this::close, own -> solver.apply(own, terms));
+                kept ? blocks : Caches.consuming(cache, blocks),
+                kept ? () -> {} : this::close,
+                own -> solver.apply(own, terms));
     Fit fit = withBlocks(layout, solve);
     if (fit.rows() > prepared.fitted()
         || (prepared.preparation().weight() == null && fit.rows() < prepared.fitted())) {

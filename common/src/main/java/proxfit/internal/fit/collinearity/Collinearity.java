@@ -12,6 +12,8 @@ import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.pass.Expansion;
 import proxfit.internal.rounds.pass.Posterior;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Routes;
+import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.Rows;
 
 /**
@@ -55,6 +57,9 @@ public record Collinearity(
 
   private static final int LEAST_SAMPLE_ROWS = 2000;
 
+  /** A sample of sparse rows is tried if it is so many times as large. */
+  private static final long RARITY = 20;
+
   /** Only the order of the least eigenvalue matters. */
   private static final int INVERSE_ITERATIONS = 4;
 
@@ -71,6 +76,13 @@ public record Collinearity(
     if (!rows.sparse()
         && 2 * sampleRows < rows.count()
         && new Factored(rows.sample(sampleRows, seed), standard, order).isRegular()) {
+      return NONE;
+    }
+    // Rare levels need a far larger sample.
+    Rows thinned = rows.then(RowFilter.thinned(Routes.MOST_THINNING));
+    if (rows.sparse()
+        && rows.count() > RARITY * Routes.MOST_THINNING * sampleRows
+        && new Factored(thinned, standard, order).isRegular()) {
       return NONE;
     }
     Factored gram = new Factored(rows, standard, order);

@@ -161,6 +161,16 @@ public final class Lockstep {
     }
 
     @Override
+    public Partitions sample(RowFilter filter) {
+      return rewritten(filter);
+    }
+
+    @Override
+    public Partitions joined(int[] firsts) {
+      throw new IllegalStateException("A lane shares its partitions.");
+    }
+
+    @Override
     public Partitions redistributed(Routing routing) {
       throw new IllegalStateException("A lane shares its partitions.");
     }

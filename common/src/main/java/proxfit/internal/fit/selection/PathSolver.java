@@ -64,7 +64,11 @@ public final class PathSolver {
       descent =
           descent == null
               ? new Descent(
-                  problem, new Parametrization.Identity(regularizer), MeanLoss.Anchor.NONE, 1, 0)
+                  problem,
+                  new Parametrization.Identity(regularizer),
+                  MeanLoss.Anchor.NONE,
+                  false,
+                  0)
               : descent.under(problem);
       solution = descent.run(start, origin, fit.tolerance(), fit.baseline());
     } else {

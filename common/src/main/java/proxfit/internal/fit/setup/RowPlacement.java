@@ -13,6 +13,7 @@ import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.Settings;
 import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.task.Costs;
 import proxfit.internal.rounds.task.Folds;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.rounds.task.Monitor;
@@ -38,6 +39,14 @@ public final class RowPlacement {
 
   /** The fewest rows that give batch normalisation usable statistics. */
   private static final int NORMALISED_ROWS = 32;
+
+  /** Partitions are joined until a task's rows cost so many times its scheduling. */
+  private static final double TASK_WORK = 20;
+
+  /** But never to fewer than these, which cost a round little, nor beyond a size to cache. */
+  private static final int FEWEST_TASKS = 32;
+
+  private static final double MOST_TASK_BYTES = 64 << 20;
 
   private final Partitions stored;
   private final TableSummary summary;
@@ -68,6 +77,29 @@ public final class RowPlacement {
 
   private boolean hasImages() {
     return plan.objective().has(ProblemKind.Trait.IMAGES);
+  }
+
+  /**
+   * How many partitions a linear fit needs, from its rows alone, so that every cluster gives the
+   * same bits. A recurrence's steps depend on its partitions, so it keeps them.
+   */
+  private int neededPartitions() {
+    if (!plan.seeksOptimum()
+        || !plan.objective().isLinear()
+        || plan.placement().partitions().isPresent()) {
+      return partitions;
+    }
+    int classes =
+        plan.objective().loss().orElseThrow().isClassification()
+            ? summary.labels().classRows().length
+            : 1;
+    double entries = (double) summary.entries() / summary.rows();
+    double work =
+        summary.rows() * Costs.row(entries, classes > 2 ? classes : 1, summary.isSparse());
+    double tasks = Math.max(work / (TASK_WORK * Costs.TASK), summary.bytes() / MOST_TASK_BYTES);
+    double needed = Math.max(FEWEST_TASKS, Math.ceil(tasks));
+    // Joining costs a round of its own.
+    return 2 * needed <= partitions ? (int) needed : partitions;
   }
 
   /** Partitions that take their steps together share each minibatch. */
@@ -180,15 +212,17 @@ public final class RowPlacement {
 
   /** The rows, with shifts subtracted from the columns. */
   Rows place(double[] shifts) {
-    Partitions held = remote ? stored : stored.collected();
+    Rows given = Rows.of(remote ? stored : stored.collected(), summary, monitor);
+    int needed = neededPartitions();
+    Rows held = needed < partitions ? given.joined(needed) : given;
     // Folds come first: a shifted row's last digits depend on the order of the rows.
-    Partitions dealt = seeded.map(held::dealt).orElse(held);
+    Partitions dealt = seeded.map(held.partitions()::dealt).orElse(held.partitions());
     Partitions shifted = Vec.maxAbs(shifts) == 0 ? dealt : dealt.rewritten(RowFilter.less(shifts));
-    Rows rows = Rows.of(shifted, summary, monitor);
+    Rows rows = held.through(shifted, monitor);
     // Images often come sorted by class, and a partition's are normalised together.
     boolean mixes =
         hasImages() && Arrays.stream(rows.partitionRows()).allMatch(count -> count < rows.count());
-    return partitions == shifted.count() && !mixes
+    return partitions == stored.count() && !mixes
         ? rows
         : rows.redistributed(partitions, mixes, mixes ? plan.seed() : 0);
   }

@@ -105,6 +105,12 @@ public final class Blocks {
     return builder.build();
   }
 
+  /** These rows, whose numbers increase, with no hold on the others. */
+  public static Block copy(Block block, int[] rows) {
+    Block view = block.view(rows);
+    return view instanceof RowSubset ? byRows(view) : view;
+  }
+
   /** Joins small blocks into full ones, in order. */
   public static Iterator<Block> repack(Iterator<Block> pieces) {
     return new BlockPacker<Block>(pieces) {

@@ -46,7 +46,8 @@ public record ExpansionTask(
   private static final double COLUMN_COST = 200;
 
   /** The expansion is null if its matrix is too large. */
-  public record Found(@Nullable Expansion expansion, long hash) implements Serializable {}
+  public record Found(@Nullable Expansion expansion, long hash, long rows)
+      implements Serializable {}
 
   private static boolean isSparse(Problem problem) {
     return problem.outputs() == 1
@@ -76,7 +77,7 @@ public record ExpansionTask(
   public static Found run(
       Problem problem, double[] point, Expansion.Spread spread, @Nullable BlockHash hash) {
     if (!isSparse(problem) && !problem.hasRoomForMatrix()) {
-      return new Found(null, 0);
+      return new Found(null, 0, 0);
     }
     boolean same =
         spread == Expansion.Spread.EXPECTED
@@ -86,7 +87,7 @@ public record ExpansionTask(
     ExpansionTask task =
         new ExpansionTask(problem.loss(), inData, origin(problem), isSparse(problem), kind, hash);
     Found found = problem.rows().round(task);
-    problem.monitor().countRows(problem.rows().count());
+    problem.monitor().countRows(found.rows);
     return found;
   }
 
@@ -118,10 +119,12 @@ public record ExpansionTask(
     private double weight;
     private double value;
     private long hashes;
+    private long rows;
 
     @Override
     public void accept(Block block) {
       hashes += hash == null ? 0 : hash.of(block);
+      rows += block.rows();
       double[] curvatures = new double[block.rows() * outputs];
       double[] spreads = new double[second == null ? 0 : curvatures.length];
       LossTile tile = new LossTile(Math.min(block.rows(), block.tileRows()), outputs, true, 0);
@@ -176,7 +179,8 @@ public record ExpansionTask(
                   matrix,
                   other,
                   totals),
-          hashes);
+          hashes,
+          rows);
     }
   }
 
@@ -194,7 +198,8 @@ public record ExpansionTask(
             : first.expansion.plus(1, second.expansion);
     return new Found(
         both == null || both.curvature().entries() > MOST_ENTRIES ? null : both,
-        first.hash + second.hash);
+        first.hash + second.hash,
+        first.rows + second.rows);
   }
 
   @Override

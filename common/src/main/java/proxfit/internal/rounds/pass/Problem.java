@@ -147,8 +147,7 @@ public record Problem(
             .journaled(
                 task::question, () -> rows.round(task), PassSums::toArrays, PassSums::fromArrays);
     monitor().countRows(sums.rows);
-    monitor()
-        .countWork(2e4 + passCost() / thinning + (rows.partitions().isRemote() ? Costs.ROUND : 0));
+    monitor().countWork(2e4 + passCost() / thinning + rows.roundCost());
     return earlier == null ? sums : earlier.addTo(sums, task.coefficients());
   }
 

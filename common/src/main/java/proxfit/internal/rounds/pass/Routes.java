@@ -24,6 +24,9 @@ public final class Routes {
   private static final double LEAST_ROWS_PER_UNKNOWN = 30;
   private static final double MOST_ROWS_PER_UNKNOWN = 300;
 
+  /** A smaller sample would save a fraction of one pass, and its poorer start cost several. */
+  public static final int MOST_THINNING = 32;
+
   /** The driver solves this many kinked rows for each unknown in about the time of a few passes. */
   private static final long KINK_ROWS_PER_UNKNOWN = 100;
 
@@ -89,7 +92,7 @@ public final class Routes {
             && rows >= 4 * wanted
             && problem.earlier() == null
             && curvature(problem) != Route.SPARSE_MATRIX;
-    return pays ? (int) (rows / wanted) : 1;
+    return pays ? (int) Math.min(rows / wanted, MOST_THINNING) : 1;
   }
 
   /**

@@ -8,6 +8,9 @@ public final class Costs {
   /** A Spark job. */
   public static final double ROUND = 3e7;
 
+  /** What the driver spends on each of its tasks. */
+  public static final double TASK = 1e6;
+
   /** One multiply-add in a matrix product. */
   public static final double MATRIX_ENTRY = 0.04;
 

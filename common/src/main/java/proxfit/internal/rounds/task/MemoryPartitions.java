@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.internal.math.block.Block;
@@ -73,6 +74,18 @@ public final class MemoryPartitions implements Partitions {
   public Partitions rewritten(RowFilter filter) {
     return new MemoryPartitions(
         Lists.generate(count(), p -> Blocks.listOf(filter.apply(p, partitions.get(p).iterator()))));
+  }
+
+  @Override
+  public Partitions sample(RowFilter filter) {
+    return rewritten(filter);
+  }
+
+  @Override
+  public Partitions joined(int[] firsts) {
+    IntFunction<List<Block>> join =
+        p -> partitions.subList(firsts[p], firsts[p + 1]).stream().flatMap(List::stream).toList();
+    return new MemoryPartitions(Lists.generate(firsts.length - 1, join));
   }
 
   @Override

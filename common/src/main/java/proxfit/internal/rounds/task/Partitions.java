@@ -16,6 +16,19 @@ public interface Partitions {
   /** A stored copy with each block rewritten. This table is not used afterwards. */
   Partitions rewritten(RowFilter filter);
 
+  /** A stored copy of the few rows that pass a filter, beside this table. */
+  Partitions sample(RowFilter filter);
+
+  /** Frees a sample. */
+  default void release() {}
+
+  /**
+   * A stored copy in which neighbours are one partition. This table is not used afterwards.
+   *
+   * @param firsts each new partition's first old one, and then the number of the old ones
+   */
+  Partitions joined(int[] firsts);
+
   /** A stored copy with the rows dealt out anew. This table is not used afterwards. */
   Partitions redistributed(Routing routing);
 

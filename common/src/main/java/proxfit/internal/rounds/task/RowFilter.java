@@ -3,6 +3,7 @@ package proxfit.internal.rounds.task;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.Blocks;
@@ -34,6 +35,23 @@ public interface RowFilter extends Serializable {
     return columns.length == 0
         ? NONE
         : partition -> block -> Blocks.shiftColumns(block, columns, own);
+  }
+
+  /** A copy of one in so many of a partition's tiles, from its first. */
+  static RowFilter thinned(int thinning) {
+    return partition -> {
+      long[] tiles = {0};
+      return block -> {
+        IntStream.Builder picked = IntStream.builder();
+        int length = block.tileRows();
+        for (int from = 0; from < block.rows(); from += length) {
+          if (tiles[0]++ % thinning == 0) {
+            IntStream.range(from, Math.min(block.rows(), from + length)).forEach(picked);
+          }
+        }
+        return Blocks.copy(block, picked.build().toArray());
+      };
+    };
   }
 
   static RowFilter columns(int[] columns) {

@@ -2,15 +2,19 @@ package proxfit.internal.rounds.task;
 
 import java.io.Reader;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.IntUnaryOperator;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import proxfit.UnusableDataException;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockList;
 import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.math.kernel.Vec;
 
 /**
  * A table, or a view of one, as a solver sees it.
@@ -115,6 +119,19 @@ public record Rows(
             LongStream.range(0, size).map(i -> Seeds.permute(seed, count, i)).sorted().toArray());
   }
 
+  /** A stored copy of one in so many runs of rows, for passes alone. Its count is rough. */
+  public Rows thinned(int thinning) {
+    Partitions copy = partitions.sample(filter.then(RowFilter.thinned(thinning)));
+    long[] counts = Arrays.stream(partitionRows).map(own -> own / thinning).toArray();
+    return new Rows(
+        copy, RowFilter.NONE, counts, count / thinning, meanWeight, entries, sparse, monitor);
+  }
+
+  /** The modelled time of a round, beside its work on the rows. */
+  public double roundCost() {
+    return partitions.isRemote() ? Costs.ROUND + Costs.TASK * partitions.count() : 0;
+  }
+
   /** A seeded sample that fits on the driver, as one block. */
   public Block sampleBlock(long size, long seed) {
     BlockList rows = new BlockList(sample(Math.min(size, driverRows()), seed).fetch().blocks());
@@ -145,6 +162,20 @@ public record Rows(
     Partitions copy = new MemoryPartitions(List.of(Blocks.listOf(Blocks.repack(fetch().blocks()))));
     return new Rows(
         copy, RowFilter.NONE, new long[] {count}, count, meanWeight, entries, sparse, monitor);
+  }
+
+  /** The table in at most so many partitions, each a run of its present ones. */
+  public Rows joined(int most) {
+    long[] firstRows = firstRows();
+    IntUnaryOperator firstOf =
+        p -> Vec.firstAtOrAfter(firstRows, (long) ((double) count * p / most));
+    IntStream starts = IntStream.range(0, most).map(firstOf).filter(p -> firstRows[p] < count);
+    int[] firsts =
+        IntStream.concat(starts, IntStream.of(partitionRows.length)).distinct().toArray();
+    long[] counts = new long[firsts.length - 1];
+    Arrays.setAll(counts, p -> firstRows[firsts[p + 1]] - firstRows[firsts[p]]);
+    Partitions fewer = partitions.joined(firsts);
+    return new Rows(fewer, filter, counts, count, meanWeight, entries, sparse, monitor);
   }
 
   /** The table in partitions of equal size. */

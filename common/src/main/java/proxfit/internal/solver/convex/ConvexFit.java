@@ -4,6 +4,7 @@ import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.Route;
+import proxfit.internal.rounds.task.Rows;
 
 /**
  * Solves convex problems to a relative tolerance.
@@ -44,10 +45,13 @@ public record ConvexFit(double tolerance, double baseline, double effort) {
     // Only a loss that can run away on a sample needs holding back; its scores have no unit.
     double strength = problem.loss().hasAsymptote() ? ANCHOR_STRENGTH : 0;
     MeanLoss.Anchor anchor = new MeanLoss.Anchor(start, strength / sampleRows);
-    Descent phase = new Descent(problem, Parametrization.of(problem), anchor, thinning, width);
+    Rows sample = problem.rows().thinned(thinning);
+    Descent phase =
+        new Descent(problem.with(sample), Parametrization.of(problem), anchor, true, width);
     double accuracy = Math.min(PHASE_ACCURACY, PHASE_ACCURACY * problem.size() / sampleRows);
     double[] near = phase.run(start, fallback, accuracy, baseline).point();
-    return phase.onAllRows().run(near, fallback, tolerance, baseline);
+    sample.partitions().release();
+    return phase.on(problem).run(near, fallback, tolerance, baseline);
   }
 
   public double firstWidth(Problem problem) {
@@ -61,7 +65,7 @@ public record ConvexFit(double tolerance, double baseline, double effort) {
   public double[] prox(Problem problem, double[] point, double stepSize) {
     double[] start = problem.regularizer().project(point);
     MeanLoss.Anchor anchor = new MeanLoss.Anchor(point, 1 / stepSize);
-    return new Descent(problem, Parametrization.of(problem), anchor, 1, firstWidth(problem))
+    return new Descent(problem, Parametrization.of(problem), anchor, false, firstWidth(problem))
         .run(start, start, tolerance, baseline)
         .point();
   }

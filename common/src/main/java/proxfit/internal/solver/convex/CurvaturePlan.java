@@ -44,6 +44,9 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   /** About the passes that a matrix saves, and so the most that it may cost unasked. */
   private static final double AFFORDABLE_PASSES = 30;
 
+  /** All rows inherit a first phase's last matrix, so it is kept fresh at up to this cost. */
+  private static final double PHASE_PASSES = 2;
+
   /** The curvature that flat rows are lent: at first, at least, and where it stops hiding a gap. */
   private static final double FIRST_SLACK = 1e-2;
 
@@ -86,7 +89,10 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   private static final int MAX_STEPS = 5000;
 
   private final Problem problem;
-  private final int thinning;
+
+  /** Whether the rows are only a sample of the table. */
+  final boolean isPhase;
+
   private final double rows;
   private final double passCost;
   private final Route richest;
@@ -107,20 +113,21 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   private int setbacks;
   private boolean isFar = true;
 
-  public CurvaturePlan(Problem problem, int thinning) {
-    this(
-        problem,
-        thinning,
-        thinning == 1 ? Routes.curvature(problem) : Routes.denseCurvature(problem));
+  public CurvaturePlan(Problem problem) {
+    this(problem, false);
   }
 
-  private CurvaturePlan(Problem problem, int thinning, Route richest) {
+  CurvaturePlan(Problem problem, boolean isPhase) {
+    this(problem, isPhase, isPhase ? Routes.denseCurvature(problem) : Routes.curvature(problem));
+  }
+
+  private CurvaturePlan(Problem problem, boolean isPhase, Route richest) {
     this.richest = richest;
     this.problem = problem;
-    this.thinning = thinning;
+    this.isPhase = isPhase;
     Rows table = problem.rows();
-    rows = (double) table.count() / thinning;
-    passCost = problem.passCost() / thinning + (table.partitions().isRemote() ? Costs.ROUND : 0);
+    rows = (double) table.count();
+    passCost = problem.passCost() + table.roundCost();
     int width = problem.regularizer().stride();
     sparse = richest == SPARSE_MATRIX ? new SparsePlan(problem) : null;
     side = richest == FULL_MATRIX ? problem.size() : width;
@@ -130,7 +137,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
             Costs.MATRIX_ENTRY * side * side,
             table.sparse() ? Costs.SCATTERED_ENTRY * stored * stored : Double.POSITIVE_INFINITY);
     rowCost = (double) problem.size() / side * (side + product / 2);
-    double unnoticed = table.partitions().isRemote() ? Costs.ROUND : UNNOTICED_SAMPLE;
+    double unnoticed = Math.max(table.roundCost(), UNNOTICED_SAMPLE);
     // The earlier rows' matrix is exact, and a sample's would not match it.
     sampleRows =
         problem.earlier() != null
@@ -139,7 +146,6 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
                 side * (richest == FULL_MATRIX ? ROWS_PER_UNKNOWN : ROWS_PER_BLOCK_UNKNOWN),
                 Math.max(
                         problem.passCost()
-                            / thinning
                             / (isConstant() ? PASSES_PER_ONLY_SAMPLE : PASSES_PER_SAMPLE),
                         unnoticed)
                     / rowCost);
@@ -172,7 +178,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
 
   /** The same plan with the richest dense model from the start. */
   public CurvaturePlan withMatrix() {
-    CurvaturePlan dense = new CurvaturePlan(problem, thinning, Routes.denseCurvature(problem));
+    CurvaturePlan dense = new CurvaturePlan(problem, isPhase, Routes.denseCurvature(problem));
     dense.shape = dense.richest;
     return dense;
   }
@@ -181,10 +187,6 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   void inherit() {
     shape = richest;
     stepsSinceMeasured = MAX_STEPS;
-  }
-
-  int thinning() {
-    return thinning;
   }
 
   /** Sampling more than half of the rows would save little, and lose exactness. */
@@ -204,7 +206,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   boolean isCheap() {
     return shape == FULL_MATRIX
         && rate() == 1
-        && matrixCost() + problem.passCost() / thinning < UNNOTICED_STEP;
+        && matrixCost() + problem.passCost() < UNNOTICED_STEP;
   }
 
   public boolean isExact() {
@@ -268,7 +270,9 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     }
     double passes = matrixCost() / passCost;
     return shape == FULL_MATRIX
-        ? isCheap() || isMatrixStale(decrease, contraction, passes)
+        ? isCheap()
+            || (isPhase && passes < PHASE_PASSES)
+            || isMatrixStale(decrease, contraction, passes)
         : areBlocksStale(decrease, passes);
   }
 

@@ -14,7 +14,7 @@ import proxfit.internal.solver.newton.ProximalNewton;
 import proxfit.internal.solver.newton.SmoothFunction;
 
 /**
- * Minimises a convex problem on all rows, or on every thinning-th run of them.
+ * Minimises a convex problem on all rows, or on the sample of a first phase.
  *
  * <p>It holds what one run of Newton steps hands to the next. {@link SmoothRun} and {@link
  * NarrowingRun} decide which runs there are.
@@ -39,28 +39,28 @@ public final class Descent {
 
   /** On all rows, in the point's own coordinates. */
   public Descent(Problem problem, double width) {
-    this(problem, Parametrization.of(problem), MeanLoss.Anchor.NONE, 1, width);
+    this(problem, Parametrization.of(problem), MeanLoss.Anchor.NONE, false, width);
   }
 
   public Descent(
       Problem problem,
       Parametrization parametrization,
       MeanLoss.Anchor anchor,
-      int thinning,
+      boolean isPhase,
       double width) {
     this.problem = problem;
     this.parametrization = parametrization;
     this.anchor = anchor;
     this.width = width;
-    plan = new CurvaturePlan(problem, thinning);
+    plan = new CurvaturePlan(problem, isPhase);
   }
 
   /**
    * The descent on all rows that follows this first phase. It takes over the envelope, and a full
    * curvature of a smooth loss.
    */
-  Descent onAllRows() {
-    Descent next = new Descent(problem, parametrization, MeanLoss.Anchor.NONE, 1, width);
+  Descent on(Problem whole) {
+    Descent next = new Descent(whole, parametrization, MeanLoss.Anchor.NONE, false, width);
     if (latest != null && latest.matrix().isPresent() && !problem.loss().hasFlatParts()) {
       next.inherited = latest;
       next.plan.inherit();
@@ -94,7 +94,7 @@ public final class Descent {
   /** The descent for the same rows and loss under another lasso, which starts without a pass. */
   public Descent under(Problem other) {
     Descent next =
-        new Descent(other, new Parametrization.Identity(other.regularizer()), anchor, 1, width);
+        new Descent(other, new Parametrization.Identity(other.regularizer()), anchor, false, width);
     if (known != null && latest != null && latest.matrix().isPresent() && !plan.isCheap()) {
       next.known = known;
       next.inherited = latest;
@@ -156,7 +156,7 @@ public final class Descent {
    */
   double ridgeGap(SmoothFunction.Evaluation at) {
     if (!hasLinearScores()
-        || plan.thinning() > 1
+        || plan.isPhase
         || (problem.regularizer().ridge() == 0 && problem.loss().isSmooth())) {
       return 0;
     }

@@ -37,12 +37,12 @@ public final class MeanLoss implements SmoothFunction {
 
   /** The value and the gradient, with no curvature. */
   public static Evaluation slope(Problem problem, double[] point) {
-    return new MeanLoss(problem, new CurvaturePlan(problem, 1), Anchor.NONE).evaluate(point, false);
+    return new MeanLoss(problem, new CurvaturePlan(problem), Anchor.NONE).evaluate(point, false);
   }
 
   /** The model that a descent would measure at a point near its optimum. */
   public static Curvature curvature(Problem problem, double[] point) {
-    MeanLoss loss = new MeanLoss(problem, new CurvaturePlan(problem, 1).near(), Anchor.NONE);
+    MeanLoss loss = new MeanLoss(problem, new CurvaturePlan(problem).near(), Anchor.NONE);
     return requireNonNull(loss.evaluate(point, true).curvature());
   }
 
@@ -54,7 +54,7 @@ public final class MeanLoss implements SmoothFunction {
       return penalised(point, all.value(), all.gradient(), all.weight(), 0, 0)
           .with(CurvatureConverter.of(problem, all, true));
     }
-    PassSums sums = problem.pass(point, true, plan.thinning(), request);
+    PassSums sums = problem.pass(point, true, 1, request);
     Evaluation found = penalised(point, sums);
     if (request == null) {
       return found;

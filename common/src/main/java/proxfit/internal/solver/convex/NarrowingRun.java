@@ -42,7 +42,7 @@ record NarrowingRun(Descent descent, double tolerance, double baseline, boolean 
   Solution from(double[] start) {
     Problem problem = descent.problem;
     double floor = FLOOR * baseline;
-    boolean onAllRows = descent.plan.thinning() == 1;
+    boolean onAllRows = !descent.plan.isPhase;
     boolean ownSteps = descent.takesOwnSteps() && descent.hasLinearScores();
     boolean plain = ownSteps && descent.anchor.strength() == 0 && onAllRows;
     Finish finish = Finish.of(problem, tolerance, floor);

@@ -31,7 +31,7 @@ final class WorkingSet {
 
   Solution solve(double[] start) {
     Regularizer regularizer = problem.regularizer().withoutRidge();
-    MeanLoss function = new MeanLoss(problem, new CurvaturePlan(problem, 1), MeanLoss.Anchor.NONE);
+    MeanLoss function = new MeanLoss(problem, new CurvaturePlan(problem), MeanLoss.Anchor.NONE);
     int room = problem.limits().matrixSide() / problem.outputs() - 1;
     double[] point = start;
     Solution solution = null;

@@ -41,7 +41,7 @@ public record RankFit(int outputs, int columns, int rank) implements Parametriza
     RankFit factors = new RankFit(problem.outputs(), bounded.columns(), bounded.region().rank());
     double[] unknowns = factors.truncate(full);
     Solution found =
-        new Descent(free, factors, MeanLoss.Anchor.NONE, 1, fit.firstWidth(problem))
+        new Descent(free, factors, MeanLoss.Anchor.NONE, false, fit.firstWidth(problem))
             .run(unknowns, unknowns, fit.tolerance(), fit.baseline());
     double[] point = factors.point(found.point());
     return new Solution(point, found.objective(), found.stop(), found.gap(), found.runaway())

@@ -108,7 +108,8 @@ public final class CorrectedMethod {
   }
 
   private Descent descent(Problem problem, MeanLoss.Anchor anchor) {
-    return new Descent(problem, Parametrization.of(problem), anchor, 1, goal.firstWidth(problem))
+    return new Descent(
+            problem, Parametrization.of(problem), anchor, false, goal.firstWidth(problem))
         .movedBy(smooth -> (at, metric, minimum) -> round(smooth, anchor, at, metric, minimum));
   }
 

@@ -71,7 +71,7 @@ final class ModelSearch {
     this.fit = fit;
     rest = problem.regularizer().withoutRidge();
     units = new SupportUnits(rest);
-    loss = new MeanLoss(problem, new CurvaturePlan(problem, 1).withMatrix(), MeanLoss.Anchor.NONE);
+    loss = new MeanLoss(problem, new CurvaturePlan(problem).withMatrix(), MeanLoss.Anchor.NONE);
     random = new SplittableRandom(problem.seed());
     Evaluation first = loss.evaluate(start, true);
     boolean isPoor = !(first.value() <= Descent.POOR_START * fit.baseline());

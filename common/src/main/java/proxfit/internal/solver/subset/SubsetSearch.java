@@ -168,7 +168,7 @@ public final class SubsetSearch {
             && !problem.rows().sparse()
             && narrow.rows().count() > LEAST_THINNING * sampleSize;
     narrow = sampled ? narrow.with(narrow.rows().sample(sampleSize, random.nextLong())) : narrow;
-    CurvaturePlan plan = new CurvaturePlan(narrow, 1).withMatrix();
+    CurvaturePlan plan = new CurvaturePlan(narrow).withMatrix();
     SmoothFunction.Evaluation model =
         new MeanLoss(narrow, plan, MeanLoss.Anchor.NONE)
             .evaluate(Vec.gather(point, coordinates), true);
@@ -271,7 +271,7 @@ public final class SubsetSearch {
   private Solution threshold(Solution incumbent) {
     Problem smooth = smoothed(problem, incumbent);
     SmoothFunction.Evaluation model =
-        new MeanLoss(smooth, new CurvaturePlan(smooth, 1), MeanLoss.Anchor.NONE)
+        new MeanLoss(smooth, new CurvaturePlan(smooth), MeanLoss.Anchor.NONE)
             .evaluate(incumbent.point(), true);
     double[] diagonal = requireNonNull(model.curvature()).diagonal();
     Solution best = incumbent;
