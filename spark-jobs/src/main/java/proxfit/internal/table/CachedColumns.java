@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.LongStream;
@@ -97,29 +96,35 @@ public final class CachedColumns implements AutoCloseable {
             batch -> Batch.EMPTY),
         (cache, hashes) -> {
           JavaRDD<Batch> batches = withoutPadding(cache, Batch::rows);
-          return holdout.mark(
-              checked ? unchanging(batches, hashes) : batches, preparer.splitGroups());
+          if (!checked) {
+            return batches.map(Batch.Marked::new);
+          }
+          List<long[]> first = firstReading(batches);
+          long[] expected = first.stream().mapToLong(own -> own[0]).toArray();
+          Arrays.stream(expected).forEach(hashes);
+          JavaRDD<Batch> same =
+              batches.mapPartitionsWithIndex(
+                  (p, own) -> new SameRows<>(own, Batch::fingerprint, p, expected), false);
+          long rows = first.stream().mapToLong(own -> own[1]).sum();
+          return holdout.mark(same, rows, preparer.splitGroups());
         },
         failure -> BadImages.named(table, failure));
   }
 
-  /** Reads the rows once, and holds every later reading to those. */
-  private static JavaRDD<Batch> unchanging(JavaRDD<Batch> batches, LongStream.Builder hashes) {
-    Supplier<long[]> read =
-        () ->
-            batches
-                .mapPartitions(
-                    own ->
-                        List.of(new SameRows<>(own, Batch::fingerprint, 0, new long[0]).finish())
-                            .iterator())
-                .collect()
-                .stream()
-                .mapToLong(Long::longValue)
-                .toArray();
-    long[] first = Jobs.described(batches.context(), "reading the columns", read);
-    Arrays.stream(first).forEach(hashes);
-    return batches.mapPartitionsWithIndex(
-        (partition, own) -> new SameRows<>(own, Batch::fingerprint, partition, first), false);
+  /** Each partition's fingerprint, to which every later reading is held, and its rows. */
+  private static List<long[]> firstReading(JavaRDD<Batch> batches) {
+    JavaRDD<long[]> sums =
+        batches.mapPartitions(
+            own -> {
+              long[] found = new long[2];
+              own.forEachRemaining(
+                  batch -> {
+                    found[0] += batch.fingerprint();
+                    found[1] += batch.rows();
+                  });
+              return List.of(found).iterator();
+            });
+    return Jobs.described(batches.context(), "reading the columns", sums::collect);
   }
 
   /** Some rows of a table that has been read. */

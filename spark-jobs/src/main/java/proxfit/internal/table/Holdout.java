@@ -30,8 +30,8 @@ public record Holdout(double fraction, long seed) implements Serializable {
   private static final class Draw extends Deal {
     private final double fraction;
 
-    Draw(int buckets, Holdout holdout) {
-      super(buckets, ~holdout.seed);
+    Draw(long rows, Holdout holdout) {
+      super(rows, ~holdout.seed);
       fraction = holdout.fraction;
     }
 
@@ -103,7 +103,7 @@ public record Holdout(double fraction, long seed) implements Serializable {
   }
 
   /** A row is known by the columns in use, since another, such as a row number, may not repeat. */
-  JavaRDD<Batch.Marked> mark(JavaRDD<Batch> batches, Optional<Cells> together) {
+  JavaRDD<Batch.Marked> mark(JavaRDD<Batch> batches, long rows, Optional<Cells> together) {
     if (fraction == 0 || batches.getNumPartitions() == 0) {
       return batches.map(batch -> new Batch.Marked(batch));
     }
@@ -119,7 +119,7 @@ public record Holdout(double fraction, long seed) implements Serializable {
               return List.of(found.build().toArray()).iterator();
             });
     return batches.zipPartitions(
-        Deals.hands(keys, new Draw(batches.getNumPartitions(), this)),
+        Deals.hands(keys, new Draw(rows, this)),
         (own, hand) -> {
           LongToIntFunction groups = hand.next().open();
           return Blocks.map(

@@ -187,6 +187,13 @@ public abstract sealed class Block implements Serializable
     return labelled(row(row, view).strongHash(), row);
   }
 
+  /** Each row's {@link #hash}. */
+  public final long[] hashes() {
+    long[] hashes = hashes(Vec.indices(columns));
+    Arrays.setAll(hashes, i -> labelled(hashes[i], i));
+    return hashes;
+  }
+
   /** What {@link #hash} leaves out, since folds follow from it: 0 for rows without such tags. */
   public final long tagHash() {
     RowView view = new RowView();

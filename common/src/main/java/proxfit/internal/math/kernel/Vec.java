@@ -130,7 +130,11 @@ public final class Vec {
 
   /** The numbers from zero up to the length, without it. */
   public static int[] indices(int length) {
-    return IntStream.range(0, length).toArray();
+    int[] indices = new int[length];
+    for (int i = 0; i < length; i++) {
+      indices[i] = i;
+    }
+    return indices;
   }
 
   public static int[] indices(int length, IntUnaryOperator element) {
@@ -143,8 +147,12 @@ public final class Vec {
 
   /** The first index of a sorted array whose element is at least the value, or its length. */
   public static int firstAtOrAfter(long[] sorted, long value) {
-    int low = 0;
-    for (int high = sorted.length; low < high; ) {
+    return firstAtOrAfter(sorted, 0, sorted.length, value);
+  }
+
+  /** The same between two indices. */
+  public static int firstAtOrAfter(long[] sorted, int low, int high, long value) {
+    while (low < high) {
       int middle = (low + high) >>> 1;
       low = sorted[middle] < value ? middle + 1 : low;
       high = sorted[middle] < value ? high : middle;

@@ -19,11 +19,15 @@ import proxfit.internal.math.kernel.Vec;
  * bucket, where each copy of a row gets a lot of its own, so that identical rows are split too.
  */
 public abstract class Deal implements Serializable {
+  /** One task sorts a bucket in a fraction of a second. Folds differ by at most a row in each. */
+  private static final long BUCKET_ROWS = 500_000;
+
   private final int buckets;
   private final long seed;
 
-  protected Deal(int buckets, long seed) {
-    this.buckets = buckets;
+  /** The buckets follow the rows and not the partitions, each of which writes to them all. */
+  protected Deal(long rows, long seed) {
+    buckets = (int) (rows / BUCKET_ROWS + 1);
     this.seed = seed;
   }
 
@@ -72,6 +76,27 @@ public abstract class Deal implements Serializable {
         });
   }
 
+  /**
+   * {@link Vec#firstAtOrAfter} for keys that are not negative. Hashes are spread evenly, so a table
+   * of their first bits spares the bisection its misses of the cache.
+   */
+  static LongToIntFunction places(long[] sorted) {
+    long least = sorted.length == 0 ? 0 : sorted[0];
+    long range = sorted.length == 0 ? 0 : sorted[sorted.length - 1] - least;
+    int shift = Long.SIZE - Long.numberOfLeadingZeros(range / (sorted.length / 2 + 2));
+    int[] starts = new int[(int) (range >> shift) + 2];
+    for (long key : sorted) {
+      starts[(int) ((key - least) >> shift) + 1]++;
+    }
+    for (int cell = 1; cell < starts.length; cell++) {
+      starts[cell] += starts[cell - 1];
+    }
+    return key -> {
+      int cell = (int) (Math.min(range, Math.max(0, key - least)) >> shift);
+      return Vec.firstAtOrAfter(sorted, starts[cell], starts[cell + 1], key);
+    };
+  }
+
   /** The groups of some rows, by their sorted keys. */
   public record Hand(long[] keys, byte[] groups) implements Serializable {
     /** A partition's hands, in the order of their buckets, as one. */
@@ -89,8 +114,9 @@ public abstract class Deal implements Serializable {
     /** Gives each row's group from its key, once, in any order. */
     public LongToIntFunction open() {
       int[] taken = new int[keys.length];
+      LongToIntFunction places = places(keys);
       return key -> {
-        int first = Vec.firstAtOrAfter(keys, key);
+        int first = places.applyAsInt(key);
         int at = first < keys.length ? first + taken[first]++ : first;
         if (at >= keys.length || keys[at] != key) {
           throw new UnusableDataException(

@@ -3,12 +3,10 @@ package proxfit.internal.rounds.task;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.function.LongToIntFunction;
-import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.block.Blocks;
-import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Vec;
 
 /**
@@ -16,8 +14,6 @@ import proxfit.internal.math.kernel.Vec;
  * out in turn, so folds are balanced in size and in classes.
  */
 public final class Folds extends Deal {
-  /** One task sorts a bucket in a fraction of a second. Folds differ by at most a row in each. */
-  private static final long BUCKET_ROWS = 500_000;
 
   private final int count;
 
@@ -26,7 +22,7 @@ public final class Folds extends Deal {
 
   /** The strata are the rows of each class, or of the whole table. */
   public Folds(int count, long[] strata, long seed) {
-    super((int) (Arrays.stream(strata).sum() / BUCKET_ROWS + 1), seed);
+    super(Arrays.stream(strata).sum(), seed);
     this.count = count;
     long keysPerRow = Long.MAX_VALUE / Arrays.stream(strata).sum();
     starts = new long[strata.length + 1];
@@ -44,26 +40,26 @@ public final class Folds extends Deal {
     return starts[stratum] + Math.floorMod(bits, starts[stratum + 1] - starts[stratum]);
   }
 
-  private long key(Block block, int row, RowView view) {
-    return keyIn(starts.length > 2 ? (int) block.label(row) : 0, block.hash(row, view));
+  private long[] keys(Block block) {
+    long[] keys = block.hashes();
+    Arrays.setAll(keys, i -> keyIn(starts.length > 2 ? (int) block.label(i) : 0, keys[i]));
+    return keys;
   }
 
   /** Of one partition's rows. */
   public long[] keys(Iterator<Block> blocks) {
     LongStream.Builder keys = LongStream.builder();
-    RowView view = new RowView();
-    blocks.forEachRemaining(
-        block -> IntStream.range(0, block.rows()).forEach(i -> keys.add(key(block, i, view))));
+    blocks.forEachRemaining(block -> Arrays.stream(keys(block)).forEach(keys));
     return keys.build().toArray();
   }
 
   @Override
   protected byte[] groups(int bucket, long[] keys, long[] lots) {
     Arrays.setAll(lots, i -> keyIn(Vec.firstAtOrAfter(starts, keys[i] + 1) - 1, lots[i]));
-    long[] order = Arrays.stream(lots).sorted().toArray();
+    LongToIntFunction rank = places(Arrays.stream(lots).sorted().toArray());
     byte[] folds = new byte[keys.length];
     for (int i = 0; i < folds.length; i++) {
-      folds[i] = (byte) BlockPacker.fold((Vec.firstAtOrAfter(order, lots[i]) + bucket) % count);
+      folds[i] = (byte) BlockPacker.fold((rank.applyAsInt(lots[i]) + bucket) % count);
     }
     return folds;
   }
@@ -71,11 +67,11 @@ public final class Folds extends Deal {
   /** One partition's blocks with their folds. */
   public Iterator<Block> assign(Iterator<Block> blocks, Hand hand) {
     LongToIntFunction folds = hand.open();
-    RowView view = new RowView();
     return Blocks.map(
         blocks,
         block -> {
-          double[] own = Vec.generate(block.rows(), i -> folds.applyAsInt(key(block, i, view)));
+          long[] keys = keys(block);
+          double[] own = Vec.generate(keys.length, i -> folds.applyAsInt(keys[i]));
           return block.with(block.targets().inFolds(own));
         });
   }
