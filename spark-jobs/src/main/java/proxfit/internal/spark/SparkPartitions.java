@@ -117,6 +117,17 @@ public final class SparkPartitions implements Partitions {
 
   @Override
   public Partitions redistributed(Routing routing) {
+    return replaceBy(shuffled(routing));
+  }
+
+  @Override
+  public Partitions routed(Routing routing) {
+    Partitions once = new SparkPartitions(shuffled(routing), caches, rounds);
+    once.release();
+    return once;
+  }
+
+  private JavaRDD<Block> shuffled(Routing routing) {
     long rows = routing.rows();
     JavaRDD<Tuple2<Long, Serialized<Block>>> pieces =
         read(routing::split)
@@ -129,11 +140,10 @@ public final class SparkPartitions implements Partitions {
                                     piece.target() * rows + piece.firstSourceRow(),
                                     new Serialized<>(piece.rows())))
                         .iterator());
-    return replaceBy(
-        JavaPairRDD.fromJavaRDD(pieces)
-            .repartitionAndSortWithinPartitions(new GroupPartitioner(routing.targets(), rows))
-            .values()
-            .mapPartitions(own -> Blocks.repack(Blocks.map(own, Serialized::content))));
+    return JavaPairRDD.fromJavaRDD(pieces)
+        .repartitionAndSortWithinPartitions(new GroupPartitioner(routing.targets(), rows))
+        .values()
+        .mapPartitions(own -> Blocks.repack(Blocks.map(own, Serialized::content)));
   }
 
   /** The new cache is filled before the old one goes, so that the source is read only once. */

@@ -32,6 +32,11 @@ public interface Partitions {
   /** A stored copy with the rows dealt out anew. This table is not used afterwards. */
   Partitions redistributed(Routing routing);
 
+  /** The same for one round, beside this table. */
+  default Partitions routed(Routing routing) {
+    return redistributed(routing);
+  }
+
   /** A stored copy in which each row has its fold. This table is not used afterwards. */
   Partitions dealt(Folds folds);
 

@@ -13,28 +13,42 @@ import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.kernel.Seeds;
 
 /**
- * Deals rows out to partitions of equal size, in their order or at random.
+ * Deals the rows that pass a filter out to other partitions.
  *
  * @param firstRows the number of each source partition's first row, and then the number of rows
  */
-public record Routing(long[] firstRows, int targets, boolean mixes, long seed)
+public record Routing(long[] firstRows, int targets, RowFilter filter, Rule rule)
     implements Serializable {
+  /** Gives a row's target, from its place in a block and its number in the table. */
+  public interface Rule extends Serializable {
+    int target(Block block, int row, long number);
+  }
+
   /** The rows of one block that go to one target. */
   public record Piece(int target, long firstSourceRow, Block rows) implements Serializable {}
+
+  /** To partitions of equal size, in the rows' order or at random. */
+  public static Routing even(long[] firstRows, int targets, boolean mixes, long seed) {
+    long rows = firstRows[firstRows.length - 1];
+    Rule rule =
+        (block, row, number) ->
+            (int) ((mixes ? Seeds.permute(seed, rows, number) : number) * targets / rows);
+    return new Routing(firstRows, targets, RowFilter.NONE, rule);
+  }
 
   /** A target's pieces are then joined in the order of their first source rows. */
   public Iterator<List<Piece>> split(int partition, Iterator<Block> blocks) {
     long[] next = {firstRows[partition]};
     return Blocks.map(
-        blocks,
+        filter.apply(partition, blocks),
         block -> {
           long first = next[0];
           next[0] += block.rows();
           Map<Integer, BlockBuilder> builders = new TreeMap<>();
+          Function<Integer, BlockBuilder> fresh =
+              target -> new BlockBuilder(block.columns(), block.rows() / targets);
           for (int i = 0; i < block.rows(); i++) {
-            Function<Integer, BlockBuilder> fresh =
-                target -> new BlockBuilder(block.columns(), block.rows() / targets);
-            builders.computeIfAbsent(target(first + i), fresh).add(block, i);
+            builders.computeIfAbsent(rule.target(block, i, first + i), fresh).add(block, i);
           }
           return builders.entrySet().stream()
               .map(entry -> new Piece(entry.getKey(), first, entry.getValue().build()))
@@ -42,7 +56,8 @@ public record Routing(long[] firstRows, int targets, boolean mixes, long seed)
         });
   }
 
-  public long[] targetRows() {
+  /** The rows of each target of an {@link #even} routing. */
+  long[] evenRows() {
     return IntStream.range(0, targets)
         .mapToLong(target -> start(target + 1) - start(target))
         .toArray();
@@ -54,9 +69,5 @@ public record Routing(long[] firstRows, int targets, boolean mixes, long seed)
 
   private long start(int target) {
     return (target * rows() + targets - 1) / targets;
-  }
-
-  private int target(long row) {
-    return (int) ((mixes ? Seeds.permute(seed, rows(), row) : row) * targets / rows());
   }
 }

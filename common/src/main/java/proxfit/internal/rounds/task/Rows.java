@@ -178,11 +178,17 @@ public record Rows(
     return new Rows(fewer, filter, counts, count, meanWeight, entries, sparse, monitor);
   }
 
+  /** One round on other partitions, to which a rule sends the rows. */
+  public <A extends Serializable> A roundAfter(int targets, Routing.Rule rule, Task<A> task) {
+    Partitions moved = partitions.routed(new Routing(firstRows(), targets, filter, rule));
+    return new Rows(moved, RowFilter.NONE, new long[0], count, meanWeight, entries, sparse, monitor)
+        .round(task);
+  }
+
   /** The table in partitions of equal size. */
   public Rows redistributed(int targets, boolean mixes, long seed) {
-    Routing routing = new Routing(firstRows(), targets, mixes, seed);
+    Routing routing = Routing.even(firstRows(), targets, mixes, seed);
     Partitions moved = partitions.redistributed(routing);
-    return new Rows(
-        moved, filter, routing.targetRows(), count, meanWeight, entries, sparse, monitor);
+    return new Rows(moved, filter, routing.evenRows(), count, meanWeight, entries, sparse, monitor);
   }
 }
