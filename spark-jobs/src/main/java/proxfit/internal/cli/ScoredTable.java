@@ -44,6 +44,7 @@ final class ScoredTable {
   private static final String PLACE = "proxfit_place";
 
   private final SparkSession spark;
+  private final Supplier<Findings> measured;
   private final Table table;
   private final Appender appender;
   private final OutputColumns columns;
@@ -58,6 +59,7 @@ final class ScoredTable {
     this.spark = spark;
     table =
         TableScorer.joined(spark, model, given, functions.monotonically_increasing_id().as(PLACE));
+    measured = () -> TableScorer.examine(spark, model, given);
     columns = added.apply(table.schema());
     ColumnsInUse used = TableScorer.columns(model, table.columns());
     TableScorer scorer = TableScorer.of(model, used.schema(), level);
@@ -73,9 +75,11 @@ final class ScoredTable {
     return new TableWriter.Source(ordered.schema(), ordered::javaRDD, () -> ordered);
   }
 
-  /** Of the rows that were written. */
+  /** Of the rows that were written. Metrics that were too large to send take a second reading. */
   Findings findings() {
-    return appender.findings.values().stream().reduce(appender.model.none(), Findings::merge);
+    Findings sent =
+        appender.findings.values().stream().reduce(appender.model.none(), Findings::merge);
+    return sent.lacksMetrics ? sent.with(measured.get().metrics) : sent;
   }
 
   private JavaRDD<Row> rows() {
@@ -124,7 +128,7 @@ final class ScoredTable {
         ToIntBiFunction<BatchWriter, R> reader,
         OutputColumns added,
         BiFunction<R, Object[], R> join) {
-      TableScorer.Run run = model.open();
+      TableScorer.Run run = model.openForFigures();
       BatchWriter writer = new BatchWriter(used, false);
       List<R> waiting = new ArrayList<>();
       BatchWriter.RowReader<R> remember =
@@ -137,7 +141,7 @@ final class ScoredTable {
         @Override
         protected @Nullable Iterator<R> nextIterator(int count) {
           if (!batches.hasNext()) {
-            findings.add(run.findings);
+            findings.add(run.findings, whole -> whole.withoutMetrics(model.none().metrics));
             return null;
           }
           Batch batch = batches.next();

@@ -9,7 +9,10 @@ import proxfit.internal.metrics.Metrics;
 
 /** What scoring some rows found. */
 public final class Findings implements Serializable {
-  public final Metrics metrics;
+  public Metrics metrics;
+
+  /** Whether the metrics of some rows were left out. */
+  public boolean lacksMetrics;
 
   /** By column, the rows with a level or an index that the fit never saw. */
   public final SortedMap<String, Long> unseen = new TreeMap<>();
@@ -48,7 +51,22 @@ public final class Findings implements Serializable {
     more.forEach((column, count) -> unseen.merge(column, count, Long::sum));
   }
 
+  /** Replaces its metrics by those of all rows. */
+  public Findings with(Metrics whole) {
+    metrics = whole;
+    lacksMetrics = false;
+    return this;
+  }
+
+  /** Replaces them by those of no row. */
+  public Findings withoutMetrics(Metrics none) {
+    metrics = none;
+    lacksMetrics = true;
+    return this;
+  }
+
   public Findings merge(Findings other) {
+    lacksMetrics |= other.lacksMetrics;
     metrics.merge(other.metrics);
     addUnseen(other.unseen);
     rows += other.rows;

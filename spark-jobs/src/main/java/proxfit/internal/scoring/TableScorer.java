@@ -82,24 +82,30 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
   }
 
   public Findings none() {
-    Scorer model = rows.whole.scorer();
-    return new Findings(new Metrics(model.loss(), !rows.hasGroups()), model.takesIds());
+    return none(!rows.hasGroups());
   }
 
-  public Run open() {
-    return new Run(false);
+  private Findings none(boolean pictured) {
+    Scorer model = rows.whole.scorer();
+    return new Findings(new Metrics(model.loss(), pictured), model.takesIds());
+  }
+
+  /** Its metrics gather nothing for pictures. */
+  public Run openForFigures() {
+    return new Run(none(false), false);
   }
 
   /** Scores one partition's batches, in their order. */
   public final class Run {
-    public final Findings findings = none();
+    public final Findings findings;
     private final RowScorer.Bound whole = rows.whole;
     private final BatchEncoder encoder = new BatchEncoder(whole.encoder(), RowTags.NONE);
     private final Dictionaries cells = new Dictionaries();
     private final boolean byGroup;
 
     /** It may measure each group by itself too. */
-    private Run(boolean byGroup) {
+    private Run(Findings findings, boolean byGroup) {
+      this.findings = findings;
       this.byGroup = byGroup;
     }
 
@@ -196,7 +202,7 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
   public JavaRDD<Findings> findings(JavaRDD<Batch.Marked> batches, boolean held, boolean byGroup) {
     return batches.mapPartitions(
         own -> {
-          Run run = new Run(byGroup);
+          Run run = new Run(none(), byGroup);
           own.forEachRemaining(marked -> run.score(marked.batch(), marked.rows(held), null));
           return List.of(run.findings).iterator();
         });

@@ -30,6 +30,9 @@ public final class InOrder {
   /** The same for their bytes, which the driver holds all at once. */
   private static final long DIRECT_BYTES = 256L << 20;
 
+  /** The same for a task of the tree, beside which others run. */
+  private static final long MERGED_BYTES = 32L << 20;
+
   /** Joins the values of neighbouring partitions. */
   public interface Merge<T> extends java.util.function.BinaryOperator<T>, Serializable {}
 
@@ -73,10 +76,10 @@ public final class InOrder {
   }
 
   /** For values of a known size. */
-  static <T> Optional<T> reduce(JavaRDD<T> values, Merge<T> merge, int driverFanIn) {
+  static <T> Optional<T> reduce(JavaRDD<T> values, Merge<T> merge, long bytes) {
     JavaRDD<T> level = values;
-    while (level.getNumPartitions() > driverFanIn) {
-      level = merged(level, merge, driverFanIn);
+    while (level.getNumPartitions() > driverFanIn(values.context(), bytes)) {
+      level = merged(serialised(level), merge, bytes);
     }
     return fold(level.map(Serialized::new).collect().iterator(), merge);
   }
@@ -89,12 +92,8 @@ public final class InOrder {
    */
   static <T> Optional<T> measured(JavaRDD<T> values, Merge<T> merge, boolean shrinks) {
     int count = values.getNumPartitions();
-    if (shrinks && count > DIRECT_VALUES) {
-      return measured(merged(values, merge, DIRECT_VALUES), merge, true);
-    }
     long budget = budget(values.context());
-    JavaRDD<byte[]> serialised = values.map(value -> new Serialized<>(value).toBytes());
-    JavaRDD<byte[]> stored = serialised.persist(StorageLevel.MEMORY_AND_DISK());
+    JavaRDD<byte[]> stored = serialised(values).persist(StorageLevel.MEMORY_AND_DISK());
     try {
       Function<byte[], Tuple2<Integer, byte[]>> ifSmall =
           bytes ->
@@ -102,8 +101,8 @@ public final class InOrder {
                   bytes.length, (long) bytes.length * count <= budget ? bytes : new byte[0]);
       List<Tuple2<Integer, byte[]>> sent = stored.map(ifSmall).collect();
       if (shrinks && count > 1 && sent.stream().mapToLong(Tuple2::_1).sum() > budget) {
-        JavaRDD<T> restored = stored.map(bytes -> Serialized.<T>of(bytes).content());
-        return measured(merged(restored, merge, DIRECT_VALUES), merge, true);
+        long largest = sent.stream().mapToLong(Tuple2::_1).max().orElseThrow();
+        return measured(merged(stored, merge, largest), merge, true);
       }
       return fold(inWaves(stored, sent, budget), merge);
     } finally {
@@ -133,19 +132,25 @@ public final class InOrder {
         });
   }
 
-  /** One level of a tree. */
-  private static <T> JavaRDD<T> merged(JavaRDD<T> values, Merge<T> merge, int driverFanIn) {
+  private static <T> JavaRDD<byte[]> serialised(JavaRDD<T> values) {
+    return values.map(value -> new Serialized<>(value).toBytes());
+  }
+
+  /** One level of a tree, for values of up to so many bytes. A task holds all that it merges. */
+  private static <T> JavaRDD<T> merged(JavaRDD<byte[]> values, Merge<T> merge, long bytes) {
     int count = values.getNumPartitions();
-    int needed = (count + driverFanIn - 1) / driverFanIn;
-    int fanIn = Math.min(DIRECT_VALUES, Math.max((int) Math.ceil(Math.sqrt(count)), needed));
-    return JavaPairRDD.fromJavaRDD(
-            values.mapPartitionsWithIndex(
-                (index, own) ->
-                    List.of(new Tuple2<>((long) index, new Serialized<>(own.next()))).iterator(),
-                false))
+    double wanted =
+        Math.max(Math.sqrt(count), (double) count / driverFanIn(values.context(), bytes));
+    long room = Math.min(DIRECT_VALUES, MERGED_BYTES / Math.max(1, bytes));
+    int fanIn = (int) Math.max(2, Math.min(Math.ceil(wanted), (double) room));
+    JavaRDD<Tuple2<Long, byte[]>> numbered =
+        values.mapPartitionsWithIndex(
+            (index, own) -> List.of(new Tuple2<>((long) index, own.next())).iterator(), false);
+    return JavaPairRDD.fromJavaRDD(numbered)
         .repartitionAndSortWithinPartitions(
             new GroupPartitioner((count + fanIn - 1) / fanIn, fanIn))
         .values()
+        .map(Serialized::<T>of)
         .mapPartitions(own -> List.of(fold(own, merge).orElseThrow()).iterator());
   }
 

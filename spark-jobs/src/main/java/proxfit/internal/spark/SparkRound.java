@@ -66,7 +66,7 @@ final class SparkRound {
         blocks.mapPartitionsWithIndex(
             (partition, own) -> List.of(worker.answer(partition, own).content()).iterator(), false);
     return bytes >= 0
-        ? InOrder.reduce(answers, merge, fanIn)
+        ? InOrder.reduce(answers, merge, bytes)
         : InOrder.measured(answers, merge, bytes != Task.ROWS);
   }
 

@@ -8,9 +8,11 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
@@ -160,7 +162,32 @@ class SparkRoundsTest {
     assertThat(
             SparkPartitions.<Optional<String>>using(
                 blocks, partitions -> partitions.round(new Trace(100L << 20))))
-        .contains("(((0 1) 2) (3 5))");
+        .contains("(((0 1) (2 3)) 5)");
+    assertThat(
+            SparkPartitions.<Optional<String>>using(
+                blocks,
+                partitions -> partitions.joined(new int[] {0, 4, 5, 6}).round(new Trace(8))))
+        .contains("(0 2)");
+  }
+
+  @Test
+  void manySmallPartitionsAreJoinedAlikeOnBothEngines() {
+    int[] ends = Vec.indices(70, p -> p < 3 ? 0 : Math.min(3000, p * p));
+    JavaRDD<RddSolver.Example> table = TestSpark.cut(ROWS, ends);
+    Set<Integer> cached = new HashSet<>();
+    FitSettings watched =
+        EXECUTORS.withListener(
+            progress ->
+                TestSpark.CONTEXT
+                    .getPersistentRDDs()
+                    .values()
+                    .forEach(own -> cached.add(own.getNumPartitions())));
+    double[] found = RddSolver.fitExamples(table, watched).coefficients();
+    assertThat(cached).singleElement().matches(count -> count > 16 && count <= 32);
+    assertThat(found).containsExactly(local(FitSettings.defaults()).coefficients(), within(1e-7));
+    assertThat(
+            RddSolver.fitExamples(table, EXECUTORS.with(Setting.ENGINE, "driver")).coefficients())
+        .isEqualTo(found);
   }
 
   @Test
