@@ -263,10 +263,11 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
       return false;
     }
     if (sparse != null) {
-      // Its solve costs as much as a fresh draw, so a stale one saves little.
-      return problem.loss().hasFlatParts()
-          || decrease > FAR_FOR_BLOCKS
-          || (contraction > SLOW_SPARSE_CONTRACTION && stepsSinceMeasured >= SPARSE_STEPS);
+      boolean isSlow = contraction > SLOW_SPARSE_CONTRACTION && stepsSinceMeasured >= SPARSE_STEPS;
+      // A solve costs as much as a fresh draw, so a stale one saves little. But an update's matrix
+      // is exact, and costs each partition the bytes of a hundred gradients.
+      boolean hasMoved = decrease > (problem.earlier() == null ? FAR_FOR_BLOCKS : FAR);
+      return (problem.loss().hasFlatParts() && problem.earlier() == null) || hasMoved || isSlow;
     }
     double passes = matrixCost() / passCost;
     return shape == FULL_MATRIX
