@@ -206,6 +206,7 @@ public final class GroupFitter {
     JavaRDD<Serialized<Known>> known =
         byPartition(Stream.concat(given.stream(), finished).reduce(JavaRDD::union), ranges);
     Map<Integer, GroupResults> large = new HashMap<>();
+    List<Runnable> inRounds = new ArrayList<>();
     for (int range : Vec.indicesWhere(ranges.firsts().length, own -> ranges.width(own) > 1)) {
       String group = ranges.firsts()[range];
       int first = ranges.starts()[range];
@@ -213,9 +214,11 @@ public final class GroupFitter {
       GroupFit own = new GroupFit(request, whole.prepared.preparation(), request.plan(), before);
       JavaRDD<Batch.Marked> batches = partitions(together, first, ranges.starts()[range + 1]);
       long size = requireNonNull(rows.get(group));
-      own.add(group, new GroupFit.InRounds(batches, whole.schema, size), source.part(group));
+      Journal.Source part = source.part(group);
+      inRounds.add(() -> own.add(group, new GroupFit.InRounds(batches, whole.schema, size), part));
       large.put(first, own.results);
     }
+    Together.run(inRounds);
     Plan plan = new Plan(request, whole.prepared.preparation(), key, ranges, large);
     JavaRDD<Serialized<GroupResults>> fits = sideBySide(together, known, new Serialized<>(plan));
     Runnable release = () -> Jobs.release(spark.sparkContext(), () -> fits.unpersist(false));
