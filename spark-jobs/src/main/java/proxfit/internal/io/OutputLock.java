@@ -3,17 +3,25 @@ package proxfit.internal.io;
 import java.io.Closeable;
 import java.io.FileNotFoundException;
 import java.io.IOException;
+import java.util.Timer;
+import java.util.TimerTask;
+import org.apache.hadoop.fs.FSDataOutputStreamBuilder;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.RawLocalFileSystem;
 
 /** A hidden file beside an output, which lets one command at a time look at it or replace it. */
 final class OutputLock implements Closeable {
-  /** It is held for two renames, so one that has stood this long was left by a crash. */
+  /** Its holder renews it, so one that has stood this long was left by a crash. */
   private static final long ABANDONED_MILLIS = 60_000;
 
   private static final long POLL_MILLIS = 50;
 
+  /** Without this, S3A looks for the file and then writes it, and two commands may both succeed. */
+  private static final String ONLY_IF_ABSENT = "fs.option.create.conditional.overwrite";
+
+  private final Timer renewal;
+  private boolean held;
   private final FileSystem system;
   private final Path file;
 
@@ -30,7 +38,7 @@ final class OutputLock implements Closeable {
         since = found == made ? since : Math.min(found, System.currentTimeMillis());
         made = found;
         if (System.currentTimeMillis() - since > ABANDONED_MILLIS) {
-          close();
+          system.delete(file, false);
         }
         Thread.sleep(POLL_MILLIS);
       } catch (FileNotFoundException e) {
@@ -39,6 +47,27 @@ final class OutputLock implements Closeable {
         Thread.currentThread().interrupt();
         throw new java.io.InterruptedIOException("The wait for " + file + " was interrupted.");
       }
+    }
+    held = true;
+    renewal = new Timer("proxfit-lock", true);
+    TimerTask renew =
+        new TimerTask() {
+          @Override
+          public void run() {
+            renew();
+          }
+        };
+    renewal.schedule(renew, ABANDONED_MILLIS / 4, ABANDONED_MILLIS / 4);
+  }
+
+  /** An object store renames by copying, which may take many minutes. */
+  private synchronized void renew() {
+    try {
+      if (held) {
+        system.create(file, true).close();
+      }
+    } catch (IOException e) {
+      // There are further tries before it counts as abandoned.
     }
   }
 
@@ -51,7 +80,9 @@ final class OutputLock implements Closeable {
       return disk.pathToFile(file).createNewFile();
     }
     try {
-      system.create(file, false).close();
+      FSDataOutputStreamBuilder<?, ?> creation = system.createFile(file);
+      creation.overwrite(false).recursive().opt(ONLY_IF_ABSENT, "true");
+      creation.build().close();
       return true;
     } catch (IOException e) {
       if (e instanceof org.apache.hadoop.fs.FileAlreadyExistsException || system.exists(file)) {
@@ -62,7 +93,9 @@ final class OutputLock implements Closeable {
   }
 
   @Override
-  public void close() throws IOException {
+  public synchronized void close() throws IOException {
+    held = false;
+    renewal.cancel();
     system.delete(file, false);
   }
 }
