@@ -12,6 +12,7 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.vectorized.ColumnVector;
 import org.apache.spark.unsafe.types.UTF8String;
+import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.BatchWriter;
 import proxfit.internal.design.columns.ColumnWriter;
 
@@ -135,23 +136,34 @@ public enum StoredType {
 
   /** Adds the whole batch if all of its texts have come before, as they soon have. */
   private static boolean addsKnown(WritableColumnVector vector, int rows, ColumnWriter to) {
-    int[] codes = vector.getDictionaryIds().getInts(0, rows);
-    int[] codesPlusOne = new int[rows];
-    for (int i = 0; i < rows; i++) {
-      int id = codes[i];
-      if (id >= rows) {
+    WritableColumnVector ids = vector.getDictionaryIds();
+    int[] codes = to.roomForCodes();
+    int[] codesPlusOne = {};
+    for (int i = 0; (i = translate(ids, i, rows, codesPlusOne, codes)) < rows; ) {
+      int id = ids.getDictId(i);
+      int code = id < MAX_DICTIONARY ? to.knownCode(vector.getUTF8String(i)) : Batch.PLAIN;
+      if (code == Batch.PLAIN) {
         return false;
       }
-      if (codesPlusOne[id] == 0) {
-        codesPlusOne[id] = to.knownCode(vector.getUTF8String(i)) + 1;
-        if (codesPlusOne[id] == 0) {
-          return false;
-        }
+      codesPlusOne =
+          id < codesPlusOne.length ? codesPlusOne : Arrays.copyOf(codesPlusOne, 2 * id + 1);
+      codesPlusOne[id] = code + 1;
+    }
+    to.addCodes();
+    return true;
+  }
+
+  /** Returns the first row whose id is new. Apart from the look-up, it is compiled at once. */
+  private static int translate(
+      WritableColumnVector ids, int from, int rows, int[] codesPlusOne, int[] codes) {
+    for (int i = from; i < rows; i++) {
+      int id = ids.getDictId(i);
+      if (id >= codesPlusOne.length || codesPlusOne[id] == 0) {
+        return i;
       }
       codes[i] = codesPlusOne[id] - 1;
     }
-    to.addCodes(codes);
-    return true;
+    return rows;
   }
 
   /** Nothing tells when the file's dictionary changes, so its ids hold for this batch alone. */

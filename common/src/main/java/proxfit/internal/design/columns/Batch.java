@@ -33,15 +33,6 @@ public record Batch(int rows, Column[] columns, long[] keys) implements Serializ
   public record Column(
       double[] doubles, float[] floats, Codes stored, int known, @Nullable Object[] added)
       implements Serializable {
-    /** It takes the array of codes over. */
-    static Column of(
-        double[] doubles, float[] floats, int[] codes, int known, @Nullable Object[] added) {
-      for (int i = 0; i < codes.length; i++) {
-        codes[i] -= PLAIN;
-      }
-      return new Column(doubles, floats, new Codes(codes, known + added.length), known, added);
-    }
-
     public int code(int row) {
       return hasCodes() ? stored.at(row) + PLAIN : PLAIN;
     }
@@ -50,9 +41,10 @@ public record Batch(int rows, Column[] columns, long[] keys) implements Serializ
       return stored.rows() > 0;
     }
 
-    /** A copy of all codes; empty if all cells are plain. */
-    int[] codes() {
-      return stored.copy(0, stored.rows(), PLAIN, new int[stored.rows()]);
+    /** All codes, in the given array if it has their length; empty if all cells are plain. */
+    int[] codes(int[] room) {
+      int rows = stored.rows();
+      return stored.copy(0, rows, PLAIN, room.length == rows ? room : new int[rows]);
     }
 
     public double number(int row) {

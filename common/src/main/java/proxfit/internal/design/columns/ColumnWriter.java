@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.block.Codes;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 
@@ -33,6 +34,9 @@ public final class ColumnWriter {
   private long[] keys = {};
   private double[] doubles = {};
   private float[] floats = {};
+  private boolean hasCodes;
+
+  /** Serves every batch, since fresh memory is slow. */
   private int[] codes = {};
 
   ColumnWriter(ScannedColumn subject, int uses) {
@@ -54,17 +58,17 @@ public final class ColumnWriter {
     keys = rowKeys;
     doubles = new double[0];
     floats = new float[0];
-    codes = new int[0];
+    hasCodes = false;
   }
 
   Batch.Column finish() {
     double[] cutDoubles = doubles.length > rows ? Arrays.copyOf(doubles, rows) : doubles;
-    int[] cutCodes = codes.length > rows ? Arrays.copyOf(codes, rows) : codes;
+    Codes stored = new Codes(codes, hasCodes ? rows : 0, -Batch.PLAIN, entries);
     // A block shares a label's, a weight's or an offset's array, which has to hold doubles.
-    boolean mayNarrow = !subject.role().essential && codes.length == 0 && floats.length == 0;
+    boolean mayNarrow = !subject.role().essential && !hasCodes && floats.length == 0;
     float[] cutFloats = mayNarrow ? exactFloats(cutDoubles) : floats;
     double[] kept = cutFloats.length > 0 ? new double[0] : cutDoubles;
-    return Batch.Column.of(kept, cutFloats, cutCodes, entries - added.size(), added.toArray());
+    return new Batch.Column(kept, cutFloats, stored, entries - added.size(), added.toArray());
   }
 
   /** Empty unless floats lose nothing, as with whole numbers. They take half of the cache. */
@@ -153,9 +157,9 @@ public final class ColumnWriter {
 
   /** A cell like an earlier one of this batch. */
   public void addCode(int code) {
-    if (codes.length == 0) {
-      codes = new int[capacity];
-      Arrays.fill(codes, Batch.PLAIN);
+    if (!hasCodes) {
+      hasCodes = true;
+      Arrays.fill(roomForCodes(), Batch.PLAIN);
     }
     if (uses > 0) {
       keys[rows] += hashes[code];
@@ -163,12 +167,18 @@ public final class ColumnWriter {
     codes[rows++] = code;
   }
 
-  /** A whole batch of cells that have codes. The array is kept. */
-  public void addCodes(int[] all) {
-    codes = all;
+  /** Where the caller may write the codes of a whole batch. */
+  public int[] roomForCodes() {
+    codes = codes.length < capacity ? new int[capacity] : codes;
+    return codes;
+  }
+
+  /** Takes the codes that were written there. */
+  public void addCodes() {
+    hasCodes = true;
     rows = capacity;
     for (int i = 0; i < rows && uses > 0; i++) {
-      keys[i] += hashes[all[i]];
+      keys[i] += hashes[codes[i]];
     }
   }
 

@@ -20,6 +20,7 @@ public final class Reading {
   private final int position;
   private final ToDoubleFunction<@Nullable Object> ofCell;
   private double[] meanings = {};
+  private int[] room = {};
   private Batch.Column column =
       new Batch.Column(meanings, new float[0], Codes.NONE, 0, new Object[0]);
 
@@ -43,7 +44,7 @@ public final class Reading {
     int size = column.known() + column.added().length;
     // Most dictionaries are far shorter than a batch, and have no such entry.
     boolean some = size > column.stored().rows() || Arrays.stream(meanings, 0, size).anyMatch(test);
-    int[] codes = some ? column.codes() : new int[0];
+    int[] codes = some ? column.codes(room) : new int[0];
     for (int i = 0; i < codes.length; i++) {
       if (codes[i] != Batch.PLAIN && test.test(meanings[codes[i]])) {
         rows.set(i);
@@ -97,8 +98,10 @@ public final class Reading {
    * meaning of a gap.
    */
   public StoredColumn asLevels(int start, int width, int[] rows, int gap, int standIn) {
-    int[] codes = column.codes();
-    int[] levels = new int[rows.length];
+    room = column.codes(room);
+    int[] codes = room;
+
+    int[] levels = rows.length == codes.length ? codes : new int[rows.length];
     IntUnaryOperator level =
         code -> Math.max(0, 1 + (meanings[code] == gap ? standIn : (int) meanings[code]));
     int size = column.known() + column.added().length;

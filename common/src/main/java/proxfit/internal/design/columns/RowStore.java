@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.block.Codes;
 import proxfit.internal.math.kernel.Vec;
 
 /**
@@ -162,6 +163,7 @@ final class RowStore {
       newCodes[used.get(k)] = 0;
     }
     int[] ownCodes = used.isEmpty() ? new int[0] : codes;
-    return Batch.Column.of(plain ? numbers : new double[0], new float[0], ownCodes, 0, added);
+    Codes stored = new Codes(ownCodes, ownCodes.length, -Batch.PLAIN, added.length);
+    return new Batch.Column(plain ? numbers : new double[0], new float[0], stored, 0, added);
   }
 }

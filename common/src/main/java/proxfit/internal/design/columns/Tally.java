@@ -23,6 +23,7 @@ final class Tally {
   private long[] unfit = {};
   private double[] weighed = {};
   private double[] numbers = {};
+  private int[] codes = {};
   private final List<Optional<String>> levels = new ArrayList<>();
 
   Tally(ScannedColumn subject, ColumnProfile profile, Missing policy) {
@@ -47,8 +48,8 @@ final class Tally {
       }
       values.add(value);
     }
-    int[] codes = isGap.isEmpty() ? new int[0] : column.codes();
-    for (int i = 0; i < codes.length; i++) {
+    codes = column.codes(codes);
+    for (int i = 0; i < codes.length && !isGap.isEmpty(); i++) {
       if (codes[i] != Batch.PLAIN && isGap.get(codes[i])) {
         profile.missing++;
         gaps[i]++;
@@ -66,7 +67,7 @@ final class Tally {
     return code == Batch.PLAIN ? Optional.empty() : levels.get(code);
   }
 
-  /** The weights are empty if all are 1. */
+  /** After {@link #findGaps}. The weights are empty if all are 1. */
   void count(Batch batch, BitSet unusable, BitSet unfitted, double[] weights, double[] scratch) {
     Batch.Column column = batch.columns()[cells.position()];
     BitSet skipped = subject.role().isOfFittedRows() ? unfitted : unusable;
@@ -84,7 +85,7 @@ final class Tally {
     if (profile.weighted) {
       weigh(column, weights);
     }
-    int[] codes = column.codes();
+
     for (int code : codes) {
       if (code != Batch.PLAIN) {
         all[code]++;
@@ -103,7 +104,7 @@ final class Tally {
       Object value = values.get(code);
       numbers[code] = value == null ? Double.NaN : cells.number(value);
     }
-    int[] codes = column.codes();
+
     for (int i = 0; i < codes.length; i++) {
       if (codes[i] != Batch.PLAIN && weights[i] > 0) {
         weighed[codes[i]] += weights[i];

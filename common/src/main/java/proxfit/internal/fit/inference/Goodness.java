@@ -11,6 +11,7 @@ import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.math.block.Block;
 import proxfit.internal.math.kernel.Bracket;
 import proxfit.internal.math.kernel.Histogram;
 import proxfit.internal.math.kernel.Vec;
@@ -30,6 +31,9 @@ public final class Goodness {
    * second order.
    */
   private static final int OFFSET_BUCKETS = 1 << 12;
+
+  /** These stay in the first-level cache. */
+  private static final int TILE_ROWS = 512;
 
   private Goodness() {}
 
@@ -160,23 +164,34 @@ public final class Goodness {
     @Override
     public Reader<Sums> open(int partition) {
       Sums sums = new Sums(new double[2], new Histogram(OFFSET_BUCKETS, 2));
+      LossTile tile = new LossTile(TILE_ROWS, 1, false, 0);
       return Task.reader(
           block -> {
-            LossTile tile = new LossTile(block.rows(), 1, false, 0);
-            Arrays.setAll(tile.scores, i -> intercept + block.offset(i));
-            loss.evaluate(block.targets().labels(), 0, block.rows(), tile);
-            for (int i = 0; i < block.rows(); i++) {
-              double weight = block.weight(i);
-              // Beside trials, a weight repeats the row's likelihood, as a frequency does.
-              double repeats = block.trials(i) > 0 ? weight / block.trials(i) : block.frequency(i);
-              sums.totals[0] += repeats * loss.saturated(block.label(i), weight / repeats);
-              sums.totals[1] += weight * tile.values[i];
-              if (byOffset) {
-                sums.byOffset.add(block.offset(i), weight, weight * block.label(i));
-              }
+            for (int from = 0; from < block.rows(); from += TILE_ROWS) {
+              add(block, from, Math.min(TILE_ROWS, block.rows() - from), tile, sums);
             }
           },
           () -> sums);
+    }
+
+    private void add(Block block, int from, int rows, LossTile tile, Sums sums) {
+      for (int t = 0; t < rows; t++) {
+        tile.scores[t] = intercept + block.offset(from + t);
+      }
+      loss.evaluate(block.targets().labels(), from, rows, tile);
+      double[] amounts = new double[2];
+      for (int i = from; i < from + rows; i++) {
+        double weight = block.weight(i);
+        // Beside trials, a weight repeats the row's likelihood, as a frequency does.
+        double repeats = block.trials(i) > 0 ? weight / block.trials(i) : block.frequency(i);
+        sums.totals[0] += repeats * loss.saturated(block.label(i), weight / repeats);
+        sums.totals[1] += weight * tile.values[i - from];
+        if (byOffset) {
+          amounts[0] = weight;
+          amounts[1] = weight * block.label(i);
+          sums.byOffset.add(block.offset(i), amounts);
+        }
+      }
     }
 
     @Override

@@ -1,14 +1,14 @@
 package proxfit.internal.math.block;
 
 import java.io.Serializable;
+import java.util.Arrays;
 
 /** A small whole number for each row, none negative, in as few bytes as the largest needs. */
 public final class Codes implements Serializable {
   private static final long serialVersionUID = 1;
 
-  public static final Codes NONE = new Codes(new int[0], 0);
+  public static final Codes NONE = new Codes(new int[0], 0, 0, 0);
 
-  /** A byte's values. A table of this length needs no check of its bounds. */
   private static final int BYTE_CODES = 1 << Byte.SIZE;
 
   /** Neighbouring rows add to different tables, since one sum would wait for the other. */
@@ -19,17 +19,18 @@ public final class Codes implements Serializable {
   private final char[] chars;
   private final int[] ints;
 
-  /** The array may be kept. */
-  public Codes(int[] codes, int largest) {
-    bytes = new byte[largest < BYTE_CODES ? codes.length : 0];
-    chars = new char[largest >= BYTE_CODES && largest <= Character.MAX_VALUE ? codes.length : 0];
-    ints = largest > Character.MAX_VALUE ? codes : new int[0];
+  /** A copy of the first codes, each plus a shift. */
+  public Codes(int[] codes, int rows, int shift, int largest) {
+    bytes = new byte[largest < BYTE_CODES ? rows : 0];
+    chars = new char[largest >= BYTE_CODES && largest <= Character.MAX_VALUE ? rows : 0];
+    ints = new int[largest > Character.MAX_VALUE ? rows : 0];
     for (int i = 0; i < bytes.length; i++) {
-      bytes[i] = (byte) codes[i];
+      bytes[i] = (byte) (codes[i] + shift);
     }
     for (int i = 0; i < chars.length; i++) {
-      chars[i] = (char) codes[i];
+      chars[i] = (char) (codes[i] + shift);
     }
+    Arrays.setAll(ints, i -> codes[i] + shift);
   }
 
   public int rows() {
@@ -64,7 +65,7 @@ public final class Codes implements Serializable {
 
   /** out[i] += table[code of row i], for a table of the codes from 1 that starts at this index. */
   void addLookups(StoredColumn.Tile tile, double[] table, int at, int largest, double[] out) {
-    double[] byCode = new double[Math.max(largest + 1, BYTE_CODES)];
+    double[] byCode = new double[largest + 1];
     System.arraycopy(table, at, byCode, 1, largest);
     if (bytes.length > 0) {
       addLookups(bytes, tile.from, tile.rows, byCode, out);

@@ -147,7 +147,7 @@ public final class ColumnProducts {
     Places places = categories.get(slot);
     for (int i = 0; i < rows.length; i++) {
       int code = column.code(rows[i]);
-      int term = spare + Math.min(1, code) * (column.start + code - 1 - spare);
+      int term = spare + ((column.start + code - 1 - spare) & LevelColumn.mask(code));
       places.rows[i] = rowPlaces[term];
       places.columns[i] = columnPlaces[term];
       places.sums[i] = RUN * term;

@@ -21,7 +21,7 @@ public final class LevelColumn extends StoredColumn {
   public LevelColumn(int start, int width, int[] codes) {
     super(start);
     this.width = width;
-    stored = new Codes(codes, width);
+    stored = new Codes(codes, codes.length, 0, width);
     int present = 0;
     for (int code : codes) {
       present -= mask(code);
@@ -30,7 +30,7 @@ public final class LevelColumn extends StoredColumn {
   }
 
   /** All ones if the row has a term, and otherwise 0. */
-  private static int mask(int code) {
+  static int mask(int code) {
     return -code >> 31;
   }
 

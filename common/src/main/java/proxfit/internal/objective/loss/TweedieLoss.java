@@ -40,6 +40,7 @@ final class TweedieLoss extends ScalarLoss {
   public void evaluate(double[] labels, int from, int rows, LossTile tile) {
     double[] rising = exponentials(2 - power, tile.scores, rows, tile.values);
     double[] falling = exponentials(1 - power, tile.scores, rows, tile.slopes);
+    double ofZero = 1 / (2 - power);
     for (int i = 0; i < rows; i++) {
       double label = labels[from + i];
       double labelTerm = label == 0 ? 0 : label * falling[i];
@@ -48,7 +49,7 @@ final class TweedieLoss extends ScalarLoss {
       }
       tile.slopes[i] = rising[i] - labelTerm;
       tile.values[i] =
-          label == 0 ? rising[i] / (2 - power) : valueAt(label, tile.scores[i], tile.slopes[i]);
+          label == 0 ? rising[i] * ofZero : valueAt(label, tile.scores[i], tile.slopes[i]);
     }
   }
 

@@ -38,9 +38,11 @@ public record Linear(int outputs) implements Predictor {
         double[] gradient = gradient();
         rows.addRows(from, to, slopes, outputs, gradient);
         for (int k = 0; k < outputs && rows.columns() < stride; k++) {
+          double sum = gradient[(k + 1) * stride - 1];
           for (int i = 0; i < to - from; i++) {
-            gradient[(k + 1) * stride - 1] += slopes[i * outputs + k];
+            sum += slopes[i * outputs + k];
           }
+          gradient[(k + 1) * stride - 1] = sum;
         }
       }
     };

@@ -59,6 +59,7 @@ public record PassTask(
     private final @Nullable ScoreCurvature gaussNewton;
     private LossTile tile;
     private long tiles;
+    private double[] ones = {};
 
     Tiles(PassTask task, int partition) {
       this.task = task;
@@ -126,7 +127,9 @@ public record PassTask(
           tile.curvatures[i] = Math.max(tile.curvatures[i], tile.slack * Math.abs(tile.slopes[i]));
         }
       }
-      weigh(block.weights(from, to));
+      boolean weighted = block.targets().weights() != null;
+      ones = weighted || ones.length == to - from ? ones : block.weights(from, to);
+      weigh(weighted ? block.weights(from, to) : ones, weighted);
       if (sampler != null) {
         sampler.observe(block, from, to, tile.curvatures);
       }
@@ -140,17 +143,17 @@ public record PassTask(
     }
 
     /** Adds the tile to the totals, and weights its slopes. */
-    private void weigh(double[] weights) {
+    private void weigh(double[] weights, boolean weighted) {
       int rows = weights.length;
       double gap = Kernels.ACTIVE.dot(weights, 0, tile.gaps, 0, rows);
       sums.rows += rows;
-      sums.weight += Vec.sum(weights);
+      sums.weight += weighted ? Vec.sum(weights) : rows;
       sums.loss += Kernels.ACTIVE.dot(weights, 0, tile.values, 0, rows);
       sums.dualityGap += gap;
       for (int i = 0; i < rows && gap != 0; i++) {
         sums.curvedRows += tile.gaps[i] > 0 ? 1 : 0;
       }
-      for (int k = 0; k < tile.outputs; k++) {
+      for (int k = 0; k < tile.outputs && weighted; k++) {
         for (int i = 0; i < rows; i++) {
           tile.slopes[i * tile.outputs + k] *= weights[i];
         }

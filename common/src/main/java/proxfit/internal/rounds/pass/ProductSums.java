@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.ColumnProducts;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Gram;
 import proxfit.internal.math.block.Origin;
@@ -28,26 +29,33 @@ interface ProductSums {
   static ProductSums of(Origin origin, int outputs, boolean sparse, boolean slopes) {
     return sparse
         ? new Sparse(origin.columns(), slopes)
-        : slopes && outputs > 1 ? new Stacked(origin, outputs) : new Full(origin, outputs, slopes);
+        : slopes || outputs == 1
+            ? new Stacked(origin, outputs, slopes)
+            : new Classes(origin, outputs);
   }
 
-  /** By the kernels of a pass. */
-  final class Full implements ProductSums {
+  /** Of each row's product, for one output. */
+  private static double[] weights(Block block, double[] byRow, boolean slopes) {
+    double[] weights = block.weights(0, block.rows());
+    for (int i = 0; i < weights.length; i++) {
+      weights[i] = byRow[i] * (slopes ? byRow[i] : weights[i]);
+    }
+    return weights;
+  }
+
+  /** The curvatures of several outputs, by the kernels of a pass. */
+  final class Classes implements ProductSums {
     private final CurvatureRequest request;
     private final CurvatureSampler sampler;
-    private final boolean slopes;
 
-    Full(Origin origin, int outputs, boolean slopes) {
-      this.slopes = slopes;
+    Classes(Origin origin, int outputs) {
       request = CurvatureRequest.exact(origin);
       sampler = new CurvatureSampler(request, outputs, 0);
     }
 
     @Override
     public void add(Block block, double[] byRow) {
-      double[] amounts =
-          slopes ? Vec.generate(byRow.length, i -> byRow[i] * byRow[i] / block.weight(i)) : byRow;
-      sampler.observe(block, 0, block.rows(), amounts);
+      sampler.observe(block, 0, block.rows(), byRow);
       sampler.drawFrom(block);
     }
 
@@ -63,25 +71,37 @@ interface ProductSums {
     }
   }
 
-  /** The gradients of several outputs. */
+  /** One product for each row: of any gradient, or of one output's curvature. */
   final class Stacked implements ProductSums {
     private final StackedRow stacked;
     private final int outputs;
+    private final boolean slopes;
     private final int size;
     private final Gram gram;
+    private final ColumnProducts byColumns;
 
-    Stacked(Origin origin, int outputs) {
+    Stacked(Origin origin, int outputs, boolean slopes) {
       this.outputs = outputs;
+      this.slopes = slopes;
       stacked = new StackedRow(origin, outputs);
       size = outputs * (origin.columns() + 1);
       gram = new Gram(size);
+      byColumns = new ColumnProducts(gram, origin);
     }
 
     @Override
     public void add(Block block, double[] byRow) {
+      double[] weights = outputs == 1 ? weights(block, byRow, slopes) : byRow;
+      if (outputs == 1 && byColumns.add(block, Vec.indices(block.rows()), weights)) {
+        return;
+      }
       RowView row = new RowView();
       for (int i = 0; i < block.rows(); i++) {
-        gram.add(1, stacked.load(block.row(i, row)).times(byRow, i * outputs));
+        if (outputs > 1) {
+          gram.add(1, stacked.load(block.row(i, row)).times(byRow, i * outputs));
+        } else if (weights[i] > 0) {
+          gram.add(weights[i], stacked.load(block.row(i, row)).alone());
+        }
       }
     }
 
@@ -107,8 +127,7 @@ interface ProductSums {
 
     @Override
     public void add(Block block, double[] byRow) {
-      double[] weights =
-          Vec.generate(block.rows(), i -> byRow[i] * (slopes ? byRow[i] : block.weight(i)));
+      double[] weights = weights(block, byRow, slopes);
       run.add(block.with(new Block.Targets(weights, weights, null, null)));
       if (run.stream().mapToLong(Block::entries).sum() >= RUN_ENTRIES) {
         finish();

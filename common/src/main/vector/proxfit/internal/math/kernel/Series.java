@@ -1,19 +1,24 @@
 package proxfit.internal.math.kernel;
 
 import java.util.Arrays;
-import java.util.stream.LongStream;
 
 /**
- * Exponentials and logarithms by their series, in loops that the JIT vectorises by itself. The
- * Vector API is very slow until it is compiled, and its own functions then round differently.
+ * Exponentials and logarithms by their series, in plain loops. The Vector API is very slow until it
+ * is compiled, and its own functions then round differently.
  */
 final class Series {
-  /** log 2 in two parts; the first has so few digits that its whole multiples are exact. */
-  private static final double LOG_2_HEAD = 0x1.62e42feep-1;
+  /** Each doubling is cut into 2 to the power of this many steps. */
+  private static final int STEP_BITS = 8;
 
-  private static final double LOG_2_TAIL = 0x1.a39ef35793c76p-33;
+  private static final int STEPS = 1 << STEP_BITS;
+  private static final double[] POWERS =
+      Vec.generate(STEPS, j -> StrictMath.pow(2, (double) j / STEPS));
 
-  private static final double INVERSE_LOG_2 = 1 / Math.log(2);
+  /** A step's logarithm in two parts; the first has so few digits that its multiples are exact. */
+  private static final double STEP_HEAD = 0x1.62e42feep-1 / STEPS;
+
+  private static final double STEP_TAIL = 0x1.a39ef35793c76p-33 / STEPS;
+  private static final double INVERSE_STEP = STEPS / Math.log(2);
 
   /** Adding this rounds to a whole number, and leaves that in the sum's last bits. */
   private static final double ROUNDER = 0x1.8p52;
@@ -21,33 +26,25 @@ final class Series {
   /** Up to here, an exponential neither overflows nor loses digits. */
   private static final double NORMAL_RANGE = 700;
 
-  /** The next terms are below 1e-17, up to log(2) / 2 for e^r and up to 1/3 for atanh. */
-  private static final double[] EXP_SERIES =
-      Vec.generate(14, k -> 1.0 / LongStream.rangeClosed(1, k).reduce(1, (a, b) -> a * b));
-
+  /** The next term is below 1e-17, up to 1/3. */
   private static final double[] ATANH_SERIES = Vec.generate(17, k -> 1.0 / (2 * k + 1));
 
   private Series() {}
 
-  /** e^x = 2^k e^r, for the whole k that makes r least. */
+  /** e^x = 2^(k / STEPS) e^r, for the whole k that makes r least. Then r⁵/120 is below 4e-17. */
   static void exp(double[] x, int length) {
-    double[] rests = new double[length];
-    double[] sums = new double[length];
-    reduce(x, rests);
-    series(EXP_SERIES, rests, sums);
     for (int i = 0; i < length; i++) {
-      long power = Double.doubleToRawLongBits(Math.fma(x[i], INVERSE_LOG_2, ROUNDER));
+      double rounded = Math.fma(x[i], INVERSE_STEP, ROUNDER);
+      long steps = Double.doubleToRawLongBits(rounded);
+      double k = rounded - ROUNDER;
+      double r = Math.fma(k, -STEP_TAIL, Math.fma(k, -STEP_HEAD, x[i]));
+      double growth = Math.fma(Math.fma(Math.fma(r, 1.0 / 24, 1.0 / 6), r, 0.5), r * r, r);
+      double power = POWERS[(int) steps & (STEPS - 1)];
+      long bits = Double.doubleToRawLongBits(Math.fma(power, growth, power));
       x[i] =
           Math.abs(x[i]) <= NORMAL_RANGE
-              ? Double.longBitsToDouble(Double.doubleToRawLongBits(sums[i]) + (power << 52))
+              ? Double.longBitsToDouble(bits + (steps >> STEP_BITS << 52))
               : Math.exp(x[i]);
-    }
-  }
-
-  private static void reduce(double[] x, double[] rests) {
-    for (int i = 0; i < rests.length; i++) {
-      double power = Math.fma(x[i], INVERSE_LOG_2, ROUNDER) - ROUNDER;
-      rests[i] = Math.fma(power, -LOG_2_TAIL, Math.fma(power, -LOG_2_HEAD, x[i]));
     }
   }
 

@@ -53,7 +53,7 @@ class ColumnBlockTest {
     return sample(
         random,
         random.nextInt(2, 600),
-        random.ints(random.nextInt(1, 6), 0, WIDTHS.length).map(k -> WIDTHS[k]).toArray());
+        random.ints(random.nextInt(1, 14), 0, WIDTHS.length).map(k -> WIDTHS[k]).toArray());
   }
 
   private static double[][] matrixOf(Block block) {
