@@ -1,6 +1,7 @@
 package proxfit.internal.fit;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.util.Arrays;
@@ -10,6 +11,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import proxfit.FitSettings;
+import proxfit.PathPoint;
 import proxfit.Sample;
 import proxfit.Setting;
 import proxfit.internal.design.terms.Design;
@@ -31,7 +33,7 @@ class ModelSearchTest {
 
   private static Fit fit(Sample sample, FitSettings settings, Limits limits) {
     BlockBuilder builder = new BlockBuilder(COLUMNS, ROWS);
-    for (int i = 0; i < ROWS; i++) {
+    for (int i = 0; i < sample.y().length; i++) {
       builder.add(
           RowView.compact(sample.x()[i]), sample.y()[i], sample.weights()[i], sample.offsets()[i]);
     }
@@ -90,6 +92,58 @@ class ModelSearchTest {
           .as("seed %s", seed)
           .isCloseTo(bruteForce(sample, settings, set), withinPercentage(1e-4));
       assertThat(found.passes()).isLessThan(method.equals("auto") ? 25 : 60);
+    }
+  }
+
+  private static double chosen(Fit fit) {
+    return fit.path().stream().filter(PathPoint::chosen).findAny().orElseThrow().setting();
+  }
+
+  /** Beside a path whose every point and fold is fitted to the rows. */
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "squared | 1 | box:-inf,inf | 1se | auto | 1e-9",
+        "squared | 0.3 | nonnegative | min | spd | 1e-9",
+        "logistic | 1 | box:-inf,inf | 1se | auto | 1e-2",
+        "logistic | 0.3 | l2-ball:0.5 | ebic | auto | 1e-2",
+        "poisson | 0.3 | box:-inf,inf | ebic | auto | 1e-2",
+        "gamma | 1 | bounds:x2=0.01,1 | 1se | auto | 1e-2",
+        "huber:0.5 | 1 | box:-inf,inf | ebic | auto | 1e-2",
+        "softmax | 1 | box:-inf,inf | ebic | auto | 1e-2"
+      })
+  void aModelledPathChoosesAsAFittedOneDoes(
+      String loss, double density, String set, String rule, String method, double share) {
+    for (int seed = 0; seed < Integer.getInteger("searches", 1); seed++) {
+      Sample sample = Sample.of(loss, 5 * ROWS, COLUMNS, density, seed);
+      FitSettings settings =
+          sample
+              .settings()
+              .with(Setting.SELECT, rule)
+              .with(Setting.PATH_POINTS, COLUMNS + 1)
+              .with(Setting.CURVATURE, "none")
+              .withConstraints(set, "sparse:auto");
+      Fit exact = fit(sample, settings, new Limits(2100, 0, 1000, 20_000, 50, 1e9));
+      Fit found = fit(sample, settings.with(Setting.METHOD, method), TINY_DRIVER);
+      assertThat(exact.route()).doesNotContain(Route.MODELLED_SIZES);
+      assertThat(found.route()).contains(Route.MODELLED_SIZES);
+      assertThat(found.path()).hasSameSizeAs(exact.path());
+      double margin = share * exact.path().get(0).objective();
+      for (int i = 0; i < exact.path().size(); i++) {
+        PathPoint wanted = exact.path().get(i);
+        PathPoint own = found.path().get(i);
+        assertThat(own.converged()).isTrue();
+        assertThat(own.objective()).isCloseTo(wanted.objective(), within(margin));
+        assertThat(own.validationLoss()).isCloseTo(wanted.validationLoss(), within(margin));
+      }
+      int size = (int) chosen(found);
+      assertThat(chosen(found))
+          .isCloseTo(chosen(exact), within(loss.equals("squared") ? 0.0 : 1.0));
+      Fit alone =
+          fit(sample, sample.settings().withConstraints(set, "sparse:" + size), TINY_DRIVER);
+      assertThat(found.objective()).isCloseTo(alone.objective(), withinPercentage(1e-4));
+      assertThat(found.passes()).isLessThan(method.equals("auto") ? 40 : 70);
     }
   }
 }

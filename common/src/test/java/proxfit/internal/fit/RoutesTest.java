@@ -140,6 +140,7 @@ class RoutesTest {
               + " executors",
           "squared | 1 | constraint=sparse:11 | matrix | 13 | subset-search | thresholding",
           "poisson | 1 | constraint=sparse:4 | driver | 1000000 | subset-search | model-search",
+          "squared | 1 | constraint=sparse:auto | driver | 1000000 | path | modelled-sizes",
           "quantile:0.7 | 1 | | simplex | 13 | simplex | interior-point",
           "absolute | 1 | | kink | 2400 | simplex | envelopes interior-point",
           "hinge | 1 | reg=0.01 | matrix | 13 | interior-point | dual-ascent",

@@ -2,6 +2,7 @@ package proxfit.internal.fit.selection;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -31,6 +32,7 @@ import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.PassSums;
 import proxfit.internal.rounds.pass.PassTask;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.Folds;
 import proxfit.internal.rounds.task.Journal;
@@ -42,6 +44,7 @@ import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.Rows;
 import proxfit.internal.rounds.task.TableSummary;
 import proxfit.internal.solver.convex.ConvexFit;
+import proxfit.internal.solver.subset.ModelledSizes;
 import proxfit.internal.text.Faults;
 
 /**
@@ -76,6 +79,9 @@ public final class PathFit {
 
   private record Solved(Problem problem, Optional<Solution> solution) {}
 
+  private record Judged(
+      Solution solution, Regularizer regularizer, boolean converged, List<PathScores.Held> held) {}
+
   /** A solution in its non-zero coordinates. */
   private record Kept(int[] coordinates, Solution solution, List<Progress> history) {}
 
@@ -88,6 +94,8 @@ public final class PathFit {
   private final List<Lane> lanes = new ArrayList<>();
   private final List<Partitions> heldOut = new ArrayList<>();
   private final PathScores scores;
+  private final boolean inTime;
+  private final int[] folds;
   private final Map<Integer, Kept> kept = new HashMap<>();
   private final Map<Integer, double[]> leading = new LinkedHashMap<>();
 
@@ -97,6 +105,8 @@ public final class PathFit {
     penalties = path.ofPenalties();
     monitor = table.problem.monitor();
     scores = new PathScores(table);
+    inTime = table.plan.columns().foldTime().isPresent();
+    folds = validatedFolds();
     Partitions shared = table.problem.rows().partitions();
 
     journal = monitor.lendJournal();
@@ -115,7 +125,13 @@ public final class PathFit {
 
   public Outcome run() {
     monitor.take(Route.PATH);
-    addFolds();
+    ModelledSizes sizes =
+        !penalties && Routes.sizes(table.problem, table.folds.length) == Route.MODELLED_SIZES
+            ? modelledSizes()
+            : null;
+    if (sizes == null) {
+      addFolds();
+    }
     double[] given = path.grid();
     double[] grid =
         given.length > 0
@@ -125,7 +141,13 @@ public final class PathFit {
     for (int i = 0;
         i < grid.length && (whole || scores.count() == 0 || !scores.isPastItsBest());
         i++) {
-      visit(grid[i], grid.length);
+      Variant variant = variant(grid[i]);
+      if (isFeasible(variant)) {
+        double value = grid[i];
+        Optional<Judged> judged =
+            sizes == null ? fitted(variant, value) : modelled(sizes, variant, value);
+        judged.ifPresent(point -> add(value, point, grid.length));
+      }
     }
     if (scores.count() == 0) {
       throw new InvalidSettingsException(
@@ -156,26 +178,34 @@ public final class PathFit {
         penalties
             ? used.with(Setting.REG, chosen.strength).with(Setting.AUTO_REG, false)
             : used.withConstraints(chosen.constraints.texts());
-    return heldOut.isEmpty()
+    return folds.length == 0
         ? used
-        : used.with(Setting.FOLDS, Math.min(heldOut.size(), Setting.MAX_FOLDS));
+        : used.with(Setting.FOLDS, Math.min(folds.length, Setting.MAX_FOLDS));
   }
 
-  private void addFolds() {
-    // In time, the first stretch only trains.
-    boolean inTime = table.plan.columns().foldTime().isPresent();
+  /** In time, the first stretch only trains. */
+  private int[] validatedFolds() {
     int[] folds = Arrays.stream(table.folds).skip(inTime ? 1 : 0).toArray();
     Optional<Integer> asked = path.folds();
-    if (folds.length == 0) {
-      return;
-    }
-    if (folds.length < 2 || folds.length != asked.orElse(folds.length)) {
+    if (folds.length == 1 || (folds.length > 1 && folds.length != asked.orElse(folds.length))) {
       throw Faults.unusable(
           "The column of folds has %s%s, but %s.",
           folds.length,
           folds.length == 1 ? " value" : " values",
           asked.map(count -> "folds is " + count).orElse("at least 2 are needed"));
     }
+    return folds;
+  }
+
+  private ModelledSizes modelledSizes() {
+    monitor.take(Route.MODELLED_SIZES);
+    List<RowFilter> views =
+        Arrays.stream(table.folds).mapToObj(own -> Folds.view(own, true)).toList();
+    return new ModelledSizes(
+        folds.length == 0 ? List.of(RowFilter.NONE) : views, inTime, table.nullModel.objective());
+  }
+
+  private void addFolds() {
     List<Partitions> fitted =
         Arrays.stream(folds)
             .mapToObj(fold -> lockstep.lane(inTime ? Folds.before(fold) : Folds.view(fold, false)))
@@ -233,20 +263,52 @@ public final class PathFit {
             : objective.constraints().withSize((int) value));
   }
 
-  private void visit(double value, int length) {
-    Variant variant = variant(value);
+  private boolean isFeasible(Variant variant) {
     try {
       variant.on(table);
+      return true;
     } catch (InvalidSettingsException e) {
       // The other constraints need more terms than this.
-      return;
+      return false;
     }
+  }
+
+  private void add(double value, Judged point, int length) {
+    trace(point.solution.point(), length);
+    scores.add(value, point.solution, point.regularizer, point.converged, point.held);
+    monitor.report(point.solution.objective());
+  }
+
+  /** No such point is kept, so the chosen size is then fitted to the rows. */
+  private Optional<Judged> modelled(ModelledSizes sizes, Variant variant, double value) {
+    Monitor own = monitor.branch();
+    Rows rows = table.problem.rows();
+    Problem problem =
+        table.problem.with(rows.through(rows.partitions(), own)).with(variant.on(table));
+    Optional<BitSet> empty =
+        PathSolver.supportOf(problem, table.columns.exempt().stream().toArray());
+    if (value == 0 && empty.isEmpty()) {
+      return Optional.empty();
+    }
+    Optional<ModelledSizes.Judged> found =
+        sizes.next(problem, table.origin(problem.regularizer()), empty.filter(any -> value == 0));
+    monitor.absorb(List.of(own));
+    return found.map(
+        at ->
+            new Judged(
+                at.solution(),
+                problem.regularizer(),
+                at.solution().stop().converged(),
+                Lists.map(at.held(), fold -> new PathScores.Held(fold.weight(), fold.value()))));
+  }
+
+  private Optional<Judged> fitted(Variant variant, double value) {
     List<Supplier<Solved>> solvers =
         lanes.stream().<Supplier<Solved>>map(lane -> () -> solve(lane, variant, value)).toList();
     List<Solved> solved = lockstep.run(solvers);
     monitor.absorb(Lists.map(solved, each -> each.problem.monitor()));
     if (solved.stream().anyMatch(each -> each.solution.isEmpty())) {
-      return;
+      return Optional.empty();
     }
     Solution solution = solved.get(0).solution.orElseThrow();
     IntPredicate isUsed =
@@ -259,11 +321,11 @@ public final class PathFit {
           scores.count(),
           new Kept(support, solution.restrict(support), solved.get(0).problem.monitor().history()));
     }
-    trace(solution.point(), length);
     boolean converged =
         solved.stream().allMatch(each -> each.solution.orElseThrow().stop().converged());
-    scores.add(value, solution, solved.get(0).problem.regularizer(), converged, validate(solved));
-    monitor.report(solution.objective());
+    List<PathScores.Held> held =
+        Lists.map(validate(solved), own -> new PathScores.Held(own.weight(), own.loss()));
+    return Optional.of(new Judged(solution, solved.get(0).problem.regularizer(), converged, held));
   }
 
   private Solved solve(Lane lane, Variant variant, double value) {

@@ -11,7 +11,6 @@ import proxfit.internal.fit.plan.Selection;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.set.Regularizer;
-import proxfit.internal.rounds.pass.PassSums;
 import proxfit.internal.rounds.pass.Solution;
 
 /** Judges the points of a path, and chooses one. */
@@ -39,20 +38,19 @@ public final class PathScores {
     penalties = table.plan.selection().orElseThrow().ofPenalties();
   }
 
-  /**
-   * Adds the next point.
-   *
-   * @param held the sums over each fold's own rows
-   */
+  /** The sums over one fold's own rows. */
+  record Held(double weight, double loss) {}
+
+  /** Adds the next point. */
   void add(
       double setting,
       Solution solution,
       Regularizer regularizer,
       boolean converged,
-      List<PassSums> held) {
-    double weight = held.stream().mapToDouble(PassSums::weight).sum();
-    double mean = held.stream().mapToDouble(PassSums::loss).sum() / weight;
-    ToDoubleFunction<PassSums> scatter =
+      List<Held> held) {
+    double weight = held.stream().mapToDouble(Held::weight).sum();
+    double mean = held.stream().mapToDouble(Held::loss).sum() / weight;
+    ToDoubleFunction<Held> scatter =
         fold -> fold.weight() * Math.pow(fold.loss() / fold.weight() - mean, 2);
     double variance = held.stream().mapToDouble(scatter).sum() / weight;
     double[] point = solution.point();

@@ -82,11 +82,8 @@ public final class PathSolver {
    * The best fit in which only these columns differ from zero; empty if the constraints allow none.
    */
   public Optional<Solution> only(Problem problem, int[] columns, double[] origin) {
-    BitSet support = new BitSet();
-    Arrays.stream(problem.regularizer().coordinatesOf(columns)).forEach(support::set);
-    Region region = problem.regularizer().region();
-    if (!IntStream.range(0, problem.regularizer().columns())
-        .allMatch(j -> support.get(j) || region.allowsZero(j))) {
+    BitSet support = supportOf(problem, columns).orElse(null);
+    if (support == null) {
       return Optional.empty();
     }
     SupportFace face = new SupportFace(problem.regularizer(), support);
@@ -95,6 +92,16 @@ public final class PathSolver {
             start ->
                 fit.solve(problem.restrict(columns).with(face.regularizer()), start, start, false)
                     .embed(face.coordinates(), problem.size()));
+  }
+
+  /** Their coordinates, unless the bounds keep another column from zero. */
+  static Optional<BitSet> supportOf(Problem problem, int[] columns) {
+    BitSet support = new BitSet();
+    Arrays.stream(problem.regularizer().coordinatesOf(columns)).forEach(support::set);
+    Region region = problem.regularizer().region();
+    IntStream all = IntStream.range(0, problem.regularizer().columns());
+    boolean allowed = all.allMatch(j -> support.get(j) || region.allowsZero(j));
+    return allowed ? Optional.of(support) : Optional.empty();
   }
 
   /**

@@ -1,14 +1,20 @@
 package proxfit.internal.rounds.pass;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Products;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.Rows;
 
 /**
@@ -48,6 +54,17 @@ public record Expansion(
               + " need; use fewer levels or classes, or bins.");
     }
     return all;
+  }
+
+  /** Of views that share the rows out, in one pass, for a problem with room for a matrix. */
+  public static List<Expansion> ofViews(Problem problem, double[] point, List<RowFilter> views) {
+    ExpansionTask task = ExpansionTask.of(problem, point, Spread.NONE, null);
+    SharedPass pass = new SharedPass(Lists.map(views, view -> new SharedPass.Part(view, task)));
+    @Nullable Serializable[] answers = problem.rows().round(pass);
+    problem.monitor().countRows(problem.rows().count());
+    return Lists.generate(
+        answers.length,
+        v -> requireNonNull(((ExpansionTask.Found) requireNonNull(answers[v])).expansion()));
   }
 
   /**

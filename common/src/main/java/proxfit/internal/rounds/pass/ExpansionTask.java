@@ -82,13 +82,17 @@ public record ExpansionTask(
     boolean same =
         spread == Expansion.Spread.EXPECTED
             && (problem.outputs() > 1 || isCanonical(problem.loss()));
-    double[] inData = problem.coordinates().toData(point);
-    Expansion.Spread kind = same ? Expansion.Spread.NONE : spread;
-    ExpansionTask task =
-        new ExpansionTask(problem.loss(), inData, origin(problem), isSparse(problem), kind, hash);
-    Found found = problem.rows().round(task);
+    Found found =
+        problem.rows().round(of(problem, point, same ? Expansion.Spread.NONE : spread, hash));
     problem.monitor().countRows(found.rows);
     return found;
+  }
+
+  static ExpansionTask of(
+      Problem problem, double[] point, Expansion.Spread spread, @Nullable BlockHash hash) {
+    double[] inData = problem.coordinates().toData(point);
+    return new ExpansionTask(
+        problem.loss(), inData, origin(problem), isSparse(problem), spread, hash);
   }
 
   /** Whether its curvature is the same for any label, and its dispersion needs no expected one. */

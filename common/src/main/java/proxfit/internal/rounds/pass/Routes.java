@@ -63,6 +63,15 @@ public final class Routes {
         : Route.SUBSET_SEARCH;
   }
 
+  /** Such a table cannot afford a search for each size either, if each fold's matrix has room. */
+  public static Route sizes(Problem problem, int folds) {
+    boolean hasRoom =
+        (folds + 1L) * problem.size() * problem.size() <= problem.limits().blockEntries();
+    return hasRoom && !problem.regularizer().isConcave() && subsets(problem) == Route.MODEL_SEARCH
+        ? Route.MODELLED_SIZES
+        : Route.PATH;
+  }
+
   /**
    * A kink's gradient depends on its envelope, so it cannot tell which columns a working set lacks.
    */

@@ -14,6 +14,7 @@ public enum Route {
   // What surrounds the descents.
   STRENGTHS,
   PATH,
+  MODELLED_SIZES,
   CONCAVE,
   SUBSET_SEARCH,
   MODEL_SEARCH,

@@ -46,13 +46,23 @@ public final class MeanLoss implements SmoothFunction {
     return requireNonNull(loss.evaluate(point, true).curvature());
   }
 
+  /** The model that exact sums about this point give. */
+  public static Evaluation modelled(Problem problem, double[] point, Expansion sums) {
+    return new MeanLoss(problem, new CurvaturePlan(problem), Anchor.NONE).from(point, sums);
+  }
+
+  private Evaluation from(double[] point, Expansion sums) {
+    Coordinates frame = Expansion.frame(problem);
+    double[] slope = frame.convertSum(sums.gradient().clone(), frame.centers(), 1 / sums.weight());
+    return penalised(point, sums.value() / sums.weight(), slope, 0, 0)
+        .with(CurvatureConverter.of(problem, sums, true));
+  }
+
   @Override
   public Evaluation evaluate(double[] point, boolean withCurvature) {
     CurvatureRequest request = withCurvature ? plan.nextRequest() : null;
     if (request != null && problem.earlier() != null) {
-      Expansion all = Expansion.of(problem, point, Expansion.Spread.NONE);
-      return penalised(point, all.value(), all.gradient(), all.weight(), 0, 0)
-          .with(CurvatureConverter.of(problem, all, true));
+      return from(point, Expansion.of(problem, point, Expansion.Spread.NONE));
     }
     PassSums sums = problem.pass(point, true, 1, request);
     Evaluation found = penalised(point, sums);
@@ -75,20 +85,15 @@ public final class MeanLoss implements SmoothFunction {
   }
 
   private Evaluation penalised(double[] point, PassSums sums) {
+    Coordinates coordinates = problem.coordinates();
+    double weight = sums.weight();
+    double[] slope = coordinates.convertSum(sums.gradient(), coordinates.centers(), 1 / weight);
     return penalised(
-        point, sums.loss(), sums.gradient(), sums.weight(), sums.dualityGap(), sums.curvedRows());
+        point, sums.loss() / weight, slope, sums.dualityGap() / weight, sums.curvedRows());
   }
 
-  /** From sums about zero. */
   private Evaluation penalised(
-      double[] point,
-      double loss,
-      double[] sum,
-      double weight,
-      double dualityGap,
-      long curvedRows) {
-    Coordinates coordinates = problem.coordinates();
-    double[] gradient = coordinates.convertSum(sum, coordinates.centers(), 1 / weight);
+      double[] point, double loss, double[] gradient, double dualityGap, long curvedRows) {
     double penalty = problem.regularizer().addRoughness(point, gradient);
     for (int i = 0; i < point.length; i++) {
       gradient[i] += ridges[i] * point[i];
@@ -99,7 +104,6 @@ public final class MeanLoss implements SmoothFunction {
       Vec.axpy(anchor.strength, distance, gradient);
       penalty += anchor.strength * Vec.dot(distance, distance) / 2;
     }
-    return new Evaluation(
-        point, loss / weight + penalty, gradient, dualityGap / weight, curvedRows, null);
+    return new Evaluation(point, loss + penalty, gradient, dualityGap, curvedRows, null);
   }
 }
