@@ -6,8 +6,8 @@ The estimators are in :mod:`proxfit.ml`. They run in the JVM, so a session needs
 """
 
 import shlex
-from pathlib import Path
 
+from proxfit import _startup
 from proxfit._wheel import write_wheel
 
 __all__ = [
@@ -42,14 +42,14 @@ class DivergenceError(ProxfitError):
 
 def jar_path() -> str:
     """The jar that came with this package."""
-    return str(Path(__file__).with_name("proxfit.jar"))
+    return str(_startup.JAR)
 
 
 def spark_conf() -> dict[str, str]:
-    """The properties that give a new session the jar, and on Spark 3.5 the vector kernels."""
+    """The properties that give a new session the jar, vector kernels and a quicker first fit."""
     return {
         "spark.jars": jar_path(),
-        "spark.driver.extraJavaOptions": _VECTOR_MODULE,
+        "spark.driver.extraJavaOptions": " ".join([_VECTOR_MODULE, *_startup.for_a_session()]),
         "spark.executor.extraJavaOptions": _VECTOR_MODULE,
     }
 

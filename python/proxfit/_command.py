@@ -1,14 +1,13 @@
 """The proxfit command: the application jar, through spark-submit."""
 
 import argparse
-import importlib.util
 import os
 import re
 import sys
 import tempfile
 from pathlib import Path
 
-from proxfit import _VECTOR_MODULE, jar_path
+from proxfit import _VECTOR_MODULE, _startup, jar_path
 
 _SPARK_OPTIONS = (
     "--master",
@@ -18,15 +17,7 @@ _SPARK_OPTIONS = (
     "--packages",
     "--name",
 )
-
-
-def _spark_home() -> Path:
-    if os.environ.get("SPARK_HOME"):
-        return Path(os.environ["SPARK_HOME"])
-    package = importlib.util.find_spec("pyspark")
-    if package is None or package.origin is None:
-        sys.exit("proxfit: There is no Spark; set SPARK_HOME, or run 'pip install pyspark'.")
-    return Path(package.origin).parent
+_JAVA_VARIABLES = ("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS")
 
 
 def _passable_file(content: bytes) -> str:
@@ -56,7 +47,9 @@ def main() -> None:
     parser.add_argument("--conf", action="append", default=[])
     known, application = parser.parse_known_args()
     options = {key: value for key, value in vars(known).items() if value and key != "conf"}
-    home = _spark_home()
+    home = _startup.spark_home()
+    if home is None:
+        sys.exit("proxfit: There is no Spark; set SPARK_HOME, or run 'pip install pyspark'.")
     submit = home / "bin" / "spark-submit"
     if not submit.is_file():
         parser.error(f"SPARK_HOME is '{home}', which has no bin/spark-submit.")
@@ -71,8 +64,15 @@ def main() -> None:
         options["--properties-file"] = _passable_file(properties)
     lines = [*properties.decode(errors="replace").splitlines(), *known.conf]
     given = dict(re.findall(r"(?m)^ *(spark\.[\w.]+)[ \t=:]+(.*)", "\n".join(lines)))
+    mode = options.get("--deploy-mode", given.get("spark.submit.deployMode"))
+    if mode == "cluster" and "spark.driver.extraJavaOptions" not in given:
+        known.conf.append(f"spark.driver.extraJavaOptions={_VECTOR_MODULE}")
     environment = dict(os.environ, SPARK_HOME=str(home))
-    environment["SPARK_SUBMIT_OPTS"] = f"{_VECTOR_MODULE} {os.environ.get('SPARK_SUBMIT_OPTS', '')}"
+    own = os.environ.get("SPARK_SUBMIT_OPTS", "")
+    chosen = [own, *(os.environ.get(name, "") for name in _JAVA_VARIABLES)]
+    chosen += [value for key, value in given.items() if key.startswith("spark.driver.")]
+    tuning = _startup.tuning(" ".join(chosen))
+    environment["SPARK_SUBMIT_OPTS"] = " ".join([_VECTOR_MODULE, *tuning, own])
     # Under cron there is no locale, and Java would then garble any name that is not ASCII.
     if environment.get("LC_ALL", environment.get("LANG", "C")) in ("C", "POSIX"):
         environment["LC_ALL"] = "C.UTF-8"
@@ -81,6 +81,10 @@ def main() -> None:
         if "spark.driver.memory" not in given:
             memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
             options["--driver-memory"] = f"{int(0.6 * memory) >> 20}m"
+
+    if application[:1] in (["fit"], ["predict"]) and "--help" not in application:
+        archive = _startup.archive(submit, environment)
+        environment["SPARK_SUBMIT_OPTS"] = " ".join([*archive, environment["SPARK_SUBMIT_OPTS"]])
 
     spark = [
         word for pair in [*options.items(), *(("--conf", c) for c in known.conf)] for word in pair

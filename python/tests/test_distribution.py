@@ -119,3 +119,19 @@ def test_the_sites_properties_and_the_log_level_hold_beside_a_recipe(run, tmp_pa
     run("proxfit", "predict", "--model", "out[1],{a}", "--data", "a.csv", "--out", "p.csv")
     with open(tmp_path / "p.csv") as file:
         assert [round(float(row["prediction"]), 9) for row in csv.DictReader(file)] == [1, 3, 5]
+
+
+def test_the_second_command_archives_sparks_classes_and_loads_them_from_there(run, tmp_path):
+    (tmp_path / "a.csv").write_text("x,y\n0,1\n1,3\n2,5\n")
+    log = tmp_path / "classes.log"
+    own = os.environ | {
+        "XDG_CACHE_HOME": str(tmp_path / "cache"),
+        "SPARK_SUBMIT_OPTS": f"-Xlog:class+load:file={log}",
+    }
+    for source in ("file:", "shared objects file"):
+        run("proxfit", "fit", *"--data a.csv --label y --out out --overwrite".split(), env=own)
+        assert f"org.apache.spark.SparkContext source: {source}" in log.read_text()
+    log.unlink()
+    session = "SparkSession.builder.master('local').config(map=proxfit.spark_conf()).getOrCreate()"
+    run("python", "-c", f"import proxfit; from pyspark.sql import SparkSession; {session}", env=own)
+    assert "org.apache.spark.SparkContext source: shared objects file" in log.read_text()

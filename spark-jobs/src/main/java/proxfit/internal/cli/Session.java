@@ -1,9 +1,17 @@
 package proxfit.internal.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.lang.management.ManagementFactory;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.core.config.Configurator;
 import org.apache.spark.SparkConf;
@@ -94,9 +102,32 @@ final class Session {
           .setIfMissing("spark.driver.bindAddress", "127.0.0.1")
           .setIfMissing("spark.ui.enabled", "false");
     }
+    // These come before the user's own options, which win. Java refuses a second collector.
+    if (!conf.get("spark.executor.extraJavaOptions", "").matches("(?s).*Use\\w*GC.*")) {
+      conf.setIfMissing("spark.executor.defaultJavaOptions", executorOptions());
+    }
     return SparkSession.builder()
         .config(conf.setIfMissing("spark.ui.showConsoleProgress", "false"))
         .getOrCreate();
+  }
+
+  /**
+   * The driver's archive of classes helps on a host that has it too, and does no harm on another. A
+   * collector from an executor's environment is switched off.
+   */
+  private static String executorOptions() {
+    Stream<String> archive =
+        ManagementFactory.getRuntimeMXBean().getInputArguments().stream()
+            .filter(option -> option.matches("-XX:SharedArchiveFile=[\\w./-]+|-Xlog:cds\\*=off"));
+    try (InputStream in =
+        requireNonNull(Session.class.getResourceAsStream("/proxfit/batch.options"))) {
+      Stream<String> tuning =
+          new String(in.readAllBytes(), UTF_8).lines().filter(line -> line.startsWith("-"));
+      Stream<String> own = Stream.of("--add-modules=jdk.incubator.vector", "-XX:-UseG1GC");
+      return Stream.of(own, tuning, archive).flatMap(all -> all).collect(Collectors.joining(" "));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   private static void append(SparkConf conf, String key, String name) {
