@@ -59,7 +59,7 @@ final class Warnings {
   /** Empty for a fit that has converged, or has taken the steps that it was asked to. */
   static Optional<String> shortfall(Solution.Stop stop, double gap, FitPlan plan) {
     String distance =
-        Double.isFinite(gap)
+        !stop.converged() && Double.isFinite(gap)
             ? Text.format(", an estimated %.1e (relative) above the optimum", gap)
             : "";
     String reason =

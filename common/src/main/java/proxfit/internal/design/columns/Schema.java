@@ -72,6 +72,9 @@ public record Schema(List<Field> fields, Wording wording, List<Derived> derived)
 
   /** With those of these that it lacks and has the columns for. */
   public Schema with(List<Derived> more) {
+    if (more.isEmpty()) {
+      return this;
+    }
     ColumnNames names = new ColumnNames(names());
     Predicate<Derived> isNew =
         own ->

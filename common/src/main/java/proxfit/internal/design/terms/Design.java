@@ -52,7 +52,8 @@ public record Design(int width, IntFunction<List<String>> names, Optional<Prepar
 
   /** Throws if the constraints cannot work for these terms, whatever the rows are. */
   public void requireRoomFor(Objective objective) {
-    if (width > 0 && objective.has(ProblemKind.Trait.COLUMNWISE)) {
+    boolean namesTerms = objective.constraints().texts().length + objective.exempt().size() > 0;
+    if (width > 0 && namesTerms && objective.has(ProblemKind.Trait.COLUMNWISE)) {
       objective.constraints().region(lookup(objective.exempt()));
     }
   }

@@ -135,6 +135,9 @@ final class ActiveConstraints {
    * takes none beyond its penalty's. NaN on a round ball, which shrinks as a ridge does.
    */
   double ties(IntPredicate free) {
+    if (region.isBox()) {
+      return 0;
+    }
     List<Coupling> binding = region.couplings().stream().filter(this::binds).toList();
     if (binding.stream().anyMatch(own -> own.quadratic() > 0)) {
       return Double.NaN;

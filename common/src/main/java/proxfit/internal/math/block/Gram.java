@@ -11,7 +11,7 @@ public final class Gram {
   private final int size;
   private final int width;
   final double[] sum;
-  private final double[] tile;
+  private double[] tile = {};
   private final double[] scaledRow;
   private final int[] places;
   private int buffered;
@@ -21,7 +21,6 @@ public final class Gram {
     // The spare row and column take the products that belong to no term.
     width = (size / Kernels.GRAM_PANEL + 1) * Kernels.GRAM_PANEL;
     sum = new double[width * width];
-    tile = new double[TILE_ROWS * width];
     scaledRow = new double[width];
     places = new int[width];
   }
@@ -44,7 +43,7 @@ public final class Gram {
     row.addTo(Math.sqrt(weight), scaledRow, 0);
     for (int j = 0; j < width; j += Kernels.GRAM_PANEL) {
       System.arraycopy(
-          scaledRow, j, tile, Kernels.panelIndex(buffered, j, TILE_ROWS), Kernels.GRAM_PANEL);
+          scaledRow, j, tile(), Kernels.panelIndex(buffered, j, TILE_ROWS), Kernels.GRAM_PANEL);
     }
     if (++buffered == TILE_ROWS) {
       flush();
@@ -58,6 +57,12 @@ public final class Gram {
 
   int columnPlace(int column) {
     return Kernels.panelIndex(0, column, width);
+  }
+
+  /** Columns and sparse rows need none, and a small fit would feel its making. */
+  private double[] tile() {
+    tile = tile.length == 0 ? new double[TILE_ROWS * width] : tile;
+    return tile;
   }
 
   private void flush() {
@@ -103,6 +108,7 @@ public final class Gram {
 
   private void fillColumn(int column, RowView row, int first, double[] scales) {
     int at = Kernels.panelIndex(0, column, TILE_ROWS);
+    double[] tile = tile();
     for (int j = first, end = first + buffered; j < end; j++, at += Kernels.GRAM_PANEL) {
       tile[at] = row.value(j) * scales[j];
     }

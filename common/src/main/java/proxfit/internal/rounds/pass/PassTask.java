@@ -89,7 +89,8 @@ public record PassTask(
     @Override
     public void accept(Block block) {
       int tileRows = block.tileRows();
-      tile = tile.values.length < tileRows ? tileOf(tileRows) : tile;
+      int longest = Math.min(tileRows, block.rows());
+      tile = tile.values.length < longest ? tileOf(longest) : tile;
       for (int from = 0; from < block.rows(); from += tileRows) {
         if (tiles++ % task.thinning == 0) {
           visit(block, from, Math.min(block.rows(), from + tileRows));
