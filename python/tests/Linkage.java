@@ -1,9 +1,10 @@
 import java.io.IOException;
-import java.lang.invoke.MethodType;
-import java.lang.reflect.Method;
+import java.io.UncheckedIOException;
 import java.lang.reflect.Modifier;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
@@ -11,6 +12,10 @@ import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
 import java.util.stream.Stream;
 import org.apache.xbean.asm9.ClassReader;
+import org.apache.xbean.asm9.ClassVisitor;
+import org.apache.xbean.asm9.FieldVisitor;
+import org.apache.xbean.asm9.MethodVisitor;
+import org.apache.xbean.asm9.Opcodes;
 
 /**
  * Checks that one jar is sound for the Spark on the class path: every field and method that it
@@ -19,6 +24,7 @@ import org.apache.xbean.asm9.ClassReader;
 public final class Linkage {
   private static final int FIELD = 9;
   private static final int INTERFACE_METHOD = 11;
+  private static final Map<Class<?>, Set<String>> DECLARED = new HashMap<>();
 
   private Linkage() {}
 
@@ -78,29 +84,43 @@ public final class Linkage {
     return Class.forName(name.replace('/', '.'), false, ClassLoader.getSystemClassLoader());
   }
 
-  /** Each name with its descriptor, inherited ones included. */
+  /**
+   * Each name with its descriptor, inherited ones included. Reflection would load the types of all
+   * members, and Spark lacks some of its own.
+   */
   private static Stream<String> members(Class<?> type) {
-    return Stream.of(
-            Arrays.stream(type.getDeclaredMethods()).map(Linkage::describe),
-            Arrays.stream(type.getDeclaredFields())
-                .map(field -> field.getName() + field.getType().descriptorString()),
-            Arrays.stream(type.getDeclaredConstructors())
-                .map(
-                    constructor ->
-                        "<init>"
-                            + MethodType.methodType(void.class, constructor.getParameterTypes())
-                                .descriptorString()),
-            Stream.concat(
-                    Stream.of(type.isInterface() ? Object.class : type.getSuperclass()),
-                    Arrays.stream(type.getInterfaces()))
-                .filter(Objects::nonNull)
-                .flatMap(Linkage::members))
-        .flatMap(each -> each);
+    Stream<Class<?>> parents =
+        Stream.concat(
+            Stream.of(type.isInterface() ? Object.class : type.getSuperclass()),
+            Arrays.stream(type.getInterfaces()));
+    return Stream.concat(
+        DECLARED.computeIfAbsent(type, Linkage::declared).stream(),
+        parents.filter(Objects::nonNull).flatMap(Linkage::members));
   }
 
-  private static String describe(Method method) {
-    return method.getName()
-        + MethodType.methodType(method.getReturnType(), method.getParameterTypes())
-            .descriptorString();
+  private static Set<String> declared(Class<?> type) {
+    Set<String> found = new TreeSet<>();
+    ClassVisitor lister =
+        new ClassVisitor(Opcodes.ASM9) {
+          @Override
+          public FieldVisitor visitField(
+              int access, String name, String descriptor, String signature, Object value) {
+            found.add(name + descriptor);
+            return null;
+          }
+
+          @Override
+          public MethodVisitor visitMethod(
+              int access, String name, String descriptor, String signature, String[] thrown) {
+            found.add(name + descriptor);
+            return null;
+          }
+        };
+    try {
+      new ClassReader(type.getName()).accept(lister, ClassReader.SKIP_CODE);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return found;
   }
 }

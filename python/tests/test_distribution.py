@@ -128,8 +128,9 @@ def test_the_second_command_archives_sparks_classes_and_loads_them_from_there(ru
         "XDG_CACHE_HOME": str(tmp_path / "cache"),
         "SPARK_SUBMIT_OPTS": f"-Xlog:class+load:file={log}",
     }
+    options = "--data a.csv --label y --out out --overwrite"
     for source in ("file:", "shared objects file"):
-        run("proxfit", "fit", *"--data a.csv --label y --out out --overwrite".split(), env=own)
+        run("proxfit", "fit", *options.split(), env=own)
         assert f"org.apache.spark.SparkContext source: {source}" in log.read_text()
     log.unlink()
     session = "SparkSession.builder.master('local').config(map=proxfit.spark_conf()).getOrCreate()"
