@@ -103,9 +103,11 @@ final class Session {
           .setIfMissing("spark.ui.enabled", "false");
     }
     // These come before the user's own options, which win. Java refuses a second collector.
-    if (!conf.get("spark.executor.extraJavaOptions", "").matches("(?s).*Use\\w*GC.*")) {
-      conf.setIfMissing("spark.executor.defaultJavaOptions", executorOptions());
-    }
+    boolean hasCollector =
+        conf.get("spark.executor.extraJavaOptions", "").matches("(?s).*Use\\w*GC.*");
+    conf.setIfMissing(
+        "spark.executor.defaultJavaOptions",
+        "--add-modules=jdk.incubator.vector" + (hasCollector ? "" : " " + executorOptions()));
     return SparkSession.builder()
         .config(conf.setIfMissing("spark.ui.showConsoleProgress", "false"))
         .getOrCreate();
@@ -123,7 +125,7 @@ final class Session {
         requireNonNull(Session.class.getResourceAsStream("/proxfit/batch.options"))) {
       Stream<String> tuning =
           new String(in.readAllBytes(), UTF_8).lines().filter(line -> line.startsWith("-"));
-      Stream<String> own = Stream.of("--add-modules=jdk.incubator.vector", "-XX:-UseG1GC");
+      Stream<String> own = Stream.of("-XX:-UseG1GC");
       return Stream.of(own, tuning, archive).flatMap(all -> all).collect(Collectors.joining(" "));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
