@@ -34,8 +34,9 @@ def read(job: argparse.Namespace) -> tuple[pd.DataFrame, Any]:
     table = stored.to_pandas(strings_to_categorical=True)
     # The first level in sorted order is the reference, as in proxfit.
     for name in table.select_dtypes("category"):
-        levels = table[name].cat.remove_unused_categories()
-        table[name] = levels.cat.reorder_categories(sorted(levels.cat.categories))
+        levels = table[name].cat
+        used = np.bincount(levels.codes, minlength=len(levels.categories)) > 0
+        table[name] = levels.set_categories(sorted(levels.categories[used]))
     return table, table.pop("y").to_numpy()
 
 

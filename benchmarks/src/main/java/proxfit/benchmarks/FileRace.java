@@ -68,6 +68,7 @@ record FileRace(
               "",
               List.of("pyfixest")),
           of("claims", "poisson", 1e-5, "glum"),
+          of("long", "poisson", 1e-7, "glum"),
           of("clicks", "logistic", 1e-6, "LIBLINEAR"),
           new FileRace(
               "clicks-lasso",
