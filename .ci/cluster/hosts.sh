@@ -80,7 +80,7 @@ configure() {
     fs.s3a.path.style.access=true fs.s3a.connection.ssl.enabled=false fs.s3a.access.key=test fs.s3a.secret.key=test \
     fs.s3a.aws.credentials.provider=org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider
   site hdfs-site dfs.replication=1 dfs.permissions.enabled=false dfs.datanode.hostname=store
-  site yarn-site yarn.resourcemanager.hostname=store yarn.nodemanager.resource.memory-mb=4096 \
+  site yarn-site yarn.resourcemanager.hostname=store yarn.nodemanager.resource.memory-mb=4096 yarn.nodemanager.log-dirs=/tmp/containers \
     yarn.scheduler.minimum-allocation-mb=256 yarn.nodemanager.vmem-check-enabled=false \
     yarn.nodemanager.disk-health-checker.enable=false yarn.nodemanager.env-whitelist=JAVA_HOME,HADOOP_CONF_DIR,AWS_EC2_METADATA_DISABLED
   site capacity-scheduler yarn.scheduler.capacity.root.queues=default yarn.scheduler.capacity.root.default.capacity=100 \

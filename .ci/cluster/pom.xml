@@ -27,6 +27,9 @@
 
   <profiles>
     <profile>
+      <id>short</id>
+    </profile>
+    <profile>
       <id>whole</id>
       <dependencies>
         <dependency>
