@@ -118,7 +118,7 @@ public record StoredCurvature(
   private static BlockHash hash(int[] births, RowFilter shifted) {
     return raw -> {
       Block block = shifted.open(0).apply(raw);
-      long[] features = block.hashes(births);
+      long[] features = block.featureHashes(j -> births[j]);
       long sum = 0;
       for (int i = 0; i < features.length; i++) {
         long amounts =

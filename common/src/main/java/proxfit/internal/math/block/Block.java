@@ -3,6 +3,7 @@ package proxfit.internal.math.block;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.function.IntUnaryOperator;
 import java.util.function.ObjIntConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -189,7 +190,7 @@ public abstract sealed class Block implements Serializable
 
   /** Each row's {@link #hash}. */
   public final long[] hashes() {
-    long[] hashes = hashes(Vec.indices(columns));
+    long[] hashes = featureHashes(j -> j);
     Arrays.setAll(hashes, i -> labelled(hashes[i], i));
     return hashes;
   }
@@ -218,13 +219,13 @@ public abstract sealed class Block implements Serializable
   }
 
   /** For each row, a hash of its features that knows each column by this number. */
-  public long[] hashes(int[] names) {
+  public long[] featureHashes(IntUnaryOperator names) {
     RowView view = new RowView();
     long[] hashes = new long[rows()];
     for (int i = 0; i < hashes.length; i++) {
       row(i, view);
       for (int e = 0; e < view.length(); e++) {
-        hashes[i] += RowView.strongHash(view.value(e), names[view.index(e)]);
+        hashes[i] += RowView.strongHash(view.value(e), names.applyAsInt(view.index(e)));
       }
     }
     return hashes;

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntUnaryOperator;
 
 /**
  * A block that is stored by columns, as a table was read. A pass over it is quick, and a random row
@@ -194,7 +195,7 @@ public final class ColumnBlock extends Block {
   }
 
   @Override
-  public long[] hashes(int[] names) {
+  public long[] featureHashes(IntUnaryOperator names) {
     long[] hashes = new long[rows()];
     for (StoredColumn column : stored) {
       column.addHashes(names, hashes);

@@ -3,6 +3,7 @@ package proxfit.internal.math.block;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.function.IntToDoubleFunction;
+import java.util.function.IntUnaryOperator;
 import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Vec;
 
@@ -165,11 +166,12 @@ public final class LevelColumn extends StoredColumn {
   }
 
   @Override
-  void addHashes(int[] names, long[] hashes) {
+  void addHashes(IntUnaryOperator names, long[] hashes) {
     int[] codes = codes(new Tile(0, hashes.length, 1));
     if (width < codes.length) {
       long[] byCode = new long[width + 1];
-      Arrays.setAll(byCode, c -> c == 0 ? 0 : RowView.strongHash(1, names[start + c - 1]));
+      Arrays.setAll(
+          byCode, c -> c == 0 ? 0 : RowView.strongHash(1, names.applyAsInt(start + c - 1)));
       for (int i = 0; i < codes.length; i++) {
         hashes[i] += byCode[codes[i]];
       }
@@ -177,7 +179,7 @@ public final class LevelColumn extends StoredColumn {
     }
     for (int i = 0; i < codes.length; i++) {
       int mask = mask(codes[i]);
-      hashes[i] += mask & RowView.strongHash(1, names[start + codes[i] + mask]);
+      hashes[i] += mask & RowView.strongHash(1, names.applyAsInt(start + codes[i] + mask));
     }
   }
 }

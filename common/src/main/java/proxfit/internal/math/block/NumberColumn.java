@@ -2,6 +2,7 @@ package proxfit.internal.math.block;
 
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.function.IntUnaryOperator;
 import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Vec;
 
@@ -112,9 +113,9 @@ public final class NumberColumn extends StoredColumn {
   }
 
   @Override
-  void addHashes(int[] names, long[] hashes) {
+  void addHashes(IntUnaryOperator names, long[] hashes) {
     for (int i = 0; i < hashes.length; i++) {
-      hashes[i] += RowView.strongHash(value(i), names[start]);
+      hashes[i] += RowView.strongHash(value(i), names.applyAsInt(start));
     }
   }
 }

@@ -3,6 +3,7 @@ package proxfit.internal.math.block;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.function.IntUnaryOperator;
 import proxfit.internal.math.kernel.Kernels;
 
 /** One column of a {@link ColumnBlock}: a number for each row, or one of a category's terms. */
@@ -64,8 +65,8 @@ public abstract sealed class StoredColumn implements Serializable
   /** Adds the rows to a table's moments, and each row's entry to its {@link RowView#hash}. */
   abstract void summarise(Tile tile, double[] weights, Moments.Accumulator sums, long[] hashes);
 
-  /** Adds this column's part of {@link Block#hashes}. */
-  abstract void addHashes(int[] names, long[] hashes);
+  /** Adds this column's part of {@link Block#featureHashes}. */
+  abstract void addHashes(IntUnaryOperator names, long[] hashes);
 
   /** A copy of these rows. */
   abstract StoredColumn select(int[] rows);

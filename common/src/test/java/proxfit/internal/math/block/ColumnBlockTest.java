@@ -128,7 +128,8 @@ class ColumnBlockTest {
     SplittableRandom random = new SplittableRandom(seed);
     Block block = sample(random).block;
     int[] names = random.ints(block.columns()).toArray();
-    assertThat(block.hashes(names)).isEqualTo(Blocks.byRows(block).hashes(names));
+    assertThat(block.featureHashes(j -> names[j]))
+        .isEqualTo(Blocks.byRows(block).featureHashes(j -> names[j]));
   }
 
   @Property(seed = "3", tries = 40)
