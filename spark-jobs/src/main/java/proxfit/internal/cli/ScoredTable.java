@@ -37,7 +37,7 @@ import proxfit.internal.scoring.TableScorer;
 import proxfit.internal.spark.ByPartition;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkCells;
-import proxfit.internal.table.StoredType;
+import proxfit.internal.table.StoredCells;
 
 /** A table with a model's output appended to each row, a batch at a time and in one reading. */
 final class ScoredTable {
@@ -100,7 +100,7 @@ final class ScoredTable {
     StructType schema = columns.schema();
     Appender own = appender;
     int[] positions = own.used.positions();
-    StoredType[] types = StoredType.of(table.schema(), positions).orElse(null);
+    StoredCells[] types = StoredCells.of(table.schema(), positions).orElse(null);
     if (table.frame().isEmpty() || types == null) {
       return spark.createDataFrame(rows(), schema);
     }
@@ -114,7 +114,7 @@ final class ScoredTable {
         rows ->
             own.append(
                 Blocks.map(rows, InternalRow::copy),
-                (writer, row) -> StoredType.addRow(row, positions, types, writer),
+                (writer, row) -> StoredCells.addRow(row, positions, types, writer),
                 added,
                 (row, cells) -> new JoinedRow(row, new GenericInternalRow(cells)));
     return Frames.ofInternalRows(spark, stored.mapPartitions(append), schema);

@@ -1,6 +1,7 @@
 package proxfit.internal.table;
 
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
 import org.apache.spark.api.java.JavaRDD;
@@ -29,6 +30,9 @@ public final class Scan {
   /** Spark's own batch. A reader's cost for each would show in a smaller one. */
   private static final int LEAST_COLUMNAR_ROWS = 4096;
 
+  /** With vectors, whose length is not known yet. The reader keeps 13 bytes for each value. */
+  private static final int ROWS_OF_VECTORS = 128;
+
   private Scan() {}
 
   /** With a key for each row, if that is asked for. */
@@ -39,7 +43,7 @@ public final class Scan {
     }
     Dataset<Row> frame = table.frame().get();
     Column[] columns = used.schema().names().stream().map(Frames::exactly).toArray(Column[]::new);
-    Optional<StoredType[]> types = StoredType.of(table.schema(), used.positions());
+    Optional<StoredCells[]> types = StoredCells.of(table.schema(), used.positions());
     return TableReader.readable(
         () ->
             types.isPresent()
@@ -51,22 +55,34 @@ public final class Scan {
   }
 
   private static JavaRDD<Batch> ofStored(
-      Dataset<Row> frame, Column[] columns, StoredType[] types, Writers writers) {
+      Dataset<Row> frame, Column[] columns, StoredCells[] types, Writers writers) {
     // Spark gives no columnar batches of more columns than it would generate code for.
     int least = Math.min(LEAST_COLUMNAR_ROWS, 16 * BatchWriter.rowsFor(columns.length));
+    boolean vectors = Arrays.stream(types).anyMatch(StoredVectors.class::isInstance);
     Map<String, String> wide =
         Map.of(
             "spark.sql.codegen.maxFields",
             Integer.toString(Integer.MAX_VALUE),
             "spark.sql.parquet.columnarReaderBatchSize",
-            Integer.toString(Math.max(BatchWriter.rowsFor(columns.length), least)));
+            Integer.toString(
+                vectors ? ROWS_OF_VECTORS : Math.max(BatchWriter.rowsFor(columns.length), least)));
     SparkSession spark = frame.sparkSession();
     return TableReader.planned(spark, wide, () -> columnar(frame.select(columns)))
-        .map(batches -> ofColumns(batches, types, writers))
+        .map(
+            batches ->
+                vectors
+                    ? ofInternalRows(batches.flatMap(ColumnarBatch::rowIterator), types, writers)
+                    : ofColumns(batches, types, writers))
         .orElseGet(
             () ->
                 TableReader.planned(
-                    spark, Map.of(), () -> ofInternalRows(frame.select(columns), types, writers)));
+                    spark,
+                    Map.of(),
+                    () ->
+                        ofInternalRows(
+                            frame.select(columns).queryExecution().toRdd().toJavaRDD(),
+                            types,
+                            writers)));
   }
 
   private record Writers(ColumnsInUse used, boolean keyed) implements Serializable {
@@ -92,7 +108,7 @@ public final class Scan {
   }
 
   private static JavaRDD<Batch> ofColumns(
-      JavaRDD<ColumnarBatch> source, StoredType[] types, Writers writers) {
+      JavaRDD<ColumnarBatch> source, StoredCells[] types, Writers writers) {
     return source.mapPartitions(
         own -> {
           BatchWriter writer = writers.open();
@@ -100,13 +116,13 @@ public final class Scan {
         });
   }
 
-  private static Batch copy(ColumnarBatch batch, StoredType[] types, BatchWriter writer) {
+  private static Batch copy(ColumnarBatch batch, StoredCells[] types, BatchWriter writer) {
     int rows = batch.numRows();
     writer.start(rows);
     for (int c = 0; c < types.length; c++) {
       if (!types[c].addsAll(batch.column(c), rows, writer.columns[c])) {
         for (int i = 0; i < rows; i++) {
-          types[c].add(batch.getRow(i), c, writer.columns[c]);
+          types[c].addOrNull(batch.getRow(i), c, writer.columns[c]);
         }
       }
     }
@@ -114,13 +130,12 @@ public final class Scan {
   }
 
   private static JavaRDD<Batch> ofInternalRows(
-      Dataset<Row> frame, StoredType[] types, Writers writers) {
-    JavaRDD<InternalRow> rows = frame.queryExecution().toRdd().toJavaRDD();
+      JavaRDD<InternalRow> rows, StoredCells[] types, Writers writers) {
     return rows.mapPartitions(
         own -> {
           BatchWriter writer = writers.open();
           int[] all = Vec.indices(types.length);
-          return writer.batches(own, row -> StoredType.addRow(row, all, types, writer));
+          return writer.batches(own, row -> StoredCells.addRow(row, all, types, writer));
         });
   }
 }

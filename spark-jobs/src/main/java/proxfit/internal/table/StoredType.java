@@ -5,19 +5,16 @@ import java.time.LocalDate;
 import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.execution.vectorized.WritableColumnVector;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.vectorized.ColumnVector;
 import org.apache.spark.unsafe.types.UTF8String;
 import proxfit.internal.design.columns.Batch;
-import proxfit.internal.design.columns.BatchWriter;
 import proxfit.internal.design.columns.ColumnWriter;
 
 /** The types whose cells go from Spark's own storage to a batch with no object for each. */
-public enum StoredType {
+enum StoredType implements StoredCells {
   DOUBLE,
   FLOAT,
   LONG,
@@ -33,33 +30,15 @@ public enum StoredType {
   /** A larger id in a file's dictionary is not worth a table. */
   private static final int MAX_DICTIONARY = 1 << 20;
 
-  /** Of these columns, unless one has another type. */
-  public static Optional<StoredType[]> of(StructType schema, int[] positions) {
-    Stream<Optional<StoredType>> known =
-        Arrays.stream(positions).mapToObj(j -> of(schema.fields()[j].dataType()));
-    StoredType[] types = known.flatMap(Optional::stream).toArray(StoredType[]::new);
-    return Optional.of(types).filter(found -> found.length == positions.length);
-  }
-
-  private static Optional<StoredType> of(DataType type) {
+  static Optional<StoredType> of(DataType type) {
     return Arrays.stream(values())
         .filter(own -> own.name().equalsIgnoreCase(type.typeName()))
         .findFirst();
   }
 
-  /** Adds the cells at these positions, and returns how many they are. */
-  public static int addRow(
-      InternalRow row, int[] positions, StoredType[] types, BatchWriter writer) {
-    for (int c = 0; c < types.length; c++) {
-      types[c].add(row, positions[c], writer.columns[c]);
-    }
-    return types.length;
-  }
-
-  void add(InternalRow row, int c, ColumnWriter to) {
-    if (row.isNullAt(c)) {
-      to.add(null);
-    } else if (this == STRING) {
+  @Override
+  public int add(InternalRow row, int c, ColumnWriter to) {
+    if (this == STRING) {
       to.addText(row.getUTF8String(c), UTF8String::copy);
     } else {
       double number = to.takesNumbers() ? number(row, c) : Double.NaN;
@@ -69,6 +48,7 @@ public enum StoredType {
         to.add(boxed(row, c));
       }
     }
+    return 1;
   }
 
   private double number(InternalRow row, int c) {
@@ -101,8 +81,8 @@ public enum StoredType {
     };
   }
 
-  /** Adds a whole column at once, or nothing if it has to go cell by cell. */
-  boolean addsAll(ColumnVector vector, int rows, ColumnWriter to) {
+  @Override
+  public boolean addsAll(ColumnVector vector, int rows, ColumnWriter to) {
     if (this == STRING && vector instanceof WritableColumnVector coded && coded.hasDictionary()) {
       if (coded.hasNull() || !addsKnown(coded, rows, to)) {
         addByDictionary(coded, rows, to);

@@ -57,7 +57,7 @@ public record Batch(int rows, Column[] columns, long[] keys) implements Serializ
         bytes +=
             OBJECT_BYTES
                 + (cell instanceof Entries vector
-                    ? (vector.indices() == null ? 8L : 12L) * vector.values().length
+                    ? vector.bytes()
                     : cell instanceof String text ? 2L * text.length() : 0);
       }
       return bytes;

@@ -117,7 +117,7 @@ public final class BatchWriter {
     for (int c = 0; c < columns.length; c++) {
       Object cell = row.get(positions[c]);
       columns[c].add(cell);
-      values += cell instanceof Entries vector ? vector.values().length : 1;
+      values += cell instanceof Entries vector ? vector.stored().length() : 1;
     }
     return values;
   }

@@ -1,14 +1,16 @@
 package proxfit.internal.design.columns;
 
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
-import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.block.DenseValues;
 import proxfit.internal.math.kernel.CompensatedSum;
 import proxfit.internal.math.kernel.Histogram;
 import proxfit.internal.math.kernel.Kernels;
@@ -68,6 +70,9 @@ public final class ColumnProfile implements Serializable {
    * order of the rows.
    */
   private final Map<Integer, CompensatedSum> sums = new HashMap<>();
+
+  /** The first of those, which a dense vector finds with no look-up. */
+  private final List<CompensatedSum> leadingSums = new ArrayList<>();
 
   private final CompensatedSum summed = new CompensatedSum();
   private final Map<Integer, CompensatedSum> gaps = new HashMap<>();
@@ -175,7 +180,7 @@ public final class ColumnProfile implements Serializable {
     double[] range = {least, greatest};
     if (!column.hasCodes() && (weighted ? !fills : skipped.isEmpty())) {
       double[] values = column.floats().length > 0 ? scratch : column.doubles();
-      kernels.widen(column.floats(), 0, scratch, column.floats().length);
+      kernels.widen(column.floats(), 0, scratch, 0, column.floats().length);
       kernels.summarise(values, 0, rows, weighted ? new CompensatedSum() : sumAt(0), range);
       numbers += rows;
       sumAt(0).add(weighted ? kernels.dot(values, 0, weights, 0, rows) : 0);
@@ -221,15 +226,20 @@ public final class ColumnProfile implements Serializable {
   void addVector(Entries vector, double weight) {
     minSize = Math.min(minSize, vector.size());
     maxSize = Math.max(maxSize, vector.size());
-    RowView row = vector.view(new RowView());
-    usesIndexZero |= row.length() > 0 && row.index(0) == 0;
+    int[] indices = vector.indices();
+    DenseValues values = vector.stored();
+    usesIndexZero |= values.length() > 0 && (indices == null || indices[0] == 0);
     if (weight > 0) {
       summed.add(weight);
-      for (int e = 0; e < row.length(); e++) {
-        if (Double.isFinite(row.value(e))) {
-          sumAt(row.index(e)).addProduct(row.value(e), weight);
+      while (indices == null && leadingSums.size() < values.length()) {
+        leadingSums.add(sumAt(leadingSums.size()));
+      }
+      for (int e = 0; e < values.length(); e++) {
+        if (Double.isFinite(values.at(e))) {
+          (indices == null ? leadingSums.get(e) : sumAt(indices[e]))
+              .addProduct(values.at(e), weight);
         } else {
-          gapsAt(row.index(e)).add(weight);
+          gapsAt(indices == null ? e : indices[e]).add(weight);
         }
       }
     }

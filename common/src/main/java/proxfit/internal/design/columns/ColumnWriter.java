@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Codes;
+import proxfit.internal.math.block.DenseValues;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 
@@ -66,23 +67,9 @@ public final class ColumnWriter {
     Codes stored = new Codes(codes, hasCodes ? rows : 0, -Batch.PLAIN, entries);
     // A block shares a label's, a weight's or an offset's array, which has to hold doubles.
     boolean mayNarrow = !subject.role().essential && !hasCodes && floats.length == 0;
-    float[] cutFloats = mayNarrow ? exactFloats(cutDoubles) : floats;
+    float[] cutFloats = mayNarrow ? DenseValues.narrowest(cutDoubles).floats() : floats;
     double[] kept = cutFloats.length > 0 ? new double[0] : cutDoubles;
     return new Batch.Column(kept, cutFloats, stored, entries - added.size(), added.toArray());
-  }
-
-  /** Empty unless floats lose nothing, as with whole numbers. They take half of the cache. */
-  private static float[] exactFloats(double[] numbers) {
-    for (double number : numbers) {
-      if ((float) number != number) {
-        return new float[0];
-      }
-    }
-    float[] narrow = new float[numbers.length];
-    for (int i = 0; i < narrow.length; i++) {
-      narrow[i] = (float) numbers[i];
-    }
-    return narrow;
   }
 
   /** A whole batch of calculated numbers. */

@@ -22,6 +22,11 @@ public final class Dictionaries {
     }
   }
 
+  /** The cell of a column of vectors in the latest batch; null if it is missing. */
+  public @Nullable Entries vector(int column, int row) {
+    return (Entries) entries.get(column).get(batch.columns()[column].code(row));
+  }
+
   /** A row of the latest batch, with a Double for each plain number. */
   public RowCells row(int row) {
     return c -> {

@@ -42,7 +42,7 @@ final class Tally {
     for (Object cell : column.added()) {
       boolean isCategory = subject.role() == ScannedColumn.Role.CATEGORY;
       Object value = isCategory ? cells.valueOrCode(cell) : cells.valueOf(cell);
-      if (value == null || (value instanceof Entries vector && !vector.isFinite())) {
+      if (value == null || (value instanceof Entries vector && !vector.stored().isFinite())) {
         isGap.set(values.size());
         profile.noteMissing(cells, cell);
       }

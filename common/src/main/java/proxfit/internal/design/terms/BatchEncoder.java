@@ -16,17 +16,20 @@ import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.Dictionaries;
+import proxfit.internal.design.columns.Entries;
 import proxfit.internal.design.columns.Reading;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.block.ColumnBlock;
+import proxfit.internal.math.block.DenseValues;
 import proxfit.internal.math.block.StoredColumn;
+import proxfit.internal.math.block.VectorColumn;
 import proxfit.internal.math.kernel.Vec;
 
 /**
  * Encodes one partition's batches, in their order, column by column. {@link RowEncoder} has the
- * rules for a row with a gap or a stray word, and takes tables with vectors.
+ * rules for a row with a gap or a stray word, and takes tables with sparse vectors.
  */
 public final class BatchEncoder {
   /**
@@ -37,6 +40,8 @@ public final class BatchEncoder {
    * @param unseen by column, the rows with a level or an index that the fit never saw
    */
   public record Encoded(Block block, int[] rows, long filledCells, Map<String, Long> unseen) {}
+
+  private static final double SPARSE_VECTOR = 1;
 
   private final RowEncoder encoder;
   private final List<Feature> parts;
@@ -61,12 +66,27 @@ public final class BatchEncoder {
       Cells cells = encoder.inputs.get(index);
       inputs.add(
           new Reading(
-              cells, hasLevels(feature) ? cell -> encoder.termOf(index, cell) : cells::numberOf));
+              cells,
+              hasLevels(feature)
+                  ? cell -> encoder.termOf(index, cell)
+                  : feature instanceof Feature.Sequence
+                      ? cell -> kindOfVector(cell, feature.width())
+                      : cells::numberOf));
     }
     label = Optional.ofNullable(encoder.label).map(cells -> new Reading(cells, encoder::labelOf));
     weight = Optional.ofNullable(encoder.weight).map(cells -> new Reading(cells, cells::numberOf));
     offset = Optional.ofNullable(encoder.offset).map(cells -> new Reading(cells, cells::numberOf));
     tags.all().forEach((kind, tag) -> tagged.put(kind, new Reading(tag.cells(), tag::ofCell)));
+  }
+
+  /** NaN stands for a gap, as it does among numbers, and for any other fault. */
+  private static double kindOfVector(@Nullable Object cell, int width) {
+    if (!(cell instanceof Entries vector)) {
+      return Double.NaN;
+    }
+    return vector.indices() != null
+        ? SPARSE_VECTOR
+        : vector.size() == width && vector.stored().isFinite() ? 0 : Double.NaN;
   }
 
   static boolean hasLevels(Feature feature) {
@@ -117,8 +137,20 @@ public final class BatchEncoder {
   }
 
   private Encoded encode(BitSet wanted) {
-    if (parts.stream().anyMatch(Feature.Sequence.class::isInstance)) {
-      return rowByRow(wanted);
+    boolean plain =
+        encoder.preparation.features().stream()
+            .allMatch(
+                feature ->
+                    hasLevels(feature)
+                        || feature instanceof Feature.Numeric
+                        || feature instanceof Feature.Sequence);
+    for (int f = 0; f < parts.size(); f++) {
+      if (parts.get(f) instanceof Feature.Sequence vectors
+          && (!plain
+              || vectors.firstIndex() >= 0
+              || !inputs.get(f).where(kind -> kind == SPARSE_VECTOR).isEmpty())) {
+        return rowByRow(wanted);
+      }
     }
     BitSet irregular = offset.map(reading -> reading.where(Double::isNaN)).orElseGet(BitSet::new);
     for (int f = 0; f < inputs.size(); f++) {
@@ -142,9 +174,7 @@ public final class BatchEncoder {
         unseen.put(parts.get(p).column(), strangers);
       }
     }
-    boolean plain =
-        encoder.preparation.features().stream()
-            .allMatch(feature -> hasLevels(feature) || feature instanceof Feature.Numeric);
+
     return new Encoded(plain ? byColumns(rows) : multipliedOut(rows), rows, filled, unseen);
   }
 
@@ -153,6 +183,9 @@ public final class BatchEncoder {
     for (int f = 0; f < parts.size(); f++) {
       if (parts.get(f) instanceof Feature.Numeric numeric) {
         stored.add(inputs.get(f).asNumbers(writer.start(f), rows, numeric.mean()));
+      } else if (parts.get(f) instanceof Feature.Sequence vectors) {
+        stored.addAll(
+            VectorColumn.of(writer.start(f), vectors.width(), filledVectors(f, vectors, rows)));
       } else if (parts.get(f).width() > 0) {
         int width = parts.get(f).width();
         int standIn = encoder.standIn(f);
@@ -160,6 +193,22 @@ public final class BatchEncoder {
       }
     }
     return new ColumnBlock(encoder.width(), stored, targets(rows));
+  }
+
+  private DenseValues[] filledVectors(int part, Feature.Sequence feature, int[] rows) {
+    BitSet gappy = inputs.get(part).where(Double::isNaN);
+    DenseValues[] vectors = new DenseValues[rows.length];
+    for (int i = 0; i < rows.length; i++) {
+      Entries cell = dictionaries.vector(encoder.inputs.get(part).position(), rows[i]);
+      vectors[i] =
+          cell != null && !gappy.get(rows[i])
+              ? cell.stored()
+              : DenseValues.of(
+                  Vec.generate(
+                      feature.width(),
+                      j -> feature.orMean(j, cell == null ? Double.NaN : cell.stored().at(j))));
+    }
+    return vectors;
   }
 
   /**

@@ -274,6 +274,11 @@ public sealed interface Feature extends Serializable
    * @param means empty unless missing values are filled
    */
   record Sequence(String column, int width, int firstIndex, double[] means) implements Feature {
+    /** The value if it is finite, and otherwise its stand-in at this position. */
+    double orMean(int position, double value) {
+      return Double.isFinite(value) ? value : means.length > 0 ? means[position] : 0;
+    }
+
     @Override
     public String term(int index) {
       return firstIndex < 0 ? column + "_" + index : "x" + (firstIndex + index);

@@ -40,7 +40,8 @@ public enum Layout {
 
   private Block byRowsIfBetter(Block block) {
     return block instanceof ColumnBlock columns
-            && (columns.isMostlyZero() || (this == SHARED && block.isDense()))
+            && (columns.isMostlyZero()
+                || (this == SHARED && block.isDense() && !columns.hasVectors()))
         ? Blocks.byRows(block)
         : block;
   }

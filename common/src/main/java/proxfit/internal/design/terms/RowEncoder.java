@@ -351,11 +351,8 @@ public final class RowEncoder implements Serializable {
         out.unseenIn.add(sequence.column());
         break;
       }
-      boolean finite = Double.isFinite(entries.value(e));
-      out.add(
-          start + position,
-          finite ? entries.value(e) : sequence.means().length > 0 ? sequence.means()[position] : 0);
-      complete &= finite;
+      out.add(start + position, sequence.orMean(position, entries.value(e)));
+      complete &= Double.isFinite(entries.value(e));
     }
     return complete;
   }

@@ -27,6 +27,9 @@ public abstract sealed class Block implements Serializable
   /** More would gain nothing, and a network keeps every layer's values for each. */
   private static final int WHOLE_TILE_ROWS = 128;
 
+  /** 2 MB for each of a pass's few buffers, however many classes there are. */
+  public static final int TILE_SCORES = 1 << 18;
+
   private final int columns;
   private final Targets targets;
   private volatile long fingerprint;
@@ -254,6 +257,19 @@ public abstract sealed class Block implements Serializable
   public int tileRows() {
     return 4
         * (int) Vec.clip(TILE_ENTRIES / 4.0 * rows() / (entries() + 1), 1, WHOLE_TILE_ROWS / 4.0);
+  }
+
+  /** The same, and so few that their scores take a bounded room. */
+  public final int tileRows(int outputs) {
+    return outputs == 1 ? tileRows() : Math.min(tileRows(), Math.max(4, TILE_SCORES / outputs));
+  }
+
+  /** Writes these rows with their zeros, each a stride after the one before. */
+  void copyRows(int from, int to, double[] out, int stride) {
+    RowView view = new RowView();
+    for (int i = from; i < to; i++) {
+      row(i, view).copyTo(out, (i - from) * stride, columns);
+    }
   }
 
   /** Points the view at a row and returns it. */

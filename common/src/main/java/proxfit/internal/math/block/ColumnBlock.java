@@ -22,13 +22,15 @@ public final class ColumnBlock extends Block {
   final StoredColumn[] stored;
   private final int entries;
   private final boolean dense;
+  private final int rowLength;
 
   /** The stored columns are in the order of their terms, and cover them all. */
   public ColumnBlock(int columns, List<StoredColumn> stored, Targets targets) {
     super(columns, targets);
     this.stored = stored.toArray(StoredColumn[]::new);
     entries = stored.stream().mapToInt(StoredColumn::entries).sum();
-    dense = stored.stream().allMatch(NumberColumn.class::isInstance);
+    dense = stored.stream().noneMatch(LevelColumn.class::isInstance);
+    rowLength = stored.stream().mapToInt(StoredColumn::rowLength).sum();
   }
 
   @Override
@@ -79,7 +81,11 @@ public final class ColumnBlock extends Block {
       row(i, view).dropOwnZeros();
       filled += view.length();
     }
-    return stored.length > FEW_COLUMNS && 4 * filled < (long) judged * stored.length;
+    return rowLength > FEW_COLUMNS && 4 * filled < (long) judged * rowLength;
+  }
+
+  public boolean hasVectors() {
+    return Arrays.stream(stored).anyMatch(VectorColumn.class::isInstance);
   }
 
   @Override
@@ -99,7 +105,7 @@ public final class ColumnBlock extends Block {
 
   @Override
   public void addToColumns(double[][] columns, int first) {
-    if (!dense) {
+    if (!dense || hasVectors()) {
       super.addToColumns(columns, first);
       return;
     }
@@ -114,13 +120,21 @@ public final class ColumnBlock extends Block {
 
   @Override
   public int tileRows() {
-    return TILE_ROWS;
+    return hasVectors() ? super.tileRows() : TILE_ROWS;
+  }
+
+  @Override
+  void copyRows(int from, int to, double[] out, int stride) {
+    StoredColumn.Tile tile = new StoredColumn.Tile(from, to, stored.length);
+    for (StoredColumn column : stored) {
+      column.copyTo(tile, out, stride);
+    }
   }
 
   @Override
   public RowView row(int row, RowView view) {
-    int[] indices = view.ownIndices(stored.length);
-    double[] values = view.ownValues(stored.length);
+    int[] indices = view.ownIndices(rowLength);
+    double[] values = view.ownValues(rowLength);
     int length = 0;
     for (StoredColumn column : stored) {
       length = column.put(row, indices, values, length);

@@ -52,7 +52,7 @@ public final class ColumnProducts {
    */
   public boolean add(Block rows, int[] picked, double[] weights) {
     int count = picked.length;
-    if (!(rows instanceof ColumnBlock block)) {
+    if (!(rows instanceof ColumnBlock block) || block.hasVectors()) {
       return false;
     }
     long numberCount =

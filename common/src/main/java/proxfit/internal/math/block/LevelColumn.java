@@ -182,4 +182,16 @@ public final class LevelColumn extends StoredColumn {
       hashes[i] += mask & RowView.strongHash(1, names.applyAsInt(start + codes[i] + mask));
     }
   }
+
+  @Override
+  void copyTo(Tile tile, double[] out, int stride) {
+    for (int i = 0; i < tile.rows; i++) {
+      int at = i * stride + start;
+      Arrays.fill(out, at, at + width, 0);
+      int code = code(tile.from + i);
+      if (code > 0) {
+        out[at + code - 1] = 1;
+      }
+    }
+  }
 }

@@ -86,6 +86,10 @@ public record Moments(double weight, double[] means, double[] squares) implement
       kernels.addColumnMoments(values, at, origin[column], weights, rows, first, second, column);
     }
 
+    void addColumn(StoredColumn column, StoredColumn.Tile tile, double[] weights) {
+      column.addMoments(tile, weights, new Origin(origin, false), first, second);
+    }
+
     /** For the codes of a {@link LevelColumn}. */
     void addLevels(int start, int width, int[] codes, double[] weights, int rows) {
       for (int i = 0; i < rows; i++) {

@@ -27,7 +27,7 @@ public final class NumberColumn extends StoredColumn {
     if (floats.length == 0) {
       return doubles;
     }
-    tile.forStatistics.widen(floats, tile.from, tile.numbers(), tile.rows);
+    tile.forStatistics.widen(floats, tile.from, tile.numbers(), 0, tile.rows);
     return tile.numbers();
   }
 
@@ -56,7 +56,7 @@ public final class NumberColumn extends StoredColumn {
   void addScores(Tile tile, double[] coefficients, int at, double[] scores) {
     double scale = coefficients[at + start];
     if (scale != 0 && floats.length > 0) {
-      Kernels.ACTIVE.axpy(scale, floats, tile.from, scores, tile.rows);
+      Kernels.ACTIVE.axpy(scale, floats, tile.from, scores, 0, tile.rows);
     } else if (scale != 0) {
       Kernels.ACTIVE.axpy(scale, doubles, tile.from, scores, 0, tile.rows);
     }
@@ -66,7 +66,7 @@ public final class NumberColumn extends StoredColumn {
   void addGradient(Tile tile, double[] slopes, double[] gradient, int at) {
     gradient[at + start] +=
         floats.length > 0
-            ? Kernels.ACTIVE.dot(floats, tile.from, slopes, tile.rows)
+            ? Kernels.ACTIVE.dot(floats, tile.from, slopes, 0, tile.rows)
             : Kernels.ACTIVE.dot(doubles, tile.from, slopes, 0, tile.rows);
   }
 
@@ -95,11 +95,15 @@ public final class NumberColumn extends StoredColumn {
 
   @Override
   StoredColumn select(int[] rows) {
-    float[] picked = new float[floats.length > 0 ? rows.length : 0];
-    for (int i = 0; i < picked.length; i++) {
-      picked[i] = floats[rows[i]];
+    DenseValues picked = new DenseValues(doubles, floats).gather(rows);
+    return new NumberColumn(start, picked.doubles(), picked.floats());
+  }
+
+  @Override
+  void copyTo(Tile tile, double[] out, int stride) {
+    for (int i = 0; i < tile.rows; i++) {
+      out[i * stride + start] = value(tile.from + i);
     }
-    return new NumberColumn(start, floats.length > 0 ? doubles : Vec.gather(doubles, rows), picked);
   }
 
   @Override

@@ -6,9 +6,12 @@ import java.util.Optional;
 import java.util.function.IntUnaryOperator;
 import proxfit.internal.math.kernel.Kernels;
 
-/** One column of a {@link ColumnBlock}: a number for each row, or one of a category's terms. */
+/**
+ * One column of a {@link ColumnBlock}: for each row a number, a vector, or one of a category's
+ * terms.
+ */
 public abstract sealed class StoredColumn implements Serializable
-    permits NumberColumn, LevelColumn {
+    permits NumberColumn, LevelColumn, VectorColumn {
 
   /** Some consecutive rows, and room for one column of them in either form. */
   static final class Tile {
@@ -43,11 +46,19 @@ public abstract sealed class StoredColumn implements Serializable
     this.start = start;
   }
 
+  /** The most entries that a row has in it. */
+  int rowLength() {
+    return 1;
+  }
+
   abstract int entries();
 
   abstract long bytes();
 
-  /** Writes the row's entry, if it has one, and returns the place after it. */
+  /** This column's part of {@link Block#copyRows}. */
+  abstract void copyTo(Tile tile, double[] out, int stride);
+
+  /** Writes the row's entries, and returns the place after them. */
   abstract int put(int row, int[] indices, double[] values, int at);
 
   /** Adds this column's part of each row's score, for coefficients that begin at this index. */

@@ -63,8 +63,8 @@ public interface Kernels {
    */
   void gram(double[] a, int rows, int capacity, int width, double[] out);
 
-  /** Copies floats to the start of out. */
-  void widen(float[] x, int xAt, double[] out, int length);
+  /** Copies floats. */
+  void widen(float[] x, int xAt, double[] out, int outAt, int length);
 
   /** With d = x − center: first[at] += Σ weights d and second[at] += Σ weights d². */
   void addColumnMoments(
@@ -96,10 +96,10 @@ public interface Kernels {
   }
 
   /** As {@link #dot}, with floats. */
-  double dot(float[] x, int xAt, double[] y, int length);
+  double dot(float[] x, int xAt, double[] y, int yAt, int length);
 
   /** As {@link #axpy}, with floats. */
-  void axpy(double scale, float[] x, int xAt, double[] y, int length);
+  void axpy(double scale, float[] x, int xAt, double[] y, int yAt, int length);
 
   /** The sum of each value's {@link #hash(double, int)}. */
   long hash(double[] x, int xAt, int length);

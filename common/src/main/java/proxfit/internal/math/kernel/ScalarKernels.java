@@ -109,13 +109,13 @@ public final class ScalarKernels implements Kernels {
   }
 
   @Override
-  public void widen(float[] x, int xAt, double[] out, int length) {
-    widenFrom(0, x, xAt, out, length);
+  public void widen(float[] x, int xAt, double[] out, int outAt, int length) {
+    widenFrom(0, x, xAt, out, outAt, length);
   }
 
-  static void widenFrom(int from, float[] x, int xAt, double[] out, int length) {
+  static void widenFrom(int from, float[] x, int xAt, double[] out, int outAt, int length) {
     for (int i = from; i < length; i++) {
-      out[i] = x[xAt + i];
+      out[outAt + i] = x[xAt + i];
     }
   }
 
@@ -201,22 +201,22 @@ public final class ScalarKernels implements Kernels {
   }
 
   @Override
-  public double dot(float[] x, int xAt, double[] y, int length) {
-    return dotFrom(0, x, xAt, y, length);
+  public double dot(float[] x, int xAt, double[] y, int yAt, int length) {
+    return dotFrom(0, x, xAt, y, yAt, length);
   }
 
-  static double dotFrom(int from, float[] x, int xAt, double[] y, int length) {
+  static double dotFrom(int from, float[] x, int xAt, double[] y, int yAt, int length) {
     double sum = 0;
     for (int i = from; i < length; i++) {
-      sum += x[xAt + i] * y[i];
+      sum += x[xAt + i] * y[yAt + i];
     }
     return sum;
   }
 
   @Override
-  public void axpy(double scale, float[] x, int xAt, double[] y, int length) {
+  public void axpy(double scale, float[] x, int xAt, double[] y, int yAt, int length) {
     for (int i = 0; i < length; i++) {
-      y[i] += scale * x[xAt + i];
+      y[yAt + i] += scale * x[xAt + i];
     }
   }
 

@@ -88,7 +88,7 @@ public record PassTask(
 
     @Override
     public void accept(Block block) {
-      int tileRows = block.tileRows();
+      int tileRows = block.tileRows(tile.outputs);
       int longest = Math.min(tileRows, block.rows());
       tile = tile.values.length < longest ? tileOf(longest) : tile;
       for (int from = 0; from < block.rows(); from += tileRows) {

@@ -23,31 +23,33 @@ final class VectorFloats {
     return Math.min(length, x.length - xAt - LANES) - LANES;
   }
 
-  static void widen(float[] x, int xAt, double[] out, int length) {
+  static void widen(float[] x, int xAt, double[] out, int outAt, int length) {
     int i = 0;
     for (int last = last(x, xAt, length); i <= last; i += LANES) {
-      widened(x, xAt + i).intoArray(out, i);
+      widened(x, xAt + i).intoArray(out, outAt + i);
     }
-    ScalarKernels.widenFrom(i, x, xAt, out, length);
+    ScalarKernels.widenFrom(i, x, xAt, out, outAt, length);
   }
 
-  static double dot(float[] x, int xAt, double[] y, int length) {
-    DoubleVector sum = splat(0);
+  static double dot(float[] x, int xAt, double[] y, int yAt, int length) {
+    DoubleVector even = splat(0);
+    DoubleVector odd = even;
     int i = 0;
-    for (int last = last(x, xAt, length); i <= last; i += LANES) {
-      sum = widened(x, xAt + i).fma(load(y, i), sum);
+    for (int last = last(x, xAt, length) - LANES; i <= last; i += 2 * LANES) {
+      even = widened(x, xAt + i).fma(load(y, yAt + i), even);
+      odd = widened(x, xAt + i + LANES).fma(load(y, yAt + i + LANES), odd);
     }
-    return VectorKernels.total(sum) + ScalarKernels.dotFrom(i, x, xAt, y, length);
+    return VectorKernels.total(even.add(odd)) + ScalarKernels.dotFrom(i, x, xAt, y, yAt, length);
   }
 
-  static void axpy(double scale, float[] x, int xAt, double[] y, int length) {
+  static void axpy(double scale, float[] x, int xAt, double[] y, int yAt, int length) {
     DoubleVector factor = splat(scale);
     int i = 0;
     for (int last = last(x, xAt, length); i <= last; i += LANES) {
-      widened(x, xAt + i).fma(factor, load(y, i)).intoArray(y, i);
+      widened(x, xAt + i).fma(factor, load(y, yAt + i)).intoArray(y, yAt + i);
     }
     for (; i < length; i++) {
-      y[i] = Math.fma(scale, x[xAt + i], y[i]);
+      y[yAt + i] = Math.fma(scale, x[xAt + i], y[yAt + i]);
     }
   }
 }

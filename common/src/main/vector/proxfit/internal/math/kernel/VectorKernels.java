@@ -262,18 +262,18 @@ final class VectorKernels implements Kernels {
   }
 
   @Override
-  public void widen(float[] x, int xAt, double[] out, int length) {
-    VectorFloats.widen(x, xAt, out, length);
+  public void widen(float[] x, int xAt, double[] out, int outAt, int length) {
+    VectorFloats.widen(x, xAt, out, outAt, length);
   }
 
   @Override
-  public double dot(float[] x, int xAt, double[] y, int length) {
-    return VectorFloats.dot(x, xAt, y, length);
+  public double dot(float[] x, int xAt, double[] y, int yAt, int length) {
+    return VectorFloats.dot(x, xAt, y, yAt, length);
   }
 
   @Override
-  public void axpy(double scale, float[] x, int xAt, double[] y, int length) {
-    VectorFloats.axpy(scale, x, xAt, y, length);
+  public void axpy(double scale, float[] x, int xAt, double[] y, int yAt, int length) {
+    VectorFloats.axpy(scale, x, xAt, y, yAt, length);
   }
 
   @Override

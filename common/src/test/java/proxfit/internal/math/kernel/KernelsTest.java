@@ -44,9 +44,9 @@ class KernelsTest {
                   kernels.dot(a, at, x, at, columns), kernels.squaredDistance(a, at, center, center)
                 },
             kernels -> changed(x, y -> kernels.axpy(0.3, a, at, y, at, columns)),
-            kernels -> new double[] {kernels.dot(floats, at, x, columns)},
-            kernels -> changed(x, y -> kernels.axpy(0.3, floats, at, y, columns)),
-            kernels -> changed(x, y -> kernels.widen(floats, at, y, columns)),
+            kernels -> new double[] {kernels.dot(floats, at, x, rows, columns)},
+            kernels -> changed(x, y -> kernels.axpy(0.3, floats, at, y, rows, columns)),
+            kernels -> changed(x, y -> kernels.widen(floats, at, y, rows, columns)),
             kernels -> changed(x, y -> kernels.addSquares(a, at, 0.3, 2, y, columns)),
             kernels ->
                 changed(
