@@ -200,7 +200,7 @@ final class VectorKernels implements Kernels {
   @Override
   public void gram(double[] a, int rows, int capacity, int width, double[] out) {
     for (int column = 0; column < width; column += 3 * LANES) {
-      for (int row = column / 4 * 4; row < width; row += 4) {
+      for (int row = column; row < width; row += 3) {
         gramPatch(
             a,
             rows * GRAM_PANEL,
@@ -212,7 +212,7 @@ final class VectorKernels implements Kernels {
     }
   }
 
-  /** Four rows by three vectors of aᵀa: twelve sums, which fit the registers of AVX2 too. */
+  /** Three rows by three vectors of aᵀa. With twelve sums, the JIT spills registers on AVX2. */
   private static void gramPatch(double[] a, int end, int row, int column, double[] out, int at) {
     DoubleVector s00 = load(out, at);
     DoubleVector s01 = load(out, at + LANES);
@@ -223,9 +223,6 @@ final class VectorKernels implements Kernels {
     DoubleVector s20 = load(out, at + 2 * GRAM_PANEL);
     DoubleVector s21 = load(out, at + 2 * GRAM_PANEL + LANES);
     DoubleVector s22 = load(out, at + 2 * GRAM_PANEL + 2 * LANES);
-    DoubleVector s30 = load(out, at + 3 * GRAM_PANEL);
-    DoubleVector s31 = load(out, at + 3 * GRAM_PANEL + LANES);
-    DoubleVector s32 = load(out, at + 3 * GRAM_PANEL + 2 * LANES);
     for (int i = 0; i < end; i += GRAM_PANEL) {
       DoubleVector right0 = load(a, i + column);
       DoubleVector right1 = load(a, i + column + LANES);
@@ -242,10 +239,6 @@ final class VectorKernels implements Kernels {
       s20 = right0.fma(left, s20);
       s21 = right1.fma(left, s21);
       s22 = right2.fma(left, s22);
-      left = splat(a[i + row + 3]);
-      s30 = right0.fma(left, s30);
-      s31 = right1.fma(left, s31);
-      s32 = right2.fma(left, s32);
     }
     s00.intoArray(out, at);
     s01.intoArray(out, at + LANES);
@@ -256,9 +249,6 @@ final class VectorKernels implements Kernels {
     s20.intoArray(out, at + 2 * GRAM_PANEL);
     s21.intoArray(out, at + 2 * GRAM_PANEL + LANES);
     s22.intoArray(out, at + 2 * GRAM_PANEL + 2 * LANES);
-    s30.intoArray(out, at + 3 * GRAM_PANEL);
-    s31.intoArray(out, at + 3 * GRAM_PANEL + LANES);
-    s32.intoArray(out, at + 3 * GRAM_PANEL + 2 * LANES);
   }
 
   @Override
