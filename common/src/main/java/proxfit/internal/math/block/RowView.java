@@ -119,6 +119,20 @@ public final class RowView {
     }
   }
 
+  /** out[at + k] += Σ (entry j) byColumn[j stride + k], for each of so many outputs. */
+  public void addScores(double[] byColumn, int stride, int outputs, double[] out, int at) {
+    for (int e = 0; e < length; e++) {
+      Kernels.ACTIVE.axpy(value(e), byColumn, index(e) * stride, out, at, outputs);
+    }
+  }
+
+  /** byColumn[j stride + k] += (entry j) scales[at + k], for each of so many outputs. */
+  public void addTo(double[] scales, int at, int outputs, double[] byColumn, int stride) {
+    for (int e = 0; e < length; e++) {
+      Kernels.ACTIVE.axpy(value(e), scales, at, byColumn, index(e) * stride, outputs);
+    }
+  }
+
   public void addTo(double scale, double[] y, int at) {
     if (dense) {
       Kernels.ACTIVE.axpy(scale, values, valuesAt, y, at, length);

@@ -47,6 +47,12 @@ public interface Kernels {
       double[] y,
       int yAt);
 
+  /** The left factor of a product. Its entry (i, t) is at + i rowStride + t step. */
+  record Strided(double[] values, int at, int rowStride, int step) {}
+
+  /** out += left right, for so many rows of out and of right. Both have the same width. */
+  void addProduct(Strided left, Padded right, int terms, Padded out, int rows);
+
   /** With d = x − center: first += weight d and second += weight d². */
   void addMoments(
       double weight, double[] x, int xAt, double[] center, double[] first, double[] second);

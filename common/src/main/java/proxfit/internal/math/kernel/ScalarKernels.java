@@ -232,4 +232,20 @@ public final class ScalarKernels implements Kernels {
     }
     return sum;
   }
+
+  @Override
+  public void addProduct(Strided left, Padded right, int terms, Padded out, int rows) {
+    for (int i = 0; i < rows; i++) {
+      for (int t = 0; t < terms; t++) {
+        double scale = left.values()[left.at() + i * left.rowStride() + t * left.step()];
+        axpy(
+            scale,
+            right.values(),
+            t * right.stride(),
+            out.values(),
+            i * out.stride(),
+            out.columns());
+      }
+    }
+  }
 }

@@ -13,6 +13,9 @@ import java.util.stream.IntStream;
 
 /** Whole-array shorthands over the kernels. */
 public final class Vec {
+  /** So many rows of a transpose stay in the cache while they are filled. */
+  private static final int TRANSPOSED_RUN = 64;
+
   private Vec() {}
 
   /** As {@link #gather}, with zero for a negative index. */
@@ -187,5 +190,21 @@ public final class Vec {
   public static double log1p(double value) {
     double sum = 1 + value;
     return Math.log(sum) + (value - (sum - 1)) / sum;
+  }
+
+  /**
+   * Writes the transpose of a matrix's first rows and columns. Both lie by rows, a stride apart.
+   */
+  public static double[] transpose(
+      double[] matrix, int rows, int columns, int stride, double[] out, int outStride) {
+    for (int first = 0; first < columns; first += TRANSPOSED_RUN) {
+      int end = Math.min(columns, first + TRANSPOSED_RUN);
+      for (int i = 0; i < rows; i++) {
+        for (int j = first; j < end; j++) {
+          out[j * outStride + i] = matrix[i * stride + j];
+        }
+      }
+    }
+    return out;
   }
 }

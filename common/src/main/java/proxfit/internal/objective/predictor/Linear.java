@@ -20,10 +20,17 @@ public record Linear(int outputs) implements Predictor {
   @Override
   public Evaluator at(double[] point) {
     int stride = point.length / outputs;
+    LinearProducts products = new LinearProducts(point, outputs);
     return new Gathering(point) {
       @Override
+      public double[] takeGradient() {
+        products.flush(gradient());
+        return super.takeGradient();
+      }
+
+      @Override
       public void scores(Block rows, int from, int to, double[] scores) {
-        rows.multiply(from, to, coefficients, outputs, scores);
+        products.multiply(rows, from, to, scores);
         for (int k = 0; k < outputs; k++) {
           double intercept = rows.columns() < stride ? coefficients[(k + 1) * stride - 1] : 0;
           for (int i = from; i < to; i++) {
@@ -36,7 +43,7 @@ public record Linear(int outputs) implements Predictor {
       @Override
       public void addGradient(Block rows, int from, int to, double[] slopes) {
         double[] gradient = gradient();
-        rows.addRows(from, to, slopes, outputs, gradient);
+        products.addRows(rows, from, to, slopes, gradient);
         for (int k = 0; k < outputs && rows.columns() < stride; k++) {
           double sum = gradient[(k + 1) * stride - 1];
           for (int i = 0; i < to - from; i++) {

@@ -364,4 +364,9 @@ final class VectorKernels implements Kernels {
   public void log1p(double[] x, int length) {
     Series.log1p(x, length);
   }
+
+  @Override
+  public void addProduct(Strided left, Padded right, int terms, Padded out, int rows) {
+    VectorProduct.add(left, right, terms, out, rows);
+  }
 }
