@@ -1,19 +1,32 @@
 package proxfit.internal.rounds.pass;
 
+import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Vec;
 
 /** A positive definite model of a Hessian. */
-public interface Curvature {
+public interface Curvature extends Serializable {
   /** Returns H⁻¹ v. */
   double[] solve(double[] vector);
 
   double[] diagonal();
+
+  /** Whether it knows more than a diagonal, and tells that only by its solves and products. */
+  default boolean isOperator() {
+    return false;
+  }
+
+  /** Returns H v, for an operator. */
+  default double[] times(double[] vector) {
+    throw new IllegalStateException("This model is no operator.");
+  }
 
   /** The whole matrix, if the model is one. */
   default Optional<double[][]> matrix() {
@@ -22,8 +35,12 @@ public interface Curvature {
 
   /** Dense blocks along the diagonal. */
   final class Blocks implements Curvature {
+    private static final long serialVersionUID = 1;
+
+    @SuppressWarnings("serial") // The JDK's lists are serialisable.
     private final List<double[][]> blocks;
-    private List<Cholesky> factors = List.of();
+
+    private transient @Nullable List<Cholesky> factors;
 
     public Blocks(List<double[][]> blocks) {
       this.blocks = blocks;
@@ -31,7 +48,7 @@ public interface Curvature {
 
     @Override
     public double[] solve(double[] vector) {
-      if (factors.isEmpty()) {
+      if (factors == null) {
         Stream<double[][]> all = blocks.size() > 1 ? blocks.parallelStream() : blocks.stream();
         factors = all.map(Cholesky::new).toList();
       }
@@ -67,15 +84,31 @@ public interface Curvature {
     @Override
     public double[] solve(double[] vector) {
       double[] mean = meanOf(vector);
-      double[] result =
-          byClass.solve(Vec.generate(vector.length, i -> vector[i] - mean[i % mean.length]));
+      double[] result = byClass.solve(addToEach(-1, mean, vector.clone()));
       double[] drift = meanOf(result);
       double[] common =
           Vec.generate(mean.length, j -> (shared[j] > 0 ? mean[j] / shared[j] : 0) - drift[j]);
-      for (int at = 0; at < result.length; at += mean.length) {
-        Kernels.ACTIVE.axpy(1, common, 0, result, at, common.length);
+      return addToEach(1, common, result);
+    }
+
+    @Override
+    public boolean isOperator() {
+      return byClass.isOperator();
+    }
+
+    @Override
+    public double[] times(double[] vector) {
+      double[] mean = meanOf(vector);
+      double[] image = byClass.times(addToEach(-1, mean, vector.clone()));
+      double[] drift = meanOf(image);
+      return addToEach(1, Vec.generate(mean.length, j -> shared[j] * mean[j] - drift[j]), image);
+    }
+
+    private static double[] addToEach(double scale, double[] common, double[] vector) {
+      for (int at = 0; at < vector.length; at += common.length) {
+        Kernels.ACTIVE.axpy(scale, common, 0, vector, at, common.length);
       }
-      return result;
+      return vector;
     }
 
     private double[] meanOf(double[] vector) {
@@ -99,16 +132,39 @@ public interface Curvature {
   record Centred(double[] variances, double[] means, int outputs) implements Curvature {
     @Override
     public double[] solve(double[] vector) {
+      return solve(
+          vector,
+          centred -> {
+            for (int i = 0; i < centred.length; i++) {
+              centred[i] /= variances[i];
+            }
+          });
+    }
+
+    /** With another matrix in place of the variances, which solves in place. */
+    double[] solve(double[] vector, Consumer<double[]> inverse) {
       int stride = vector.length / outputs;
-      double[] result = new double[vector.length];
+      double[] result = vector.clone();
       for (int at = 0; at < vector.length; at += stride) {
-        double total = vector[at + stride - 1];
-        for (int i = at; i < at + stride; i++) {
-          result[i] = (vector[i] - means[i] * total) / variances[i];
-        }
+        Kernels.ACTIVE.axpy(-vector[at + stride - 1], means, at, result, at, stride);
+      }
+      inverse.accept(result);
+      for (int at = 0; at < vector.length; at += stride) {
         result[at + stride - 1] -= Kernels.ACTIVE.dot(means, at, result, at, stride);
       }
       return result;
+    }
+
+    /** Adds what the means and the intercepts give a vector's image, and returns that. */
+    double[] addMeans(double[] vector, double[] image) {
+      int stride = vector.length / outputs;
+      for (int at = 0, last = stride - 1; at < vector.length; at += stride, last += stride) {
+        double level =
+            variances[last] * (vector[last] + Kernels.ACTIVE.dot(means, at, vector, at, stride));
+        Kernels.ACTIVE.axpy(level, means, at, image, at, stride);
+        image[last] += level;
+      }
+      return image;
     }
 
     @Override

@@ -8,6 +8,7 @@ import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Gram;
 import proxfit.internal.math.block.Origin;
 import proxfit.internal.math.block.Products;
+import proxfit.internal.math.block.SketchedMatrix;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
@@ -16,6 +17,7 @@ import proxfit.internal.rounds.task.Route;
 /** Turns a pass's sums into a curvature model in working coordinates. */
 public final class CurvatureConverter {
   private final Coordinates coordinates;
+  private final CurvatureRequest request;
   private final CurvatureSums sums;
   private final double factor;
   private final int width;
@@ -40,6 +42,7 @@ public final class CurvatureConverter {
       double totalWeight,
       double[] extraDiagonal) {
     this.coordinates = coordinates;
+    this.request = request;
     this.sums = sums;
     this.extraDiagonal = extraDiagonal;
     factor = 1 / totalWeight;
@@ -103,6 +106,11 @@ public final class CurvatureConverter {
     double floor = floor();
     if (shape == Route.DIAGONAL) {
       return acrossClasses(centred(floor));
+    }
+    if (request.shared() != null) {
+      SketchedMatrix shared = SharedProducts.matrix(request, request.shared(), sums, coordinates);
+      return acrossClasses(
+          new Correlated(centred(floor), shared, Arrays.copyOf(extraDiagonal, width - 1)));
     }
     if (shape == Route.SPARSE_MATRIX) {
       return sparse(new DrawnRows(sums.sample, coordinates.columns())::among);

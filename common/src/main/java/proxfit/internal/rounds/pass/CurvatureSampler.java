@@ -31,6 +31,8 @@ public final class CurvatureSampler {
   private final RowView view = new RowView();
   private final StackedRow stacked;
   private final @Nullable LeverageDraw byLeverage;
+  private final ClassMoments moments;
+  private final @Nullable SharedProducts shared;
   private long rowsSeen;
 
   // For the rows seen in the current block.
@@ -44,15 +46,18 @@ public final class CurvatureSampler {
     this.request = request;
     this.outputs = outputs;
     int columns = request.origin().columns();
-    sums = new CurvatureSums(outputs, columns);
+    moments = new ClassMoments(request.origin(), outputs, true);
+    sums = moments.sums();
+    shared =
+        request.shared() == null ? null : new SharedProducts(request, request.shared(), outputs);
     random = new SplittableRandom(Seeds.mix(request.seed(), partition));
     byLeverage = request.shape() == Route.SPARSE_MATRIX ? new LeverageDraw(request, random) : null;
-    boolean diagonal = request.shape() == Route.DIAGONAL || byLeverage != null;
-    blocks = Stream.generate(() -> new Gram(columns + 1)).limit(diagonal ? 0 : outputs).toList();
+    boolean hasBlocks = request.shape() == Route.FULL_MATRIX || request.shape() == Route.BLOCKS;
+    blocks = Stream.generate(() -> new Gram(columns + 1)).limit(hasBlocks ? outputs : 0).toList();
     byColumns = blocks.stream().map(gram -> new ColumnProducts(gram, request.origin())).toList();
     boolean couples = request.shape() == Route.FULL_MATRIX && outputs > 1;
     between = couples ? new Gram(outputs * (columns + 1)) : null;
-    stacked = new StackedRow(request.origin(), diagonal ? 0 : between == null ? 1 : outputs);
+    stacked = new StackedRow(request.origin(), !hasBlocks ? 0 : between == null ? 1 : outputs);
   }
 
   public CurvatureSums sums() {
@@ -62,8 +67,15 @@ public final class CurvatureSampler {
   /** Notes some rows, and each one's {@link Loss#curvature}. */
   public void observe(Block block, int from, int to, double[] rowCurvatures) {
     int rows = to - from;
-    if (seen + rows > norms.length) {
-      rowNumbers = Arrays.copyOf(rowNumbers, Math.max(block.rows(), seen + rows));
+    int room =
+        Math.max(
+            rows,
+            Math.min(block.rows(), outputs == 1 ? block.rows() : Block.TILE_SCORES / outputs));
+    if (seen + rows > room) {
+      drawFrom(block);
+    }
+    if (room > norms.length) {
+      rowNumbers = Arrays.copyOf(rowNumbers, room);
       norms = Arrays.copyOf(norms, rowNumbers.length);
       curvatures = Arrays.copyOf(curvatures, outputs > 1 ? norms.length * outputs : 0);
       diagonals = Arrays.copyOf(diagonals, norms.length * outputs);
@@ -76,16 +88,10 @@ public final class CurvatureSampler {
         noteClasses(seen + i, block.weight(from + i), rowCurvatures, i * outputs);
       }
     }
+    moments.add(block, from, to, diagonals, seen * outputs);
     double[] own = new double[rows];
-    for (int k = 0; k < outputs; k++) {
-      for (int i = 0; i < rows; i++) {
-        own[i] = diagonals[(seen + i) * outputs + k];
-      }
-      sums.totals[k] += Vec.sum(own);
-      block.addMoments(
-          from, to, own, request.origin(), sums.firstMoments[k], sums.secondMoments[k]);
-    }
-    boolean sampled = byLeverage != null || (request.rate() < 1 && !blocks.isEmpty());
+    boolean sampled =
+        byLeverage != null || (request.rate() < 1 && request.shape() != Route.DIAGONAL);
     if (sampled) {
       block.squaredDistances(from, to, request.origin(), request.precision(), own);
     }
@@ -126,7 +132,7 @@ public final class CurvatureSampler {
       double mean = sums.totals[0] / rowsSeen;
       double[] leverages = Vec.generate(seen, s -> norms[s] * diagonals[s] / mean);
       byLeverage.drawFrom(block, seen, rowNumbers, diagonals, leverages);
-    } else if (request.shape() == Route.FULL_MATRIX) {
+    } else if (request.shape() == Route.FULL_MATRIX || shared != null) {
       draw(block, 0, outputs);
     } else {
       for (int k = 0; k < blocks.size(); k++) {
@@ -162,7 +168,15 @@ public final class CurvatureSampler {
         weights[drawn++] = probability >= 1 ? 1 : 1 / probability;
       }
     }
-    if (between != null || !addByColumns(block, Arrays.copyOf(slots, drawn), weights, fromOutput)) {
+    if (shared != null) {
+      double[] curved =
+          Vec.generate(
+              drawn * outputs,
+              at ->
+                  weights[at / outputs] * diagonals[slots[at / outputs] * outputs + at % outputs]);
+      shared.add(block, Vec.indices(drawn, d -> rowNumbers[slots[d]]), curved);
+    } else if (between != null
+        || !addByColumns(block, Arrays.copyOf(slots, drawn), weights, fromOutput)) {
       for (int d = 0; d < drawn; d++) {
         add(block, slots[d], fromOutput, toOutput, weights[d]);
       }
@@ -215,7 +229,10 @@ public final class CurvatureSampler {
     if (byLeverage != null) {
       sums.sample.addAll(byLeverage.finish());
     }
-    sums.shareEqualMoments();
+    if (shared != null) {
+      shared.finish(sums);
+    }
+    moments.finish().shareEqualMoments();
     for (int k = 0; k < blocks.size(); k++) {
       sums.blocks[k] = blocks.get(k).packed();
     }

@@ -20,11 +20,14 @@ public final class CurvatureSums implements Serializable {
 
   /**
    * For each output: the sample's estimate of Σ c a aᵀ, with a = (x, 1). Empty for a diagonal
-   * model.
+   * model. A shared matrix is the first.
    */
   public final double[][] blocks;
 
-  /** For a full model with several outputs: minus the entries between outputs. Otherwise empty. */
+  /**
+   * For a full model with several outputs: minus the entries between outputs. With a shared matrix:
+   * each output's Σ c a over the sample. Otherwise empty.
+   */
   public double[] between = {};
 
   /** For a sparse matrix: the drawn rows, each weighted by its curvature over its probability. */

@@ -1,7 +1,9 @@
 package proxfit.internal.rounds.pass;
 
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Predicate;
+import proxfit.internal.math.block.SketchPlan;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Region;
 import proxfit.internal.objective.set.Regularizer;
@@ -29,6 +31,12 @@ public final class Routes {
 
   /** The driver solves this many kinked rows for each unknown in about the time of a few passes. */
   private static final long KINK_ROWS_PER_UNKNOWN = 100;
+
+  /** Each block has buffers of its own in a task, and each is drawn by itself. */
+  private static final int MOST_BLOCKS = 100;
+
+  /** A working set of fewer columns would soon be outgrown. */
+  private static final int LEAST_WORKING_SET = 200;
 
   private Routes() {}
 
@@ -82,9 +90,12 @@ public final class Routes {
     boolean zeroes = pins || region.couplings().stream().anyMatch(own -> own.absolute() > 0);
     boolean isWide =
         problem.size() > problem.limits().matrixSide() && zeroes && problem.loss().isSmooth();
-    return isWide && !region.isOrdered() && curvature(problem) != Route.SPARSE_MATRIX
-        ? Route.WORKING_SET
-        : Route.DESCENT;
+    Route curvature = curvature(problem);
+    boolean hasBetter =
+        curvature == Route.SPARSE_MATRIX
+            || (curvature != Route.DIAGONAL
+                && problem.limits().matrixSide() / problem.outputs() < LEAST_WORKING_SET);
+    return isWide && !region.isOrdered() && !hasBetter ? Route.WORKING_SET : Route.DESCENT;
   }
 
   /**
@@ -132,14 +143,36 @@ public final class Routes {
   /** The richest model that is no sparse matrix. */
   public static Route denseCurvature(Problem problem) {
     int width = problem.regularizer().stride();
+    if (problem.hasRoomForMatrix()) {
+      return Route.FULL_MATRIX;
+    }
+    Optional<SketchPlan> shared = sharedMatrix(problem);
+    if (shared.isEmpty() || shared.get().rank() > 0) {
+      return shared.isEmpty() ? Route.DIAGONAL : Route.SKETCH;
+    }
     boolean blocksFit =
-        problem.predictor().isLinear()
-            && problem.regularizer().isSmooth()
-            && width <= problem.limits().matrixSide()
+        problem.regularizer().isSmooth()
+            && problem.outputs() <= MOST_BLOCKS
             && (long) problem.size() * width <= problem.limits().blockEntries();
-    return problem.hasRoomForMatrix()
-        ? Route.FULL_MATRIX
-        : blocksFit ? Route.BLOCKS : Route.DIAGONAL;
+    return blocksFit ? Route.BLOCKS : Route.KRONECKER;
+  }
+
+  /**
+   * What is kept of a matrix that all outputs share, if that helps. With hardly more rows than
+   * columns, a sketch would lead steps out of the rows' span, where only the penalty brings them
+   * back.
+   */
+  public static Optional<SketchPlan> sharedMatrix(Problem problem) {
+    int columns = problem.regularizer().columns();
+    if (!problem.predictor().isLinear() || columns == 0) {
+      return Optional.empty();
+    }
+    if (columns < problem.limits().matrixSide()) {
+      return Optional.of(SketchPlan.whole(columns));
+    }
+    return problem.rows().sparse() || problem.rows().count() < 2L * columns
+        ? Optional.empty()
+        : SketchPlan.within(columns, problem.limits().matrixSide());
   }
 
   /** Of forming and solving the sparse matrix of so many rows. */

@@ -26,6 +26,8 @@ public enum Route {
   // The model of the curvature.
   FULL_MATRIX,
   SPARSE_MATRIX,
+  KRONECKER,
+  SKETCH,
   BLOCKS,
   DIAGONAL,
   // What minimises that model with the regulariser.

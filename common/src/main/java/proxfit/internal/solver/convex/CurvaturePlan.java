@@ -1,7 +1,9 @@
 package proxfit.internal.solver.convex;
 
+import static proxfit.internal.rounds.task.Route.BLOCKS;
 import static proxfit.internal.rounds.task.Route.DIAGONAL;
 import static proxfit.internal.rounds.task.Route.FULL_MATRIX;
+import static proxfit.internal.rounds.task.Route.KRONECKER;
 import static proxfit.internal.rounds.task.Route.SPARSE_MATRIX;
 
 import org.jspecify.annotations.Nullable;
@@ -14,7 +16,6 @@ import proxfit.internal.rounds.pass.CurvatureSums;
 import proxfit.internal.rounds.pass.PassSums;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Routes;
-import proxfit.internal.rounds.task.Costs;
 import proxfit.internal.rounds.task.Route;
 import proxfit.internal.rounds.task.Rows;
 import proxfit.internal.solver.newton.ProximalNewton;
@@ -26,19 +27,9 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   /** A sampled matrix is off by about the root of unknowns over rows: a fifth, with these. */
   public static final double ROWS_PER_UNKNOWN = 25;
 
-  /** Blocks ignore how the outputs interact, so a finer sample would be wasted on them. */
-  private static final double ROWS_PER_BLOCK_UNKNOWN = 10;
-
-  /** A sample that costs a pass divided by this is hardly felt, so none is smaller. */
-  private static final double PASSES_PER_SAMPLE = 3;
-
-  /** A constant curvature is sampled once, and a larger sample then saves passes. */
-  private static final double PASSES_PER_ONLY_SAMPLE = 0.7;
-
-  /** Nanoseconds that nobody notices: of a sample, of an exact step, and of a first matrix. */
-  private static final double UNNOTICED_SAMPLE = 1e7;
-
+  /** Nanoseconds that nobody notices: of an exact step, and of a first matrix. */
   private static final double UNNOTICED_STEP = 1e8;
+
   private static final double UNNOTICED_MATRIX = 3e8;
 
   /** About the passes that a matrix saves, and so the most that it may cost unasked. */
@@ -70,6 +61,11 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
 
   private static final int SPARSE_STEPS = 4;
 
+  /** So many steps that are slower than this show that the classes do not share a matrix. */
+  private static final double SLOW_SHARED_CONTRACTION = 0.5;
+
+  private static final int SLOW_SHARED_STEPS = 4;
+
   /**
    * Among thousands of rare levels, some always overshoot in a far step. A curvature of this share
    * of the slope bounds their moves.
@@ -93,16 +89,18 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   /** Whether the rows are only a sample of the table. */
   final boolean isPhase;
 
-  private final double rows;
   private final double passCost;
-  private final Route richest;
-  private final int side;
-  private final double rowCost;
+  private Route richest;
+  private DenseSample richestSample;
+
+  /** Of the shared matrix that comes before blocks; otherwise the same. */
+  private final DenseSample firstSample;
+
   private final Origin origin;
   private final double[] precision;
   private final @Nullable SparsePlan sparse;
   private Route shape;
-  private double sampleRows;
+
   private double slack;
   private double measuredSlack;
   private boolean measuredExactly;
@@ -111,6 +109,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   private int steps;
   private int stepsSinceMeasured;
   private int setbacks;
+  private int slowSteps;
   private boolean isFar = true;
 
   public CurvaturePlan(Problem problem) {
@@ -126,36 +125,19 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     this.problem = problem;
     this.isPhase = isPhase;
     Rows table = problem.rows();
-    rows = (double) table.count();
+
     passCost = problem.passCost() + table.roundCost();
-    int width = problem.regularizer().stride();
+
     sparse = richest == SPARSE_MATRIX ? new SparsePlan(problem) : null;
-    side = richest == FULL_MATRIX ? problem.size() : width;
-    double stored = (table.entries() + 1) * side / width;
-    double product =
-        Math.min(
-            Costs.MATRIX_ENTRY * side * side,
-            table.sparse() ? Costs.SCATTERED_ENTRY * stored * stored : Double.POSITIVE_INFINITY);
-    rowCost = (double) problem.size() / side * (side + product / 2);
-    double unnoticed = Math.max(table.roundCost(), UNNOTICED_SAMPLE);
-    // The earlier rows' matrix is exact, and a sample's would not match it.
-    sampleRows =
-        problem.earlier() != null
-            ? Double.POSITIVE_INFINITY
-            : Math.max(
-                side * (richest == FULL_MATRIX ? ROWS_PER_UNKNOWN : ROWS_PER_BLOCK_UNKNOWN),
-                Math.max(
-                        problem.passCost()
-                            / (isConstant() ? PASSES_PER_ONLY_SAMPLE : PASSES_PER_SAMPLE),
-                        unnoticed)
-                    / rowCost);
+    richestSample = new DenseSample(problem, richest, isConstant());
+    firstSample =
+        richest == BLOCKS ? new DenseSample(problem, KRONECKER, isConstant()) : richestSample;
     // Rent before buying: a costly matrix waits until cheap steps have cost as much.
-    shape =
+    boolean isAffordable =
         sparse != null
-                || problem.earlier() != null
-                || matrixCost() <= Math.max(AFFORDABLE_PASSES * passCost, UNNOTICED_MATRIX)
-            ? richest
-            : DIAGONAL;
+            || problem.earlier() != null
+            || matrixCost() <= Math.max(AFFORDABLE_PASSES * passCost, UNNOTICED_MATRIX);
+    shape = richest == BLOCKS ? KRONECKER : isAffordable ? richest : DIAGONAL;
     Coordinates coordinates = problem.coordinates();
     origin = problem.origin();
     precision =
@@ -189,17 +171,22 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     stepsSinceMeasured = MAX_STEPS;
   }
 
-  /** Sampling more than half of the rows would save little, and lose exactness. */
+  /** For steps on the executors, to which blocks would be too large to send. */
+  void withoutBlocks() {
+    richest = richest == BLOCKS ? KRONECKER : richest;
+    richestSample = firstSample;
+  }
+
+  private DenseSample sample() {
+    return shape == KRONECKER ? firstSample : richestSample;
+  }
+
   private double rate() {
-    return 2 * sampleRows >= rows ? 1 : sampleRows / rows;
+    return sample().rate();
   }
 
   private double matrixCost() {
-    if (sparse != null) {
-      return sparse.cost();
-    }
-    return rate() * rows * rowCost
-        + Costs.finishing(problem.size(), side, problem.rows().partitions().count());
+    return sparse != null ? sparse.cost() : sample().cost();
   }
 
   /** Whether exact Newton steps cost so little that accuracy beyond the tolerance is free. */
@@ -228,7 +215,15 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     return sparse != null
         ? sparse.request(origin, measuredSlack, seed)
         : new CurvatureRequest(
-            shape, origin, precision, rate(), meanImportance, measuredSlack, seed, 0);
+            shape,
+            origin,
+            precision,
+            rate(),
+            meanImportance,
+            measuredSlack,
+            seed,
+            0,
+            shape == DIAGONAL ? null : sample().shared);
   }
 
   boolean isSparse() {
@@ -251,7 +246,10 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   public boolean wantsCurvature(double decrease, double contraction) {
     stepsSinceMeasured++;
     isFar = decrease > FAR;
-    if (shape != richest && hasPaidForMatrix()) {
+    slowSteps = contraction > SLOW_SHARED_CONTRACTION ? slowSteps + 1 : Math.max(0, slowSteps - 1);
+    if (shape != richest
+        && hasPaidForMatrix()
+        && (shape != KRONECKER || slowSteps >= SLOW_SHARED_STEPS)) {
       shape = richest;
       return true;
     }
@@ -279,7 +277,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
 
   /** Cheap steps have cost half of what the matrix would, with no end in sight. */
   private boolean hasPaidForMatrix() {
-    return steps * passCost >= matrixCost() / 2;
+    return steps * passCost >= (sparse != null ? sparse.cost() : richestSample.cost()) / 2;
   }
 
   /** A new diagonal upsets the secants, so the gaps between them double. */
@@ -316,7 +314,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
       slack = Vec.clip(wanted, LEAST_SLACK, 1);
     }
     if (length < 1 && slack == 0 && shape != DIAGONAL && ++setbacks % SETBACKS_PER_DOUBLING == 0) {
-      sampleRows *= 2;
+      sample().enlarge(2);
       if (sparse != null) {
         boolean unused = sparse.enlarge(2);
       }
@@ -349,7 +347,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     if (richest == DIAGONAL || (shape == richest && rate() == 1)) {
       return false;
     }
-    sampleRows *= shape == richest ? 8 : 1;
+    sample().enlarge(shape == richest ? 8 : 1);
     shape = richest;
     return true;
   }

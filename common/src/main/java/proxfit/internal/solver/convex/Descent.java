@@ -76,6 +76,7 @@ public final class Descent {
   /** Leaves the steps on each smooth problem to another method. */
   public Descent movedBy(Function<Problem, ProximalNewton.Mover> method) {
     movers = method;
+    plan.withoutBlocks();
     return this;
   }
 

@@ -90,6 +90,7 @@ final class SparsePlan {
         importance,
         slack,
         seed,
-        share);
+        share,
+        null);
   }
 }

@@ -1,17 +1,26 @@
 package proxfit.internal.solver.newton;
 
-import proxfit.internal.math.kernel.SplitMatrix;
+import java.util.function.UnaryOperator;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 
-/** Minimises a quadratic plus any convex regulariser by accelerated proximal gradient steps. */
+/**
+ * Minimises a quadratic plus any convex regulariser by accelerated proximal gradient steps.
+ *
+ * @param matrix multiplies by the quadratic's matrix
+ * @param diagonal scales the steps
+ */
 record GradientSteps(
-    SplitMatrix matrix, double[] center, double[] gradient, Regularizer regularizer) {
+    UnaryOperator<double[]> matrix,
+    double[] diagonal,
+    double[] center,
+    double[] gradient,
+    Regularizer regularizer) {
   /** It stops after so many iterations, or once a move's square is this share of the largest. */
   record Effort(int iterations, double share) {}
 
   double[] minimise(Effort effort) {
-    double[] diagonal = matrix.metric();
+
     double[] point = center;
     double[] slope = gradient;
     double[] lookahead = point;
@@ -27,7 +36,7 @@ record GradientSteps(
           regularizer.prox(
               Vec.generate(from.length, i -> from[i] - fromSlope[i] / metric[i]), metric);
       double[] move = Vec.minus(next, from);
-      double[] image = matrix.times(move);
+      double[] image = matrix.apply(move);
       double moved = Vec.dot(move, Vec.generate(move.length, i -> diagonal[i] * move[i]));
       if (Vec.dot(move, image) > 1.001 * lipschitz * moved) {
         lipschitz = Math.max(1.5 * lipschitz, Vec.dot(move, image) / moved);

@@ -10,7 +10,8 @@ import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.SparseCurvature;
 
 /** A curvature model as it stands, for steps that others take. Threads may share it. */
-public sealed interface Metric extends Serializable {
+public sealed interface Metric extends Serializable
+    permits Metric.Full, Metric.Wide, SecantOperator {
   double[] times(double[] vector);
 
   /** H⁻¹ v. */

@@ -81,11 +81,17 @@ final class QuadraticModel {
   Quadratic.Minimum minimise(double[] point, double[] gradient, double accuracy) {
     if (regularizer.isZero()) {
       return new Quadratic.Minimum(
-          Vec.minus(point, pairs.solve(base, !isFull(), gradient)), true, Route.LINEAR_SOLVE);
+          Vec.minus(point, pairs.solve(base, isFull() ? 1 : pairs.rescaling(base), gradient)),
+          true,
+          Route.LINEAR_SOLVE);
+    }
+    if (base.isOperator()) {
+      return new Quadratic.Minimum(
+          metric(accuracy).minimise(point, gradient, regularizer), true, Route.GRADIENT_STEPS);
     }
     return base.matrix()
         .map(matrix -> new Quadratic(matrix, point, gradient).minimise(regularizer, accuracy))
-        .orElseGet(() -> WideQuadratic.minimise(base, pairs.list(), point, gradient, regularizer));
+        .orElseGet(() -> WideQuadratic.minimise(base, pairs, point, gradient, regularizer));
   }
 
   Metric metric(double accuracy) {
@@ -94,9 +100,12 @@ final class QuadraticModel {
       pairs.list().forEach(pair -> fold(pair, matrix));
       return new Metric.Full(matrix, accuracy);
     }
+    if (base.isOperator()) {
+      return new SecantOperator(base, pairs.latest());
+    }
     int[] columns = Vec.indices(regularizer.columns());
     return new Metric.Wide(
-        WideQuadratic.matrix(base, pairs.list(), columns, regularizer.coordinatesOf(columns)),
+        WideQuadratic.matrix(base, pairs, columns, regularizer.coordinatesOf(columns)),
         base instanceof SparseCurvature);
   }
 }

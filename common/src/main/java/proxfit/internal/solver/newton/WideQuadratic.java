@@ -17,7 +17,6 @@ import proxfit.internal.rounds.task.Route;
  * <p>In a box it works only on the columns that are non-zero or want to be.
  */
 final class WideQuadratic {
-  private static final int MAX_PAIRS = 10;
 
   /** A diagonal is too rough a model to solve well; a sparse matrix spares passes if it is. */
   private static final GradientSteps.Effort ROUGH = new GradientSteps.Effort(60, 1e-3);
@@ -27,11 +26,7 @@ final class WideQuadratic {
   private WideQuadratic() {}
 
   static Quadratic.Minimum minimise(
-      Curvature base,
-      List<SecantPairs.Pair> pairs,
-      double[] point,
-      double[] fullGradient,
-      Regularizer full) {
+      Curvature base, SecantPairs pairs, double[] point, double[] fullGradient, Regularizer full) {
     boolean box = full.isSeparable();
 
     int[] columns =
@@ -63,27 +58,26 @@ final class WideQuadratic {
     return Routes.wideStep(regularizer, sparse) == Route.FACE_SEARCH
         ? new FaceSearch(matrix, center, gradient, regularizer).minimise()
         : new Quadratic.Minimum(
-            new GradientSteps(matrix, center, gradient, regularizer)
+            new GradientSteps(matrix::times, matrix.metric(), center, gradient, regularizer)
                 .minimise(sparse ? THOROUGH : ROUGH),
             true,
             Route.GRADIENT_STEPS);
   }
 
   /** The model among these columns, which have these coordinates. */
-  static SplitMatrix matrix(
-      Curvature base, List<SecantPairs.Pair> pairs, int[] columns, int[] coordinates) {
+  static SplitMatrix matrix(Curvature base, SecantPairs pairs, int[] columns, int[] coordinates) {
     List<SecantPairs.Pair> kept = new ArrayList<>();
-    for (SecantPairs.Pair pair :
-        pairs.subList(Math.max(0, pairs.size() - MAX_PAIRS), pairs.size())) {
+    for (SecantPairs.Pair pair : pairs.latest().list()) {
       SecantPairs.Pair.of(
               Vec.gather(pair.step(), coordinates), Vec.gather(pair.change(), coordinates))
           .ifPresent(kept::add);
     }
-    return corrected(
+    return SecantPairs.corrected(
         base instanceof SparseCurvature sampled
             ? sampled.among(columns)
             : scaled(Vec.gather(base.diagonal(), coordinates), kept),
-        kept);
+        kept,
+        SplitMatrix::times);
   }
 
   /** A diagonal's size is set by the latest secant. */
@@ -94,19 +88,5 @@ final class WideQuadratic {
       Vec.scale(Vec.dot(last.change(), scaled) / last.product(), diagonal);
     }
     return new SplitMatrix(SplitMatrix.Lower.NONE, diagonal);
-  }
-
-  /** By BFGS updates. */
-  private static SplitMatrix corrected(SplitMatrix base, List<SecantPairs.Pair> pairs) {
-    SplitMatrix matrix = base;
-    for (SecantPairs.Pair pair : pairs) {
-      double[] image = matrix.times(pair.step());
-      double modelled = Vec.dot(pair.step(), image);
-      matrix =
-          modelled > 0
-              ? matrix.plus(1 / pair.product(), pair.change()).plus(-1 / modelled, image)
-              : matrix;
-    }
-    return matrix;
   }
 }
