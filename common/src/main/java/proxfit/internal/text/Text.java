@@ -82,7 +82,7 @@ public final class Text {
     return cells.map(Text::csvCell).collect(Collectors.joining(String.valueOf(delimiter)));
   }
 
-  private static String csvCell(String cell) {
+  public static String csvCell(String cell) {
     String safe = isFormula(cell) ? "'" + cell : cell;
     for (int i = 0; i < safe.length(); i++) {
       char c = safe.charAt(i);

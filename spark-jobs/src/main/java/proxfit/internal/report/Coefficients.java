@@ -64,17 +64,19 @@ public record Coefficients(
   public Stream<Row> rows() {
     int stride = terms.size() + 1;
     Map<List<Object>, Estimate> tested = byTerm(estimates);
+    // Names are made on demand, and each class would ask again.
+    List<String> names = vectors.length > 1 ? List.copyOf(terms) : terms;
     return IntStream.range(0, vectors.length * stride)
         .filter(
             i ->
                 i % stride == 0
                     ? intercept
                     : terms.size() <= LISTED_ZEROS || vectors[i / stride][i % stride - 1] != 0)
-        .mapToObj(i -> row(i / stride, Math.floorMod(i - 1, stride), tested));
+        .mapToObj(i -> row(names, i / stride, Math.floorMod(i - 1, stride), tested));
   }
 
-  private Row row(int output, int column, Map<List<Object>, Estimate> tested) {
-    String term = column == terms.size() ? FitResult.INTERCEPT : terms.get(column);
+  private Row row(List<String> names, int output, int column, Map<List<Object>, Estimate> tested) {
+    String term = column == terms.size() ? FitResult.INTERCEPT : names.get(column);
     List<@Nullable Object> cells = new ArrayList<>(List.of(term, vectors[output][column]));
     if (vectors.length > 1) {
       cells.add(Tables.owner(classes, output));

@@ -1,5 +1,6 @@
 package proxfit.internal.report;
 
+import com.fasterxml.jackson.core.io.NumberOutput;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -67,7 +68,15 @@ public final class Tables {
   }
 
   public static String csvLine(Row row) {
-    return Text.csvLine(
-        IntStream.range(0, row.size()).mapToObj(j -> Objects.toString(row.get(j), "")), ',');
+    StringBuilder line = new StringBuilder();
+    for (int j = 0; j < row.size(); j++) {
+      // Java's own conversion is several times slower, and a number needs no escape.
+      String cell =
+          row.get(j) instanceof Double number && Double.isFinite(number)
+              ? NumberOutput.toString(number, true)
+              : Text.csvCell(Objects.toString(row.get(j), ""));
+      line.append(j == 0 ? "" : ",").append(cell);
+    }
+    return line.toString();
   }
 }
