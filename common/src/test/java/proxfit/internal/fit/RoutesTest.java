@@ -56,6 +56,11 @@ class RoutesTest {
     }
 
     @Override
+    public <S extends Serializable> Chain<S> chain(RowFilter filter) {
+      return rows.chain(filter);
+    }
+
+    @Override
     public Partitions rewritten(RowFilter filter) {
       return new Remote(rows.rewritten(filter));
     }

@@ -14,6 +14,7 @@ import org.apache.spark.api.java.function.Function2;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.rounds.task.Chain;
 import proxfit.internal.rounds.task.Deal;
 import proxfit.internal.rounds.task.Folds;
 import proxfit.internal.rounds.task.MemoryPartitions;
@@ -84,6 +85,11 @@ public final class SparkPartitions implements Partitions {
     return blocks.mapPartitionsWithIndex(
         (partition, own) -> reader.call(partition, new CheckedBlocks(own, partition, expected)),
         false);
+  }
+
+  @Override
+  public <S extends Serializable> Chain<S> chain(RowFilter filter) {
+    return new SparkChain<>(blocks, fingerprints, filter, rounds);
   }
 
   @Override

@@ -16,6 +16,7 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.rounds.pass.SharedPass;
+import proxfit.internal.rounds.task.Chain;
 import proxfit.internal.rounds.task.Folds;
 import proxfit.internal.rounds.task.Monitor;
 import proxfit.internal.rounds.task.Partitions;
@@ -153,6 +154,12 @@ public final class Lockstep {
       } catch (InterruptedException | java.util.concurrent.ExecutionException e) {
         throw cancelled();
       }
+    }
+
+    /** Such rounds are not shared: each solver's partitions keep something of their own. */
+    @Override
+    public <S extends Serializable> Chain<S> chain(RowFilter filter) {
+      return table.chain(view.then(filter));
     }
 
     @Override

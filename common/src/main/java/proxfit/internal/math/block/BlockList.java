@@ -29,12 +29,49 @@ public final class BlockList {
     return starts[blocks.size()];
   }
 
+  private int blockOf(long row) {
+    int found = Arrays.binarySearch(starts, row);
+    return found >= 0 ? found : -found - 2;
+  }
+
+  public Cursor cursor() {
+    return new Cursor();
+  }
+
+  /** One row at a time, for one thread. */
+  public final class Cursor {
+    private final RowView view = new RowView();
+    private int block;
+    private int row;
+
+    public void moveTo(long number) {
+      block = blockOf(number);
+      row = (int) (number - starts[block]);
+      blocks.get(block).row(row, view);
+    }
+
+    public RowView features() {
+      return view;
+    }
+
+    public double label() {
+      return blocks.get(block).label(row);
+    }
+
+    public double weight() {
+      return blocks.get(block).weight(row);
+    }
+
+    public double offset() {
+      return blocks.get(block).offset(row);
+    }
+  }
+
   /** Copies these rows, in the given order, into one block, which holds until the next call. */
   public Block select(long[] rows) {
     builder = builder == null ? new BlockBuilder(blocks.get(0).columns(), rows.length) : builder;
     for (long row : rows) {
-      int found = Arrays.binarySearch(starts, row);
-      int b = found >= 0 ? found : -found - 2;
+      int b = blockOf(row);
       builder.add(blocks.get(b), (int) (row - starts[b]));
     }
     return builder.lend();

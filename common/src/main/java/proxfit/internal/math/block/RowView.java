@@ -119,17 +119,25 @@ public final class RowView {
     }
   }
 
-  /** out[at + k] += Σ (entry j) byColumn[j stride + k], for each of so many outputs. */
-  public void addScores(double[] byColumn, int stride, int outputs, double[] out, int at) {
-    for (int e = 0; e < length; e++) {
-      Kernels.ACTIVE.axpy(value(e), byColumn, index(e) * stride, out, at, outputs);
+  /** Writes out[at + k] = Σ (entry j) byColumn[j outputs + k], for each output k. */
+  public void multiply(double[] byColumn, int outputs, double[] out, int at) {
+    if (dense) {
+      Arrays.fill(out, at, at + outputs, 0);
+      Kernels.ACTIVE.addRows(byColumn, 0, length, outputs, values, valuesAt, 1, out, at);
+    } else {
+      Kernels.ACTIVE.gather(
+          new Kernels.Sparse(indices, indicesAt, values, valuesAt, length),
+          byColumn,
+          outputs,
+          out,
+          at);
     }
   }
 
-  /** byColumn[j stride + k] += (entry j) scales[at + k], for each of so many outputs. */
-  public void addTo(double[] scales, int at, int outputs, double[] byColumn, int stride) {
+  /** byColumn[j outputs + k] += (entry j) scales[at + k], for each output k. */
+  public void addTo(double[] scales, int at, int outputs, double[] byColumn) {
     for (int e = 0; e < length; e++) {
-      Kernels.ACTIVE.axpy(value(e), scales, at, byColumn, index(e) * stride, outputs);
+      Kernels.ACTIVE.axpy(value(e), scales, at, byColumn, index(e) * outputs, outputs);
     }
   }
 

@@ -47,6 +47,12 @@ public interface Kernels {
       double[] y,
       int yAt);
 
+  /** A sparse row's entries, which begin at these places. */
+  record Sparse(int[] indices, int indicesAt, double[] values, int valuesAt, int length) {}
+
+  /** Writes out[outAt + k] = Σ (entry j) matrix[j width + k], for each k below the width. */
+  void gather(Sparse row, double[] matrix, int width, double[] out, int outAt);
+
   /** The left factor of a product. Its entry (i, t) is at + i rowStride + t step. */
   record Strided(double[] values, int at, int rowStride, int step) {}
 

@@ -248,4 +248,21 @@ public final class ScalarKernels implements Kernels {
       }
     }
   }
+
+  @Override
+  public void gather(Sparse row, double[] matrix, int width, double[] out, int outAt) {
+    gatherScalars(row, matrix, width, out, outAt);
+  }
+
+  static void gatherScalars(Sparse row, double[] matrix, int width, double[] out, int outAt) {
+    for (int k = 0; k < width; k++) {
+      double sum = 0;
+      for (int e = 0; e < row.length(); e++) {
+        sum +=
+            row.values()[row.valuesAt() + e]
+                * matrix[row.indices()[row.indicesAt() + e] * width + k];
+      }
+      out[outAt + k] = sum;
+    }
+  }
 }

@@ -135,16 +135,15 @@ final class LinearProducts {
 
     @Override
     public void multiply(Block block, int from, int to, double[] scores) {
-      Arrays.fill(scores, 0, (to - from) * outputs, 0);
       for (int i = from; i < to; i++) {
-        block.row(i, row).addScores(transposed, outputs, outputs, scores, (i - from) * outputs);
+        block.row(i, row).multiply(transposed, outputs, scores, (i - from) * outputs);
       }
     }
 
     @Override
     public void addRows(Block block, int from, int to, double[] slopes) {
       for (int i = from; i < to; i++) {
-        block.row(i, row).addTo(slopes, (i - from) * outputs, outputs, sums, outputs);
+        block.row(i, row).addTo(slopes, (i - from) * outputs, outputs, sums);
       }
     }
 

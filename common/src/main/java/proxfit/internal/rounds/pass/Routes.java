@@ -2,7 +2,9 @@ package proxfit.internal.rounds.pass;
 
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.Predicate;
+import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.SketchPlan;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Region;
@@ -16,6 +18,9 @@ import proxfit.internal.rounds.task.Rows;
 public final class Routes {
   /** The entries of a sample whose sparse matrix costs about one round. */
   public static final double CHEAP_ENTRIES = 3e6;
+
+  /** Up to this {@link #ridgeGive}, a few dozen sweeps of single rows converge. */
+  public static final double FIRM_GIVE = 30;
 
   /** About the sweeps through a sparse matrix that its solves take. */
   private static final double SPARSE_PRODUCTS = 100;
@@ -173,6 +178,36 @@ public final class Routes {
     return problem.rows().sparse() || problem.rows().count() < 2L * columns
         ? Optional.empty()
         : SketchPlan.within(columns, problem.limits().matrixSide());
+  }
+
+  /**
+   * How far a row's score gives way to its own slope, on average, if only the ridge holds the
+   * coefficients. Steps on single rows need about as many sweeps for each digit.
+   */
+  public static double ridgeGive(Problem problem) {
+    Coordinates working = problem.coordinates();
+    IntToDoubleFunction give =
+        j -> working.inverseScales()[j] == 0 ? 0 : 1 / problem.regularizer().ridgeAt(j);
+    return Vec.sum(working.columns(), give) / (double) problem.rows().count();
+  }
+
+  /**
+   * Whether steps on single rows beat Newton's on a smooth classification. They do on text with
+   * more columns than rows, where a step on all rows mostly pays for the coefficients.
+   */
+  public static boolean takesRowSteps(Problem problem) {
+    Rows rows = problem.rows();
+    Regularizer penalty = problem.regularizer();
+    return problem.loss().isSmooth()
+        && problem.loss().isClassification()
+        && problem.predictor().isLinear()
+        && curvature(problem) == Route.DIAGONAL
+        && rows.sparse()
+        && rows.count() <= Math.min(penalty.columns(), rows.multipliedRows(problem.outputs()))
+        && penalty.lasso() == 0
+        && penalty.isSeparable()
+        && penalty.smoothing().isNone()
+        && ridgeGive(problem) <= FIRM_GIVE;
   }
 
   /** Of forming and solving the sparse matrix of so many rows. */

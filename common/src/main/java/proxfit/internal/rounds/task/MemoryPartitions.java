@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -68,6 +69,47 @@ public final class MemoryPartitions implements Partitions {
       }
     }
     return Optional.ofNullable(merged);
+  }
+
+  @Override
+  public <S extends Serializable> Chain<S> chain(RowFilter filter) {
+    Map<Integer, S> kept = new ConcurrentHashMap<>();
+    return new Chain<>() {
+      @Override
+      public <A extends Serializable> Optional<A> round(Link<S, A> link) {
+        return MemoryPartitions.this.round(new Rows.Filtered<>(filter, new Keeping<>(link, kept)));
+      }
+
+      @Override
+      public void close() {
+        kept.clear();
+      }
+    };
+  }
+
+  private record Keeping<S extends Serializable, A extends Serializable>(
+      Chain.Link<S, A> link, Map<Integer, S> kept) implements Task<A> {
+    @Override
+    public A run(int partition, Iterator<Block> blocks) {
+      Chain.Result<S, A> result = link.run(partition, blocks, kept.get(partition));
+      kept.put(partition, result.kept());
+      return result.answer();
+    }
+
+    @Override
+    public A merge(A first, A second) {
+      return link.merge(first, second);
+    }
+
+    @Override
+    public String purpose() {
+      return link.purpose();
+    }
+
+    @Override
+    public long answerBytes() {
+      return UNKNOWN_BYTES;
+    }
   }
 
   @Override

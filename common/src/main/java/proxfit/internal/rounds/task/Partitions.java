@@ -13,6 +13,9 @@ public interface Partitions {
    */
   <A extends Serializable> Optional<A> round(Task<A> task);
 
+  /** Starts rounds with a memory, on the rows that pass a filter. */
+  <S extends Serializable> Chain<S> chain(RowFilter filter);
+
   /** A stored copy with each block rewritten. This table is not used afterwards. */
   Partitions rewritten(RowFilter filter);
 

@@ -38,11 +38,12 @@ public enum Route {
   SPLITTING,
   FACE_SEARCH,
   GRADIENT_STEPS,
-  // What resolves a kink.
+  // What resolves a kink, or steps on single rows.
   ENVELOPES,
   SIMPLEX,
   INTERIOR_POINT,
   DUAL_ASCENT,
+  EXECUTOR_ASCENT,
   // What follows the solver.
   REFIT,
   MATRIX_ERRORS,
@@ -51,7 +52,8 @@ public enum Route {
   FALLBACK_FROM_BALL_SEARCH,
   FALLBACK_FROM_WORKING_SET,
   FALLBACK_FROM_SIMPLEX,
-  FALLBACK_FROM_FINISH;
+  FALLBACK_FROM_FINISH,
+  FALLBACK_FROM_DUAL_ASCENT;
 
   public String label() {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');

@@ -90,6 +90,15 @@ public record Rows(
     return new Rows(other, filter, partitionRows, count, meanWeight, entries, sparse, counter);
   }
 
+  public double totalWeight() {
+    return meanWeight * (double) count;
+  }
+
+  /** How many rows the driver holds with their multipliers. They take up to 200 MB. */
+  public long multipliedRows(int outputs) {
+    return (long) (4.0 * monitor.limits().driverEntries() / (entries + 4 * outputs));
+  }
+
   /** How many rows the driver takes at once. */
   public long driverRows() {
     return Math.max(1, (long) (monitor.limits().driverEntries() / (entries + 4)));

@@ -5,11 +5,12 @@ import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.rounds.pass.LeastRidge;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Routes;
 
 /**
- * Minimises a kinked loss on the rows near its kinks by steps on their {@link Multipliers}. A
- * proximal term that follows the coefficients stands in for any missing ridge, and its strength
- * keeps the two parts of the duality gap alike.
+ * Minimises a loss on the driver's rows by steps on their {@link Multipliers}. A proximal term that
+ * follows the coefficients stands in for any missing ridge, and its strength keeps the two parts of
+ * the duality gap alike.
  */
 final class DualAscent {
   /**
@@ -19,6 +20,12 @@ final class DualAscent {
   private static final double FIRST_STRENGTH = 0.01;
 
   private static final double ADAPTATION = 1.3;
+
+  /**
+   * Beside a firm ridge, an intercept at first gives way this many times less than a row's other
+   * terms.
+   */
+  private static final double STRENGTH_BESIDE_RIDGE = 10;
 
   /** The parts of the gap count as alike within this factor. */
   private static final double ALIKE = 3;
@@ -37,11 +44,15 @@ final class DualAscent {
   /** It gives up after so many checks that have not halved the gap. */
   private static final int PATIENCE = 600;
 
+  /** A smooth loss has Newton's steps to fall back on. */
+  private static final int SMOOTH_PATIENCE = 4;
+
   private final Problem problem;
   private final Loss loss;
   private final Multipliers multipliers;
   private final DualCoefficients coefficients;
   private double strength;
+  private double objective;
   private boolean stuck;
 
   /** False while the latest search for rows that cross their kinks has found none. */
@@ -53,11 +64,22 @@ final class DualAscent {
     loss = problem.loss();
     multipliers = new Multipliers(problem, start, width);
     coefficients = multipliers.coefficients;
-    strength = FIRST_STRENGTH / width;
+    double give = Routes.ridgeGive(problem);
+    strength =
+        Math.min(
+            FIRST_STRENGTH / width,
+            give <= Routes.FIRM_GIVE
+                ? STRENGTH_BESIDE_RIDGE / (give * (double) problem.rows().count())
+                : Double.POSITIVE_INFINITY);
   }
 
   int rows() {
     return multipliers.rows().rows();
+  }
+
+  /** Of the rows that it has, at the latest check. */
+  double objective() {
+    return objective;
   }
 
   boolean isStuck() {
@@ -82,7 +104,7 @@ final class DualAscent {
     Reached reached = ascend(metric, tolerance, floor);
     double unit = loss.isClassification() ? 1 : Math.max(reached.objective, floor);
     Optional<SlowDirections> slow =
-        stuck
+        stuck || loss.isSmooth()
             ? Optional.empty()
             : SlowDirections.of(problem, multipliers.rows(), coefficients, metric, unit);
     for (int slides = 0; slow.isPresent() && !stuck; slides++) {
@@ -115,22 +137,24 @@ final class DualAscent {
   private record Reached(double objective, double gap) {}
 
   private Reached ascend(double[] metric, double tolerance, double floor) {
-    int[] moving = new int[rows()];
-    double[] steps = new double[rows()];
+
     double mark = Double.POSITIVE_INFINITY;
     for (int idle = 0; ; idle++) {
       coefficients.stiffen(strength, metric);
-      Multipliers.Check check = multipliers.check(moving, steps);
-      double objective = multipliers.objective(check.loss());
+      RowSteps.Check check = multipliers.check();
+      objective = multipliers.objective(check.loss());
       double ofCoefficients = coefficients.gap(LeastRidge.of(loss, Math.max(objective, floor)));
       double gap = check.gap() + ofCoefficients;
       idle = gap < mark / 2 ? 0 : idle;
       mark = gap < mark / 2 ? gap : mark;
-      stuck = idle > PATIENCE || !Double.isFinite(gap) || problem.monitor().isExhausted();
+      stuck =
+          idle > (loss.isSmooth() ? SMOOTH_PATIENCE : PATIENCE)
+              || !Double.isFinite(gap)
+              || problem.monitor().isExhausted();
       if (gap <= tolerance * Math.max(objective, floor) || stuck) {
         return new Reached(objective, gap);
       }
-      multipliers.sweep(moving, check.moving(), steps);
+      multipliers.sweep();
       boolean rowsLead = check.gap() > ALIKE * ofCoefficients;
       strength *= rowsLead ? ADAPTATION : ofCoefficients > ALIKE * check.gap() ? 1 / ADAPTATION : 1;
     }

@@ -31,7 +31,17 @@ public interface Finish {
   /** A pass for the objective at a point, beside a bound on the optimum. */
   static Solution judged(
       Problem problem, double[] point, double lowerBound, double tolerance, double floor) {
-    double objective = problem.objective(point);
+    return judged(problem, point, problem.objective(point), lowerBound, tolerance, floor);
+  }
+
+  /** The same where the objective is known. */
+  static Solution judged(
+      Problem problem,
+      double[] point,
+      double objective,
+      double lowerBound,
+      double tolerance,
+      double floor) {
     problem.monitor().report(objective);
     double gap = Math.max(0, objective - Math.max(0, lowerBound)) / Math.max(objective, floor);
     return new Solution(

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
+import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Pieces;
@@ -36,6 +37,9 @@ record KinkRows(
 
   /** One pass. The point is in working coordinates. */
   static Split split(Problem problem, double[] point, Band band, long rowLimit) {
+    if (band.isAll() && problem.rows().count() <= rowLimit) {
+      return all(problem);
+    }
     long share =
         band.isAll()
             ? rowLimit
@@ -47,6 +51,15 @@ record KinkRows(
     Split split = problem.rows().round(task);
     problem.monitor().countRows(problem.rows().count());
     return split;
+  }
+
+  /** All rows count as near, so none needs its scores. */
+  static Split all(Problem problem) {
+    Split all = new Split(problem.size());
+    Blocks.repack(problem.rows().fetch().blocks()).forEachRemaining(all.near::add);
+    all.nearRows = all.near.stream().mapToLong(Block::rows).sum();
+    problem.monitor().countRows(all.nearRows);
+    return all;
   }
 
   /** The near rows, and the weighted sums of the others' losses and gradients. */
@@ -75,6 +88,23 @@ record KinkRows(
         });
   }
 
+  static int top(double[] heights) {
+    int top = 0;
+    for (int j = 1; j < heights.length; j++) {
+      top = heights[j] > heights[top] ? j : top;
+    }
+    return top;
+  }
+
+  /** Of the top piece over the next. */
+  static double lead(double[] heights, int top) {
+    double second = Double.NEGATIVE_INFINITY;
+    for (int j = 0; j < heights.length; j++) {
+      second = j == top ? second : Math.max(second, heights[j]);
+    }
+    return heights[top] - second;
+  }
+
   private void divide(Block block, Split split, BlockBuilder builder) {
     int stride = coefficients.length / outputs;
     RowView row = new RowView();
@@ -83,15 +113,10 @@ record KinkRows(
     for (int i = 0; i < block.rows() && split.nearRows <= rowLimit; i++) {
       block.row(i, row).scores(coefficients, block.offset(i), scores);
       pieces.values(block.label(i), scores, values);
-      int top = 0;
-      double second = Double.NEGATIVE_INFINITY;
-      for (int j = 1; j < values.length; j++) {
-        second = Math.max(second, Math.min(values[j], values[top]));
-        top = values[j] > values[top] ? j : top;
-      }
+      int top = top(values);
       double topValue = values[top];
       int stage =
-          topValue - second < band.reachOf(row) ? 0 : crossing(block, i, row, top, scores, values);
+          lead(values, top) < band.reachOf(row) ? 0 : crossing(block, i, row, top, scores, values);
       if (stage < band.later().size()) {
         continue;
       }

@@ -15,8 +15,6 @@ import proxfit.internal.rounds.task.Route;
  * matters.
  */
 final class WideFinish implements Finish {
-  /** 200 MB on the driver. */
-  private static final double MOST_ENTRIES = 1 << 24;
 
   /** The band reaches so many widths, and at least so many rows of each column. */
   private static final double WIDTHS = 1.5;
@@ -59,8 +57,7 @@ final class WideFinish implements Finish {
         problem.regularizer().isSeparable()
             && !problem.regularizer().smoothing().hasRoughness()
             && problem.predictor().isLinear();
-    rowLimit =
-        separable ? (long) (MOST_ENTRIES / (problem.rows().entries() + 4 * problem.outputs())) : 0;
+    rowLimit = separable ? problem.rows().multipliedRows(problem.outputs()) : 0;
     boolean isPlain = problem.suitsSparseMatrix() && problem.regularizer().isZero();
     mayFactor = isPlain && problem.rows().count() <= rowLimit;
   }
@@ -68,12 +65,15 @@ final class WideFinish implements Finish {
   /** Where a sparse matrix makes envelopes quick, their solution is the better start. */
   @Override
   public boolean takesAllRows() {
-    return problem.rows().count() <= rowLimit && !problem.suitsSparseMatrix();
+    return rowLimit > 0 && !problem.suitsSparseMatrix();
   }
 
   @Override
   public Optional<Solution> attempt(double[] point, double width, long curvedRows) {
     long count = problem.rows().count();
+    if (takesAllRows() && count > rowLimit) {
+      return Optional.of(new ExecutorAscent(problem, point, width).solve(tolerance, floor));
+    }
     if (mayFactor) {
       mayFactor = false;
       Optional<Solution> exact = factored(point, width);
