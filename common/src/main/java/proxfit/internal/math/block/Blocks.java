@@ -111,6 +111,16 @@ public final class Blocks {
     return view instanceof RowSubset ? byRows(view) : view;
   }
 
+  /** These rows, whose numbers are sorted and may repeat, in a form that suits steps on them. */
+  public static Block picked(Block block, int[] rows) {
+    if (block instanceof ColumnBlock stored && stored.hasVectors()) {
+      return stored.select(rows);
+    }
+    BlockBuilder builder = new BlockBuilder(block.columns(), rows.length);
+    Arrays.stream(rows).forEach(row -> builder.add(block, row));
+    return builder.build();
+  }
+
   /** Joins small blocks into full ones, in order. */
   public static Iterator<Block> repack(Iterator<Block> pieces) {
     return new BlockPacker<Block>(pieces) {

@@ -41,12 +41,14 @@ public final class ColumnBlock extends Block {
   /** A copy, so that the kernels find the rows side by side. */
   @Override
   public Block view(int[] rows) {
-    return rows.length == rows()
-        ? this
-        : new ColumnBlock(
-            columns(),
-            Arrays.stream(stored).map(column -> column.select(rows)).toList(),
-            targets().select(rows));
+    return rows.length == rows() ? this : select(rows);
+  }
+
+  Block select(int[] rows) {
+    return new ColumnBlock(
+        columns(),
+        Arrays.stream(stored).map(column -> column.select(rows)).toList(),
+        targets().select(rows));
   }
 
   Block restrict(int[] columns) {

@@ -5,7 +5,6 @@ import java.util.Iterator;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import proxfit.internal.math.block.Block;
-import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.kernel.Vec;
 
@@ -75,12 +74,10 @@ public interface RowFilter extends Serializable {
             while (next < rows.length && rows[next] < first + block.rows()) {
               next++;
             }
-            BlockBuilder builder = new BlockBuilder(block.columns(), next - from);
-            for (int i = from; i < next; i++) {
-              builder.add(block, (int) (rows[i] - first));
-            }
+            long offset = first;
+            int[] picked = Vec.indices(next - from, i -> (int) (rows[from + i] - offset));
             first += block.rows();
-            return builder.build();
+            return Blocks.picked(block, picked);
           }
         };
   }

@@ -1,18 +1,22 @@
 package proxfit.internal.solver.convex;
 
+import org.jspecify.annotations.Nullable;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.Route;
 import proxfit.internal.rounds.task.Rows;
+import proxfit.internal.solver.kink.SmoothAscent;
 
 /**
  * Solves convex problems to a relative tolerance.
  *
  * @param baseline a typical objective with no features, which sets the scale of what is negligible
  * @param effort the share of its usual budget that a search for a support gets
+ * @param steps null for Newton's own
  */
-public record ConvexFit(double tolerance, double baseline, double effort) {
+public record ConvexFit(
+    double tolerance, double baseline, double effort, @Nullable OtherSteps steps) {
 
   /** A sample's optimum is off by about unknowns over rows, and is solved to this share of that. */
   private static final double PHASE_ACCURACY = 0.1;
@@ -24,10 +28,27 @@ public record ConvexFit(double tolerance, double baseline, double effort) {
     this(tolerance, baseline, 1);
   }
 
+  public ConvexFit(double tolerance, double baseline, double effort) {
+    this(tolerance, baseline, effort, null);
+  }
+
+  public ConvexFit with(OtherSteps other) {
+    return new ConvexFit(tolerance, baseline, effort, other);
+  }
+
   /** The point is feasible, and the fallback too. */
   public Solution solve(Problem problem, double[] start, double[] fallback, boolean cold) {
     if (problem.monitor().take(Routes.convex(problem)) == Route.WORKING_SET) {
       return new WorkingSet(problem, this).solve(start);
+    }
+    if (cold && (steps == null || steps.allowsSingleRows()) && Routes.takesRowSteps(problem)) {
+      Solution found = SmoothAscent.solve(problem, start, tolerance);
+      if (found.stop().converged()) {
+        return found;
+      }
+      problem.monitor().take(Route.FALLBACK_FROM_DUAL_ASCENT);
+      return solveAtOnce(
+          problem, found.objective() < baseline ? found.point() : start, fallback, false);
     }
     return solveAtOnce(problem, start, fallback, cold);
   }
@@ -35,9 +56,9 @@ public record ConvexFit(double tolerance, double baseline, double effort) {
   Solution solveAtOnce(Problem problem, double[] start, double[] fallback, boolean cold) {
 
     double width = firstWidth(problem);
-    int thinning = cold ? Routes.firstPhase(problem) : 1;
+    int thinning = cold && steps == null ? Routes.firstPhase(problem) : 1;
     if (thinning == 1) {
-      return new Descent(problem, width).run(start, fallback, tolerance, baseline);
+      return new Descent(problem, width).movedBy(steps).run(start, fallback, tolerance, baseline);
     }
     problem.monitor().take(Route.FIRST_PHASE);
     // One stochastic proximal step on part of the rows, solved to about their sampling error.

@@ -1,7 +1,6 @@
 package proxfit.internal.solver.convex;
 
 import java.util.Arrays;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.math.kernel.Vec;
@@ -32,7 +31,7 @@ public final class Descent {
   double width;
 
   private boolean stopsAtNoise;
-  private @Nullable Function<Problem, ProximalNewton.Mover> movers;
+  private @Nullable OtherSteps steps;
   private @Nullable Curvature latest;
   private @Nullable Curvature inherited;
   private SmoothFunction.@Nullable Evaluation known;
@@ -73,15 +72,21 @@ public final class Descent {
     return this;
   }
 
-  /** Leaves the steps on each smooth problem to another method. */
-  public Descent movedBy(Function<Problem, ProximalNewton.Mover> method) {
-    movers = method;
-    plan.withoutBlocks();
+  /** Leaves the steps to another method, if there is one. */
+  public Descent movedBy(@Nullable OtherSteps method) {
+    steps = method;
+    if (method != null) {
+      plan.withoutBlocks();
+    }
     return this;
   }
 
   boolean takesOwnSteps() {
-    return movers == null;
+    return steps == null;
+  }
+
+  boolean allowsSingleRows() {
+    return steps == null || steps.allowsSingleRows();
   }
 
   /**
@@ -145,7 +150,7 @@ public final class Descent {
         new ProximalNewton(function, parametrization.regularizer(), plan, first, hasLinearScores());
     ProximalNewton.Outcome outcome =
         newton.minimise(
-            goal, movers == null ? ProximalNewton.Mover.TO_THE_MINIMUM : movers.apply(smooth));
+            goal, steps == null ? ProximalNewton.Mover.NONE : steps.movers().apply(smooth));
     latest = newton.curvature();
     known = outcome.end();
     return outcome;

@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.Route;
 import proxfit.internal.solver.kink.Finish;
@@ -43,9 +44,14 @@ record NarrowingRun(Descent descent, double tolerance, double baseline, boolean 
     Problem problem = descent.problem;
     double floor = FLOOR * baseline;
     boolean onAllRows = !descent.plan.isPhase;
-    boolean ownSteps = descent.takesOwnSteps() && descent.hasLinearScores();
-    boolean plain = ownSteps && descent.anchor.strength() == 0 && onAllRows;
     Finish finish = Finish.of(problem, tolerance, floor);
+    boolean mayFinish =
+        descent.takesOwnSteps()
+            || (descent.allowsSingleRows()
+                && finish.takesAllRows()
+                && Routes.finish(problem) == Route.DUAL_ASCENT);
+    boolean plain =
+        mayFinish && descent.hasLinearScores() && descent.anchor.strength() == 0 && onAllRows;
     Optional<Solution> exact =
         plain && finish.takesAllRows() ? finish.attempt(start, descent.width, 0) : Optional.empty();
     double[] point = start;

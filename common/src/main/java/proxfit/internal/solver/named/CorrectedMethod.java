@@ -1,6 +1,7 @@
 package proxfit.internal.solver.named;
 
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -16,6 +17,7 @@ import proxfit.internal.solver.auto.ConcaveFit;
 import proxfit.internal.solver.convex.ConvexFit;
 import proxfit.internal.solver.convex.Descent;
 import proxfit.internal.solver.convex.MeanLoss;
+import proxfit.internal.solver.convex.OtherSteps;
 import proxfit.internal.solver.convex.Parametrization;
 import proxfit.internal.solver.newton.Metric;
 import proxfit.internal.solver.newton.SmoothFunction;
@@ -63,14 +65,14 @@ public final class CorrectedMethod {
    * follow.
    */
   public Solution solve(Problem problem, double[] start, double[] fallback) {
-    problem.monitor().take(Route.CORRECTED_STEPS);
+
     if (problem.regularizer().isConcave()) {
       ConcaveFit.Turn turn = (tangent, from, first) -> solve(tangent, from, fallback);
       return ConcaveFit.solve(problem, start, goal.tolerance(), turn);
     }
     if (problem.regularizer().region().isConvex()) {
-      return descent(problem, MeanLoss.Anchor.NONE)
-          .run(start, fallback, goal.tolerance(), goal.baseline());
+      return goal.with(steps(MeanLoss.Anchor.NONE))
+          .solve(problem, start, fallback, Arrays.equals(start, fallback));
     }
     double[] sparse = approach(problem, start);
     beforeSwaps = OptionalDouble.of(problem.objective(sparse));
@@ -110,20 +112,28 @@ public final class CorrectedMethod {
   private Descent descent(Problem problem, MeanLoss.Anchor anchor) {
     return new Descent(
             problem, Parametrization.of(problem), anchor, false, goal.firstWidth(problem))
-        .movedBy(smooth -> (at, metric, minimum) -> round(smooth, anchor, at, metric, minimum));
+        .movedBy(steps(anchor));
+  }
+
+  /** A row's exact step costs no more than its model's, so on single rows all methods are one. */
+  private OtherSteps steps(MeanLoss.Anchor anchor) {
+    boolean isUsual =
+        method.batchSize().isEmpty() && method.localSteps().isEmpty() && method.scale().isEmpty();
+    return new OtherSteps(
+        smooth -> (at, metric) -> Optional.of(round(smooth, anchor, at, metric)), isUsual);
   }
 
   private double[] round(
       Problem problem,
       MeanLoss.Anchor anchor,
       SmoothFunction.Evaluation at,
-      Supplier<Metric> metric,
-      double[] minimum) {
+      Supplier<Metric> metric) {
+    problem.monitor().take(Route.CORRECTED_STEPS);
     long seed = Seeds.mix(~problem.seed(), rounds++);
     Supplier<double[]> compute =
         () -> {
           CorrectedRound.Ends ends =
-              problem.rows().round(message(problem, anchor, at, metric.get(), minimum, seed));
+              problem.rows().round(message(problem, anchor, at, metric.get(), seed));
           problem.monitor().countRows(ends.visits());
           return ends.mean().point();
         };
@@ -137,15 +147,10 @@ public final class CorrectedMethod {
       MeanLoss.Anchor anchor,
       SmoothFunction.Evaluation at,
       Metric metric,
-      double[] minimum,
       long seed) {
     Rows rows = problem.rows();
     Regularizer rest = problem.regularizer().withoutRidge();
-    // What holds the model's minimum in place is the best guess at the multiplier.
-    double[] multiplier =
-        method.proximalDistance() && !rest.isZero()
-            ? Vec.minus(metric.times(Vec.minus(at.point(), minimum)), at.gradient())
-            : new double[0];
+
     long partitions = Arrays.stream(rows.partitionRows()).filter(count -> count > 0).count();
     return new CorrectedRound(
         new CorrectedRound.RowLoss(
@@ -158,8 +163,8 @@ public final class CorrectedMethod {
         rest,
         method.model(),
         new Minibatch.Tangent(at.point(), at.value(), at.gradient()),
-        metric,
-        multiplier,
+        new SampledGeometry(metric),
+        method.proximalDistance() && !rest.isZero(),
         pace,
         Math.min(1, NOISE * Math.sqrt((double) partitions)),
         rows.partitionRows(),

@@ -17,7 +17,6 @@ import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.Task;
 import proxfit.internal.solver.newton.Metric;
-import proxfit.internal.solver.step.Geometry;
 import proxfit.internal.solver.step.LossModel;
 import proxfit.internal.solver.step.Minibatch;
 import proxfit.internal.solver.step.Proximity;
@@ -28,8 +27,8 @@ import proxfit.internal.solver.step.Proximity;
  *
  * @param regularizer convex, and with no ridge
  * @param start the smooth part's tangent on all rows
- * @param multiplier for proximal distance, the force of the regulariser as far as it is known;
- *     empty for the other methods
+ * @param projects whether a step ignores the regulariser and is then projected, as proximal
+ *     distance's is
  * @param noiseShare of a step, that a minibatch's noise may reach
  */
 record CorrectedRound(
@@ -37,8 +36,8 @@ record CorrectedRound(
     Regularizer regularizer,
     LossModel model,
     Minibatch.Tangent start,
-    Metric metric,
-    double[] multiplier,
+    SampledGeometry geometry,
+    boolean projects,
     CorrectedPace pace,
     double noiseShare,
     long[] partitionRows,
@@ -81,31 +80,45 @@ record CorrectedRound(
   }
 
   private Ends steps(List<List<Block>> batches, long count) {
-    Geometry geometry = new SampledGeometry(metric);
     double[] point = start.point();
-    double[] force = multiplier.clone();
+    double[] force = projects ? Vec.scale(-1, start.gradient().clone()) : new double[0];
+    if (projects) {
+      // The gradient alone gives a first multiplier, with no row read.
+      double[] unused =
+          project(point, new Proximity(point, pace.stepSize(), regularizer, geometry), force);
+    }
     long visits = 0;
     for (int step = 0; step < pace.localSteps(); step++) {
       List<Block> rows = batches.get(step % batches.size());
       CorrectedBatch batch = new CorrectedBatch(this, Lists.where(rows, block -> block.rows() > 0));
       Proximity near = new Proximity(point, pace.stepSize(), regularizer, geometry);
-      point = force.length == 0 ? model.step(batch, near) : proximalDistance(batch, near, force);
+      point =
+          projects
+              ? project(
+                  batch.prox(near.with(regularizer.withoutPenalty().withoutConstraints()), force),
+                  near,
+                  force)
+              : model.step(batch, near);
       visits += batch.visits();
     }
     return new Ends(new MeanPoint(point, (double) count), visits);
   }
 
   /**
-   * The step that ignores the regulariser, and then its projection in the same metric. The distance
-   * that is left moves the multiplier, so that a finite rho reaches the set.
+   * Projects a step that ignored the regulariser, in the curvature of that step's own problem. The
+   * distance that is left moves the multiplier, so that a finite rho reaches the set.
    */
-  private double[] proximalDistance(CorrectedBatch batch, Proximity near, double[] force) {
-    double rho = 1 / near.stepSize();
-    double[] free = batch.prox(near.with(regularizer.withoutPenalty().withoutConstraints()), force);
-    double[] pull = Vec.plus(force, rho, metric.times(Vec.minus(free, near.point())));
-    double[] projected = near.descend(Vec.scale(-1, pull));
-    Vec.axpy(rho, metric.times(Vec.minus(free, projected)), force);
+  private double[] project(double[] free, Proximity near, double[] force) {
+    double firmness = 1 + 1 / near.stepSize();
+    double[] pull = Vec.plus(force, firmness, metric().times(Vec.minus(free, near.point())));
+    double[] projected =
+        geometry.descend(near.point(), Vec.scale(-1, pull), 1 / firmness, regularizer);
+    Vec.axpy(firmness, metric().times(Vec.minus(free, projected)), force);
     return projected;
+  }
+
+  Metric metric() {
+    return geometry.metric();
   }
 
   @Override

@@ -1,7 +1,6 @@
 package proxfit.internal.solver.newton;
 
 import java.io.Serializable;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.SplitMatrix;
@@ -68,20 +67,9 @@ public sealed interface Metric extends Serializable
     private final SplitMatrix matrix;
     private final boolean sparse;
 
-    /** Every partition's first step solves for the same gradient, so a JVM does that once. */
-    private transient double @Nullable [][] firstSolved;
-
     Wide(SplitMatrix matrix, boolean sparse) {
       this.matrix = matrix;
       this.sparse = sparse;
-    }
-
-    private synchronized double[][] firstSolved(double[] vector) {
-      firstSolved =
-          firstSolved == null
-              ? new double[][] {vector.clone(), SparseCurvature.solve(matrix, vector)}
-              : firstSolved;
-      return firstSolved;
     }
 
     @Override
@@ -91,10 +79,7 @@ public sealed interface Metric extends Serializable
 
     @Override
     public double[] solve(double[] vector) {
-      double[][] known = firstSolved(vector);
-      return Arrays.equals(known[0], vector)
-          ? known[1].clone()
-          : SparseCurvature.solve(matrix, vector);
+      return SparseCurvature.solve(matrix, vector);
     }
 
     @Override

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
@@ -43,12 +44,15 @@ public final class ProximalNewton {
     boolean isExhausted();
   }
 
-  /** Proposes the next point. The model's own minimum remains the evidence for stopping. */
+  /**
+   * Proposes the next point in place of the model's minimum, which then only has to confirm the
+   * end.
+   */
   public interface Mover {
-    Mover TO_THE_MINIMUM = (at, metric, minimum) -> minimum;
+    Mover NONE = (at, metric) -> Optional.empty();
 
-    /** Returns a feasible point. */
-    double[] from(SmoothFunction.Evaluation at, Supplier<Metric> metric, double[] minimum);
+    /** A feasible point. */
+    Optional<double[]> from(SmoothFunction.Evaluation at, Supplier<Metric> metric);
   }
 
   /**
@@ -154,8 +158,16 @@ public final class ProximalNewton {
     Outcome firstMet = null;
     for (int failures = 0, extraSteps = 0; ; ) {
       double required = goal.required.apply(current, objective);
+      double accuracy = required / MODEL_FINENESS;
+      Optional<double[]> proposed =
+          policy.isExhausted()
+              ? Optional.empty()
+              : mover.from(current, () -> model.metric(accuracy));
       Quadratic.Minimum target =
-          model.minimise(current.point(), current.gradient(), required / MODEL_FINENESS);
+          proposed
+              .filter(own -> promise(own) > required)
+              .map(own -> new Quadratic.Minimum(own, false, Route.CORRECTED_STEPS))
+              .orElseGet(() -> model.minimise(current.point(), current.gradient(), accuracy));
       policy.took(target.by());
       double[] step = Vec.minus(target.point(), current.point());
       double decrease = promise(target.point());
@@ -187,8 +199,7 @@ public final class ProximalNewton {
             ? outcome.endingAt(target.point())
             : outcome;
       }
-      double[] next =
-          mover.from(current, () -> model.metric(required / MODEL_FINENESS), target.point());
+      double[] next = proposed.orElse(target.point());
       double length =
           search(next, policy.wantsCurvature(decrease / objective, decrease / previous), met);
       policy.observe(length, objective);
