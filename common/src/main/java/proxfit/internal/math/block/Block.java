@@ -261,7 +261,8 @@ public abstract sealed class Block implements Serializable
 
   /** The same, and so few that their scores take a bounded room. */
   public final int tileRows(int outputs) {
-    return outputs == 1 ? tileRows() : Math.min(tileRows(), Math.max(4, TILE_SCORES / outputs));
+    int usual = RowTile.pays(this, outputs) ? RowTile.USUAL_ROWS : tileRows();
+    return outputs == 1 ? usual : Math.min(usual, Math.max(4, TILE_SCORES / outputs));
   }
 
   /** Writes these rows with their zeros, each a stride after the one before. */

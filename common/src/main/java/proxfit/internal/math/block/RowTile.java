@@ -14,11 +14,11 @@ public final class RowTile {
 
   private static final int LEAST_COLUMNS = 16;
 
-  /** The rows stay in the second-level cache, unless they are too few to repay reading a matrix. */
-  private static final int ENTRIES = 32_000;
+  /** So many rows repay reading the other factor. They are a multiple of a patch's five. */
+  static final int USUAL_ROWS = 80;
 
-  private static final int LEAST_ROWS = 20;
-  private static final int MOST_ROWS = 80;
+  /** But long rows take no more than 4 MB. */
+  private static final int MOST_ENTRIES = 1 << 19;
 
   private final Padded rows;
   private @Nullable Block source;
@@ -26,12 +26,7 @@ public final class RowTile {
   private int to;
 
   public RowTile(int columns) {
-    rows = Padded.zero(capacity(columns), columns);
-  }
-
-  /** A multiple of the five rows that the kernel takes at once. */
-  private static int capacity(int columns) {
-    return (int) Vec.clip((double) ENTRIES / columns, LEAST_ROWS, MOST_ROWS) / 5 * 5;
+    rows = Padded.zero((int) Vec.clip((double) MOST_ENTRIES / columns, 1, USUAL_ROWS), columns);
   }
 
   public static boolean pays(int outputs) {

@@ -40,9 +40,6 @@ public final class Routes {
   /** Each block has buffers of its own in a task, and each is drawn by itself. */
   private static final int MOST_BLOCKS = 100;
 
-  /** A working set of fewer columns would soon be outgrown. */
-  private static final int LEAST_WORKING_SET = 200;
-
   private Routes() {}
 
   /** For a penalty or a set that is not convex, the search around the descents. */
@@ -95,12 +92,9 @@ public final class Routes {
     boolean zeroes = pins || region.couplings().stream().anyMatch(own -> own.absolute() > 0);
     boolean isWide =
         problem.size() > problem.limits().matrixSide() && zeroes && problem.loss().isSmooth();
-    Route curvature = curvature(problem);
-    boolean hasBetter =
-        curvature == Route.SPARSE_MATRIX
-            || (curvature != Route.DIAGONAL
-                && problem.limits().matrixSide() / problem.outputs() < LEAST_WORKING_SET);
-    return isWide && !region.isOrdered() && !hasBetter ? Route.WORKING_SET : Route.DESCENT;
+    return isWide && !region.isOrdered() && curvature(problem) == Route.DIAGONAL
+        ? Route.WORKING_SET
+        : Route.DESCENT;
   }
 
   /**
