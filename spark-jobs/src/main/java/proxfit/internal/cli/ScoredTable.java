@@ -136,7 +136,7 @@ final class ScoredTable {
             waiting.add(row);
             return reader.applyAsInt(writer, row);
           };
-      Iterator<Batch> batches = writer.batches(source, remember);
+      Iterator<Batch> batches = writer.batches(source, remember, model.rowsAtOnce());
       return new LazyIteratorChain<R>() {
         @Override
         protected @Nullable Iterator<R> nextIterator(int count) {

@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.apache.commons.lang3.ArrayUtils;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
@@ -81,6 +82,11 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
     return new TableScorer(new RowScorer(model, batches, level), model.decision());
   }
 
+  /** So few that their scores take a bounded room, however many classes there are. */
+  public int rowsAtOnce() {
+    return Math.max(1, Block.TILE_SCORES / rows.whole.scorer().scoreCount());
+  }
+
   public Findings none() {
     return none(!rows.hasGroups());
   }
@@ -121,10 +127,18 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
       findings.incomplete += wanted.cardinality() - block.rows();
       findings.filledCells += encoded.filledCells();
       findings.addUnseen(encoded.unseen());
-      double[] all = whole.scorer().scores(block);
       int count = whole.scorer().scoreCount();
+      int run = rowsAtOnce();
+      double[] all = {};
       for (int i = 0; i < block.rows(); i++) {
-        double[] scores = Arrays.copyOfRange(all, i * count, (i + 1) * count);
+        if (i % run == 0) {
+          all =
+              whole
+                  .scorer()
+                  .scores(
+                      block.view(IntStream.range(i, Math.min(block.rows(), i + run)).toArray()));
+        }
+        double[] scores = Arrays.copyOfRange(all, i % run * count, (i % run + 1) * count);
         double prediction = decision.predict(scores);
         if (whole.encoder().hasLabel()) {
           findings.measure(block.label(i), block.weight(i), scores, prediction);

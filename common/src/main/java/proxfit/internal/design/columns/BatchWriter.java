@@ -91,7 +91,11 @@ public final class BatchWriter {
   }
 
   public <T> Iterator<Batch> batches(Iterator<T> source, RowReader<T> reader) {
-    int most = rowsFor(columns.length);
+    return batches(source, reader, MOST_ROWS);
+  }
+
+  public <T> Iterator<Batch> batches(Iterator<T> source, RowReader<T> reader, int mostRows) {
+    int most = Math.min(mostRows, rowsFor(columns.length));
     return Blocks.map(
         source,
         first -> {
@@ -115,7 +119,7 @@ public final class BatchWriter {
   public int add(RowCells row, int[] positions) {
     int values = 0;
     for (int c = 0; c < columns.length; c++) {
-      Object cell = row.get(positions[c]);
+      Object cell = columns[c].decoded(row.get(positions[c]));
       columns[c].add(cell);
       values += cell instanceof Entries vector ? vector.stored().length() : 1;
     }
