@@ -10,16 +10,28 @@ import proxfit.internal.objective.set.Regularizer;
  * The exact proximal step for a smooth loss with a ridge penalty, by Newton's method with Armijo's
  * rule (Jiang 2023, appendix B). For least squares the first step is the closed form.
  *
- * <p>The ridge and the proximal term merge into Σ m_j (y_j − c_j)² / 2. The linear systems are p ×
- * p, or b × b when there are fewer rows than columns, or matrix-free when both are large.
+ * <p>The ridge and the proximal term merge into Σ m_j (y_j − c_j)² / 2. Conjugate gradients solve
+ * the linear systems, until they have cost as much as factoring would. The factored systems are p ×
+ * p, or b × b when there are fewer rows than columns.
  */
 final class NewtonProx {
   private static final int LARGEST_FACTOR = 1024;
   private static final int MAX_ITERATIONS = 1000;
 
+  /** A step factors about so many systems, and takes at least so many products without. */
+  private static final int SYSTEMS = 4;
+
+  private static final int LEAST_PRODUCTS = 20;
+
+  /** Of a multiply-add with a vector, and of one in a matrix product. */
+  private static final double MATRIX_SPEEDUP = 4;
+
   private final LocalBatch batch;
   private final double[] metric;
   private final double[] center;
+
+  /** What conjugate gradients may still take. */
+  private double productsLeft;
 
   /** Unknowns v that give the step y − c, with the quadratic term vᵀ Q v / 2. */
   private interface Form {
@@ -42,8 +54,27 @@ final class NewtonProx {
   }
 
   double[] solve() {
-    boolean factored = Math.min(batch.size(), center.length) <= LARGEST_FACTOR;
-    Form form = factored && batch.size() < center.length ? new RowForm() : new ColumnForm(factored);
+    int side = Math.min(batch.size(), center.length);
+    boolean hasRows = batch.size() < center.length;
+    double forming =
+        (hasRows ? 1 : SYSTEMS) * (double) side * batch.rows().entries() / (2 * MATRIX_SPEEDUP);
+    double factoring = (batch.loss().isQuadratic() ? 1 : SYSTEMS) * Math.pow(side, 3) / 6;
+    productsLeft =
+        side > LARGEST_FACTOR
+            ? Double.POSITIVE_INFINITY
+            : (forming + factoring) / (2.0 * (batch.rows().entries() + center.length));
+    if (productsLeft >= LEAST_PRODUCTS) {
+      double[] found = solve(new ColumnForm(false), false);
+      if (productsLeft > 0) {
+        return found;
+      }
+    }
+    productsLeft = Double.POSITIVE_INFINITY;
+    return solve(hasRows ? new RowForm() : new ColumnForm(true), true);
+  }
+
+  /** The result is of no use if no products are left. */
+  private double[] solve(Form form, boolean factored) {
     double[] unknowns = new double[form.size()];
     double[] scores = batch.scores(center);
     double[] slopes = new double[scores.length];
@@ -53,7 +84,9 @@ final class NewtonProx {
       double[] change = form.scoreChange(direction);
       double descent = -Vec.dot(slopes, change) - Vec.dot(form.pull(unknowns), direction);
       // Below this the values cannot tell steps apart, and one more full step squares the error.
-      if ((factored && batch.loss().isQuadratic()) || !(descent > 1e-13 * value)) {
+      if ((factored && batch.loss().isQuadratic())
+          || productsLeft <= 0
+          || !(descent > 1e-13 * value)) {
         return Vec.plus(center, 1, form.step(Vec.plus(unknowns, 1, direction)));
       }
       for (double length = 1; ; length /= 2) {
@@ -152,7 +185,7 @@ final class NewtonProx {
         double[] scaled = Vec.generate(size(), j -> residual[j] / diagonal[j]);
         double norm = Vec.dot(residual, scaled);
         first = iteration == 0 ? norm : first;
-        if (!(norm > 1e-12 * first)) {
+        if (!(norm > 1e-12 * first) || --productsLeft <= 0) {
           break;
         }
         direction = Vec.plus(scaled, norm / previous, direction);

@@ -121,6 +121,25 @@ class ExactStepsTest {
     }
   }
 
+  /** Short steps end by conjugate gradients, and long ones go on to a factor. */
+  @ParameterizedTest
+  @CsvSource({"logistic,300,1e-3", "logistic,300,1e4", "squared,300,1e-3", "squared,700,1e4"})
+  void aLargeMinibatchsStepIsStationary(String name, int count, double stepSize) {
+    SplittableRandom random = new SplittableRandom(4);
+    int columns = 400;
+    Block rows =
+        rows(
+            count,
+            columns,
+            i -> Vec.generate(columns, j -> random.nextGaussian() / (1 + j / 10.0)),
+            () -> random.nextInt(2));
+    double[] point = random.doubles(columns, -0.1, 0.1).toArray();
+    LocalBatch batch = new LocalBatch(rows, Losses.parse(name), 1, 1.0 / count);
+    double[] step = batch.prox(new Proximity(point, stepSize, Regularizer.none(columns - 1)));
+    assertThat(Vec.scale(1 / stepSize, Vec.minus(point, step)))
+        .containsExactly(batch.tangent(step).gradient(), within(1e-10));
+  }
+
   @ParameterizedTest
   @CsvSource({"1,false", "3,false", "1,true", "3,true"})
   void compositeStepsWithARegulariserAreMinima(int count, boolean exact) {
