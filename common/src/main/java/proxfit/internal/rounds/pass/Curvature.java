@@ -79,8 +79,42 @@ public interface Curvature extends Serializable {
    * slowest.
    *
    * @param shared the penalty's curvature for one class
+   * @param shares of each class in its column's curvature, for an operator
    */
-  record AcrossClasses(Curvature byClass, double[] shared) implements Curvature {
+  record AcrossClasses(Curvature byClass, double[] shared, double[] shares) implements Curvature {
+    AcrossClasses(Curvature byClass, double[] shared) {
+      this(
+          byClass,
+          shared,
+          byClass.isOperator() ? sharesOf(byClass.diagonal(), shared.length) : new double[0]);
+    }
+
+    private static double[] sharesOf(double[] diagonal, int stride) {
+      double[] totals = sumOf(diagonal, stride);
+      return Vec.generate(diagonal.length, i -> diagonal[i] / totals[i % stride]);
+    }
+
+    @Override
+    public boolean isOperator() {
+      return byClass.isOperator();
+    }
+
+    /** A move counts from the common move that costs least, as far as the diagonal tells that. */
+    @Override
+    public double[] times(double[] vector) {
+      int stride = shared.length;
+      double[] common = sumOf(Vec.generate(vector.length, i -> shares[i] * vector[i]), stride);
+      double[] image = byClass.times(addToEach(-1, common, vector.clone()));
+      double[] total = sumOf(image, stride);
+      double[] mean = meanOf(vector);
+      for (int at = 0; at < image.length; at += stride) {
+        for (int j = 0; j < stride; j++) {
+          image[at + j] += shared[j] * mean[j] - shares[at + j] * total[j];
+        }
+      }
+      return image;
+    }
+
     @Override
     public double[] solve(double[] vector) {
       double[] mean = meanOf(vector);
@@ -91,19 +125,6 @@ public interface Curvature extends Serializable {
       return addToEach(1, common, result);
     }
 
-    @Override
-    public boolean isOperator() {
-      return byClass.isOperator();
-    }
-
-    @Override
-    public double[] times(double[] vector) {
-      double[] mean = meanOf(vector);
-      double[] image = byClass.times(addToEach(-1, mean, vector.clone()));
-      double[] drift = meanOf(image);
-      return addToEach(1, Vec.generate(mean.length, j -> shared[j] * mean[j] - drift[j]), image);
-    }
-
     private static double[] addToEach(double scale, double[] common, double[] vector) {
       for (int at = 0; at < vector.length; at += common.length) {
         Kernels.ACTIVE.axpy(scale, common, 0, vector, at, common.length);
@@ -112,11 +133,15 @@ public interface Curvature extends Serializable {
     }
 
     private double[] meanOf(double[] vector) {
-      double[] mean = new double[shared.length];
-      for (int at = 0; at < vector.length; at += mean.length) {
-        Kernels.ACTIVE.axpy((double) mean.length / vector.length, vector, at, mean, 0, mean.length);
+      return Vec.scale((double) shared.length / vector.length, sumOf(vector, shared.length));
+    }
+
+    private static double[] sumOf(double[] vector, int stride) {
+      double[] sum = new double[stride];
+      for (int at = 0; at < vector.length; at += stride) {
+        Kernels.ACTIVE.axpy(1, vector, at, sum, 0, stride);
       }
-      return mean;
+      return sum;
     }
 
     @Override

@@ -45,8 +45,8 @@ public final class ProximalNewton {
   }
 
   /**
-   * Proposes the next point in place of the model's minimum, which then only has to confirm the
-   * end.
+   * Proposes the next point. The model's own minimum is then only needed where a proposal promises
+   * too little: to confirm the end, or to go on.
    */
   public interface Mover {
     Mover NONE = (at, metric) -> Optional.empty();
@@ -199,9 +199,12 @@ public final class ProximalNewton {
             ? outcome.endingAt(target.point())
             : outcome;
       }
-      double[] next = proposed.orElse(target.point());
+
       double length =
-          search(next, policy.wantsCurvature(decrease / objective, decrease / previous), met);
+          search(
+              target.point(),
+              policy.wantsCurvature(decrease / objective, decrease / previous),
+              met);
       policy.observe(length, objective);
       previous = length > 0 ? decrease : Double.POSITIVE_INFINITY;
       failures = length > 0 ? 0 : failures + 1;
