@@ -26,6 +26,7 @@ import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.objective.Purpose;
+import proxfit.internal.rounds.task.Chain;
 import proxfit.internal.rounds.task.Costs;
 import proxfit.internal.rounds.task.Folds;
 import proxfit.internal.rounds.task.Limits;
@@ -116,8 +117,8 @@ class RoutesTest {
   private static Limits limits(String name, long value) {
     ToLongFunction<String> of = own -> own.equals(name) ? value : MANY;
     return new Limits(
-        name.equals("blocks") ? COLUMNS + 1 : (int) Math.min(2100, of.applyAsLong("matrix")),
-        of.applyAsLong("blocks"),
+        (int) Math.min(2100, of.applyAsLong("matrix")),
+        MANY,
         of.applyAsLong("driver"),
         of.applyAsLong("kink"),
         (int) Math.min(50, of.applyAsLong("simplex")),
@@ -139,8 +140,8 @@ class RoutesTest {
           "logistic | 1 | constraint=monotone | matrix | 13 | interior-step | gradient-steps",
           "squared | 1 | reg=0.4 l1-ratio=1 | matrix | 13 | active-set | working-set",
           "squared | 0.1 | reg=0.02 penalty=mcp:30 | matrix | 13 | concave | concave face-search",
-          "softmax | 1 | reg=0.01 | matrix | 39 | full-matrix | blocks",
-          "softmax | 1 | reg=0.01 | blocks | 507 | blocks | diagonal",
+          "softmax | 1 | reg=0.01 | matrix | 39 | full-matrix | kronecker",
+          "softmax | 1 | reg=0.01 | matrix | 13 | kronecker | diagonal",
           "softmax | 1 | reg=0.01 constraint=rank:1 | driver | 1000000 | low-rank | low-rank"
               + " executors",
           "squared | 1 | constraint=sparse:11 | matrix | 13 | subset-search | thresholding",
@@ -164,8 +165,9 @@ class RoutesTest {
     return CASES;
   }
 
-  private static FitSettings settings(Sample sample, String given) {
-    FitSettings settings = sample.settings().with(Setting.CURVATURE, "none");
+  static FitSettings settings(String loss, String given) {
+    FitSettings settings =
+        FitSettings.defaults().with(Setting.LOSS, loss).with(Setting.CURVATURE, "none");
     for (String pair : given.isEmpty() ? new String[0] : given.split(" ", -1)) {
       String[] parts = pair.split("=", 2);
       Setting<?> setting =
@@ -180,7 +182,7 @@ class RoutesTest {
               type == Double.class
                   ? Double.valueOf(parts[1])
                   : type == Boolean.class
-                      ? (Object) true
+                      ? (Object) Boolean.valueOf(parts[1])
                       : type == String.class ? parts[1] : new String[] {parts[1]});
     }
     return settings;
@@ -191,7 +193,7 @@ class RoutesTest {
   void bothSidesOfALimitTakeTheirRoutesToOneAnswer(String line) {
     String[] cells = line.split(" *\\| *", -1);
     Sample sample = Sample.of(cells[0], ROWS, COLUMNS, Double.parseDouble(cells[1]), 1);
-    FitSettings settings = settings(sample, cells[2]);
+    FitSettings settings = settings(sample.loss(), cells[2]);
     long bytes = TableSummary.of(table(sample), COLUMNS, null).bytes();
     // These two limits are in units that the table decides.
     long least =
@@ -250,7 +252,7 @@ class RoutesTest {
             Fitter.fit(
                     table(sample),
                     Design.numbered("x", 1, COLUMNS),
-                    FitPlan.of(settings(sample, given)))
+                    FitPlan.of(settings(sample.loss(), given)))
                 .route())
         .map(Route::label)
         .contains(leg);
@@ -258,7 +260,7 @@ class RoutesTest {
 
   /**
    * Strengths and groups of terms need raw columns; RandomEffectsTest and StepSolversTest have
-   * their legs.
+   * their legs. WideRoutesTest has those that need more columns.
    */
   @Test
   void everyLegHasACase() {
@@ -271,7 +273,10 @@ class RoutesTest {
                                     Route.RECURRENCE,
                                     Route.COMPOSITE,
                                     Route.STRENGTHS,
-                                    Route.SPLITTING)
+                                    Route.SPLITTING,
+                                    Route.SKETCH,
+                                    Route.BLOCKS,
+                                    Route.EXECUTOR_ASCENT)
                                 .contains(leg)))
         .allSatisfy(
             leg ->

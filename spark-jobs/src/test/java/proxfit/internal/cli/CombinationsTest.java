@@ -20,11 +20,13 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.functions;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import proxfit.Run;
 import proxfit.TestSpark;
 import proxfit.Workspace;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.text.Text;
 
 /**
@@ -36,8 +38,8 @@ class CombinationsTest extends Workspace {
       "x,z,u,dose,member,area,school,room,day,store,w,n,trials,amount,count,wins";
   private static final String TYPES =
       "x double, z double, u double, dose double, member boolean, area string, school string, room"
-          + " string, day date, store double, w double, n int, trials int, amount double, count"
-          + " int, wins int";
+          + " string, day date, store double, w decimal(3, 1), n int, trials int, amount double,"
+          + " count int, wins int";
 
   /** A label, and the options for it. */
   private static final List<String> LOSSES =
@@ -298,6 +300,42 @@ class CombinationsTest extends Workspace {
     expected.keySet().removeIf(name -> name.startsWith("std_error"));
     assertSame(
         "errors change no other number", draw, fitted(text, draw, "--frequency=n"), expected);
+  }
+
+  /** A short array is stored as columns, and a long one as it was read. */
+  @ParameterizedTest
+  @MethodSource("seeds")
+  void anArrayEqualsItsColumns(int seed) throws IOException {
+    Draw draw = draw(seed);
+    draw.options.add("--reg=0.05");
+    int width = seed % 4 == 0 ? 3 : 33;
+    String type = seed % 3 == 0 ? "double" : "float";
+    List<String> cells =
+        Lists.generate(
+            width, j -> "cast(sin(%d * u + cos(%1$d * z)) as %s)".formatted(j + 1, type));
+    Dataset<Row> table =
+        TestSpark.SPARK
+            .read()
+            .parquet(typed(text("text", rows(seed, draw.gaps).stream()), "parquet").toString())
+            .withColumn("v", functions.expr("array(" + String.join(", ", cells) + ")"));
+    table
+        .selectExpr(
+            Stream.concat(
+                    Stream.of("*"),
+                    IntStream.range(0, width).mapToObj(j -> "v[%d] v_%1$d".formatted(j)))
+                .toArray(String[]::new))
+        .write()
+        .parquet(folder.resolve("arrays").toString());
+    List<Map<String, Double>> found = new ArrayList<>();
+    for (String terms : List.of("v", String.join(" + ", Lists.generate(width, j -> "v_" + j)))) {
+      List<String> options =
+          Lists.map(draw.options, own -> own.startsWith("--formula") ? own + " + " + terms : own);
+      found.add(
+          fitted(
+              folder.resolve("arrays"),
+              new Draw(options, List.of(), "", "", draw.gaps, draw.kinked, draw.tolerance)));
+    }
+    assertSame("an array equals its columns", draw, found.get(0), found.get(1));
   }
 
   /** Knots, pooled levels and means stay those of the first rows, so the draws here have none. */

@@ -6,6 +6,10 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.util.function.IntFunction;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.api.java.UDF1;
@@ -14,10 +18,12 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.util.LongAccumulator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import proxfit.Run;
 import proxfit.TestSpark;
 import proxfit.Workspace;
+import proxfit.internal.math.kernel.Vec;
 
 /** The ways from a source to the cache, on tables of several batches. */
 class ScanTest extends Workspace {
@@ -149,5 +155,41 @@ class ScanTest extends Workspace {
     assertThat(rows.where("abs(cast(y as double) - prediction) < 1e-6").count())
         .isEqualTo(ROWS - 400);
     assertThat(rows.where("prediction is null").count()).isEqualTo(400);
+  }
+
+  /** Spark writes a dictionary for such few values. Every seventh row's vector is null. */
+  @ParameterizedTest
+  @CsvSource({"float,parquet", "double,orc", "int,parquet", "vector,parquet", "sparse,parquet"})
+  void vectorsOfEveryTypeGiveTheExactModel(String type, String format) throws IOException {
+    String place = folder.resolve("vectors").toString();
+    UDF1<scala.collection.Seq<Double>, Vector> toVector =
+        cells -> {
+          Vector dense = Vectors.dense(Vec.generate(cells.size(), cells::apply));
+          return type.equals("sparse") && dense.apply(0) > 1 ? dense.toSparse() : dense;
+        };
+    Dataset<Row> rows =
+        TestSpark.SPARK
+            .range(0, 9000, 1, 2)
+            .selectExpr(
+                "transform(sequence(1, 40), j -> cast(pmod(hash(id, j), 4) as double)) v", "id")
+            .selectExpr(
+                "v",
+                "id % 7 = 0 gap",
+                "1 + aggregate(transform(v, (x, j) -> x * j), 0D, (a, b) -> a + b) y");
+    Column cell =
+        type.matches("vector|sparse")
+            ? functions.udf(toVector, SQLDataTypes.VectorType()).apply(rows.col("v"))
+            : rows.col("v").cast("array<" + type + ">");
+    rows.select(functions.when(functions.not(rows.col("gap")), cell).as("v"), rows.col("y"))
+        .write()
+        .format(format)
+        .save(place);
+    fit(place).failsWith(3, "'v' has 1,286 missing");
+    fit(place, "--missing", "drop").succeeds();
+    assertEstimates(Vec.generate(41, j -> j == 0 ? 1 : j - 1));
+    String scored = folder.resolve("scored.parquet").toString();
+    Run.of("predict", "--model", out(), "--data", place, "--out", scored).succeeds();
+    assertThat(TestSpark.SPARK.read().parquet(scored).where("abs(y - prediction) < 1e-6").count())
+        .isEqualTo(9000 - 1286);
   }
 }

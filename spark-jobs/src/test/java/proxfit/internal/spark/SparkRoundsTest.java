@@ -32,6 +32,8 @@ import proxfit.UnusableDataException;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.DenseBlock;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.rounds.task.Chain;
+import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.Task;
 import proxfit.local.LocalSolver;
 import proxfit.rdd.RddSolver;
@@ -259,5 +261,53 @@ class SparkRoundsTest {
     assertThatThrownBy(() -> RddSolver.fitExamples(drifting, forgetful(EXECUTORS)))
         .isInstanceOf(UnusableDataException.class)
         .hasMessageContaining("source changed");
+  }
+
+  /**
+   * Each round's answer and state are the numbers of all rounds so far, times the partition's rows.
+   */
+  private record Count(int round) implements Chain.Link<Long, Long> {
+    @Override
+    public Chain.Result<Long, Long> run(int partition, Iterator<Block> blocks, Long kept) {
+      long sum = (kept == null ? 0 : kept) + (long) round * blocks.next().rows();
+      return new Chain.Result<>(sum, sum * (partition + 1));
+    }
+
+    @Override
+    public Long merge(Long first, Long second) {
+      return first + second;
+    }
+
+    @Override
+    public String purpose() {
+      return "counting";
+    }
+  }
+
+  @Test
+  void whatPartitionsKeepOutlivesTheirCaches() {
+    JavaRDD<Block> blocks =
+        TestSpark.CONTEXT
+            .parallelize(Arrays.asList(3, 0, 5), 3)
+            .map(
+                rows ->
+                    new DenseBlock(
+                        1,
+                        new double[rows],
+                        new Block.Targets(new double[rows], null, null, null)));
+    SparkPartitions.using(
+        blocks,
+        partitions -> {
+          try (Chain<Long> chain = partitions.chain(RowFilter.NONE)) {
+            for (int round = 1; round <= 56; round++) {
+              assertThat(chain.round(new Count(round)))
+                  .contains((3 + 3 * 5L) * round * (round + 1) / 2);
+              if (round % 18 == 0) {
+                forgetful(EXECUTORS).listener().accept(null);
+              }
+            }
+          }
+          return true;
+        });
   }
 }

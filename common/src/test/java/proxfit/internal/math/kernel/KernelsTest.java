@@ -79,6 +79,55 @@ class KernelsTest {
     }
   }
 
+  @Property(seed = "7", tries = 60)
+  void bothKernelsMultiplyMatricesOfAnyShape(
+      @ForAll @IntRange(min = 1, max = 12) int rows,
+      @ForAll @IntRange(max = 300) int terms,
+      @ForAll @IntRange(min = 1, max = 70) int columns,
+      @ForAll boolean transposed) {
+    SplittableRandom random = new SplittableRandom(terms);
+    double[] left = random.doubles(3 + (long) rows * terms, -1, 1).toArray();
+    Kernels.Strided factor =
+        new Kernels.Strided(left, 3, transposed ? 1 : terms, transposed ? rows : 1);
+    Padded right = Padded.zero(terms, columns);
+    Arrays.setAll(right.values(), i -> random.nextGaussian());
+    for (Kernels kernels : List.of(Kernels.ACTIVE, SCALAR)) {
+      Padded out = Padded.zero(rows + 1, columns);
+      Arrays.fill(out.values(), 1);
+      kernels.addProduct(factor, right, terms, out, rows);
+      for (int at = 0; at < (rows + 1) * columns; at++) {
+        int i = at / columns;
+        int j = at % columns;
+        double sum =
+            Vec.sum(
+                i < rows ? terms : 0,
+                t ->
+                    left[3 + (transposed ? t * rows + i : i * terms + t)]
+                        * right.values()[t * right.stride() + j]);
+        assertThat(out.values()[i * out.stride() + j]).isCloseTo(1 + sum, within(1e-12));
+      }
+    }
+  }
+
+  @Property(seed = "8", tries = 60)
+  void bothKernelsGatherASparseRow(@ForAll @IntRange(min = 1, max = 60) int width) {
+    double[] matrix = new SplittableRandom(width).doubles(5L * width).toArray();
+    Kernels.Sparse row =
+        new Kernels.Sparse(new int[] {9, 1, 4}, 1, new double[] {7, 7, 2, -3}, 2, 2);
+    for (Kernels kernels : List.of(Kernels.ACTIVE, SCALAR)) {
+      assertThat(
+              changed(Vec.filled(width + 2, 8), out -> kernels.gather(row, matrix, width, out, 1)))
+          .containsExactly(
+              Vec.generate(
+                  width + 2,
+                  k ->
+                      k == 0 || k > width
+                          ? 8
+                          : 2 * matrix[width + k - 1] - 3 * matrix[4 * width + k - 1]),
+              within(1e-14));
+    }
+  }
+
   private static double[] changed(double[] original, Consumer<double[]> change) {
     double[] copy = original.clone();
     change.accept(copy);

@@ -28,7 +28,8 @@ class LeverageDrawTest {
                 0,
                 0,
                 0,
-                4000),
+                4000,
+                null),
             new SplittableRandom(1));
     int rows = 10_000;
     for (int block = 0; block < 5; block++) {
