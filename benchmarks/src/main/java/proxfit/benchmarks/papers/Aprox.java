@@ -74,15 +74,53 @@ final class Aprox {
                     20_000,
                     0.05,
                     Double.NaN));
-        charts.add(panel.chart());
-        lab.claim(
-            title,
-            "truncated and proximal steps work at more step sizes than SGM",
-            panel.digest(),
-            Math.min(panel.works("truncated"), panel.works("prox-point")) > panel.works("sgm"));
+        charts.add(compared(lab, title, panel));
       }
     }
     lab.figure("aprox", 3, charts);
+  }
+
+  /** The two panels that the usual grid and limit of steps cannot decide. */
+  static void closerLooks(Lab lab) {
+    lab.figure(
+        "aprox-closer",
+        2,
+        List.of(
+            closerLook(
+                lab,
+                "Fig. 4: absolute, noise 0.5, a finer grid",
+                SyntheticDesign.named("regression").withNoise(0.5, 1),
+                "absolute",
+                SweepPlan.grid(0.1, 100, 49),
+                20_000),
+            closerLook(
+                lab,
+                "Fig. 5: logistic, noise 0, ten times the steps",
+                SyntheticDesign.named("classification").withNoise(0, 1),
+                "logistic",
+                SweepPlan.grid(1e-2, 1e5, 29),
+                200_000)));
+  }
+
+  private static Chart closerLook(
+      Lab lab, String title, SyntheticDesign design, String loss, double[] sizes, int steps) {
+    FitSettings settings = Lab.single(design, FitSettings.defaults().with(Setting.LOSS, loss));
+    return compared(
+        lab,
+        title,
+        lab.sweep(
+            title,
+            design,
+            plan(settings, "sgm,truncated,prox-point", sizes, 7, steps, 0.05, Double.NaN)));
+  }
+
+  private static Chart compared(Lab lab, String title, Lab.Panel panel) {
+    lab.claim(
+        title,
+        "truncated and proximal steps work at more step sizes than SGM",
+        panel.digest(),
+        Math.min(panel.works("truncated"), panel.works("prox-point")) > panel.works("sgm"));
+    return panel.chart();
   }
 
   static void weaklyConvex(Lab lab) {

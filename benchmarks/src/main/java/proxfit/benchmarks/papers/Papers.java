@@ -22,6 +22,7 @@ public final class Papers {
     all.put("thesis-runtime", ThesisRuntime::run);
     all.put("thesis-real", ThesisRealData::run);
     all.put("aprox", Aprox::sweeps);
+    all.put("aprox-closer", Aprox::closerLooks);
     all.put("aprox-theory", AproxTheory::run);
     all.put("better-models", Aprox::weaklyConvex);
     all.put("network", NetworkSweep::run);
