@@ -20,6 +20,7 @@ import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.Warmup;
 import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Kernels;
+import proxfit.internal.math.kernel.Padded;
 import proxfit.internal.math.kernel.Vec;
 
 /** Each kernel beside the netlib routine that does the same, on a tile of rows in the cache. */
@@ -31,11 +32,14 @@ import proxfit.internal.math.kernel.Vec;
 @Fork(1)
 public class KernelBenchmark {
   private static final int ROWS = 128;
+  private static final int CLASSES = 50;
   private static final BLAS NETLIB = BLAS.getInstance();
 
   @Param({"216", "792"})
   public int columns;
 
+  private Padded byColumn = Padded.zero(0, CLASSES);
+  private final Padded byRow = Padded.zero(ROWS, CLASSES);
   private double[] tile = {};
   private double[] vector = {};
   private double[] gradient = {};
@@ -50,6 +54,8 @@ public class KernelBenchmark {
     tile = random.doubles((long) ROWS * columns).toArray();
     vector = random.doubles(columns).toArray();
     gradient = new double[columns];
+    byColumn = Padded.zero(columns, CLASSES);
+    Arrays.setAll(byColumn.values(), i -> random.nextDouble());
     square = new double[columns * columns];
     definite =
         IntStream.range(0, columns)
@@ -96,6 +102,30 @@ public class KernelBenchmark {
   @Benchmark
   public void gramNetlib() {
     NETLIB.dsyrk("U", "N", columns, ROWS, 1, tile, columns, 1, square, columns);
+  }
+
+  @Benchmark
+  public void classesProxfit() {
+    Kernels.ACTIVE.addProduct(
+        new Kernels.Strided(tile, 0, columns, 1), byColumn, columns, byRow, ROWS);
+  }
+
+  @Benchmark
+  public void classesNetlib() {
+    NETLIB.dgemm(
+        "N",
+        "N",
+        CLASSES,
+        ROWS,
+        columns,
+        1,
+        byColumn.values(),
+        byColumn.stride(),
+        tile,
+        columns,
+        1,
+        byRow.values(),
+        byRow.stride());
   }
 
   @Benchmark
