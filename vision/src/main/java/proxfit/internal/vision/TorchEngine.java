@@ -19,12 +19,8 @@ import proxfit.internal.objective.predictor.Architecture;
 import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 import proxfit.internal.objective.predictor.Predictor;
 
-/**
- * Runs a network in libtorch, one minibatch at a time in each JVM, since libtorch takes all cores
- * for one. No native memory outlives a step.
- */
+/** Runs a network in libtorch. No native memory outlives a step. */
 public final class TorchEngine implements ConvolutionalNetwork.Engine {
-  private static final Object CORES = new Object();
 
   private final torch.ScalarType precision;
 
@@ -39,11 +35,12 @@ public final class TorchEngine implements ConvolutionalNetwork.Engine {
 
   /** Every tensor that the work makes is freed after it, unless it is retained. */
   private static <T> T scoped(Supplier<T> work) {
-    synchronized (CORES) {
-      try (PointerScope unused = new PointerScope()) {
-        return work.get();
-      }
-    }
+    return Cores.using(
+        () -> {
+          try (PointerScope unused = new PointerScope()) {
+            return work.get();
+          }
+        });
   }
 
   Tensor tensor(double[] values, int length) {
@@ -66,11 +63,10 @@ public final class TorchEngine implements ConvolutionalNetwork.Engine {
   }
 
   Tensor pixels(Block rows, int from, int to) {
-    double[] all = new double[(to - from) * ConvolutionalNetwork.INPUTS];
+    double[] all = new double[(to - from) * rows.columns()];
     RowView view = new RowView();
     for (int i = from; i < to; i++) {
-      rows.row(i, view)
-          .copyTo(all, (i - from) * ConvolutionalNetwork.INPUTS, ConvolutionalNetwork.INPUTS);
+      rows.row(i, view).copyTo(all, (i - from) * rows.columns(), rows.columns());
     }
     return tensor(all, all.length);
   }
