@@ -51,6 +51,12 @@ class Options(TypedDict, total=False):
     """linear, phase-retrieval, complex-phase-retrieval, covariance:RANK,
     blind-deconvolution:FIRST, matrix:RANK, network:WIDTH,..., resnet18[:WIDTH],
     vgg16[:WIDTH], dictionary:ATOMS,LASSO, halfspaces, balls or class:NAME"""
+    pretrained: str
+    """a local safetensors file of ResNet18's ImageNet weights, from which resnet18 starts"""
+    frozen: bool
+    """keep the pretrained layers as they are, and fit only the last one"""
+    imageSize: int
+    """the side in pixels to which a pretrained network's images are scaled"""
     cvar: float
     """minimise the mean of the losses above this quantile of them, instead of the mean of all"""
     regParam: float
@@ -169,6 +175,8 @@ _DEFAULTS: dict[str, Any] = {
     # Generated from Setting by ParamSources: change those, not these lines.
     "loss": "auto",
     "problem": "linear",
+    "frozen": False,
+    "imageSize": 224,
     "regParam": 0.0,
     "autoReg": False,
     "elasticNetParam": 0.0,
@@ -240,6 +248,24 @@ class ProxParams(HasWeightCol):
         TypeConverters.toString,
     )
     getProblem = getter(problem)
+    pretrained: Param[str] = param(
+        "pretrained",
+        "a local safetensors file of ResNet18's ImageNet weights, from which resnet18 starts",
+        TypeConverters.toString,
+    )
+    getPretrained = getter(pretrained)
+    frozen: Param[bool] = param(
+        "frozen",
+        "keep the pretrained layers as they are, and fit only the last one",
+        TypeConverters.toBoolean,
+    )
+    getFrozen = getter(frozen)
+    imageSize: Param[int] = param(
+        "imageSize",
+        "the side in pixels to which a pretrained network's images are scaled",
+        TypeConverters.toInt,
+    )
+    getImageSize = getter(imageSize)
     cvar: Param[float] = param(
         "cvar",
         "minimise the mean of the losses above this quantile of them, instead of the mean of all",
@@ -527,6 +553,9 @@ class ProxSetters(ProxParams):
     setFormula = setter(ProxParams.formula)
     setLoss = setter(ProxParams.loss)
     setProblem = setter(ProxParams.problem)
+    setPretrained = setter(ProxParams.pretrained)
+    setFrozen = setter(ProxParams.frozen)
+    setImageSize = setter(ProxParams.imageSize)
     setCvar = setter(ProxParams.cvar)
     setRegParam = setter(ProxParams.regParam)
     setAutoReg = setter(ProxParams.autoReg)

@@ -38,6 +38,21 @@ public final class Setting<T> {
           "linear, phase-retrieval, complex-phase-retrieval, covariance:RANK,"
               + " blind-deconvolution:FIRST, matrix:RANK, network:WIDTH,..., resnet18[:WIDTH],"
               + " vgg16[:WIDTH], dictionary:ATOMS,LASSO, halfspaces, balls or class:NAME");
+  public static final Setting<String> PRETRAINED =
+      text(
+          "pretrained",
+          null,
+          "a local safetensors file of ResNet18's ImageNet weights, from which resnet18 starts");
+  public static final Setting<Boolean> FROZEN =
+      flag("frozen", false, "keep the pretrained layers as they are, and fit only the last one");
+  public static final Setting<Integer> IMAGE_SIZE =
+      define(
+          "image-size",
+          Integer.class,
+          224,
+          "from 32 to 512",
+          value -> value >= 32 && value <= 512,
+          "the side in pixels to which a pretrained network's images are scaled");
   public static final Setting<Double> CVAR =
       level(
           "cvar",

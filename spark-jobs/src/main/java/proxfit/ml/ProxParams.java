@@ -44,6 +44,30 @@ public interface ProxParams extends Params, HasWeightCol {
     return getOrDefault(problem());
   }
 
+  default Param<String> pretrained() {
+    return new Param<>(this, "pretrained", Setting.PRETRAINED.description());
+  }
+
+  default String getPretrained() {
+    return getOrDefault(pretrained());
+  }
+
+  default BooleanParam frozen() {
+    return new BooleanParam(this, "frozen", Setting.FROZEN.description());
+  }
+
+  default boolean getFrozen() {
+    return (Boolean) getOrDefault(frozen());
+  }
+
+  default IntParam imageSize() {
+    return new IntParam(this, "imageSize", Setting.IMAGE_SIZE.description());
+  }
+
+  default int getImageSize() {
+    return (Integer) getOrDefault(imageSize());
+  }
+
   default DoubleParam cvar() {
     return new DoubleParam(this, "cvar", Setting.CVAR.description());
   }

@@ -30,6 +30,18 @@ public interface ProxSetters<T> extends ProxParams {
     return assign(problem(), value);
   }
 
+  default T setPretrained(String value) {
+    return assign(pretrained(), value);
+  }
+
+  default T setFrozen(boolean value) {
+    return assign(frozen(), value);
+  }
+
+  default T setImageSize(int value) {
+    return assign(imageSize(), value);
+  }
+
   default T setCvar(double value) {
     return assign(cvar(), value);
   }

@@ -46,7 +46,7 @@ final class NetworkSweep {
           protected void pack(Row image) {
             builder(ConvolutionalNetwork.INPUTS)
                 .add(
-                    Pixels.of(image.getAs("image")).view(new RowView()),
+                    Pixels.of(image.getAs("image"), ConvolutionalNetwork.SIDE).view(new RowView()),
                     classes.indexOf(image.<String>getAs("label")),
                     1,
                     0);

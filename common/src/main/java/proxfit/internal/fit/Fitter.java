@@ -23,7 +23,9 @@ public final class Fitter {
 
   public static Fit fit(
       Partitions partitions, Design design, FitPlan plan, Journal.Source journal) {
-    return fit(table(partitions, design, plan, journal));
+    return plan.isFrozen()
+        ? FrozenFit.of(partitions, design, plan, journal)
+        : fit(table(partitions, design, plan, journal));
   }
 
   static Fit fit(FitTable given) {

@@ -33,6 +33,9 @@ final class NamedDefaults {
   /** Partitions are averaged this often in a pass, unless that leaves them very few steps. */
   private static final double ROUNDS_PER_PASS = 8;
 
+  /** Trained weights have only this share of their size to go. Longer steps undo their training. */
+  private static final double PRETRAINED_SHARE = 0.03;
+
   private NamedDefaults() {}
 
   static NamedMethod.Pace pace(FitTable table, Steps steps, double[] start) {
@@ -98,7 +101,8 @@ final class NamedDefaults {
             ? startSize
             : Math.sqrt(
                 table.nullModel.objective() / table.nullModel.curvature() / squaredNorm(table));
-    return adaptation == Recurrence.Adaptation.ADAM ? distance / 30 : distance;
+    double left = table.plan.pretrained().isPresent() ? PRETRAINED_SHARE * distance : distance;
+    return adaptation == Recurrence.Adaptation.ADAM ? left / 30 : left;
   }
 
   private static double squaredNorm(FitTable table) {

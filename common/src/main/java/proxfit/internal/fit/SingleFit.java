@@ -18,6 +18,7 @@ import proxfit.internal.fit.setup.RowPlacement;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.objective.predictor.QuadraticForm;
 import proxfit.internal.objective.set.Regularizer;
@@ -97,6 +98,11 @@ final class SingleFit {
 
   private double[] ownStart() {
     Regularizer regularizer = problem.regularizer();
+    if (table.plan.pretrained().isPresent()
+        && problem.predictor() instanceof ConvolutionalNetwork network) {
+      return regularizer.project(
+          network.converted(table.plan.pretrained().get().point(network.architecture()), false));
+    }
     return objective.has(ProblemKind.Trait.COLUMNWISE)
         ? table.origin(regularizer)
         : regularizer.project(

@@ -10,6 +10,7 @@ import proxfit.Setting;
 import proxfit.internal.objective.formula.Formula;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.objective.predictor.ProblemKind.Trait;
 import proxfit.internal.objective.set.Constraints;
@@ -92,6 +93,10 @@ public record Objective(
   /** The loss "phase-retrieval" names a problem too. */
   private static ProblemKind kindOf(FitSettings settings) {
     ProblemKind kind = ProblemKind.parse(settings.get(Setting.PROBLEM));
+    if (settings.isGiven(Setting.PRETRAINED)) {
+      return pretrainedKind(settings);
+    }
+    Settings.refuseChanged(settings, "without pretrained", Setting.FROZEN, Setting.IMAGE_SIZE);
     if (!Spec.parse(settings.get(Setting.LOSS)).name().equals(Losses.PHASE_RETRIEVAL)) {
       return kind;
     }
@@ -100,6 +105,30 @@ public record Objective(
         "The loss phase-retrieval is a problem of its own, so it does not combine with %s.",
         kind.spec().text());
     return kind.isLinear() ? ProblemKind.parse(Losses.PHASE_RETRIEVAL) : kind;
+  }
+
+  public static ProblemKind pretrainedKind(FitSettings settings) {
+    refuseIf(
+        !settings.get(Setting.PROBLEM).matches("resnet18(:64)?"),
+        "pretrained holds the weights of resnet18 at its usual width, so give problem resnet18.");
+    return ProblemKind.parse(
+        "resnet18:" + ConvolutionalNetwork.IMAGENET + settings.get(Setting.IMAGE_SIZE));
+  }
+
+  public Objective with(ProblemKind other) {
+    return new Objective(
+        other,
+        loss,
+        lossName,
+        tail,
+        strength,
+        lassoShare,
+        penalty,
+        constraints,
+        exempt,
+        intercept && other.has(Trait.INTERCEPT),
+        standardizes,
+        formula);
   }
 
   private void check(boolean choosesStrength) {

@@ -24,6 +24,12 @@ public final class Settings {
     return settings.isGiven(setting) ? settings : settings.with(setting, value);
   }
 
+  /** The given values but these, with the listener and no start. */
+  public static FitSettings without(FitSettings settings, List<Setting<?>> dropped) {
+    return restored(portable(settings), setting -> !dropped.contains(setting))
+        .withListener(settings.listener());
+  }
+
   /** Settings hold a listener, so only their given values travel. */
   public static Map<String, Serializable> portable(FitSettings settings) {
     return Setting.all().stream()

@@ -40,6 +40,7 @@ import proxfit.internal.io.Table;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.Blocks;
 import proxfit.internal.model.StoredModel;
+import proxfit.internal.objective.predictor.PretrainedTrunk;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.scoring.Findings;
 import proxfit.internal.scoring.TableScorer;
@@ -148,6 +149,7 @@ final class FitCommand implements Callable<Integer> {
     if (foldColumn != null) {
       plan.requireUseForFolds();
     }
+    plan.pretrained().ifPresent(PretrainedTrunk::check);
     data.readOptions();
 
     String source = data.source();
@@ -257,7 +259,8 @@ final class FitCommand implements Callable<Integer> {
         "Fitting " + Text.count(rows, "row") + " and " + Text.count(preparation.width(), "term"));
 
     Journal.Source kept = journal == null ? Journal.Source.NONE : journal;
-    boolean measuresTraining = ResultFolder.measuresTraining(prepared);
+    // Scoring would take a frozen network as long as its fit.
+    boolean measuresTraining = ResultFolder.measuresTraining(prepared) && !plan.isFrozen();
     Fit fit = cached.fit(plan, kept, measuresTraining || holdout > 0);
     if (journal != null) {
       journal.flush();

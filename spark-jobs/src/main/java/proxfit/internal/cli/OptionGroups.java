@@ -29,6 +29,7 @@ final class OptionGroups {
               "where format encoding delimiter decimal date-format skip-lines no-header multiline"),
           Map.entry(
               "The objective", "penalty penalty-factor exempt intercept standardize cvar problem"),
+          Map.entry("A pretrained network", "pretrained frozen image-size"),
           Map.entry(
               "Choosing a model, and testing it",
               "select folds fold-column fold-group fold-time path-points grid test-data"),

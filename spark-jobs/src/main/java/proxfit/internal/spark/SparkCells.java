@@ -19,7 +19,6 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import proxfit.internal.design.columns.Entries;
 import proxfit.internal.design.columns.Marks;
-import proxfit.internal.design.columns.Pixels;
 import proxfit.internal.design.columns.RowCells;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
@@ -82,9 +81,7 @@ public final class SparkCells {
             number -> number == null ? Double.NaN : number.doubleValue();
         return Entries.dense(row.<Number>getList(position).stream().mapToDouble(value).toArray());
       }
-      if (cell instanceof byte[] image) {
-        return Pixels.of(image);
-      }
+
       if (cell instanceof java.sql.Date date) {
         return date.toLocalDate();
       }

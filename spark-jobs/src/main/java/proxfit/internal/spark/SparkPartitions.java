@@ -10,7 +10,9 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.api.java.function.Function2;
+import org.apache.spark.broadcast.Broadcast;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.Blocks;
@@ -27,18 +29,18 @@ import scala.Tuple2;
 /** Blocks cached on the executors, in memory as far as it goes and on disk beyond. */
 public final class SparkPartitions implements Partitions {
   private final JavaRDD<Serialized<Block>> blocks;
-  private final List<JavaRDD<?>> caches;
+  private final List<Runnable> releases;
   private final AtomicLong rounds;
   private long[] fingerprints = {};
   private Runnable onceCached = () -> {};
 
-  private SparkPartitions(JavaRDD<Block> source, List<JavaRDD<?>> caches, AtomicLong rounds) {
+  private SparkPartitions(JavaRDD<Block> source, List<Runnable> releases, AtomicLong rounds) {
     this.rounds = rounds;
     org.apache.spark.api.java.function.Function<Block, Block> empty =
         block -> new BlockBuilder(block.columns(), 0).build();
     blocks = Caches.padded(source, "proxfit blocks", Block::bytes, empty);
-    this.caches = caches;
-    caches.add(blocks);
+    this.releases = releases;
+    releases.add(this::release);
   }
 
   /**
@@ -52,13 +54,13 @@ public final class SparkPartitions implements Partitions {
   /** The same, and tells when the first round has made the copy. */
   public static <T> T using(
       JavaRDD<Block> source, Runnable onceCached, Function<Partitions, T> work) {
-    List<JavaRDD<?>> caches = new ArrayList<>();
+    List<Runnable> releases = new ArrayList<>();
     try {
-      SparkPartitions partitions = new SparkPartitions(source, caches, new AtomicLong());
+      SparkPartitions partitions = new SparkPartitions(source, releases, new AtomicLong());
       partitions.onceCached = onceCached;
       return work.apply(partitions);
     } finally {
-      Jobs.release(source.context(), () -> caches.forEach(cache -> cache.unpersist(false)));
+      Jobs.release(source.context(), () -> releases.forEach(Runnable::run));
     }
   }
 
@@ -94,12 +96,16 @@ public final class SparkPartitions implements Partitions {
 
   @Override
   public Partitions rewritten(RowFilter filter) {
-    return replaceBy(read(filter::apply));
+    // Every later task carries the lineage, and a filter may be as large as a network.
+    Broadcast<Serialized<RowFilter>> sent =
+        JavaSparkContext.fromSparkContext(blocks.context()).broadcast(new Serialized<>(filter));
+    releases.add(sent::destroy);
+    return replaceBy(read((partition, own) -> sent.value().content().apply(partition, own)));
   }
 
   @Override
   public Partitions sample(RowFilter filter) {
-    return new SparkPartitions(read(filter::apply), caches, rounds);
+    return new SparkPartitions(read(filter::apply), releases, rounds);
   }
 
   @Override
@@ -128,7 +134,7 @@ public final class SparkPartitions implements Partitions {
 
   @Override
   public Partitions routed(Routing routing) {
-    Partitions once = new SparkPartitions(shuffled(routing), caches, rounds);
+    Partitions once = new SparkPartitions(shuffled(routing), releases, rounds);
     once.release();
     return once;
   }
@@ -154,7 +160,7 @@ public final class SparkPartitions implements Partitions {
 
   /** The new cache is filled before the old one goes, so that the source is read only once. */
   private Partitions replaceBy(JavaRDD<Block> derived) {
-    SparkPartitions next = new SparkPartitions(derived, caches, rounds);
+    SparkPartitions next = new SparkPartitions(derived, releases, rounds);
     next.round(new Fill());
     blocks.unpersist(false);
     return next;

@@ -26,6 +26,11 @@ final class Layers {
 
   private static final double CONTRAST = 4;
 
+  /** The same of each colour in ImageNet, which its networks were trained with. */
+  private static final double[] IMAGENET_MEANS = {0.485, 0.456, 0.406};
+
+  private static final double[] IMAGENET_DEVIATIONS = {0.229, 0.224, 0.225};
+
   private final Architecture architecture;
   private final Tensor statistics;
 
@@ -75,16 +80,16 @@ final class Layers {
 
   /** The scores of rows of pixels. */
   Tensor scores(Tensor rows, boolean training) {
-    Tensor signal =
-        rows.sub(new Scalar(GREY))
-            .mul(new Scalar(CONTRAST))
-            .view(
-                -1,
-                ConvolutionalNetwork.SIDE,
-                ConvolutionalNetwork.SIDE,
-                ConvolutionalNetwork.COLOURS)
-            .permute(0, 3, 1, 2)
-            .contiguous();
+    boolean small = architecture.family() == Architecture.Family.SMALL_IMAGES;
+    Tensor images =
+        rows.view(-1, architecture.side(), architecture.side(), ConvolutionalNetwork.COLOURS);
+    Tensor standard =
+        small
+            ? images.sub(new Scalar(GREY)).mul(new Scalar(CONTRAST))
+            : images
+                .sub(Tensor.create(IMAGENET_MEANS).to(rows.scalar_type()))
+                .div(Tensor.create(IMAGENET_DEVIATIONS).to(rows.scalar_type()));
+    Tensor signal = standard.permute(0, 3, 1, 2).contiguous();
     for (Architecture.Unit unit : architecture.units()) {
       Tensor input = signal;
       for (int k = 0; k < unit.path().size(); k++) {
@@ -96,9 +101,20 @@ final class Layers {
                       ? input
                       : normalised(unit.shortcut().get(0), input, training));
         }
-        signal = torch.elu(signal);
+        signal = small ? torch.elu(signal) : torch.relu(signal);
       }
-      signal = unit.pools() ? torch.max_pool2d(signal, 2, 2) : signal;
+      if (unit.pools()) {
+        signal =
+            small
+                ? torch.max_pool2d(signal, 2, 2)
+                : torch.max_pool2d(
+                    signal,
+                    new long[] {3, 3},
+                    new long[] {2, 2},
+                    new long[] {1, 1},
+                    new long[] {1, 1},
+                    false);
+      }
     }
     return torch.addmm(
         parameter(biasesAt()),

@@ -11,6 +11,7 @@ import proxfit.UnusableDataException;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.objective.formula.Node;
+import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 import proxfit.internal.text.Decimal;
 import proxfit.internal.text.Text;
 
@@ -25,6 +26,7 @@ public final class Cells implements Serializable {
   private final @Nullable String ambiguous;
   private final Set<String> missingWords;
   private final boolean vectors;
+  private final int imageSide;
   private final boolean fileIndices;
   private final boolean mayHoldWords;
 
@@ -42,6 +44,10 @@ public final class Cells implements Serializable {
     decimal = Decimal.valueOf(marks.getOrDefault(Marks.DECIMAL, Decimal.PLAIN.name()));
     ambiguous = marks.get(Marks.AMBIGUOUS);
     fileIndices = marks.containsKey(Marks.FILE_INDICES);
+    imageSide =
+        marks.containsKey(Marks.IMAGE_SIDE)
+            ? Integer.parseInt(marks.get(Marks.IMAGE_SIDE))
+            : ConvolutionalNetwork.SIDE;
     mayHoldWords = field.kind() != Schema.Kind.NUMBERS;
     vectors = field.kind() == Schema.Kind.VECTORS || field.kind() == Schema.Kind.IMAGES;
     if (marks.containsKey(Marks.UNREADABLE)) {
@@ -115,7 +121,12 @@ public final class Cells implements Serializable {
   }
 
   public @Nullable Object raw(RowCells row) {
-    return row.get(position);
+    return decoded(row.get(position));
+  }
+
+  /** An image's file becomes its pixels. */
+  @Nullable Object decoded(@Nullable Object cell) {
+    return cell instanceof byte[] file ? Pixels.of(file, imageSide) : cell;
   }
 
   /**

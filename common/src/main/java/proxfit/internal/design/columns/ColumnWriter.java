@@ -108,6 +108,10 @@ public final class ColumnWriter {
     doubles[rows++] = finite;
   }
 
+  @Nullable Object decoded(@Nullable Object cell) {
+    return cells.decoded(cell);
+  }
+
   /** Returns the cell's code. */
   public int add(@Nullable Object cell) {
     double number = numeralsArePlain() ? cells.numberOf(cell) : Double.NaN;

@@ -35,5 +35,8 @@ public final class Marks {
    */
   public static final String TYPE = "proxfit.type";
 
+  /** The side in pixels to which a column of images is scaled, if it is not the usual one. */
+  public static final String IMAGE_SIDE = "proxfit.imageSide";
+
   private Marks() {}
 }

@@ -13,13 +13,10 @@ import javax.imageio.stream.ImageInputStream;
 import javax.imageio.stream.MemoryCacheImageInputStream;
 import org.apache.commons.codec.digest.DigestUtils;
 import proxfit.UnusableDataException;
-import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 import proxfit.internal.text.Text;
 
 /** Decodes a JPEG or PNG image into the row that a convolutional network takes. */
 public final class Pixels {
-  private static final int SIDE = ConvolutionalNetwork.SIDE;
-  private static final int COLOURS = ConvolutionalNetwork.COLOURS;
 
   /** A photograph, which takes some 100 MB once it is decoded. */
   private static final long MOST_PIXELS = 25_000_000;
@@ -51,7 +48,8 @@ public final class Pixels {
     return error;
   }
 
-  public static Entries of(byte[] file) {
+  /** Upright, and scaled to a square of this side. */
+  public static Entries of(byte[] file, int side) {
     String format = file.length > 0 && file[0] == (byte) 0xff ? "jpeg" : "png";
     ImageReader reader = ImageIO.getImageReadersByFormatName(format).next();
     List<String> warnings = new ArrayList<>();
@@ -65,13 +63,15 @@ public final class Pixels {
                 .formatted(
                     reader.getWidth(0), reader.getHeight(0), Text.count(MOST_PIXELS, "pixel")));
       }
-      BufferedImage image = reader.read(0);
+      ImageNotes notes = new ImageNotes(file);
+      BufferedImage image =
+          notes.hasInks() ? notes.fromInks(reader.readRaster(0, null)) : reader.read(0);
       // The reader only warns of a JPEG that ends early, and paints the rest grey.
       if (warnings.stream()
           .anyMatch(warning -> warning.matches("(?is).*(truncated|premature).*"))) {
         throw unusable(file, "is cut short");
       }
-      return Entries.dense(resized(image));
+      return Entries.dense(new Scaled(image, side).pixels(notes.orientation()));
     } catch (IOException
         | IllegalArgumentException
         | IndexOutOfBoundsException
@@ -84,37 +84,5 @@ public final class Pixels {
     } finally {
       reader.dispose();
     }
-  }
-
-  /** Each new pixel is the mean of those that it touches. Transparency is ignored. */
-  private static double[] resized(BufferedImage image) {
-    double[] row = new double[SIDE * SIDE * COLOURS];
-    // Java would take a grey level for linear light, and brighten it.
-    boolean grey = image.getColorModel().getNumColorComponents() == 1;
-    double white = grey ? (1 << image.getColorModel().getComponentSize(0)) - 1 : 255;
-    for (int pixel = 0; pixel < SIDE * SIDE; pixel++) {
-      int[] across = span(pixel % SIDE, image.getWidth());
-      int[] down = span(pixel / SIDE, image.getHeight());
-      int[] values =
-          grey
-              ? image
-                  .getRaster()
-                  .getSamples(across[0], down[0], across[1], down[1], 0, (int[]) null)
-              : image.getRGB(across[0], down[0], across[1], down[1], null, 0, across[1]);
-      for (int colour = 0; colour < COLOURS; colour++) {
-        long sum = 0;
-        for (int value : values) {
-          sum += grey ? value : (value >> (Byte.SIZE * (COLOURS - 1 - colour))) & 0xff;
-        }
-        row[pixel * COLOURS + colour] = sum / (white * values.length);
-      }
-    }
-    return row;
-  }
-
-  /** The first of them along one side, and their number. */
-  private static int[] span(int place, long length) {
-    int first = (int) (place * length / SIDE);
-    return new int[] {first, (int) (((place + 1) * length + SIDE - 1) / SIDE) - first};
   }
 }

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import proxfit.internal.math.kernel.Vec;
 
 /**
  * The columns of a table, and how messages about them name the options.
@@ -60,6 +61,15 @@ public record Schema(List<Field> fields, Wording wording, List<Derived> derived)
     marks.put(key, value);
     all.set(position, new Field(field.name, field.kind, field.type, marks));
     return new Schema(all, wording, derived);
+  }
+
+  /** With all images scaled to this side. */
+  public Schema withImageSide(int side) {
+    Schema all = this;
+    for (int position : Vec.indicesWhere(fields.size(), j -> fields.get(j).kind == Kind.IMAGES)) {
+      all = all.marked(position, Marks.IMAGE_SIDE, Integer.toString(side));
+    }
+    return all;
   }
 
   /** These positions, which increase. */

@@ -25,6 +25,7 @@ import proxfit.internal.design.columns.Schema;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.formula.Term;
 import proxfit.internal.objective.formula.Variable;
+import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 import proxfit.internal.text.Notes;
 
 /** Decides, from one scan, how each column of a new fit is to be encoded. */
@@ -37,7 +38,10 @@ public final class Preparer implements Preparing {
   /** Checks the request against the schema, and reads no rows. */
   public Preparer(Schema schema, ColumnRequest request) {
     this.request = request;
-    roles = new ColumnRoles(schema, request);
+    roles =
+        new ColumnRoles(
+            schema.withImageSide(ConvolutionalNetwork.side(request.objective().kind().spec())),
+            request);
     columns = ColumnsInUse.of(roles.schema, roles.subjects);
     subjects = columns.subjects();
   }

@@ -13,6 +13,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.IntFunction;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
@@ -29,6 +30,7 @@ import proxfit.internal.design.columns.ScannedColumn.Role;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
@@ -147,7 +149,7 @@ public final class RowEncoder implements Serializable {
       List<String> unused = preparation.inputColumns(table);
     }
     given = table.fields().size();
-    schema = table.with(preparation.derived());
+    schema = table.with(preparation.derived()).withImageSide(imageSide(parts, table));
     ColumnNames names = new ColumnNames(schema);
     IntFunction<Cells> cells = position -> new Cells(schema, position, preparation.missingWords());
     inputs =
@@ -168,6 +170,22 @@ public final class RowEncoder implements Serializable {
                   : (Object) ((Double) typed + 0.0),
           k);
     }
+  }
+
+  /** The model's terms tell it. */
+  private static int imageSide(List<Feature> parts, Schema table) {
+    Predicate<Feature> isImage =
+        part ->
+            part instanceof Feature.Sequence
+                && new ColumnNames(table)
+                    .find(part.column())
+                    .filter(j -> table.fields().get(j).kind() == Schema.Kind.IMAGES)
+                    .isPresent();
+    return Lists.first(parts, isImage)
+        .map(
+            part ->
+                Math.max(1, (int) Math.sqrt((double) part.width() / ConvolutionalNetwork.COLOURS)))
+        .orElse(ConvolutionalNetwork.SIDE);
   }
 
   private static Cells checked(Feature feature, Cells cells) {

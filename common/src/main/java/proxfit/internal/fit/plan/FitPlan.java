@@ -19,6 +19,8 @@ import proxfit.internal.objective.Settings;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.predictor.ConvolutionalNetwork;
+import proxfit.internal.objective.predictor.PretrainedTrunk;
+import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.objective.predictor.ProblemKind.Trait;
 import proxfit.internal.rounds.pass.Expansion;
 import proxfit.internal.rounds.task.Limits;
@@ -49,6 +51,9 @@ public record FitPlan(
     Limits limits,
     FitSettings settings) {
 
+  private static final List<Setting<?>> OF_A_NETWORK =
+      List.of(Setting.PROBLEM, Setting.PRETRAINED, Setting.FROZEN, Setting.IMAGE_SIZE);
+
   /** Where the rows are held. */
   public enum Engine {
     AUTO,
@@ -77,6 +82,9 @@ public record FitPlan(
   }
 
   public static FitPlan of(FitSettings asked, Purpose purpose, Limits limits) {
+    if (asked.get(Setting.FROZEN) && asked.isGiven(Setting.PRETRAINED)) {
+      return ofFrozen(asked, purpose, limits);
+    }
     Optional<String> ofShares =
         Losses.ofShares(asked.get(Setting.LOSS))
             .filter(
@@ -135,6 +143,59 @@ public record FitPlan(
         purpose,
         limits,
         settings);
+  }
+
+  /** The last layer is a linear model, so that model's plan holds. */
+  private static FitPlan ofFrozen(FitSettings asked, Purpose purpose, Limits limits) {
+    ProblemKind network = Objective.pretrainedKind(asked);
+    ConvolutionalNetwork.engine();
+    FitPlan last = lastLayer(asked, purpose, limits);
+    refuseIf(
+        last.errors.isPresent() || last.objective.tail().isPresent() || !last.objective.intercept(),
+        "A network's last layer has an intercept, a mean loss and no standard errors.");
+    return new FitPlan(
+        last.objective.with(network),
+        last.columns,
+        last.steps,
+        last.selection,
+        last.errors,
+        CurvatureWish.NONE,
+        last.placement,
+        last.tolerance,
+        last.maxPasses,
+        last.moreau,
+        last.seed,
+        purpose,
+        limits,
+        withNetwork(last.settings, asked));
+  }
+
+  private static FitPlan lastLayer(FitSettings settings, Purpose purpose, Limits limits) {
+    return of(
+        Settings.without(settings, OF_A_NETWORK).with(Setting.CURVATURE, "none"), purpose, limits);
+  }
+
+  /** Of a frozen network. */
+  public FitPlan lastLayer() {
+    return lastLayer(settings, purpose, limits);
+  }
+
+  /** The settings of a last layer, with those of the network that it belongs to. */
+  public static FitSettings withNetwork(FitSettings last, FitSettings network) {
+    FitSettings both = last;
+    for (Setting<?> setting : OF_A_NETWORK) {
+      both = both.withValue(setting, network.get(setting));
+    }
+    return both;
+  }
+
+  /** The file that a network starts from. */
+  public Optional<PretrainedTrunk> pretrained() {
+    return settings.find(Setting.PRETRAINED).map(PretrainedTrunk::new);
+  }
+
+  public boolean isFrozen() {
+    return settings.get(Setting.FROZEN);
   }
 
   /** What a published recurrence, which stops short of the optimum, cannot give. */
@@ -224,7 +285,7 @@ public record FitPlan(
 
   /** How the blocks are best stored. */
   public Layout layout() {
-    if (!seeksOptimum() || !objective.isLinear()) {
+    if (!seeksOptimum() || !(objective.isLinear() || isFrozen())) {
       return seeksOptimum() && objective.has(Trait.IDS) ? Layout.SORTED_ROWS : Layout.ROWS;
     }
     return selection.isPresent() ? Layout.SHARED : Layout.COLUMNS;

@@ -14,11 +14,21 @@ import java.util.stream.Stream;
  *
  * @param signals the channels of all convolutions together
  * @param linearAt where the last layer starts; it has each score's weights, and then their biases
+ * @param side of its images, in pixels
  */
-public record Architecture(List<Unit> units, int signals, int linearAt, int channels, int scores)
+public record Architecture(
+    Family family, int side, List<Unit> units, int signals, int linearAt, int channels, int scores)
     implements Serializable {
   /** The widths of VGG16's layers, in those of the first; a negative one is followed by pooling. */
   private static final int[] VGG16 = {1, -1, 2, -2, 4, 4, -4, 8, 8, -8, 8, 8, -8};
+
+  /** What follows a convolution and what precedes the first. */
+  public enum Family {
+    /** ELUs, and pools of two by two pixels. */
+    SMALL_IMAGES,
+    /** ReLUs, pools of three by three that overlap, and the colours' statistics of ImageNet. */
+    IMAGENET
+  }
 
   /**
    * A convolution and its batch normalisation. From its place on, a point has the weights by
@@ -38,11 +48,11 @@ public record Architecture(List<Unit> units, int signals, int linearAt, int chan
   }
 
   /**
-   * Convolutions that are each followed by an ELU.
+   * Convolutions that are each followed by an activation.
    *
-   * @param residual whether the unit's input is added before the last ELU
+   * @param residual whether the unit's input is added before the last activation
    * @param shortcut what that input goes through, if anything
-   * @param pools whether the maximum of each two by two pixels follows
+   * @param pools whether pooling by the maximum follows, which halves the side
    */
   public record Unit(
       List<Convolution> path, boolean residual, List<Convolution> shortcut, boolean pools)
@@ -78,8 +88,17 @@ public record Architecture(List<Unit> units, int signals, int linearAt, int chan
               false));
     }
 
+    Builder residualStages(int width) {
+      IntStream.range(0, 8).forEach(block -> residual(width << (block / 2)));
+      return this;
+    }
+
     Architecture build(int scores) {
-      return new Architecture(List.copyOf(units), signals, at, channels, scores);
+      return build(Family.SMALL_IMAGES, ConvolutionalNetwork.SIDE, scores);
+    }
+
+    Architecture build(Family family, int side, int scores) {
+      return new Architecture(family, side, List.copyOf(units), signals, at, channels, scores);
     }
   }
 
@@ -87,8 +106,17 @@ public record Architecture(List<Unit> units, int signals, int linearAt, int chan
   static Architecture resNet18(int width, int scores) {
     Builder builder = new Builder();
     builder.plain(width, false);
-    IntStream.range(0, 8).forEach(block -> builder.residual(width << (block / 2)));
-    return builder.build(scores);
+    return builder.residualStages(width).build(scores);
+  }
+
+  /** The same as they give it for ImageNet, whose first layer quarters the side. */
+  static Architecture imageNetResNet18(int side, int scores) {
+    Builder builder = new Builder();
+    int width = ConvolutionalNetwork.USUAL_WIDTH;
+    builder.units.add(
+        new Unit(
+            List.of(builder.convolution(builder.channels, width, 7, 2)), false, List.of(), true));
+    return builder.residualStages(width).build(Family.IMAGENET, side, scores);
   }
 
   /**
@@ -113,7 +141,11 @@ public record Architecture(List<Unit> units, int signals, int linearAt, int chan
     return linearAt + (channels + 1) * scores;
   }
 
-  List<String> terms() {
+  public int inputs() {
+    return side * side * ConvolutionalNetwork.COLOURS;
+  }
+
+  public List<String> terms() {
     List<Convolution> layers = convolutions();
     return new AbstractList<>() {
       @Override

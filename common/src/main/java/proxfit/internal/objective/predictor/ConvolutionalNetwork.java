@@ -27,7 +27,10 @@ public record ConvolutionalNetwork(Architecture architecture, boolean training, 
   public static final int COLOURS = 3;
   public static final int INPUTS = SIDE * SIDE * COLOURS;
 
-  private static final int USUAL_WIDTH = 64;
+  /** In the problem of a saved resnet18, this and the side of its images stand for the width. */
+  public static final String IMAGENET = "imagenet,";
+
+  static final int USUAL_WIDTH = 64;
 
   /** Twice the usual width has four times the weights, and a driver holds some twenty copies. */
   private static final int MOST_WIDTH = 128;
@@ -48,18 +51,35 @@ public record ConvolutionalNetwork(Architecture architecture, boolean training, 
     double[] moments(Architecture architecture, double[] point, Block rows);
   }
 
+  /** Of a problem's images, in pixels. */
+  public static int side(Spec spec) {
+    return isForImageNet(spec) ? spec.count(spec.argument().substring(IMAGENET.length())) : SIDE;
+  }
+
+  private static boolean isForImageNet(Spec spec) {
+    return spec.name().equals("resnet18") && spec.argument().startsWith(IMAGENET);
+  }
+
   static ProblemKind.Binder binder(Spec spec, BiFunction<Integer, Integer, Architecture> design) {
-    int width = spec.argument().isEmpty() ? USUAL_WIDTH : spec.count(spec.argument());
+    int side = side(spec);
+    int width =
+        spec.argument().isEmpty() || isForImageNet(spec)
+            ? USUAL_WIDTH
+            : spec.count(spec.argument());
     if (width > MOST_WIDTH) {
       throw spec.invalid("a width of at most " + MOST_WIDTH);
     }
     return (inputs, scores) -> {
-      if (inputs != INPUTS) {
+      Architecture layers =
+          isForImageNet(spec)
+              ? Architecture.imageNetResNet18(side, scores)
+              : design.apply(width, scores);
+      if (inputs != layers.inputs()) {
         throw new UnusableDataException(
             "The problem %s needs one binary column of JPEG or PNG images as its only feature."
                 .formatted(spec.text()));
       }
-      return new ConvolutionalNetwork(design.apply(width, scores), false, new double[0]);
+      return new ConvolutionalNetwork(layers, false, new double[0]);
     };
   }
 

@@ -22,7 +22,7 @@ public interface Partitions {
   /** A stored copy of the few rows that pass a filter, beside this table. */
   Partitions sample(RowFilter filter);
 
-  /** Frees a sample. */
+  /** Frees what is stored. Any later use reads the source again. */
   default void release() {}
 
   /**
