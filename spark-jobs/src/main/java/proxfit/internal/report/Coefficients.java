@@ -9,6 +9,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.Estimate;
@@ -43,12 +44,17 @@ public record Coefficients(
   }
 
   public static StructType columns(boolean byClass, boolean infers) {
-    return StructType.fromDDL(
-        "term string, estimate double"
-            + (byClass ? ", class string" : "")
-            + (infers
-                ? ", std_error double, statistic double, p_value double, lower double, upper double"
-                : ""));
+    // Parsing a schema would first load Spark's grammar of SQL.
+    StructType columns =
+        new StructType().add("term", DataTypes.StringType).add("estimate", DataTypes.DoubleType);
+    columns = byClass ? columns.add("class", DataTypes.StringType) : columns;
+    for (String name :
+        infers
+            ? List.of("std_error", "statistic", "p_value", "lower", "upper")
+            : List.<String>of()) {
+      columns = columns.add(name, DataTypes.DoubleType);
+    }
+    return columns;
   }
 
   /** The estimates with a standard error, by output and term. */

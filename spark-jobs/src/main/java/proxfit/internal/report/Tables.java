@@ -11,6 +11,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.PathPoint;
@@ -20,9 +21,15 @@ import proxfit.internal.text.Text;
 /** A fit's path as rows of cells, for a CSV file or a DataFrame. A cell with no value is null. */
 public final class Tables {
   public static final StructType PATH_COLUMNS =
-      StructType.fromDDL(
-          "setting double, size int, validation_mean double, validation_se double, ebic double,"
-              + " objective double, converged boolean, chosen boolean");
+      new StructType()
+          .add("setting", DataTypes.DoubleType)
+          .add("size", DataTypes.IntegerType)
+          .add("validation_mean", DataTypes.DoubleType)
+          .add("validation_se", DataTypes.DoubleType)
+          .add("ebic", DataTypes.DoubleType)
+          .add("objective", DataTypes.DoubleType)
+          .add("converged", DataTypes.BooleanType)
+          .add("chosen", DataTypes.BooleanType);
 
   private Tables() {}
 
