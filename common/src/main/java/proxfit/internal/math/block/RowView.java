@@ -121,24 +121,28 @@ public final class RowView {
 
   /** Writes out[at + k] = Σ (entry j) byColumn[j outputs + k], for each output k. */
   public void multiply(double[] byColumn, int outputs, double[] out, int at) {
-    if (dense) {
-      Arrays.fill(out, at, at + outputs, 0);
-      Kernels.ACTIVE.addRows(byColumn, 0, length, outputs, values, valuesAt, 1, out, at);
-    } else {
-      Kernels.ACTIVE.gather(
-          new Kernels.Sparse(indices, indicesAt, values, valuesAt, length),
-          byColumn,
-          outputs,
-          out,
-          at);
-    }
+    Kernels.ACTIVE.gather(entries(), byColumn, outputs, out, at);
   }
 
   /** byColumn[j outputs + k] += (entry j) scales[at + k], for each output k. */
   public void addTo(double[] scales, int at, int outputs, double[] byColumn) {
+    Kernels.ACTIVE.scatter(entries(), scales, at, outputs, byColumn);
+  }
+
+  private Kernels.Sparse entries() {
+    return new Kernels.Sparse(
+        dense ? Vec.indices(length) : indices, indicesAt, values, valuesAt, length);
+  }
+
+  /** A new view, in which each entry is times the scale and its column's factor. */
+  public RowView times(double scale, double[] factors) {
+    double[] scaled = new double[length];
     for (int e = 0; e < length; e++) {
-      Kernels.ACTIVE.axpy(value(e), scales, at, byColumn, index(e) * outputs, outputs);
+      scaled[e] = scale * factors[index(e)] * value(e);
     }
+    return dense
+        ? new RowView().dense(scaled, 0, length)
+        : new RowView().sparse(indices, indicesAt, scaled, 0, length);
   }
 
   public void addTo(double scale, double[] y, int at) {

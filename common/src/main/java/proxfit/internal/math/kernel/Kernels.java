@@ -53,6 +53,9 @@ public interface Kernels {
   /** Writes out[outAt + k] = Σ (entry j) matrix[j width + k], for each k below the width. */
   void gather(Sparse row, double[] matrix, int width, double[] out, int outAt);
 
+  /** matrix[j width + k] += (entry j) scales[at + k], for each k below the width. */
+  void scatter(Sparse row, double[] scales, int at, int width, double[] matrix);
+
   /** The left factor of a product. Its entry (i, t) is at + i rowStride + t step. */
   record Strided(double[] values, int at, int rowStride, int step) {}
 

@@ -265,4 +265,19 @@ public final class ScalarKernels implements Kernels {
       out[outAt + k] = sum;
     }
   }
+
+  @Override
+  public void scatter(Sparse row, double[] scales, int at, int width, double[] matrix) {
+    scatterFrom(0, row, scales, at, width, matrix);
+  }
+
+  static void scatterFrom(
+      int from, Sparse row, double[] scales, int at, int width, double[] matrix) {
+    for (int k = from; k < width; k++) {
+      for (int e = 0; e < row.length(); e++) {
+        matrix[row.indices()[row.indicesAt() + e] * width + k] +=
+            row.values()[row.valuesAt() + e] * scales[at + k];
+      }
+    }
+  }
 }

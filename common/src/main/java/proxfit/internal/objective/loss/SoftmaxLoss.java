@@ -3,6 +3,7 @@ package proxfit.internal.objective.loss;
 import java.util.Optional;
 import java.util.function.DoubleUnaryOperator;
 import proxfit.internal.math.kernel.Bracket;
+import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Vec;
 
 /** logsumexp(z) − z_y. */
@@ -25,8 +26,9 @@ final class SoftmaxLoss implements Loss {
       top = Math.max(top, score);
     }
     for (int k = 0; k < scores.length; k++) {
-      out[k] = Math.exp(scores[k] - top);
+      out[k] = scores[k] - top;
     }
+    Kernels.forColumns(scores.length).exp(out, scores.length);
     double total = Vec.sum(out);
     Vec.scale(1 / total, out);
     return top + Math.log(total);

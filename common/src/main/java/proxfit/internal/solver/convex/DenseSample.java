@@ -22,6 +22,9 @@ final class DenseSample {
   /** A constant curvature is sampled once, and a larger sample then saves passes. */
   private static final double PASSES_PER_ONLY_SAMPLE = 0.7;
 
+  /** Two matrix products, as in a pass, and the rows' squares. */
+  private static final double PASSES_FOR_MOMENTS = 1.5;
+
   /** Nanoseconds that nobody notices. */
   private static final double UNNOTICED_SAMPLE = 1e7;
 
@@ -56,8 +59,9 @@ final class DenseSample {
     } else {
       int side = shared.band() + shared.rank();
       rowCost = width + productCost(table, width, width, 2.0 * shared.entries()) / 2;
-      // Every row adds to each output's moments, which is about a pass.
-      finishing = Costs.finishing(width, side, partitions) + problem.passCost();
+      // Every row adds to each output's moments.
+      finishing =
+          Costs.finishing(width, side, partitions) + PASSES_FOR_MOMENTS * problem.passCost();
       least = side * CurvaturePlan.ROWS_PER_UNKNOWN + problem.outputs() * ROWS_PER_OUTPUT;
     }
     double unfelt =

@@ -1,7 +1,6 @@
 package proxfit.internal.solver.kink;
 
 import proxfit.internal.math.block.RowView;
-import proxfit.internal.math.kernel.Kernels;
 
 /** Coefficients that give way when a row's multiplier changes. */
 interface Yielding {
@@ -59,15 +58,7 @@ interface Yielding {
       pulled += scales[k] == 0 ? 0 : 1;
     }
     if (pulled > FEW_OUTPUTS) {
-      for (int e = 0; e < row.length(); e++) {
-        Kernels.ACTIVE.axpy(
-            -row.value(e) * give[row.index(e)],
-            scales,
-            0,
-            byColumn,
-            row.index(e) * outputs,
-            outputs);
-      }
+      row.times(-1, give).addTo(scales, 0, outputs, byColumn);
       return;
     }
     for (int k = 0; k < outputs; k++) {

@@ -372,43 +372,11 @@ final class VectorKernels implements Kernels {
 
   @Override
   public void gather(Sparse row, double[] matrix, int width, double[] out, int outAt) {
-    if (width < LANES) {
-      ScalarKernels.gatherScalars(row, matrix, width, out, outAt);
-      return;
-    }
-    // The last vectors overlap the earlier ones.
-    for (int k = 0, last = width - LANES; k < width; k += 3 * LANES) {
-      gatherThree(
-          row,
-          matrix,
-          width,
-          Math.min(k, last),
-          Math.min(k + LANES, last),
-          Math.min(k + 2 * LANES, last),
-          out,
-          outAt);
-    }
+    VectorSparse.gather(row, matrix, width, out, outAt);
   }
 
-  /** So short a loop lets many entries wait for the memory at once. */
-  private static void gatherThree(
-      Sparse row, double[] matrix, int width, int k0, int k1, int k2, double[] out, int outAt) {
-    int[] indices = row.indices();
-    double[] values = row.values();
-    DoubleVector sum0 = splat(0);
-    DoubleVector sum1 = sum0;
-    DoubleVector sum2 = sum0;
-    for (int e = row.indicesAt(), end = e + row.length(), shift = row.valuesAt() - e;
-        e < end;
-        e++) {
-      DoubleVector value = splat(values[e + shift]);
-      int at = indices[e] * width;
-      sum0 = load(matrix, at + k0).fma(value, sum0);
-      sum1 = load(matrix, at + k1).fma(value, sum1);
-      sum2 = load(matrix, at + k2).fma(value, sum2);
-    }
-    sum0.intoArray(out, outAt + k0);
-    sum1.intoArray(out, outAt + k1);
-    sum2.intoArray(out, outAt + k2);
+  @Override
+  public void scatter(Sparse row, double[] scales, int at, int width, double[] matrix) {
+    VectorSparse.scatter(row, scales, at, width, matrix);
   }
 }

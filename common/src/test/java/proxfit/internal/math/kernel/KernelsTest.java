@@ -110,7 +110,7 @@ class KernelsTest {
   }
 
   @Property(seed = "8", tries = 60)
-  void bothKernelsGatherASparseRow(@ForAll @IntRange(min = 1, max = 60) int width) {
+  void bothKernelsGatherAndScatterASparseRow(@ForAll @IntRange(min = 1, max = 60) int width) {
     double[] matrix = new SplittableRandom(width).doubles(5L * width).toArray();
     Kernels.Sparse row =
         new Kernels.Sparse(new int[] {9, 1, 4}, 1, new double[] {7, 7, 2, -3}, 2, 2);
@@ -125,6 +125,12 @@ class KernelsTest {
                           ? 8
                           : 2 * matrix[width + k - 1] - 3 * matrix[4 * width + k - 1]),
               within(1e-14));
+      double[] scales = Vec.generate(width + 1, k -> k);
+      double[] entries = {0, 2, 0, 0, -3};
+      assertThat(changed(matrix, out -> kernels.scatter(row, scales, 1, width, out)))
+          .containsExactly(
+              Vec.generate(5 * width, i -> matrix[i] + entries[i / width] * (1 + i % width)),
+              within(1e-13));
     }
   }
 
