@@ -66,7 +66,7 @@ final class FrozenFit {
         last.passes(),
         last.kernels(),
         last.route(),
-        plan.completed(own -> own.with(Setting.LOSS, used.get(Setting.LOSS))),
+        plan.completed(own -> own.with(Setting.LOSS, last.plan().objective().lossName())),
         used,
         last.notes(),
         List.of(),
