@@ -88,6 +88,10 @@
       </plugin>
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
+        <configuration>
+          <!-- A driver holds some twenty copies of a network's 11 million weights. -->
+          <argLine>-Xmx6g -Dlog4j2.configurationFile=${maven.multiModuleProjectDirectory}/conf/log4j2.properties @${maven.multiModuleProjectDirectory}/conf/jvm.options</argLine>
+        </configuration>
         <executions>
           <execution>
             <goals>

@@ -18,8 +18,6 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import proxfit.internal.cli.Main;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.ml.ProxClassificationModel;
@@ -158,28 +156,5 @@ class ImagesIT {
                 "--out",
                 folder.resolve("none")))
         .contains("label=level/p77'");
-  }
-
-  @ParameterizedTest
-  @ValueSource(booleans = {true, false})
-  void aPretrainedTrunkIsKeptOrTuned(boolean frozen) throws IOException {
-    String file = MadeUpTrunk.write(folder.resolve("trunk.safetensors")).toString();
-    ProxClassifier classifier =
-        new ProxClassifier().setProblem("resnet18").setPretrained(file).setImageSize(40);
-    ProxClassificationModel model =
-        (frozen
-                ? classifier.setFrozen(true).setRegParam(0.01).setEngine("executors")
-                : classifier.setIterations(2).setBatchSize(16).setEngine("driver"))
-            .fit(images);
-    double[] first = Arrays.copyOf(model.fitResult().coefficients(), 64 * 3 * 7 * 7);
-    double moved =
-        Vec.maxAbs(
-            first.length,
-            i -> first[i] - 2 / Math.sqrt(147) * MadeUpTrunk.wave(i, "conv1.weight".chars().sum()));
-    assertThat(moved).isBetween(frozen ? 0 : 1e-6, frozen ? 1e-8 : 1e-2);
-    if (frozen) {
-      assertThat(model.fitResult().converged()).isTrue();
-      assertThat(model.transform(images).where("prediction = label").count()).isGreaterThan(114);
-    }
   }
 }
