@@ -104,6 +104,11 @@ final class Planes {
       double share = rate == 0 ? 1 : Vec.clip(-shortfall.applyAsDouble(0) / rate, 0, 1);
       return new Blend(share, at.apply(share));
     }
+    // Most steps never reach the second plane, and a solve within a set is costly.
+    double[] whole = at.apply(1);
+    if (second.at(whole) < first.at(whole)) {
+      return new Blend(1, whole);
+    }
     Bracket shares = Bracket.narrow(shortfall, 0, 1);
     double[] above = at.apply(shares.above());
     return new Blend(
