@@ -47,7 +47,7 @@ public final class Growth {
         measure(wide, "200,000 x 2^24", wide.table(spark, wide.rows(), 2));
       }
       if (checks.contains("hinge")) {
-        Spec.split(System.getProperty("bits", "16,20"), ',')
+        Spec.split(System.getProperty("bits", "16"), ',')
             .forEach(bits -> hinge(spark, Integer.parseInt(bits)));
       }
     }
