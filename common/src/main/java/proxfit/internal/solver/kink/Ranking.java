@@ -10,6 +10,9 @@ final class Ranking implements RowSteps.Observer {
   /** A row on its kink is drawn as readily as one that is so many units from it. */
   private static final double ON_THE_KINK = 0.02;
 
+  /** A step may leave a multiplier this far from a piece's slope. */
+  private static final double ROUNDING = 1e-12;
+
   private final Pieces pieces;
   private final int outputs;
   private final double[] heights;
@@ -48,7 +51,7 @@ final class Ranking implements RowSteps.Observer {
           pieces.slopes(labels[i], heights, slopes);
           boolean settled = true;
           for (int k = 0; k < outputs; k++) {
-            settled &= Math.abs(slopes[k] - duals.multipliers()[i * outputs + k]) < 1e-12;
+            settled &= Math.abs(slopes[k] - duals.multipliers()[i * outputs + k]) < ROUNDING;
           }
           return settled
               ? -distances[i]

@@ -8,6 +8,9 @@ final class RowProx {
   /** A smooth loss's step is solved until this share of its first residual's square is left. */
   private static final double SOLVED = 1e-3;
 
+  /** Or until it is this share of the scores. */
+  private static final double ROUNDING = 1e-14;
+
   /** Newton's steps and their halvings. Whatever they reach is still a valid multiplier. */
   private static final int MAX_TRIALS = 60;
 
@@ -60,7 +63,7 @@ final class RowProx {
         misfit[k] = size * slopes[k] + trial[k] - shifted[k];
       }
       double residual = Vec.dot(misfit, misfit);
-      goal = trials == 0 ? SOLVED * residual + Math.pow(1e-14 * Vec.maxAbs(shifted), 2) : goal;
+      goal = trials == 0 ? SOLVED * residual + Math.pow(ROUNDING * Vec.maxAbs(shifted), 2) : goal;
       if (residual <= goal || trials == MAX_TRIALS) {
         return Vec.dot(slopes, trial) - value;
       }
