@@ -64,7 +64,7 @@ class Answers:
         self._facts = facts
 
     def get(self, name: str) -> Any:
-        if name in ("coefficients", "path", "toHtml"):
+        if name in ("coefficients", "path", "effects", "toHtml"):
             return ask(self._model, f"summary.{name}")
         self._facts = self._facts or ask(self._model, "summary")
         found = self._facts[name]
@@ -140,6 +140,12 @@ class ProxTrainingSummary(ProxSummary):
     def path(self) -> DataFrame:
         """The points among which a penalty or a size was chosen."""
         table: DataFrame = self._call_java("path")
+        return table
+
+    @property
+    def effects(self) -> DataFrame:
+        """The absorbed effects, by factor and level."""
+        table: DataFrame = self._call_java("effects")
         return table
 
     def toHtml(self) -> str:

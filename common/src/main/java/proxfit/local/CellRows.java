@@ -157,6 +157,10 @@ final class CellRows {
         Stream.of(
                 plan.trials(), plan.frequency(), plan.cluster(), plan.foldGroup(), plan.foldTime())
             .flatMap(Optional::stream)
+            .flatMap(
+                text ->
+                    Stream.concat(
+                        Stream.of(text), Arrays.stream(text.split(",")).map(String::strip)))
             .toList();
     return plan.formula().filter(formula -> !formula.alone().usesDot()).isPresent()
         ? List.of()

@@ -97,8 +97,8 @@ public final class Model {
     }
   }
 
-  private Model(StoredModel stored, @Nullable FitResult fit) {
-    this.stored = stored;
+  private Model(StoredModel given, @Nullable FitResult fit) {
+    stored = given.whole();
     this.fit = fit;
     Preparation columns = stored.columns();
     Stream<Feature> sequences = columns.parts().stream().filter(Feature.Sequence.class::isInstance);

@@ -108,6 +108,7 @@ final class ConnectRequests {
       case "summary" -> facts(summary.get());
       case "summary.coefficients" -> summary.get().coefficients();
       case "summary.path" -> summary.get().path();
+      case "summary.effects" -> summary.get().effects();
       case "summary.toHtml" -> summary.get().toHtml();
       default -> throw unknown(name);
     };

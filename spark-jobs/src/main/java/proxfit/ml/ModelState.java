@@ -321,7 +321,8 @@ final class ModelState implements Serializable {
     if (preparation == null || takesScores) {
       return sparkCheck.apply(schema);
     }
-    preparation.inputColumns(SparkCells.schema(schema, Wording.PARAMS));
+    ColumnNames names = new ColumnNames(List.of(schema.fieldNames()));
+    (stored == null ? preparation.inputs() : stored.inputs()).forEach(names::needed);
     return RawColumns.withOutputs(
         schema, ofScores(model, with), SparkCells.predictionType(preparation.target()));
   }

@@ -50,6 +50,11 @@ public final class ProxTrainingSummary extends ProxSummary {
     return spark.createDataFrame(Tables.path(fit).toList(), Tables.PATH_COLUMNS);
   }
 
+  /** The absorbed effects, as in effects.csv; no rows if the formula has none. */
+  public Dataset<Row> effects() {
+    return Tables.effects(spark, fit);
+  }
+
   private FitView view() {
     String name = fit.preparation().map(own -> own.target().column()).orElse(label);
     return new FitView(

@@ -17,10 +17,12 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.FactorEffects;
 import proxfit.internal.model.Intervals;
 import proxfit.internal.model.RowScorer;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.scoring.GroupLines;
+import proxfit.internal.scoring.JoinedEffects;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkCells;
 
@@ -50,6 +52,9 @@ final class ScoredColumns {
       rows = many.join(rows, SparkCells.schema(rows.schema(), Wording.PARAMS), model.scorer());
       keys = List.of(RowScorer.LINE);
     }
+    if (model.effects().isPresent()) {
+      rows = JoinedEffects.join(model, rows, SparkCells.schema(rows.schema(), Wording.PARAMS));
+    }
     Schema used = RawColumns.inputs(rows.schema(), model.columns(), keys);
     RowScorer scorer = new RowScorer(model, used, level);
     UDF1<Row, @Nullable Row> score =
@@ -63,7 +68,8 @@ final class ScoredColumns {
     Column result = Frames.exactly(name);
     Dataset<Row> scoredRows =
         RawColumns.with(rows, used, model.columns(), name, functions.udf(score, RESULT));
-    rows = from(scoredRows.drop(RowScorer.LINE), name, ofScores, level != null);
+    rows =
+        from(scoredRows.drop(RowScorer.LINE, FactorEffects.JOINED), name, ofScores, level != null);
     if (!ofScores.getPredictionCol().isEmpty()) {
       Column decoded =
           RawColumns.decoded(model.columns().target(), Frames.exactly(ofScores.getPredictionCol()));

@@ -12,6 +12,7 @@ import proxfit.Estimate;
 import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.PathPoint;
+import proxfit.internal.design.terms.FactorEffects;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Prepared;
 import proxfit.internal.fit.plan.FitPlan;
@@ -29,6 +30,7 @@ import proxfit.internal.text.Text;
  * @param spreads each feature's standard deviation, or the like
  * @param notes the warnings of the fit itself, without those about its table
  * @param table how raw columns became the features, if the caller left that to the fit
+ * @param effects those that were absorbed, which are none of the features
  */
 public record Fit(
     List<String> featureNames,
@@ -53,7 +55,8 @@ public record Fit(
     OptionalDouble valueAtRisk,
     Optional<Prepared> table,
     Optional<StoredCurvature> curvature,
-    Statistics findings)
+    Statistics findings,
+    List<FactorEffects> effects)
     implements FitResult {
   public Optional<Preparation> preparation() {
     return table.map(Prepared::preparation);

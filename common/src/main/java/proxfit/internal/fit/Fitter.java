@@ -2,12 +2,15 @@ package proxfit.internal.fit;
 
 import java.util.Optional;
 import proxfit.internal.design.terms.Design;
+import proxfit.internal.fit.absorbed.AbsorbedModel;
 import proxfit.internal.fit.inference.Refinement;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.fit.selection.PathFit;
+import proxfit.internal.fit.setup.DataCheck;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.fit.tuning.Tuner;
+import proxfit.internal.math.block.Moments;
 import proxfit.internal.rounds.task.BlockHash;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.rounds.task.Partitions;
@@ -23,9 +26,23 @@ public final class Fitter {
 
   public static Fit fit(
       Partitions partitions, Design design, FitPlan plan, Journal.Source journal) {
+    if (plan.objective().hasBars()) {
+      return absorbing(partitions, design, plan, journal);
+    }
     return plan.isFrozen()
         ? FrozenFit.of(partitions, design, plan, journal)
         : fit(table(partitions, design, plan, journal));
+  }
+
+  private static Fit absorbing(
+      Partitions partitions, Design design, FitPlan plan, Journal.Source journal) {
+    TableSummary summary = summary(partitions, design, plan, journal);
+    Moments instruments = summary.cutAfter(design.width());
+    DataCheck.requireFinite(instruments, j -> "An instrument");
+    FitTable table = new FitTable(partitions, summary, design, plan, journal, Optional.empty());
+    return Results.of(
+        new AbsorbedModel(
+            table, instruments, few -> Refinement.withoutErrors(few, new SingleFit(few).finish())));
   }
 
   static Fit fit(FitTable given) {
@@ -44,13 +61,18 @@ public final class Fitter {
 
   private static FitTable table(
       Partitions partitions, Design design, FitPlan plan, Journal.Source journal) {
+    TableSummary summary = summary(partitions, design, plan, journal);
+    return new FitTable(
+        partitions, summary, design.sized(summary.columns()), plan, journal, Optional.empty());
+  }
+
+  private static TableSummary summary(
+      Partitions partitions, Design design, FitPlan plan, Journal.Source journal) {
     if (design.table().isEmpty()) {
       plan.columns().requireNone();
     }
     design.requireRoomFor(plan.objective());
     BlockHash hash = journal.equals(Journal.Source.NONE) ? null : BlockHash.CONTENT;
-    TableSummary summary = TableSummary.of(partitions, design.width(), hash);
-    return new FitTable(
-        partitions, summary, design.sized(summary.columns()), plan, journal, Optional.empty());
+    return TableSummary.of(partitions, design.width(), hash);
   }
 }

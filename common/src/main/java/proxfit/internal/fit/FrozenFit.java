@@ -77,7 +77,8 @@ final class FrozenFit {
         last.valueAtRisk(),
         design.table(),
         Optional.empty(),
-        Statistics.NONE);
+        Statistics.NONE,
+        List.of());
   }
 
   private static Architecture architecture(ProblemKind kind, int inputs, int scores) {

@@ -1,10 +1,14 @@
 package proxfit.internal.fit;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
+import proxfit.internal.design.terms.FactorEffects;
+import proxfit.internal.fit.absorbed.AbsorbedModel;
 import proxfit.internal.fit.plan.CurvatureWish;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
@@ -19,13 +23,26 @@ final class Results {
   private Results() {}
 
   static Fit of(FitTable table, Outcome outcome) {
+    return of(table, outcome, () -> Statistics.of(table, outcome), List.of());
+  }
+
+  static Fit of(AbsorbedModel fitted) {
+    return of(
+        fitted.table,
+        fitted.outcome,
+        () -> Statistics.of(fitted.table, fitted.outcome, fitted.statistics),
+        fitted.effects);
+  }
+
+  private static Fit of(
+      FitTable table, Outcome outcome, Supplier<Statistics> findings, List<FactorEffects> effects) {
     Solution solution = outcome.solution();
     Problem problem = table.problem;
     ToDoubleFunction<Double> risk = level -> valueAtRisk(problem, solution.point(), level);
     OptionalDouble valueAtRisk = table.plan.objective().tail().stream().mapToDouble(risk).findAny();
     double[][] vectors = table.vectors(outcome);
     Optional<StoredCurvature> history = StoredCurvature.of(table, outcome, vectors);
-    Statistics statistics = Statistics.of(table, outcome);
+    Statistics statistics = findings.get();
     Stream<String> unkept =
         Stream.of("The curvature is too large to store, so this model cannot be updated.")
             .limit(table.plan.curvature() == CurvatureWish.KEPT && history.isEmpty() ? 1 : 0);
@@ -56,7 +73,8 @@ final class Results {
         valueAtRisk,
         table.design.table(),
         history,
-        statistics);
+        statistics,
+        effects);
   }
 
   /** The model keeps no threshold, so its objective is that of the best one. */

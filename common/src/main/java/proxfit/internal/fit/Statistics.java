@@ -37,8 +37,11 @@ public record Statistics(
         table.plan.seeksOptimum() && table.earlier.isEmpty() && table.plan.objective().isLinear();
     boolean wanted =
         isFresh && (!table.columns.groups().isEmpty() || table.plan.errors().isPresent());
-    Map<String, Double> values =
-        new LinkedHashMap<>(wanted ? Goodness.of(table, outcome) : Map.of());
+    return of(table, outcome, wanted ? Goodness.of(table, outcome) : Map.of());
+  }
+
+  static Statistics of(FitTable table, Outcome outcome, Map<String, Double> known) {
+    Map<String, Double> values = new LinkedHashMap<>(known);
     table.tuning.theta().ifPresent(theta -> values.put("theta", theta));
     Map<String, Double> variances = new LinkedHashMap<>();
     Map<String, Double> splines = new LinkedHashMap<>();

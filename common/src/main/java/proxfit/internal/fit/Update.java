@@ -109,7 +109,8 @@ public record Update(
         OptionalDouble.empty(),
         design.table(),
         Optional.of(earlier),
-        Statistics.NONE);
+        Statistics.NONE,
+        List.of());
   }
 
   /** Whether this is the result of no rows, or of rows that the model had taken before. */

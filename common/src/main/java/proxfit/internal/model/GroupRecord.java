@@ -35,7 +35,8 @@ public record GroupRecord(
     List<String> notes,
     @Nullable Scorer model,
     List<Wald.Term> errors,
-    @Nullable Covariance covariance) {
+    @Nullable Covariance covariance,
+    @JsonInclude(JsonInclude.Include.NON_DEFAULT) int factors) {
   public static final String FAILED = "failed";
 
   /** A wider group keeps no covariance matrix, which would be nearly all of its line. */
@@ -52,12 +53,13 @@ public record GroupRecord(
         fit.warnings(),
         Scorer.of(fit),
         Lists.map(fit.estimates(), Wald.Term.class::cast),
-        fit.findings().covariance().filter(isSmall).orElse(null));
+        fit.findings().covariance().filter(isSmall).orElse(null),
+        fit.effects().size());
   }
 
   public static GroupRecord failed(String group, long rows, ProxfitException cause) {
     List<String> reason = List.of(String.valueOf(cause.getMessage()));
-    return new GroupRecord(group, FAILED, false, rows, Map.of(), reason, null, List.of(), null);
+    return new GroupRecord(group, FAILED, false, rows, Map.of(), reason, null, List.of(), null, 0);
   }
 
   public static GroupRecord parse(String line) {
@@ -70,7 +72,7 @@ public record GroupRecord(
     all.putAll(more);
     List<String> allNotes = Lists.concat(notes, further);
     return new GroupRecord(
-        group, status, converged, rows, all, allNotes, model, errors, covariance);
+        group, status, converged, rows, all, allNotes, model, errors, covariance, factors);
   }
 
   /** Of any line about a group, without parsing the rest. */

@@ -3,7 +3,10 @@ package proxfit.internal.model;
 import java.util.Iterator;
 import java.util.List;
 
-/** A line of JSON for each group, which starts with its key. There may be too many for one JVM. */
+/**
+ * A line of JSON for each group or level, which starts with its key. There may be too many for one
+ * JVM.
+ */
 public interface Lines extends Iterable<String> {
   /** The file's first line. It has their number, by which a truncated file is known. */
   String head();

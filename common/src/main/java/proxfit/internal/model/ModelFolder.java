@@ -18,6 +18,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.terms.FactorEffects;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Target;
 
@@ -33,6 +34,7 @@ public final class ModelFolder {
   private static final String COVARIANCE = "covariance.bin";
   private static final String GROUPS = "groups.jsonl";
   private static final String GROUP_CURVATURES = "curvatures.jsonl";
+  private static final String EFFECTS = "effects.jsonl";
 
   private static final String PIPELINE = "org.apache.spark.ml.PipelineModel";
   private static final String REGRESSION = "proxfit.ml.ProxRegressionModel";
@@ -89,6 +91,14 @@ public final class ModelFolder {
     if (groups.isEmpty() && !scorer.keys().isEmpty()) {
       throw new UnusableDataException("The model's file of groups is missing.");
     }
+    Optional<Lines> effects = later(stage, EFFECTS, true, () -> lines(stage, EFFECTS)).get();
+    if (effects.isEmpty()
+        && scorer
+            .preparation()
+            .filter(own -> own.inputs().anyMatch(FactorEffects.JOINED::equals))
+            .isPresent()) {
+      throw new UnusableDataException("The model's file of absorbed effects is missing.");
+    }
     return new StoredModel(
         scorer,
         metadata(stage).withObject("/paramMap"),
@@ -99,7 +109,8 @@ public final class ModelFolder {
             curvature
                 .get()
                 .map(bytes -> checked(stage, CURVATURE, () -> CurvatureFile.read(bytes))),
-        later(stage, GROUP_CURVATURES, outlivesFolder, () -> lines(stage, GROUP_CURVATURES)));
+        later(stage, GROUP_CURVATURES, outlivesFolder, () -> lines(stage, GROUP_CURVATURES)),
+        effects);
   }
 
   private static <T> Supplier<Optional<T>> later(
@@ -175,7 +186,7 @@ public final class ModelFolder {
     Preparation columns = model.columns();
     List<ObjectNode> stages = new ArrayList<>(List.of(describe(type, params)));
     List<Object> states = List.of(scorer);
-    if (model.groups().isEmpty()) {
+    if (model.groups().isEmpty() && model.effects().isEmpty()) {
       params.put("featuresCol", FEATURES).put("predictionCol", PREDICTION).remove("offsetCol");
       Stream.ofNullable(columns.offset()).forEach(offset -> params.put("offsetCol", OFFSET));
       stages.add(0, describe(ENCODER, params.objectNode()));
@@ -228,6 +239,7 @@ public final class ModelFolder {
       write(stage, CURVATURE, model.curvature().get().map(CurvatureFile::bytes).orElse(null));
       write(stage, COVARIANCE, model.covariance().map(CurvatureFile::bytes).orElse(null));
       write(stage, GROUPS, model.groups());
+      write(stage, EFFECTS, model.effects());
       write(stage, GROUP_CURVATURES, model.groupCurvatures().get());
     }
   }

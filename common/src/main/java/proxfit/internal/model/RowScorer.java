@@ -55,6 +55,8 @@ public final class RowScorer implements Serializable {
   private final GroupKey key;
   private final @Nullable Double level;
   private final int lineColumn;
+
+  private final @Nullable String joinedFactor;
   private final Map<String, String> lines = new HashMap<>();
   private final Map<String, Optional<Bound>> bound = new ConcurrentHashMap<>();
 
@@ -63,6 +65,7 @@ public final class RowScorer implements Serializable {
     this.schema = schema;
     this.level = level;
     lineColumn = schema.names().indexOf(LINE);
+    joinedFactor = model.effects().map(EffectLines::nameOf).orElse(null);
     Optional<Lines> held = model.groups().filter(all -> lineColumn < 0);
     held.ifPresent(all -> all.forEach(line -> lines.put(GroupRecord.groupOf(line), line)));
     Scorer scorer = model.scorer().with(model.columns());
@@ -114,5 +117,10 @@ public final class RowScorer implements Serializable {
     double[] ends =
         own.intervals == null ? new double[0] : own.intervals.around(encoded, scores[0]);
     return new Scored(Fate.SCORED, group, scores, ends, encoded);
+  }
+
+  /** The absorbed factor whose effects come with the rows. */
+  public Optional<String> joinedFactor() {
+    return Optional.ofNullable(joinedFactor);
   }
 }

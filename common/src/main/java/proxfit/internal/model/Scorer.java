@@ -7,6 +7,7 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
@@ -15,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
+import proxfit.internal.design.terms.FactorEffects;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Widening;
 import proxfit.internal.fit.Fit;
@@ -22,6 +24,7 @@ import proxfit.internal.fit.Update;
 import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.loss.Loss;
@@ -93,14 +96,20 @@ public final class Scorer implements Serializable {
   }
 
   public static Scorer of(FitResult fit) {
-    return new Scorer(
-        fit.settings().get(Setting.LOSS),
-        Vec.rows(fit.outputs(), fit::coefficients),
-        Vec.generate(fit.outputs(), fit::intercept),
-        fit instanceof Fit own && !own.plan().objective().kind().isLinear() ? own.binding() : null,
-        fit instanceof Fit own ? own.preparation().orElse(null) : null,
-        null,
-        null);
+    Scorer slopes =
+        new Scorer(
+            fit.settings().get(Setting.LOSS),
+            Vec.rows(fit.outputs(), fit::coefficients),
+            Vec.generate(fit.outputs(), fit::intercept),
+            fit instanceof Fit own && !own.plan().objective().kind().isLinear()
+                ? own.binding()
+                : null,
+            fit instanceof Fit own ? own.preparation().orElse(null) : null,
+            null,
+            null);
+    return fit instanceof Fit own && !own.effects().isEmpty()
+        ? slopes.withEffects(slopes.columns().features().size(), own.effects())
+        : slopes;
   }
 
   /** What the models of all groups have in common. */
@@ -331,5 +340,32 @@ public final class Scorer implements Serializable {
   @Override
   public String toString() {
     return "loss=" + loss + ", numFeatures=" + features();
+  }
+
+  /** Absorbed effects are scored as categories that follow the first so many features. */
+  Scorer withEffects(int kept, List<FactorEffects> effects) {
+    Preparation slopes = columns().with(columns().features().subList(0, kept));
+    // One that is apart comes last, where it is easily replaced.
+    List<FactorEffects> ordered =
+        effects.stream().sorted(Comparator.comparing(FactorEffects::apart)).toList();
+    double[] all =
+        Stream.concat(
+                Stream.of(Arrays.copyOf(coefficients[0], slopes.width())),
+                ordered.stream().map(FactorEffects::coefficients))
+            .flatMapToDouble(Arrays::stream)
+            .toArray();
+    return new Scorer(
+        loss,
+        new double[][] {all},
+        intercepts,
+        null,
+        slopes.with(Lists.concat(slopes.features(), Lists.map(ordered, FactorEffects::feature))),
+        null,
+        null);
+  }
+
+  /** Without its last few absorbed factors. */
+  public Scorer withoutFactors(int count) {
+    return count == 0 ? this : withEffects(columns().features().size() - count, List.of());
   }
 }

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.FitSettings;
@@ -11,6 +12,7 @@ import proxfit.Setting;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.columns.Wording;
+import proxfit.internal.design.terms.FactorEffects;
 import proxfit.internal.design.terms.Feature;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Target;
@@ -27,6 +29,7 @@ import proxfit.internal.objective.Objective;
  *
  * @param params those of its Spark stage
  * @param curvature read only when it is asked for, as are those of the groups
+ * @param effects those of an absorbed factor that are apart from the scorer
  */
 public record StoredModel(
     Scorer scorer,
@@ -34,14 +37,25 @@ public record StoredModel(
     Optional<Covariance> covariance,
     Optional<Lines> groups,
     Supplier<Optional<StoredCurvature>> curvature,
-    Supplier<Optional<Lines>> groupCurvatures) {
+    Supplier<Optional<Lines>> groupCurvatures,
+    Optional<Lines> effects) {
   public static StoredModel of(FitResult result) {
     Optional<Fit> fit = Optional.of(result).filter(Fit.class::isInstance).map(Fit.class::cast);
     Optional<StoredCurvature> curvature = fit.flatMap(Fit::curvature);
     ObjectNode params = params(result.settings());
     Optional<Covariance> covariance = fit.flatMap(own -> own.findings().covariance());
     return new StoredModel(
-        Scorer.of(result), params, covariance, Optional.empty(), () -> curvature, Optional::empty);
+        Scorer.of(result),
+        params,
+        covariance,
+        Optional.empty(),
+        () -> curvature,
+        Optional::empty,
+        fit.stream()
+            .flatMap(own -> own.effects().stream())
+            .filter(FactorEffects::apart)
+            .<Lines>map(EffectLines::new)
+            .findAny());
   }
 
   public static StoredModel ofGroups(
@@ -52,7 +66,8 @@ public record StoredModel(
         Optional.empty(),
         Optional.of(groups),
         Optional::empty,
-        () -> curvatures);
+        () -> curvatures,
+        Optional.empty());
   }
 
   private static ObjectNode params(FitSettings settings) {
@@ -114,13 +129,42 @@ public record StoredModel(
             covariance,
             groups,
             curvature,
-            groupCurvatures);
+            groupCurvatures,
+            effects);
+  }
+
+  /** With all absorbed effects in its scorer. */
+  public StoredModel whole() {
+    return effects.isEmpty()
+        ? this
+        : new StoredModel(
+            EffectLines.inlined(scorer, effects.get()),
+            params,
+            covariance,
+            groups,
+            curvature,
+            groupCurvatures,
+            Optional.empty());
+  }
+
+  /** The table's columns that scoring reads, with repeats. */
+  public Stream<String> inputs() {
+    Stream<String> joined = effects.stream().flatMap(own -> EffectLines.columnsOf(own).stream());
+    return Stream.concat(
+        columns().inputs().filter(name -> effects.isEmpty() || !name.equals(FactorEffects.JOINED)),
+        columns().sources(joined));
   }
 
   /** The result of an update, with this one's params and its policy for missing cells. */
   public StoredModel updatedTo(StoredModel next) {
     return new StoredModel(
-            next.scorer, params, next.covariance, next.groups, next.curvature, next.groupCurvatures)
+            next.scorer,
+            params,
+            next.covariance,
+            next.groups,
+            next.curvature,
+            next.groupCurvatures,
+            next.effects)
         .with(scorer.preparation().map(Preparation::missing).orElse(null));
   }
 

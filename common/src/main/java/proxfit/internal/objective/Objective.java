@@ -222,4 +222,9 @@ public record Objective(
         ? "softmax"
         : loss.filter(Loss::isClassification).isPresent() ? "logistic" : "huber:D";
   }
+
+  /** Whether its formula has absorbed effects or instruments. */
+  public boolean hasBars() {
+    return formula.filter(Formula::hasBars).isPresent();
+  }
 }

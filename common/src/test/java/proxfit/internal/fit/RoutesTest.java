@@ -3,12 +3,10 @@ package proxfit.internal.fit;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
@@ -26,76 +24,18 @@ import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.objective.Purpose;
-import proxfit.internal.rounds.task.Chain;
 import proxfit.internal.rounds.task.Costs;
-import proxfit.internal.rounds.task.Folds;
 import proxfit.internal.rounds.task.Limits;
 import proxfit.internal.rounds.task.MemoryPartitions;
 import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.rounds.task.Route;
-import proxfit.internal.rounds.task.Routing;
-import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.TableSummary;
-import proxfit.internal.rounds.task.Task;
 
 /** One set of problems along every route, on both sides of every limit. */
 class RoutesTest {
   private static final int ROWS = 2400;
   private static final int COLUMNS = 12;
   private static final long MANY = 1L << 40;
-
-  /** Rows that a fit takes for those of executors. */
-  private record Remote(Partitions rows) implements Partitions {
-    @Override
-    public int count() {
-      return rows.count();
-    }
-
-    @Override
-    public <A extends Serializable> Optional<A> round(Task<A> task) {
-      return rows.round(task);
-    }
-
-    @Override
-    public <S extends Serializable> Chain<S> chain(RowFilter filter) {
-      return rows.chain(filter);
-    }
-
-    @Override
-    public Partitions rewritten(RowFilter filter) {
-      return new Remote(rows.rewritten(filter));
-    }
-
-    @Override
-    public Partitions redistributed(Routing routing) {
-      return new Remote(rows.redistributed(routing));
-    }
-
-    @Override
-    public Partitions sample(RowFilter filter) {
-      return new Remote(rows.sample(filter));
-    }
-
-    @Override
-    public Partitions joined(int[] firsts) {
-      return new Remote(rows.joined(firsts));
-    }
-
-    @Override
-    public Partitions dealt(Folds folds) {
-      return new Remote(rows.dealt(folds));
-    }
-
-    @Override
-    public Partitions collected() {
-      return rows;
-    }
-
-    @Override
-    public boolean isRemote() {
-      return true;
-    }
-  }
 
   private static Partitions table(Sample sample) {
     List<List<Block>> partitions = new ArrayList<>();
@@ -276,7 +216,10 @@ class RoutesTest {
                                     Route.SPLITTING,
                                     Route.SKETCH,
                                     Route.BLOCKS,
-                                    Route.EXECUTOR_ASCENT)
+                                    Route.EXECUTOR_ASCENT,
+                                    Route.ABSORBED,
+                                    Route.LOCAL_FACTOR,
+                                    Route.LAPLACIAN)
                                 .contains(leg)))
         .allSatisfy(
             leg ->

@@ -23,6 +23,7 @@ import proxfit.DivergenceException;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.design.columns.Batch;
+import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.columns.ColumnsInUse;
 import proxfit.internal.design.terms.BatchEncoder;
 import proxfit.internal.design.terms.Preparation;
@@ -189,6 +190,11 @@ final class FitCommand implements Callable<Integer> {
       if (test != null) {
         try {
           requireUsable(test, source.columns.prepared.preparation(), source.preparer.keys());
+          source
+              .columns
+              .prepared
+              .absorbedColumns()
+              .forEach(new ColumnNames(test.columns().names())::needed);
         } catch (Exception e) {
           // Scala throws checked exceptions without declaring them.
           throw BadImages.named(test, Failures.unwrap(e));
@@ -274,7 +280,8 @@ final class FitCommand implements Callable<Integer> {
 
     StoredModel model = StoredModel.of(fit);
     Map<String, Findings> findings = new LinkedHashMap<>();
-    if (measuresTraining) {
+    // A separated level has no effect to score its rows with.
+    if (measuresTraining && fit.effects().stream().allMatch(own -> own.separated() == 0)) {
       findings.put("training", TableScorer.examine(model, cached, false));
     }
     if (holdout > 0) {

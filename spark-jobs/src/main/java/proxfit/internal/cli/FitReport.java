@@ -62,6 +62,11 @@ record FitReport(Fit fit, Prepared prepared, Map<String, Findings> findings) {
         .sorted(Map.Entry.comparingByKey())
         .filter(entry -> !entry.getValue().isEmpty())
         .forEach(entry -> summary.put(entry.getKey(), entry.getValue()));
+    if (!fit.effects().isEmpty()) {
+      Map<String, Long> levels = new LinkedHashMap<>();
+      fit.effects().forEach(own -> levels.put(own.name(), own.levels()));
+      summary.put("absorbedLevels", levels);
+    }
     summary.put("rows", fit.rows());
     addCounts(prepared, summary);
     summary.put("zeroWeightRows", zeroWeightRows());

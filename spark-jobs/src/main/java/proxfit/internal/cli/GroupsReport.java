@@ -1,6 +1,7 @@
 package proxfit.internal.cli;
 
 import java.io.IOException;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -53,10 +54,16 @@ final class GroupsReport {
     GroupsView view = new GroupsView(fit, titled, FitReport.asides(fit.whole()));
     console.stage("Saving the model");
     Iterator<String> coefficients = groups.coefficients(fit.plan().settings()).csv();
+    Map<String, Iterator<String>> tables =
+        new HashMap<>(
+            Map.of(CoefficientsFile.NAME, coefficients, "groups.csv", groups.statuses().csv()));
+    if (!fit.whole().tags().keys().factors().isEmpty()) {
+      tables.put(ResultFolder.EFFECTS, groups.effects().csv());
+    }
     ResultFolder.write(
         spark,
         destination,
-        Map.of(CoefficientsFile.NAME, coefficients, "groups.csv", groups.statuses().csv()),
+        tables,
         ResultFolder.json(summary(replayed), options, fit.plan().settings()),
         view.page(),
         saved.apply(groups.model()));

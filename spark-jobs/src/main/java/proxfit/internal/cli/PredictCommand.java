@@ -16,6 +16,7 @@ import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.Census;
+import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.columns.ColumnProfile;
 import proxfit.internal.design.columns.ColumnsInUse;
 import proxfit.internal.design.columns.Marks;
@@ -141,7 +142,7 @@ final class PredictCommand implements Callable<Integer> {
             // The first missing cell stops the job; only then is it worth counting them all.
             if (preparation.missing() == Missing.ERROR
                 && Failures.causes(e).stream().anyMatch(UnusableDataException.class::isInstance)) {
-              requireComplete(table, preparation);
+              requireComplete(table, model);
             }
             throw cause;
           }
@@ -166,14 +167,18 @@ final class PredictCommand implements Callable<Integer> {
   }
 
   /** Applies the policy "error", with the same message as for a fit. */
-  private static void requireComplete(Table table, Preparation preparation) {
+  private static void requireComplete(Table table, StoredModel model) {
+    Preparation preparation = model.columns();
     Schema schema = table.columns();
     Function<String, ScannedColumn> asNumber =
         name ->
             new ScannedColumn(
-                new Cells(schema, schema.names().indexOf(name), preparation.missingWords()),
+                Cells.ofLevels(
+                    schema,
+                    new ColumnNames(schema.names()).needed(name),
+                    preparation.missingWords()),
                 ScannedColumn.Role.NUMBER);
-    List<ScannedColumn> inputs = Lists.map(preparation.inputColumns(schema), asNumber);
+    List<ScannedColumn> inputs = Lists.map(model.inputs().distinct().toList(), asNumber);
     ColumnsInUse used = ColumnsInUse.of(schema, inputs);
     JavaRDD<Batch.Marked> batches = Scan.batches(table, used, false).map(Batch.Marked::new);
     Function<ColumnProfile, String> remedy =

@@ -33,6 +33,8 @@ import proxfit.internal.spark.Frames;
 
 /** The folder that a fit or an update writes. */
 final class ResultFolder {
+  static final String EFFECTS = "effects.csv";
+
   private static final int FORMAT_VERSION = 1;
 
   /** On a larger table, metrics of the training rows would cost a whole extra reading. */
@@ -41,8 +43,12 @@ final class ResultFolder {
   private ResultFolder() {}
 
   static boolean measuresTraining(Prepared prepared) {
-    return prepared.fitted() * Math.min(prepared.preparation().width(), 1000)
-        <= TRAINING_METRICS_CELLS;
+    // Each absorbed level is a term.
+    int width =
+        prepared.tags().keys().factors().isEmpty()
+            ? prepared.preparation().width()
+            : Integer.MAX_VALUE;
+    return prepared.fitted() * Math.min(width, 1000) <= TRAINING_METRICS_CELLS;
   }
 
   static void write(
@@ -57,6 +63,9 @@ final class ResultFolder {
         Coefficients.of(fit, report.prepared().preparation().target().classes());
     Map<String, Iterator<String>> tables = new HashMap<>();
     tables.put(CoefficientsFile.NAME, Tables.csv(coefficients.columns(), coefficients.rows()));
+    if (!fit.effects().isEmpty()) {
+      tables.put(EFFECTS, Tables.csv(Tables.EFFECT_COLUMNS, Tables.effects(fit)));
+    }
     if (!fit.path().isEmpty()) {
       tables.put("path.csv", Tables.csv(Tables.PATH_COLUMNS, Tables.path(fit)));
     }

@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.BatchWriter;
 import proxfit.internal.design.columns.ColumnsInUse;
+import proxfit.internal.design.terms.FactorEffects;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableReader;
 import proxfit.internal.io.TableWriter;
@@ -67,11 +68,12 @@ final class ScoredTable {
   }
 
   TableWriter.Source source() {
-    if (!table.columns().names().contains(RowScorer.LINE)) {
+    if (!table.columns().names().contains(PLACE)) {
       return new TableWriter.Source(columns.schema(), this::rows, this::frame);
     }
     // The lines go before the shuffle that restores the order.
-    Dataset<Row> ordered = frame().drop(RowScorer.LINE).orderBy(PLACE).drop(PLACE);
+    Dataset<Row> ordered =
+        frame().drop(RowScorer.LINE, FactorEffects.JOINED).orderBy(PLACE).drop(PLACE);
     return new TableWriter.Source(ordered.schema(), ordered::javaRDD, () -> ordered);
   }
 

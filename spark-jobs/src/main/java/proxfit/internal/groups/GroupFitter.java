@@ -357,7 +357,7 @@ public final class GroupFitter {
                 all.curvatureBytes);
     Optional<Lines> curvatures =
         Optional.of(all.curvatureCount).filter(count -> count > 0).map(linesOf);
-    Scorer common = Scorer.ofGroups(keys, plan.objective(), whole.prepared.preparation());
+    Scorer common = Scorer.ofGroups(keys, plan.objective(), whole.prepared.ofAllGroups());
     StoredModel model = StoredModel.ofGroups(common, plan.settings(), lines, curvatures);
     Groups groups = new Groups(spark, model);
     GroupDigest digest = GroupDigest.of(groups, plan, whole.prepared.heldOut() > 0);

@@ -140,8 +140,17 @@ public final class Groups {
       return Stream.empty();
     }
     List<String> classes = own.columns().target().classes();
-    return new Coefficients(own.terms(), own.vectors(), classes, intercept, infers, fit.errors())
+    Scorer slopes = own.withoutFactors(fit.factors());
+    return new Coefficients(
+            slopes.terms(), slopes.vectors(), classes, intercept, infers, fit.errors())
         .rows();
+  }
+
+  /** The absorbed ones. */
+  public Listing effects() {
+    return new Listing(
+        Tables.EFFECT_COLUMNS,
+        fit -> Stream.ofNullable(fit.model()).flatMap(own -> Tables.effects(own, fit.factors())));
   }
 
   public Listing coefficients(FitSettings settings) {
@@ -220,7 +229,8 @@ public final class Groups {
             model.covariance(),
             Optional.of(measured),
             model.curvature(),
-            model.groupCurvatures()));
+            model.groupCurvatures(),
+            model.effects()));
   }
 
   public StoredModel model() {

@@ -35,7 +35,7 @@ public final class Destination {
       Pattern.compile(
           String.join(
               "|",
-              "(coefficients|groups|path|sweep|truth)\\.csv",
+              "(coefficients|effects|groups|path|sweep|truth)\\.csv",
               "summary\\.json",
               "report\\.html",
               "model|data|part-.*",

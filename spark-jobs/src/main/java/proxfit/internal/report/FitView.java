@@ -18,6 +18,7 @@ import proxfit.Setting;
 import proxfit.internal.design.terms.Effect;
 import proxfit.internal.design.terms.Prepared;
 import proxfit.internal.fit.Fit;
+import proxfit.internal.fit.absorbed.AbsorbedModel;
 import proxfit.internal.fit.plan.Selection;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
@@ -54,6 +55,7 @@ public record FitView(
           Map.entry("rmse", "RMSE"),
           Map.entry("mae", "MAE"),
           Map.entry("r2", "R^2"),
+          Map.entry("withinR2", "within R^2"),
           Map.entry("logLoss", "log loss"),
           Map.entry("meanLoss", "mean loss"),
           Map.entry("pinballLoss", "pinball loss"),
@@ -239,13 +241,28 @@ public record FitView(
   }
 
   /**
-   * The likelihood, the splines' freedom and the random effects' variances, a line for each that
-   * there is.
+   * The absorbed factors, the first stages, the likelihood, the splines' freedom and the random
+   * effects' variances, a line for each that there is.
    */
   List<String> statistics() {
     Map<String, Double> named = new LinkedHashMap<>();
-    fit.statistics().forEach((key, value) -> named.put(METRIC_NAMES.getOrDefault(key, key), value));
+    Map<String, Double> firstStages = new LinkedHashMap<>();
+    fit.statistics()
+        .forEach(
+            (key, value) -> {
+              if (key.startsWith(AbsorbedModel.FIRST_STAGE)) {
+                firstStages.put(key.substring(AbsorbedModel.FIRST_STAGE.length()), value);
+              } else if (!key.startsWith("separated")) {
+                named.put(METRIC_NAMES.getOrDefault(key, key), value);
+              }
+            });
+    String absorbed =
+        fit.effects().stream()
+            .map(own -> own.name() + " (" + Text.count(own.levels(), "level") + ")")
+            .collect(Collectors.joining(", "));
     return Stream.of(
+            Optional.of("Absorbed: " + absorbed).filter(line -> !absorbed.isEmpty()),
+            listed("First stage's F", firstStages, 5),
             listed("Likelihood", named, 7),
             listed("Degrees of freedom of splines", fit.findings().splines(), 3),
             listed("Variances", fit.variances(), 5),

@@ -2,7 +2,6 @@ package proxfit.internal.scoring;
 
 import java.util.Iterator;
 import java.util.List;
-import org.apache.commons.collections4.iterators.LazyIteratorChain;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Column;
@@ -65,14 +64,7 @@ public record GroupLines(String head, long count, JavaRDD<String> lines) impleme
   /** A partition at a time. */
   @Override
   public Iterator<String> iterator() {
-    return new LazyIteratorChain<String>() {
-      @Override
-      protected @Nullable Iterator<String> nextIterator(int started) {
-        return started > lines.getNumPartitions()
-            ? null
-            : InOrder.partition(lines, started - 1).iterator();
-      }
-    };
+    return InOrder.byPartition(lines);
   }
 
   /** The rows, in any order, each with its group's line in the column {@link RowScorer#LINE}. */

@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.apache.commons.lang3.ArrayUtils;
@@ -27,6 +28,7 @@ import proxfit.internal.design.terms.RowTags;
 import proxfit.internal.io.Table;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.model.Decision;
 import proxfit.internal.model.Intervals;
@@ -51,17 +53,21 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
   }
 
   /**
-   * The table, with the lines of groups joined to it if they are many. Its rows then have any
-   * order.
+   * The table, with the lines of groups or the effects of a factor joined to it if they are many.
+   * Its rows then have any order.
    */
   public static Table joined(SparkSession spark, StoredModel model, Table table, Column... more) {
-    if (!(model.groups().orElse(null) instanceof GroupLines lines)) {
+    GroupLines lines = model.groups().orElse(null) instanceof GroupLines many ? many : null;
+    if (lines == null && model.effects().isEmpty()) {
       return table;
     }
     Dataset<Row> own =
         table.frame().orElseGet(() -> spark.createDataFrame(table.rows(), table.schema()));
     Dataset<Row> wider = own.select(ArrayUtils.insert(0, more, functions.col("*")));
-    Dataset<Row> frame = lines.join(wider, table.columns(), model.scorer());
+    Dataset<Row> frame =
+        lines == null
+            ? JoinedEffects.join(model, wider, table.columns())
+            : lines.join(wider, table.columns(), model.scorer());
     // The table's own columns have marks that its frame lacks.
     StructField[] added =
         Arrays.copyOfRange(frame.schema().fields(), table.schema().size(), frame.schema().size());
@@ -127,6 +133,7 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
       findings.incomplete += wanted.cardinality() - block.rows();
       findings.filledCells += encoded.filledCells();
       findings.addUnseen(encoded.unseen());
+      rows.joinedFactor().ifPresent(name -> countUnjoined(name, block));
       int count = whole.scorer().scoreCount();
       int run = rowsAtOnce();
       double[] all = {};
@@ -147,6 +154,19 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
           output.accept(encoded.rows()[i], prediction, details(encoded, i, scores));
         }
       }
+    }
+
+    /** The joined effect is the last term. */
+    private void countUnjoined(String name, Block block) {
+      double[] effects = new double[block.rows()];
+      block.multiply(
+          0,
+          effects.length,
+          Vec.generate(block.columns() + 1, j -> j == block.columns() - 1 ? 1 : 0),
+          1,
+          effects);
+      long unseen = Arrays.stream(effects).filter(effect -> effect == 0).count();
+      findings.addUnseen(unseen == 0 ? Map.of() : Map.of(name, unseen));
     }
 
     private double[] details(BatchEncoder.Encoded encoded, int row, double[] scores) {
@@ -229,7 +249,11 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
   }
 
   public static Findings examine(StoredModel model, CachedColumns cached, boolean held) {
-    return total(model, of(model, cached.schema, null).findings(cached.marked, held, false));
+    return total(
+        model,
+        model.effects().isPresent()
+            ? JoinedEffects.findings(model, cached, held)
+            : of(model, cached.schema, null).findings(cached.marked, held, false));
   }
 
   public static Findings examine(SparkSession spark, StoredModel model, Table table) {

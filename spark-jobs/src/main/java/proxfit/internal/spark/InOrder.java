@@ -15,6 +15,7 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.Function;
 import org.apache.spark.storage.StorageLevel;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.kernel.Lists;
 import scala.Tuple2;
 
 /**
@@ -161,5 +162,12 @@ public final class InOrder {
           merged == null ? values.next().content() : merge.apply(merged, values.next().content());
     }
     return Optional.ofNullable(merged);
+  }
+
+  /** All elements, with one partition's in the driver at a time. */
+  public static <T> Iterator<T> byPartition(JavaRDD<T> elements) {
+    return Lists.flatten(
+        IntStream.range(0, elements.getNumPartitions()).iterator(),
+        index -> partition(elements, index).iterator());
   }
 }

@@ -109,6 +109,12 @@ public final class SparkPartitions implements Partitions {
   }
 
   @Override
+  public <T extends Serializable> Iterable<T> keep(BlockFunction<T> function) {
+    rounds.incrementAndGet();
+    return KeptResults.of(read((partition, own) -> Blocks.map(own, function)));
+  }
+
+  @Override
   public void release() {
     blocks.unpersist(false);
   }
@@ -155,7 +161,7 @@ public final class SparkPartitions implements Partitions {
     return JavaPairRDD.fromJavaRDD(pieces)
         .repartitionAndSortWithinPartitions(new GroupPartitioner(routing.targets(), rows))
         .values()
-        .mapPartitions(own -> Blocks.repack(Blocks.map(own, Serialized::content)));
+        .mapPartitions(own -> routing.arrangement().of(Blocks.map(own, Serialized::content)));
   }
 
   /** The new cache is filled before the old one goes, so that the source is read only once. */

@@ -179,8 +179,7 @@ public final class CachedColumns implements AutoCloseable {
   /** Runs the work on the rows that a fit can use. */
   public <T> T withBlocks(Layout layout, Function<JavaRDD<Block>, T> work) {
     // Every round's tasks carry the lineage, which therefore must not hold the levels themselves.
-    Encoding encoding =
-        new Encoding(new RowEncoder(prepared.preparation(), schema), prepared.tags());
+    Encoding encoding = new Encoding(new RowEncoder(prepared.encoded(), schema), prepared.tags());
     Broadcast<Serialized<Encoding>> encoder =
         JavaSparkContext.fromSparkContext(cache.context()).broadcast(new Serialized<>(encoding));
     try {

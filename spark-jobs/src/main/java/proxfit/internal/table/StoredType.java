@@ -93,7 +93,7 @@ enum StoredType implements StoredCells {
       return false;
     }
     // One by one, since the bulk getters of Spark before 3.5.2 ignore a dictionary.
-    boolean whole = (this == INTEGER || this == LONG) && to.takesNumbers();
+    boolean whole = (this == INTEGER || this == LONG) && to.takesIntegers();
     boolean finite = this == FLOAT || this == DOUBLE || whole;
     float[] floats = new float[this == FLOAT ? rows : 0];
     for (int i = 0; i < floats.length; i++) {
@@ -108,10 +108,7 @@ enum StoredType implements StoredCells {
     for (int i = 0; i < doubles.length && whole; i++) {
       doubles[i] = this == LONG ? (double) vector.getLong(i) : vector.getInt(i);
     }
-    if (finite) {
-      to.addAll(doubles, floats);
-    }
-    return finite;
+    return finite && to.addsAll(doubles, floats);
   }
 
   /** Adds the whole batch if all of its texts have come before, as they soon have. */

@@ -71,6 +71,36 @@ class CombinationsTest extends Workspace {
     return choices.get(random.nextInt(choices.size()));
   }
 
+  /** The same with absorbed effects, and at times instruments. */
+  private static Draw absorbing(int seed) {
+    Draw plain = draw(seed);
+    SplittableRandom random = new SplittableRandom(-1 - seed);
+    String factors =
+        pick(
+            random,
+            List.of(
+                "room", "room + month(day)", "school^member + room", "weekday(day) + room:store"));
+    List<String> options = Lists.where(plain.options, own -> !own.equals("--method=spd"));
+    boolean instrumented = options.contains("--loss=squared");
+    UnaryOperator<String> barred =
+        own -> own.replaceAll(" \\+ \\([^()]*\\|.*", "") + " | " + factors;
+    UnaryOperator<String> withInstruments =
+        own ->
+            instrumented
+                ? own.replace("spline", "poly").replace("x, 6", "x, 3") + " | wins ~ trials"
+                : own;
+    return new Draw(
+        Lists.map(
+            options,
+            own -> own.startsWith("--formula") ? withInstruments.apply(barred.apply(own)) : own),
+        plain.errors,
+        plain.inactive,
+        plain.format,
+        plain.gaps,
+        false,
+        plain.tolerance);
+  }
+
   private static Draw draw(int seed) {
     SplittableRandom random = new SplittableRandom(seed);
     List<String> loss = List.of(LOSSES.get(seed % LOSSES.size()).split(" ", -1));
@@ -261,7 +291,20 @@ class CombinationsTest extends Workspace {
   @ParameterizedTest
   @MethodSource("seeds")
   void theFormOfTheTableAndOfTheQuestionChangesNoAnswer(int seed) throws IOException {
-    Draw draw = draw(seed);
+    checkForms(seed, draw(seed));
+  }
+
+  static IntStream smoothSeeds() {
+    return seeds().filter(seed -> !draw(seed).kinked).limit(Integer.getInteger("combinations", 7));
+  }
+
+  @ParameterizedTest
+  @MethodSource("smoothSeeds")
+  void norDoesItBesideAbsorbedEffects(int seed) throws IOException {
+    checkForms(seed, absorbing(seed));
+  }
+
+  private void checkForms(int seed, Draw draw) throws IOException {
     List<String> rows = rows(seed, draw.gaps);
     Path text = text("text", rows.stream());
     Path typed = typed(text, draw.format);

@@ -25,6 +25,7 @@ import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
+import proxfit.internal.math.block.KeyColumn;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.Purpose;
@@ -91,7 +92,7 @@ class CheckpointTest {
       IntStream.range(0, 40)
           .forEach(i -> builder.add(new RowView().dense(new double[] {i}, 0, 1), i % 7, 1, 0));
       Block plain = builder.build();
-      double[] clusters = Vec.generate(40, i -> i % size);
+      KeyColumn[] clusters = {KeyColumn.of(Vec.indices(40, i -> i % size))};
       Block rows =
           plain.with(
               new Block.Targets(plain.targets().labels(), null, null, null, null, clusters, null));

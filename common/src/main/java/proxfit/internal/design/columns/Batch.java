@@ -3,9 +3,12 @@ package proxfit.internal.design.columns;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Codes;
+import proxfit.internal.math.kernel.KeyTable;
 import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.math.kernel.Vec;
 
 /**
  * Some rows of the columns in use, as they were read and before anything is decided about them.
@@ -61,6 +64,24 @@ public record Batch(int rows, Column[] columns, long[] keys) implements Serializ
                     : cell instanceof String text ? 2L * text.length() : 0);
       }
       return bytes;
+    }
+
+    /** With a code for each plain whole number too. Those codes hold for this batch alone. */
+    Column allCoded() {
+      int first = known + added.length;
+      KeyTable numbers = new KeyTable();
+      int[] all =
+          Vec.indices(
+              Math.max(doubles.length, floats.length),
+              i -> code(i) == PLAIN ? first + numbers.add((long) number(i)) : code(i));
+      @Nullable Object[] more = Arrays.copyOf(added, added.length + numbers.size());
+      IntStream.range(0, numbers.size()).forEach(n -> more[added.length + n] = numbers.key(n));
+      return new Column(
+          new double[0],
+          new float[0],
+          new Codes(all, all.length, -PLAIN, known + more.length),
+          known,
+          more);
     }
 
     boolean hasNumbers() {

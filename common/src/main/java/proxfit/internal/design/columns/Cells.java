@@ -34,6 +34,12 @@ public final class Cells implements Serializable {
     this(schema, position, missingWords, false);
   }
 
+  /** For a column whose levels may be days. */
+  public static Cells ofLevels(Schema schema, int position, List<String> missingWords) {
+    boolean days = List.of("date", "LocalDate").contains(schema.fields().get(position).type());
+    return new Cells(schema, position, missingWords, days);
+  }
+
   Cells(Schema schema, int position, List<String> missingWords, boolean takesTimes) {
     Schema.Field field = schema.fields().get(position);
     Map<String, String> marks = field.marks();
@@ -95,7 +101,7 @@ public final class Cells implements Serializable {
 
   /** The same column, at its place among fewer. */
   Cells within(Schema fewer, int place) {
-    return new Cells(fewer, place, List.copyOf(missingWords));
+    return ofLevels(fewer, place, List.copyOf(missingWords));
   }
 
   public boolean mayHoldWords() {

@@ -17,8 +17,11 @@ public final class ColumnWriter {
   /** A dictionary starts afresh beyond this size, so that a column of ids cannot fill the heap. */
   private static final int MAX_ENTRIES = 1 << 18;
 
+  private static final double EXACT_INTEGERS = 0x1p53;
+
   private final ScannedColumn subject;
   private final Cells cells;
+  private final boolean holdsLevels;
 
   /** How often the column counts in a row's key; 0 if there are no keys. */
   private final int uses;
@@ -44,6 +47,7 @@ public final class ColumnWriter {
     this.subject = subject;
     this.uses = uses;
     cells = subject.cells();
+    holdsLevels = subject.role() == ScannedColumn.Role.KEY;
   }
 
   /** Starts a batch of at most so many rows, to whose keys this column adds its share. */
@@ -75,9 +79,7 @@ public final class ColumnWriter {
   /** A whole batch of calculated numbers. */
   Batch.Column of(double[] values) {
     start(values.length, keys);
-    if (numeralsArePlain() && Double.isFinite(Vec.maxAbs(values))) {
-      addAll(values, floats);
-    } else {
+    if (!(numeralsArePlain() && Double.isFinite(Vec.maxAbs(values)) && addsAll(values, floats))) {
       Arrays.stream(values).forEach(this::add);
     }
     return finish();
@@ -90,17 +92,36 @@ public final class ColumnWriter {
 
   /** Whether they go straight in one by one too, as no key needs them. */
   public boolean takesNumbers() {
+    return takesIntegers() && !holdsLevels;
+  }
+
+  /** The same for a batch of a type of whole numbers. */
+  public boolean takesIntegers() {
     return uses == 0 && numeralsArePlain();
   }
 
-  /** The whole batch, all of it finite, in one of the two arrays. */
-  public void addAll(double[] asDoubles, float[] asFloats) {
+  /** A level is stored as a number only if that keeps its spelling. */
+  private boolean keepsSpelling(double number) {
+    return !holdsLevels || (number == Math.rint(number) && Math.abs(number) < EXACT_INTEGERS);
+  }
+
+  /** Takes the whole batch, all of it finite, in one of the two arrays; or else nothing. */
+  public boolean addsAll(double[] asDoubles, float[] asFloats) {
+    if (holdsLevels && asFloats.length > 0) {
+      return false;
+    }
+    for (int i = 0; i < asDoubles.length && holdsLevels; i++) {
+      if (!keepsSpelling(asDoubles[i])) {
+        return false;
+      }
+    }
     doubles = asDoubles;
     floats = asFloats;
     rows = capacity;
     for (int i = 0; i < rows && uses > 0; i++) {
       keys[i] += share(Cells.hash(asFloats.length > 0 ? asFloats[i] : asDoubles[i]));
     }
+    return true;
   }
 
   public void addNumber(double finite) {
@@ -115,7 +136,8 @@ public final class ColumnWriter {
   /** Returns the cell's code. */
   public int add(@Nullable Object cell) {
     double number = numeralsArePlain() ? cells.numberOf(cell) : Double.NaN;
-    if (!Double.isNaN(number)) {
+    boolean isSpelt = holdsLevels && (cell instanceof Boolean || cell instanceof Float);
+    if (!Double.isNaN(number) && !isSpelt && keepsSpelling(number)) {
       if (uses > 0) {
         keys[rows] += share(cells.hash(cell));
       }

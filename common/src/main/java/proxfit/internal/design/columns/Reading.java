@@ -18,6 +18,7 @@ import proxfit.internal.math.kernel.Vec;
  */
 public final class Reading {
   private final int position;
+  private final boolean ofLevels;
   private final ToDoubleFunction<@Nullable Object> ofCell;
   private double[] meanings = {};
   private int[] room = {};
@@ -25,12 +26,19 @@ public final class Reading {
       new Batch.Column(meanings, new float[0], Codes.NONE, 0, new Object[0]);
 
   public Reading(Cells cells, ToDoubleFunction<@Nullable Object> ofCell) {
+    this(cells, false, ofCell);
+  }
+
+  /** If its cells are levels, so are its plain numbers, which a column of keys may have. */
+  public Reading(Cells cells, boolean ofLevels, ToDoubleFunction<@Nullable Object> ofCell) {
+    this.ofLevels = ofLevels;
     position = cells.position();
     this.ofCell = ofCell;
   }
 
   public void enter(Batch.Column[] batch) {
-    column = batch[position];
+    column =
+        ofLevels && batch[position].hasNumbers() ? batch[position].allCoded() : batch[position];
     int size = column.known() + column.added().length;
     meanings = meanings.length < size ? Arrays.copyOf(meanings, 2 * size) : meanings;
     for (int code = column.known(); code < size; code++) {

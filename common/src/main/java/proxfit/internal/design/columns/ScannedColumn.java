@@ -26,6 +26,8 @@ public record ScannedColumn(Cells cells, Role role) implements Serializable {
     FOLD(true, MAX_LEVELS),
     /** Levels that tell rows apart, however many there are. */
     GROUP(true, MAX_LEVELS),
+    /** Levels that are not counted, since there may be too many: see {@link KeyReading}. */
+    KEY(true, 0),
     /** Levels that each get a model. */
     BY(true, MAX_LEVELS),
     /** Numbers that put rows in order, and whose quantiles are wanted. */
@@ -69,6 +71,7 @@ public record ScannedColumn(Cells cells, Role role) implements Serializable {
       case UNDECIDED ->
           !cells.mayHoldWords() ? -1 : besideWords ? IMPLICIT_LEVELS : NUMERALS_BEFORE_WORDS;
       case CODE, GROUP, BY -> Integer.MAX_VALUE;
+      case KEY -> cells.mayHoldWords() ? Integer.MAX_VALUE : 0;
       case AMOUNT, NUMBER, TIME, SPREAD -> -1;
       default -> role.levelLimit;
     };

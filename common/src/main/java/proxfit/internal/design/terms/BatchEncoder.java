@@ -17,14 +17,17 @@ import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.Dictionaries;
 import proxfit.internal.design.columns.Entries;
+import proxfit.internal.design.columns.KeyReading;
 import proxfit.internal.design.columns.Reading;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.block.ColumnBlock;
 import proxfit.internal.math.block.DenseValues;
+import proxfit.internal.math.block.KeyColumn;
 import proxfit.internal.math.block.StoredColumn;
 import proxfit.internal.math.block.VectorColumn;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 
 /**
@@ -53,6 +56,7 @@ public final class BatchEncoder {
   private final Optional<Reading> offset;
   private final RowTags tags;
   private final Map<RowTags.Kind, Reading> tagged = new EnumMap<>(RowTags.Kind.class);
+  private final List<KeyReading> keys;
   private final TermWriter writer;
 
   /** The encoder is bound to the batches' columns. */
@@ -67,6 +71,7 @@ public final class BatchEncoder {
       inputs.add(
           new Reading(
               cells,
+              feature instanceof Feature.Categorical,
               hasLevels(feature)
                   ? cell -> encoder.termOf(index, cell)
                   : feature instanceof Feature.Sequence
@@ -77,6 +82,7 @@ public final class BatchEncoder {
     weight = Optional.ofNullable(encoder.weight).map(cells -> new Reading(cells, cells::numberOf));
     offset = Optional.ofNullable(encoder.offset).map(cells -> new Reading(cells, cells::numberOf));
     tags.all().forEach((kind, tag) -> tagged.put(kind, new Reading(tag.cells(), tag::ofCell)));
+    keys = Lists.map(tags.keys().columns(), KeyReading::new);
   }
 
   /** NaN stands for a gap, as it does among numbers, and for any other fault. */
@@ -99,6 +105,7 @@ public final class BatchEncoder {
     Stream.of(inputs.stream(), label.stream(), weight.stream(), offset.stream(), tags)
         .flatMap(own -> own)
         .forEach(reading -> reading.enter(batch.columns()));
+    keys.forEach(reading -> reading.enter(batch));
   }
 
   /** The rows that are not held out, have all that a fit needs, and have a weight above zero. */
@@ -109,6 +116,7 @@ public final class BatchEncoder {
         .flatMap(own -> own)
         .forEach(reading -> rows.andNot(reading.where(Double::isNaN)));
 
+    keys.forEach(reading -> reading.dropGaps(rows));
     Block block = encode(rows).block;
     return weight.isEmpty()
         ? block
@@ -282,7 +290,7 @@ public final class BatchEncoder {
         unlessAll(0, offset, rows),
         tag(RowTags.Kind.FOLD, rows),
         tag(RowTags.Kind.FREQUENCY, rows),
-        tag(RowTags.Kind.CLUSTER, rows),
+        keys.stream().map(reading -> reading.at(rows)).toArray(KeyColumn[]::new),
         tag(RowTags.Kind.TRIALS, rows));
   }
 

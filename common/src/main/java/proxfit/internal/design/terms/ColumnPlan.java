@@ -118,6 +118,7 @@ public record ColumnPlan(
             Stream.of(
                     own.response().stream(),
                     own.offsets().stream(),
+                    own.absorbed().stream().flatMap(List::stream),
                     own.terms().stream().flatMap(term -> term.parts().stream()))
                 .flatMap(all -> all);
     Stream<Variable> variables = formula.stream().map(Formula::alone).flatMap(variablesOf);

@@ -23,6 +23,7 @@ import proxfit.internal.design.columns.ScannedColumn;
 import proxfit.internal.design.columns.ScannedColumn.Role;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
+import proxfit.internal.math.block.Grouping;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.formula.Calculation;
 import proxfit.internal.objective.formula.DatePart;
@@ -39,7 +40,8 @@ import proxfit.internal.text.Text;
  */
 final class ColumnRoles {
   /**
-   * The uses of a column other than as a feature. A column may have only one of the first seven.
+   * The uses of a column other than as a feature. A column may have only one of those before the
+   * groups of folds.
    */
   enum Use {
     LABEL(Wording.Option.LABEL),
@@ -49,7 +51,7 @@ final class ColumnRoles {
     TRIALS(Wording.Option.TRIALS),
     FREQUENCY(Wording.Option.FREQUENCY),
     BY(Wording.Option.BY),
-    CLUSTER(Wording.Option.CLUSTER),
+
     FOLD_GROUP(Wording.Option.FOLD_GROUP),
     FOLD_TIME(Wording.Option.FOLD_TIME);
 
@@ -71,6 +73,12 @@ final class ColumnRoles {
 
   final Map<Variable, Integer> places = new HashMap<>();
   final FeatureRoles features;
+
+  /** The places among the subjects of the columns that these two number. */
+  final List<Integer> keys = new ArrayList<>();
+
+  final List<Grouping> clusters;
+  final List<Grouping> factors;
 
   /** The columns whose levels each get a model. */
   final List<String> by;
@@ -98,7 +106,8 @@ final class ColumnRoles {
     // The first stays in its place, and each other one only has to pass the check.
     IntStream.range(0, by.size())
         .forEach(c -> name(Use.BY, Optional.of(by.get(by.size() - 1 - c))));
-    name(Use.CLUSTER, plan.cluster());
+    List<Variable> clusterColumns = clusterColumns();
+    clusterColumns.forEach(own -> taken.add(own.column()));
     name(Use.FOLD_GROUP, plan.foldGroup());
     name(Use.FOLD_TIME, plan.foldTime());
     given.values().forEach(own -> taken.add(own.column()));
@@ -108,7 +117,8 @@ final class ColumnRoles {
     Map<Use, Variable> read = combined();
     List<Variable> variables =
         features.model.terms().stream().flatMap(term -> term.parts().stream()).distinct().toList();
-    schema = table.with(derive(Lists.concat(read.values(), variables)));
+    List<Variable> absorbed = features.model.absorbed().stream().flatMap(List::stream).toList();
+    schema = table.with(derive(Lists.concat(read.values(), Lists.concat(variables, absorbed))));
     ColumnNames all = new ColumnNames(schema);
     Function<Variable, Cells> cells =
         variable ->
@@ -127,6 +137,38 @@ final class ColumnRoles {
     Consumer<String> addKey =
         name -> subjects.add(new ScannedColumn(cells.apply(Variable.ofColumn(name)), Role.BY));
     by.stream().skip(1).forEach(addKey);
+    clusters = Lists.map(clusterColumns, own -> grouping(List.of(own)));
+    factors = Lists.map(features.model.absorbed(), this::grouping);
+  }
+
+  private List<Variable> clusterColumns() {
+    String option = table.wording().of(Wording.Option.CLUSTER);
+    int[] places =
+        names.givenAll(request.plan().cluster().stream().toList(), option).distinct().toArray();
+    if (places.length > 2) {
+      throw Faults.invalid("%s takes one column or two, not %s.", option, places.length);
+    }
+    return Lists.generate(places.length, c -> Variable.ofColumn(table.names().get(places[c])));
+  }
+
+  /** A column is one key, however many groupings it has a part in. */
+  private Grouping grouping(List<Variable> columns) {
+    List<Integer> own = new ArrayList<>();
+    for (Variable column : columns) {
+      int position = new ColumnNames(schema).needed(column.column());
+      if (keys.stream().noneMatch(place -> subjects.get(place).cells().position() == position)) {
+        Cells cells = Cells.ofLevels(schema, position, request.columns().missingWords());
+        if (cells.holdsVectors()) {
+          throw Faults.invalid(
+              "Clusters and absorbed effects need one level in each row, and %s holds vectors.",
+              cells.quotedName());
+        }
+        keys.add(subjects.size());
+        subjects.add(new ScannedColumn(cells, Role.KEY));
+      }
+      own.add(Lists.map(keys, place -> subjects.get(place).cells().position()).indexOf(position));
+    }
+    return new Grouping(List.copyOf(own));
   }
 
   private Optional<String> label() {
@@ -156,7 +198,7 @@ final class ColumnRoles {
                     table.fields().get(names.given(own, table.wording().of(use.option))).name()))
         .ifPresent(
             column -> {
-              if (use.compareTo(Use.CLUSTER) < 0 && given.containsValue(column)) {
+              if (use.compareTo(Use.FOLD_GROUP) < 0 && given.containsValue(column)) {
                 throw notItsOwn(use, column.name());
               }
               given.put(use, column);
@@ -232,7 +274,7 @@ final class ColumnRoles {
                   : request.loss().isPresent() ? Role.AMOUNT : Role.NUMBER_OR_PAIR;
           case FOLD -> Role.FOLD;
           case BY -> Role.BY;
-          case CLUSTER, FOLD_GROUP -> Role.GROUP;
+          case FOLD_GROUP -> Role.GROUP;
           case FOLD_TIME -> Role.TIME;
           case WEIGHT, OFFSET, TRIALS, FREQUENCY -> Role.AMOUNT;
         };

@@ -44,6 +44,10 @@ public record Design(int width, IntFunction<List<String>> names, Optional<Prepar
   }
 
   /** The terms as constraints and penalties refer to them. */
+  public RowTags.Keys keys() {
+    return table.map(Prepared::tags).orElse(RowTags.NONE).keys();
+  }
+
   public TermNames lookup(List<String> exempt) {
     List<TermGroup> groups =
         preparation().<List<TermGroup>>map(own -> List.copyOf(own.effects())).orElse(List.of());

@@ -11,7 +11,6 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -24,7 +23,6 @@ import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.formula.Formula;
-import proxfit.internal.objective.formula.Term;
 import proxfit.internal.objective.formula.Variable;
 import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.text.Faults;
@@ -75,11 +73,7 @@ final class FeatureRoles {
     List<Variable> plain = Lists.map(columns, Variable::ofColumn);
     Function<Formula, Formula.Expanded> expand =
         own -> own.on(name -> names.find(name).map(this::nameAt), schema.names(), columns);
-    Supplier<Formula.Expanded> ofColumns =
-        () ->
-            new Formula.Expanded(
-                Optional.empty(), Lists.map(plain, Term::of), plain, List.of(), true, true);
-    model = formula.map(expand).orElseGet(ofColumns);
+    model = formula.map(expand).orElseGet(() -> Formula.Expanded.of(plain));
     if (model.terms().isEmpty()
         && (model.usesDot()
             || !model.intercept()
@@ -216,7 +210,8 @@ final class FeatureRoles {
   }
 
   void requireWithout(Variable label) {
-    if (parts().anyMatch(part -> part.column().equals(label.column()))) {
+    Stream<Variable> absorbed = model.absorbed().stream().flatMap(List::stream);
+    if (Stream.concat(parts(), absorbed).anyMatch(part -> part.column().equals(label.column()))) {
       throw new InvalidSettingsException(
           "The label " + Text.quote(label.name()) + " cannot be a feature too.");
     }

@@ -58,7 +58,12 @@ public record MemoryTable(Prepared prepared, RowEncoder encoder, List<Block> blo
     ColumnsInUse used = preparer.columns();
     Prepared prepared = preparer.prepare(Profile.of(batches.iterator(), preparer.census()));
     RowEncoder rows = new RowEncoder(prepared.preparation(), used.schema());
-    BatchEncoder encoder = new BatchEncoder(rows, prepared.tags());
+    BatchEncoder encoder =
+        new BatchEncoder(
+            prepared.encoded().equals(prepared.preparation())
+                ? rows
+                : new RowEncoder(prepared.encoded(), used.schema()),
+            prepared.tags());
     List<Block> blocks =
         Blocks.listOf(layout.arrange(Blocks.map(batches.iterator(), encoder::examples)));
     blocks.removeIf(block -> block.rows() == 0);

@@ -48,9 +48,33 @@ public record Preparation(
     correlated = Objects.requireNonNullElse(correlated, List.of());
   }
 
-  Preparation with(List<Feature> others) {
+  public Preparation with(List<Feature> others) {
     return new Preparation(
         target, others, weight, offset, missing, missingWords, derived, random, correlated);
+  }
+
+  /**
+   * Without the last features, and the calculations that neither the rest nor these columns need.
+   */
+  Preparation withoutLast(int count, List<String> needed) {
+    Preparation fewer = with(List.copyOf(features.subList(0, features.size() - count)));
+    List<String> used =
+        Stream.of(
+                fewer.parts().stream().map(Feature::column),
+                needed.stream(),
+                Stream.of(target.column(), weight, offset))
+            .flatMap(own -> own)
+            .toList();
+    return new Preparation(
+        target,
+        fewer.features,
+        weight,
+        offset,
+        missing,
+        missingWords,
+        Lists.where(derived, own -> used.contains(own.name())),
+        random,
+        correlated);
   }
 
   public Preparation with(Target other) {

@@ -147,7 +147,13 @@ public final class Preparer implements Preparing {
                     .values()));
     TableChecks.requireTerms(preparation);
     Advice.about(preparation, request.objective(), notes);
-    return new Prepared(preparation, profile, notes, tags(profile, notes), profiles);
+    RowTags tags = tags(profile, notes);
+    int instruments = roles.features.model.instruments();
+    Preparation model =
+        instruments == 0
+            ? preparation
+            : preparation.withoutLast(instruments, Lists.map(tags.keys().columns(), Cells::name));
+    return new Prepared(model, preparation, profile, notes, tags, profiles);
   }
 
   private @Nullable String nameOf(ColumnRoles.Use use) {
@@ -200,10 +206,11 @@ public final class Preparer implements Preparing {
                         cells, column, plan.folds(), plan.foldTime().orElseThrow()));
             case FREQUENCY -> tags.put(RowTags.Kind.FREQUENCY, new RowTags.Amounts(cells));
             case TRIALS -> tags.put(RowTags.Kind.TRIALS, new RowTags.Amounts(cells));
-            case CLUSTER -> tags.put(RowTags.Kind.CLUSTER, RowTags.clusters(cells, column));
+
             default -> {}
           }
         });
-    return new RowTags(tags);
+    List<Cells> keys = Lists.map(roles.keys, place -> subjects.get(place).cells());
+    return new RowTags(tags, new RowTags.Keys(keys, roles.clusters, roles.factors));
   }
 }

@@ -153,7 +153,16 @@ public final class RowEncoder implements Serializable {
     ColumnNames names = new ColumnNames(schema);
     IntFunction<Cells> cells = position -> new Cells(schema, position, preparation.missingWords());
     inputs =
-        Lists.map(parts, feature -> checked(feature, cells.apply(names.needed(feature.column()))));
+        Lists.map(
+            parts,
+            feature -> {
+              int position = names.needed(feature.column());
+              return checked(
+                  feature,
+                  feature instanceof Feature.Categorical
+                      ? Cells.ofLevels(schema, position, preparation.missingWords())
+                      : cells.apply(position));
+            });
     levelPositions = Lists.map(parts, RowEncoder::positionsOfLevels);
     offset = preparation.offset() == null ? null : cells.apply(names.needed(preparation.offset()));
     label = names.find(preparation.target().column()).map(cells::apply).orElse(null);

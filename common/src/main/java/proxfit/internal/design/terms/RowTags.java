@@ -5,15 +5,14 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
 import proxfit.Setting;
-import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.ColumnProfile;
-import proxfit.internal.design.columns.ScannedColumn;
 import proxfit.internal.math.block.BlockPacker;
+import proxfit.internal.math.block.Grouping;
 import proxfit.internal.math.kernel.Histogram;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.text.Faults;
@@ -21,14 +20,31 @@ import proxfit.internal.text.Notes;
 import proxfit.internal.text.Text;
 
 /** The columns that tell a fit about a row without entering its score. */
-public record RowTags(Map<Kind, Tag> all) implements Serializable {
+public record RowTags(Map<Kind, Tag> all, Keys keys) implements Serializable {
   public static final RowTags NONE = new RowTags(Map.of());
+
+  RowTags(Map<Kind, Tag> all) {
+    this(all, new Keys(List.of(), List.of(), List.of()));
+  }
+
+  /**
+   * The columns that blocks carry as keys, and what those are for.
+   *
+   * @param clusters none, one, or two that cross
+   * @param factors whose effects are absorbed
+   */
+  public record Keys(List<Cells> columns, List<Grouping> clusters, List<Grouping> factors)
+      implements Serializable {
+    public List<String> namesOf(Grouping grouping) {
+      return Lists.map(grouping.columns(), c -> columns.get(c).name());
+    }
+  }
 
   /** What a column tells. */
   public enum Kind {
     FOLD,
     FREQUENCY,
-    CLUSTER,
+
     TRIALS
   }
 
@@ -79,38 +95,21 @@ public record RowTags(Map<Kind, Tag> all) implements Serializable {
     return level.chars().asLongStream().reduce(seed, Seeds::mix);
   }
 
-  private static Tag numbered(Cells cells, ColumnProfile profile, IntUnaryOperator ofPlace) {
-    Map<String, Integer> numbers = new HashMap<>();
-    profile.levels.keySet().stream()
-        .sorted()
-        .forEach(level -> numbers.put(level, ofPlace.applyAsInt(numbers.size())));
-    return new Numbered(cells, numbers, 0, 0);
-  }
-
-  private static UnusableDataException unsuitable(
-      String role, Cells cells, int least, int most, ColumnProfile profile) {
-    String found = profile.tooManyLevels ? "far more" : "" + profile.levels.size();
-    return Faults.unusable(
-        "The column of %s %s needs from %s to %,d different values, but has %s.",
-        role, cells.quotedName(), least, most, found);
-  }
-
   /** Each level is one fold. */
   static Tag givenFolds(Cells cells, ColumnProfile profile, Notes notes) {
     if (profile.levels.size() > Setting.MAX_FOLDS || profile.levels.size() < 2) {
-      throw unsuitable("folds", cells, 2, Setting.MAX_FOLDS, profile);
+      throw Faults.unusable(
+          "The column of folds %s needs from 2 to %,d different values, but has %s.",
+          cells.quotedName(),
+          Setting.MAX_FOLDS,
+          profile.tooManyLevels ? "far more" : profile.levels.size());
     }
     List<String> levels = profile.levels.keySet().stream().sorted().toList();
     notes.add("The folds are " + Text.list(levels) + ".");
     Suspicions.aboutLookAlikes(cells, levels).ifPresent(notes::warn);
-    return numbered(cells, profile, BlockPacker::fold);
-  }
-
-  static Tag clusters(Cells cells, ColumnProfile profile) {
-    if (profile.levels.size() < 2) {
-      throw unsuitable("clusters", cells, 2, ScannedColumn.MAX_LEVELS, profile);
-    }
-    return numbered(cells, profile, place -> place);
+    Map<String, Integer> numbers = new HashMap<>();
+    levels.forEach(level -> numbers.put(level, BlockPacker.fold(numbers.size())));
+    return new Numbered(cells, numbers, 0, 0);
   }
 
   /**

@@ -216,7 +216,7 @@ public final class Widening implements Preparing {
                 Map.of(
                     RowTags.Kind.FREQUENCY,
                     new RowTags.Amounts(columns.subjects().get(uses - 1).cells())));
-    return new Prepared(wider, profile, notes, tags, Map.of());
+    return new Prepared(wider, wider, profile, notes, tags, Map.of());
   }
 
   private void requireKnownClasses(ColumnProfile label) {

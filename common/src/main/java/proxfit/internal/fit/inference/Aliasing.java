@@ -79,7 +79,12 @@ final class Aliasing {
     int ownIntercept = table.units(regularizer).constantColumn();
     int[] constant =
         where(
-            unpenalised, j -> !penalised && standard.inverseScales()[j] == 0 && j != ownIntercept);
+            unpenalised,
+            j ->
+                !penalised
+                    && standard.inverseScales()[j] == 0
+                    && j != ownIntercept
+                    && !table.absorbed.map(own -> own.explained().get(j)).orElse(false));
     int[] varying = where(unpenalised, j -> standard.inverseScales()[j] != 0);
     boolean updates = table.earlier.isPresent();
     long room =

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import proxfit.internal.fit.setup.Absorbed;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.objective.loss.Loss;
@@ -23,8 +24,25 @@ record ErrorRules(FitTable table, Outcome outcome, double rank) {
   }
 
   /** Stata's factor on a variance from so many clusters. */
-  double ofClusters(int clusters) {
-    return clusters / (clusters - 1.0) * (table.summary.observations() - 1) / freedom();
+  double ofClusters(long clusters) {
+    double nested = table.absorbed.map(Absorbed::nested).orElse(0.0);
+    return clusters / (clusters - 1.0) * (observations() - 1) / (freedom() + nested);
+  }
+
+  /**
+   * The factor on a variance from independent rows. With effects that take a share of the rows, it
+   * is fixest's.
+   */
+  double ofRows() {
+    return hasEffects() ? observations() / freedom() : 1;
+  }
+
+  boolean hasEffects() {
+    return !table.design.keys().factors().isEmpty();
+  }
+
+  private double observations() {
+    return table.absorbed.map(Absorbed::observations).orElse(table.summary.observations());
   }
 
   boolean sandwich() {
@@ -32,14 +50,16 @@ record ErrorRules(FitTable table, Outcome outcome, double rank) {
   }
 
   private double freedom() {
-    return table.summary.observations() - rank;
+    return table.spareObservations() - rank;
   }
 
   /** A known dispersion needs no residuals, so a saturated table of counts has classical errors. */
   boolean lacksRows() {
     return freedom() <= 0
         && table.problem.outputs() == 1
-        && (sandwich() || table.problem.loss().likelihood() != Loss.Likelihood.KNOWN_DISPERSION);
+        && (sandwich()
+            || hasEffects()
+            || table.problem.loss().likelihood() != Loss.Likelihood.KNOWN_DISPERSION);
   }
 
   Outcome withoutErrors() {
@@ -55,24 +75,30 @@ record ErrorRules(FitTable table, Outcome outcome, double rank) {
   }
 
   /** The clusters are 0 if there are none. */
-  Wald wald(int clusters) {
+  Wald wald(long clusters) {
     boolean student =
         !sandwich() && table.problem.loss().likelihood() != Loss.Likelihood.KNOWN_DISPERSION;
     return new Wald(
-        clusters > 0 ? clusters - 1 : student ? freedom() : Double.POSITIVE_INFINITY,
+        clusters > 0 ? clusters - 1.0 : student ? freedom() : Double.POSITIVE_INFINITY,
         table.plan.errors().orElseThrow().confidence());
   }
 
-  /** The factor of a classical variance, from an {@link Expansion}'s totals. */
-  double dispersion(double pearson, double curved) {
+  /**
+   * The factor of a classical variance, from an {@link Expansion}'s totals. With absorbed effects,
+   * fixest corrects a known one too.
+   */
+  double dispersion(double ownPearson, double ownCurved) {
+    double pearson = table.absorbed.map(Absorbed::pearson).orElse(ownPearson);
+    double curved = table.absorbed.map(Absorbed::curved).orElse(ownCurved);
     double freedom = freedom();
     Loss.Likelihood likelihood = outcome.problem().loss().likelihood();
     if (likelihood != Loss.Likelihood.NONE) {
-      return likelihood == Loss.Likelihood.KNOWN_DISPERSION ? 1 : pearson / freedom;
+      double known = hasEffects() ? (observations() - 1) / freedom : 1;
+      return likelihood == Loss.Likelihood.KNOWN_DISPERSION ? known : pearson / freedom;
     }
     // Huber's formula for an M-estimate whose second derivative is 0 or 1.
     double share = curved / table.summary.weight();
-    double correction = 1 + rank * (1 - share) / (table.summary.observations() * share);
+    double correction = 1 + (observations() - freedom) * (1 - share) / (observations() * share);
     return Math.pow(correction / share, 2) * pearson / freedom;
   }
 

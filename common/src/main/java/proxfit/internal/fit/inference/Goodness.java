@@ -1,5 +1,6 @@
 package proxfit.internal.fit.inference;
 
+import java.io.Reader;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -9,6 +10,7 @@ import java.util.Map;
 import java.util.function.DoubleFunction;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
+import proxfit.internal.fit.setup.Absorbed;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.math.block.Block;
@@ -44,9 +46,8 @@ public final class Goodness {
   public static Map<String, Double> of(FitTable table, Outcome outcome) {
     Problem problem = outcome.problem();
     Loss loss = problem.loss();
-    Map<String, Double> values = new LinkedHashMap<>();
     if (loss.likelihood() == Loss.Likelihood.NONE) {
-      return values;
+      return Map.of();
     }
     double[] point = outcome.solution().point();
     double weight = table.summary.weight();
@@ -64,15 +65,43 @@ public final class Goodness {
                         loss,
                         constant[0],
                         table.summary.hasOffsets() && problem.coordinates().intercept()));
-    double logLikelihood =
-        loss.logLikelihood(sums.totals[0], losses, weight, table.summary.observations());
-    double freedom = freedom(table, outcome);
+    double nullLosses =
+        sums.totals[1] - gainOfTheIntercept(loss, sums.byOffset.buckets(), constant[0]);
+    return values(
+        table,
+        losses,
+        nullLosses,
+        loss.logLikelihood(sums.totals[0], losses, weight, table.summary.observations()),
+        freedom(table, outcome));
+  }
+
+  /** With absorbed effects, from the sums over the rows that no level separates. */
+  public static Map<String, Double> ofAbsorbed(
+      FitTable table,
+      Outcome outcome,
+      Absorbed rest,
+      double saturated,
+      double losses,
+      double weight) {
+    Loss loss = table.problem.loss();
+    return loss.likelihood() == Loss.Likelihood.NONE
+        ? Map.of()
+        : values(
+            table,
+            losses,
+            Double.NaN,
+            loss.logLikelihood(saturated, losses, weight, rest.observations()),
+            freedom(table, outcome) + rest.freedom());
+  }
+
+  private static Map<String, Double> values(
+      FitTable table, double losses, double nullLosses, double logLikelihood, double freedom) {
     boolean dispersed =
-        loss.likelihood() == Loss.Likelihood.FREE_DISPERSION || table.tuning.theta().isPresent();
+        table.problem.loss().likelihood() == Loss.Likelihood.FREE_DISPERSION
+            || table.tuning.theta().isPresent();
+    Map<String, Double> values = new LinkedHashMap<>();
     values.put("deviance", 2 * losses);
-    values.put(
-        "nullDeviance",
-        2 * (sums.totals[1] - gainOfTheIntercept(loss, sums.byOffset.buckets(), constant[0])));
+    values.put("nullDeviance", 2 * nullLosses);
     values.put("logLikelihood", logLikelihood);
     values.put("degreesOfFreedom", freedom);
     values.put("aic", 2 * (freedom + (dispersed ? 1 : 0) - logLikelihood));
@@ -182,9 +211,7 @@ public final class Goodness {
       double[] amounts = new double[2];
       for (int i = from; i < from + rows; i++) {
         double weight = block.weight(i);
-        // Beside trials, a weight repeats the row's likelihood, as a frequency does.
-        double repeats = block.trials(i) > 0 ? weight / block.trials(i) : block.frequency(i);
-        sums.totals[0] += repeats * loss.saturated(block.label(i), weight / repeats);
+        sums.totals[0] += loss.saturated(block, i);
         sums.totals[1] += weight * tile.values[i - from];
         if (byOffset) {
           amounts[0] = weight;

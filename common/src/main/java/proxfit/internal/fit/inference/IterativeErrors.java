@@ -6,6 +6,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.IntConsumer;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import proxfit.Estimate;
 import proxfit.internal.fit.setup.FitTable;
@@ -79,7 +80,7 @@ final class IterativeErrors {
             rules.sandwich()
                 ? column.scatter / weight + table.tuning.dispersion() * priorShare(column.solution)
                 : rules.dispersion(inverse.totals[0], inverse.totals[1]) * column.solution[j];
-        if (column.settled) {
+        if (column.settled && variance >= 0) {
           double inUnits = variance / weight / Math.pow(coordinates.scales()[j], 2);
           estimates.add(wald.test(table.names.get(j), 0, fitted[j], inUnits));
         } else {
@@ -92,13 +93,16 @@ final class IterativeErrors {
   }
 
   /** Replaces each column's scatter by that of the clusters, and returns their number. */
-  private int scatterByCluster(List<InverseColumns.Column> solved, ErrorRules rules) {
+  private long scatterByCluster(List<InverseColumns.Column> solved, ErrorRules rules) {
     double[] directions =
         solved.stream().flatMapToDouble(column -> Arrays.stream(column.solution)).toArray();
-    ClusterSums.Scatter scatter =
-        ClusterSums.at(problem, outcome.solution().point(), directions, table.summary.clusters());
+    Scatter scatter = Scatter.ofClusters(table, problem, outcome.solution().point(), directions);
+    IntToDoubleFunction overlap = k -> scatter.overlap().length > 0 ? scatter.overlap()[k][k] : 0;
     IntConsumer keep =
-        k -> solved.get(k).scatter = scatter.matrix()[k][k] * rules.ofClusters(scatter.clusters());
+        k ->
+            solved.get(k).scatter =
+                (scatter.matrix()[k][k] - overlap.applyAsDouble(k))
+                    * rules.ofClusters(scatter.clusters());
     IntStream.range(0, solved.size()).forEach(keep);
     return scatter.clusters();
   }

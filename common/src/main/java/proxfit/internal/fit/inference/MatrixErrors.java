@@ -9,6 +9,8 @@ import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import org.apache.commons.math3.linear.MatrixUtils;
+import org.jspecify.annotations.Nullable;
 import proxfit.Estimate;
 import proxfit.FitResult;
 import proxfit.internal.fit.collinearity.Collinearity;
@@ -18,6 +20,7 @@ import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.math.kernel.Symmetric;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Expansion;
@@ -47,6 +50,10 @@ record MatrixErrors(
 
   /** A term with a smaller part in a direction that changes no score has none but for rounding. */
   private static final double BYSTANDER = 1e-5;
+
+  private static final String MENDED =
+      "With so few clusters of two kinds some variances came out negative, and count as zero;"
+          + " distrust the standard errors.";
 
   /** With the curvature that the errors take. */
   static Expansion model(FitTable table, Problem problem, double[] point) {
@@ -93,15 +100,16 @@ record MatrixErrors(
       return rules.withoutErrors();
     }
     problem.monitor().take(Route.MATRIX_ERRORS);
-    ClusterSums.Scatter scatter =
-        rules.clustered()
-            ? ClusterSums.at(problem, point, new double[0], rules.table().summary.clusters())
-            : new ClusterSums.Scatter(
-                rules.sandwich()
-                    ? Expansion.converted(problem, posterior.model.spread(), 1)
-                    : new double[0][],
-                0);
-    double[][][] factors = factors(scatter);
+    Scatter scatter = scatter();
+    double share = scatter.clusters() > 0 ? rules.ofClusters(scatter.clusters()) : rules.ofRows();
+    double[][][] factors = factors(rules.sandwich() ? filling(scatter.matrix(), share, 1) : null);
+    boolean mended = false;
+    if (scatter.overlap().length > 0) {
+      double[][][] overlaps = factors(filling(scatter.overlap(), share, 0));
+      for (int k = 0; k < factors.length; k++) {
+        mended |= !subtract(factors[k], overlaps[k]);
+      }
+    }
     Wald wald = rules.wald(scatter.clusters());
     List<String> arbitrary = arbitraryTerms();
     return rules
@@ -109,21 +117,73 @@ record MatrixErrors(
         .with(
             Lists.where(estimates(factors, wald), own -> !arbitrary.contains(own.term())),
             Optional.of(new Covariance(factors[0], wald.freedom, rules.table().tuning.variances()))
-                .filter(one -> factors.length == 1))
+                .filter(one -> factors.length == 1 && !rules.hasEffects()))
+        .noting(mended ? List.of(MENDED) : List.of())
         .noting(rules.conditions())
         .noting(arbitrary.isEmpty() ? List.of() : List.of(ErrorRules.aboutUnidentified(arbitrary)));
   }
 
-  /** The sandwich's filling: the scatter, and the variance that the penalties add. */
-  private Cholesky filling(ClusterSums.Scatter scatter) {
+  private Scatter scatter() {
+    if (!rules.sandwich()) {
+      return Scatter.NONE;
+    }
+    Optional<Problem> residuals = rules.table().absorbed.map(own -> problem.with(own.residuals()));
+    double[] at = residuals.isPresent() ? new double[point.length] : point;
+    Problem own = residuals.orElse(problem);
+    return rules.clustered()
+        ? Scatter.ofClusters(rules.table(), own, at, new double[0])
+        : Scatter.ofRows(
+            own,
+            residuals.isPresent()
+                ? Expansion.of(own, at, Expansion.Spread.SCATTER)
+                : posterior.model);
+  }
+
+  /**
+   * Makes the first the factor of the difference of two covariances. As in fixest, negative
+   * eigenvalues become zero; it returns whether there were none.
+   */
+  private boolean subtract(double[][] factor, double[][] less) {
+    int[] terms = terms();
+    double[][] difference =
+        Vec.rows(
+            terms.length,
+            i ->
+                Vec.generate(
+                    terms.length,
+                    j ->
+                        Vec.dot(factor[terms[i]], factor[terms[j]])
+                            - Vec.dot(less[terms[i]], less[terms[j]])));
+    Cholesky root = new Cholesky(difference);
+    double[][] own = Vec.rows(terms.length, root::row);
+    // A row that is merely dependent is still reproduced.
+    boolean sound =
+        IntStream.range(0, terms.length)
+            .allMatch(
+                i ->
+                    Math.abs(Vec.dot(own[i], own[i]) - difference[i][i])
+                        <= BYSTANDER * difference[i][i]);
+    double[][] rows =
+        sound
+            ? own
+            : Symmetric.map(
+                    MatrixUtils.createRealMatrix(difference),
+                    value -> Math.sqrt(Math.max(0, value)))
+                .getData();
+    IntStream.range(0, terms.length).forEach(i -> factor[terms[i]] = rows[i]);
+    return sound;
+  }
+
+  /** The sandwich's filling: multiples of a scatter, and of the variance that the penalties add. */
+  private Cholesky filling(double[][] scatter, double share, double ofPenalties) {
     int[] order = posterior.order;
-    double[][] filling = Vec.gather(scatter.matrix(), order);
+    double[][] filling = Vec.gather(scatter, order);
     for (int e = 0; e < order.length; e++) {
       double[] unit = new double[point.length];
       double[] pull = new double[point.length];
-      unit[order[e]] = posterior.model.weight() * rules.table().tuning.dispersion();
+      unit[order[e]] = ofPenalties * posterior.model.weight() * rules.table().tuning.dispersion();
       problem.regularizer().addQuadraticSlope(unit, pull);
-      double share = scatter.clusters() > 0 ? rules.ofClusters(scatter.clusters()) : 1;
+
       filling[e] = Vec.plus(Vec.gather(pull, order), share, filling[e]);
     }
     return new Cholesky(filling);
@@ -133,9 +193,9 @@ record MatrixErrors(
    * For each output, a factor of its covariance: with the curvature L Lᵀ it is L⁻ᵀ, and with the
    * filling M Mᵀ it is (L Lᵀ)⁻¹ M.
    */
-  private double[][][] factors(ClusterSums.Scatter scatter) {
+  private double[][][] factors(@Nullable Cholesky root) {
     Expansion model = posterior.model;
-    Cholesky root = rules.sandwich() ? filling(scatter) : null;
+
     double scale =
         root != null
             ? 1 / model.weight()
@@ -169,7 +229,8 @@ record MatrixErrors(
     IntStream constant =
         IntStream.of(table.units(rules.outcome().problem().regularizer()).constantColumn());
     return IntStream.concat(
-            IntStream.of(table.names.size()).limit(table.plan.objective().intercept() ? 1 : 0),
+            IntStream.of(table.names.size())
+                .limit(table.plan.objective().intercept() && !rules.hasEffects() ? 1 : 0),
             IntStream.concat(Arrays.stream(columns), constant.filter(j -> j >= 0)).sorted())
         .toArray();
   }

@@ -26,16 +26,23 @@ public final class Refinement {
   private Refinement() {}
 
   public static Outcome of(FitTable table, Outcome outcome) {
+    return of(table, outcome, table.plan.errors().isPresent());
+  }
+
+  public static Outcome withoutErrors(FitTable table, Outcome outcome) {
+    return of(table, outcome, false);
+  }
+
+  private static Outcome of(FitTable table, Outcome outcome, boolean infers) {
     // The fit may have used up its limit of passes.
     Monitor own = outcome.problem().monitor().branch();
     Rows rows = outcome.problem().rows().through(outcome.problem().rows().partitions(), own);
-    Outcome refined = refine(table, new Aliasing(table, outcome, rows), rows);
+    Outcome refined = refine(table, new Aliasing(table, outcome, rows), rows, infers);
     outcome.problem().monitor().absorb(List.of(own));
     return refined;
   }
 
-  private static Outcome refine(FitTable table, Aliasing aliasing, Rows rows) {
-    boolean infers = table.plan.errors().isPresent();
+  private static Outcome refine(FitTable table, Aliasing aliasing, Rows rows, boolean infers) {
     if (!infers
         && !(table.plan.isAuto()
             && !table.plan.objective().smooths()
@@ -49,7 +56,10 @@ public final class Refinement {
                 : outcome;
     ActiveConstraints active = ActiveConstraints.of(table, aliasing.outcome);
     boolean free =
-        !ErrorRules.isShaped(table) && active.equalities().isEmpty() && table.earlier.isEmpty();
+        !ErrorRules.isShaped(table)
+            && active.equalities().isEmpty()
+            && table.earlier.isEmpty()
+            && table.absorbed.isEmpty();
     OptionalInt freeColumns =
         free || !infers ? OptionalInt.of(aliasing.columns.length) : OptionalInt.empty();
     Route route = Routes.errors(aliasing.outcome.problem(), freeColumns);

@@ -42,6 +42,11 @@ public enum CurvatureWish {
           "an expansion at one point stands for the earlier rows only in a linear model's mean"
               + " loss, and not under rank:R");
     }
+    if (objective.hasBars()) {
+      return Optional.of(
+          "new rows change what absorbed effects and instruments leave of the earlier ones, which"
+              + " no curvature of the slopes tells");
+    }
     Function<Loss, String> kinked =
         loss ->
             "the loss %s has a kink and no curvature; %s is the nearest that can be updated"

@@ -94,6 +94,7 @@ public record FitPlan(
     if (objective.has(Trait.IMAGES)) {
       ConvolutionalNetwork.engine();
     }
+    AbsorbedRules.check(given, objective);
     FitSettings settings = withDefaultsOf(objective, given);
     Optional<Steps> steps = Steps.of(settings, objective);
     boolean seeksOptimum = steps.map(Steps::corrected).orElse(true);

@@ -10,7 +10,7 @@ import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.rounds.task.TableSummary;
 
 /** Names what makes a table unfit for a loss. */
-final class DataCheck {
+public final class DataCheck {
   private DataCheck() {}
 
   public static void requireFinite(TableSummary summary, List<String> names) {
@@ -18,7 +18,7 @@ final class DataCheck {
     requireFinite(summary.features(), j -> "The feature '" + names.get(j) + "'");
   }
 
-  private static void requireFinite(Moments moments, IntFunction<String> name) {
+  public static void requireFinite(Moments moments, IntFunction<String> name) {
     for (int j = 0; j < moments.means().length; j++) {
       if (!Double.isFinite(moments.means()[j] + moments.squares()[j])) {
         throw new UnusableDataException(

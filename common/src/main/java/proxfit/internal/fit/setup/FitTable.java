@@ -54,6 +54,9 @@ public final class FitTable {
   /** A pass over an update's rows is cheap, and its error would add up over the updates. */
   private static final double UPDATE_TOLERANCE = 1e-11;
 
+  /** A pass over rows that stand in for a table costs nothing. */
+  private static final double STAND_IN_TOLERANCE = 1e-12;
+
   /** A recurrence's objective wavers with its minibatches. */
   private static final double NAMED_TOLERANCE = 1e-3;
 
@@ -78,6 +81,10 @@ public final class FitTable {
   public final boolean journalsSummaries;
   public final Tuning tuning;
   public final Optional<StoredCurvature> earlier;
+
+  /** Present if the problem's rows only stand for the table's. */
+  public final Optional<Absorbed> absorbed;
+
   private @Nullable Expansion latest;
 
   /** The folds that the placed rows carry. */
@@ -99,6 +106,7 @@ public final class FitTable {
       Optional<StoredCurvature> earlier) {
     jobs = stored::jobs;
     this.earlier = earlier;
+    absorbed = Optional.empty();
     this.design = design;
     List<String> features = design.terms();
     if (features.size() != summary.columns()) {
@@ -165,20 +173,21 @@ public final class FitTable {
             : placed.with(Setting.CORRECTION, plan.isCorrected() ? "gradient" : "none");
   }
 
-  private FitTable(FitTable table, Tuning tuning) {
+  private FitTable(FitTable table, Tuning tuning, Problem given, Optional<Absorbed> absorbed) {
     this.tuning = tuning;
+    this.absorbed = absorbed;
     Function<Double, FitSettings> withTheta =
         theta -> table.used.with(Setting.LOSS, Losses.NEGATIVE_BINOMIAL + ":" + theta);
     used = tuning.theta().map(withTheta).orElse(table.used);
     design = table.design;
     earlier = table.earlier;
     jobs = table.jobs;
-    Loss loss = tuning.theta().map(Losses::negativeBinomial).orElse(table.problem.loss());
-    problem = table.problem.with(loss).with(table.problem.regularizer().with(tuning.smoothing()));
+    Loss loss = tuning.theta().map(Losses::negativeBinomial).orElse(given.loss());
+    problem = given.with(loss).with(given.regularizer().with(tuning.smoothing()));
     summary = table.summary;
     names = table.names;
     plan = table.plan;
-    tolerance = table.tolerance;
+    tolerance = absorbed.isPresent() ? STAND_IN_TOLERANCE : table.tolerance;
     nullModel = table.nullModel;
     columns = table.columns;
     namedForErrors = table.namedForErrors;
@@ -194,7 +203,17 @@ public final class FitTable {
 
   /** The same rows, with what was estimated in the loss and the penalty. */
   public FitTable tuned(Tuning found) {
-    return new FitTable(this, found);
+    return new FitTable(this, found, problem, absorbed);
+  }
+
+  /** The same model, on a problem whose few rows stand for the table's. */
+  public FitTable standingIn(Problem few, Absorbed rest) {
+    return new FitTable(this, tuning, few, Optional.of(rest));
+  }
+
+  /** The observations, less those that absorbed effects use up. */
+  public double spareObservations() {
+    return absorbed.map(own -> own.observations() - own.freedom()).orElse(summary.observations());
   }
 
   /** Of all of an update's rows at its solution, or at another point with the same scores. */

@@ -74,6 +74,24 @@ public record Outcome(
         problem, used, solution, notes, found, whole, trace, stationarity, correction);
   }
 
+  /** The same point in another problem with the same unknowns. */
+  public Outcome on(Problem other) {
+    return on(other, used);
+  }
+
+  public Outcome on(Problem other, FitSettings settings) {
+    return new Outcome(
+        other,
+        settings,
+        solution,
+        notes,
+        estimates,
+        covariance,
+        new Trace(other.monitor().history(), List.of(), Map.of()),
+        stationarity,
+        correction);
+  }
+
   public Outcome noting(List<String> more) {
     List<String> all = Lists.concat(notes, more);
     return new Outcome(

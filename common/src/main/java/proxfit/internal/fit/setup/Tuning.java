@@ -60,4 +60,8 @@ public record Tuning(
   public double held(double[] point) {
     return inUse(point).mapToDouble(Held::held).sum();
   }
+
+  public Tuning with(Optional<Double> estimated) {
+    return new Tuning(estimated, smoothing, strengths, covariance, dispersion, start, notes);
+  }
 }

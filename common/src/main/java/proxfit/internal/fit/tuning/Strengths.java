@@ -165,7 +165,7 @@ final class Strengths {
             own -> {
               String name = Text.quote(own.groups().get(0).name());
               return own.groups().stream().mapToInt(TermGroup::width).sum()
-                      >= table.summary.observations()
+                      >= table.spareObservations()
                   ? Stream.of(
                       "The random effect "
                           + name
@@ -261,7 +261,7 @@ final class Strengths {
                     && !table.problem.regularizer().region().fixes(j));
     long intercept = coordinates.intercept() ? 1L : 0;
     long fixed = Vec.indicesWhere(coordinates.columns(), isFitted).length + intercept;
-    double rows = table.summary.observations();
+    double rows = table.spareObservations();
     double spare = rows - fixed + repeats.count();
     int penalised = groups.stream().mapToInt(TermGroup::penaltyRank).sum();
     return Math.max(

@@ -15,7 +15,7 @@ import proxfit.internal.rounds.task.TableSummary;
  * logarithm. Random effects and splines are integrated out by Laplace's approximation: taken as
  * known, they would hide some of the counts' variance.
  */
-final class Theta {
+public final class Theta {
   /** The relative change of θ by which a derivative is taken. */
   static final double NUDGE = 1e-4;
 
@@ -52,7 +52,7 @@ final class Theta {
    */
   private double allowance;
 
-  Theta(TableSummary summary) {
+  public Theta(TableSummary summary) {
     most = AS_POISSON * Math.max(1, summary.labels().max());
     meanCount = summary.targets().means()[0];
   }
@@ -66,15 +66,15 @@ final class Theta {
     allowance = determinantSlope / 2 * (value + meanCount);
   }
 
-  double value() {
+  public double value() {
     return value;
   }
 
-  Loss loss() {
+  public Loss loss() {
     return Losses.negativeBinomial(value);
   }
 
-  Optional<String> note() {
+  public Optional<String> note() {
     return Optional.of(
             "The counts vary no more than Poisson's would, so theta has no finite estimate; use the"
                 + " loss poisson.")
@@ -82,7 +82,7 @@ final class Theta {
   }
 
   /** Returns whether it stayed where it was. */
-  boolean adapt(Problem problem, double[] point) {
+  public boolean adapt(Problem problem, double[] point) {
     double before = value;
     double moved = LONGEST_STEP;
     for (int steps = 0; steps < MAX_STEPS && moved > LAST_STEP; steps++) {

@@ -46,7 +46,7 @@ public final class Tuner {
     double curvature = atKink.orElse(table.nullModel.curvature());
     strengths =
         objective.smooths() ? Optional.of(new Strengths(table, curvature)) : Optional.empty();
-    boolean estimatesTheta = Losses.lacksTheta(objective.lossName());
+    boolean estimatesTheta = Losses.lacksTheta(objective.lossName()) && table.absorbed.isEmpty();
     theta = estimatesTheta ? Optional.of(new Theta(table.summary)) : Optional.empty();
   }
 

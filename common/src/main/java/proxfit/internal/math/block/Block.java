@@ -2,12 +2,15 @@ package proxfit.internal.math.block;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.function.IntUnaryOperator;
 import java.util.function.ObjIntConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 
@@ -44,7 +47,7 @@ public abstract sealed class Block implements Serializable
       double @Nullable [] offsets,
       double @Nullable [] folds,
       double @Nullable [] frequencies,
-      double @Nullable [] clusters,
+      KeyColumn[] keys,
       double @Nullable [] trials)
       implements Serializable {
     public Targets(
@@ -52,15 +55,54 @@ public abstract sealed class Block implements Serializable
         double @Nullable [] weights,
         double @Nullable [] offsets,
         double @Nullable [] folds) {
-      this(labels, weights, offsets, folds, null, null, null);
+      this(labels, weights, offsets, folds, null, KeyColumn.NONE, null);
     }
 
     public Targets inFolds(double[] others) {
-      return new Targets(labels, weights, offsets, others, frequencies, clusters, trials);
+      return new Targets(labels, weights, offsets, others, frequencies, keys, trials);
     }
 
     public Targets rebased(double[] otherLabels, double[] otherOffsets) {
-      return new Targets(otherLabels, weights, otherOffsets, folds, frequencies, clusters, trials);
+      return new Targets(otherLabels, weights, otherOffsets, folds, frequencies, keys, trials);
+    }
+
+    /** With no offsets. */
+    public Targets reweighted(double[] otherLabels, double @Nullable [] otherWeights) {
+      return new Targets(otherLabels, otherWeights, null, folds, frequencies, keys, trials);
+    }
+
+    public Targets keyed(KeyColumn[] others) {
+      return new Targets(labels, weights, offsets, folds, frequencies, others, trials);
+    }
+
+    /** The rows of each, one after the other. */
+    static Targets joined(List<Targets> parts) {
+      KeyColumn[] keys = KeyColumn.joinedAll(Lists.map(parts, Targets::keys));
+      return new Targets(
+          Objects.requireNonNull(joined(parts, Targets::labels, 0)),
+          joined(parts, Targets::weights, 1),
+          joined(parts, Targets::offsets, 0),
+          joined(parts, Targets::folds, 0),
+          joined(parts, Targets::frequencies, 1),
+          keys,
+          joined(parts, Targets::trials, 0));
+    }
+
+    private static double @Nullable [] joined(
+        List<Targets> parts, Function<Targets, double @Nullable []> field, double usual) {
+      if (parts.stream().allMatch(part -> field.apply(part) == null)) {
+        return null;
+      }
+      double[] all = Vec.filled(parts.stream().mapToInt(part -> part.labels.length).sum(), usual);
+      int at = 0;
+      for (Targets part : parts) {
+        double[] own = field.apply(part);
+        if (own != null) {
+          System.arraycopy(own, 0, all, at, own.length);
+        }
+        at += part.labels.length;
+      }
+      return all;
     }
 
     private static double @Nullable [] select(double @Nullable [] values, int[] rows) {
@@ -74,7 +116,7 @@ public abstract sealed class Block implements Serializable
           select(offsets, rows),
           select(folds, rows),
           select(frequencies, rows),
-          select(clusters, rows),
+          KeyColumn.selectAll(keys, rows),
           select(trials, rows));
     }
   }
@@ -132,11 +174,6 @@ public abstract sealed class Block implements Serializable
   public final double trials(int row) {
     double[] trials = targets.trials();
     return trials == null ? 0 : trials[row];
-  }
-
-  public final int cluster(int row) {
-    double[] clusters = targets.clusters();
-    return clusters == null ? 0 : (int) clusters[row];
   }
 
   /** These rows, whose numbers increase. Whole rows are shared, and not copied. */
@@ -207,7 +244,10 @@ public abstract sealed class Block implements Serializable
 
   private long tags(int row) {
     long counts = Double.doubleToLongBits(frequency(row) - 1) + (long) trials(row);
-    return counts + ((long) cluster(row) << 24);
+    for (KeyColumn column : targets.keys()) {
+      counts = Seeds.mix(counts, column.key(row));
+    }
+    return counts;
   }
 
   final long withTargets(long features, int row) {
@@ -245,10 +285,10 @@ public abstract sealed class Block implements Serializable
             targets.offsets(),
             targets.folds(),
             targets.frequencies(),
-            targets.clusters(),
             targets.trials());
     long arrays = 1 + optional.filter(Objects::nonNull).count();
-    return featureBytes() + arrays * Double.BYTES * rows();
+    long keys = Arrays.stream(targets.keys()).mapToLong(KeyColumn::bytes).sum();
+    return featureBytes() + keys + arrays * Double.BYTES * rows();
   }
 
   abstract long featureBytes();

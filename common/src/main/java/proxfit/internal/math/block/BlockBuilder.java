@@ -27,7 +27,8 @@ public final class BlockBuilder {
   private double[] offsets = {};
   private double[] folds = {};
   private double[] frequencies = {};
-  private double[] clusters = {};
+  private long[][] keys = {};
+  private @Nullable String[][] names = {};
   private double[] trials = {};
 
   /** The expected number of rows only sizes the first arrays. */
@@ -59,12 +60,20 @@ public final class BlockBuilder {
     tagLike(source, row);
   }
 
-  /** Gives the row that was added last the fold, frequency, cluster and trials of this one. */
+  /** Gives the row that was added last the fold, frequency, keys and trials of this one. */
   void tagLike(Block source, int row) {
     assignFold(source.fold(row));
     frequencies[rows - 1] = source.frequency(row);
-    clusters[rows - 1] = source.cluster(row);
     trials[rows - 1] = source.trials(row);
+    KeyColumn[] own = source.targets().keys();
+    if (keys.length < own.length) {
+      keys = new long[own.length][labels.length];
+      names = new String[own.length][labels.length];
+    }
+    for (int c = 0; c < own.length; c++) {
+      keys[c][rows - 1] = own[c].key(row);
+      names[c][rows - 1] = own[c].name(row);
+    }
   }
 
   /** Puts the row that was added last in this fold. */
@@ -130,7 +139,8 @@ public final class BlockBuilder {
       offsets = Arrays.copyOf(offsets, capacity);
       folds = Arrays.copyOf(folds, capacity);
       frequencies = Arrays.copyOf(frequencies, capacity);
-      clusters = Arrays.copyOf(clusters, capacity);
+      Arrays.setAll(keys, c -> Arrays.copyOf(keys[c], capacity));
+      Arrays.setAll(names, c -> Arrays.copyOf(names[c], capacity));
       trials = Arrays.copyOf(trials, capacity);
       starts = Arrays.copyOf(starts, capacity + 1);
     }
@@ -139,7 +149,6 @@ public final class BlockBuilder {
     offsets[rows] = offset;
     folds[rows] = 0;
     frequencies[rows] = 1;
-    clusters[rows] = 0;
     trials[rows] = 0;
     starts[++rows] = entries;
   }
@@ -158,6 +167,9 @@ public final class BlockBuilder {
   }
 
   private Block build(boolean lent) {
+    KeyColumn[] keyColumns = new KeyColumn[keys.length];
+    Arrays.setAll(
+        keyColumns, c -> KeyColumn.of(Arrays.copyOf(keys[c], rows), Arrays.copyOf(names[c], rows)));
     Block.Targets targets =
         new Block.Targets(
             Arrays.copyOf(labels, rows),
@@ -165,7 +177,7 @@ public final class BlockBuilder {
             unlessAll(0, offsets),
             unlessAll(0, folds),
             unlessAll(1, frequencies),
-            unlessAll(0, clusters),
+            keyColumns,
             unlessAll(0, trials));
     Block block;
     if (dense) {

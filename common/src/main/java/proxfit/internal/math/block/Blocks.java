@@ -8,9 +8,15 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import proxfit.internal.math.kernel.Buckets;
+import proxfit.internal.math.kernel.KeyTable;
+import proxfit.internal.math.kernel.Lists;
 
 /** Blocks made from other blocks. */
 public final class Blocks {
+  /** A few columns of so many rows stay in the second-level cache. */
+  private static final int GROUPED_ROWS = 1 << 13;
+
   private Blocks() {}
 
   public static List<Block> listOf(Iterator<Block> blocks) {
@@ -177,5 +183,47 @@ public final class Blocks {
         return function.apply(source.next());
       }
     };
+  }
+
+  /** The rows in blocks of whole groups, in which a group's rows follow one another. */
+  public static Iterator<Block> byGroup(Iterator<Block> pieces, Grouping grouping) {
+    List<Block> all = listOf(pieces);
+    if (all.isEmpty()) {
+      return all.iterator();
+    }
+    Block.Targets targets = Block.Targets.joined(Lists.map(all, Block::targets));
+    long[] keys = grouping.keys(targets.keys());
+    KeyTable numbers = new KeyTable();
+    int[] groupOfRow = new int[keys.length];
+    for (int i = 0; i < keys.length; i++) {
+      groupOfRow[i] = numbers.add(keys[i]);
+    }
+    Buckets groups = Buckets.of(groupOfRow, numbers.size());
+    Function<int[], Block> picker = picker(all, targets);
+    int most = Math.min(GROUPED_ROWS, BlockBuilder.BLOCK_ENTRIES / (all.get(0).columns() + 1));
+    List<Block> blocks = new ArrayList<>();
+    for (int from = 0, to = 1; from < numbers.size(); to++) {
+      if (to == numbers.size() || groups.starts()[to + 1] - groups.starts()[from] > most) {
+        blocks.add(picker.apply(groups.members(from, to)));
+        from = to;
+      }
+    }
+    return blocks.iterator();
+  }
+
+  /** Copies any rows of some blocks: by columns if they are dense. */
+  private static Function<int[], Block> picker(List<Block> blocks, Block.Targets joined) {
+    int width = blocks.get(0).columns();
+    if (!blocks.stream().allMatch(Block::isDense)) {
+      BlockList list = new BlockList(blocks.iterator());
+      return rows -> byRows(list.select(Arrays.stream(rows).asLongStream().toArray()));
+    }
+    double[][] columns = new double[width][joined.labels().length];
+    int first = 0;
+    for (Block block : blocks) {
+      block.addToColumns(columns, first);
+      first += block.rows();
+    }
+    return ColumnBlock.of(columns, joined)::select;
   }
 }

@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.IntUnaryOperator;
+import proxfit.internal.math.kernel.Lists;
 
 /**
  * A block that is stored by columns, as a table was read. A pass over it is quick, and a random row
@@ -31,6 +32,14 @@ public final class ColumnBlock extends Block {
     entries = stored.stream().mapToInt(StoredColumn::entries).sum();
     dense = stored.stream().noneMatch(LevelColumn.class::isInstance);
     rowLength = stored.stream().mapToInt(StoredColumn::rowLength).sum();
+  }
+
+  /** Of numbers, which are not copied. */
+  public static ColumnBlock of(double[][] columns, Targets targets) {
+    return new ColumnBlock(
+        columns.length,
+        Lists.generate(columns.length, j -> new NumberColumn(j, columns[j], new float[0])),
+        targets);
   }
 
   @Override

@@ -1,6 +1,7 @@
 package proxfit.internal.math.block;
 
 import java.io.Serializable;
+import java.util.Arrays;
 import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Vec;
 
@@ -27,6 +28,12 @@ public record Moments(double weight, double[] means, double[] squares) implement
   public double between(Moments other, int column) {
     double distance = other.means[column] - means[column];
     return distance * distance * (weight / (weight + other.weight) * other.weight);
+  }
+
+  /** Of a range of the columns. */
+  public Moments of(int from, int to) {
+    return new Moments(
+        weight, Arrays.copyOfRange(means, from, to), Arrays.copyOfRange(squares, from, to));
   }
 
   /** A copy, as if each row's weight had been multiplied by this. */

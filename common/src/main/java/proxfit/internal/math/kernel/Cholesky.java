@@ -57,6 +57,11 @@ public final class Cholesky {
     return Vec.generate(size, i -> i < index || isDependent(index) ? 0 : lower[i][index]);
   }
 
+  /** A row of the factor, with its zeros. */
+  public double[] row(int index) {
+    return Vec.generate(size, j -> j > index || isDependent(j) ? 0 : lower[index][j]);
+  }
+
   /** A column of L⁻ᵀ, which is a factor of A⁻¹. */
   public double[] inverseColumn(int index) {
     return backward(Vec.generate(size, i -> i == index ? 1 : 0));

@@ -2,7 +2,10 @@ package proxfit.internal.math.kernel;
 
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
+import java.util.Iterator;
 import java.util.List;
+import java.util.NoSuchElementException;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.IntFunction;
@@ -36,5 +39,28 @@ public final class Lists {
       all.addAll(part);
     }
     return all.stream().toList();
+  }
+
+  /** Lazily, which the iterator of a stream's flatMap is not. */
+  public static <S, T> Iterator<T> flatten(Iterator<S> sources, Function<S, Iterator<T>> items) {
+    return new Iterator<>() {
+      private Iterator<T> current = Collections.emptyIterator();
+
+      @Override
+      public boolean hasNext() {
+        while (!current.hasNext() && sources.hasNext()) {
+          current = items.apply(sources.next());
+        }
+        return current.hasNext();
+      }
+
+      @Override
+      public T next() {
+        if (!hasNext()) {
+          throw new NoSuchElementException();
+        }
+        return current.next();
+      }
+    };
   }
 }

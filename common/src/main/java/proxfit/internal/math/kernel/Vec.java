@@ -39,6 +39,12 @@ public final class Vec {
     return sum;
   }
 
+  /** Adds each row of one matrix to another's, and returns that. */
+  public static double[][] addAll(double[][] x, double[][] y) {
+    IntStream.range(0, x.length).forEach(i -> axpy(1, x[i], y[i]));
+    return y;
+  }
+
   public static double[] minus(double[] x, double[] y) {
     return plus(x, -1, y);
   }

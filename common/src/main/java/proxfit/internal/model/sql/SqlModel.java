@@ -29,7 +29,8 @@ record SqlModel(Preparation columns, String loss, List<String> by, Map<String, S
           "A model with the param threshold or thresholds cannot be exported; clear it, and decide"
               + " from the probabilities.");
     }
-    Preparation whole = model.columns();
+    Scorer single = model.whole().scorer();
+    Preparation whole = single.preparation().orElseGet(model::columns);
     Map<String, Scorer> models = new TreeMap<>();
     Consumer<Lines> read =
         lines ->
@@ -39,7 +40,7 @@ record SqlModel(Preparation columns, String loss, List<String> by, Map<String, S
                   Stream.ofNullable(fit.model())
                       .forEach(own -> models.put(fit.group(), own.among(whole)));
                 });
-    model.groups().ifPresentOrElse(read, () -> models.put("", model.scorer().with(whole)));
+    model.groups().ifPresentOrElse(read, () -> models.put("", single.with(whole)));
     return new SqlModel(whole, model.scorer().loss(), model.scorer().keys(), models);
   }
 

@@ -48,7 +48,16 @@ final class Parser {
 
   /** All that is left of the text. */
   Node rest() {
-    Node node = chain(0);
+    return last(chain(0));
+  }
+
+  /** All that is left of a formula: its right side, and the instruments after any second tilde. */
+  List<Node> sides() {
+    Node right = chain(0);
+    return takes("~") ? List.of(right, rest()) : List.of(last(right));
+  }
+
+  private Node last(Node node) {
     skipSpace();
     if (at < text.length()) {
       throw source.mistake(

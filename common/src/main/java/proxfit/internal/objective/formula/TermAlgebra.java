@@ -44,6 +44,10 @@ final class TermAlgebra {
   private final Source source;
   private final List<String> others;
   private final Terms random = new Terms();
+
+  /** The fixed terms so far that each variable is a part of. */
+  private final Map<Variable, List<Set<Variable>>> earlier = new HashMap<>();
+
   private final Map<Set<Variable>, Integer> correlations = new HashMap<>();
 
   /** The dot stands for the other columns. */
@@ -54,9 +58,34 @@ final class TermAlgebra {
 
   /** The fixed terms by their order, and then the random ones. */
   List<Term> expand(Node right) {
+    List<Term> terms = ordered(sum(right, true));
+    random.all.forEach(
+        (key, parts) ->
+            terms.add(new Term(parts, Set.of(), true, correlations.getOrDefault(key, -1))));
+    return terms;
+  }
+
+  /** Of a part after a bar, which has fixed terms alone and repeats none. */
+  List<Term> expandFurther(Node part) {
+    TermAlgebra alone = new TermAlgebra(source, List.of());
+    Terms terms = alone.product(part);
+    if (alone.usesDot || terms.all.isEmpty()) {
+      throw source.mistake(part.at(), "instruments and what they are for are named one by one");
+    }
+    for (Set<Variable> term : terms.all.keySet()) {
+      if (earlier.getOrDefault(term.iterator().next(), List.of()).contains(term)) {
+        throw source.mistake(
+            part.at(),
+            "a term stands in one part only; those before the first bar are their own instruments");
+      }
+    }
+    variables.addAll(alone.variables);
+    return ordered(terms);
+  }
+
+  private List<Term> ordered(Terms fixed) {
     List<Term> terms = new ArrayList<>();
-    Map<Variable, List<Set<Variable>>> earlier = new HashMap<>();
-    Stream<List<Variable>> all = sum(right, true).all.values().stream();
+    Stream<List<Variable>> all = fixed.all.values().stream();
     for (List<Variable> parts : all.sorted(Comparator.comparingInt(List::size)).toList()) {
       Set<Variable> margins = new HashSet<>();
       for (Variable part : parts) {
@@ -71,9 +100,6 @@ final class TermAlgebra {
       parts.forEach(
           part -> earlier.computeIfAbsent(part, key -> new ArrayList<>()).add(Set.copyOf(parts)));
     }
-    random.all.forEach(
-        (key, parts) ->
-            terms.add(new Term(parts, Set.of(), true, correlations.getOrDefault(key, -1))));
     return terms;
   }
 

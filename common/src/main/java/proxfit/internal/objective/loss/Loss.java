@@ -2,6 +2,7 @@ package proxfit.internal.objective.loss;
 
 import java.io.Serializable;
 import java.util.Optional;
+import proxfit.internal.math.block.Block;
 
 /**
  * A convex function of a row's scores whose infimum is zero. There is one score, or one for each
@@ -35,6 +36,16 @@ public interface Loss extends Serializable {
    */
   default double saturated(double label, double weight) {
     return 0;
+  }
+
+  /**
+   * The same of a stored row. Beside trials, a weight repeats the row's likelihood, as a frequency
+   * does.
+   */
+  default double saturated(Block block, int row) {
+    double weight = block.weight(row);
+    double repeats = block.trials(row) > 0 ? weight / block.trials(row) : block.frequency(row);
+    return repeats * saturated(block.label(row), weight / repeats);
   }
 
   /**

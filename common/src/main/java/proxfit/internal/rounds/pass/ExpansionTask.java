@@ -1,5 +1,6 @@
 package proxfit.internal.rounds.pass;
 
+import java.io.Reader;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -188,7 +189,7 @@ public record ExpansionTask(
     }
   }
 
-  static double expectedCurvature(Loss loss, double score) {
+  public static double expectedCurvature(Loss loss, double score) {
     double[] curvature = new double[1];
     loss.curvature(loss.mean(score), new double[] {score}, 0, curvature);
     return curvature[0];

@@ -141,7 +141,7 @@ public final class MemoryPartitions implements Partitions {
               split -> split.forEach(piece -> pieces.get(piece.target()).add(piece.rows())));
     }
     return new MemoryPartitions(
-        Lists.map(pieces, own -> Blocks.listOf(Blocks.repack(own.iterator()))));
+        Lists.map(pieces, own -> Blocks.listOf(routing.arrangement().of(own.iterator()))));
   }
 
   @Override

@@ -186,6 +186,11 @@ public final class Monitor {
     return new Monitor(progress -> {}, tableRows, maxPasses, limits, route);
   }
 
+  /** For work on the driver, which no limit of passes counts. */
+  public Monitor apart() {
+    return new Monitor(progress -> {}, tableRows, Double.POSITIVE_INFINITY, limits, route);
+  }
+
   /** The same for work that this fit waits for, which therefore goes on in its journal. */
   public Monitor branch() {
     return branch(maxPasses);

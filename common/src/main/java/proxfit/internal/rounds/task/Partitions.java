@@ -2,6 +2,8 @@ package proxfit.internal.rounds.task;
 
 import java.io.Serializable;
 import java.util.Optional;
+import java.util.function.Function;
+import proxfit.internal.math.block.Block;
 
 /** A table in partitions of blocks. Solvers reach their rows through this alone. */
 public interface Partitions {
@@ -21,6 +23,17 @@ public interface Partitions {
 
   /** A stored copy of the few rows that pass a filter, beside this table. */
   Partitions sample(RowFilter filter);
+
+  /**
+   * What a function makes of each block, a partition at a time. It stays where the blocks are, and
+   * outlives this table.
+   */
+  default <T extends Serializable> Iterable<T> keep(BlockFunction<T> function) {
+    throw new IllegalStateException("Only a remote table keeps results from the driver.");
+  }
+
+  /** Is sent to the blocks. */
+  interface BlockFunction<T> extends Function<Block, T>, Serializable {}
 
   /** Frees what is stored. Any later use reads the source again. */
   default void release() {}

@@ -23,6 +23,11 @@ public enum Route {
   WORKING_SET,
   FIRST_PHASE,
   DESCENT,
+  // What takes absorbed effects or instruments out.
+  ABSORBED,
+  LOCAL_FACTOR,
+  LAPLACIAN,
+
   // The model of the curvature.
   FULL_MATRIX,
   SPARSE_MATRIX,

@@ -3,25 +3,46 @@ package proxfit.internal.rounds.task;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
-import java.util.function.Function;
 import java.util.stream.IntStream;
 import proxfit.internal.math.block.Block;
-import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.block.Grouping;
+import proxfit.internal.math.kernel.Buckets;
 import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.math.kernel.Vec;
 
 /**
  * Deals the rows that pass a filter out to other partitions.
  *
  * @param firstRows the number of each source partition's first row, and then the number of rows
  */
-public record Routing(long[] firstRows, int targets, RowFilter filter, Rule rule)
+public record Routing(
+    long[] firstRows, int targets, RowFilter filter, Rule rule, Arrangement arrangement)
     implements Serializable {
-  /** Gives a row's target, from its place in a block and its number in the table. */
+  /** Gives each row's target, from a block and its first row's number in the table. */
   public interface Rule extends Serializable {
-    int target(Block block, int row, long number);
+    int[] targets(Block block, long first);
+  }
+
+  /** Makes a target's blocks from its pieces. */
+  public interface Arrangement extends Serializable {
+    Iterator<Block> of(Iterator<Block> pieces);
+  }
+
+  /** The rows of a group all go to one target. */
+  public static Routing byGroup(
+      Rows rows, int targets, Grouping grouping, Arrangement arrangement) {
+    Rule rule =
+        (block, first) -> {
+          long[] keys = grouping.keys(block);
+          int[] chosen = new int[keys.length];
+          // Not the hash of a KeyTable, whose slots one target's keys would then crowd.
+          for (int i = 0; i < keys.length; i++) {
+            chosen[i] = (int) ((Seeds.mix(2, keys[i]) >>> Integer.SIZE) * targets >>> Integer.SIZE);
+          }
+          return chosen;
+        };
+    return new Routing(rows.firstRows(), targets, rows.filter(), rule, arrangement);
   }
 
   /** The rows of one block that go to one target. */
@@ -31,9 +52,15 @@ public record Routing(long[] firstRows, int targets, RowFilter filter, Rule rule
   public static Routing even(long[] firstRows, int targets, boolean mixes, long seed) {
     long rows = firstRows[firstRows.length - 1];
     Rule rule =
-        (block, row, number) ->
-            (int) ((mixes ? Seeds.permute(seed, rows, number) : number) * targets / rows);
-    return new Routing(firstRows, targets, RowFilter.NONE, rule);
+        (block, first) ->
+            Vec.indices(
+                block.rows(),
+                i ->
+                    (int)
+                        ((mixes ? Seeds.permute(seed, rows, first + i) : first + i)
+                            * targets
+                            / rows));
+    return new Routing(firstRows, targets, RowFilter.NONE, rule, Blocks::repack);
   }
 
   /** A target's pieces are then joined in the order of their first source rows. */
@@ -44,14 +71,13 @@ public record Routing(long[] firstRows, int targets, RowFilter filter, Rule rule
         block -> {
           long first = next[0];
           next[0] += block.rows();
-          Map<Integer, BlockBuilder> builders = new TreeMap<>();
-          Function<Integer, BlockBuilder> fresh =
-              target -> new BlockBuilder(block.columns(), block.rows() / targets);
-          for (int i = 0; i < block.rows(); i++) {
-            builders.computeIfAbsent(rule.target(block, i, first + i), fresh).add(block, i);
-          }
-          return builders.entrySet().stream()
-              .map(entry -> new Piece(entry.getKey(), first, entry.getValue().build()))
+          Buckets byTarget = Buckets.of(rule.targets(block, first), targets);
+          return IntStream.range(0, targets)
+              .filter(target -> byTarget.size(target) > 0)
+              .mapToObj(
+                  target ->
+                      new Piece(
+                          target, first, Blocks.copy(block, byTarget.members(target, target + 1))))
               .toList();
         });
   }

@@ -13,6 +13,7 @@ import proxfit.UnusableDataException;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockList;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.block.Grouping;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 
@@ -187,11 +188,48 @@ public record Rows(
     return new Rows(fewer, filter, counts, count, meanWeight, entries, sparse, monitor);
   }
 
-  /** One round on other partitions, to which a rule sends the rows. */
-  public <A extends Serializable> A roundAfter(int targets, Routing.Rule rule, Task<A> task) {
-    Partitions moved = partitions.routed(new Routing(firstRows(), targets, filter, rule));
+  /** One round on other partitions, each of which gets whole groups. */
+  public <A extends Serializable> A roundAfter(int targets, Grouping grouping, Task<A> task) {
+    Partitions moved =
+        partitions.routed(Routing.byGroup(this, targets, grouping, pieces -> pieces));
     return new Rows(moved, RowFilter.NONE, new long[0], count, meanWeight, entries, sparse, monitor)
         .round(task);
+  }
+
+  /** The table with each block rewritten. This one is not used afterwards. */
+  public Rows rewritten(RowFilter rewrite) {
+    return through(partitions.rewritten(rewrite), monitor);
+  }
+
+  /** The same, now that its partitions are known to have these rows. */
+  public Rows counted(long[] byPartition) {
+    return new Rows(
+        partitions,
+        filter,
+        byPartition,
+        Arrays.stream(byPartition).sum(),
+        meanWeight,
+        entries,
+        sparse,
+        monitor);
+  }
+
+  /** The same view, which is known to have so many columns and no sparse row. */
+  public Rows dense(int columns) {
+    return new Rows(partitions, filter, partitionRows, count, meanWeight, columns, false, monitor);
+  }
+
+  /** A stored copy of the view, beside this table. */
+  public Rows stored() {
+    return new Rows(
+        partitions.sample(filter),
+        RowFilter.NONE,
+        partitionRows,
+        count,
+        meanWeight,
+        entries,
+        sparse,
+        monitor);
   }
 
   /** The table in partitions of equal size. */

@@ -9,12 +9,16 @@ import java.util.List;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockPacker;
+import proxfit.internal.math.block.Grouping;
+import proxfit.internal.math.block.KeyColumn;
 import proxfit.internal.math.block.LabelSummary;
 import proxfit.internal.math.block.Moments;
 import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.DistinctCount;
 import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
@@ -30,7 +34,7 @@ public final class TableSummary implements Serializable {
   private long fingerprint;
   private long contentHash;
   private double observations;
-  private int clusters;
+  private DistinctCount[] keys = {};
   private boolean hasOffsets;
   private long tagHash;
   private Moments features = new Moments(0, new double[0], new double[0]);
@@ -109,8 +113,14 @@ public final class TableSummary implements Serializable {
       own.hasOffsets |= offsets != null;
       double[] frequencies = block.targets().frequencies();
       own.observations += frequencies == null ? count : Vec.sum(frequencies);
-      double[] numbers = block.targets().clusters();
-      own.clusters = Math.max(own.clusters, 1 + (numbers == null ? 0 : (int) Vec.maxAbs(numbers)));
+      KeyColumn[] keys = block.targets().keys();
+      if (own.keys.length < keys.length) {
+        own.keys =
+            Stream.generate(DistinctCount::new).limit(keys.length).toArray(DistinctCount[]::new);
+      }
+      for (int c = 0; c < keys.length; c++) {
+        own.keys[c].add(keys[c].keys());
+      }
       targetSums.addWeights(weights);
       Kernels kernels = Kernels.forColumns(2);
       targetSums.addNumbers(kernels, 0, block.targets().labels(), 0, weights, count);
@@ -146,7 +156,7 @@ public final class TableSummary implements Serializable {
     contentHash += other.contentHash;
     tagHash += other.tagHash;
     observations += other.observations;
-    clusters = Math.max(clusters, other.clusters);
+    Arrays.setAll(keys, c -> keys[c].merge(other.keys[c]));
     entries += other.entries;
     bytes += other.bytes;
     fingerprint += other.fingerprint;
@@ -162,6 +172,14 @@ public final class TableSummary implements Serializable {
 
   public int columns() {
     return features.means().length;
+  }
+
+  /** Forgets all later columns, and returns their moments. */
+  public Moments cutAfter(int columns) {
+    Moments all = features;
+    features = all.of(0, columns);
+    featureSpread = Arrays.copyOf(featureSpread, Math.min(columns, featureSpread.length));
+    return all.of(columns, all.means().length);
   }
 
   public long rows() {
@@ -186,9 +204,13 @@ public final class TableSummary implements Serializable {
     return observations;
   }
 
-  /** The clusters' numbers lie below this. */
-  public int clusters() {
-    return clusters;
+  /** About how many groups there are; of several columns together, at most. */
+  public double groups(Grouping grouping) {
+    double product =
+        grouping.columns().stream()
+            .mapToDouble(c -> keys[c].estimate())
+            .reduce(1, (one, other) -> one * other);
+    return Math.min((double) rows(), product);
   }
 
   public long[] partitionRows(int partitions) {
@@ -207,7 +229,7 @@ public final class TableSummary implements Serializable {
     return fingerprint;
   }
 
-  /** Of their clusters, frequencies and trials, beside {@link #contentHash}. */
+  /** Of their keys, frequencies and trials, beside {@link #contentHash}. */
   public long tagHash() {
     return tagHash;
   }
