@@ -53,7 +53,8 @@ class AbsorbedTest {
 
   private static final Limits TINY = new Limits(30, 1 << 24, 12, 20_000, 50, 1);
 
-  private record Cells(List<String> names, List<Object[]> rows) {
+  /** With cuts, the rows stay in their order, and every third cut starts a partition. */
+  private record Cells(List<String> names, List<Object[]> rows, int... cuts) {
     static Cells of(List<String> lines) {
       return new Cells(
           List.of(lines.get(0).split(",", -1)),
@@ -88,7 +89,20 @@ class AbsorbedTest {
               Lists.map(
                   table.blocks(),
                   block -> block.view(Vec.indicesWhere(block.rows(), i -> i % 3 == p)));
-      Partitions partitions = new MemoryPartitions(Lists.generate(3, third));
+      IntFunction<List<Block>> run =
+          p ->
+              Lists.generate(
+                  3,
+                  b ->
+                      table
+                          .blocks()
+                          .get(0)
+                          .view(IntStream.range(cuts[3 * p + b], cuts[3 * p + b + 1]).toArray()));
+      Partitions partitions =
+          new MemoryPartitions(
+              cuts.length == 0
+                  ? Lists.generate(3, third)
+                  : Lists.generate(cuts.length / 3, p -> run.apply(cuts.length / 3 - 1 - p)));
       return Fitter.fit(
           limits.equals(Limits.USUAL) ? partitions : new Remote(partitions),
           Design.of(table.prepared()),
@@ -162,7 +176,12 @@ class AbsorbedTest {
     }
     if (cells[0].contains("worker + firm") && !limits.equals(Limits.USUAL)) {
       assertThat(fit.route())
-          .contains(Route.ABSORBED, Route.LOCAL_FACTOR, Route.LAPLACIAN, Route.EXECUTORS);
+          .contains(
+              Route.ABSORBED,
+              Route.LOCAL_FACTOR,
+              Route.SHUFFLE_BY_LEVEL,
+              Route.LAPLACIAN,
+              Route.EXECUTORS);
     }
   }
 
@@ -296,6 +315,34 @@ class AbsorbedTest {
         panel()
             .fit(settings("count ~ x + I(count == 0 & z > 1) | firm", "poisson", ""), false, SMALL);
     assertThat(fit.warnings()).anyMatch(note -> note.contains("separate some rows"));
+  }
+
+  @Test
+  void aSortedPanelNeedsNoShuffleWhereverItIsCut() throws IOException {
+    Cells panel = panel();
+    for (int seed = 0; seed < 12; seed++) {
+      FitSettings settings =
+          settings(
+              "count ~ x" + (seed % 3 == 0 ? " + kind" : "") + " | worker + year",
+              seed % 2 == 0 ? "squared" : "poisson",
+              "inference=cluster cluster=worker");
+      IntStream inner =
+          new SplittableRandom(seed).ints(3L * (1 + 5 * seed) - 1, 1, panel.rows.size());
+      int[] cuts =
+          IntStream.concat(inner, IntStream.of(0, panel.rows.size())).sorted().distinct().toArray();
+      cuts =
+          IntStream.concat(IntStream.of(0), Arrays.stream(cuts).skip(1 + (cuts.length - 1) % 3))
+              .toArray();
+      Fit fit = new Cells(panel.names, panel.rows, cuts).fit(settings, true, SMALL);
+      assertThat(fit.route()).contains(Route.LOCAL_FACTOR).doesNotContain(Route.SHUFFLE_BY_LEVEL);
+      Map<String, Double> expected = numbers(panel.fit(settings, true, Limits.USUAL));
+      numbers(fit)
+          .forEach(
+              (name, value) ->
+                  assertThat(value)
+                      .as(name)
+                      .isCloseTo(expected.get(name), within(1e-6 * Math.max(1, Math.abs(value)))));
+    }
   }
 
   /** A chain of firms, in which each worker links two neighbours. The label has no noise. */

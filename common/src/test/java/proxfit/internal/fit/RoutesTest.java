@@ -219,6 +219,7 @@ class RoutesTest {
                                     Route.EXECUTOR_ASCENT,
                                     Route.ABSORBED,
                                     Route.LOCAL_FACTOR,
+                                    Route.SHUFFLE_BY_LEVEL,
                                     Route.LAPLACIAN)
                                 .contains(leg)))
         .allSatisfy(

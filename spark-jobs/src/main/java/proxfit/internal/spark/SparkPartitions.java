@@ -96,16 +96,20 @@ public final class SparkPartitions implements Partitions {
 
   @Override
   public Partitions rewritten(RowFilter filter) {
-    // Every later task carries the lineage, and a filter may be as large as a network.
-    Broadcast<Serialized<RowFilter>> sent =
-        JavaSparkContext.fromSparkContext(blocks.context()).broadcast(new Serialized<>(filter));
-    releases.add(sent::destroy);
-    return replaceBy(read((partition, own) -> sent.value().content().apply(partition, own)));
+    return replaceBy(filtered(filter));
   }
 
   @Override
   public Partitions sample(RowFilter filter) {
-    return new SparkPartitions(read(filter::apply), releases, rounds);
+    return new SparkPartitions(filtered(filter), releases, rounds);
+  }
+
+  private JavaRDD<Block> filtered(RowFilter filter) {
+    // Every later task carries the lineage, and a filter may be as large as a network.
+    Broadcast<Serialized<RowFilter>> sent =
+        JavaSparkContext.fromSparkContext(blocks.context()).broadcast(new Serialized<>(filter));
+    releases.add(sent::destroy);
+    return read((partition, own) -> sent.value().content().apply(partition, own));
   }
 
   @Override

@@ -194,7 +194,7 @@ public abstract sealed class Block implements Serializable
   /** A hash of the rows that adds up over blocks, so it ignores their order and storage. */
   public final long fingerprint() {
     if (fingerprint == 0) {
-      fingerprint = visit((row, index) -> {});
+      fingerprint = hashRows();
     }
     return fingerprint;
   }
@@ -206,6 +206,10 @@ public abstract sealed class Block implements Serializable
   public final long summarise(Moments.Accumulator sums) {
     fingerprint = addRowsTo(sums);
     return fingerprint;
+  }
+
+  long hashRows() {
+    return visit((row, index) -> {});
   }
 
   /** Returns the fingerprint. */

@@ -108,7 +108,7 @@ public final class Blocks {
   public static Block byRows(Block block) {
     BlockBuilder builder = new BlockBuilder(block.columns(), block.rows());
     IntStream.range(0, block.rows()).forEach(i -> builder.add(block, i));
-    return builder.build();
+    return builder.build().with(block.targets());
   }
 
   /** These rows, whose numbers increase, with no hold on the others. */
@@ -199,31 +199,39 @@ public final class Blocks {
       groupOfRow[i] = numbers.add(keys[i]);
     }
     Buckets groups = Buckets.of(groupOfRow, numbers.size());
-    Function<int[], Block> picker = picker(all, targets);
+    Block whole = joined(all, targets);
     int most = Math.min(GROUPED_ROWS, BlockBuilder.BLOCK_ENTRIES / (all.get(0).columns() + 1));
     List<Block> blocks = new ArrayList<>();
     for (int from = 0, to = 1; from < numbers.size(); to++) {
       if (to == numbers.size() || groups.starts()[to + 1] - groups.starts()[from] > most) {
-        blocks.add(picker.apply(groups.members(from, to)));
+        blocks.add(
+            whole instanceof ColumnBlock columns
+                ? columns.select(groups.members(from, to))
+                : picked(whole, groups.members(from, to)));
         from = to;
       }
     }
     return blocks.iterator();
   }
 
-  /** Copies any rows of some blocks: by columns if they are dense. */
-  private static Function<int[], Block> picker(List<Block> blocks, Block.Targets joined) {
+  /** One block with the rows of all: by columns if they are dense. */
+  public static Block joined(List<Block> blocks) {
+    return joined(blocks, Block.Targets.joined(Lists.map(blocks, Block::targets)));
+  }
+
+  private static Block joined(List<Block> blocks, Block.Targets targets) {
     int width = blocks.get(0).columns();
     if (!blocks.stream().allMatch(Block::isDense)) {
-      BlockList list = new BlockList(blocks.iterator());
-      return rows -> byRows(list.select(Arrays.stream(rows).asLongStream().toArray()));
+      BlockBuilder builder = new BlockBuilder(width, targets.labels().length);
+      blocks.forEach(block -> IntStream.range(0, block.rows()).forEach(i -> builder.add(block, i)));
+      return builder.build().with(targets);
     }
-    double[][] columns = new double[width][joined.labels().length];
+    double[][] columns = new double[width][targets.labels().length];
     int first = 0;
     for (Block block : blocks) {
       block.addToColumns(columns, first);
       first += block.rows();
     }
-    return ColumnBlock.of(columns, joined)::select;
+    return ColumnBlock.of(columns, targets);
   }
 }

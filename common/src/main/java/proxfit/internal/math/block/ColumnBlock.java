@@ -200,6 +200,12 @@ public final class ColumnBlock extends Block {
     }
   }
 
+  /** The sums cost less than going through the rows one by one. */
+  @Override
+  long hashRows() {
+    return rows() == 0 ? 0 : addRowsTo(new Moments.Accumulator(row(0, new RowView()), columns()));
+  }
+
   @Override
   long addRowsTo(Moments.Accumulator sums) {
     long total = 0;

@@ -1,6 +1,7 @@
 package proxfit.internal.math.block;
 
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.List;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Seeds;
@@ -34,6 +35,20 @@ public record Grouping(List<Integer> columns) implements Serializable {
   /** Each row's key; not to be changed. */
   public long[] keys(Block block) {
     return keys(block.targets().keys());
+  }
+
+  /** The first row of each run of one group, and then the number of rows. */
+  public int[] runs(Block block) {
+    int[] starts = new int[block.rows() + 1];
+    columns.forEach(c -> block.targets().keys()[c].markChanges(starts));
+    int count = Math.min(1, block.rows());
+    for (int i = 1; i < block.rows(); i++) {
+      int changes = starts[i];
+      starts[count] = i;
+      count += changes;
+    }
+    starts[count] = block.rows();
+    return Arrays.copyOf(starts, count + 1);
   }
 
   /** These rows of its own columns. */

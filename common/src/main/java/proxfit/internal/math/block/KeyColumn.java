@@ -51,16 +51,24 @@ public final class KeyColumn implements Serializable {
 
   /** The rows of each, one after the other. */
   public static KeyColumn joined(List<KeyColumn> parts) {
-    long[] keys = new long[parts.stream().mapToInt(KeyColumn::rows).sum()];
-    boolean named = parts.stream().anyMatch(KeyColumn::hasNames);
-    @Nullable String[] names = new String[named ? keys.length : 0];
+    int rows = parts.stream().mapToInt(KeyColumn::rows).sum();
+    boolean isWide = parts.stream().anyMatch(part -> part.wide.length > 0);
+    KeyColumn all =
+        new KeyColumn(
+            new int[isWide ? 0 : rows],
+            new long[isWide ? rows : 0],
+            new String[parts.stream().anyMatch(KeyColumn::hasNames) ? rows : 0]);
     int at = 0;
     for (KeyColumn part : parts) {
-      System.arraycopy(part.keys(), 0, keys, at, part.rows());
-      System.arraycopy(part.names, 0, names, part.hasNames() ? at : 0, part.names.length);
+      if (isWide) {
+        System.arraycopy(part.keys(), 0, all.wide, at, part.rows());
+      } else {
+        System.arraycopy(part.narrow, 0, all.narrow, at, part.rows());
+      }
+      System.arraycopy(part.names, 0, all.names, part.hasNames() ? at : 0, part.names.length);
       at += part.rows();
     }
-    return of(keys, names);
+    return all;
   }
 
   /** The same for tables of several columns. */
@@ -89,6 +97,16 @@ public final class KeyColumn implements Serializable {
       keys[i] = narrow[i];
     }
     return keys;
+  }
+
+  /** Writes 1 for each row whose key differs from the one before. */
+  void markChanges(int[] marks) {
+    for (int i = 1; i < narrow.length; i++) {
+      marks[i] |= Math.abs(Integer.signum(narrow[i] ^ narrow[i - 1]));
+    }
+    for (int i = 1; i < wide.length; i++) {
+      marks[i] |= Math.abs(Long.signum(wide[i] ^ wide[i - 1]));
+    }
   }
 
   /** Of a column that was made from those. */

@@ -21,7 +21,7 @@ public interface Partitions {
   /** A stored copy with each block rewritten. This table is not used afterwards. */
   Partitions rewritten(RowFilter filter);
 
-  /** A stored copy of the few rows that pass a filter, beside this table. */
+  /** A stored copy of what a filter makes of the rows, beside this table. */
   Partitions sample(RowFilter filter);
 
   /**

@@ -26,6 +26,7 @@ public enum Route {
   // What takes absorbed effects or instruments out.
   ABSORBED,
   LOCAL_FACTOR,
+  SHUFFLE_BY_LEVEL,
   LAPLACIAN,
 
   // The model of the curvature.

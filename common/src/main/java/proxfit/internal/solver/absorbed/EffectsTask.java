@@ -60,7 +60,7 @@ public record EffectsTask(Scoring scoring, boolean lists)
     Arrays.setAll(tile.scores, i -> scores[i] + local[i]);
     scoring.loss().evaluate(block.targets().labels(), 0, block.rows(), tile);
     Kernels kernels = Kernels.forColumns(1);
-    found.totals[0] += Vec.sum(runs.weights);
+    found.totals[0] += Vec.sum(block.weights(0, block.rows()));
     found.totals[1] += kernels.dot(runs.weights, 0, tile.values, 0, block.rows());
     found.totals[2] += Vec.sum(block.rows(), i -> scoring.loss().saturated(block, i));
     found.totals[3] += kernels.dot(runs.weights, 0, local, 0, block.rows());

@@ -95,11 +95,14 @@ record LevelCensus(Separation separation, List<Grouping> clusters)
   }
 
   private static boolean straddles(Runs runs, long[] keys) {
-    return IntStream.range(0, runs.count())
-        .anyMatch(
-            run ->
-                IntStream.range(runs.starts[run], runs.starts[run + 1])
-                    .anyMatch(i -> keys[i] != keys[runs.starts[run]]));
+    for (int run = 0; run < runs.count(); run++) {
+      for (int i = runs.starts[run] + 1; i < runs.starts[run + 1]; i++) {
+        if (keys[i] != keys[i - 1]) {
+          return true;
+        }
+      }
+    }
+    return false;
   }
 
   @Override

@@ -3,6 +3,7 @@ package proxfit.internal.solver.absorbed;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -74,16 +75,17 @@ public final class Panel {
     levels =
         shared.isEmpty()
             ? List.of()
-            : grouped.round(new LevelList(shared, (long) (16 * expected))).levels();
+            : (grouped.partitions().equals(table.partitions()) ? table : grouped)
+                .round(new LevelList(shared, (long) (16 * expected)))
+                .levels();
     int[] starts = new int[shared.size() + 1];
     IntStream.range(0, shared.size())
         .forEach(f -> starts[f + 1] = starts[f] + levels.get(f)[0].rows());
     factors = new Factors(local, keys.columns().size(), starts);
     Rows numbered =
-        shared.isEmpty()
-            ? grouped
-            : grouped.rewritten(
-                new Numbering(shared, Lists.map(levels, Grouping::keysOfAll), starts));
+        grouped
+            .then(new Numbering(shared, Lists.map(levels, Grouping::keysOfAll), starts))
+            .stored();
 
     Separation separation = Separation.of(factors, loss);
     LevelCensus.Counts found;
@@ -98,6 +100,7 @@ public final class Panel {
           .forEach(separation.dropped()::set);
     } while (separation.dropped().cardinality() > known);
     counts = found;
+    grouped.partitions().release();
     long[] kept =
         IntStream.range(0, numbered.partitions().count())
             .mapToLong(p -> counts.rows.getOrDefault(p, 0L))
@@ -115,6 +118,11 @@ public final class Panel {
 
   private static Rows byLevel(Rows table, TableSummary summary, Grouping local) {
     table.monitor().take(Route.LOCAL_FACTOR);
+    Optional<RowFilter> sorted = SortedLevels.of(table, local);
+    if (sorted.isPresent()) {
+      return table.then(sorted.get());
+    }
+    table.monitor().take(Route.SHUFFLE_BY_LEVEL);
     double tasks =
         Math.max(
             Math.min(ENOUGH_TASKS, table.count() / TASK_ROWS), summary.bytes() / MOST_TASK_BYTES);

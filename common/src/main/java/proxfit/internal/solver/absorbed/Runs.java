@@ -1,6 +1,5 @@
 package proxfit.internal.solver.absorbed;
 
-import java.util.Arrays;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.kernel.Vec;
 
@@ -8,24 +7,20 @@ import proxfit.internal.math.kernel.Vec;
  * The rows of each level of the local factor in one block. With no such factor there are no runs.
  */
 final class Runs {
+  /** Enough for most blocks. */
+  private static final double[] ONES = Vec.filled(1 << 14, 1);
+
   /** Each one's first row, and then the number of rows. */
   final int[] starts;
 
-  /** By row; not to be changed. */
+  /** By row, with perhaps more after the last; not to be changed. */
   final double[] weights;
 
   Runs(Block block, Factors factors) {
     double[] given = block.targets().weights();
-    weights = given == null ? Vec.filled(block.rows(), 1) : given;
-    long[] keys = factors.local().isEmpty() ? new long[0] : factors.local().keys(block);
-    int[] found = new int[keys.length + 1];
-    int count = Math.min(1, keys.length);
-    for (int i = 1; i < keys.length; i++) {
-      found[count] = i;
-      count += keys[i] == keys[i - 1] ? 0 : 1;
-    }
-    found[count] = keys.length;
-    starts = Arrays.copyOf(found, count + 1);
+    weights =
+        given != null ? given : block.rows() <= ONES.length ? ONES : Vec.filled(block.rows(), 1);
+    starts = factors.local().isEmpty() ? new int[1] : factors.local().runs(block);
   }
 
   int count() {
