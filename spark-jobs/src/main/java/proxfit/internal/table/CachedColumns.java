@@ -196,7 +196,10 @@ public final class CachedColumns implements AutoCloseable {
    * to the solver.
    */
   public Fit fit(FitPlan plan, Journal.Source journal, boolean kept) {
-    return fit(plan.layout(), kept, (own, terms) -> Fitter.fit(own, terms, plan, journal));
+    return fit(
+        plan.layout(prepared.fitted(), prepared.preparation().width()),
+        kept,
+        (own, terms) -> Fitter.fit(own, terms, plan, journal));
   }
 
   public Fit fit(Layout layout, boolean kept, BiFunction<Partitions, Design, Fit> solver) {

@@ -23,6 +23,7 @@ import proxfit.internal.objective.predictor.PretrainedTrunk;
 import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.objective.predictor.ProblemKind.Trait;
 import proxfit.internal.rounds.pass.Expansion;
+import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.task.Limits;
 import proxfit.internal.solver.named.GeometryChoice;
 import proxfit.internal.solver.named.Steps;
@@ -290,6 +291,21 @@ public record FitPlan(
       return seeksOptimum() && objective.has(Trait.IDS) ? Layout.SORTED_ROWS : Layout.ROWS;
     }
     return selection.isPresent() ? Layout.SHARED : Layout.COLUMNS;
+  }
+
+  /**
+   * The same for a table of this size. A tall one's path of penalties reads each block once for all
+   * folds.
+   */
+  public Layout layout(long rows, int terms) {
+    boolean modelled =
+        isAuto()
+            && selection.filter(Selection::ofPenalties).isPresent()
+            && terms < limits.matrixSide()
+            && Routes.isTall(rows, terms + 1)
+            && !objective.hasClasses()
+            && objective.loss().filter(loss -> loss.isSmooth() && !loss.hasFlatParts()).isPresent();
+    return modelled && layout() == Layout.SHARED ? Layout.COLUMNS : layout();
   }
 
   /** The plan of the published recurrence, unless a correction was asked for. */

@@ -77,6 +77,12 @@ public final class PathFit {
     }
   }
 
+  /** Solves and validates the grid's points, in their order. */
+  private interface Judge {
+    /** Empty if the constraints allow no such fit. */
+    Optional<Judged> at(int index, Variant variant);
+  }
+
   private record Solved(Problem problem, Optional<Solution> solution) {}
 
   private record Judged(
@@ -125,18 +131,13 @@ public final class PathFit {
 
   public Outcome run() {
     monitor.take(Route.PATH);
-    ModelledSizes sizes =
-        !penalties && Routes.sizes(table.problem, table.folds.length) == Route.MODELLED_SIZES
-            ? modelledSizes()
-            : null;
-    if (sizes == null) {
-      addFolds();
-    }
+
     double[] given = path.grid();
     double[] grid =
         given.length > 0
             ? given
             : penalties ? PathGrid.penalties(table, this::emptyingLasso) : PathGrid.sizes(table);
+    Judge judge = judge(grid);
     boolean whole = given.length > 0 || path.points().isPresent();
     for (int i = 0;
         i < grid.length && (whole || scores.count() == 0 || !scores.isPastItsBest());
@@ -144,9 +145,7 @@ public final class PathFit {
       Variant variant = variant(grid[i]);
       if (isFeasible(variant)) {
         double value = grid[i];
-        Optional<Judged> judged =
-            sizes == null ? fitted(variant, value) : modelled(sizes, variant, value);
-        judged.ifPresent(point -> add(value, point, grid.length));
+        judge.at(i, variant).ifPresent(point -> add(value, point, grid.length));
       }
     }
     if (scores.count() == 0) {
@@ -170,6 +169,40 @@ public final class PathFit {
         new Outcome.Trace(chosen != null ? chosen.history : List.of(), points, terms);
     return new Outcome(
         problem, recorded(variant), solution, scores.notes(), trace, OptionalDouble.empty());
+  }
+
+  private Judge judge(double[] grid) {
+    Problem problem = table.problem;
+    if (!penalties && Routes.sizes(problem, table.folds.length) == Route.MODELLED_SIZES) {
+      ModelledSizes sizes = modelledSizes();
+      return (i, variant) -> modelled(sizes, variant, grid[i]);
+    }
+    boolean byModels =
+        penalties
+            && table.plan.isAuto()
+            && Routes.penalties(problem, table.folds.length) == Route.MODELLED_PENALTIES;
+    return byModels ? byModels(grid) : (i, variant) -> fitted(variant, grid[i]);
+  }
+
+  /** Once the models fail, the remaining points are fitted one by one. */
+  private Judge byModels(double[] grid) {
+    monitor.take(Route.MODELLED_PENALTIES);
+    ModelledPenalties models = new ModelledPenalties(table, folds, inTime);
+    List<ModelledPenalties.Point> solved = new ArrayList<>();
+    return (i, variant) -> {
+      if (i == solved.size()) {
+        models
+            .solve(Arrays.copyOfRange(grid, i, Math.min(grid.length, i + ModelledPenalties.RUN)))
+            .ifPresentOrElse(
+                solved::addAll, () -> monitor.take(Route.FALLBACK_FROM_MODELLED_PENALTIES));
+      }
+      if (i >= solved.size()) {
+        return fitted(variant, grid[i]);
+      }
+      keep(solved.get(i).solution(), List.of());
+      return Optional.of(
+          new Judged(solved.get(i).solution(), variant.on(table), true, solved.get(i).held()));
+    };
   }
 
   private FitSettings recorded(Variant chosen) {
@@ -303,6 +336,9 @@ public final class PathFit {
   }
 
   private Optional<Judged> fitted(Variant variant, double value) {
+    if (heldOut.size() < folds.length) {
+      addFolds();
+    }
     List<Supplier<Solved>> solvers =
         lanes.stream().<Supplier<Solved>>map(lane -> () -> solve(lane, variant, value)).toList();
     List<Solved> solved = lockstep.run(solvers);
@@ -311,21 +347,23 @@ public final class PathFit {
       return Optional.empty();
     }
     Solution solution = solved.get(0).solution.orElseThrow();
+    keep(solution, solved.get(0).problem.monitor().history());
+    boolean converged =
+        solved.stream().allMatch(each -> each.solution.orElseThrow().stop().converged());
+    List<PathScores.Held> held =
+        Lists.map(validate(solved), own -> new PathScores.Held(own.weight(), own.loss()));
+    return Optional.of(new Judged(solution, solved.get(0).problem.regularizer(), converged, held));
+  }
+
+  private void keep(Solution solution, List<Progress> history) {
     IntPredicate isUsed =
         i ->
             solution.point()[i] != 0
                 || (solution.runaway().length > 0 && solution.runaway()[i] != 0);
     int[] support = Vec.indicesWhere(solution.point().length, isUsed);
     if (support.length <= KEPT_ENTRIES) {
-      kept.put(
-          scores.count(),
-          new Kept(support, solution.restrict(support), solved.get(0).problem.monitor().history()));
+      kept.put(scores.count(), new Kept(support, solution.restrict(support), history));
     }
-    boolean converged =
-        solved.stream().allMatch(each -> each.solution.orElseThrow().stop().converged());
-    List<PathScores.Held> held =
-        Lists.map(validate(solved), own -> new PathScores.Held(own.weight(), own.loss()));
-    return Optional.of(new Judged(solution, solved.get(0).problem.regularizer(), converged, held));
   }
 
   private Solved solve(Lane lane, Variant variant, double value) {

@@ -262,6 +262,28 @@ public final class FitTable {
         .with(tuning.smoothing());
   }
 
+  /**
+   * The penalty as some of the rows would standardise it. A column that is constant in them keeps
+   * its weight, and so stays at zero.
+   */
+  public Regularizer regularizer(double strength, Moments some) {
+    Moments all = layout.moments;
+    double[] squares =
+        Vec.generate(
+            names.size(),
+            j ->
+                some.squares()[j] > 0
+                    ? some.squares()[j]
+                    : all.squares()[j] * some.weight() / all.weight());
+    return new Scaling(
+            new Moments(some.weight(), some.means(), squares),
+            summary.isSparse(),
+            plan,
+            coordinates.intercept())
+        .regularizer(strength, coordinates, columns, problem.regularizer().regions())
+        .with(tuning.smoothing());
+  }
+
   public ConvexFit convexFit() {
     return new ConvexFit(tolerance, nullModel.objective());
   }

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Products;
@@ -59,12 +58,8 @@ public record Expansion(
   /** Of views that share the rows out, in one pass, for a problem with room for a matrix. */
   public static List<Expansion> ofViews(Problem problem, double[] point, List<RowFilter> views) {
     ExpansionTask task = ExpansionTask.of(problem, point, Spread.NONE, null);
-    SharedPass pass = new SharedPass(Lists.map(views, view -> new SharedPass.Part(view, task)));
-    @Nullable Serializable[] answers = problem.rows().round(pass);
-    problem.monitor().countRows(problem.rows().count());
-    return Lists.generate(
-        answers.length,
-        v -> requireNonNull(((ExpansionTask.Found) requireNonNull(answers[v])).expansion()));
+    return Lists.map(
+        SharedPass.ofViews(problem.rows(), views, task), own -> requireNonNull(own.expansion()));
   }
 
   /**
@@ -100,6 +95,19 @@ public record Expansion(
     double moved = value + Vec.dot(move, Vec.plus(gradient, 0.5, change));
     return new Expansion(
         other, weight, moved, Vec.plus(gradient, 1, change), curvature, spread, totals);
+  }
+
+  /**
+   * The same curvature, with a value and a gradient that were measured at its point.
+   *
+   * @param sums about zero, of these columns and the intercept; the other columns keep their slopes
+   */
+  public Expansion measured(Problem problem, double loss, int[] columns, double[] sums) {
+    double[] centre = Vec.gather(ExpansionTask.origin(problem).center(), columns);
+    double[] slopes = Coordinates.about(centre).convertSum(sums, centre, 1);
+    double[] all =
+        Vec.scatter(slopes, problem.regularizer().coordinatesOf(columns), gradient.clone());
+    return new Expansion(point, weight, loss, all, curvature, spread, totals);
   }
 
   /** This plus a multiple of another. */

@@ -4,9 +4,11 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.SketchPlan;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.set.Region;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.objective.set.Sparsity;
@@ -39,6 +41,9 @@ public final class Routes {
 
   /** Each block has buffers of its own in a task, and each is drawn by itself. */
   private static final int MOST_BLOCKS = 100;
+
+  /** With fewer, a fold's fit lies too far from the others for one curvature. */
+  private static final long MODELLED_ROWS_PER_UNKNOWN = 50;
 
   private Routes() {}
 
@@ -80,6 +85,37 @@ public final class Routes {
     return hasRoom && !problem.regularizer().isConcave() && subsets(problem) == Route.MODEL_SEARCH
         ? Route.MODELLED_SIZES
         : Route.PATH;
+  }
+
+  /**
+   * A path of convex penalties goes by each fold's matrix if those have room, and if the rows are
+   * enough for the curvature to change slowly.
+   */
+  public static Route penalties(Problem problem, int folds) {
+    Regularizer rest = problem.regularizer();
+    Loss loss = problem.loss();
+    boolean hasRoom =
+        problem.hasRoomForMatrix()
+            && (folds + 1L) * problem.size() * problem.size() <= problem.limits().blockEntries();
+    // Only a descent notices a free term that runs away.
+    boolean mayRunAway =
+        loss.hasAsymptote()
+            && IntStream.range(0, rest.columns())
+                .anyMatch(
+                    j -> rest.weights()[j] == 0 && problem.coordinates().inverseScales()[j] != 0);
+    boolean isTame =
+        problem.outputs() == 1 && loss.isSmooth() && !loss.hasFlatParts() && !mayRunAway;
+    return hasRoom
+            && isTame
+            && !rest.isConcave()
+            && rest.region().isConvex()
+            && isTall(problem.rows().count(), problem.size())
+        ? Route.MODELLED_PENALTIES
+        : Route.PATH;
+  }
+
+  public static boolean isTall(long rows, int unknowns) {
+    return rows >= MODELLED_ROWS_PER_UNKNOWN * unknowns;
   }
 
   /**

@@ -15,6 +15,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.ColumnBlock;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.task.Monitor;
@@ -72,7 +73,8 @@ public record SharedPass(List<Part> parts) implements Task.Streaming<@Nullable S
 
   /** A block is too large for the second-level cache, which is what the tasks are to share. */
   private Stream<Block> slices(Block block) {
-    if (parts.size() == 1 || !block.isDense()) {
+    // A view of columns is a copy, which slices would only make more of.
+    if (parts.size() == 1 || !block.isDense() || block instanceof ColumnBlock) {
       return Stream.of(block);
     }
     int height = Math.max(64, SLICE_ENTRIES / Math.max(1, block.columns()));
@@ -141,5 +143,15 @@ public record SharedPass(List<Part> parts) implements Task.Streaming<@Nullable S
       answers[t] = PassSums.fromArrays(Arrays.copyOfRange(arrays, at, at + (int) arrays[0][t]));
     }
     return answers;
+  }
+
+  /** A task's answer on each of some views that have rows and share them out, in one pass. */
+  @SuppressWarnings("unchecked")
+  public static <A extends Serializable> List<A> ofViews(
+      Rows rows, List<RowFilter> views, Task<A> task) {
+    @Nullable Serializable[] answers =
+        rows.round(new SharedPass(Lists.map(views, view -> new Part(view, task))));
+    rows.monitor().countRows(rows.count());
+    return Lists.generate(answers.length, v -> (A) requireNonNull(answers[v]));
   }
 }

@@ -52,6 +52,10 @@ public final class TableSummary implements Serializable {
     return table.round(new Gather(columnsHint, hash)).orElseThrow(BlockPacker::nothingToFit);
   }
 
+  public static Task<TableSummary> task(int columns) {
+    return new Gather(columns, null);
+  }
+
   private record Gather(int columnsHint, @Nullable BlockHash hash)
       implements Task.Streaming<TableSummary> {
     @Override

@@ -2,7 +2,6 @@ package proxfit.internal.solver.subset;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -16,6 +15,7 @@ import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Expansion;
+import proxfit.internal.rounds.pass.FoldExpansions;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.RowFilter;
@@ -194,12 +194,9 @@ public final class ModelledSizes {
   }
 
   private void anchorAt(Problem problem, double[] point, List<Expansion> parts) {
-    Expansion[] upTo = parts.toArray(Expansion[]::new);
-    Arrays.setAll(upTo, f -> f == 0 ? upTo[0] : upTo[f - 1].plus(1, upTo[f]));
-    Expansion all = upTo[upTo.length - 1];
-    held = parts.subList(inTime || parts.size() == 1 ? 1 : 0, parts.size());
-    IntFunction<Expansion> training = f -> inTime ? upTo[f] : all.plus(-1, held.get(f));
-    trained = Lists.concat(List.of(all), Lists.generate(held.size(), training));
+    FoldExpansions sums = FoldExpansions.of(parts, inTime);
+    held = sums.held();
+    trained = sums.trained();
     models = Lists.map(trained, own -> MeanLoss.modelled(problem, point, own));
   }
 }
