@@ -25,9 +25,12 @@ import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.block.ColumnBlock;
 import proxfit.internal.math.block.DenseValues;
 import proxfit.internal.math.block.KeyColumn;
+import proxfit.internal.math.block.PatternColumn;
 import proxfit.internal.math.block.StoredColumn;
 import proxfit.internal.math.block.VectorColumn;
+import proxfit.internal.math.kernel.KeyTable;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 
 /**
@@ -145,17 +148,9 @@ public final class BatchEncoder {
   }
 
   private Encoded encode(BitSet wanted) {
-    boolean plain =
-        encoder.preparation.features().stream()
-            .allMatch(
-                feature ->
-                    hasLevels(feature)
-                        || feature instanceof Feature.Numeric
-                        || feature instanceof Feature.Sequence);
     for (int f = 0; f < parts.size(); f++) {
       if (parts.get(f) instanceof Feature.Sequence vectors
-          && (!plain
-              || vectors.firstIndex() >= 0
+          && (vectors.firstIndex() >= 0
               || !inputs.get(f).where(kind -> kind == SPARSE_VECTOR).isEmpty())) {
         return rowByRow(wanted);
       }
@@ -183,21 +178,28 @@ public final class BatchEncoder {
       }
     }
 
-    return new Encoded(plain ? byColumns(rows) : multipliedOut(rows), rows, filled, unseen);
+    return new Encoded(byColumns(rows), rows, filled, unseen);
   }
 
   private Block byColumns(int[] rows) {
     List<StoredColumn> stored = new ArrayList<>();
-    for (int f = 0; f < parts.size(); f++) {
-      if (parts.get(f) instanceof Feature.Numeric numeric) {
-        stored.add(inputs.get(f).asNumbers(writer.start(f), rows, numeric.mean()));
-      } else if (parts.get(f) instanceof Feature.Sequence vectors) {
+    List<Feature> features = encoder.preparation.features();
+    for (int f = 0; f < features.size(); f++) {
+      Feature feature = features.get(f);
+      int part = writer.firstPart(f);
+      if (feature instanceof Feature.Numeric numeric) {
+        stored.add(inputs.get(part).asNumbers(writer.start(f), rows, numeric.mean()));
+      } else if (feature instanceof Feature.Sequence vectors) {
         stored.addAll(
-            VectorColumn.of(writer.start(f), vectors.width(), filledVectors(f, vectors, rows)));
-      } else if (parts.get(f).width() > 0) {
-        int width = parts.get(f).width();
-        int standIn = encoder.standIn(f);
-        stored.add(inputs.get(f).asLevels(writer.start(f), width, rows, RowEncoder.GAP, standIn));
+            VectorColumn.of(writer.start(f), vectors.width(), filledVectors(part, vectors, rows)));
+      } else if (feature.width() > 0 && hasLevels(feature)) {
+        stored.add(
+            inputs
+                .get(part)
+                .asLevels(
+                    writer.start(f), feature.width(), rows, RowEncoder.GAP, encoder.standIn(part)));
+      } else if (feature.width() > 0) {
+        stored.addAll(byPatterns(f, feature, rows));
       }
     }
     return new ColumnBlock(encoder.width(), stored, targets(rows));
@@ -219,27 +221,38 @@ public final class BatchEncoder {
     return vectors;
   }
 
-  /**
-   * Splines and interactions give a row several entries at changing places, so they are stored by
-   * rows.
-   */
-  private Block multipliedOut(int[] rows) {
-    double[][] columns = new double[parts.size()][];
-    Arrays.setAll(columns, p -> withStandIns(p, inputs.get(p).numbers(rows)));
-    BlockBuilder builder = new BlockBuilder(encoder.width(), rows.length);
-    double[] readings = new double[columns.length];
-    int features = encoder.preparation.features().size();
+  /** A spline or an interaction is multiplied out once for each different reading of its parts. */
+  private List<StoredColumn> byPatterns(int index, Feature feature, int[] rows) {
+    int first = writer.firstPart(index);
+    double[][] columns =
+        Vec.rows(
+            feature.parts().size(),
+            p -> withStandIns(first + p, inputs.get(first + p).numbers(rows)));
+    int span =
+        feature.parts().stream()
+            .mapToInt(part -> part instanceof Feature.OfNumber number ? number.span() : 1)
+            .reduce(1, Math::multiplyExact);
+    PatternColumn.Builder patterns =
+        new PatternColumn.Builder(
+            writer.start(index), feature.width(), Math.min(span, feature.width()));
+    KeyTable seen = new KeyTable();
+    double[] readings = new double[parts.size()];
+    int[] codes = new int[rows.length];
     for (int i = 0; i < rows.length; i++) {
-      for (int p = 0; p < readings.length; p++) {
-        readings[p] = columns[p][i];
+      long key = 0;
+      for (int p = 0; p < columns.length; p++) {
+        readings[first + p] = columns[p][i];
+        key = Seeds.mix(key, Double.doubleToRawLongBits(columns[p][i]));
       }
-      encoded.clear(encoder);
-      for (int f = 0; f < features; f++) {
-        writer.write(f, readings, encoded);
+      int known = seen.size();
+      codes[i] = 1 + seen.add(key);
+      if (seen.size() > known) {
+        encoded.clear(encoder);
+        writer.write(index, readings, encoded);
+        patterns.add(encoded.features());
       }
-      builder.add(encoded.features(), 0, 1, 0);
     }
-    return builder.build().with(targets(rows));
+    return patterns.build(codes);
   }
 
   private double[] withStandIns(int part, double[] readings) {

@@ -30,7 +30,9 @@ public final class ColumnBlock extends Block {
     super(columns, targets);
     this.stored = stored.toArray(StoredColumn[]::new);
     entries = stored.stream().mapToInt(StoredColumn::entries).sum();
-    dense = stored.stream().noneMatch(LevelColumn.class::isInstance);
+    dense =
+        stored.stream()
+            .noneMatch(own -> own instanceof LevelColumn || own instanceof PatternColumn);
     rowLength = stored.stream().mapToInt(StoredColumn::rowLength).sum();
   }
 

@@ -75,6 +75,9 @@ public final class ColumnProducts {
         settle(levels, slots);
       }
     }
+    if (origin.sparse()) {
+      PatternProducts.add(block, picked, weights, gram);
+    }
     return true;
   }
 
@@ -96,6 +99,8 @@ public final class ColumnProducts {
     for (StoredColumn column : block.stored) {
       if (column instanceof NumberColumn own) {
         gather(own, rows, count++);
+      } else if (column instanceof PatternColumn own) {
+        count = origin.sparse() ? count : expand(own, rows, count);
       } else if (origin.sparse()) {
         levels.add((LevelColumn) column);
       } else {
@@ -128,16 +133,30 @@ public final class ColumnProducts {
 
   /** Centred levels are numbers like any other. Returns the next free slot. */
   private int expand(LevelColumn column, int[] rows, int slot) {
-    for (int level = 0; level < column.width; level++) {
-      terms[slot + level] = column.start + level;
-      int at = (slot + level) * rows.length;
-      Arrays.fill(numbers, at, at + rows.length, -origin.center()[column.start + level]);
-    }
+    fillAbsent(column.start, column.width, rows.length, slot);
     for (int i = 0; i < rows.length; i++) {
       int code = column.code(rows[i]);
       numbers[(slot + Math.max(0, code - 1)) * rows.length + i] += Math.min(1, code);
     }
     return slot + column.width;
+  }
+
+  private int expand(PatternColumn column, int[] rows, int slot) {
+    fillAbsent(column.start, column.width, rows.length, slot);
+    Patterns own = column.patterns;
+    for (int i = 0; i < rows.length; i++) {
+      for (int e = column.codes.at(rows[i]) * own.span(), end = e + own.span(); e < end; e++) {
+        numbers[(slot + own.terms()[e]) * rows.length + i] += own.values()[e];
+      }
+    }
+    return slot + column.width;
+  }
+
+  private void fillAbsent(int start, int width, int rows, int slot) {
+    for (int j = 0; j < width; j++) {
+      terms[slot + j] = start + j;
+      Arrays.fill(numbers, (slot + j) * rows, (slot + j + 1) * rows, -origin.center()[start + j]);
+    }
   }
 
   private Places locate(LevelColumn column, int[] rows, int slot, int spare) {

@@ -16,7 +16,7 @@ import proxfit.internal.math.kernel.Vec;
 public final class LevelColumn extends StoredColumn {
   final int width;
   private final int entries;
-  private final Codes stored;
+  final Codes stored;
 
   /** The width, which is at least 1, is the number of terms. */
   public LevelColumn(int start, int width, int[] codes) {

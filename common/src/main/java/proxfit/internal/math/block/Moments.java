@@ -97,6 +97,22 @@ public record Moments(double weight, double[] means, double[] squares) implement
       column.addMoments(tile, weights, new Origin(origin, false), first, second);
     }
 
+    /** Adds some columns' deviations from a centre, which is zero but in the listed ones. */
+    interface Deviations {
+      void add(double[] centre, int[] centred, double[] first, double[] second);
+    }
+
+    void addAbout(int start, int width, Deviations deviations) {
+      deviations.add(
+          origin,
+          Arrays.copyOfRange(
+              originColumns,
+              StoredColumn.placeOf(originColumns, start),
+              StoredColumn.placeOf(originColumns, start + width)),
+          first,
+          second);
+    }
+
     /** For the codes of a {@link LevelColumn}. */
     void addLevels(int start, int width, int[] codes, double[] weights, int rows) {
       for (int i = 0; i < rows; i++) {

@@ -11,7 +11,7 @@ import proxfit.internal.math.kernel.Kernels;
  * terms.
  */
 public abstract sealed class StoredColumn implements Serializable
-    permits NumberColumn, LevelColumn, VectorColumn {
+    permits NumberColumn, LevelColumn, PatternColumn, VectorColumn {
 
   /** Some consecutive rows, and room for one column of them in either form. */
   static final class Tile {

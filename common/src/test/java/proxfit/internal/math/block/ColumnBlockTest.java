@@ -17,18 +17,44 @@ import proxfit.internal.math.kernel.Vec;
 
 /** Each kernel of a block of columns, against plain loops over the matrix that it stands for. */
 class ColumnBlockTest {
-  private static final int[] WIDTHS = {0, 1, 0, 3, 5, 300};
+  private static final int[] WIDTHS = {0, 1, 0, 3, 5, 300, -3, -7, -40};
   private static final Offset<Double> CLOSE = within(1e-9);
 
   private record Sample(Block block, double[][] matrix) {}
 
-  /** A width of 0 is a number. */
+  /** Up to three neighbouring terms at each of a few or of many values, as a spline has. */
+  private static List<StoredColumn> patterns(
+      SplittableRandom random, double[][] matrix, int start, int width) {
+    double[][] patterns =
+        new double[random.nextBoolean() ? 6 : matrix.length + 1][matrix[0].length];
+    PatternColumn.Builder builder = new PatternColumn.Builder(start, width, 3);
+    for (int p = 1; p < patterns.length; p++) {
+      int first = start + random.nextInt(width - 2);
+      int[] terms = Vec.indices(random.nextInt(1, 4), e -> first + e);
+      for (int term : terms) {
+        patterns[p][term] = random.nextDouble();
+      }
+      builder.add(new RowView().sparse(terms, 0, Vec.gather(patterns[p], terms), 0, terms.length));
+    }
+    int[] codes = random.ints(matrix.length, 1, patterns.length).toArray();
+    for (int i = 0; i < matrix.length; i++) {
+      Vec.axpy(1, patterns[codes[i]], matrix[i]);
+    }
+    return builder.build(codes);
+  }
+
+  /** A width of 0 is a number, and a negative one has patterns. */
   private static Sample sample(SplittableRandom random, int rows, int... widths) {
-    int terms = Arrays.stream(widths).map(width -> Math.max(1, width)).sum();
+    int terms = Arrays.stream(widths).map(width -> Math.max(1, Math.abs(width))).sum();
     double[][] matrix = new double[rows][terms];
     List<StoredColumn> stored = new ArrayList<>();
     int start = 0;
     for (int width : widths) {
+      if (width < 0) {
+        stored.addAll(patterns(random, matrix, start, -width));
+        start -= width;
+        continue;
+      }
       int[] codes = random.ints(rows, 0, width + 1).toArray();
       float[] floats = new float[rows];
       for (int i = 0; i < rows; i++) {
@@ -91,7 +117,7 @@ class ColumnBlockTest {
   @Property(seed = "2", tries = 40)
   void sumsAboutAnOrigin(@ForAll long seed, @ForAll boolean sparse) {
     SplittableRandom random = new SplittableRandom(seed);
-    Sample sample = sparse ? sample(random) : sample(random, 300, 3, 0, 1, 5, 0);
+    Sample sample = sparse ? sample(random) : sample(random, 300, 3, 0, -7, 1, 5, 0);
     int rows = sample.block.rows();
     int terms = sample.block.columns();
     Origin origin = Origin.of(random.doubles(terms).toArray(), sparse);
@@ -164,5 +190,20 @@ class ColumnBlockTest {
     assertThat(
             matrixOf(Blocks.shiftColumns(sample.block, new int[] {255}, new double[] {2}))[7][255])
         .isEqualTo(sample.matrix[7][255] - 2);
+  }
+
+  @Property(seed = "5", tries = 30)
+  void rowsAndTermsArePickedFromAnyColumns(@ForAll long seed) {
+    SplittableRandom random = new SplittableRandom(seed);
+    Sample sample = sample(random);
+    int[] rows = Vec.indicesWhere(sample.matrix.length, i -> i == 0 || random.nextInt(9) == 0);
+    int[] terms = Vec.indicesWhere(sample.block.columns(), j -> j == 0 || random.nextBoolean());
+    assertThat(
+            Arrays.deepEquals(
+                matrixOf(Blocks.selectColumns(sample.block.view(rows), terms)),
+                Arrays.stream(rows)
+                    .mapToObj(i -> Vec.gather(sample.matrix[i], terms))
+                    .toArray(double[][]::new)))
+        .isTrue();
   }
 }
