@@ -63,6 +63,10 @@ class PathTest {
     "huber:0.7,1,l2-ball:0.5,300",
     "quantile:0.8,1,,300",
     "hinge,1,,300",
+    "squared,1,,900",
+    "squared,0.5,l1-ball:0.4,900",
+    "poisson,0.5,nonnegative,900",
+    "gamma,0,,900",
     "logistic,1,,250000"
   })
   void eachPenaltyEqualsItsFitAlone(String loss, double lassoShare, String set, int rows) {
@@ -95,6 +99,8 @@ class PathTest {
 
   @ParameterizedTest
   @CsvSource({
+    "squared,false,1",
+    "squared,false,0.15",
     "logistic,false,1",
     "poisson,false,0.15",
     "softmax,false,1",

@@ -3,6 +3,7 @@ package proxfit.internal.fit;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -380,6 +381,38 @@ class AbsorbedTest {
     assertThat(fit.rounds()).isLessThan(factors > 1 ? 1000 : 25);
     assertThat(chain.predictions(fit))
         .containsExactly(rows.stream().mapToDouble(row -> (Double) row[4]).toArray(), within(1e-5));
+  }
+
+  /** A chain so long that a sparse matrix's solves do not reach its ends. */
+  @ParameterizedTest
+  @CsvSource({"squared, 0", "poisson, 1e-14"})
+  void plainCategoriesTakeTheirGraphWhenTheyArePoorlyConnected(String loss, String ridge) {
+    SplittableRandom random = new SplittableRandom(6);
+    List<Object[]> rows =
+        Lists.generate(
+            24_000,
+            i -> {
+              int firm = i / 4 + i % 2;
+              double x = random.nextGaussian();
+              return new Object[] {
+                i / 4, firm, x, Math.exp(x / 4 + Math.sin(firm / 2000.0) + random.nextDouble())
+              };
+            });
+    Cells chain = new Cells(List.of("worker", "firm", "x", "y"), rows);
+    String errors = ridge.equals("0") ? " inference=sandwich" : "";
+    Fit expected =
+        chain.fit(settings("y ~ x | worker + firm", loss, errors.strip()), false, Limits.USUAL);
+    Fit fit =
+        chain.fit(
+            settings("y ~ x + C(worker) + C(firm)", loss, "reg=" + ridge + errors),
+            false,
+            Limits.USUAL);
+
+    assertThat(fit.route()).contains(Route.LAPLACIAN);
+    assertThat(fit.converged()).isTrue();
+    assertThat(fit.objective()).isCloseTo(expected.objective(), withinPercentage(1e-4));
+    assertThat(fit.coefficients()[0]).isCloseTo(expected.coefficients()[0], within(1e-6));
+    assertThat(fit.estimates()).hasSameSizeAs(expected.estimates());
   }
 
   @Test

@@ -95,7 +95,7 @@ class RoutesTest {
               + " iterative-errors",
           "logistic | 1 | method=spd inference=sandwich | driver | 1000000 | corrected-steps"
               + " matrix-errors | corrected-steps executors",
-          "logistic | 1 | auto-reg=true l1-ratio=1 grid=0.01 | matrix | 13 | modelled-penalties |"
+          "logistic | 1 | auto-reg=true l1-ratio=0 grid=0.01 | matrix | 13 | modelled-penalties |"
               + " path",
           "squared | 1 | auto-reg=true grid=0.01 | driver | 1000000 | path | path executors");
 

@@ -51,12 +51,21 @@ final class ModelledPenalties {
    */
   private static final double SCREENED_SHARE = 0.15;
 
+  /**
+   * Where a pass takes fewer modelled nanoseconds, further digits are free, as they are in a single
+   * fit.
+   */
+  private static final double CHEAP_PASS = 2e6;
+
+  private static final double NEAR_ROUNDING = 1e-13;
+
   /** The fit of all rows, and each validated fold's rows at the fit that has not seen them. */
   record Point(Solution solution, List<PathScores.Held> held) {}
 
   private final FitTable table;
   private final Problem problem;
   private final boolean inTime;
+  private final double tolerance;
   private final List<RowFilter> views;
 
   /** By lane: all rows, and then each validated fold's training rows. */
@@ -76,6 +85,10 @@ final class ModelledPenalties {
     this.table = table;
     this.inTime = inTime;
     problem = table.problem;
+    tolerance =
+        problem.passCost() < CHEAP_PASS
+            ? Math.min(table.tolerance, NEAR_ROUNDING)
+            : table.tolerance;
     views =
         validated.length == 0
             ? List.of(RowFilter.NONE)
@@ -123,7 +136,7 @@ final class ModelledPenalties {
 
     /**
      * Of the last step: where it leads, what it promises as a share of the objective, and the
-     * objective there.
+     * objective before it.
      */
     double[] next = {};
 
@@ -145,19 +158,18 @@ final class ModelledPenalties {
       model = about;
       SmoothFunction.Evaluation at = MeanLoss.modelled(own, point, about);
       Regularizer rest = own.regularizer().withoutRidge();
-      double here = at.value() + rest.value(point);
-      double scale = Math.max(here, table.tolerance * table.nullModel.objective());
+      objective = at.value() + rest.value(point);
+      double scale = Math.max(objective, table.tolerance * table.nullModel.objective());
       Quadratic quadratic =
           new Quadratic(
               requireNonNull(at.curvature()).matrix().orElseThrow(), point, at.gradient());
-      Quadratic.Minimum found = quadratic.minimise(rest, table.tolerance * scale / 100);
+      Quadratic.Minimum found = quadratic.minimise(rest, tolerance * scale / 100);
       problem.monitor().take(found.by());
       next = found.point();
-      objective = at.value() + quadratic.valueAt(next) + rest.value(next);
+
       double before = promise;
-      promise = (here - objective) / scale;
-      isSlow =
-          !found.solved() || !(promise <= Math.max(SLOW_CONTRACTION * before, table.tolerance));
+      promise = (rest.value(point) - rest.value(next) - quadratic.valueAt(next)) / scale;
+      isSlow = !found.solved() || !(promise <= Math.max(SLOW_CONTRACTION * before, tolerance));
     }
 
     Expansion here(Expansion any) {
@@ -170,7 +182,7 @@ final class ModelledPenalties {
     }
 
     boolean isSettled() {
-      return !isSlow && promise <= table.tolerance;
+      return !isSlow && promise <= tolerance;
     }
   }
 
@@ -206,7 +218,7 @@ final class ModelledPenalties {
               Trial whole = lanes.get(0).get(k);
               return new Point(
                   new Solution(
-                      whole.next,
+                      whole.point,
                       whole.objective,
                       Solution.Stop.OPTIMAL,
                       Math.max(0, whole.promise)),

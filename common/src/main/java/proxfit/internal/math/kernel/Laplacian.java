@@ -1,5 +1,6 @@
 package proxfit.internal.math.kernel;
 
+import java.io.Serializable;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.PriorityQueue;
@@ -10,7 +11,9 @@ import java.util.stream.IntStream;
  * on the approximate Cholesky factor of Kyng and Sachdeva (2016). One vertex of each component is
  * held at zero. Threads may share it.
  */
-public final class Laplacian {
+public final class Laplacian implements Serializable {
+  private static final long serialVersionUID = 1;
+
   /** Three neighbours get no more edges than they lose. */
   private static final int EXACT_STAR = 3;
 

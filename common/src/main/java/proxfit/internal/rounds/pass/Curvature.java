@@ -23,6 +23,11 @@ public interface Curvature extends Serializable {
     return false;
   }
 
+  /** Whether it is so close that older secants would only spoil it. */
+  default boolean outdatesSecants() {
+    return false;
+  }
+
   /** Returns H v, for an operator. */
   default double[] times(double[] vector) {
     throw new IllegalStateException("This model is no operator.");

@@ -104,7 +104,11 @@ public final class CurvatureConverter {
     }
     int outputs = sums.totals.length;
     double floor = floor();
-    if (shape == Route.DIAGONAL) {
+    if (sums.pair != null && sums.edges != null) {
+      return new GraphCurvature(
+          sums.pair, sums.edges, coordinates, 1 / factor, extraDiagonal, centred(floor));
+    }
+    if (shape == Route.DIAGONAL || shape == Route.LAPLACIAN) {
       return acrossClasses(centred(floor));
     }
     if (request.shared() != null) {

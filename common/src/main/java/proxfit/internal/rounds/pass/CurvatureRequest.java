@@ -20,7 +20,8 @@ import proxfit.internal.rounds.task.Route;
  *     least leverage
  * @param slack see {@link Loss#curvature}; a loss of one score with no flat parts gets at least
  *     this share of its slope for its curvature
- * @param mostEntries that a partition may send of its rows, for a sparse matrix
+ * @param mostEntries that a partition may send of its rows, for a sparse matrix; for a graph, its
+ *     edges
  * @param shared what is kept of the matrix that all outputs share, for a shape that has one
  */
 public record CurvatureRequest(
@@ -37,6 +38,12 @@ public record CurvatureRequest(
   /** The whole matrix, from every row. */
   public static CurvatureRequest exact(Origin origin) {
     return new CurvatureRequest(Route.FULL_MATRIX, origin, new double[0], 1, 0, 0, 0, 0, null);
+  }
+
+  /** The graph of two categories, from every row. */
+  public static CurvatureRequest graph(Origin origin, double slack, long mostEdges) {
+    return new CurvatureRequest(
+        Route.LAPLACIAN, origin, new double[0], 1, 0, slack, 0, mostEdges, null);
   }
 
   long answerEntries(int outputs) {

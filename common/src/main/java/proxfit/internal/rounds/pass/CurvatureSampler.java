@@ -8,7 +8,9 @@ import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.ColumnProducts;
 import proxfit.internal.math.block.Gram;
+import proxfit.internal.math.block.LevelPair;
 import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.EdgeSums;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
@@ -128,7 +130,10 @@ public final class CurvatureSampler {
 
   /** Draws from the rows observed since the last call. */
   public void drawFrom(Block block) {
-    if (byLeverage != null) {
+    if (request.shape() == Route.LAPLACIAN) {
+      addEdges(block);
+    } else if (byLeverage != null) {
+      sums.pair = sums.pair == null ? LevelPair.of(block).orElse(null) : sums.pair;
       double mean = sums.totals[0] / rowsSeen;
       double[] leverages = Vec.generate(seen, s -> norms[s] * diagonals[s] / mean);
       byLeverage.drawFrom(block, seen, rowNumbers, diagonals, leverages);
@@ -140,6 +145,15 @@ public final class CurvatureSampler {
       }
     }
     seen = 0;
+  }
+
+  private void addEdges(Block block) {
+    LevelPair pair = LevelPair.of(block).orElse(null);
+    if (pair != null) {
+      sums.pair = pair;
+      sums.edges = sums.edges == null ? new EdgeSums(request.mostEntries()) : sums.edges;
+      pair.addEdges(block, seen, rowNumbers, diagonals, sums.edges);
+    }
   }
 
   private void draw(Block block, int fromOutput, int toOutput) {

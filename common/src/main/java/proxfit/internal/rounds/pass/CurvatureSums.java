@@ -4,7 +4,10 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.LevelPair;
+import proxfit.internal.math.kernel.EdgeSums;
 import proxfit.internal.math.kernel.Vec;
 
 /**
@@ -36,6 +39,12 @@ public final class CurvatureSums implements Serializable {
 
   public double importance;
 
+  /** For a sparse matrix or a graph: the categories with the most terms, if the rows show two. */
+  public @Nullable LevelPair pair;
+
+  /** For a graph: the curvature of the rows that join two of their levels. */
+  @Nullable EdgeSums edges;
+
   CurvatureSums(int outputs, int columns) {
     totals = new double[outputs];
     firstMoments = new double[outputs][columns];
@@ -54,6 +63,8 @@ public final class CurvatureSums implements Serializable {
   public void add(CurvatureSums other) {
     sample.addAll(other.sample);
     importance += other.importance;
+    pair = pair == null ? other.pair : pair;
+    edges = edges == null ? other.edges : other.edges == null ? edges : edges.merge(other.edges);
     Vec.axpy(1, other.totals, totals);
     Vec.axpy(1, other.between, between);
     for (int k = 0; k < totals.length; k++) {

@@ -6,6 +6,7 @@ import java.util.function.IntToDoubleFunction;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.block.LevelPair;
 import proxfit.internal.math.block.SketchPlan;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
@@ -44,6 +45,9 @@ public final class Routes {
 
   /** With fewer, a fold's fit lies too far from the others for one curvature. */
   private static final long MODELLED_ROWS_PER_UNKNOWN = 50;
+
+  /** Of the terms. The others get only a diagonal beside a graph, so they have to be few. */
+  private static final double GRAPH_SHARE = 0.8;
 
   private Routes() {}
 
@@ -173,6 +177,18 @@ public final class Routes {
                         < Costs.finishing(
                             problem.size(), problem.size(), rows.partitions().count())));
     return sparse ? Route.SPARSE_MATRIX : denseCurvature(problem);
+  }
+
+  /**
+   * Whether the graph of these categories can replace a sparse matrix. It has solves and no
+   * products, so a step may have no set and no lasso.
+   */
+  public static boolean suitsGraph(Problem problem, LevelPair pair) {
+    return pair.vertices() >= GRAPH_SHARE * problem.size()
+        && problem.coordinates().intercept()
+        && problem.earlier() == null
+        && problem.loss().isSmooth()
+        && problem.regularizer().isSmooth();
   }
 
   /** The richest model that is no sparse matrix. */

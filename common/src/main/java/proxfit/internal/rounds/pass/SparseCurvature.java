@@ -59,6 +59,11 @@ public final class SparseCurvature implements Curvature {
   }
 
   @Override
+  public boolean outdatesSecants() {
+    return true;
+  }
+
+  @Override
   public double[] diagonal() {
     return exact.diagonal();
   }

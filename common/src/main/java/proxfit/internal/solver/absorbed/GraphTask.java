@@ -5,6 +5,7 @@ import java.io.Serializable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Block;
+import proxfit.internal.math.kernel.EdgeSums;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Star;

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import proxfit.internal.math.kernel.EdgeSums;
 import proxfit.internal.math.kernel.Laplacian;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.task.Route;

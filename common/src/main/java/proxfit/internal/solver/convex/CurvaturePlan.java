@@ -81,6 +81,13 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   /** One shortened step may be chance; this many blame the sample. */
   private static final int SETBACKS_PER_DOUBLING = 3;
 
+  /**
+   * So many shortened or slow steps show levels that are too poorly connected for a sample of rows.
+   */
+  private static final int SETBACKS_BEFORE_GRAPH = 2;
+
+  private static final int SLOW_STEPS_BEFORE_GRAPH = 4;
+
   /** Ends a descent that has no budget of passes and does not converge. */
   private static final int MAX_STEPS = 5000;
 
@@ -111,6 +118,8 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   private int setbacks;
   private int slowSteps;
   private boolean isFar = true;
+  private boolean suitsGraph;
+  private boolean hasOtherSteps;
 
   public CurvaturePlan(Problem problem) {
     this(problem, false);
@@ -138,6 +147,13 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
             || problem.earlier() != null
             || matrixCost() <= Math.max(AFFORDABLE_PASSES * passCost, UNNOTICED_MATRIX);
     shape = richest == BLOCKS ? KRONECKER : isAffordable ? richest : DIAGONAL;
+    // What follows a fit with no penalty, as its errors do, need not find that out again.
+    if (sparse != null
+        && problem.regularizer().ridge() == 0
+        && problem.regularizer().isSmooth()
+        && problem.monitor().route().contains(Route.LAPLACIAN)) {
+      this.richest = shape = Route.LAPLACIAN;
+    }
     Coordinates coordinates = problem.coordinates();
     origin = problem.origin();
     precision =
@@ -171,8 +187,11 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     stepsSinceMeasured = MAX_STEPS;
   }
 
-  /** For steps on the executors, to which blocks would be too large to send. */
-  void withoutBlocks() {
+  /** For steps on the executors: blocks would be too large to send, and a graph has no products. */
+  void forOtherSteps() {
+    hasOtherSteps = true;
+    richest = richest == Route.LAPLACIAN ? SPARSE_MATRIX : richest;
+    shape = shape == Route.LAPLACIAN ? SPARSE_MATRIX : shape;
     richest = richest == BLOCKS ? KRONECKER : richest;
     richestSample = firstSample;
   }
@@ -212,6 +231,9 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     problem.monitor().countWork(shape == DIAGONAL ? 0 : matrixCost());
 
     long seed = Seeds.mix(problem.seed(), measurements++);
+    if (shape == Route.LAPLACIAN) {
+      return CurvatureRequest.graph(origin, measuredSlack, problem.limits().driverEntries());
+    }
     return sparse != null
         ? sparse.request(origin, measuredSlack, seed)
         : new CurvatureRequest(
@@ -231,12 +253,14 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
   }
 
   private boolean isMatrix() {
-    return shape == FULL_MATRIX || shape == SPARSE_MATRIX;
+    return shape == FULL_MATRIX || sparse != null;
   }
 
   void note(CurvatureSums measured, PassSums pass) {
     if (sparse != null) {
       sparse.note(measured, pass.weight());
+      suitsGraph =
+          !hasOtherSteps && measured.pair != null && Routes.suitsGraph(problem, measured.pair);
     }
     double mean = measured.importance / pass.rows();
     meanImportance = Double.isFinite(mean) ? mean : 0;
@@ -247,6 +271,12 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     stepsSinceMeasured++;
     isFar = decrease > FAR;
     slowSteps = contraction > SLOW_SHARED_CONTRACTION ? slowSteps + 1 : Math.max(0, slowSteps - 1);
+    if (shape == SPARSE_MATRIX
+        && suitsGraph
+        && (setbacks >= SETBACKS_BEFORE_GRAPH || slowSteps >= SLOW_STEPS_BEFORE_GRAPH)) {
+      richest = shape = Route.LAPLACIAN;
+      return true;
+    }
     if (shape != richest
         && hasPaidForMatrix()
         && (shape != KRONECKER || slowSteps >= SLOW_SHARED_STEPS)) {
@@ -257,11 +287,14 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     if (shape == DIAGONAL) {
       return !constant && isDiagonalStale(decrease);
     }
-    if (constant && (measuredExactly || setbacks == 0)) {
+    if (constant && (measuredExactly || setbacks == 0 || shape == Route.LAPLACIAN)) {
       return false;
     }
     if (sparse != null) {
-      boolean isSlow = contraction > SLOW_SPARSE_CONTRACTION && stepsSinceMeasured >= SPARSE_STEPS;
+      boolean isSlow =
+          shape == SPARSE_MATRIX
+              && contraction > SLOW_SPARSE_CONTRACTION
+              && stepsSinceMeasured >= SPARSE_STEPS;
       // A solve costs as much as a fresh draw, so a stale one saves little. But an update's matrix
       // is exact, and costs each partition the bytes of a hundred gradients.
       boolean hasMoved = decrease > (problem.earlier() == null ? FAR_FOR_BLOCKS : FAR);
@@ -342,7 +375,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
       return true;
     }
     if (sparse != null) {
-      return sparse.enlarge(8);
+      return shape == SPARSE_MATRIX && sparse.enlarge(8);
     }
     if (richest == DIAGONAL || (shape == richest && rate() == 1)) {
       return false;

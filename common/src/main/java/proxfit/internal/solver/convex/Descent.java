@@ -76,7 +76,7 @@ public final class Descent {
   public Descent movedBy(@Nullable OtherSteps method) {
     steps = method;
     if (method != null) {
-      plan.withoutBlocks();
+      plan.forOtherSteps();
     }
     return this;
   }

@@ -43,7 +43,7 @@ final class QuadraticModel {
   void update(SmoothFunction.Evaluation before, SmoothFunction.Evaluation after) {
     Curvature fresh = after.curvature();
     base = fresh == null ? base : fresh;
-    if (fresh != null && (isFull() || fresh instanceof SparseCurvature)) {
+    if (fresh != null && (isFull() || fresh.outdatesSecants())) {
       pairs.clear();
       return;
     }

@@ -1,22 +1,17 @@
-package proxfit.internal.solver.absorbed;
+package proxfit.internal.math.kernel;
 
 import java.io.Serializable;
 import java.util.function.IntUnaryOperator;
-import proxfit.internal.math.kernel.KeyedSums;
-import proxfit.internal.math.kernel.Laplacian;
-import proxfit.internal.math.kernel.Seeds;
-import proxfit.internal.math.kernel.Star;
-import proxfit.internal.math.kernel.Vec;
 
 /** A graph's edges, each once. Beyond a bound it keeps a share of them, which their ends choose. */
-final class EdgeSums implements Star.Edges, Serializable {
+public final class EdgeSums implements Star.Edges, Serializable {
   private final long most;
   private KeyedSums sums = new KeyedSums(1);
 
   /** How often the share has been halved. */
   private int halvings;
 
-  EdgeSums(long most) {
+  public EdgeSums(long most) {
     this.most = most;
   }
 
@@ -49,7 +44,7 @@ final class EdgeSums implements Star.Edges, Serializable {
   }
 
   /** Reuses this one. */
-  EdgeSums merge(EdgeSums other) {
+  public EdgeSums merge(EdgeSums other) {
     if (other.halvings > halvings) {
       thin(other.halvings);
     }
@@ -57,12 +52,12 @@ final class EdgeSums implements Star.Edges, Serializable {
     return this;
   }
 
-  boolean isWhole() {
+  public boolean isWhole() {
     return halvings == 0;
   }
 
   /** With its vertices numbered anew. */
-  Laplacian laplacian(int vertices, IntUnaryOperator number) {
+  public Laplacian laplacian(int vertices, IntUnaryOperator number) {
     int[] ends =
         Vec.indices(
             2 * sums.size(),
