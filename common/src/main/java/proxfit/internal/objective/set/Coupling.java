@@ -18,6 +18,11 @@ public record Coupling(
     return linear == null ? 0 : linear[column];
   }
 
+  /** Of the sum, by one coefficient at this value. */
+  double slope(int column, double w) {
+    return quadratic * w + absolute * Math.signum(w) + linear(column);
+  }
+
   /** By how much w exceeds the bound; zero within rounding error. */
   public double excess(double[] w) {
     double sum = -bound;

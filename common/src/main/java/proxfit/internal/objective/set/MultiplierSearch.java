@@ -15,10 +15,14 @@ import proxfit.internal.math.kernel.Vec;
  *
  * <p>The first coupling is solved inside the search for each other one, which is exact for two.
  * More take turns, as in Hildreth's method, with a line search along each round's move, without
- * which nearly parallel constraints would zigzag.
+ * which nearly parallel constraints would zigzag. Newton steps between the rounds keep those few
+ * for a long chain of constraints.
  */
 final class MultiplierSearch {
   private static final int MAX_SWEEPS = 300;
+
+  /** Each step may bring in further couplings. */
+  private static final int NEWTON_STEPS = 4;
 
   private final Region region;
   private final List<Coupling> couplings;
@@ -56,6 +60,52 @@ final class MultiplierSearch {
         break;
       }
       earlier = swept;
+      stepByNewton(function, multipliers);
+      Optional<double[]> finished = finish(function, multipliers.clone());
+      if (finished.isPresent()) {
+        return finished;
+      }
+    }
+    return Optional.empty();
+  }
+
+  private void stepByNewton(Separable function, double[] multipliers) {
+    for (int step = 0; step < NEWTON_STEPS; step++) {
+      Separable priced = priced(function, multipliers);
+      double[] w = withFirstCoupling(priced);
+      if (isOptimal(w, multipliers)) {
+        return;
+      }
+      double[] direction = new MultiplierStep(region, priced, w, multipliers).from(multipliers);
+      double[] moved = multipliers.clone();
+      // Only the rounds may call a region empty.
+      if (!Double.isFinite(Vec.sum(direction))
+          || !extrapolate(function, moved, direction)
+          || Arrays.equals(moved, multipliers)) {
+        return;
+      }
+      System.arraycopy(moved, 0, multipliers, 0, moved.length);
+    }
+  }
+
+  /**
+   * Whole steps that are priced one upon the other. Large multipliers that cancel would otherwise
+   * leave more rounding than a coupling allows.
+   */
+  private Optional<double[]> finish(Separable function, double[] multipliers) {
+    Separable priced = priced(function, multipliers);
+    for (int step = 0; step <= NEWTON_STEPS; step++) {
+      double[] w = withFirstCoupling(priced);
+      if (isOptimal(w, multipliers)) {
+        return Optional.of(w);
+      }
+      double[] move = new MultiplierStep(region, priced, w, multipliers).from(multipliers);
+      // A longer one would round the function itself away.
+      if (!(Vec.maxAbs(move) <= Vec.maxAbs(multipliers))) {
+        break;
+      }
+      priced = priced(priced, move);
+      Vec.axpy(1, move, multipliers);
     }
     return Optional.empty();
   }
@@ -91,7 +141,9 @@ final class MultiplierSearch {
       return true;
     }
     Optional<Bracket> best =
-        Bracket.search(length -> length > limit ? 1 : descent.applyAsDouble(length), 0, 1);
+        limit <= 1
+            ? Optional.of(Bracket.narrow(descent, 0, limit))
+            : Bracket.search(length -> length > limit ? 1 : descent.applyAsDouble(length), 0, 1);
     best.ifPresent(bracket -> Vec.axpy(bracket.below(), direction, multipliers));
     IntStream.range(1, couplings.size())
         .filter(c -> !couplings.get(c).equality())

@@ -8,6 +8,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.math3.linear.MatrixUtils;
@@ -98,6 +99,27 @@ class SetPropertiesTest {
       assertThat(regularizer.project(projected))
           .containsExactly(
               projected, within(1e-11 * (1 + Vec.maxAbs(Arrays.copyOf(projected, COLUMNS)))));
+    }
+  }
+
+  /** An order that is spelled as single inequalities, against the pooling of adjacent violators. */
+  @ParameterizedTest
+  @ValueSource(strings = {"", "&box:-0.5,0.7", "&l2-ball:2"})
+  void aLongChainOfInequalitiesIsProjectedOntoExactly(String other) {
+    int columns = 80;
+    String chain =
+        IntStream.range(1, columns)
+            .mapToObj(j -> "linear:x%d-x%d<=0".formatted(j, j + 1))
+            .collect(Collectors.joining("&"));
+    for (int trial = 0; trial < 4; trial++) {
+      double[] scales = Vec.generate(columns, j -> Math.exp(random.nextGaussian()));
+      double[] from = Vec.generate(columns + 1, j -> random.nextGaussian() + j / 100.0);
+      double[] metric = random.doubles(columns + 1, 0.5, 3).toArray();
+      double lasso = trial % 2 * 0.1;
+      assertThat(Formulas.regularizer(chain + other, scales, lasso, 0, 1).prox(from, metric))
+          .containsExactly(
+              Formulas.regularizer("monotone" + other, scales, lasso, 0, 1).prox(from, metric),
+              within(1e-9));
     }
   }
 
