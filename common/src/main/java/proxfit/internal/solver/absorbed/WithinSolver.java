@@ -64,13 +64,13 @@ public final class WithinSolver {
     factors = panel.factors();
     this.centres = centres;
     effects = new double[centres.length][factors.levels()];
-    // On executors every step saved is a job.
+    // The local factor's graphs are cheap, and on executors every step saved is a job.
     rung =
-        !panel.rows().partitions().isRemote()
-            ? Preconditioner.Rung.DIAGONAL
-            : factors.local().isEmpty()
+        !factors.local().isEmpty()
+            ? Preconditioner.Rung.THROUGH_LOCAL
+            : panel.rows().partitions().isRemote()
                 ? Preconditioner.Rung.PAIRS
-                : Preconditioner.Rung.THROUGH_LOCAL;
+                : Preconditioner.Rung.DIAGONAL;
   }
 
   /**
