@@ -6,7 +6,6 @@ coefficients. Loading the table is not timed, and a tenth of the rows warms the 
 
 import argparse
 import importlib.metadata
-import os
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow.parquet
+from h2o_node import h2o_node
 
 FAMILIES = {"logistic": "binomial", "poisson": "poisson", "softmax": "multinomial"}
 Timed = tuple[float, list[list[float]]]
@@ -76,26 +76,10 @@ def with_abess(job: argparse.Namespace) -> Timed:
 
 
 def with_h2o(job: argparse.Namespace) -> Timed:
-    # H2O reports its use to its maker unless it is told not to.
-    os.environ["DO_NOT_TRACK"] = "1"
     import h2o
-    from h2o.backend import H2OLocalServer
     from h2o.estimators import H2OGeneralizedLinearEstimator
 
-    # With a file that lists only itself, the node looks for no others.
-    nodes = Path(job.out + ".nodes")
-    nodes.write_text(f"127.0.0.1:{job.port}\n")
-    arguments = [f"-Dai.h2o.flatfile={nodes}"]
-    with H2OLocalServer.start(
-        port=job.port,
-        max_mem_size=6 << 30,
-        enable_assertions=False,
-        bind_to_localhost=True,
-        verbose=False,
-        jvm_custom_args=arguments,
-    ) as server:
-        h2o.connect(server=server, verbose=False)
-        h2o.no_progress()
+    with h2o_node(Path(job.out + ".nodes")):
         table = h2o.import_file(str(job.data), pattern=r".*\.parquet$")
         if job.loss != "poisson":
             table["label"] = table["label"].asfactor()
@@ -130,7 +114,6 @@ def main() -> None:
     parser.add_argument("reg", type=float)
     parser.add_argument("l1_ratio", type=float)
     parser.add_argument("--standardize", action=argparse.BooleanOptionalAction, default=True)
-    parser.add_argument("--port", type=int, default=54611)
     job = parser.parse_args()
     seconds, vectors = peers[job.peer](job)
     lines = [

@@ -158,8 +158,8 @@ PEERS: dict[str, Callable[[argparse.Namespace], Terms]] = {
 }
 
 
-def fit(job: argparse.Namespace) -> None:
-    lines = (f"{term},{value}\n" for term, value in PEERS[job.peer](job).items())
+def write(job: argparse.Namespace, terms: Terms) -> None:
+    lines = (f"{term},{value}\n" for term, value in terms.items())
     job.out.write_text("term,estimate\n" + "".join(lines))
 
 
@@ -174,7 +174,7 @@ def main() -> None:
     parser.add_argument("offset", help="a column, or an empty text")
     parser.add_argument("features", nargs="*", help="by default all columns")
     job = parser.parse_args()
-    race(lambda: fit(job))
+    race(lambda: write(job, PEERS[job.peer](job)))
 
 
 if __name__ == "__main__":

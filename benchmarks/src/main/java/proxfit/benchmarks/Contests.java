@@ -26,10 +26,11 @@ record Contests(SparkSession spark, Path tables, Path scratch) {
           + " VehBrand * VehGas";
 
   static List<String> names() {
-    return Stream.concat(
-            FileRace.ALL.stream().map(FileRace::name),
-            Stream.of(
-                "main-effects", "splines", "monotone", "each-store", "each-median", "ratings"))
+    return Stream.of(
+            FileRace.ALL.stream().map(FileRace::name).toList(),
+            List.of("main-effects", "splines", "monotone", "each-store", "each-median", "ratings"),
+            Specialists.NAMES)
+        .flatMap(List::stream)
         .toList();
   }
 
@@ -39,7 +40,10 @@ record Contests(SparkSession spark, Path tables, Path scratch) {
       case "each-store" -> groups(name, "squared");
       case "each-median" -> groups(name, "absolute");
       case "ratings" -> ratings(name);
-      default -> plain(FileRace.named(name));
+      default ->
+          Specialists.NAMES.contains(name)
+              ? new Specialists(this).named(name)
+              : plain(FileRace.named(name));
     };
   }
 
@@ -47,11 +51,11 @@ record Contests(SparkSession spark, Path tables, Path scratch) {
     return scratch.resolve("proxfit");
   }
 
-  private Path written() {
+  Path written() {
     return scratch.resolve("peer.csv");
   }
 
-  private List<String> fit(Path data, String... options) {
+  List<String> fit(Path data, String... options) {
     return Stream.concat(
             Stream.of("fit", "--data=" + data, "--out=" + result(), "--overwrite"),
             Stream.of(options))

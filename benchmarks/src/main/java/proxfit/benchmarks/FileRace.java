@@ -18,6 +18,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.text.Spec;
 
 /**
  * A table in files and an objective, with the fastest peers that were tried.
@@ -191,9 +192,14 @@ record FileRace(
   static Map<String, Double> coefficients(Path file) {
     Map<String, Double> found = new HashMap<>();
     try {
-      for (String line : Files.readAllLines(file).stream().skip(1).toList()) {
-        int comma = line.lastIndexOf(',');
-        found.put(line.substring(0, comma), Double.valueOf(line.substring(comma + 1)));
+      List<String> lines = Files.readAllLines(file);
+      // A term may hold commas, and standard errors may follow its estimate.
+      int numbers = Spec.split(lines.get(0), ',').size() - 1;
+      for (String line : lines.subList(1, lines.size())) {
+        List<String> cells = List.of(line.split(",", -1));
+        int estimate = cells.size() - numbers;
+        found.put(
+            String.join(",", cells.subList(0, estimate)), Double.valueOf(cells.get(estimate)));
       }
     } catch (IOException e) {
       throw new UncheckedIOException(e);
