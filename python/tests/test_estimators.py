@@ -237,6 +237,15 @@ def test_a_formula_gives_intervals_and_takes_updates(spark):
         _ = model.summary.accuracy
 
 
+def test_absorbed_effects_are_a_table_of_their_own(spark):
+    rows = spark.range(60).selectExpr("id % 3 shop", "id % 7 x", "id % 3 * 10 + id % 7 * 2 y")
+    model = ProxRegressor(formula="y ~ x | shop").fit(rows)
+    assert list(model.coefficients) == pytest.approx([2])
+    effects = model.summary.effects.orderBy("level").collect()
+    assert [row.estimate for row in effects] == pytest.approx([-10, 0, 10], abs=1e-9)
+    assert model.transform(rows).where("abs(prediction - y) < 1e-8").count() == 60
+
+
 def test_each_group_gets_a_model(spark, tmp_path):
     rows = spark.range(60).selectExpr("id % 3 shop", "id % 7 x", "id % 3 * (id % 7) y")
     ProxRegressor(formula="y ~ x", groupCol="shop").fit(rows).save(str(tmp_path / "model"))

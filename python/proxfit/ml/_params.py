@@ -42,7 +42,8 @@ class Options(TypedDict, total=False):
 
     # Generated from Setting by ParamSources: change those, not these lines.
     formula: str
-    """the label and the terms, such as 'y ~ a*b + spline(x) + offset(log(t))'"""
+    """the label and the terms, such as 'y ~ a*b + spline(x) + offset(log(t))'; '| firm'
+    absorbs a column's effects, and '| x ~ z' gives instruments"""
     loss: str
     """squared, absolute, quantile:T, huber:D, logistic, probit, cloglog, hinge, squared-hinge,
     poisson, gamma, tweedie:P, negative-binomial[:THETA], softmax, multiclass-hinge or
@@ -109,7 +110,7 @@ class Options(TypedDict, total=False):
     inference: str
     """none, classical, sandwich, cluster: standard errors, tests and intervals"""
     clusterCol: str
-    """inference cluster: the column whose groups are independent of each other"""
+    """inference cluster: the column whose groups are independent of each other, or two as a,b"""
     errorsFor: list[str]
     """in a model of over 2100 coefficients, the terms that get a standard error; by default
     the numeric columns"""
@@ -228,7 +229,8 @@ class ProxParams(HasWeightCol):
     # Generated from Setting by ParamSources: change those, not these lines.
     formula: Param[str] = param(
         "formula",
-        "the label and the terms, such as 'y ~ a*b + spline(x) + offset(log(t))'",
+        "the label and the terms, such as 'y ~ a*b + spline(x) + offset(log(t))'; '| firm' "
+        "absorbs a column's effects, and '| x ~ z' gives instruments",
         TypeConverters.toString,
     )
     getFormula = getter(formula)
@@ -395,7 +397,7 @@ class ProxParams(HasWeightCol):
     getInference = getter(inference)
     clusterCol: Param[str] = param(
         "clusterCol",
-        "inference cluster: the column whose groups are independent of each other",
+        "inference cluster: the column whose groups are independent of each other, or two as a,b",
         TypeConverters.toString,
     )
     getClusterCol = getter(clusterCol)

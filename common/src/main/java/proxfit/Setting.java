@@ -23,7 +23,8 @@ public final class Setting<T> {
       text(
           "formula",
           null,
-          "the label and the terms, such as 'y ~ a*b + spline(x) + offset(log(t))'");
+          "the label and the terms, such as 'y ~ a*b + spline(x) + offset(log(t))'; '| firm'"
+              + " absorbs a column's effects, and '| x ~ z' gives instruments");
   public static final Setting<String> LOSS =
       text(
           "loss",
@@ -147,7 +148,10 @@ public final class Setting<T> {
           "sandwich",
           "cluster");
   public static final Setting<String> CLUSTER =
-      column("cluster", "inference cluster: the column whose groups are independent of each other");
+      column(
+          "cluster",
+          "inference cluster: the column whose groups are independent of each other, or two as"
+              + " a,b");
   public static final Setting<String[]> ERRORS_FOR =
       list(
           "errors-for",

@@ -363,7 +363,7 @@ class AbsorbedTest {
                 firm,
                 random.nextInt(4000),
                 x + shift,
-                2 * x + premium[firm] + Math.cos(i / 4) + firm / 100.0
+                2 * x + premium[firm] + Math.cos(i >> 2) + firm / 100.0
               };
             });
     Cells chain = new Cells(List.of("worker", "firm", "other", "x", "y"), rows);

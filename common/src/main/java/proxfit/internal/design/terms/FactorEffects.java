@@ -53,7 +53,7 @@ public record FactorEffects(
       String[] levels = new String[Arrays.stream(ranks).max().orElse(-1) + 1];
       for (int l = 0; l < cells.length; l++) {
         levels[ranks[l]] = column.level(l);
-        cells[l] += (long) stride * ranks[l];
+        cells[l] += ((long) stride) * ranks[l];
       }
       parts.add(category(columns.get(c), List.of(levels)));
       stride *= levels.length;

@@ -49,9 +49,9 @@ final class AbsorbedRules {
         Selection.isAskedFor(settings, objective),
         absorbs
             ? "A path is judged on held-out rows, whose levels may have no effect; give reg or"
-                  + " sparse a number, or put the columns before the bar."
+                + " sparse a number, or put the columns before the bar."
             : "A path is judged by its predictions, which least squares wins even where it is"
-                  + " biased; give reg or sparse a number.");
+                + " biased; give reg or sparse a number.");
     Settings.refuseIf(
         absorbs && !objective.intercept(),
         "Absorbed effects hold an intercept, so it cannot be left out.");

@@ -38,7 +38,8 @@ public record Routing(
           int[] chosen = new int[keys.length];
           // Not the hash of a KeyTable, whose slots one target's keys would then crowd.
           for (int i = 0; i < keys.length; i++) {
-            chosen[i] = (int) ((Seeds.mix(2, keys[i]) >>> Integer.SIZE) * targets >>> Integer.SIZE);
+            chosen[i] =
+                (int) (((Seeds.mix(2, keys[i]) >>> Integer.SIZE) * targets) >>> Integer.SIZE);
           }
           return chosen;
         };

@@ -129,10 +129,7 @@ public final class WithinSolver {
         step <= MOST_STEPS && !open.isEmpty() && !rows.monitor().isExhausted();
         step++) {
       if (step % STEPS_ON_A_RUNG == 0 && rung != Preconditioner.Rung.PAIRS) {
-        rung =
-            factors.local().isEmpty()
-                ? Preconditioner.Rung.PAIRS
-                : Preconditioner.Rung.values()[rung.ordinal() + 1];
+        rung = Preconditioner.Rung.PAIRS;
         preconditioner = null;
       }
       Preconditioner inverse =

@@ -63,6 +63,7 @@ class CombinationTableTest {
           set("a path of sizes", "sparse:auto"),
           RANK,
           of("splines or random effects", Setting.FORMULA, "y~spline(x)"),
+          of("absorbed effects", Setting.FORMULA, "y~x|firm"),
           of("standard errors", Setting.INFERENCE, "sandwich"),
           of("a model for each group", Setting.BY, "store"),
           of("updates", Setting.CURVATURE, "keep"),
@@ -79,7 +80,8 @@ class CombinationTableTest {
 
   /** Two values of one option, of which a fit has one. */
   private static boolean areAlternatives(Part first, Part second) {
-    return Stream.of("--loss", "--penalty", "--constraint sparse", "--method|--correction")
+    return Stream.of(
+            "--loss", "--formula", "--penalty", "--constraint sparse", "--method|--correction")
         .anyMatch(
             option ->
                 Stream.of(first, second)
@@ -110,7 +112,9 @@ class CombinationTableTest {
     text.append("\n|").append(" --- |".repeat(PARTS.size() + 1));
     for (int row = 0; row < PARTS.size(); row++) {
       Part second = PARTS.get(row);
-      text.append("\n| %c | %s, `%s` |".formatted('A' + row, second.name, second.options));
+      text.append(
+          "\n| %c | %s, `%s` |"
+              .formatted('A' + row, second.name, second.options.replace("|", "\\|")));
       for (Part first : PARTS.subList(0, row)) {
         Optional<String> reason =
             areAlternatives(first, second) ? Optional.empty() : refusal(first, second);
