@@ -21,6 +21,7 @@ import picocli.CommandLine.Option;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.DoneFile;
+import proxfit.internal.math.kernel.KernelWarmUp;
 import proxfit.internal.spark.Frames;
 import proxfit.rdd.ProxKryoRegistrator;
 
@@ -71,6 +72,7 @@ final class Session {
   }
 
   private SparkSession start() {
+
     if (System.getProperty("log4j2.configurationFile") == null
         && System.getProperty("spark.log.level") == null) {
       // Under plain spark-submit, Spark's own lines would bury the result. The first call sets its
@@ -101,6 +103,10 @@ final class Session {
       conf.setIfMissing("spark.driver.host", "127.0.0.1")
           .setIfMissing("spark.driver.bindAddress", "127.0.0.1")
           .setIfMissing("spark.ui.enabled", "false");
+      // Spark starts on one core, and its tasks will run in this JVM.
+      if (Runtime.getRuntime().availableProcessors() > 1) {
+        KernelWarmUp.start();
+      }
     }
     // These come before the user's own options, which win. Java refuses a second collector.
     boolean hasCollector =
