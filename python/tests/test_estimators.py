@@ -246,6 +246,17 @@ def test_absorbed_effects_are_a_table_of_their_own(spark):
     assert model.transform(rows).where("abs(prediction - y) < 1e-8").count() == 60
 
 
+def test_bands_are_a_table_and_explain_a_row(spark):
+    rows = spark.range(60).selectExpr(
+        "id % 10 age", "id % 7 x", "if(id % 10 < 4, 0, 50) + id % 7 y"
+    )
+    model = ProxRegressor(formula="y ~ C(age) + x", constraints=["steps:age=2"]).fit(rows)
+    bands = model.effectTable.where("column = 'age'").collect()
+    assert [(band.level, band.rows) for band in bands] == [("0 to 3", 24), ("4 to 9", 36)]
+    first = model.transformWithReasons(rows, 1).where("age = 0").first()
+    assert (first.reason_1, first.share_1) == ("age", pytest.approx(-30))
+
+
 def test_each_group_gets_a_model(spark, tmp_path):
     rows = spark.range(60).selectExpr("id % 3 shop", "id % 7 x", "id % 3 * (id % 7) y")
     ProxRegressor(formula="y ~ x", groupCol="shop").fit(rows).save(str(tmp_path / "model"))

@@ -27,13 +27,16 @@ SPARKS_OWN = {
 }
 
 _TABLES = {
+    "effectTable",
     "groups",
     "groupCoefficients",
     "rowFactors",
     "columnFactors",
     "summary.coefficients",
+    "summary.effects",
     "summary.path",
     "transformWithInterval",
+    "transformWithReasons",
 }
 
 

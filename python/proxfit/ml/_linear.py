@@ -107,6 +107,20 @@ class _Model(JavaModel, Calling, ProxParams, ColumnParams):
         scored: DataFrame = self._call_with_params("transformWithInterval", dataset, float(level))
         return scored
 
+    def transformWithReasons(self, dataset: DataFrame, count: int | str = 3) -> DataFrame:
+        """Adds the prediction, and the columns that moved each row's score most.
+
+        With the count ``"all"``, it adds every column's share.
+        """
+        scored: DataFrame = self._call_with_params("transformWithReasons", dataset, str(count))
+        return scored
+
+    @property
+    def effectTable(self) -> DataFrame:
+        """Each column's bands, levels or curve, with its effect and the rows behind it."""
+        table: DataFrame = self._call_java("effectTable")
+        return table
+
     @property
     def groups(self) -> DataFrame:
         """For a model with ``groupCol``, each group's status and metrics."""

@@ -67,15 +67,16 @@ class Options(TypedDict, total=False):
     elasticNetParam: float
     """share of the penalty that is lasso; the rest is ridge"""
     penalty: str
-    """lasso, group, mcp:G or scad:A: the form of the lasso part; any but lasso makes l1-ratio
-    1 unless that is given"""
+    """lasso, group, fused, mcp:G or scad:A: the form of the lasso part; any but lasso makes
+    l1-ratio 1 unless that is given"""
     penaltyFactor: list[str]
     """COLUMN=X multiplies the weight of that column's terms in the penalty"""
     constraints: list[str]
     """sparse:K, sparse:auto, l2-ball:R, l1-ball:R, nonnegative, box:LO,HI, simplex, monotone,
     increasing:COLUMN, decreasing:COLUMN, convex:COLUMN, concave:COLUMN,
-    bounds:COLUMN=LO,HI, linear:2*a+b<=1, group-sparse:K:a,b;c,d or rank:R; several give
-    their intersection, and sparse:K:columns counts whole columns"""
+    bounds:COLUMN=LO,HI, linear:2*a+b<=1, steps:COLUMN=K, merge:COLUMN=K, parity:COLUMN=D,
+    near:DIR=D, group-sparse:K:a,b;c,d or rank:R; several give their intersection, :a,b
+    holds a set to those columns, and sparse:K:columns counts whole columns"""
     exempt: list[str]
     """columns that the penalty and sparse:K leave alone"""
     reference: list[str]
@@ -92,6 +93,9 @@ class Options(TypedDict, total=False):
     """fit a free intercept"""
     standardization: bool
     """weigh each column's penalty, and a named method's steps, by its standard deviation"""
+    prove: bool
+    """for least squares under sparse:K, also bound the best possible objective, by branch and
+    bound"""
     numFolds: int
     """folds of the cross-validation along a path; by default 5, and none for ebic"""
     groupCol: str
@@ -189,6 +193,7 @@ _DEFAULTS: dict[str, Any] = {
     "levels": [],
     "fitIntercept": True,
     "standardization": True,
+    "prove": False,
     "grid": [],
     "inference": "none",
     "errorsFor": [],
@@ -288,8 +293,8 @@ class ProxParams(HasWeightCol):
     getElasticNetParam = getter(elasticNetParam)
     penalty: Param[str] = param(
         "penalty",
-        "lasso, group, mcp:G or scad:A: the form of the lasso part; any but lasso makes l1-ratio "
-        "1 unless that is given",
+        "lasso, group, fused, mcp:G or scad:A: the form of the lasso part; any but lasso makes "
+        "l1-ratio 1 unless that is given",
         TypeConverters.toString,
     )
     getPenalty = getter(penalty)
@@ -303,8 +308,9 @@ class ProxParams(HasWeightCol):
         "constraints",
         "sparse:K, sparse:auto, l2-ball:R, l1-ball:R, nonnegative, box:LO,HI, simplex, monotone, "
         "increasing:COLUMN, decreasing:COLUMN, convex:COLUMN, concave:COLUMN, "
-        "bounds:COLUMN=LO,HI, linear:2*a+b<=1, group-sparse:K:a,b;c,d or rank:R; several give "
-        "their intersection, and sparse:K:columns counts whole columns",
+        "bounds:COLUMN=LO,HI, linear:2*a+b<=1, steps:COLUMN=K, merge:COLUMN=K, parity:COLUMN=D, "
+        "near:DIR=D, group-sparse:K:a,b;c,d or rank:R; several give their intersection, :a,b "
+        "holds a set to those columns, and sparse:K:columns counts whole columns",
         TypeConverters.toListString,
     )
     getConstraints = getter(constraints)
@@ -350,6 +356,13 @@ class ProxParams(HasWeightCol):
         TypeConverters.toBoolean,
     )
     getStandardization = getter(standardization)
+    prove: Param[bool] = param(
+        "prove",
+        "for least squares under sparse:K, also bound the best possible objective, by branch and "
+        "bound",
+        TypeConverters.toBoolean,
+    )
+    getProve = getter(prove)
     numFolds: Param[int] = param(
         "numFolds",
         "folds of the cross-validation along a path; by default 5, and none for ebic",
@@ -573,6 +586,7 @@ class ProxSetters(ProxParams):
     setFrequencyCol = setter(ProxParams.frequencyCol)
     setFitIntercept = setter(ProxParams.fitIntercept)
     setStandardization = setter(ProxParams.standardization)
+    setProve = setter(ProxParams.prove)
     setNumFolds = setter(ProxParams.numFolds)
     setGroupCol = setter(ProxParams.groupCol)
     setFoldGroupCol = setter(ProxParams.foldGroupCol)

@@ -75,8 +75,8 @@ public final class Setting<T> {
       text(
           "penalty",
           "lasso",
-          "lasso, group, mcp:G or scad:A: the form of the lasso part; any but lasso makes l1-ratio"
-              + " 1 unless that is given");
+          "lasso, group, fused, mcp:G or scad:A: the form of the lasso part; any but lasso makes"
+              + " l1-ratio 1 unless that is given");
   public static final Setting<String[]> PENALTY_FACTOR =
       list(
           "penalty-factor", "COLUMN=X multiplies the weight of that column's terms in the penalty");
@@ -85,8 +85,10 @@ public final class Setting<T> {
           "constraint",
           "sparse:K, sparse:auto, l2-ball:R, l1-ball:R, nonnegative, box:LO,HI, simplex, monotone,"
               + " increasing:COLUMN, decreasing:COLUMN, convex:COLUMN, concave:COLUMN,"
-              + " bounds:COLUMN=LO,HI, linear:2*a+b<=1, group-sparse:K:a,b;c,d or rank:R; several"
-              + " give their intersection, and sparse:K:columns counts whole columns");
+              + " bounds:COLUMN=LO,HI, linear:2*a+b<=1, steps:COLUMN=K, merge:COLUMN=K,"
+              + " parity:COLUMN=D, near:DIR=D, group-sparse:K:a,b;c,d or rank:R; several give their"
+              + " intersection, :a,b holds a set to those columns, and sparse:K:columns counts"
+              + " whole columns");
   public static final Setting<String[]> EXEMPT =
       list("exempt", "columns that the penalty and sparse:K leave alone");
   public static final Setting<String[]> REFERENCE =
@@ -107,6 +109,12 @@ public final class Setting<T> {
           "standardize",
           true,
           "weigh each column's penalty, and a named method's steps, by its standard deviation");
+  public static final Setting<Boolean> PROVE =
+      flag(
+          "prove",
+          false,
+          "for least squares under sparse:K, also bound the best possible objective, by branch and"
+              + " bound");
   public static final Setting<Integer> FOLDS =
       several(
           "folds",

@@ -5,6 +5,8 @@ import java.util.Collections;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.DoubleUnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.math3.special.Erf;
@@ -110,6 +112,10 @@ public final class Formulas {
         "bounds:x2=0.1,inf",
         "linear:2*x1+x2-x3<=-0.4",
         "group-sparse:2:x1,x2;x3,x4,x5",
+        "l2-ball:0.3:x1,x2",
+        "simplex:x1,x2&l1-ball:0.3:x4,x5",
+        "monotone:x2,x1&box:0,0.1:x4,x5",
+        "sparse:1:x1,x2",
         "linear:x1+x2=1",
         "simplex&box:0,0.3",
         "l1-ball:0.9&l2-ball:0.5",
@@ -125,6 +131,12 @@ public final class Formulas {
     return Arrays.stream(sets.split("&", -1))
         .allMatch(
             set -> {
+              Matcher some = Pattern.compile("(?!group)(.*):x(\\d),x(\\d)").matcher(set);
+              if (some.matches()) {
+                return isFeasible(
+                    some.group(1),
+                    Vec.generate(2, k -> w[Integer.parseInt(some.group(k + 2)) - 1]));
+              }
               String argument = set.substring(set.indexOf(':') + 1);
               return switch (set.split(":", -1)[0]) {
                 case "" -> true;

@@ -129,6 +129,20 @@ class ManualTest extends Workspace {
   }
 
   @Test
+  void theTariffIsShortAndMonotoneAndBeatsTheEarlierOne() throws IOException {
+    follow("docs/tariff.md");
+    assertThat(
+            Files.readAllLines(folder.resolve("tariff.csv")).stream()
+                .filter(line -> line.startsWith("BonusMalus"))
+                .map(line -> Double.valueOf(line.split(",", -1)[4]))
+                .toList())
+        .hasSizeBetween(2, 5)
+        .isSorted();
+    assertThat(Run.summary(folder.resolve("change")).at("/paired/meanLoss/difference").asDouble())
+        .isNegative();
+  }
+
+  @Test
   void theReadmesModelIsAsShown() throws IOException {
     follow("README.md");
   }

@@ -21,6 +21,8 @@ import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.block.NumberedNames;
 import proxfit.internal.math.block.RowView;
+import proxfit.internal.model.EarlierModels;
+import proxfit.internal.model.Folder;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.rounds.task.MemoryPartitions;
 import proxfit.internal.rounds.task.Partitions;
@@ -150,6 +152,11 @@ public final class LocalSolver {
 
   /** Fits the rows added so far. It may be called again, with other settings or more rows. */
   public FitResult fit(FitSettings settings) {
+    return fitAsRead(
+        EarlierModels.read(settings, place -> new Folder.Local(java.nio.file.Path.of(place))));
+  }
+
+  private FitResult fitAsRead(FitSettings settings) {
     Partitions vectors = vectors();
     return !cellRows.isEmpty()
         ? cellRows.fit(settings)

@@ -47,7 +47,7 @@ public interface ColumnParams extends Params {
     return new Param<>(
         this,
         "missing",
-        "error, drop or mean: for a missing, NaN or infinite cell of featuresCols");
+        "error, drop, mean or level: for a missing, NaN or infinite cell of featuresCols");
   }
 
   default String getMissing() {

@@ -65,6 +65,7 @@ final class ConnectRequests {
       return switch (name) {
         case "evaluate" -> facts(model.evaluate(rows));
         case "transformWithInterval" -> model.transformWithInterval(rows, given.asDouble());
+        case "transformWithReasons" -> model.transformWithReasons(rows, given.asText());
         case "intercept" -> model.intercept();
         case "code" ->
             model.code(Vectors.dense(StateFile.JSON.convertValue(given, double[].class)));
@@ -75,6 +76,7 @@ final class ConnectRequests {
       return switch (name) {
         case "evaluate" -> facts(model.evaluate(rows));
         case "transformWithInterval" -> model.transformWithInterval(rows, given.asDouble());
+        case "transformWithReasons" -> model.transformWithReasons(rows, given.asText());
         case "intercept" -> model.intercept();
         case "classes" -> model.classes();
         case "interceptVector" -> model.interceptVector();
@@ -103,6 +105,7 @@ final class ConnectRequests {
       case "coefficientMatrix" -> state.matrix();
       case "fitResult" -> facts(state.result());
       case "hasSummary" -> state.hasSummary();
+      case "effectTable" -> state.effectTable();
       case "groups" -> state.groups().statuses().frame();
       case "groupCoefficients" -> state.groups().coefficients(Training.settings(model)).frame();
       case "summary" -> facts(summary.get());

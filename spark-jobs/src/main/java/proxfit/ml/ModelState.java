@@ -3,6 +3,7 @@ package proxfit.ml;
 import static java.util.Objects.requireNonNull;
 
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -48,6 +49,9 @@ import proxfit.internal.model.ModelFolder;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.report.EffectRows;
+import proxfit.internal.scoring.OutputColumns;
+import proxfit.internal.scoring.ScoredTable;
 import proxfit.internal.scoring.StageFiles;
 import proxfit.internal.scoring.TableScorer;
 import proxfit.internal.spark.Frames;
@@ -98,6 +102,28 @@ final class ModelState implements Serializable {
   StoredModel stored(ColumnParams params) {
     boolean hasPolicy = params.isSet(params.missing()) && scorer.preparation().isPresent();
     return requireNonNull(stored).with(hasPolicy ? Missing.parse(params.getMissing()) : null);
+  }
+
+  Dataset<Row> effectTable() {
+    EffectRows effects = new EffectRows(requireNonNull(stored), new double[0]);
+    List<Row> rows = new ArrayList<>();
+    effects.rows().forEachRemaining(rows::add);
+    return SparkSession.active().createDataFrame(rows, effects.columns());
+  }
+
+  /** With the columns that predict adds. */
+  Dataset<Row> explained(ColumnParams params, Dataset<?> dataset, String count) {
+    StoredModel model = stored(params);
+    int reasons = OutputColumns.explained(count);
+    return new ScoredTable(
+            dataset.sparkSession(),
+            RawColumns.table(dataset),
+            model,
+            null,
+            schema -> OutputColumns.of(schema, model, false, reasons, "", false))
+        .source()
+        .frame()
+        .get();
   }
 
   Groups groups() {

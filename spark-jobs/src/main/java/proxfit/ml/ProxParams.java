@@ -188,6 +188,14 @@ public interface ProxParams extends Params, HasWeightCol {
     return (Boolean) getOrDefault(standardization());
   }
 
+  default BooleanParam prove() {
+    return new BooleanParam(this, "prove", Setting.PROVE.description());
+  }
+
+  default boolean getProve() {
+    return (Boolean) getOrDefault(prove());
+  }
+
   default IntParam numFolds() {
     return new IntParam(this, "numFolds", Setting.FOLDS.description());
   }

@@ -155,6 +155,19 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
     return state().groups().statuses().frame();
   }
 
+  /** Each column's bands, levels or curve, as export --to table writes them. */
+  public Dataset<Row> effectTable() {
+    return state().effectTable();
+  }
+
+  /**
+   * Adds the prediction, and the columns that moved each row's score most, as predict --explain
+   * does. The count is a number, or "all".
+   */
+  public Dataset<Row> transformWithReasons(Dataset<?> dataset, String count) {
+    return state().explained(this, dataset, count);
+  }
+
   /** For a model with groupCol: each group's coefficients, as in coefficients.csv. */
   public Dataset<Row> groupCoefficients() {
     return state().groups().coefficients(Training.settings(this)).frame();

@@ -102,6 +102,10 @@ public interface ProxSetters<T> extends ProxParams {
     return assign(standardization(), value);
   }
 
+  default T setProve(boolean value) {
+    return assign(prove(), value);
+  }
+
   default T setNumFolds(int value) {
     return assign(numFolds(), value);
   }

@@ -28,6 +28,7 @@ import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.model.ParamNames;
 import proxfit.internal.objective.formula.Formula;
 import proxfit.internal.objective.formula.Variable;
+import proxfit.internal.scoring.HadoopFolder;
 import proxfit.internal.spark.Jobs;
 import proxfit.internal.spark.TrainingFrame;
 
@@ -125,7 +126,9 @@ final class Training {
   }
 
   static <E extends ProxParams & ColumnParams & PredictorParams> ModelState fit(
-      E params, Dataset<?> dataset, FitPlan plan) {
+      E params, Dataset<?> dataset, FitPlan given) {
+    FitPlan plan =
+        given.completed(own -> HadoopFolder.withEarlierModels(dataset.sparkSession(), own));
     column(params, params.foldCol()).ifPresent(name -> plan.requireUseForFolds());
     if (RawColumns.areAskedFor(params)) {
       return Jobs.cancellable(params.uid(), () -> RawColumns.fit(params, dataset, plan));

@@ -1,18 +1,23 @@
 package proxfit.rdd;
 
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.Iterator;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.ml.feature.LabeledPoint;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.SparkSession;
 import proxfit.FitResult;
 import proxfit.FitSettings;
+import proxfit.Setting;
 import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.Fitter;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.block.RowView;
+import proxfit.internal.objective.set.Rules;
+import proxfit.internal.scoring.HadoopFolder;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.Jobs;
 import proxfit.internal.spark.SparkPartitions;
@@ -35,7 +40,12 @@ public final class RddSolver {
   }
 
   public static FitResult fitExamples(JavaRDD<Example> examples, FitSettings settings) {
-    FitPlan plan = FitPlan.of(settings);
+    FitPlan plan =
+        FitPlan.of(
+            Arrays.stream(settings.get(Setting.CONSTRAINTS))
+                    .noneMatch(text -> Rules.is(Rules.NEAR, text))
+                ? settings
+                : HadoopFolder.withEarlierModels(SparkSession.builder().getOrCreate(), settings));
     return Jobs.cancellable(
         "",
         () ->

@@ -1,5 +1,6 @@
 package proxfit.internal.fit;
 
+import java.util.List;
 import java.util.Optional;
 import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.absorbed.AbsorbedModel;
@@ -9,12 +10,16 @@ import proxfit.internal.fit.selection.PathFit;
 import proxfit.internal.fit.setup.DataCheck;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.fit.setup.ParitySums;
 import proxfit.internal.fit.tuning.Tuner;
 import proxfit.internal.math.block.Moments;
+import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.BlockHash;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.rounds.task.TableSummary;
+import proxfit.internal.solver.subset.SubsetProof;
+import proxfit.internal.text.Text;
 
 /** Fits a model to partitions. Every way in ends here. */
 public final class Fitter {
@@ -42,7 +47,9 @@ public final class Fitter {
     FitTable table = new FitTable(partitions, summary, design, plan, journal, Optional.empty());
     return Results.of(
         new AbsorbedModel(
-            table, instruments, few -> Refinement.withoutErrors(few, new SingleFit(few).finish())));
+            table,
+            instruments,
+            few -> Refinement.withoutErrors(few, proved(few, new SingleFit(few).finish()))));
   }
 
   static Fit fit(FitTable given) {
@@ -50,7 +57,30 @@ public final class Fitter {
     FitPlan plan = table.plan;
     Outcome outcome =
         plan.selection().isPresent() ? new PathFit(table).run() : new SingleFit(table).finish();
-    return Results.of(table, plan.objective().isLinear() ? Refinement.of(table, outcome) : outcome);
+    return Results.of(
+        table,
+        plan.objective().isLinear() ? Refinement.of(table, proved(table, outcome)) : outcome);
+  }
+
+  private static Outcome proved(FitTable table, Outcome outcome) {
+    boolean isEmpty =
+        outcome.trace().path().stream().anyMatch(point -> point.chosen() && point.size() == 0);
+    if (!table.plan.proves() || isEmpty) {
+      return outcome;
+    }
+    SubsetProof proof =
+        SubsetProof.of(outcome.problem(), table.convexFit(), outcome.solution(), SubsetProof.WORK);
+    return outcome
+        .with(proof)
+        .noting(
+            proof.solution().stop() != Solution.Stop.LOCAL_OPTIMUM
+                ? List.of()
+                : List.of(
+                    Text.format(
+                        "The proof reached its limit of work: a model of this size may have an"
+                            + " objective up to %.2g%% lower. Fewer terms, a smaller K or a ridge"
+                            + " shorten it.",
+                        100 * proof.solution().gap())));
   }
 
   /** Sets a named method up, to be stepped from outside. */
@@ -62,8 +92,12 @@ public final class Fitter {
   private static FitTable table(
       Partitions partitions, Design design, FitPlan plan, Journal.Source journal) {
     TableSummary summary = summary(partitions, design, plan, journal);
+    FitPlan whole =
+        plan.objective().constraints().parityColumns().isEmpty()
+            ? plan
+            : plan.completed(own -> ParitySums.added(own, partitions, design, 0));
     return new FitTable(
-        partitions, summary, design.sized(summary.columns()), plan, journal, Optional.empty());
+        partitions, summary, design.sized(summary.columns()), whole, journal, Optional.empty());
   }
 
   private static TableSummary summary(

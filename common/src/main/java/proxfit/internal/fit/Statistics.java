@@ -13,6 +13,7 @@ import proxfit.internal.fit.setup.Tuning;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.set.TermGroup;
+import proxfit.internal.solver.subset.SubsetProof;
 
 /**
  * What a statistician reads beside the coefficients.
@@ -27,9 +28,10 @@ public record Statistics(
     Map<String, Double> variances,
     Map<String, Double> covariances,
     Map<String, Double> splines,
-    Optional<Covariance> covariance) {
+    Optional<Covariance> covariance,
+    Optional<Population> population) {
   static final Statistics NONE =
-      new Statistics(Map.of(), Map.of(), Map.of(), Map.of(), Optional.empty());
+      new Statistics(Map.of(), Map.of(), Map.of(), Map.of(), Optional.empty(), Optional.empty());
 
   /** A fit of vectors is too quick to spend a round on its likelihood unasked. */
   static Statistics of(FitTable table, Outcome outcome) {
@@ -43,6 +45,14 @@ public record Statistics(
   static Statistics of(FitTable table, Outcome outcome, Map<String, Double> known) {
     Map<String, Double> values = new LinkedHashMap<>(known);
     table.tuning.theta().ifPresent(theta -> values.put("theta", theta));
+    outcome
+        .trace()
+        .lowerBound()
+        .ifPresent(
+            bound ->
+                values.put(
+                    SubsetProof.LOWER_BOUND, Math.min(bound, outcome.solution().objective())));
+    values.putAll(table.plan.objective().hasBars() ? Map.of() : RuleCosts.of(table, outcome));
     Map<String, Double> variances = new LinkedHashMap<>();
     Map<String, Double> splines = new LinkedHashMap<>();
     Map<String, Double> covariances = new LinkedHashMap<>();
@@ -66,6 +76,7 @@ public record Statistics(
       variances.put(
           variances.containsKey("residual") ? "(residual)" : "residual", table.tuning.dispersion());
     }
-    return new Statistics(values, variances, covariances, splines, outcome.covariance());
+    return new Statistics(
+        values, variances, covariances, splines, outcome.covariance(), Population.of(table));
   }
 }

@@ -10,6 +10,7 @@ import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.fit.setup.Batches;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.fit.setup.ParitySums;
 import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Vec;
@@ -66,16 +67,20 @@ public record Update(
         .repeat(summary.contentHash(), name)
         .map(reason -> unchanged(design, summary.rows(), reason))
         .orElseGet(
-            () ->
-                Fitter.fit(
-                    new FitTable(
-                        table,
-                        summary,
-                        design.sized(summary.columns()),
-                        earlier.plan(),
-                        Journal.Source.NONE,
-                        Optional.of(
-                            earlier.faded(1 - forget, taken.with(summary.contentHash(), name))))));
+            () -> {
+              StoredCurvature faded =
+                  earlier
+                      .faded(1 - forget, taken.with(summary.contentHash(), name))
+                      .with(ParitySums.added(earlier.settings(), table, design, 1 - forget));
+              return Fitter.fit(
+                  new FitTable(
+                      table,
+                      summary,
+                      design.sized(summary.columns()),
+                      faded.plan(),
+                      Journal.Source.NONE,
+                      Optional.of(faded)));
+            });
   }
 
   /** The result of a table none of whose rows count. */

@@ -22,7 +22,7 @@ public final class RowScorer implements Serializable {
   public static final String LINE = "proxfit_group_model";
 
   /** Models that came so are forgotten beyond so many, since a task may meet them all. */
-  private static final int KEPT_MODELS = 1000;
+  public static final int KEPT_MODELS = 1000;
 
   /** What became of a row. */
   public enum Fate {
@@ -42,7 +42,8 @@ public final class RowScorer implements Serializable {
       @Nullable String group,
       double[] scores,
       double[] ends,
-      RowEncoder.Encoded encoded) {}
+      RowEncoder.Encoded encoded,
+      Scorer scorer) {}
 
   /** A model for rows of this schema. */
   public record Bound(Scorer scorer, RowEncoder encoder, @Nullable Intervals intervals)
@@ -111,12 +112,13 @@ public final class RowScorer implements Serializable {
                 : bound.computeIfAbsent(requireNonNull(group), fresh -> bind(line)).orElse(null);
     if (own == null || !own.encoder.encodeRaw(row, encoded)) {
       Fate fate = own == null ? Fate.NO_MODEL : Fate.INCOMPLETE;
-      return new Scored(fate, group, new double[whole.scorer.scoreCount()], new double[0], encoded);
+      return new Scored(
+          fate, group, new double[whole.scorer.scoreCount()], new double[0], encoded, whole.scorer);
     }
     double[] scores = own.scorer.scores(encoded.features(), own.encoder.width(), encoded.offset());
     double[] ends =
         own.intervals == null ? new double[0] : own.intervals.around(encoded, scores[0]);
-    return new Scored(Fate.SCORED, group, scores, ends, encoded);
+    return new Scored(Fate.SCORED, group, scores, ends, encoded, own.scorer);
   }
 
   /** The absorbed factor whose effects come with the rows. */

@@ -20,6 +20,7 @@ import proxfit.internal.design.terms.FactorEffects;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Widening;
 import proxfit.internal.fit.Fit;
+import proxfit.internal.fit.Population;
 import proxfit.internal.fit.Update;
 import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.math.block.Block;
@@ -66,6 +67,11 @@ public final class Scorer implements Serializable {
   @JsonInclude(JsonInclude.Include.NON_EMPTY)
   private final List<String> alsoBy;
 
+  /** Null unless it is linear and takes raw columns, and in a model from before it was kept. */
+  @JsonProperty
+  @JsonInclude(JsonInclude.Include.NON_NULL)
+  private final @Nullable Population population;
+
   private final Loss function;
   private final @Nullable NonLinear nonLinear;
 
@@ -77,7 +83,9 @@ public final class Scorer implements Serializable {
       @JsonProperty("binding") @Nullable Binding binding,
       @JsonProperty("preparation") @Nullable Preparation preparation,
       @JsonProperty("by") @Nullable String by,
-      @JsonProperty("alsoBy") @Nullable List<String> alsoBy) {
+      @JsonProperty("alsoBy") @Nullable List<String> alsoBy,
+      @JsonProperty("population") @Nullable Population population) {
+    this.population = population;
     if (coefficients.length == 0
         || coefficients.length != intercepts.length
         || Arrays.stream(coefficients).anyMatch(row -> row.length != coefficients[0].length)) {
@@ -106,7 +114,8 @@ public final class Scorer implements Serializable {
                 : null,
             fit instanceof Fit own ? own.preparation().orElse(null) : null,
             null,
-            null);
+            null,
+            fit instanceof Fit own ? own.findings().population().orElse(null) : null);
     return fit instanceof Fit own && !own.effects().isEmpty()
         ? slopes.withEffects(slopes.columns().features().size(), own.effects())
         : slopes;
@@ -121,7 +130,14 @@ public final class Scorer implements Serializable {
     double[][] none = new double[binding == null ? scores : binding.predictor().outputs()][0];
     List<String> alsoBy = by.subList(1, by.size());
     return new Scorer(
-        objective.lossName(), none, new double[none.length], binding, whole, by.get(0), alsoBy);
+        objective.lossName(),
+        none,
+        new double[none.length],
+        binding,
+        whole,
+        by.get(0),
+        alsoBy,
+        null);
   }
 
   /** The columns whose levels each have a model; none for a single one. */
@@ -143,6 +159,10 @@ public final class Scorer implements Serializable {
     return Optional.ofNullable(preparation);
   }
 
+  public Optional<Population> population() {
+    return Optional.ofNullable(population);
+  }
+
   public Preparation columns() {
     return requireNonNull(preparation);
   }
@@ -153,7 +173,7 @@ public final class Scorer implements Serializable {
   }
 
   public Scorer with(@Nullable Preparation columns) {
-    return new Scorer(loss, coefficients, intercepts, binding, columns, by, alsoBy);
+    return new Scorer(loss, coefficients, intercepts, binding, columns, by, alsoBy, population);
   }
 
   /**
@@ -175,7 +195,7 @@ public final class Scorer implements Serializable {
       vectors[place] = coefficients[k];
       constants[place] = intercepts[k];
     }
-    return new Scorer(loss, vectors, constants, null, own, null, null);
+    return new Scorer(loss, vectors, constants, null, own, null, null, population);
   }
 
   /** For new rows with these columns, which may have brought more terms. */
@@ -361,7 +381,8 @@ public final class Scorer implements Serializable {
         null,
         slopes.with(Lists.concat(slopes.features(), Lists.map(ordered, FactorEffects::feature))),
         null,
-        null);
+        null,
+        population);
   }
 
   /** Without its last few absorbed factors. */

@@ -140,9 +140,25 @@ public record Objective(
         "penalty %s has no effect unless reg and l1-ratio are above 0.",
         penalty.name());
     refuseIf(
-        !penalty.isLasso() && !constraints.isConvex(),
-        "penalty %s and a sparse constraint both choose terms; keep one of them.",
-        penalty.name());
+        !penalty.isLasso() && !penalty.isFused() && !constraints.isConvex(),
+        "penalty %s and %s both choose terms; keep one of them.",
+        penalty.name(),
+        constraints.hasBands() ? "bands" : "a sparse constraint");
+    refuseIf(
+        penalty.isFused() && constraints.countsTerms(),
+        "Fused terms are zero together or not at all, so beside penalty fused give"
+            + " sparse:K:columns.");
+    refuseIf(
+        penalty.isFused() && !constraints.of("monotone").isEmpty(),
+        "penalty fused does not combine with monotone; it takes the shape of each column, such as"
+            + " increasing:COLUMN.");
+    refuseIf(
+        constraints.hasRules() && !isLinear(),
+        "steps, merge, parity and near are for linear models' mean losses.");
+    refuseIf(
+        !constraints.parityColumns().isEmpty() && hasBars(),
+        "parity is about the whole score, of which absorbed effects and instruments leave the"
+            + " slopes only a part; put the columns before the bar, as categories.");
     refuseIf(
         penalty.name().equals("group") && constraints.isOrdered(),
         "penalty group does not combine with monotone; it takes the shape of each column, such as"
@@ -194,7 +210,9 @@ public record Objective(
             ? "A spline or a random effect"
             : !penalty.isLasso()
                 ? "The penalty " + penalty.name()
-                : Losses.lacksTheta(lossName) ? "An estimated theta" : null);
+                : Losses.lacksTheta(lossName)
+                    ? "An estimated theta"
+                    : constraints.hasBands() ? "The choice of bands" : null);
   }
 
   /** How a refusal starts. */

@@ -5,9 +5,12 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.formula.Formula;
+import proxfit.internal.objective.formula.Variable;
 import proxfit.internal.objective.set.Shrinkage;
 import proxfit.internal.objective.set.TermNames;
 import proxfit.internal.text.Spec;
@@ -16,9 +19,13 @@ import proxfit.internal.text.Spec;
  * The form of a penalty, beside its strength.
  *
  * @param factors on the weights of the columns or terms with these names
+ * @param fusedColumns the categories whose neighbouring levels a fused lasso joins
  */
 public record Penalty(
-    String name, Function<TermNames, Shrinkage> shrinkage, Map<String, Double> factors) {
+    String name,
+    Function<TermNames, Shrinkage> shrinkage,
+    Map<String, Double> factors,
+    List<String> fusedColumns) {
   static Penalty of(FitSettings settings) {
     Map<String, Double> factors = new LinkedHashMap<>();
     for (String text : settings.get(Setting.PENALTY_FACTOR)) {
@@ -35,15 +42,35 @@ public record Penalty(
           (one, other) -> one * other);
     }
     String form = settings.get(Setting.PENALTY);
-    return new Penalty(Spec.parse(form).name(), Shrinkage.parse(form), factors);
+    String name = Spec.parse(form).name();
+    List<String> ordered = name.equals("fused") ? orderedColumns(settings) : List.of();
+    return new Penalty(name, Shrinkage.parse(form, ordered), factors, ordered);
+  }
+
+  /** Those with given levels, and those that the formula makes categories. */
+  private static List<String> orderedColumns(FitSettings settings) {
+    Stream<String> given =
+        Arrays.stream(settings.get(Setting.LEVELS))
+            .map(text -> Spec.unquote(Spec.split(text, '=').get(0).strip()));
+    Stream<String> written =
+        settings.find(Setting.FORMULA).stream()
+            .flatMap(text -> new Formula(text).alone().terms().stream())
+            .flatMap(term -> term.parts().stream())
+            .filter(part -> part.kind() == Variable.Kind.CATEGORY)
+            .map(Variable::column);
+    return Stream.concat(given, written).toList();
   }
 
   public boolean isLasso() {
     return name.equals("lasso");
   }
 
+  public boolean isFused() {
+    return name.equals("fused");
+  }
+
   public boolean isConcave() {
-    return !isLasso() && !name.equals("group");
+    return List.of("mcp", "scad").contains(name);
   }
 
   /** For each term. Those of a term that is named twice multiply. */

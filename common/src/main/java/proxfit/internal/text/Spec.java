@@ -72,6 +72,22 @@ public record Spec(String text, String name, String argument) {
     return new InvalidSettingsException("'" + text + "' needs " + requirement + ".");
   }
 
+  /** A name in backticks, unless it is a plain word. */
+  public static String quoted(String name) {
+    return name.matches("\\w+") ? name : "`" + name.replace("`", "``") + "`";
+  }
+
+  /**
+   * Whether a name is this one, or starts as one that ends in a star does. Case and blanks do not
+   * count.
+   */
+  public static boolean covers(String pattern, String name) {
+    String wanted = Text.folded(pattern).replace(" ", "");
+    String own = Text.folded(name).replace(" ", "");
+    return wanted.equals(own)
+        || (wanted.endsWith("*") && own.startsWith(wanted.substring(0, wanted.length() - 1)));
+  }
+
   /** A name without the backticks that it may stand in. */
   public static String unquote(String name) {
     return name.length() > 1 && name.startsWith("`") && name.endsWith("`")

@@ -13,9 +13,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
-import java.util.function.IntFunction;
 import java.util.function.ToDoubleBiFunction;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -28,22 +26,9 @@ import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.ProxfitException;
 import proxfit.Setting;
-import proxfit.internal.design.columns.Missing;
-import proxfit.internal.design.terms.ColumnRequest;
-import proxfit.internal.design.terms.Design;
-import proxfit.internal.design.terms.Layout;
-import proxfit.internal.design.terms.MemoryTable;
-import proxfit.internal.design.terms.Preparer;
-import proxfit.internal.fit.plan.FitPlan;
-import proxfit.internal.math.block.Block;
 import proxfit.internal.math.kernel.Lists;
-import proxfit.internal.math.kernel.Vec;
-import proxfit.internal.objective.Purpose;
 import proxfit.internal.rounds.task.Limits;
-import proxfit.internal.rounds.task.MemoryPartitions;
-import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.rounds.task.Route;
-import proxfit.local.Model;
 
 /** Absorbed effects and instruments, against fixest and against the same levels as categories. */
 class AbsorbedTest {
@@ -54,80 +39,8 @@ class AbsorbedTest {
 
   private static final Limits TINY = new Limits(30, 1 << 24, 12, 20_000, 50, 1);
 
-  /** With cuts, the rows stay in their order, and every third cut starts a partition. */
-  private record Cells(List<String> names, List<Object[]> rows, int... cuts) {
-    static Cells of(List<String> lines) {
-      return new Cells(
-          List.of(lines.get(0).split(",", -1)),
-          lines.stream().skip(1).map(line -> (Object[]) line.split(",", -1)).toList());
-    }
-
-    Fit fit(FitSettings settings, boolean weighted, Limits limits) {
-      FitPlan plan = FitPlan.of(settings, Purpose.EITHER, limits);
-      ColumnRequest request =
-          plan.request(
-              new ColumnRequest.Columns(
-                  null,
-                  weighted ? "w" : null,
-                  null,
-                  null,
-                  List.of(),
-                  List.of(),
-                  List.of(),
-                  List.of(),
-                  Missing.ERROR,
-                  List.of()));
-      MemoryTable table =
-          MemoryTable.of(
-              names,
-              rows,
-              List.of(),
-              List.of(),
-              schema -> new Preparer(schema, request),
-              Layout.COLUMNS);
-      IntFunction<List<Block>> third =
-          p ->
-              Lists.map(
-                  table.blocks(),
-                  block -> block.view(Vec.indicesWhere(block.rows(), i -> i % 3 == p)));
-      IntFunction<List<Block>> run =
-          p ->
-              Lists.generate(
-                  3,
-                  b ->
-                      table
-                          .blocks()
-                          .get(0)
-                          .view(IntStream.range(cuts[3 * p + b], cuts[3 * p + b + 1]).toArray()));
-      Partitions partitions =
-          new MemoryPartitions(
-              cuts.length == 0
-                  ? Lists.generate(3, third)
-                  : Lists.generate(cuts.length / 3, p -> run.apply(cuts.length / 3 - 1 - p)));
-      return Fitter.fit(
-          limits.equals(Limits.USUAL) ? partitions : new Remote(partitions),
-          Design.of(table.prepared()),
-          plan.completed(own -> table.prepared().preparation().completing(own, plan.objective())));
-    }
-
-    double[] predictions(Fit fit) {
-      Model model = Model.of(fit);
-      return rows.stream()
-          .mapToDouble(
-              row ->
-                  model
-                      .predict(
-                          IntStream.range(0, row.length)
-                              .boxed()
-                              .collect(Collectors.toMap(names::get, j -> row[j])))
-                      .orElseThrow()
-                      .mean())
-          .toArray();
-    }
-  }
-
-  private static Cells panel() throws IOException {
-    return Cells.of(Files.readAllLines(FOLDER.resolve("panel.csv")));
+  private static CellTable panel() throws IOException {
+    return CellTable.of(Files.readAllLines(FOLDER.resolve("panel.csv")));
   }
 
   private static FitSettings settings(String formula, String loss, String given) {
@@ -208,7 +121,7 @@ class AbsorbedTest {
       throws IOException {
     String formula = slopes.replace("1 / kind", "1 | kind");
     String given = options == null ? "" : options;
-    Cells panel = panel();
+    CellTable panel = panel();
     Fit expected =
         panel.fit(
             settings(formula + " + C(worker) + C(year)", loss, given).with(Setting.TOL, 1e-13),
@@ -241,7 +154,7 @@ class AbsorbedTest {
   void aSparseModelIsTheBestOfItsSize() throws IOException {
     List<String> terms = List.of("x", "z", "e", "q1", "q2");
     for (String loss : List.of("squared", "gamma")) {
-      Cells panel = panel();
+      CellTable panel = panel();
       double best =
           terms.stream()
               .flatMap(
@@ -320,7 +233,7 @@ class AbsorbedTest {
 
   @Test
   void aSortedPanelNeedsNoShuffleWhereverItIsCut() throws IOException {
-    Cells panel = panel();
+    CellTable panel = panel();
     for (int seed = 0; seed < 12; seed++) {
       FitSettings settings =
           settings(
@@ -328,13 +241,16 @@ class AbsorbedTest {
               seed % 2 == 0 ? "squared" : "poisson",
               "inference=cluster cluster=worker");
       IntStream inner =
-          new SplittableRandom(seed).ints(3L * (1 + 5 * seed) - 1, 1, panel.rows.size());
+          new SplittableRandom(seed).ints(3L * (1 + 5 * seed) - 1, 1, panel.rows().size());
       int[] cuts =
-          IntStream.concat(inner, IntStream.of(0, panel.rows.size())).sorted().distinct().toArray();
+          IntStream.concat(inner, IntStream.of(0, panel.rows().size()))
+              .sorted()
+              .distinct()
+              .toArray();
       cuts =
           IntStream.concat(IntStream.of(0), Arrays.stream(cuts).skip(1 + (cuts.length - 1) % 3))
               .toArray();
-      Fit fit = new Cells(panel.names, panel.rows, cuts).fit(settings, true, SMALL);
+      Fit fit = new CellTable(panel.names(), panel.rows(), cuts).fit(settings, true, SMALL);
       assertThat(fit.route()).contains(Route.LOCAL_FACTOR).doesNotContain(Route.SHUFFLE_BY_LEVEL);
       Map<String, Double> expected = numbers(panel.fit(settings, true, Limits.USUAL));
       numbers(fit)
@@ -366,7 +282,7 @@ class AbsorbedTest {
                 2 * x + premium[firm] + Math.cos(i >> 2) + firm / 100.0
               };
             });
-    Cells chain = new Cells(List.of("worker", "firm", "other", "x", "y"), rows);
+    CellTable chain = new CellTable(List.of("worker", "firm", "other", "x", "y"), rows);
     Limits remote = new Limits(2100, 1 << 24, 1 << 15, 20_000, 50, 1);
     Fit fit =
         chain.fit(
@@ -398,7 +314,7 @@ class AbsorbedTest {
                 i / 4, firm, x, Math.exp(x / 4 + Math.sin(firm / 2000.0) + random.nextDouble())
               };
             });
-    Cells chain = new Cells(List.of("worker", "firm", "x", "y"), rows);
+    CellTable chain = new CellTable(List.of("worker", "firm", "x", "y"), rows);
     String errors = ridge.equals("0") ? " inference=sandwich" : "";
     Fit expected =
         chain.fit(settings("y ~ x | worker + firm", loss, errors.strip()), false, Limits.USUAL);
@@ -417,7 +333,7 @@ class AbsorbedTest {
 
   @Test
   void twoClustersNeedNoEffects() throws IOException {
-    Cells panel = panel();
+    CellTable panel = panel();
     ToDoubleBiFunction<String, Limits> variance =
         (columns, limits) ->
             Math.pow(

@@ -220,6 +220,7 @@ class RoutesTest {
                                     Route.BLOCKS,
                                     Route.EXECUTOR_ASCENT,
                                     Route.ABSORBED,
+                                    Route.BAND_SEARCH,
                                     Route.LOCAL_FACTOR,
                                     Route.SHUFFLE_BY_LEVEL,
                                     Route.LAPLACIAN)

@@ -85,8 +85,8 @@ final class DataOptions {
       names = "--missing",
       paramLabel = "HOW",
       description =
-          "error, drop or mean: for missing, NaN and infinite cells; by default error, or as the"
-              + " model was fitted")
+          "error, drop, mean or level: for missing, NaN and infinite cells; by default error, or as"
+              + " the model was fitted")
   @Nullable Missing missing;
 
   String source() {

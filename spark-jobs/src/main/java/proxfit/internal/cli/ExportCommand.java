@@ -2,6 +2,7 @@ package proxfit.internal.cli;
 
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -17,6 +18,9 @@ import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.model.sql.ColumnTypes;
 import proxfit.internal.model.sql.Dialect;
 import proxfit.internal.model.sql.SqlExport;
+import proxfit.internal.objective.Settings;
+import proxfit.internal.report.EffectRows;
+import proxfit.internal.report.Tables;
 import proxfit.internal.text.Spec;
 import proxfit.internal.text.Text;
 
@@ -24,8 +28,13 @@ import proxfit.internal.text.Text;
 @Command(
     name = "export",
     sortOptions = false,
-    description = "Write a linear model as one SELECT that scores a table's raw columns.",
-    customSynopsis = "proxfit export --model DIR --to sql --table NAME --out FILE [options]")
+    description =
+        "Write a linear model as one SELECT that scores a table's raw columns, or as a table of its"
+            + " effects.",
+    customSynopsis = {
+      "proxfit export --model DIR --to sql --table NAME --out FILE [options]",
+      "       proxfit export --model DIR --to table --out FILE [--points BASE,ODDS,DOUBLING]"
+    })
 final class ExportCommand implements Callable<Integer> {
   @Option(
       names = "--model",
@@ -33,7 +42,10 @@ final class ExportCommand implements Callable<Integer> {
       description = "the --out of a fit, or a saved model of raw columns")
   @Nullable String modelPlace;
 
-  @Option(names = "--to", paramLabel = "sql", description = "the language; there is one")
+  @Option(
+      names = "--to",
+      paramLabel = "FORM",
+      description = "sql, or table for a CSV file of bands, levels and curves (default: sql)")
   String language = "sql";
 
   @Option(
@@ -45,7 +57,8 @@ final class ExportCommand implements Callable<Integer> {
   @Option(
       names = "--out",
       paramLabel = "FILE",
-      description = "for the statement; a large model's tables go to NAME.tables.sql beside it")
+      description =
+          "for the table or the statement; a large model's tables go to NAME.tables.sql beside it")
   @Nullable String out;
 
   @Option(
@@ -78,6 +91,14 @@ final class ExportCommand implements Callable<Integer> {
               + " fitted")
   @Nullable Missing missing;
 
+  @Option(
+      names = "--points",
+      paramLabel = "BASE,ODDS,DOUBLING",
+      description =
+          "add a scorecard's points to the table: BASE at the odds ODDS against the event, and"
+              + " DOUBLING more for twice those")
+  @Nullable String points;
+
   @Option(names = "--overwrite", description = "replace earlier files")
   boolean overwrite;
 
@@ -92,11 +113,16 @@ final class ExportCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     String saved = Main.required(modelPlace, "--model");
-    String source = Main.required(table, "--table");
     String place = Main.required(out, "--out");
-    if (!language.equalsIgnoreCase("sql")) {
-      throw new InvalidSettingsException("--to must be sql, but is " + Text.quote(language) + ".");
+    if (language.equalsIgnoreCase("table")) {
+      return asTable(saved, place);
     }
+    Settings.refuseIf(
+        !language.equalsIgnoreCase("sql"),
+        "--to must be sql or table, but is %s.",
+        Text.quote(language));
+    Settings.refuseIf(points != null, "--points has no effect without --to table.");
+    String source = Main.required(table, "--table");
     if (Spec.split(source, '.').stream().anyMatch(String::isBlank)) {
       throw new InvalidSettingsException(
           "--table needs a name such as sales.policies, but is " + Text.quote(source) + ".");
@@ -119,6 +145,26 @@ final class ExportCommand implements Callable<Integer> {
                 "Wrote " + script + "; run it once, to make the tables that the statement joins.");
           }
           write(statement, Stream.of(sql.select()));
+          console.result("Wrote " + place);
+          return 0;
+        });
+  }
+
+  private int asTable(String saved, String place) throws IOException {
+    Settings.refuseIf(
+        table != null
+            || missing != null
+            || !types.isEmpty()
+            || !prefix.isEmpty()
+            || !dialect.equals("ansi"),
+        "--table, --dialect, --types, --prefix and --missing have no effect with --to table.");
+    double[] scorecard = points == null ? new double[0] : EffectRows.scorecard(points);
+    return session.with(
+        spark -> {
+          Destination file = session.destination(spark, place, false, overwrite);
+          EffectRows effects = new EffectRows(ResultFolder.load(spark, saved), scorecard);
+          Iterator<String> lines = Tables.csv(effects.columns(), effects.rows());
+          file.write(staging -> file.writeText(staging, lines));
           console.result("Wrote " + place);
           return 0;
         });

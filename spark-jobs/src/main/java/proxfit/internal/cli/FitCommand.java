@@ -44,6 +44,7 @@ import proxfit.internal.model.StoredModel;
 import proxfit.internal.objective.predictor.PretrainedTrunk;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.scoring.Findings;
+import proxfit.internal.scoring.HadoopFolder;
 import proxfit.internal.scoring.TableScorer;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.spark.Frames;
@@ -165,7 +166,10 @@ final class FitCommand implements Callable<Integer> {
           Stream.of(source, testData, checkpoint)
               .filter(Objects::nonNull)
               .forEach(destination::requireApartFrom);
-          run(spark, plan, destination);
+          run(
+              spark,
+              plan.completed(own -> HadoopFolder.withEarlierModels(spark, own)),
+              destination);
           console.result("Wrote " + place);
           return 0;
         });

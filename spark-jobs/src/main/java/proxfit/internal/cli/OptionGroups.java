@@ -28,7 +28,8 @@ final class OptionGroups {
               "Reading the table",
               "where format encoding delimiter decimal date-format skip-lines no-header multiline"),
           Map.entry(
-              "The objective", "penalty penalty-factor exempt intercept standardize cvar problem"),
+              "The objective",
+              "penalty penalty-factor exempt intercept standardize prove cvar problem"),
           Map.entry("A pretrained network", "pretrained frozen image-size"),
           Map.entry(
               "Choosing a model, and testing it",

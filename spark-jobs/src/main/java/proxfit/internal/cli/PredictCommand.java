@@ -34,6 +34,8 @@ import proxfit.internal.model.Intervals;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.report.FitText;
 import proxfit.internal.scoring.Findings;
+import proxfit.internal.scoring.OutputColumns;
+import proxfit.internal.scoring.ScoredTable;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.table.BadImages;
 import proxfit.internal.table.CachedColumns;
@@ -83,6 +85,14 @@ final class PredictCommand implements Callable<Integer> {
           "add lower and upper for the mean response, such as at 0.9; the fit needs --inference")
   @Nullable Double interval;
 
+  @Option(
+      names = "--explain",
+      paramLabel = "N",
+      description =
+          "name the N columns that moved each row's score most, with their shares; all gives every"
+              + " column's share")
+  @Nullable String explain;
+
   @Option(names = "--overwrite", description = "replace earlier predictions in --out")
   boolean overwrite;
 
@@ -102,6 +112,7 @@ final class PredictCommand implements Callable<Integer> {
     data.readOptions();
     Optional<Double> level = Optional.ofNullable(interval);
     level.ifPresent(Intervals::requireLevel);
+    int reasons = explain == null ? 0 : OutputColumns.explained(explain);
     boolean oneFile = TableWriter.choose(place, Format.parse(outFormat), Format.CSV).oneFile();
     return session.with(
         spark -> {
@@ -125,12 +136,17 @@ final class PredictCommand implements Callable<Integer> {
               schema ->
                   OutputColumns.of(
                       schema,
-                      model.scorer(),
-                      preparation.target(),
+                      model,
                       level.isPresent(),
+                      reasons,
                       prefix,
                       writer.format() == Format.CSV);
           ScoredTable scored = new ScoredTable(spark, table, model, interval, outputs);
+          if (reasons != 0 && model.groups().isEmpty() && model.scorer().population().isEmpty()) {
+            console.note(
+                "This model has not kept its rows' means, so the shares are measured from zero and"
+                    + " the reference levels.");
+          }
           console.stage("Scoring and writing");
           try {
             writer.write(spark, scored.source(), destination);
@@ -154,7 +170,9 @@ final class PredictCommand implements Callable<Integer> {
           }
           if (findings.filledCells > 0) {
             console.note(
-                "Filled %s with the means of the fit."
+                (preparation.missing() == Missing.LEVEL
+                        ? "Took %s as the fit took its own."
+                        : "Filled %s with the means of the fit.")
                     .formatted(Text.count(findings.filledCells, "missing cell")));
           }
           console.findings(findings);

@@ -25,6 +25,7 @@ import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
 import proxfit.internal.model.ModelFolder;
 import proxfit.internal.model.StoredModel;
+import proxfit.internal.objective.set.Rules;
 import proxfit.internal.report.Coefficients;
 import proxfit.internal.report.FitPage;
 import proxfit.internal.report.Tables;
@@ -116,10 +117,18 @@ final class ResultFolder {
     Map<String, Object> settings = new TreeMap<>(options);
     Setting.all()
         .forEach(
-            setting -> used.find(setting).ifPresent(value -> settings.put(setting.name(), value)));
-    Map<String, Object> all = new LinkedHashMap<>(Map.of("formatVersion", FORMAT_VERSION));
-    all.putAll(summary);
+            setting ->
+                Rules.written(used)
+                    .find(setting)
+                    .ifPresent(value -> settings.put(setting.name(), value)));
+    Map<String, Object> all = new LinkedHashMap<>(summary);
     all.put("settings", settings);
+    return json(all);
+  }
+
+  static String json(Map<String, Object> content) throws JsonProcessingException {
+    Map<String, Object> all = new LinkedHashMap<>(Map.of("formatVersion", FORMAT_VERSION));
+    all.putAll(content);
     return new ObjectMapper().writerWithDefaultPrettyPrinter().writeValueAsString(all);
   }
 

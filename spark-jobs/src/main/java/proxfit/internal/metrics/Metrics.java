@@ -48,6 +48,7 @@ public final class Metrics implements Serializable {
   private final TreeMap<Long, double[]> residuals = new TreeMap<>();
 
   private long highestKept = Long.MAX_VALUE;
+  private boolean hasOffsets;
   private long rows;
   private double weight;
   private double losses;
@@ -69,6 +70,12 @@ public final class Metrics implements Serializable {
 
   /** The prediction is a class's number, or a value on the label's scale. */
   public void add(double label, double rowWeight, double[] scores, double prediction) {
+    add(label, rowWeight, scores, prediction, 0);
+  }
+
+  /** The same for scores that hold this offset. */
+  public void add(
+      double label, double rowWeight, double[] scores, double prediction, double offset) {
     if (!BlockPacker.counts(rowWeight)) {
       return;
     }
@@ -80,7 +87,12 @@ public final class Metrics implements Serializable {
     }
     if (pictured && (!loss.isClassification() || (loss.hasProbabilities() && scores.length == 1))) {
       double mean = loss.isClassification() ? loss.mean(scores[0]) : prediction;
-      byPrediction.add(mean, rowWeight, rowWeight * mean, rowWeight * label);
+      hasOffsets |= offset != 0;
+      byPrediction.add(
+          offset == 0 ? mean : loss.mean(scores[0] - offset),
+          offset == 0 ? rowWeight : rowWeight * exposure(loss, offset),
+          rowWeight * mean,
+          rowWeight * label);
     }
     if (loss.isClassification()) {
       addClass(label, rowWeight, scores, prediction);
@@ -96,6 +108,16 @@ public final class Metrics implements Serializable {
     if (pictured && hash <= highestKept) {
       keep(hash, new double[] {prediction, label - prediction});
     }
+  }
+
+  /** What a rate is multiplied by; 1 for a loss whose offsets are no factors. */
+  public static double exposure(Loss loss, double offset) {
+    return Losses.hasLogLink(loss) ? Math.exp(offset) : 1;
+  }
+
+  /** Whether the deciles leave an offset out. */
+  public boolean hasOffsets() {
+    return hasOffsets;
   }
 
   private void addClass(double label, double rowWeight, double[] scores, double prediction) {
@@ -133,6 +155,7 @@ public final class Metrics implements Serializable {
 
   public Metrics merge(Metrics other) {
     rows += other.rows;
+    hasOffsets |= other.hasOffsets;
     weight += other.weight;
     losses += other.losses;
     hits += other.hits;
@@ -209,8 +232,9 @@ public final class Metrics implements Serializable {
   }
 
   /**
-   * For each tenth of the rows by their predictions: the mean prediction and the mean label. None
-   * for a quantile, which predicts no mean.
+   * For each tenth of the rows by their predictions without any offset: the mean prediction and the
+   * mean label. Under a log link those are rates, and the tenths those of the exposure. None for a
+   * quantile, which predicts no mean.
    */
   public double[][] deciles() {
     return byPrediction.runs(10).stream()

@@ -117,7 +117,12 @@ final class FitCharts {
       IntFunction<double[][]> series =
           which -> Vec.rows(deciles.length, k -> new double[] {k + 1, deciles[k][which]});
       charts.add(
-          new Chart("Observed and predicted" + suffix, "decile of the prediction", "mean")
+          new Chart(
+                  "Observed and predicted" + suffix,
+                  metrics.hasOffsets()
+                      ? "decile of the prediction without its offset"
+                      : "decile of the prediction",
+                  "mean")
               .add("predicted", Chart.Mark.LINE, series.apply(0))
               .add("observed", Chart.Mark.DOTS, series.apply(1)));
     }

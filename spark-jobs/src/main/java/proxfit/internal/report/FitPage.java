@@ -48,6 +48,9 @@ public final class FitPage {
     }
     values.put("statistics", sentences(view.statistics()));
     addEffects(view, values);
+    List<List<String>> bands = Lists.map(view.bands(), FitPage::sentences);
+    values.put("banded", !bands.isEmpty());
+    values.put("bands", bands);
     List<Chart> charts = new ArrayList<>(FitCharts.path(view));
     List<Map.Entry<String, Metrics>> measured =
         Lists.where(view.metrics().entrySet(), entry -> entry.getValue().rows() > 0);

@@ -46,6 +46,7 @@ public final class FitText {
                     + Text.count(
                         (long) view.fit().outputs() * view.fit().featureNames().size(), "parameter")
                     + "."));
+    lines.addAll(bands(view.bands()));
     lines.addAll(view.termNotes());
     lines.add("");
     lines.addAll(view.statistics());
@@ -54,6 +55,21 @@ public final class FitText {
       lines.addAll(metrics(entry.getKey(), entry.getValue(), view.classes(), --left == 0));
     }
     return lines;
+  }
+
+  /** A band's name may be long, so it comes last. */
+  private static List<String> bands(List<List<String>> bands) {
+    List<List<String>> rows =
+        Lists.concat(List.of(List.of("column", "band", "effect", "rows")), bands);
+    List<String> left =
+        aligned(Lists.map(rows, row -> List.of(row.get(0), row.get(2), row.get(3))));
+    return bands.isEmpty()
+        ? List.of()
+        : Lists.concat(
+            List.of(""),
+            Lists.generate(
+                rows.size(),
+                k -> left.get(k) + "  " + StringUtils.abbreviate(rows.get(k).get(1), 200)));
   }
 
   public static List<String> metrics(
@@ -147,6 +163,7 @@ public final class FitText {
             SHOWN_TERMS,
             effect ->
                 effect.penaltyRank() > 0
+                    || view.isBanded(effect)
                     || (used > SHOWN_TERMS
                         && effect.width() > 1
                         && !(effect.feature() instanceof Feature.Sequence)))

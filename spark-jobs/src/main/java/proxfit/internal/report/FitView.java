@@ -7,6 +7,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.DoublePredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -18,14 +20,19 @@ import proxfit.Setting;
 import proxfit.internal.design.terms.Effect;
 import proxfit.internal.design.terms.Prepared;
 import proxfit.internal.fit.Fit;
+import proxfit.internal.fit.RuleCosts;
 import proxfit.internal.fit.absorbed.AbsorbedModel;
 import proxfit.internal.fit.plan.Selection;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.model.EffectTable;
+import proxfit.internal.model.Scorer;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.objective.set.Rules;
+import proxfit.internal.solver.subset.SubsetProof;
 import proxfit.internal.text.Text;
 
 /**
@@ -44,6 +51,8 @@ public record FitView(
     Map<String, Metrics> metrics,
     String rowNotes,
     List<String> termNotes) {
+
+  private static final int SHOWN_BANDS = 100;
 
   private static final Map<String, String> METRIC_NAMES =
       Map.ofEntries(
@@ -68,6 +77,10 @@ public record FitView(
     values.keySet().removeIf(key -> key.equals("meanLoss") && values.containsKey("pinballLoss"));
     values.forEach((key, value) -> named.put(METRIC_NAMES.getOrDefault(key, key), value));
     return named;
+  }
+
+  static String nameOf(String metric) {
+    return METRIC_NAMES.getOrDefault(metric, metric);
   }
 
   /** With this many significant digits, and no zeros that say nothing. */
@@ -122,7 +135,7 @@ public record FitView(
               + (settings.isChanged(Setting.PENALTY) ? " of " + settings.get(Setting.PENALTY) : "");
       terms.add(penalty);
     }
-    terms.addAll(List.of(settings.get(Setting.CONSTRAINTS)));
+    terms.addAll(List.of(Rules.written(settings).get(Setting.CONSTRAINTS)));
     String method = "method " + settings.get(Setting.METHOD);
     boolean hasGeometry = settings.isChanged(Setting.GEOMETRY);
     terms.add(method + (hasGeometry ? " in the geometry " + settings.get(Setting.GEOMETRY) : ""));
@@ -190,7 +203,9 @@ public record FitView(
         pathOfPenalties()
             ? "reg %s, with %s,"
                 .formatted(number(point.setting(), 4), Text.count(point.size(), "term"))
-            : "the size " + number(point.setting(), 9);
+            : fit.plan().objective().constraints().choosesBands()
+                ? Text.count((long) point.setting(), "band")
+                : "the size " + number(point.setting(), 9);
     String choice =
         "Chose %s among %s by %s".formatted(chosen, Text.count(fit.path().size(), "point"), rule);
     if (Double.isNaN(point.validationLoss())) {
@@ -252,7 +267,9 @@ public record FitView(
             (key, value) -> {
               if (key.startsWith(AbsorbedModel.FIRST_STAGE)) {
                 firstStages.put(key.substring(AbsorbedModel.FIRST_STAGE.length()), value);
-              } else if (!key.startsWith("separated")) {
+              } else if (!key.startsWith("separated")
+                  && !key.startsWith(RuleCosts.COST)
+                  && !key.equals(SubsetProof.LOWER_BOUND)) {
                 named.put(METRIC_NAMES.getOrDefault(key, key), value);
               }
             });
@@ -263,12 +280,67 @@ public record FitView(
     return Stream.of(
             Optional.of("Absorbed: " + absorbed).filter(line -> !absorbed.isEmpty()),
             listed("First stage's F", firstStages, 5),
+            listed(
+                "Rules that bind, and their costs in the objective",
+                ruleCosts(cost -> cost > 0),
+                3),
+            Optional.of(String.join(", ", ruleCosts(cost -> cost == 0).keySet()))
+                .filter(names -> !names.isEmpty())
+                .map(names -> "Rules that do not bind: " + names),
+            Optional.ofNullable(fit.statistics().get(SubsetProof.LOWER_BOUND))
+                .map(
+                    bound ->
+                        Text.format(
+                            "Proved: no model of this size has an objective below %.8g", bound)),
             listed("Likelihood", named, 7),
             listed("Degrees of freedom of splines", fit.findings().splines(), 3),
             listed("Variances", fit.variances(), 5),
             listed("Covariances", fit.covariances(), 5))
         .flatMap(Optional::stream)
         .toList();
+  }
+
+  /** Whether the fit has put this effect's levels in bands. */
+  boolean isBanded(Effect effect) {
+    return EffectTable.isBanded(effect, fit.plan().objective());
+  }
+
+  /** The bands of those effects, each as its column, its name, its effect and its rows. */
+  List<List<String>> bands() {
+    Set<String> banded =
+        table.stream()
+            .flatMap(own -> own.preparation().effects().stream())
+            .filter(this::isBanded)
+            .map(Effect::name)
+            .collect(Collectors.toSet());
+    return banded.isEmpty()
+        ? List.of()
+        : EffectTable.of(Scorer.of(fit), fit.plan().objective())
+            .filter(line -> banded.contains(line.column()))
+            .map(
+                line ->
+                    List.of(
+                        line.column()
+                            + (fit.outputs() > 1
+                                ? " for " + Tables.owner(classes, line.output())
+                                : ""),
+                        line.level(),
+                        number(line.effect(), 4),
+                        number(line.rows(), 9)))
+            .limit(SHOWN_BANDS)
+            .toList();
+  }
+
+  private Map<String, Double> ruleCosts(DoublePredicate wanted) {
+    Map<String, Double> costs = new LinkedHashMap<>();
+    fit.statistics()
+        .forEach(
+            (key, cost) -> {
+              if (key.startsWith(RuleCosts.COST) && wanted.test(cost)) {
+                costs.put(key.substring(RuleCosts.COST.length()), cost);
+              }
+            });
+    return costs;
   }
 
   private static Optional<String> listed(String title, Map<String, Double> values, int digits) {

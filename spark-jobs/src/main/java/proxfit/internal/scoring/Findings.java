@@ -39,11 +39,12 @@ public final class Findings implements Serializable {
   }
 
   /** Takes a row of a table that has the label. */
-  public void measure(double label, double weight, double[] scores, double prediction) {
+  public void measure(
+      double label, double weight, double[] scores, double prediction, double offset) {
     if (Double.isNaN(label + weight)) {
       unlabelled++;
     } else {
-      metrics.add(label, weight, scores, prediction);
+      metrics.add(label, weight, scores, prediction, offset);
     }
   }
 

@@ -16,7 +16,10 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.storage.StorageLevel;
+import proxfit.FitSettings;
+import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
+import proxfit.internal.model.EarlierModels;
 import proxfit.internal.model.Folder;
 import proxfit.internal.model.Lines;
 import proxfit.internal.spark.Frames;
@@ -87,5 +90,11 @@ public record HadoopFolder(SparkSession spark, FileSystem system, Path path) imp
   @Override
   public String toString() {
     return Places.display(path);
+  }
+
+  /** With the models that the constraint near names. */
+  public static FitSettings withEarlierModels(SparkSession spark, FitSettings settings) {
+    return EarlierModels.read(
+        settings, place -> of(spark, Destination.locate(place, Frames.hadoop(spark))));
   }
 }

@@ -147,7 +147,9 @@ public final class JoinedEffects {
                             i ->
                                 new Tuple2<>(
                                     key.of(cells.row(encoded.rows()[i])),
-                                    new double[] {block.label(i), block.weight(i), scores[i]}));
+                                    new double[] {
+                                      block.label(i), block.weight(i), scores[i], block.offset(i)
+                                    }));
                       });
                 })
             .flatMapToPair(List::iterator)
@@ -165,7 +167,8 @@ public final class JoinedEffects {
                     double[] scores = {row._1()[2] + row._2().or(0.0)};
                     findings.rows++;
                     findings.addUnseen(row._2().isPresent() ? Map.of() : Map.of(name, 1L));
-                    findings.measure(row._1()[0], row._1()[1], scores, decision.predict(scores));
+                    findings.measure(
+                        row._1()[0], row._1()[1], scores, decision.predict(scores), row._1()[3]);
                   });
               return List.of(findings).iterator();
             });

@@ -3,6 +3,7 @@ package proxfit.internal.scoring;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -34,6 +35,7 @@ import proxfit.internal.model.Decision;
 import proxfit.internal.model.Intervals;
 import proxfit.internal.model.RowScorer;
 import proxfit.internal.model.Scorer;
+import proxfit.internal.model.Shares;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.spark.InOrder;
 import proxfit.internal.spark.SparkCells;
@@ -102,9 +104,12 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
     return new Findings(new Metrics(model.loss(), pictured), model.takesIds());
   }
 
-  /** Its metrics gather nothing for pictures. */
-  public Run openForFigures() {
-    return new Run(none(false), false);
+  /**
+   * Its metrics gather nothing for pictures. The details end with the {@link Shares} of so many
+   * columns.
+   */
+  public Run openForFigures(int reasons) {
+    return new Run(none(false), false, reasons);
   }
 
   /** Scores one partition's batches, in their order. */
@@ -114,9 +119,12 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
     private final BatchEncoder encoder = new BatchEncoder(whole.encoder(), RowTags.NONE);
     private final Dictionaries cells = new Dictionaries();
     private final boolean byGroup;
+    private final int reasons;
+    private final IdentityHashMap<Scorer, Shares> shares = new IdentityHashMap<>();
 
     /** It may measure each group by itself too. */
-    private Run(Findings findings, boolean byGroup) {
+    private Run(Findings findings, boolean byGroup, int reasons) {
+      this.reasons = reasons;
       this.findings = findings;
       this.byGroup = byGroup;
     }
@@ -148,12 +156,32 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
         double[] scores = Arrays.copyOfRange(all, i % run * count, (i % run + 1) * count);
         double prediction = decision.predict(scores);
         if (whole.encoder().hasLabel()) {
-          findings.measure(block.label(i), block.weight(i), scores, prediction);
+          findings.measure(block.label(i), block.weight(i), scores, prediction, block.offset(i));
         }
         if (output != null) {
-          output.accept(encoded.rows()[i], prediction, details(encoded, i, scores));
+          output.accept(
+              encoded.rows()[i],
+              prediction,
+              reasons == 0
+                  ? details(encoded, i, scores)
+                  : withShares(
+                      details(encoded, i, scores),
+                      whole.scorer(),
+                      block.row(i, new RowView()),
+                      prediction));
         }
       }
+    }
+
+    private double[] withShares(double[] details, Scorer own, RowView row, double prediction) {
+      if (shares.size() > RowScorer.KEPT_MODELS) {
+        shares.clear();
+      }
+      return ArrayUtils.addAll(
+          details,
+          shares
+              .computeIfAbsent(own, fresh -> new Shares(own, Shares.names(whole.scorer())))
+              .of(row, prediction, reasons));
     }
 
     /** The joined effect is the last term. */
@@ -203,7 +231,7 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
         boolean isNever =
             scores.length > 1 && outcome[0] >= 0 && scores[(int) outcome[0]] == Scorer.NEVER;
         double label = isNever ? Double.NaN : outcome[0];
-        findings.measure(label, outcome[1], scores, prediction);
+        findings.measure(label, outcome[1], scores, prediction, scored.encoded().offset());
         if (byGroup && !Double.isNaN(label + outcome[1])) {
           findings
               .byGroup
@@ -213,7 +241,12 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
       }
       if (output != null) {
         double[] details = ArrayUtils.addAll(whole.scorer().probabilities(scores), scored.ends());
-        output.accept(row, prediction, details);
+        output.accept(
+            row,
+            prediction,
+            reasons == 0
+                ? details
+                : withShares(details, scored.scorer(), scored.encoded().features(), prediction));
       }
     }
   }
@@ -236,7 +269,7 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
   public JavaRDD<Findings> findings(JavaRDD<Batch.Marked> batches, boolean held, boolean byGroup) {
     return batches.mapPartitions(
         own -> {
-          Run run = new Run(none(), byGroup);
+          Run run = new Run(none(), byGroup, 0);
           own.forEachRemaining(marked -> run.score(marked.batch(), marked.rows(held), null));
           return List.of(run.findings).iterator();
         });

@@ -294,6 +294,39 @@ class CombinationsTest extends Workspace {
     checkForms(seed, draw(seed));
   }
 
+  /** The same under a rule. */
+  private static Draw ruled(int seed) {
+    Draw plain = draw(seed);
+    List<String> rule =
+        List.of(
+                List.of("--constraint=steps:x=2"),
+                List.of("--constraint=parity:school=0.1", "--constraint=simplex:z,u"),
+                List.of("--penalty=fused", "--reg=0.02"),
+                List.of("--constraint=merge:x=3"))
+            .get(seed % 4);
+    Stream<String> options =
+        plain.options.stream()
+            .filter(own -> !own.startsWith("--constraint"))
+            .map(
+                own ->
+                    own.replaceFirst("~ (x|\\w+\\(x, \\d\\))", "~ cut(x, 0.5, 1, 1.5, 2)")
+                        .replace("--missing=mean", "--missing=level"));
+    return new Draw(
+        Stream.concat(options, rule.stream()).toList(),
+        plain.errors,
+        plain.inactive,
+        plain.format,
+        plain.gaps,
+        plain.kinked,
+        plain.tolerance);
+  }
+
+  @ParameterizedTest
+  @MethodSource("smoothSeeds")
+  void norUnderRules(int seed) throws IOException {
+    checkForms(seed, ruled(seed));
+  }
+
   static IntStream smoothSeeds() {
     return seeds().filter(seed -> !draw(seed).kinked).limit(Integer.getInteger("combinations", 7));
   }

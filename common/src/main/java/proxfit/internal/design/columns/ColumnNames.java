@@ -1,6 +1,7 @@
 package proxfit.internal.design.columns;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -10,6 +11,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.text.Faults;
 import proxfit.internal.text.Spec;
 import proxfit.internal.text.Text;
@@ -65,8 +67,21 @@ public final class ColumnNames {
   public IntStream givenAll(List<String> lists, String option) {
     return lists.stream()
         .flatMap(list -> find(list).isPresent() ? Stream.of(list) : Spec.split(list, ',').stream())
-        .mapToInt(
-            name -> given(find(name).isPresent() ? name : Spec.unquote(name.strip()), option));
+        .flatMapToInt(
+            name ->
+                find(name).isPresent()
+                    ? IntStream.of(given(name, option))
+                    : matching(name.strip(), option));
+  }
+
+  /** A bare name that ends in a star stands for all that start so. */
+  private IntStream matching(String pattern, String option) {
+    int[] found =
+        Vec.indicesWhere(
+            pattern.endsWith("*") ? names.size() : 0, j -> Spec.covers(pattern, names.get(j)));
+    return found.length > 0
+        ? Arrays.stream(found)
+        : IntStream.of(given(Spec.unquote(pattern), option));
   }
 
   /** For a name that a model needs. */

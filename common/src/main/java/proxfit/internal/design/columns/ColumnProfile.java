@@ -31,6 +31,10 @@ public final class ColumnProfile implements Serializable {
 
   private final ScannedColumn.Role role;
   public long missing;
+
+  /** The same among the rows to fit that have a weight. */
+  public double missingWeight;
+
   String missingExample = "";
   public long numbers;
   public long words;
@@ -283,6 +287,7 @@ public final class ColumnProfile implements Serializable {
     least = Math.min(least, other.least);
     greatest = Math.max(greatest, other.greatest);
     missing += other.missing;
+    missingWeight += other.missingWeight;
     numbers += other.numbers;
     words += other.words;
     summed.add(other.summed);

@@ -8,8 +8,11 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.ToDoubleFunction;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.ScannedColumn.Role;
+import proxfit.internal.math.block.Codes;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.formula.Calculation;
@@ -91,6 +94,29 @@ public final class Derivation {
     Arrays.setAll(
         values, k -> new double[] {meanings.get(k).applyAsDouble(inputs.get(k).raw(row))});
     return calculation.of(values, 1)[0];
+  }
+
+  /** Appends some columns to each of one partition's batches. Their values are all finite. */
+  public static UnaryOperator<Batch> appending(List<Derivation> late) {
+    List<BiFunction<Batch.Column[], Integer, double[]>> opened = Lists.map(late, Derivation::open);
+    return batch ->
+        late.isEmpty()
+            ? batch
+            : new Batch(
+                batch.rows(),
+                Stream.concat(
+                        Arrays.stream(batch.columns()),
+                        opened.stream()
+                            .map(
+                                own ->
+                                    new Batch.Column(
+                                        own.apply(batch.columns(), batch.rows()),
+                                        new float[0],
+                                        Codes.NONE,
+                                        0,
+                                        new Object[0])))
+                    .toArray(Batch.Column[]::new),
+                batch.keys());
   }
 
   /** The function of one partition's batches, in their order, and their numbers of rows. */

@@ -13,7 +13,15 @@ public enum Missing {
    * A number gets its column's mean and a text its most common level. A row without its label,
    * weight or offset is dropped.
    */
-  MEAN;
+  MEAN,
+  /**
+   * As that, but where a fit meets missing cells, a text gets a level for them and a number a term.
+   */
+  LEVEL;
+
+  public boolean fills() {
+    return this == MEAN || this == LEVEL;
+  }
 
   public static Missing parse(String name) {
     Optional<Missing> named =
@@ -21,6 +29,6 @@ public enum Missing {
     return named.orElseThrow(
         () ->
             Faults.invalid(
-                "missing must be one of error, drop, mean, but is %s.", Text.quote(name)));
+                "missing must be one of error, drop, mean, level, but is %s.", Text.quote(name)));
   }
 }

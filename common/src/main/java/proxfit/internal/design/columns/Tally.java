@@ -53,7 +53,7 @@ final class Tally {
       if (codes[i] != Batch.PLAIN && isGap.get(codes[i])) {
         profile.missing++;
         gaps[i]++;
-        unusable.set(i, unusable.get(i) || policy != Missing.MEAN || subject.role().essential);
+        unusable.set(i, unusable.get(i) || !policy.fills() || subject.role().essential);
       }
     }
   }
@@ -73,8 +73,7 @@ final class Tally {
     BitSet skipped = subject.role().isOfFittedRows() ? unfitted : unusable;
     if (column.hasNumbers()) {
       Kernels kernels = Kernels.forColumns(batch.columns().length);
-      profile.addNumbers(
-          kernels, column, batch.rows(), skipped, weights, policy == Missing.MEAN, scratch);
+      profile.addNumbers(kernels, column, batch.rows(), skipped, weights, policy.fills(), scratch);
     }
     if (all.length < values.size()) {
       all = Arrays.copyOf(all, 2 * values.size());
@@ -122,9 +121,11 @@ final class Tally {
       long fitted = all[code] - unfit[code];
       double weight = profile.weighted ? weighed[code] : (double) fitted;
       if (value instanceof Entries vector) {
-        profile.addVector(vector, policy == Missing.MEAN ? weight : 0);
+        profile.addVector(vector, policy.fills() ? weight : 0);
       } else if (value != null) {
         profile.add(value, cells.number(value), all[code], fitted, weight);
+      } else {
+        profile.missingWeight += weight;
       }
       weighed[code] = 0;
       all[code] = 0;

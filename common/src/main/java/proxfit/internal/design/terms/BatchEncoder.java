@@ -11,10 +11,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.Cells;
+import proxfit.internal.design.columns.Derivation;
 import proxfit.internal.design.columns.Dictionaries;
 import proxfit.internal.design.columns.Entries;
 import proxfit.internal.design.columns.KeyReading;
@@ -50,6 +52,7 @@ public final class BatchEncoder {
   private static final double SPARSE_VECTOR = 1;
 
   private final RowEncoder encoder;
+  private final UnaryOperator<Batch> completing;
   private final List<Feature> parts;
   private final Dictionaries dictionaries = new Dictionaries();
   private final RowEncoder.Encoded encoded = new RowEncoder.Encoded();
@@ -67,6 +70,7 @@ public final class BatchEncoder {
     this.encoder = encoder;
     this.tags = tags;
     parts = encoder.parts;
+    completing = Derivation.appending(encoder.late());
     writer = encoder.writer;
     for (Feature feature : parts) {
       int index = inputs.size();
@@ -102,7 +106,8 @@ public final class BatchEncoder {
     return feature instanceof Feature.Categorical || feature instanceof Feature.Hashed;
   }
 
-  private void enter(Batch batch) {
+  private void enter(Batch given) {
+    Batch batch = completing.apply(given);
     dictionaries.enter(batch);
     Stream<Reading> tags = tagged.values().stream();
     Stream.of(inputs.stream(), label.stream(), weight.stream(), offset.stream(), tags)

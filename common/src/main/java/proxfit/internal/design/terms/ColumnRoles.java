@@ -31,6 +31,7 @@ import proxfit.internal.objective.formula.Node;
 import proxfit.internal.objective.formula.Variable;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.objective.set.Rules;
 import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
@@ -79,6 +80,7 @@ final class ColumnRoles {
 
   final List<Grouping> clusters;
   final List<Grouping> factors;
+  final List<Grouping> compared;
 
   /** The columns whose levels each get a model. */
   final List<String> by;
@@ -139,6 +141,13 @@ final class ColumnRoles {
     by.stream().skip(1).forEach(addKey);
     clusters = Lists.map(clusterColumns, own -> grouping(List.of(own)));
     factors = Lists.map(features.model.absorbed(), this::grouping);
+    compared =
+        Lists.map(
+            request.objective().constraints().parityColumns(),
+            name ->
+                grouping(
+                    List.of(
+                        Variable.ofColumn(table.names().get(names.given(name, Rules.PARITY))))));
   }
 
   private List<Variable> clusterColumns() {
@@ -160,7 +169,8 @@ final class ColumnRoles {
         Cells cells = Cells.ofLevels(schema, position, request.columns().missingWords());
         if (cells.holdsVectors()) {
           throw Faults.invalid(
-              "Clusters and absorbed effects need one level in each row, and %s holds vectors.",
+              "Clusters, parity and absorbed effects need one level in each row, and %s holds"
+                  + " vectors.",
               cells.quotedName());
         }
         keys.add(subjects.size());

@@ -16,7 +16,7 @@ import proxfit.internal.objective.set.Contrast;
 import proxfit.internal.objective.set.OrderedEffect;
 import proxfit.internal.objective.set.TermGroup;
 import proxfit.internal.text.Decimal;
-import proxfit.internal.text.Text;
+import proxfit.internal.text.Spec;
 
 /** One feature at its place among a model's terms. */
 public record Effect(
@@ -42,7 +42,7 @@ public record Effect(
   }
 
   private static boolean same(String one, String other) {
-    return Text.folded(one).replace(" ", "").equals(Text.folded(other).replace(" ", ""));
+    return Spec.covers(other, one);
   }
 
   private static boolean isNamed(Feature part, String name) {
@@ -136,6 +136,26 @@ public record Effect(
   }
 
   @Override
+  public int[] levels(boolean inOrder) {
+    if (feature instanceof Feature.Categorical levels && !inOrder) {
+      return IntStream.range(0, levels.ordered().size())
+          .map(levels::termAt)
+          .map(term -> term < 0 ? -1 : start + term)
+          .toArray();
+    }
+    return width() > 0 && (feature instanceof Feature.Categorical || feature instanceof Bins)
+        ? courses(0).get(0).terms()
+        : new int[0];
+  }
+
+  @Override
+  public boolean isOrderedAs(List<String> columns) {
+    return feature instanceof Bins
+        || (feature instanceof Feature.Categorical
+            && columns.stream().anyMatch(name -> isNamed(feature, name)));
+  }
+
+  @Override
   public boolean hasLevels() {
     return feature.parts().stream().anyMatch(BatchEncoder::hasLevels);
   }
@@ -172,7 +192,12 @@ public record Effect(
   private static Optional<OrderedEffect> courseOf(Feature part) {
     if (part instanceof Feature.Categorical levels) {
       List<String> all = levels.ordered();
-      int[] places = Vec.indicesWhere(all.size(), k -> !all.get(k).equals(levels.pool()));
+      int[] places =
+          Vec.indicesWhere(
+              all.size(),
+              k ->
+                  !all.get(k).equals(levels.pool())
+                      && !all.get(k).equals(Feature.Categorical.GAPS));
       double[] numbers = Vec.generate(places.length, k -> Decimal.PLAIN.parse(all.get(places[k])));
       boolean measured =
           IntStream.range(1, numbers.length).allMatch(k -> numbers[k] > numbers[k - 1]);

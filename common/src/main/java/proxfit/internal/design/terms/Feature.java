@@ -20,6 +20,7 @@ import org.apache.commons.codec.digest.MurmurHash3;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Crossing;
 import proxfit.internal.design.columns.ScannedColumn;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
@@ -210,6 +211,20 @@ public sealed interface Feature extends Serializable
       List<String> all = new ArrayList<>(levels);
       all.addAll(referencePlace, Stream.ofNullable(reference).toList());
       return all;
+    }
+
+    /** The level of the missing cells, under that policy. */
+    public static final String GAPS = "(missing)";
+
+    /** That level stands in for a missing cell, as the most common one otherwise does. */
+    Categorical withLevelForGaps() {
+      return new Categorical(
+          column,
+          ordered().contains(GAPS) ? levels : Lists.concat(levels, List.of(GAPS)),
+          reference,
+          GAPS,
+          referencePlace,
+          pool);
     }
 
     Categorical withoutReference() {

@@ -2,7 +2,11 @@ package proxfit.internal.design.terms;
 
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.ColumnProfile;
@@ -12,11 +16,37 @@ import proxfit.internal.design.columns.Wording;
 import proxfit.internal.math.kernel.Histogram;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.formula.Variable;
+import proxfit.internal.objective.set.Rules;
 import proxfit.internal.text.Notes;
+import proxfit.internal.text.Spec;
 import proxfit.internal.text.Text;
 
 /** Decides how one column becomes terms, from what a scan saw in it. */
-record FeatureChoice(FeatureRoles roles, ColumnRequest request, Notes notes) {
+record FeatureChoice(
+    FeatureRoles roles, ColumnRequest request, Notes notes, List<Feature> earlier) {
+  /** The parts of any model that the fit stays near are kept. */
+  FeatureChoice(FeatureRoles roles, ColumnRequest request, Notes notes) {
+    this(
+        roles,
+        request,
+        notes,
+        request.objective().constraints().of(Rules.NEAR).stream()
+            .flatMap(text -> Rules.findings(text, Rules.Earlier.class).stream())
+            .flatMap(
+                own ->
+                    Arrays.stream(new ObjectMapper().convertValue(own.features(), Feature[].class)))
+            .flatMap(own -> own.parts().stream())
+            .toList());
+  }
+
+  /** In an interaction a part may have lost its reference, so the narrowest counts. */
+  private <T extends Feature> Optional<T> earlier(Class<T> kind, String name) {
+    return earlier.stream()
+        .filter(part -> kind.isInstance(part) && part.name().equals(name))
+        .map(kind::cast)
+        .min(Comparator.comparingInt(Feature::width));
+  }
+
   /**
    * With a reference, if it is a category or bins. A random effect's rare levels are not pooled.
    */
@@ -29,7 +59,11 @@ record FeatureChoice(FeatureRoles roles, ColumnRequest request, Notes notes) {
       return sequence(cells, column);
     }
     if (variable.kind().isBasis()) {
-      return basis(variable, cells, column);
+      cells.requireClearNumbers();
+      Suspicions.requireNumbers(cells, column);
+      return earlier(Feature.OfNumber.class, variable.name())
+          .<Feature>map(own -> own instanceof Bins bins ? bins.withReference(true) : own)
+          .orElseGet(() -> basis(variable, cells, column));
     }
     if (subject.role() == ScannedColumn.Role.CODE) {
       return new Feature.Hashed(
@@ -56,8 +90,25 @@ record FeatureChoice(FeatureRoles roles, ColumnRequest request, Notes notes) {
           "The column %s has no value in the rows to fit; %s."
               .formatted(cells.quotedName(), cells.wording().leaveOut()));
     }
-    return new LevelChoice(variable, cells, roles, request, notes)
-        .of(column.rowsByLevel(), random ? 0 : request.plan().leastRows());
+    Optional<Bins> banded = earlier(Bins.class, cells.name());
+    if (banded.isPresent()) {
+      return banded.get().withReference(true);
+    }
+    Feature.Categorical levels =
+        new LevelChoice(variable, cells, roles, request, notes)
+            .of(
+                column.rowsByLevel(),
+                random ? 0 : request.plan().leastRows(),
+                earlier(Feature.Categorical.class, cells.name()));
+    boolean hasSteps =
+        request.objective().constraints().steppedColumns().stream()
+            .anyMatch(name -> Spec.covers(name, cells.name()));
+    return Bins.ofLevels(levels)
+        .filter(bins -> hasSteps && !random)
+        .orElse(
+            request.columns().missing() == Missing.LEVEL && column.missingWeight > 0
+                ? levels.withLevelForGaps()
+                : levels);
   }
 
   static UnusableDataException vectorsAlone(String column) {
@@ -67,8 +118,6 @@ record FeatureChoice(FeatureRoles roles, ColumnRequest request, Notes notes) {
   }
 
   private static Feature basis(Variable variable, Cells cells, ColumnProfile column) {
-    cells.requireClearNumbers();
-    Suspicions.requireNumbers(cells, column);
     List<Histogram.Bucket> values = column.spread.buckets();
     boolean isPolynomial = variable.kind() == Variable.Kind.POLY;
     int least =
@@ -80,6 +129,7 @@ record FeatureChoice(FeatureRoles roles, ColumnRequest request, Notes notes) {
     }
     return switch (variable.kind()) {
       case POLY -> Polynomial.of(variable, column.mean(0), values, column.rowsPerWeight);
+      case CUT -> Bins.at(variable, column.mean(0), column.spread);
       case BINS -> Bins.of(variable, column.mean(0), column.spread, true);
       default -> Spline.of(variable, column.mean(0), column.spread);
     };
@@ -95,7 +145,7 @@ record FeatureChoice(FeatureRoles roles, ColumnRequest request, Notes notes) {
     int width = Math.max(0, column.maxSize - skipped);
     double[] means =
         Vec.generate(
-            request.columns().missing() == Missing.MEAN ? width : 0, j -> column.mean(j + skipped));
+            request.columns().missing().fills() ? width : 0, j -> column.mean(j + skipped));
     return new Feature.Sequence(cells.name(), width, cells.hasFileIndices() ? skipped : -1, means);
   }
 }

@@ -20,6 +20,7 @@ import proxfit.internal.objective.set.Constraints;
 import proxfit.internal.text.Decimal;
 import proxfit.internal.text.Faults;
 import proxfit.internal.text.Notes;
+import proxfit.internal.text.Spec;
 import proxfit.internal.text.Text;
 
 /** Decides a category's levels, their order and their reference. */
@@ -27,14 +28,29 @@ record LevelChoice(
     Variable variable, Cells cells, FeatureRoles roles, ColumnRequest request, Notes notes) {
   private static final int SHOWN_LEVELS = 50;
 
-  /** From the rows of each level; those with too few are pooled. */
-  Feature.Categorical of(Map<String, Double> counts, int leastRows) {
+  /**
+   * From the rows of each level; those with too few are pooled. Any earlier model's levels and
+   * reference are kept.
+   */
+  Feature.Categorical of(
+      Map<String, Double> seen, int leastRows, Optional<Feature.Categorical> earlier) {
+    if (earlier.filter(own -> own.pool() != null).isPresent()) {
+      return earlier.get();
+    }
+    Map<String, Double> counts = new HashMap<>(seen);
+    Levels known = new Levels(seen.keySet());
+    earlier.ifPresent(
+        own ->
+            Lists.where(
+                    own.ordered(),
+                    level -> known.find(level).isEmpty() && !level.equals(Feature.Categorical.GAPS))
+                .forEach(level -> counts.put(level, 0.0)));
     List<String> levels = new ArrayList<>(inOrder(counts.keySet()));
     Suspicions.aboutLookAlikes(cells, levels).ifPresent(notes::warn);
     // As floats, so that the order of summing the weights decides nothing.
     Map<String, Double> rows = new HashMap<>(counts);
     rows.replaceAll((level, count) -> (double) count.floatValue());
-    rows.values().removeIf(count -> count < leastRows);
+    rows.values().removeIf(count -> count < leastRows && earlier.isEmpty());
     String pool = null;
     if (rows.size() < counts.size()) {
       Stream<String> candidates = Stream.iterate("(other)", name -> "(" + name + ")");
@@ -48,7 +64,10 @@ record LevelChoice(
       }
       levels.removeIf(level -> !rows.containsKey(level));
     }
-    if (isOrdered()) {
+    // Numbers in steps have no order to doubt.
+    if (isOrdered()
+        && (!request.objective().constraints().hasBands()
+            || levels.stream().anyMatch(level -> Double.isNaN(Decimal.PLAIN.parse(level))))) {
       String verb = request.objective().constraints().isOrdered() ? "rise in" : "have";
       Stream<String> shown = levels.stream().limit(SHOWN_LEVELS).map(Text::quote);
       notes.add(
@@ -59,7 +78,15 @@ record LevelChoice(
     levels.addAll(Stream.ofNullable(pool).toList());
     String mostCommon =
         Collections.max(levels, Comparator.comparing(level -> rows.getOrDefault(level, 0.0)));
-    int place = referencePlace(levels, mostCommon);
+    int place =
+        earlier
+            .map(
+                own ->
+                    Optional.ofNullable(own.reference())
+                        .flatMap(new Levels(levels)::find)
+                        .map(levels::indexOf)
+                        .orElse(-1))
+            .orElseGet(() -> referencePlace(levels, mostCommon));
     String reference = place < 0 ? null : levels.remove(place);
     return new Feature.Categorical(
         cells.name(), List.copyOf(levels), reference, mostCommon, Math.max(0, place), pool);
@@ -68,8 +95,7 @@ record LevelChoice(
   private boolean isOrdered() {
     Constraints sets = request.objective().constraints();
     return sets.isOrdered()
-        || sets.shapedColumns().stream()
-            .anyMatch(name -> Text.folded(name).equals(Text.folded(cells.name())));
+        || sets.orderedColumns().stream().anyMatch(name -> Spec.covers(name, cells.name()));
   }
 
   private List<String> inOrder(Set<String> found) {

@@ -140,7 +140,7 @@ public record Preparation(
   }
 
   public Preparation withMissing(Missing policy) {
-    if (policy == Missing.MEAN
+    if (policy.fills()
         && features.stream()
             .anyMatch(
                 feature ->

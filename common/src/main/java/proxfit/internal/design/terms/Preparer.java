@@ -4,11 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.EnumMap;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -18,15 +21,21 @@ import proxfit.internal.design.columns.Census;
 import proxfit.internal.design.columns.ColumnProfile;
 import proxfit.internal.design.columns.ColumnsInUse;
 import proxfit.internal.design.columns.Crossing;
+import proxfit.internal.design.columns.Derived;
+import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.columns.Profile;
 import proxfit.internal.design.columns.ScannedColumn;
 import proxfit.internal.design.columns.ScannedColumn.Role;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.objective.Settings;
+import proxfit.internal.objective.formula.Calculation;
+import proxfit.internal.objective.formula.Node;
 import proxfit.internal.objective.formula.Term;
 import proxfit.internal.objective.formula.Variable;
 import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 import proxfit.internal.text.Notes;
+import proxfit.internal.text.Text;
 
 /** Decides, from one scan, how each column of a new fit is to be encoded. */
 public final class Preparer implements Preparing {
@@ -145,6 +154,7 @@ public final class Preparer implements Preparing {
                         Collectors.groupingBy(
                             t -> terms.get(t).correlation(), TreeMap::new, Collectors.toList()))
                     .values()));
+    preparation = withTermsForGaps(preparation, profiles);
     TableChecks.requireTerms(preparation);
     Advice.about(preparation, request.objective(), notes);
     RowTags tags = tags(profile, notes);
@@ -154,6 +164,52 @@ public final class Preparer implements Preparing {
             ? preparation
             : preparation.withoutLast(instruments, Lists.map(tags.keys().columns(), Cells::name));
     return new Prepared(model, preparation, profile, notes, tags, profiles);
+  }
+
+  /** Under that policy, each number with missing cells gets a term for them, after the others. */
+  private Preparation withTermsForGaps(Preparation model, Map<String, ColumnProfile> profiles) {
+    Function<Feature, ColumnProfile> profile =
+        part -> requireNonNull(profiles.get(Prepared.key(part)));
+    // A calculation mostly lacks the same cells as its column.
+    Set<List<Object>> seen = new HashSet<>();
+    List<String> gaps =
+        model.parts().stream()
+            .filter(
+                part ->
+                    model.missing() == Missing.LEVEL
+                        && part instanceof Feature.OfNumber
+                        && profile.apply(part).missingWeight > 0)
+            .filter(
+                part ->
+                    seen.add(
+                        List.of(
+                            model.sources(Stream.of(part.column())).toList(),
+                            profile.apply(part).missing)))
+            .map(
+                part ->
+                    Calculation.ofGaps(
+                        model.derived().stream().anyMatch(own -> own.name().equals(part.column()))
+                            ? Calculation.tree(part.column())
+                            : new Node.Name(0, part.column())))
+            .filter(name -> model.derived().stream().noneMatch(own -> own.name().equals(name)))
+            .distinct()
+            .toList();
+    Settings.refuseIf(
+        !gaps.isEmpty() && roles.features.model.instruments() > 0,
+        "Beside instruments, the formula has to say on which side %s belongs; write it there.",
+        Text.list(gaps));
+    return gaps.isEmpty()
+        ? model
+        : new Preparation(
+            model.target(),
+            Lists.concat(model.features(), Lists.map(gaps, name -> new Feature.Numeric(name, 0))),
+            model.weight(),
+            model.offset(),
+            model.missing(),
+            model.missingWords(),
+            Lists.concat(model.derived(), Lists.map(gaps, name -> Derived.of(name, roles.schema))),
+            model.random(),
+            model.correlated());
   }
 
   private @Nullable String nameOf(ColumnRoles.Use use) {
@@ -211,6 +267,6 @@ public final class Preparer implements Preparing {
           }
         });
     List<Cells> keys = Lists.map(roles.keys, place -> subjects.get(place).cells());
-    return new RowTags(tags, new RowTags.Keys(keys, roles.clusters, roles.factors));
+    return new RowTags(tags, new RowTags.Keys(keys, roles.clusters, roles.factors, roles.compared));
   }
 }

@@ -21,6 +21,7 @@ import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.columns.ColumnsInUse;
 import proxfit.internal.design.columns.Derivation;
+import proxfit.internal.design.columns.Derived;
 import proxfit.internal.design.columns.Entries;
 import proxfit.internal.design.columns.Levels;
 import proxfit.internal.design.columns.Missing;
@@ -30,6 +31,7 @@ import proxfit.internal.design.columns.ScannedColumn.Role;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
@@ -258,9 +260,43 @@ public final class RowEncoder implements Serializable {
     };
   }
 
+  /**
+   * For each part of such a row, its number, or its level's place in the order; NaN if it has none.
+   */
+  public double[] readings(RowCells raw) {
+    RowCells row = withDerived(raw);
+    return Vec.generate(
+        parts.size(),
+        p -> {
+          if (parts.get(p) instanceof Feature.Categorical levels) {
+            int term = termOf(p, inputs.get(p).raw(row));
+            return term == NO_TERM
+                ? levels.referencePlace()
+                : term < 0
+                    ? Double.NaN
+                    : term
+                        + (levels.reference() != null && term >= levels.referencePlace() ? 1 : 0);
+          }
+          return parts.get(p) instanceof Feature.OfNumber
+              ? inputs.get(p).requireNumber(row)
+              : Double.NaN;
+        });
+  }
+
   /** As {@link #encode}, for a row of the table's own columns. */
   public boolean encodeRaw(RowCells row, Encoded out) {
     return encode(withDerived(row), out);
+  }
+
+  /**
+   * The derived columns that the rows lack: a fit only learns from its scan which need a term for
+   * their gaps.
+   */
+  List<Derivation> late() {
+    List<Derived> all = schema.derived();
+    return Lists.map(
+        all.subList(all.size() - (schema.fields().size() - given), all.size()),
+        own -> new Derivation(own, schema, preparation.missingWords()));
   }
 
   private RowCells withDerived(RowCells row) {
@@ -287,7 +323,7 @@ public final class RowEncoder implements Serializable {
     for (int f = 0; f < preparation.features().size(); f++) {
       for (int p = writer.firstPart(f); p < writer.firstPart(f + 1); p++) {
         if (!read(p, row, writer.start(f), out)) {
-          if (preparation.missing() != Missing.MEAN) {
+          if (!preparation.missing().fills()) {
             return refuseOrDrop(inputs.get(p), row);
           }
           out.filled.set(inputs.get(p).position());

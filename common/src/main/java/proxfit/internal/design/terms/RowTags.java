@@ -24,7 +24,7 @@ public record RowTags(Map<Kind, Tag> all, Keys keys) implements Serializable {
   public static final RowTags NONE = new RowTags(Map.of());
 
   RowTags(Map<Kind, Tag> all) {
-    this(all, new Keys(List.of(), List.of(), List.of()));
+    this(all, new Keys(List.of(), List.of(), List.of(), List.of()));
   }
 
   /**
@@ -32,8 +32,10 @@ public record RowTags(Map<Kind, Tag> all, Keys keys) implements Serializable {
    *
    * @param clusters none, one, or two that cross
    * @param factors whose effects are absorbed
+   * @param compared the columns of parity, in their order
    */
-  public record Keys(List<Cells> columns, List<Grouping> clusters, List<Grouping> factors)
+  public record Keys(
+      List<Cells> columns, List<Grouping> clusters, List<Grouping> factors, List<Grouping> compared)
       implements Serializable {
     public List<String> namesOf(Grouping grouping) {
       return Lists.map(grouping.columns(), c -> columns.get(c).name());

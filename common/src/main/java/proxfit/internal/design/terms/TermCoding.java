@@ -57,8 +57,6 @@ final class TermCoding {
   private static Feature inFull(Feature part) {
     return part instanceof Feature.Categorical levels
         ? levels.withoutReference()
-        : part instanceof Bins bins
-            ? new Bins(bins.column(), bins.name(), bins.mean(), bins.edges(), bins.centers(), false)
-            : part;
+        : part instanceof Bins bins ? bins.withReference(false) : part;
   }
 }

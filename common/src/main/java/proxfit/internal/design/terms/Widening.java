@@ -31,6 +31,7 @@ import proxfit.internal.design.columns.ScannedColumn;
 import proxfit.internal.design.columns.ScannedColumn.Role;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
+import proxfit.internal.math.block.Grouping;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.set.Constraints;
@@ -45,6 +46,10 @@ import proxfit.internal.text.Text;
 public final class Widening implements Preparing {
   private final Preparation model;
   private final Constraints constraints;
+
+  /** The columns in which each level needs its place. */
+  private final List<String> inOrder;
+
   private final ColumnsInUse columns;
   private final Notes notes = new Notes();
 
@@ -52,6 +57,9 @@ public final class Widening implements Preparing {
   private final int uses;
 
   private final Optional<String> frequency;
+
+  /** The columns of parity, which are the last subjects. */
+  private final List<Cells> compared;
 
   /** Reads the columns of a model as its fit did. */
   public Widening(
@@ -79,6 +87,7 @@ public final class Widening implements Preparing {
     this.model = model;
     this.frequency = frequency;
     constraints = objective.constraints();
+    inOrder = Lists.concat(constraints.orderedColumns(), objective.penalty().fusedColumns());
     Stream<String> named =
         Stream.of(model.target().column(), model.weight(), model.offset(), frequency.orElse(null));
     List<String> used = named.filter(Objects::nonNull).toList();
@@ -107,6 +116,11 @@ public final class Widening implements Preparing {
                     ? Role.CATEGORY
                     : part instanceof Feature.Hashed ? Role.CODE : Role.NUMBER);
     model.parts().forEach(addPart);
+    compared =
+        Lists.map(
+            constraints.parityColumns(),
+            name -> Cells.ofLevels(schema, names.needed(name), model.missingWords()));
+    compared.forEach(cells -> subjects.add(new ScannedColumn(cells, Role.KEY)));
     columns = placing.apply(schema, subjects);
   }
 
@@ -216,7 +230,14 @@ public final class Widening implements Preparing {
                 Map.of(
                     RowTags.Kind.FREQUENCY,
                     new RowTags.Amounts(columns.subjects().get(uses - 1).cells())));
-    return new Prepared(wider, wider, profile, notes, tags, Map.of());
+    List<Cells> keys =
+        Lists.map(columns.subjects().subList(next, next + compared.size()), ScannedColumn::cells);
+    RowTags keyed =
+        new RowTags(
+            tags.all(),
+            new RowTags.Keys(
+                keys, List.of(), List.of(), Lists.generate(keys.size(), Grouping::of)));
+    return new Prepared(wider, wider, profile, notes, keyed, Map.of());
   }
 
   private void requireKnownClasses(ColumnProfile label) {
@@ -267,8 +288,7 @@ public final class Widening implements Preparing {
     // Levels in an order of the user's own have no place for a new one but the end.
     boolean sorted = known.levels().equals(known.levels().stream().sorted(order).toList());
     if ((ordered && (!sorted || known.referencePlace() > 0))
-        || constraints.shapedColumns().stream()
-            .anyMatch(new Effect(known, 0, false, -1, model.derived())::involves)) {
+        || inOrder.stream().anyMatch(new Effect(known, 0, false, -1, model.derived())::involves)) {
       throw Faults.unusable(
           "The new level %s has no place in the order of %s; fit all rows again.",
           Text.quote(fresh.get(0)), cells.quotedName());

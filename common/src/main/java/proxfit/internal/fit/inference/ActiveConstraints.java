@@ -15,6 +15,7 @@ import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.Contrast;
 import proxfit.internal.objective.set.Coupling;
+import proxfit.internal.objective.set.Folding;
 import proxfit.internal.objective.set.Region;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.objective.set.Sparsity;
@@ -96,12 +97,35 @@ final class ActiveConstraints {
   }
 
   boolean ignoresShapes() {
-    return region.shapes().stream().anyMatch(this::isTight)
+    return region.shapes().stream()
+            .anyMatch(
+                row ->
+                    isTight(row)
+                        && (!region.hasTies()
+                            || row.folded(new Folding(region.owners(), fitted.length))
+                                    .columns()
+                                    .length
+                                > 0))
         || shaped.stream().anyMatch(j -> isAtBound(j) && !isFixed(j));
   }
 
   List<Coupling> equalities() {
-    return region.couplings().stream().filter(Coupling::equality).toList();
+    int[] owners = region.owners();
+    Stream<Coupling> ties =
+        IntStream.range(0, owners.length)
+            .filter(j -> owners[j] != j && !isAtBound(j))
+            .mapToObj(
+                j ->
+                    new Coupling(
+                        0,
+                        0,
+                        Vec.scatter(
+                            new double[] {1, -1},
+                            new int[] {j, owners[j]},
+                            new double[owners.length]),
+                        0,
+                        true));
+    return Stream.concat(region.couplings().stream().filter(Coupling::equality), ties).toList();
   }
 
   /** Whether an inequality that ties several terms together binds. */
@@ -148,10 +172,16 @@ final class ActiveConstraints {
             new Contrast(
                 all,
                 Vec.generate(
-                    all.length, j -> own.linear(j) + own.absolute() * Math.signum(fitted[j])));
+                    all.length, j -> own.linear(j) + own.absolute(j) * Math.signum(fitted[j])));
     Stream<Contrast> tight =
         region.shapes().stream().filter(row -> !smoothed.get(row.columns()[0]) && isTight(row));
-    List<Contrast> rows = Stream.concat(binding.stream().map(normal), tight).toList();
+    int[] owners = region.owners();
+    int[] followers = Vec.indicesWhere(owners.length, j -> owners[j] != j && free.test(j));
+    Folding ontoOwners = new Folding(owners, owners.length);
+    List<Contrast> rows =
+        Stream.concat(binding.stream().map(normal), tight)
+            .map(row -> region.hasTies() ? row.folded(ontoOwners) : row)
+            .toList();
     double[][] products = new double[rows.size()][];
     double[] spread = new double[fitted.length];
     for (int r = 0; r < products.length; r++) {
@@ -163,6 +193,8 @@ final class ActiveConstraints {
       products[r] = Vec.generate(r + 1, earlier -> rows.get(earlier).of(spread));
       Vec.scatter(new double[columns.length], columns, spread);
     }
-    return (double) new Cholesky(products, REDUNDANT).rank() + tiedNeighbours(free);
+    return (double) new Cholesky(products, REDUNDANT).rank()
+        + tiedNeighbours(free)
+        + followers.length;
   }
 }

@@ -70,6 +70,13 @@ final class Aliasing {
     Consumer<Tuning.Held> mark =
         own -> smoothed.set(own.group().start(), own.group().start() + own.group().width());
     table.tuning.strengths().forEach(mark);
+    // A band's terms are told apart by their ties.
+    table
+        .problem
+        .regularizer()
+        .region()
+        .bandings()
+        .forEach(own -> Arrays.stream(own.terms()).filter(j -> j >= 0).forEach(smoothed::set));
     int[] unpenalised =
         regularizer.columnsWhere(
             i ->

@@ -114,6 +114,11 @@ record ErrorRules(FitTable table, Outcome outcome, double rank) {
               + " show how precise this model is, but its p-values are too small and prove no"
               + " effect.");
     }
+    if (region.hasTies()) {
+      notes.add(
+          "The bands were chosen on these rows, and the standard errors take them as given: they"
+              + " show how precise this model is, but its p-values are too small.");
+    }
     double[] fitted = full.coefficients(outcome.solution().point(), 0);
     ActiveConstraints active = ActiveConstraints.of(table, outcome);
     if (active.ignoresShapes()) {
@@ -121,7 +126,12 @@ record ErrorRules(FitTable table, Outcome outcome, double rank) {
           "The standard errors ignore the shapes of the effects, so they err on the wide side.");
     }
     if (IntStream.range(0, fitted.length)
-        .anyMatch(j -> active.isFixed(j) && (fitted[j] != 0 || region.sparsity().isEmpty()))) {
+        .anyMatch(
+            j ->
+                active.isFixed(j)
+                    && (fitted[j] != 0
+                        || (region.sparsity().isEmpty()
+                            && !(region.hasTies() && region.fixes(j)))))) {
       notes.add(
           "Terms at a bound have no standard error. The others' take those terms as fixed, and"
               + " ignore that the bounds might not have been reached.");
@@ -132,6 +142,9 @@ record ErrorRules(FitTable table, Outcome outcome, double rank) {
   /** Whether the model has a shape, a spline or a random effect. */
   static boolean isShaped(FitTable table) {
     return table.plan.objective().smooths()
-        || !table.plan.objective().constraints().shapedColumns().isEmpty();
+        || !table.plan.objective().constraints().shapedColumns().isEmpty()
+        || table.plan.objective().constraints().hasBands()
+        || !table.plan.objective().constraints().of("monotone").stream()
+            .allMatch("monotone"::equalsIgnoreCase);
   }
 }

@@ -115,7 +115,7 @@ public final class Goodness {
    */
   private static double freedom(FitTable table, Outcome outcome) {
     Regularizer penalty = outcome.problem().regularizer();
-    if (penalty.ridge() > 0 || penalty.hasGroups()) {
+    if (penalty.ridge() > 0 || penalty.isJoint()) {
       return Double.NaN;
     }
     double[] point = outcome.solution().point();

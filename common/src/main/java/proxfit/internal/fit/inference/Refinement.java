@@ -37,7 +37,8 @@ public final class Refinement {
     // The fit may have used up its limit of passes.
     Monitor own = outcome.problem().monitor().branch();
     Rows rows = outcome.problem().rows().through(outcome.problem().rows().partitions(), own);
-    Outcome refined = refine(table, new Aliasing(table, outcome, rows), rows, infers);
+    Outcome refined =
+        refine(table, new Aliasing(table, outcome.withinItsBands(), rows), rows, infers);
     outcome.problem().monitor().absorb(List.of(own));
     return refined;
   }
@@ -46,6 +47,7 @@ public final class Refinement {
     if (!infers
         && !(table.plan.isAuto()
             && !table.plan.objective().smooths()
+            && !table.plan.objective().constraints().hasRules()
             && aliasing.collinearity.illConditioned())) {
       return aliasing.outcome;
     }

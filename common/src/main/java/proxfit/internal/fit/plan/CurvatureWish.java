@@ -20,7 +20,7 @@ public enum CurvatureWish {
 
   /** What an update keeps beside the objective. */
   private static final List<Setting<?>> OF_ROWS =
-      List.of(Setting.FORMULA, Setting.FREQUENCY, Setting.SEED);
+      List.of(Setting.FORMULA, Setting.LEVELS, Setting.FREQUENCY, Setting.SEED, Setting.PROVE);
 
   private static final List<Setting<?>> OF_ERRORS =
       List.of(Setting.INFERENCE, Setting.CLUSTER, Setting.ERRORS_FOR, Setting.CONFIDENCE);

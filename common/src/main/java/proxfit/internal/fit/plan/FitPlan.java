@@ -106,6 +106,9 @@ public record FitPlan(
                     !seeksOptimum,
                     "%s holds at the optimum, so it needs method auto or correction gradient.",
                     part));
+    if (settings.get(Setting.PROVE)) {
+      requireProvable(objective);
+    }
     boolean classifies = purpose == Purpose.CLASSIFICATION;
     refuseIf(
         purpose != Purpose.EITHER
@@ -145,6 +148,24 @@ public record FitPlan(
         purpose,
         limits,
         settings);
+  }
+
+  private static void requireProvable(Objective objective) {
+    refuseIf(
+        !objective.constraints().isSparse(),
+        "prove has no effect without sparse:K; a convex fit proves its optimum anyway.");
+    refuseIf(
+        !objective.isLinear()
+            || objective.loss().filter(loss -> !loss.isQuadratic()).isPresent()
+            || (objective.strength() > 0 && objective.lassoShare() > 0)
+            || objective.constraints().texts().length > 1
+            || objective.formula().filter(own -> own.alone().instruments() > 0).isPresent(),
+        "prove needs each subset's optimum in closed form: the loss squared with at most a ridge,"
+            + " and no other constraint or instrument.");
+  }
+
+  public boolean proves() {
+    return settings.get(Setting.PROVE);
   }
 
   /** The last layer is a linear model, so that model's plan holds. */
@@ -208,7 +229,7 @@ public record FitPlan(
             ? Optional.of("A path's choice")
             : settings.isChanged(Setting.INFERENCE)
                 ? Optional.of("A standard error")
-                : objective.needsOptimum();
+                : settings.get(Setting.PROVE) ? Optional.of("A proof") : objective.needsOptimum();
   }
 
   public boolean needsOptimum() {

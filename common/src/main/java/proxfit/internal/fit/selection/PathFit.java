@@ -15,6 +15,7 @@ import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.PathPoint;
@@ -102,6 +103,7 @@ public final class PathFit {
   private final PathScores scores;
   private final boolean inTime;
   private final int[] folds;
+  private final @Nullable BandCounts bands;
   private final Map<Integer, Kept> kept = new HashMap<>();
   private final Map<Integer, double[]> leading = new LinkedHashMap<>();
 
@@ -113,6 +115,7 @@ public final class PathFit {
     scores = new PathScores(table);
     inTime = table.plan.columns().foldTime().isPresent();
     folds = validatedFolds();
+    bands = table.plan.objective().constraints().choosesBands() ? new BandCounts(table) : null;
     Partitions shared = table.problem.rows().partitions();
 
     journal = monitor.lendJournal();
@@ -136,7 +139,9 @@ public final class PathFit {
     double[] grid =
         given.length > 0
             ? given
-            : penalties ? PathGrid.penalties(table, this::emptyingLasso) : PathGrid.sizes(table);
+            : penalties
+                ? PathGrid.penalties(table, this::emptyingLasso)
+                : bands != null ? bands.grid() : PathGrid.sizes(table);
     Judge judge = judge(grid);
     boolean whole = given.length > 0 || path.points().isPresent();
     for (int i = 0;
@@ -291,9 +296,11 @@ public final class PathFit {
     Objective objective = table.plan.objective();
     return new Variant(
         penalties ? value : objective.strength(),
-        penalties || value == 0
-            ? objective.constraints()
-            : objective.constraints().withSize((int) value));
+        bands != null
+            ? bands.at(value)
+            : penalties || value == 0
+                ? objective.constraints()
+                : objective.constraints().withSize((int) value));
   }
 
   private boolean isFeasible(Variant variant) {

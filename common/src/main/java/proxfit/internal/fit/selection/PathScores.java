@@ -59,7 +59,8 @@ public final class PathScores {
             point[i] != 0
                 && (i + 1) % regularizer.stride() != 0
                 && !table.columns.exempt().get(i % regularizer.stride());
-    long inUse = IntStream.range(0, point.length).filter(counted).count();
+    long inUse =
+        IntStream.range(0, point.length).filter(counted).count() - regularizer.repeats(point);
     double ebic = ebic(solution.objective() - regularizer.value(point), inUse);
     int size = regularizer.columnsWhere(counted).length;
     double error = Math.sqrt(variance / (held.size() - 1));

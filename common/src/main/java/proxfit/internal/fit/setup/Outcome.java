@@ -11,6 +11,7 @@ import proxfit.Progress;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Solution;
+import proxfit.internal.solver.subset.SubsetProof;
 
 /**
  * A solution with all that was found out about it, before it is put in the data's units.
@@ -34,12 +35,22 @@ public record Outcome(
    *
    * @param leadingTerms along the path, the standardised coefficients of the first terms to enter
    * @param beforeSwaps the objective at the support that proximal distance found
+   * @param lowerBound what a proof has shown of the best objective
    */
   public record Trace(
       List<Progress> history,
       List<PathPoint> path,
       Map<String, double[]> leadingTerms,
-      OptionalDouble beforeSwaps) {
+      OptionalDouble beforeSwaps,
+      OptionalDouble lowerBound) {
+    public Trace(
+        List<Progress> history,
+        List<PathPoint> path,
+        Map<String, double[]> leadingTerms,
+        OptionalDouble beforeSwaps) {
+      this(history, path, leadingTerms, beforeSwaps, OptionalDouble.empty());
+    }
+
     public Trace(List<Progress> history, List<PathPoint> path, Map<String, double[]> leadingTerms) {
       this(history, path, leadingTerms, OptionalDouble.empty());
     }
@@ -74,6 +85,40 @@ public record Outcome(
         problem, used, solution, notes, found, whole, trace, stationarity, correction);
   }
 
+  public Outcome with(SubsetProof proof) {
+    Trace bounded =
+        new Trace(
+            trace.history,
+            trace.path,
+            trace.leadingTerms,
+            trace.beforeSwaps,
+            OptionalDouble.of(proof.lowerBound()));
+    return new Outcome(
+        problem,
+        used,
+        proof.solution(),
+        notes,
+        estimates,
+        covariance,
+        bounded,
+        stationarity,
+        correction);
+  }
+
+  /** With the bands that were found in place of the limits on them. */
+  public Outcome withinItsBands() {
+    return new Outcome(
+        problem.with(problem.regularizer().bandedAs(solution.point())),
+        used,
+        solution,
+        notes,
+        estimates,
+        covariance,
+        trace,
+        stationarity,
+        correction);
+  }
+
   /** The same point in another problem with the same unknowns. */
   public Outcome on(Problem other) {
     return on(other, used);
@@ -87,7 +132,12 @@ public record Outcome(
         notes,
         estimates,
         covariance,
-        new Trace(other.monitor().history(), List.of(), Map.of()),
+        new Trace(
+            other.monitor().history(),
+            List.of(),
+            Map.of(),
+            OptionalDouble.empty(),
+            trace.lowerBound),
         stationarity,
         correction);
   }

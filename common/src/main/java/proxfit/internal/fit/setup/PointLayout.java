@@ -80,7 +80,7 @@ public final class PointLayout {
   List<Region> regions(Constraints given, TermNames columns) {
     Constraints sets = kind.has(ProblemKind.Trait.UNIT_OUTPUTS) ? given.withinUnitBall() : given;
     return Lists.concat(
-        Collections.nCopies(outputs, sets.region(columns)),
+        sets.regions(columns, outputs),
         Collections.nCopies(
             predictor.outputs() - outputs, new Region.Builder(terms.size()).build()));
   }

@@ -3,6 +3,7 @@ package proxfit.internal.fit.setup;
 import java.util.List;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
+import proxfit.InvalidSettingsException;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Moments;
@@ -77,8 +78,27 @@ public final class Scaling {
     double[] weights = Vec.generate(columns, weight);
     double lassoShare = plan.objective().lassoShare();
     double ridge = strength * (1 - lassoShare);
-    return new Regularizer(coordinates.scales(), weights, strength * lassoShare, ridge, regions)
-        .with(penalty.shrinkage().apply(named));
+    Regularizer whole =
+        new Regularizer(coordinates.scales(), weights, strength * lassoShare, ridge, regions)
+            .with(
+                penalty
+                    .shrinkage()
+                    .apply(named)
+                    .priced(
+                        factors,
+                        features.means(),
+                        Vec.generate(columns, j -> weights[j] * coordinates.scales()[j]),
+                        standardize));
+    if (whole.chains().stream()
+        .anyMatch(
+            chain ->
+                whole.region().bandings().stream()
+                    .anyMatch(own -> !own.ordered() && own.shares(chain)))) {
+      throw new InvalidSettingsException(
+          "merge joins levels in any order, and penalty fused only neighbours; give that column"
+              + " steps, or exempt it.");
+    }
+    return whole;
   }
 
   /** Each column's mean square in these coordinates, and then the intercept's. */

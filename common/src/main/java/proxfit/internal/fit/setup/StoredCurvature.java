@@ -129,6 +129,11 @@ public record StoredCurvature(
     };
   }
 
+  public StoredCurvature with(FitSettings other) {
+    return new StoredCurvature(
+        other, loss, features, observations, objective, shifts, births, batches);
+  }
+
   /** The plan of an update. */
   public FitPlan plan() {
     return CurvatureWish.ofUpdate(settings);

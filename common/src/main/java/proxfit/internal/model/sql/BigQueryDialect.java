@@ -11,6 +11,7 @@ final class BigQueryDialect extends Dialect {
     phrases.put(Phrase.CLOCK_IN, "DATETIME(%s, %s)");
     // Its own week starts with 1 for Sunday.
     phrases.put(Phrase.WEEKDAY, "(MOD(EXTRACT(DAYOFWEEK FROM %s) + 5, 7) + 1)");
+    phrases.put(Phrase.WEEK, "EXTRACT(ISOWEEK FROM %s)");
     phrases.put(Phrase.YEARDAY, "EXTRACT(DAYOFYEAR FROM %s)");
     phrases.put(
         Phrase.SECONDS_SINCE_1970, "DATETIME_DIFF(%s, DATETIME '1970-01-01 00:00:00', SECOND)");

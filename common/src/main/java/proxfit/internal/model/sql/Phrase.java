@@ -19,6 +19,7 @@ enum Phrase {
   /** From 1 for Monday. */
   WEEKDAY("EXTRACT(ISODOW FROM %s)"),
   YEARDAY("EXTRACT(DOY FROM %s)"),
+  WEEK("EXTRACT(WEEK FROM %s)"),
   SECONDS_SINCE_1970("EXTRACT(EPOCH FROM %s)"),
   /** Two digits for each byte in UTF-8. */
   HEX("HEX(ENCODE(%s))"),

@@ -8,6 +8,7 @@ final class SnowflakeDialect extends Dialect {
     phrases.put(Phrase.LOG10, "LOG(10, %s)");
     phrases.put(Phrase.CLOCK_IN, "CAST(CONVERT_TIMEZONE(%2$s, %1$s) AS TIMESTAMP_NTZ)");
     phrases.put(Phrase.WEEKDAY, "DAYOFWEEKISO(%s)");
+    phrases.put(Phrase.WEEK, "WEEKISO(%s)");
     phrases.put(Phrase.YEARDAY, "DAYOFYEAR(%s)");
     phrases.put(Phrase.SECONDS_SINCE_1970, "DATE_PART(EPOCH_SECOND, %s)");
   }

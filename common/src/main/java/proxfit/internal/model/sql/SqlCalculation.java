@@ -1,6 +1,7 @@
 package proxfit.internal.model.sql;
 
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
@@ -74,6 +75,19 @@ record SqlCalculation(SqlCells cells, SqlLevels levels, Derived derived) {
     return switch (call.function()) {
       case "", "I", "C" -> x;
       case "abs" -> Sql.of("ABS(%s)", x);
+      case "missing" ->
+          asDouble(
+              Sql.of("CASE WHEN ABS(%s) < %s THEN 0 ELSE 1 END", known(x), constant("Infinity")));
+      case "sin", "cos" ->
+          Sql.of(
+              "CASE WHEN ABS(%1$s) < %2$s THEN %3$s(%1$s) END",
+              known(
+                  apply(
+                      Sql.of("(%s * %s)", Sql.number(2 * Math.PI), x),
+                      "/",
+                      of(call.children().get(1)))),
+              constant("Infinity"),
+              call.function().toUpperCase(Locale.ROOT));
       case "sqrt" -> Sql.of("CASE WHEN %1$s >= 0 THEN SQRT(%1$s) END", known(x));
       case "exp" ->
           Sql.of(

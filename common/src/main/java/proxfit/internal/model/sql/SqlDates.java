@@ -22,6 +22,7 @@ record SqlDates(SqlCells cells, Derived derived) {
     return switch (part) {
       case YEAR, MONTH, DAY, HOUR ->
           dialect.asDouble(Sql.of("EXTRACT(%s FROM %s)", part.name(), clock));
+      case WEEK -> dialect.asDouble(dialect.say(Phrase.WEEK, clock));
       case YEARDAY -> dialect.asDouble(dialect.say(Phrase.YEARDAY, clock));
       case WEEKDAY -> dialect.asDouble(dialect.say(Phrase.WEEKDAY, clock));
       case TREND, WHEN ->

@@ -14,7 +14,6 @@ import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
-import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.terms.Bins;
 import proxfit.internal.design.terms.Feature;
 import proxfit.internal.design.terms.Polynomial;
@@ -71,7 +70,7 @@ final class SqlParts {
   }
 
   boolean fills() {
-    return columns.missing() == Missing.MEAN;
+    return columns.missing().fills();
   }
 
   /** The function gives this part as each model has it. */

@@ -51,11 +51,25 @@ public final class Calculation {
           Math::sqrt);
 
   private static final Map<String, DoubleBinaryOperator> OF_TWO =
-      Map.of("pmin", Math::min, "pmax", Math::max, SHARE, Calculation::share);
+      Map.of(
+          "pmin",
+          Math::min,
+          "pmax",
+          Math::max,
+          SHARE,
+          Calculation::share,
+          "sin",
+          (x, period) -> StrictMath.sin(2 * Math.PI * x / period),
+          "cos",
+          (x, period) -> StrictMath.cos(2 * Math.PI * x / period));
+
+  private static final Map<String, DoubleUnaryOperator> OF_ONE =
+      Map.of("abs", Math::abs, "missing", x -> Double.isFinite(x) ? 0 : 1);
 
   private static final String FUNCTIONS =
-      "log, log2, log10, log1p, exp, sqrt, abs, pmin, pmax, year, month, day, yearday, weekday,"
-          + " hour, trend and I; and, as whole terms, C, poly, bins, spline and offset";
+      "log, log2, log10, log1p, exp, sqrt, abs, pmin, pmax, sin, cos, missing, year, month, week,"
+          + " day, yearday, weekday, hour, trend and I; and, as whole terms, C, poly, bins, cut,"
+          + " spline and offset";
 
   public final List<Input> inputs = new ArrayList<>();
   private final Source source;
@@ -70,6 +84,11 @@ public final class Calculation {
   public static Calculation parse(String text) {
     Source source = new Source(text);
     return new Calculation(source, new Parser(source).rest());
+  }
+
+  /** The calculation that is 1 where this one is missing. */
+  public static String ofGaps(Node node) {
+    return Text.canonical(new Node.Call(0, "missing", List.of(node)).text());
   }
 
   public static Node tree(String text) {
@@ -166,7 +185,7 @@ public final class Calculation {
   private Step call(Node.Call call) {
     String name = call.function();
     Optional<DatePart> part = DatePart.named(name);
-    DoubleUnaryOperator ofOne = name.equals("abs") ? Math::abs : RISING.get(name);
+    DoubleUnaryOperator ofOne = OF_ONE.getOrDefault(name, RISING.get(name));
     DoubleBinaryOperator ofTwo = OF_TWO.get(name);
     if (part.isEmpty() && ofOne == null && ofTwo == null) {
       throw source.mistake(
@@ -177,7 +196,12 @@ public final class Calculation {
     }
     if (call.children().size() != (ofTwo == null ? 1 : 2)) {
       throw source.mistake(
-          call.at(), name + " takes " + Text.count(ofTwo == null ? 1 : 2, "argument"));
+          call.at(),
+          name
+              + " takes "
+              + (name.matches("sin|cos")
+                  ? "a column and its period"
+                  : Text.count(ofTwo == null ? 1 : 2, "argument")));
     }
     return ofTwo != null
         ? fold(call.children().stream().map(this::compile).toList(), List.of(ofTwo))

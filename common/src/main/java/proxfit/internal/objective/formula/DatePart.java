@@ -2,6 +2,7 @@ package proxfit.internal.objective.formula;
 
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
+import java.time.temporal.IsoFields;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;
@@ -11,6 +12,8 @@ import java.util.function.ToDoubleFunction;
 public enum DatePart {
   YEAR(false, LocalDateTime::getYear),
   MONTH(true, LocalDateTime::getMonthValue),
+  /** As in ISO 8601. */
+  WEEK(true, time -> time.get(IsoFields.WEEK_OF_WEEK_BASED_YEAR)),
   DAY(false, LocalDateTime::getDayOfMonth),
   YEARDAY(false, LocalDateTime::getDayOfYear),
   /** From 1 for Monday. */

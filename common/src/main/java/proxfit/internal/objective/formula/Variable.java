@@ -21,6 +21,8 @@ public record Variable(String name, Kind kind, String column, boolean derived, i
     /** Beyond the twelfth degree, a spline is better in every way. */
     POLY(1, 0, 12),
     BINS(2, 10, 1000),
+    /** Bins at given edges, which its size counts. */
+    CUT(1, 0, 1000),
     SPLINE(4, 20, 200);
 
     private final int least;
@@ -68,7 +70,11 @@ public record Variable(String name, Kind kind, String column, boolean derived, i
     if (basis.isPresent()) {
       Variable value = checked(source, first);
       return new Variable(
-          call.text(), basis.get(), value.column, value.derived, size(source, call, basis.get()));
+          call.text(),
+          basis.get(),
+          value.column,
+          value.derived,
+          basis.get() == Kind.CUT ? edges(source, call).length : size(source, call, basis.get()));
     }
     Variable whole = checked(source, call);
     boolean category = call.function().equals("C");
@@ -92,6 +98,30 @@ public record Variable(String name, Kind kind, String column, boolean derived, i
               .formatted(call.function(), kind.least, kind.most));
     }
     return (int) size;
+  }
+
+  private static double[] edges(Source source, Node.Call call) {
+    double[] edges = new double[call.children().size() - 1];
+    String form =
+        "cut takes a column and up to %s rising numbers, as in cut(age, 25, 40, 60)"
+            .formatted(Kind.CUT.most);
+    if (edges.length < Kind.CUT.least || edges.length > Kind.CUT.most) {
+      throw source.mistake(call.at(), form);
+    }
+    for (int k = 0; k < edges.length; k++) {
+      Node node = call.children().get(k + 1);
+      Calculation edge = new Calculation(source, node);
+      edges[k] = edge.inputs.isEmpty() ? edge.of(new double[0][], 1)[0] + 0.0 : Double.NaN;
+      if (!Double.isFinite(edges[k]) || (k > 0 && edges[k] <= edges[k - 1])) {
+        throw source.mistake(node.at(), form);
+      }
+    }
+    return edges;
+  }
+
+  /** Of a cut. */
+  public double[] edges() {
+    return edges(new Source(name), (Node.Call) Calculation.tree(name));
   }
 
   Variable asCategory() {

@@ -128,4 +128,15 @@ public final class Losses {
         ? 1
         : 0;
   }
+
+  /** Whether the mean is the score's exponential. */
+  public static boolean hasLogLink(Loss loss) {
+    return !loss.isClassification() && Math.abs(loss.mean(1) - Math.E) < 1e-12;
+  }
+
+  /** Whether the score is the logarithm of the odds. */
+  public static boolean hasLogitLink(Loss loss) {
+    return loss.labels() != Loss.Labels.CLASSES
+        && Math.abs(loss.mean(1) - Math.E / (1 + Math.E)) < 1e-12;
+  }
 }

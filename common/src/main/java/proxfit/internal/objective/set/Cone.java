@@ -4,9 +4,11 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 
 /** Contrasts that are at least zero, among a run of columns that no others touch. */
@@ -41,6 +43,26 @@ record Cone(int from, int to, List<Contrast> rows) implements Serializable {
       cones.add(new Cone(run.get(0).columns()[0], end, List.copyOf(run)));
     }
     return List.copyOf(cones);
+  }
+
+  private boolean meets(Chain chain) {
+    return Arrays.stream(chain.terms()).anyMatch(j -> j >= from && j < to);
+  }
+
+  /** With those that a chain meets as one, which covers it. */
+  static List<Cone> around(Chain chain, List<Cone> cones) {
+    List<Contrast> met =
+        cones.stream()
+            .filter(cone -> cone.meets(chain))
+            .flatMap(cone -> cone.rows.stream())
+            .toList();
+    IntSummaryStatistics terms =
+        Arrays.stream(chain.terms()).filter(j -> j >= 0).summaryStatistics();
+    return met.isEmpty()
+        ? cones
+        : Lists.concat(
+            Lists.where(cones, cone -> !cone.meets(chain)),
+            List.of(new Cone(terms.getMin(), terms.getMax() + 1, met)));
   }
 
   /**
@@ -93,6 +115,11 @@ record Cone(int from, int to, List<Contrast> rows) implements Serializable {
   private List<Price> prices(Separable function, Region region) {
     List<Price> prices = new ArrayList<>();
     rows.forEach(row -> prices.add(new Price(row, 0, 0, Double.POSITIVE_INFINITY)));
+    for (Chain chain : Lists.where(function.chains(), this::meets)) {
+      IntStream.range(0, chain.prices().length)
+          .forEach(
+              k -> prices.add(new Price(chain.link(k), 0, -chain.prices()[k], chain.prices()[k])));
+    }
     for (int j = from; j < to; j++) {
       Contrast own = new Contrast(new int[] {j}, new double[] {1});
       if (Double.isFinite(region.lower(j))) {

@@ -7,10 +7,34 @@ import proxfit.internal.math.kernel.Vec;
 /**
  * A constraint that ties coefficients together: Σ (quadratic w² / 2 + absolute |w| + linear_j w) ≤
  * bound, or = bound when it is linear.
+ *
+ * @param counts how often each column counts in the first two; null for once each
  */
 public record Coupling(
-    double quadratic, double absolute, double @Nullable [] linear, double bound, boolean equality)
+    double quadratic,
+    double absolute,
+    double @Nullable [] linear,
+    double bound,
+    boolean equality,
+    double @Nullable [] counts)
     implements Serializable {
+  public Coupling(
+      double quadratic,
+      double absolute,
+      double @Nullable [] linear,
+      double bound,
+      boolean equality) {
+    this(quadratic, absolute, linear, bound, equality, null);
+  }
+
+  public double quadratic(int column) {
+    return counts == null ? quadratic : quadratic * counts[column];
+  }
+
+  public double absolute(int column) {
+    return counts == null ? absolute : absolute * counts[column];
+  }
+
   /** Sums that agree to this share of their terms count as equal. */
   private static final double ROUNDING = 2e-14;
 
@@ -20,7 +44,7 @@ public record Coupling(
 
   /** Of the sum, by one coefficient at this value. */
   double slope(int column, double w) {
-    return quadratic * w + absolute * Math.signum(w) + linear(column);
+    return quadratic(column) * w + absolute(column) * Math.signum(w) + linear(column);
   }
 
   /** By how much w exceeds the bound; zero within rounding error. */
@@ -29,7 +53,7 @@ public record Coupling(
     double compensation = 0;
     double magnitude = Math.abs(bound);
     for (int j = 0; j < w.length; j++) {
-      double term = w[j] * (quadratic / 2 * w[j] + linear(j)) + absolute * Math.abs(w[j]);
+      double term = w[j] * (quadratic(j) / 2 * w[j] + linear(j)) + absolute(j) * Math.abs(w[j]);
       double corrected = term - compensation;
       double next = sum + corrected;
       compensation = (next - sum) - corrected;
@@ -45,6 +69,22 @@ public record Coupling(
 
   Coupling restrict(int[] columns) {
     return new Coupling(
-        quadratic, absolute, linear == null ? null : Vec.gather(linear, columns), bound, equality);
+        quadratic,
+        absolute,
+        linear == null ? null : Vec.gather(linear, columns),
+        bound,
+        equality,
+        counts == null ? null : Vec.gather(counts, columns));
+  }
+
+  Coupling folded(Folding folding) {
+    double[] own = counts == null ? Vec.filled(folding.places().length, 1) : counts;
+    return new Coupling(
+        quadratic,
+        absolute,
+        linear == null ? null : folding.sums(linear),
+        bound,
+        equality,
+        quadratic + absolute == 0 ? null : folding.sums(own));
   }
 }

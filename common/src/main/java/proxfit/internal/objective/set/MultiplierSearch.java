@@ -207,7 +207,7 @@ final class MultiplierSearch {
     double rate = 0;
     for (int j = 0; j < w.length; j++) {
       double slope =
-          coupling.quadratic() * w[j] + coupling.absolute() + Math.abs(coupling.linear(j));
+          coupling.quadratic(j) * w[j] + coupling.absolute(j) + Math.abs(coupling.linear(j));
       rate += slope * slope / function.curvature()[j];
     }
     return Math.abs(coupling.excess(w)) / rate;

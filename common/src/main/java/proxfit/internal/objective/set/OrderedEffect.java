@@ -3,7 +3,6 @@ package proxfit.internal.objective.set;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import proxfit.internal.math.kernel.Vec;
 
 /**
  * An effect at some increasing places: a column's ordered levels or bins, or a spline's control
@@ -37,8 +36,6 @@ public record OrderedEffect(int[] terms, double[] places) {
   }
 
   private Contrast contrast(int first, double... weights) {
-    int[] entries = Vec.indicesWhere(weights.length, e -> terms[first + e] >= 0);
-    return new Contrast(
-        Arrays.stream(entries).map(e -> terms[first + e]).toArray(), Vec.gather(weights, entries));
+    return Contrast.of(Arrays.copyOfRange(terms, first, first + weights.length), weights);
   }
 }

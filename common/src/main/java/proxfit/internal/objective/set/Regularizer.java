@@ -6,6 +6,8 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Lists;
@@ -108,13 +110,15 @@ public record Regularizer(
     double unused = addRoughness(point, gradient);
   }
 
-  public boolean hasGroups() {
-    return lasso > 0 && shrinkage instanceof Shrinkage.Groups;
+  /** Whether the penalty treats several terms together. */
+  public boolean isJoint() {
+    return lasso > 0
+        && (shrinkage instanceof Shrinkage.Groups || shrinkage instanceof Shrinkage.Fused);
   }
 
   /** Whether its convex, non-smooth part treats each coordinate by itself. */
   public boolean isSeparable() {
-    return region().isBox() && !hasGroups();
+    return region().isBox() && !isJoint();
   }
 
   public boolean isConcave() {
@@ -205,6 +209,57 @@ public record Regularizer(
         Lists.generate(outputs(), k -> regions.get(k).face(j -> free.test(k * stride() + j))));
   }
 
+  /** With these bands of some effects, output by output, in place of any limits on them. */
+  public Regularizer banded(List<Banding> effects, List<int[]> bands) {
+    return within(
+        Lists.generate(
+            outputs(),
+            k ->
+                regions
+                    .get(k)
+                    .banded(effects, bands.subList(k * effects.size(), (k + 1) * effects.size()))));
+  }
+
+  /** Those of a feasible point, output by output. */
+  public List<int[]> bandsOf(double[] point) {
+    return IntStream.range(0, outputs())
+        .mapToObj(k -> coefficients(point, k))
+        .flatMap(w -> region().bandings().stream().map(effect -> effect.bandsOf(w)))
+        .toList();
+  }
+
+  /** With the bands of a feasible point in place of any limits on them. */
+  public Regularizer bandedAs(double[] point) {
+    return region().bandings().isEmpty() ? this : banded(region().bandings(), bandsOf(point));
+  }
+
+  /** The fused lasso's, at its strength. */
+  public List<Chain> chains() {
+    return lasso > 0 && shrinkage instanceof Shrinkage.Fused fused
+        ? Lists.map(fused.chains(), chain -> chain.times(lasso))
+        : List.of();
+  }
+
+  /**
+   * How many of a feasible point's non-zero coefficients only repeat another one of their band or
+   * their chain.
+   */
+  public int repeats(double[] point) {
+    List<Banding> effects =
+        Stream.concat(
+                region().bandings().stream(),
+                chains().stream().map(chain -> new Banding(chain.terms(), 0, true)))
+            .toList();
+    int repeats = 0;
+    for (int k = 0; k < outputs() && (!effects.isEmpty() || region().hasTies()); k++) {
+      double[] w = coefficients(point, k);
+      int[] owners =
+          regions.get(k).banded(effects, Lists.map(effects, effect -> effect.bandsOf(w))).owners();
+      repeats += Vec.indicesWhere(w.length, j -> w[j] != 0 && owners[j] != j).length;
+    }
+    return repeats;
+  }
+
   /** The coordinates of these columns and of the intercept, for each output. */
   public int[] coordinatesOf(int[] columns) {
     int width = columns.length + 1;
@@ -239,6 +294,9 @@ public record Regularizer(
         sizes[j] = Math.abs(weights[j] * point[at + j]);
       }
       sum += lasso > 0 ? shrinkage.value(sizes, at, lasso) : 0;
+      for (Chain chain : chains()) {
+        sum += chain.value(Vec.generate(columns(), j -> point[at + j] / scales[j]));
+      }
       for (int j = 0; j < columns() && (ridge > 0 || !smoothing.isNone()); j++) {
         sum += ridgeAt(j) * point[at + j] * point[at + j] / 2;
       }
@@ -288,7 +346,8 @@ public record Regularizer(
     for (int k = 0; k < outputs(); k++) {
       int at = k * stride();
       Separable function =
-          new Separable(new double[columns()], new double[columns()], new double[columns()], norms);
+          new Separable(
+              new double[columns()], new double[columns()], new double[columns()], norms, chains());
       for (int j = 0; j < columns(); j++) {
         function.curvature()[j] = (metric[at + j] + ridgeAt(j)) * scales[j] * scales[j];
         function.pull()[j] = metric[at + j] * point[at + j] * scales[j];
@@ -324,6 +383,7 @@ public record Regularizer(
   /** One output's coefficients in the data's units, for a feasible point. */
   public double[] coefficients(double[] point, int output) {
     double[] w = Vec.generate(columns(), j -> point[output * stride() + j] / scales[j]);
+    chains().forEach(chain -> Region.equalise(chain.terms(), w));
     regions.get(output).tidy(w);
     return w;
   }
@@ -336,6 +396,10 @@ public record Regularizer(
 
   /** Whether nothing but a ridge pins down the sum of a column's coefficients over the outputs. */
   public boolean allowsAnySum() {
-    return lasso == 0 && !region().hasBounds() && region().isBox() && region().sparsity().isEmpty();
+    return lasso == 0
+        && !region().hasBounds()
+        && region().isBox()
+        && region().sparsity().isEmpty()
+        && region().bandings().isEmpty();
   }
 }

@@ -2,15 +2,18 @@ package proxfit.internal.objective.set;
 
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 
 /**
- * The function Σ (curvature_j w² / 2 − pull_j w + lasso_j |w|), plus any norms of groups, which
- * every proximal map here minimises.
+ * The function Σ (curvature_j w² / 2 − pull_j w + lasso_j |w|), plus any norms of groups and
+ * chains, which every proximal map here minimises.
  */
-record Separable(double[] curvature, double[] pull, double[] lasso, List<GroupNorm> norms) {
+record Separable(
+    double[] curvature, double[] pull, double[] lasso, List<GroupNorm> norms, List<Chain> chains) {
   Separable(double[] curvature, double[] pull, double[] lasso) {
-    this(curvature, pull, lasso, List.of());
+    this(curvature, pull, lasso, List.of(), List.of());
   }
 
   double value(int column, double w) {
@@ -24,20 +27,37 @@ record Separable(double[] curvature, double[] pull, double[] lasso, List<GroupNo
     }
     double[] linear = coupling.linear();
     return new Separable(
-        raised(curvature, multiplier * coupling.quadratic()),
+        raised(curvature, multiplier * coupling.quadratic(), coupling.counts()),
         linear == null ? pull : Vec.plus(pull, -multiplier, linear),
-        raised(lasso, multiplier * coupling.absolute()),
-        norms);
+        raised(lasso, multiplier * coupling.absolute(), coupling.counts()),
+        norms,
+        chains);
   }
 
-  private static double[] raised(double[] values, double amount) {
-    return amount == 0 ? values : Vec.generate(values.length, j -> values[j] + amount);
+  private static double[] raised(double[] values, double amount, double @Nullable [] counts) {
+    return amount == 0
+        ? values
+        : Vec.generate(values.length, j -> values[j] + amount * (counts == null ? 1 : counts[j]));
   }
 
   /** Without the norms. */
   Separable restrict(int[] columns) {
     return new Separable(
-        Vec.gather(curvature, columns), Vec.gather(pull, columns), Vec.gather(lasso, columns));
+        Vec.gather(curvature, columns),
+        Vec.gather(pull, columns),
+        Vec.gather(lasso, columns),
+        List.of(),
+        Lists.map(chains, chain -> chain.folded(Folding.keeping(columns, pull.length))));
+  }
+
+  /** Without the norms. */
+  Separable folded(Folding folding) {
+    return new Separable(
+        folding.sums(curvature),
+        folding.sums(pull),
+        folding.sums(lasso),
+        List.of(),
+        Lists.map(chains, chain -> chain.folded(folding)));
   }
 
   /** The minimiser within the region's bounds, ignoring the rest of the region. */

@@ -32,7 +32,8 @@ enum Shape {
   }
 
   void addTo(Region.Builder region, TermNames terms, Spec spec) {
-    for (String column : columnsOf(spec)) {
+    for (String column :
+        columnsOf(spec).stream().flatMap(name -> terms.expanded(name, spec).stream()).toList()) {
       List<OrderedEffect> courses = terms.along(column, bends, spec);
       List<Contrast> rows =
           courses.stream()
@@ -41,12 +42,16 @@ enum Shape {
       if (bends && rows.isEmpty()) {
         throw spec.invalid("an effect that can bend: a spline, bins, or three levels or more");
       }
-      if (rows.size() > MOST_INEQUALITIES) {
-        throw spec.invalid(
-            "at most %s levels, but has %s; make bins of them"
-                .formatted(MOST_INEQUALITIES, rows.size()));
-      }
-      rows.forEach(row -> region.keepAboveZero(row.times(sign)));
+      keep(Lists.map(rows, row -> row.times(sign)), region, spec);
     }
+  }
+
+  static void keep(List<Contrast> rows, Region.Builder region, Spec spec) {
+    if (rows.size() > MOST_INEQUALITIES) {
+      throw spec.invalid(
+          "at most %s levels, but has %s; make bins of them"
+              .formatted(MOST_INEQUALITIES, rows.size()));
+    }
+    rows.forEach(region::keepAboveZero);
   }
 }

@@ -18,12 +18,16 @@ import proxfit.internal.text.Spec;
 
 /** The part of a penalty that makes zeros: the lasso, or what stands in for it. */
 public sealed interface Shrinkage extends Serializable {
-  /** The form that a setting names, as a function of the terms. */
-  static Function<TermNames, Shrinkage> parse(String text) {
+  /**
+   * The form that a setting names, as a function of the terms. The columns are the categories with
+   * an order.
+   */
+  static Function<TermNames, Shrinkage> parse(String text, List<String> ordered) {
     Spec spec = Spec.parse(text);
     Map<String, Supplier<Function<TermNames, Shrinkage>>> forms = new LinkedHashMap<>();
     forms.put("lasso", () -> terms -> Lasso.PLAIN);
     forms.put("group", () -> Groups::of);
+    forms.put("fused", () -> terms -> Fused.of(terms, ordered));
     forms.put("mcp:G", () -> Concave.of(spec, 0));
     forms.put("scad:A", () -> Concave.of(spec, 1));
     return spec.lookUp("penalty", forms).get();
@@ -40,6 +44,14 @@ public sealed interface Shrinkage extends Serializable {
   /** The least strength that holds one output at zero against these pulls on its sizes. */
   default double holding(double[] pulls) {
     return Vec.maxAbs(pulls);
+  }
+
+  /**
+   * For terms with these penalty factors and means, whose plain lasso costs so much in the data's
+   * units.
+   */
+  default Shrinkage priced(double[] factors, double[] means, double[] costs, boolean standardises) {
+    return this;
   }
 
   /** For these columns, which have these coordinates. */
@@ -128,6 +140,90 @@ public sealed interface Shrinkage extends Serializable {
                   Vec.generate(
                       starts[g + 1] - starts[g],
                       c -> roots[g] * weight.applyAsDouble(starts[g] + c))));
+    }
+  }
+
+  /**
+   * The fused lasso of Tibshirani and others (2005). The chains are in the data's units, and {@link
+   * Regularizer} adds their value.
+   *
+   * @param units what each term's lasso would cost in those
+   * @param alone 1 for each term that keeps its lasso, and 0 for those of a chain
+   */
+  record Fused(List<Chain> chains, double[] units, double[] alone) implements Shrinkage {
+    /** Its prices are yet to be given. */
+    static Shrinkage of(TermNames terms, List<String> ordered) {
+      List<Chain> chains =
+          Lists.map(
+              terms.orderedLevels(ordered), own -> new Chain(own, new double[own.length - 1]));
+      double[] alone = Vec.filled(terms.size(), 1);
+      chains.stream()
+          .flatMapToInt(chain -> Arrays.stream(chain.terms()))
+          .filter(j -> j >= 0)
+          .forEach(j -> alone[j] = 0);
+      return chains.isEmpty() ? Lasso.PLAIN : new Fused(chains, new double[0], alone);
+    }
+
+    /**
+     * A difference is the coefficient of a step, and so is standardised as the indicator of all
+     * later levels. It takes the lesser factor of its two terms.
+     */
+    @Override
+    public Shrinkage priced(
+        double[] factors, double[] means, double[] costs, boolean standardises) {
+      Function<Chain, Chain> price =
+          chain -> {
+            int[] terms = chain.terms();
+            double[] shares = Vec.gatherOrZero(means, terms);
+            double rest = 1 - Vec.sum(shares);
+            Arrays.setAll(shares, k -> terms[k] < 0 ? rest : shares[k]);
+            Arrays.parallelPrefix(shares, Double::sum);
+            return new Chain(
+                terms,
+                Vec.generate(
+                    terms.length - 1,
+                    k ->
+                        Arrays.stream(terms, k, k + 2)
+                                .filter(j -> j >= 0)
+                                .mapToDouble(j -> factors[j])
+                                .min()
+                                .orElseThrow()
+                            * (standardises
+                                ? Math.sqrt(Math.max(0, shares[k] * (1 - shares[k])))
+                                : 1)));
+          };
+      return new Fused(
+          Lists.where(Lists.map(chains, price), chain -> Vec.maxAbs(chain.prices()) > 0),
+          costs,
+          alone);
+    }
+
+    @Override
+    public double share(int coordinate) {
+      int column = coordinate % (alone.length + 1);
+      return column < alone.length ? alone[column] : 0;
+    }
+
+    @Override
+    public double value(double[] sizes, int first, double strength) {
+      return strength * Vec.dot(alone, sizes);
+    }
+
+    @Override
+    public double holding(double[] pulls) {
+      double[] inUnits = Vec.generate(alone.length, j -> pulls[j] * units[j]);
+      return chains.stream()
+          .mapToDouble(chain -> chain.holding(inUnits))
+          .reduce(Vec.maxAbs(alone.length, j -> alone[j] * pulls[j]), Math::max);
+    }
+
+    @Override
+    public Shrinkage restrict(int[] columns, int[] coordinates) {
+      Folding kept = Folding.keeping(columns, alone.length);
+      return new Fused(
+          Lists.map(chains, chain -> chain.folded(kept)),
+          Vec.gather(units, columns),
+          Vec.gather(alone, columns));
     }
   }
 

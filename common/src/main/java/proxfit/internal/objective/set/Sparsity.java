@@ -21,18 +21,27 @@ public record Sparsity(int limit, int[] groups) implements Serializable {
   /** After sparse:K, this word makes each column or interaction one group. */
   static final String COLUMNS = "columns";
 
-  /** Parses "K", "K:columns" or "K:a,b;c,d". A column that is not listed is a group of its own. */
+  /**
+   * Parses "K", "K:columns", "K:a,b" for those alone, or the groups "K:a,b;c,d", beside which any
+   * other column is a group of its own.
+   */
   static Sparsity parse(Spec spec, TermNames columns) {
     String[] parts = spec.argument().split(":", 2);
     int limit = limit(spec, parts[0]);
     int[] groups = Vec.indices(columns.size());
     BitSet listed = new BitSet();
-    boolean whole = spec.name().equals("sparse") && parts.length > 1;
+    boolean whole = isOfColumns(spec);
+    boolean isListed = spec.name().equals("sparse") && parts.length > 1 && !whole;
+    if (isListed) {
+      Arrays.fill(groups, EXEMPT);
+      Arrays.stream(columns.matching(Spec.split(parts[1], ','), spec.text()))
+          .forEach(j -> groups[j] = j);
+    }
     for (TermGroup group : whole ? columns.groups() : List.<TermGroup>of()) {
       Arrays.fill(groups, group.start(), group.start() + group.width(), group.start());
     }
     for (String group :
-        parts.length > 1 && !whole ? Spec.split(parts[1], ';') : List.<String>of()) {
+        parts.length > 1 && !whole && !isListed ? Spec.split(parts[1], ';') : List.<String>of()) {
       int[] members = columns.matching(Spec.split(group, ','), spec.text());
       for (int member : members) {
         if (listed.get(member)) {
@@ -44,6 +53,10 @@ public record Sparsity(int limit, int[] groups) implements Serializable {
     }
     columns.exempt().stream().forEach(j -> groups[j] = EXEMPT);
     return new Sparsity(limit, groups);
+  }
+
+  static boolean isOfColumns(Spec spec) {
+    return spec.name().equals("sparse") && spec.argument().matches("(?s)[^:]*:\\s*" + COLUMNS);
   }
 
   /** A limit that is yet to be chosen binds nothing. */

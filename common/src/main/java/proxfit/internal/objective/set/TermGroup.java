@@ -37,6 +37,15 @@ public interface TermGroup {
   /** One for each of its splines, or the ridge of a random effect. */
   List<Penalised> penalties();
 
+  /**
+   * For one column's levels or bins, the term of each in their order, with −1 for the reference;
+   * otherwise none. A level for rare or missing ones has no place in an order.
+   */
+  int[] levels(boolean inOrder);
+
+  /** Whether it has bins, or is a category of one of these columns. */
+  boolean isOrderedAs(List<String> columns);
+
   /** How many of its terms come before a category's reference level; empty if it has none. */
   OptionalInt referencePlace();
 

@@ -43,6 +43,59 @@ public final class TermNames {
     return names.size();
   }
 
+  public List<String> names() {
+    return names;
+  }
+
+  /** The columns, or else the terms, that a name stands for; it may end in a star. */
+  List<String> expanded(String name, Spec spec) {
+    if (!name.endsWith("*") || names.contains(name)) {
+      return List.of(name);
+    }
+    List<String> columns =
+        groups.stream()
+            .filter(
+                group ->
+                    group.order() == 1
+                        && !group.isRandom()
+                        && group.involves(name)
+                        && !group.along(name, false).isEmpty())
+            .map(TermGroup::name)
+            .toList();
+    return columns.isEmpty()
+        ? Arrays.stream(matching(name, spec.text())).mapToObj(names::get).toList()
+        : columns;
+  }
+
+  /** The effects with levels or bins of the columns in a list. */
+  List<TermGroup> withLevels(String list, Spec spec) {
+    List<TermGroup> found = new ArrayList<>();
+    for (String pattern : Spec.split(list, ',')) {
+      String name = Spec.unquote(pattern.strip());
+      List<TermGroup> involved =
+          Lists.where(groups, group -> group.order() == 1 && group.involves(name));
+      List<TermGroup> own =
+          Lists.where(involved, group -> group.width() == 0 || group.levels(false).length > 0);
+      if (own.isEmpty()) {
+        int[] unused = matching(pattern.strip(), spec.text());
+        throw spec.invalid(
+            "a raw column that enters by itself with levels or bins, as C(x), bins(x, 50) and"
+                + " cut(x, 25, 40) do");
+      }
+      found.addAll(Lists.where(own, group -> group.width() > 0));
+    }
+    return found;
+  }
+
+  /** The terms of the bins, and of the categories of these columns, each in their order. */
+  List<int[]> orderedLevels(List<String> columns) {
+    return groups.stream()
+        .filter(group -> !group.isRandom() && group.isOrderedAs(columns))
+        .map(group -> group.levels(true))
+        .filter(terms -> terms.length > 1)
+        .toList();
+  }
+
   /** None unless the terms come from raw columns. */
   public List<TermGroup> groups() {
     return groups;

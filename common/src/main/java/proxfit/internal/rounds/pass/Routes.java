@@ -55,6 +55,9 @@ public final class Routes {
   public static Route search(Problem problem) {
     Regularizer regularizer = problem.regularizer();
     Region region = regularizer.region();
+    if (!region.bandings().isEmpty()) {
+      return Route.BAND_SEARCH;
+    }
     if (regularizer.isConcave()) {
       return Route.CONCAVE;
     }
@@ -86,7 +89,10 @@ public final class Routes {
   public static Route sizes(Problem problem, int folds) {
     boolean hasRoom =
         (folds + 1L) * problem.size() * problem.size() <= problem.limits().blockEntries();
-    return hasRoom && !problem.regularizer().isConcave() && subsets(problem) == Route.MODEL_SEARCH
+    return hasRoom
+            && problem.regularizer().region().bandings().isEmpty()
+            && !problem.regularizer().isConcave()
+            && subsets(problem) == Route.MODEL_SEARCH
         ? Route.MODELLED_SIZES
         : Route.PATH;
   }
@@ -132,7 +138,11 @@ public final class Routes {
     boolean zeroes = pins || region.couplings().stream().anyMatch(own -> own.absolute() > 0);
     boolean isWide =
         problem.size() > problem.limits().matrixSide() && zeroes && problem.loss().isSmooth();
-    return isWide && !region.isOrdered() && curvature(problem) == Route.DIAGONAL
+    return isWide
+            && !region.isOrdered()
+            && !region.hasTies()
+            && regularizer.chains().isEmpty()
+            && curvature(problem) == Route.DIAGONAL
         ? Route.WORKING_SET
         : Route.DESCENT;
   }
@@ -267,7 +277,7 @@ public final class Routes {
   /** What minimises a full matrix's quadratic plus a convex regulariser. */
   public static Route step(Regularizer regularizer) {
     Region region = regularizer.region();
-    if (regularizer.isZero() || regularizer.hasGroups()) {
+    if (regularizer.isZero() || regularizer.isJoint()) {
       return regularizer.isZero() ? Route.LINEAR_SOLVE : Route.SPLITTING;
     }
     boolean ball =
@@ -280,6 +290,7 @@ public final class Routes {
                         own.quadratic() > 0
                             && own.absolute() == 0
                             && own.linear() == null
+                            && own.counts() == null
                             && own.bound() > 0);
     return region.isBox() ? Route.ACTIVE_SET : ball ? Route.BALL_SEARCH : Route.INTERIOR_STEP;
   }
@@ -295,7 +306,7 @@ public final class Routes {
    */
   public static Route finish(Problem problem) {
     Regularizer set = problem.regularizer();
-    if (!problem.hasRoomForMatrix() || set.hasGroups()) {
+    if (!problem.hasRoomForMatrix() || set.isJoint()) {
       return Route.DUAL_ASCENT;
     }
     boolean oneKink = problem.outputs() == 1 && problem.loss().pieces().orElseThrow().count(1) == 2;

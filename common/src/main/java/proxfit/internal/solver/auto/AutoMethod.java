@@ -6,6 +6,7 @@ import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.solver.convex.ConvexFit;
 import proxfit.internal.solver.factor.RankFit;
+import proxfit.internal.solver.subset.BandSearch;
 import proxfit.internal.solver.subset.SubsetSearch;
 
 /** The entry to the default method. */
@@ -29,6 +30,7 @@ public final class AutoMethod {
               start,
               fit.tolerance(),
               (tangent, from, first) -> fit.solve(tangent, from, origin, cold && first));
+      case BAND_SEARCH -> BandSearch.solve(problem, fit, start, origin);
       case SUBSET_SEARCH -> SubsetSearch.solve(problem, fit, start, origin);
       case LOW_RANK -> RankFit.solve(problem, fit, start);
       default ->

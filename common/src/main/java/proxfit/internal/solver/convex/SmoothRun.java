@@ -86,7 +86,7 @@ record SmoothRun(Descent descent, double tolerance, double baseline) {
                     i % penalty.stride() < penalty.columns()
                         && scales[i % penalty.stride()] != 0
                         && penalty.lassoAt(i) + penalty.ridgeAt(i) == 0
-                        && !(penalty.hasGroups() && penalty.penalises(i)));
+                        && !(penalty.isJoint() && penalty.penalises(i)));
   }
 
   private boolean keepsFalling(ProximalNewton.Outcome outcome) {

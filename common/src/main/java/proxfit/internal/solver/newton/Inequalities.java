@@ -118,9 +118,11 @@ final class Inequalities {
     int count = coupling.absolute() > 0 ? 2 * columns : columns;
     int[] variables = Vec.indices(count, e -> first + e % columns + e / columns * size);
     IntToDoubleFunction slope =
-        e -> (e < columns ? coupling.linear(e) : coupling.absolute()) / scales[e % columns];
+        e ->
+            (e < columns ? coupling.linear(e) : coupling.absolute(e - columns))
+                / scales[e % columns];
     double[] linear = Vec.generate(variables.length, slope);
-    IntToDoubleFunction square = j -> coupling.quadratic() / (scales[j] * scales[j]);
+    IntToDoubleFunction square = j -> coupling.quadratic(j) / (scales[j] * scales[j]);
     double[] quadratic = Vec.generate(coupling.quadratic() > 0 ? columns : 0, square);
     double norm =
         Math.max(Vec.maxAbs(linear), Math.sqrt(Vec.maxAbs(quadratic) * Math.abs(coupling.bound())));

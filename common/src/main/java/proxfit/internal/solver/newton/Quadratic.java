@@ -1,9 +1,11 @@
 package proxfit.internal.solver.newton;
 
+import java.util.Optional;
 import proxfit.internal.math.kernel.Cholesky;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.ActiveSet;
 import proxfit.internal.objective.set.Regularizer;
+import proxfit.internal.objective.set.TiedPoint;
 import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.task.Route;
 
@@ -30,6 +32,13 @@ public record Quadratic(double[][] hessian, double[] center, double[] gradient) 
 
   /** Minimises this plus a convex regulariser with no ridge, for which the centre is feasible. */
   public Minimum minimise(Regularizer regularizer, double accuracy) {
+    if (regularizer.region().hasTies() && !regularizer.isJoint()) {
+      TiedPoint tied = TiedPoint.of(regularizer);
+      Minimum found =
+          new Quadratic(tied.hessian(hessian), tied.point(center), tied.gradient(gradient))
+              .minimise(tied.regularizer(), accuracy);
+      return new Minimum(tied.whole(found.point), found.solved, found.by);
+    }
     return switch (Routes.step(regularizer)) {
       case LINEAR_SOLVE ->
           new Minimum(
@@ -42,6 +51,21 @@ public record Quadratic(double[][] hessian, double[] center, double[] gradient) 
               .orElseGet(() -> fromInside(regularizer, accuracy, Route.FALLBACK_FROM_BALL_SEARCH));
       default -> fromInside(regularizer, accuracy, Route.INTERIOR_STEP);
     };
+  }
+
+  /**
+   * The same for any regulariser, from its feasible point that is nearest to this one; empty if it
+   * has none.
+   */
+  public Optional<double[]> minimiseFrom(double[] near, Regularizer regularizer, double accuracy) {
+    return regularizer
+        .withoutPenalty()
+        .tryProx(near, Vec.generate(size(), i -> hessian[i][i]))
+        .map(
+            start ->
+                new Quadratic(hessian, start, gradientAt(start))
+                    .minimise(regularizer, accuracy)
+                    .point);
   }
 
   private Minimum inBox(Regularizer box) {

@@ -76,7 +76,9 @@ final class Iterate {
       return Reach.NOTHING;
     }
     if (region.isOrdered()
-        || region.couplings().stream().anyMatch(coupling -> coupling.linear() != null)
+        || !region.bandings().isEmpty()
+        || region.couplings().stream()
+            .anyMatch(coupling -> coupling.linear() != null || coupling.counts() != null)
         || !IntStream.range(0, regularizer.columns()).allMatch(region::allowsZero)) {
       return Reach.EVERYTHING;
     }

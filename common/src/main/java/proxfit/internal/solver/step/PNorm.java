@@ -80,14 +80,14 @@ public record PNorm(double power) implements Geometry {
               Regularizer.shrink(
                   1,
                   pull[j] - multiplier * coupling.linear(j) / scales[j],
-                  stepSize * regularizer.lassoAt(j) + multiplier * coupling.absolute() / scales[j],
+                  stepSize * regularizer.lassoAt(j) + multiplier * coupling.absolute(j) / scales[j],
                   Double.NEGATIVE_INFINITY,
                   Double.POSITIVE_INFINITY);
       double[] shrunk = Vec.generate(pull.length, shrink);
       IntToDoubleFunction ridgeAt =
           j ->
               stepSize * regularizer.ridgeAt(j)
-                  + multiplier * coupling.quadratic() / (scales[j] * scales[j]);
+                  + multiplier * coupling.quadratic(j) / (scales[j] * scales[j]);
       double[] ridges = Vec.generate(pull.length, ridgeAt);
       // Without a ridge, and with no bounds but zero, the solution scales with the pull.
       if (Vec.maxAbs(ridges) == 0

@@ -144,7 +144,7 @@ public final class SubsetSearch {
   }
 
   /** The smooth loss whose quadratic model guides the search. */
-  private Problem smoothed(Problem of, Solution at) {
+  static Problem smoothed(Problem of, ConvexFit fit, Solution at) {
     double typicalResidual = Vec.clip(at.objective(), LEAST_WIDTH * fit.baseline(), fit.baseline());
     return of.with(
         of.loss().envelope(of.loss().isClassification() ? 1 : typicalResidual).orElse(of.loss()));
@@ -159,7 +159,7 @@ public final class SubsetSearch {
       problem.monitor().take(Route.THRESHOLDING);
       return threshold(incumbent);
     }
-    Problem narrow = smoothed(problem.restrict(pool), incumbent);
+    Problem narrow = smoothed(problem.restrict(pool), fit, incumbent);
     // Where the exact gradient is known already, a sample of a large dense table is enough for the
     // curvature.
     long sampleSize = ROWS_PER_UNKNOWN * coordinates.length;
@@ -259,7 +259,7 @@ public final class SubsetSearch {
       return null;
     }
     if (lastSlope == null || !Arrays.equals(lastSlope.point(), at.point())) {
-      lastSlope = MeanLoss.slope(smoothed(problem, at), at.point());
+      lastSlope = MeanLoss.slope(smoothed(problem, fit, at), at.point());
     }
     return lastSlope;
   }
@@ -269,7 +269,7 @@ public final class SubsetSearch {
    * refitted.
    */
   private Solution threshold(Solution incumbent) {
-    Problem smooth = smoothed(problem, incumbent);
+    Problem smooth = smoothed(problem, fit, incumbent);
     SmoothFunction.Evaluation model =
         new MeanLoss(smooth, new CurvaturePlan(smooth), MeanLoss.Anchor.NONE)
             .evaluate(incumbent.point(), true);

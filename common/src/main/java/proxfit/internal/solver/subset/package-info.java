@@ -1,4 +1,4 @@
-/** The search for the best support of a sparse model. */
+/** The searches for the best support of a sparse model, and for the best bands of an effect. */
 @NullMarked
 package proxfit.internal.solver.subset;
 

@@ -39,10 +39,24 @@ class SetPropertiesTest {
 
   @Test
   void theTestsCoverTheCatalogue() {
-    // These need classes or raw columns: see NonConvexSetsTest and ShapesAndPenaltiesTest.
-    Stream<String> elsewhere = Stream.of("rank", "increasing", "decreasing", "convex", "concave");
+    // These need classes or raw columns: see NonConvexSetsTest, ShapesAndPenaltiesTest, BandsTest
+    // and RulesTest.
+    Stream<String> elsewhere =
+        Stream.of(
+            "rank",
+            "increasing",
+            "decreasing",
+            "convex",
+            "concave",
+            "steps",
+            "merge",
+            "parity",
+            "near");
     assertThat(Stream.concat(sets().stream(), elsewhere).map(set -> Spec.parse(set).name()))
-        .containsAll(Constraints.forms().stream().map(form -> Spec.parse(form).name()).toList());
+        .containsAll(
+            Constraints.forms().stream()
+                .map(form -> Spec.parse(form.replace("[", "")).name())
+                .toList());
   }
 
   @ParameterizedTest

@@ -54,7 +54,7 @@ class StepSolversTest {
         Feature levels = new Feature.Categorical("g", List.of("a", "b", "c"), null, "a", 0, null);
         regularizer =
             regularizer.with(
-                Shrinkage.parse("group")
+                Shrinkage.parse("group", List.of())
                     .apply(
                         new TermNames(
                             new NumberedNames("x", 1, COLUMNS),

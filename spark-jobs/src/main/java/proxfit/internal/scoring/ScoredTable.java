@@ -1,4 +1,4 @@
-package proxfit.internal.cli;
+package proxfit.internal.scoring;
 
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -33,15 +33,13 @@ import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.model.RowScorer;
 import proxfit.internal.model.StoredModel;
-import proxfit.internal.scoring.Findings;
-import proxfit.internal.scoring.TableScorer;
 import proxfit.internal.spark.ByPartition;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkCells;
 import proxfit.internal.table.StoredCells;
 
 /** A table with a model's output appended to each row, a batch at a time and in one reading. */
-final class ScoredTable {
+public final class ScoredTable {
   private static final String PLACE = "proxfit_place";
 
   private final SparkSession spark;
@@ -51,7 +49,7 @@ final class ScoredTable {
   private final OutputColumns columns;
 
   /** The added columns are for a table of that schema. */
-  ScoredTable(
+  public ScoredTable(
       SparkSession spark,
       Table given,
       StoredModel model,
@@ -67,7 +65,7 @@ final class ScoredTable {
     appender = new Appender(scorer, used, new ByPartition<>(spark.sparkContext()));
   }
 
-  TableWriter.Source source() {
+  public TableWriter.Source source() {
     if (!table.columns().names().contains(PLACE)) {
       return new TableWriter.Source(columns.schema(), this::rows, this::frame);
     }
@@ -78,7 +76,7 @@ final class ScoredTable {
   }
 
   /** Of the rows that were written. Metrics that were too large to send take a second reading. */
-  Findings findings() {
+  public Findings findings() {
     Findings sent =
         appender.findings.values().stream().reduce(appender.model.none(), Findings::merge);
     return sent.lacksMetrics ? sent.with(measured.get().metrics) : sent;
@@ -130,7 +128,7 @@ final class ScoredTable {
         ToIntBiFunction<BatchWriter, R> reader,
         OutputColumns added,
         BiFunction<R, Object[], R> join) {
-      TableScorer.Run run = model.openForFigures();
+      TableScorer.Run run = model.openForFigures(added.reasons());
       BatchWriter writer = new BatchWriter(used, false);
       List<R> waiting = new ArrayList<>();
       BatchWriter.RowReader<R> remember =
