@@ -81,9 +81,9 @@ public final class Constraints {
       throw new InvalidSettingsException(
           isOrdered()
               ? "monotone orders all terms, so it does not combine with the bands of one column;"
-                    + " give a shape for each."
+                  + " give a shape for each."
               : "The terms of a band are zero together or not at all, so beside steps and merge"
-                    + " give sparse:K:columns.");
+                  + " give sparse:K:columns.");
     }
     if (choosesBands() && specs.stream().anyMatch(Constraints::isAutomatic)) {
       throw new InvalidSettingsException(
