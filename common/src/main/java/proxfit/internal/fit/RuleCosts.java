@@ -9,9 +9,9 @@ import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
-import proxfit.Setting;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
+import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.set.Constraints;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.objective.set.Rules;
@@ -37,11 +37,16 @@ public final class RuleCosts {
   private RuleCosts() {}
 
   static Map<String, Double> of(FitTable table, Outcome outcome) {
-    Constraints all = new Constraints(List.of(outcome.used().get(Setting.CONSTRAINTS)));
+
     Map<String, Double> costs = new LinkedHashMap<>();
-    if (!all.hasRules() || !table.plan.seeksOptimum() || !outcome.solution().stop().converged()) {
+    if (!table.plan.objective().constraints().hasRules()
+        || !table.plan.seeksOptimum()
+        || !outcome.solution().stop().converged()) {
       return costs;
     }
+    // A path has chosen its numbers by now.
+    Objective chosen = Objective.of(outcome.used());
+    Constraints all = chosen.constraints();
     Monitor own = outcome.problem().monitor().branch(Double.POSITIVE_INFINITY);
     Problem problem =
         outcome
@@ -68,10 +73,7 @@ public final class RuleCosts {
                   problem.with(set), support(set, point), table.convexFit(), at);
     }
     Function<Constraints, Regularizer> held =
-        sets ->
-            table
-                .regularizer(outcome.used().get(Setting.REG), sets)
-                .with(problem.regularizer().smoothing());
+        sets -> table.regularizer(chosen.strength(), sets).with(problem.regularizer().smoothing());
     double with = least.applyAsDouble(held.apply(all));
     for (int c = 0; c < all.texts().length; c++) {
       double cost = with - least.applyAsDouble(held.apply(all.without(c)));

@@ -11,6 +11,7 @@ import proxfit.FitSettings;
 import proxfit.internal.design.terms.Feature;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.objective.Settings;
 import proxfit.internal.objective.set.Rules;
 import proxfit.internal.text.Faults;
 import proxfit.internal.text.Spec;
@@ -27,7 +28,7 @@ public final class EarlierModels {
 
   /** One that has been read before stays as it was then. */
   public static FitSettings read(FitSettings settings, Opener opener) {
-    return Rules.changed(
+    return Settings.withEachConstraint(
         settings,
         text ->
             Rules.is(Rules.NEAR, text) && Rules.written(text).equals(text)

@@ -7,10 +7,12 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.objective.set.Rules;
 import proxfit.internal.text.Faults;
 import proxfit.internal.text.Spec;
 import proxfit.internal.text.Text;
@@ -98,5 +100,17 @@ public final class Settings {
         "%s is given twice for %s.",
         setting,
         column.isEmpty() ? "all columns" : Text.quote(column));
+  }
+
+  public static FitSettings withEachConstraint(FitSettings settings, UnaryOperator<String> change) {
+    return !settings.isChanged(Setting.CONSTRAINTS)
+        ? settings
+        : settings.withConstraints(
+            Arrays.stream(settings.get(Setting.CONSTRAINTS)).map(change).toArray(String[]::new));
+  }
+
+  /** Without what a fit has found out for its {@link Rules}. */
+  public static FitSettings asWritten(FitSettings settings) {
+    return withEachConstraint(settings, Rules::written);
   }
 }

@@ -25,7 +25,7 @@ import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
 import proxfit.internal.model.ModelFolder;
 import proxfit.internal.model.StoredModel;
-import proxfit.internal.objective.set.Rules;
+import proxfit.internal.objective.Settings;
 import proxfit.internal.report.Coefficients;
 import proxfit.internal.report.FitPage;
 import proxfit.internal.report.Tables;
@@ -118,7 +118,7 @@ final class ResultFolder {
     Setting.all()
         .forEach(
             setting ->
-                Rules.written(used)
+                Settings.asWritten(used)
                     .find(setting)
                     .ifPresent(value -> settings.put(setting.name(), value)));
     Map<String, Object> all = new LinkedHashMap<>(summary);

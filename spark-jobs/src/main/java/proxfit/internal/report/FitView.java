@@ -29,9 +29,9 @@ import proxfit.internal.metrics.Metrics;
 import proxfit.internal.model.EffectTable;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.Settings;
 import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.predictor.ProblemKind;
-import proxfit.internal.objective.set.Rules;
 import proxfit.internal.solver.subset.SubsetProof;
 import proxfit.internal.text.Text;
 
@@ -135,7 +135,7 @@ public record FitView(
               + (settings.isChanged(Setting.PENALTY) ? " of " + settings.get(Setting.PENALTY) : "");
       terms.add(penalty);
     }
-    terms.addAll(List.of(Rules.written(settings).get(Setting.CONSTRAINTS)));
+    terms.addAll(List.of(Settings.asWritten(settings).get(Setting.CONSTRAINTS)));
     String method = "method " + settings.get(Setting.METHOD);
     boolean hasGeometry = settings.isChanged(Setting.GEOMETRY);
     terms.add(method + (hasGeometry ? " in the geometry " + settings.get(Setting.GEOMETRY) : ""));

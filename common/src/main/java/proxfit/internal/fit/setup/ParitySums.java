@@ -7,14 +7,13 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import proxfit.FitSettings;
-import proxfit.Setting;
 import proxfit.internal.design.terms.Design;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.KeyColumn;
 import proxfit.internal.math.kernel.KeyTable;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.Settings;
-import proxfit.internal.objective.set.Constraints;
 import proxfit.internal.objective.set.Rules;
 import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.rounds.task.Task;
@@ -32,13 +31,12 @@ public final class ParitySums {
    */
   public static FitSettings added(
       FitSettings settings, Partitions table, Design design, double kept) {
-    List<String> columns =
-        new Constraints(List.of(settings.get(Setting.CONSTRAINTS))).parityColumns();
+    List<String> columns = Objective.of(settings).constraints().parityColumns();
     Settings.refuseIf(
         columns.size() > design.keys().compared().size(),
         "Only a fit of raw columns takes parity; give a formula or featuresCols, which may name a"
             + " column of vectors, or use addCells.");
-    return Rules.changed(
+    return Settings.withEachConstraint(
         settings,
         text -> {
           if (!Rules.is(Rules.PARITY, text)) {

@@ -3,15 +3,11 @@ package proxfit.internal.objective.set;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.function.UnaryOperator;
-import proxfit.FitSettings;
-import proxfit.Setting;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.text.Spec;
@@ -52,18 +48,6 @@ public final class Rules {
   public static String written(String text) {
     int cut = text.indexOf(SEPARATOR);
     return cut < 0 ? text : text.substring(0, cut);
-  }
-
-  /** The settings as the user wrote them. */
-  public static FitSettings written(FitSettings settings) {
-    return changed(settings, Rules::written);
-  }
-
-  public static FitSettings changed(FitSettings settings, UnaryOperator<String> change) {
-    return !settings.isChanged(Setting.CONSTRAINTS)
-        ? settings
-        : settings.withConstraints(
-            Arrays.stream(settings.get(Setting.CONSTRAINTS)).map(change).toArray(String[]::new));
   }
 
   public static boolean is(String name, String text) {
