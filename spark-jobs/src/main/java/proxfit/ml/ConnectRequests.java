@@ -56,7 +56,8 @@ final class ConnectRequests {
       return InternalUpdater.offer(
           model, rows, argument.asDouble(), question.path("text").textValue());
     }
-    Object found = answer(model, name, rows, argument);
+    Object found =
+        answer(model, name, rows, question.hasNonNull("text") ? question.path("text") : argument);
     return found instanceof Dataset<?> table ? table.toDF() : inRow(dataset.sparkSession(), found);
   }
 
