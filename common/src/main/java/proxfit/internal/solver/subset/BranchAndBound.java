@@ -18,7 +18,11 @@ final class BranchAndBound {
    */
   record Node(double[][] matrix, double[] pull, double value, int[] names) {
     double gain(int j) {
-      return matrix[j][j] > DEPENDENT ? pull[j] * pull[j] / (2 * matrix[j][j]) : 0;
+      return gainOf(pull[j], matrix[j][j]);
+    }
+
+    double entry(int i, int j) {
+      return matrix[Math.max(i, j)][Math.min(i, j)];
     }
 
     /** In these candidates, in this order. */
@@ -27,7 +31,7 @@ final class BranchAndBound {
       for (int i = 0; i < kept.length; i++) {
         own[i] = new double[i + 1];
         for (int j = 0; j <= i; j++) {
-          own[i][j] = matrix[Math.max(kept[i], kept[j])][Math.min(kept[i], kept[j])];
+          own[i][j] = entry(kept[i], kept[j]);
         }
       }
       return new Node(
@@ -73,9 +77,7 @@ final class BranchAndBound {
         count == 0
             ? new double[] {0}
             : Symmetric.eigenvalues(
-                Vec.rows(
-                    count,
-                    i -> Vec.generate(count, j -> root.matrix[Math.max(i, j)][Math.min(i, j)])));
+                Vec.rows(count, i -> Vec.generate(count, j -> root.entry(i, j))));
     leastEigenvalue = values[values.length - 1] - DEPENDENT * values[0];
     this.negligible = negligible;
     chosen = new int[Math.min(size, count)];
@@ -83,6 +85,10 @@ final class BranchAndBound {
     best = known;
     double open = explore(root, chosen.length);
     lowerBound = Math.min(best, open);
+  }
+
+  private static double gainOf(double pull, double curvature) {
+    return curvature > DEPENDENT ? pull * pull / (2 * curvature) : 0;
   }
 
   /** Returns a bound on what it had to leave unexplored. */
@@ -143,7 +149,7 @@ final class BranchAndBound {
       int next = -1;
       double least = Double.POSITIVE_INFINITY;
       for (int j = 0; j < count; j++) {
-        double gain = curvature[j] > DEPENDENT ? pull[j] * pull[j] / (2 * curvature[j]) : 0;
+        double gain = gainOf(pull[j], curvature[j]);
         if (!taken[j] && gain < least) {
           least = gain;
           next = j;
@@ -154,7 +160,7 @@ final class BranchAndBound {
       together[step] = (step == 0 ? node.value : together[step - 1]) - least;
       double[] column = new double[count];
       for (int j = 0; j < count; j++) {
-        column[j] = node.matrix[Math.max(j, next)][Math.min(j, next)];
+        column[j] = node.entry(j, next);
       }
       for (int earlier = 0; earlier < step; earlier++) {
         Vec.axpy(-factor[earlier][next], factor[earlier], column);
@@ -180,7 +186,7 @@ final class BranchAndBound {
         double pull = node.pull[j] - row[j] * inverse * node.pull[i];
         double curvature = node.matrix[j][j] - row[j] * inverse * row[j];
         if (pull * pull > 2 * (value - best) * curvature && curvature > DEPENDENT) {
-          offer(value - pull * pull / (2 * curvature), left, node.names[i], node.names[j]);
+          offer(value - gainOf(pull, curvature), left, node.names[i], node.names[j]);
         }
       }
     }
