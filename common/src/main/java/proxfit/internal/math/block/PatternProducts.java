@@ -66,16 +66,15 @@ final class PatternProducts {
     PatternProducts products = new PatternProducts(gram, weights);
     List<Side> sides = Lists.generate(block.stored.length, c -> Side.of(block.stored[c], rows));
     for (int c = 0; c < sides.size(); c++) {
-      for (int other = 0;
-          other < sides.size() && block.stored[c] instanceof PatternColumn;
-          other++) {
+      if (!(block.stored[c] instanceof PatternColumn)) {
+        continue;
+      }
+      for (int other = 0; other < sides.size(); other++) {
         if (other < c || !(block.stored[other] instanceof PatternColumn)) {
           products.addPair(sides.get(c), sides.get(other));
         }
       }
-      if (block.stored[c] instanceof PatternColumn) {
-        products.addOwn(sides.get(c), block.columns());
-      }
+      products.addOwn(sides.get(c), block.columns());
     }
   }
 
@@ -101,8 +100,9 @@ final class PatternProducts {
   }
 
   private void addPair(Side one, Side other) {
-    Side outer = one.cost(other) <= other.cost(one) ? one : other;
-    Side inner = one.cost(other) <= other.cost(one) ? other : one;
+    boolean byOne = one.cost(other) <= other.cost(one);
+    Side outer = byOne ? one : other;
+    Side inner = byOne ? other : one;
     int span = outer.patterns.span();
     if (outer.cost(inner) > (double) outer.codes.length * span * inner.patterns.span()) {
       addByRows(outer, inner);
