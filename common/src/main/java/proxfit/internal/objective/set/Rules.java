@@ -73,9 +73,7 @@ public final class Rules {
     return "#" + term;
   }
 
-  /** What stands before the last equals sign. */
-  public static String subject(String text) {
-    Spec spec = Spec.parse(written(text));
+  private static int lastEquals(Spec spec) {
     int cut = spec.argument().lastIndexOf('=');
     if (cut < 1) {
       throw spec.invalid(
@@ -85,13 +83,18 @@ public final class Rules {
                   ? ":DIR=D"
                   : spec.name().equals(PARITY) ? ":COLUMN=D" : ":COLUMN=K"));
     }
-    return spec.argument().substring(0, cut).strip();
+    return cut;
+  }
+
+  /** What stands before the last equals sign. */
+  public static String subject(String text) {
+    Spec spec = Spec.parse(written(text));
+    return spec.argument().substring(0, lastEquals(spec)).strip();
   }
 
   /** What follows it. */
   static String amount(Spec spec) {
-    String unused = subject(spec.text());
-    return spec.argument().substring(spec.argument().lastIndexOf('=') + 1).strip();
+    return spec.argument().substring(lastEquals(spec) + 1).strip();
   }
 
   private static double distance(Spec spec) {
