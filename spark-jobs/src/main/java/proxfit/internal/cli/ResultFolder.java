@@ -114,13 +114,12 @@ final class ResultFolder {
   /** summary.json, which ends with the command's own options and the fit's settings. */
   static String json(Map<String, Object> summary, Map<String, Object> options, FitSettings used)
       throws JsonProcessingException {
+    FitSettings written = Settings.asWritten(used);
     Map<String, Object> settings = new TreeMap<>(options);
     Setting.all()
         .forEach(
             setting ->
-                Settings.asWritten(used)
-                    .find(setting)
-                    .ifPresent(value -> settings.put(setting.name(), value)));
+                written.find(setting).ifPresent(value -> settings.put(setting.name(), value)));
     Map<String, Object> all = new LinkedHashMap<>(summary);
     all.put("settings", settings);
     return json(all);
