@@ -75,7 +75,7 @@ public record FitView(
     Map<String, Double> values = metrics.values();
     Map<String, Double> named = new LinkedHashMap<>();
     values.keySet().removeIf(key -> key.equals("meanLoss") && values.containsKey("pinballLoss"));
-    values.forEach((key, value) -> named.put(METRIC_NAMES.getOrDefault(key, key), value));
+    values.forEach((key, value) -> named.put(nameOf(key), value));
     return named;
   }
 
@@ -270,7 +270,7 @@ public record FitView(
               } else if (!key.startsWith("separated")
                   && !key.startsWith(RuleCosts.COST)
                   && !key.equals(SubsetProof.LOWER_BOUND)) {
-                named.put(METRIC_NAMES.getOrDefault(key, key), value);
+                named.put(nameOf(key), value);
               }
             });
     String absorbed =
