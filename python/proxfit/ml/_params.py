@@ -45,9 +45,9 @@ class Options(TypedDict, total=False):
     """the label and the terms, such as 'y ~ a*b + spline(x) + offset(log(t))'; '| firm'
     absorbs a column's effects, and '| x ~ z' gives instruments"""
     loss: str
-    """squared, absolute, quantile:T, huber:D, logistic, probit, cloglog, hinge, squared-hinge,
-    poisson, gamma, tweedie:P, negative-binomial[:THETA], softmax, multiclass-hinge or
-    phase-retrieval; auto chooses from the label"""
+    """squared, absolute, quantile:T[,T...], huber:D, logistic, probit, cloglog, hinge,
+    squared-hinge, poisson, gamma, tweedie:P, negative-binomial[:THETA], softmax,
+    multiclass-hinge or phase-retrieval; auto chooses from the label"""
     problem: str
     """linear, phase-retrieval, complex-phase-retrieval, covariance:RANK,
     blind-deconvolution:FIRST, matrix:RANK, network:WIDTH,..., resnet18[:WIDTH],
@@ -112,9 +112,11 @@ class Options(TypedDict, total=False):
     grid: list[str]
     """the penalties or sizes of a path, instead of its own"""
     inference: str
-    """none, classical, sandwich, cluster: standard errors, tests and intervals"""
+    """none, classical, sandwich, cluster, bootstrap[:B]: standard errors, tests and intervals;
+    a bootstrap refits any linear model B times (200)"""
     clusterCol: str
-    """inference cluster: the column whose groups are independent of each other, or two as a,b"""
+    """inference cluster or bootstrap: the column whose groups are independent of each other,
+    or two as a,b"""
     errorsFor: list[str]
     """in a model of over 2100 coefficients, the terms that get a standard error; by default
     the numeric columns"""
@@ -241,9 +243,9 @@ class ProxParams(HasWeightCol):
     getFormula = getter(formula)
     loss: Param[str] = param(
         "loss",
-        "squared, absolute, quantile:T, huber:D, logistic, probit, cloglog, hinge, squared-hinge, "
-        "poisson, gamma, tweedie:P, negative-binomial[:THETA], softmax, multiclass-hinge or "
-        "phase-retrieval; auto chooses from the label",
+        "squared, absolute, quantile:T[,T...], huber:D, logistic, probit, cloglog, hinge, "
+        "squared-hinge, poisson, gamma, tweedie:P, negative-binomial[:THETA], softmax, "
+        "multiclass-hinge or phase-retrieval; auto chooses from the label",
         TypeConverters.toString,
     )
     getLoss = getter(loss)
@@ -404,13 +406,15 @@ class ProxParams(HasWeightCol):
     getGrid = getter(grid)
     inference: Param[str] = param(
         "inference",
-        "none, classical, sandwich, cluster: standard errors, tests and intervals",
+        "none, classical, sandwich, cluster, bootstrap[:B]: standard errors, tests and intervals; "
+        "a bootstrap refits any linear model B times (200)",
         TypeConverters.toString,
     )
     getInference = getter(inference)
     clusterCol: Param[str] = param(
         "clusterCol",
-        "inference cluster: the column whose groups are independent of each other, or two as a,b",
+        "inference cluster or bootstrap: the column whose groups are independent of each other, "
+        "or two as a,b",
         TypeConverters.toString,
     )
     getClusterCol = getter(clusterCol)

@@ -114,6 +114,14 @@ public interface FitResult {
     return Map.of();
   }
 
+  /**
+   * Under a bootstrap of a sparse model or a lasso, the share of the replicates that use each
+   * column.
+   */
+  default Map<String, Double> selectionFrequencies() {
+    return Map.of();
+  }
+
   /** Sentences that the user should read. */
   List<String> warnings();
 }

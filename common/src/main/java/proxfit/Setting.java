@@ -29,9 +29,9 @@ public final class Setting<T> {
       text(
           "loss",
           "auto",
-          "squared, absolute, quantile:T, huber:D, logistic, probit, cloglog, hinge, squared-hinge,"
-              + " poisson, gamma, tweedie:P, negative-binomial[:THETA], softmax, multiclass-hinge"
-              + " or phase-retrieval; auto chooses from the label");
+          "squared, absolute, quantile:T[,T...], huber:D, logistic, probit, cloglog, hinge,"
+              + " squared-hinge, poisson, gamma, tweedie:P, negative-binomial[:THETA], softmax,"
+              + " multiclass-hinge or phase-retrieval; auto chooses from the label");
   public static final Setting<String> PROBLEM =
       text(
           "problem",
@@ -148,18 +148,19 @@ public final class Setting<T> {
   public static final Setting<String[]> GRID =
       list("grid", "the penalties or sizes of a path, instead of its own");
   public static final Setting<String> INFERENCE =
-      choice(
+      define(
           "inference",
-          "standard errors, tests and intervals",
+          String.class,
           "none",
-          "classical",
-          "sandwich",
-          "cluster");
+          "one of none, classical, sandwich, cluster, bootstrap[:B]",
+          value -> value.matches("none|classical|sandwich|cluster|bootstrap(:.*)?"),
+          "none, classical, sandwich, cluster, bootstrap[:B]: standard errors, tests and intervals;"
+              + " a bootstrap refits any linear model B times (200)");
   public static final Setting<String> CLUSTER =
       column(
           "cluster",
-          "inference cluster: the column whose groups are independent of each other, or two as"
-              + " a,b");
+          "inference cluster or bootstrap: the column whose groups are independent of each other,"
+              + " or two as a,b");
   public static final Setting<String[]> ERRORS_FOR =
       list(
           "errors-for",

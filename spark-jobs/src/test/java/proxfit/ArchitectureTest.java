@@ -53,6 +53,7 @@ class ArchitectureTest {
               "fit.sweep",
               "model",
               "model.sql",
+              "model.question",
               "local",
               "spark",
               "io",

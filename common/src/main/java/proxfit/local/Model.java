@@ -13,14 +13,18 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
+import proxfit.TestResult;
+import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.columns.Entries;
+import proxfit.internal.design.columns.RowCells;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.Feature;
@@ -28,13 +32,22 @@ import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Target;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Update;
+import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Histogram;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.model.Additions;
 import proxfit.internal.model.Decision;
 import proxfit.internal.model.Folder;
 import proxfit.internal.model.ModelFolder;
+import proxfit.internal.model.Ranges;
 import proxfit.internal.model.RowScorer;
 import proxfit.internal.model.StoredModel;
+import proxfit.internal.model.question.Estimates;
+import proxfit.internal.model.question.Questions;
+import proxfit.internal.model.question.RowSource;
+import proxfit.internal.objective.loss.Loss;
+import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
@@ -53,6 +66,7 @@ public final class Model {
   private final Schema schema;
   private final RowScorer scorer;
   private final Decision decision;
+  private final Map<Additions, RowScorer> scorers = new ConcurrentHashMap<>();
 
   /** What a model says of one row. */
   public static sealed class Prediction permits SavedModel.Prediction {
@@ -100,10 +114,18 @@ public final class Model {
   private Model(StoredModel given, @Nullable FitResult fit) {
     stored = given.whole();
     this.fit = fit;
+    schema = schemaOf(Stream.empty());
+    scorer = new RowScorer(stored, schema, Additions.NONE);
+    decision = stored.decision();
+  }
+
+  /** The columns that a row needs, and these. */
+  private Schema schemaOf(Stream<String> more) {
     Preparation columns = stored.columns();
     Stream<Feature> sequences = columns.parts().stream().filter(Feature.Sequence.class::isInstance);
     Set<String> vectors = sequences.map(Feature::column).collect(Collectors.toSet());
-    Stream<String> names = Stream.concat(stored.scorer().keys().stream(), columns.inputs());
+    Stream<String> names =
+        Stream.of(stored.scorer().keys().stream(), columns.inputs(), more).flatMap(own -> own);
     Function<String, Schema.Field> field =
         name ->
             new Schema.Field(
@@ -111,9 +133,7 @@ public final class Model {
                 vectors.contains(name) ? Schema.Kind.VECTORS : Schema.Kind.TEXT,
                 "cells",
                 Map.of());
-    schema = new Schema(names.distinct().map(field).toList(), Wording.PARAMS);
-    scorer = new RowScorer(stored, schema, null);
-    decision = stored.decision();
+    return new Schema(names.distinct().map(field).toList(), Wording.PARAMS);
   }
 
   public static Model of(FitResult fit) {
@@ -185,11 +205,102 @@ public final class Model {
    *     the row's group
    */
   public Optional<Prediction> predict(Map<String, ? extends @Nullable Object> row) {
-    List<@Nullable Object> cells = new ArrayList<>();
-    schema.fields().forEach(field -> cells.add(cell(row, field)));
-    return Optional.of(scorer.score(cells::get))
+    return Optional.of(scorer.score(cells(row, schema)))
         .filter(own -> own.fate() == RowScorer.Fate.SCORED)
         .map(own -> prediction(own.scores()));
+  }
+
+  /**
+   * What predict adds to a row beside its prediction, by column: each of several quantiles, and
+   * lower and upper for a range that holds this share of new labels. See {@link #calibrate}.
+   */
+  public Map<String, Double> range(Map<String, ? extends @Nullable Object> row, double level) {
+    return added(row, new Additions(level, true));
+  }
+
+  /**
+   * Each of several quantiles, by the name of its column; none for another model, or for a row with
+   * no prediction.
+   */
+  public Map<String, Double> quantiles(Map<String, ? extends @Nullable Object> row) {
+    return added(row, Additions.NONE);
+  }
+
+  private Map<String, Double> added(Map<String, ? extends @Nullable Object> row, Additions wanted) {
+    double[] values =
+        scorers
+            .computeIfAbsent(wanted, fresh -> new RowScorer(stored, schema, fresh))
+            .score(cells(row, schema))
+            .added();
+    List<String> names = wanted.columns(stored.scorer(), "prediction");
+    Map<String, Double> added = new LinkedHashMap<>();
+    IntStream.range(0, values.length).forEach(k -> added.put(names.get(k), values[k]));
+    return added;
+  }
+
+  /**
+   * A single model that gives ranges, from its errors on these rows with a label. Its fit must not
+   * have seen them.
+   */
+  public Model calibrate(Iterable<? extends Map<String, ? extends @Nullable Object>> rows) {
+    stored.scorer().requireSingle();
+    Ranges.require(stored.scorer().loss());
+    Loss loss = Losses.parse(stored.scorer().loss());
+    Schema labelled =
+        schemaOf(stored.columns().sources(Stream.of(stored.columns().target().column())));
+    RowScorer measuring = new RowScorer(stored, labelled, Additions.NONE);
+    Histogram residuals = new Histogram(Ranges.BUCKETS, 1);
+    long count = 0;
+    for (Map<String, ? extends @Nullable Object> row : rows) {
+      RowCells cells = cells(row, labelled);
+      RowScorer.Scored scored = measuring.score(cells);
+      double label = measuring.whole.encoder().labelAndWeight(cells)[0];
+      if (scored.fate() == RowScorer.Fate.SCORED && !Double.isNaN(label)) {
+        residuals.add(
+            Ranges.residual(loss, label, scored.scores(), decision.predict(scored.scores())), 1);
+        count++;
+      }
+    }
+    if (count == 0) {
+      throw new UnusableDataException("There is no complete row with a label to calibrate on.");
+    }
+    return new Model(
+        stored.with(
+            stored.scorer().calibrated(Ranges.of(residuals, count, Ranges.KEPT)), Optional.empty()),
+        fit);
+  }
+
+  /**
+   * Contrasts such as x-2*z=0, and columns for all their terms together, of a single model whose
+   * fit had inference.
+   */
+  public List<TestResult> test(String... tests) {
+    return answers(Optional.empty(), tests);
+  }
+
+  /** The same, where marginal(x) is the mean effect on the response over these rows. */
+  public List<TestResult> test(
+      Iterable<? extends Map<String, ? extends @Nullable Object>> rows, String... tests) {
+    return answers(
+        Optional.of(
+            new RowSource.InMemory(
+                schema, () -> Blocks.map(rows.iterator(), row -> cells(row, schema)))),
+        tests);
+  }
+
+  private List<TestResult> answers(Optional<RowSource> rows, String... tests) {
+    stored.scorer().requireSingle();
+    Estimates.requireCovariance(stored, Wording.PARAMS);
+    return List.copyOf(
+        new Questions(List.of(tests))
+            .answers(stored, rows, own -> fit == null ? own : own.named(fit.featureNames()))
+            .getOrDefault("", List.of()));
+  }
+
+  private static RowCells cells(Map<String, ? extends @Nullable Object> row, Schema schema) {
+    List<@Nullable Object> cells = new ArrayList<>();
+    schema.fields().forEach(field -> cells.add(cell(row, field)));
+    return cells::get;
   }
 
   private static @Nullable Object cell(

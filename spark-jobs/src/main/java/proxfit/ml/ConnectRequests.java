@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import org.apache.spark.ml.Model;
 import org.apache.spark.ml.Transformer;
 import org.apache.spark.ml.linalg.Matrix;
 import org.apache.spark.ml.linalg.SQLDataTypes;
@@ -20,6 +21,7 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.model.StateFile;
@@ -52,13 +54,34 @@ final class ConnectRequests {
     String name = question.path("name").asText();
     JsonNode argument = question.path("argument");
     Dataset<Row> rows = dataset.drop(COLUMN);
+    String text = question.path("text").textValue();
     if (name.equals("update")) {
-      return InternalUpdater.offer(
-          model, rows, argument.asDouble(), question.path("text").textValue());
+      return InternalUpdater.offer(rows, fresh -> updated(model, fresh, argument.asDouble(), text));
+    }
+    if (name.equals("calibrate")) {
+      return InternalUpdater.offer(rows, ((ProxRegressionModel) model)::calibrate);
     }
     Object found =
         answer(model, name, rows, question.hasNonNull("text") ? question.path("text") : argument);
     return found instanceof Dataset<?> table ? table.toDF() : inRow(dataset.sparkSession(), found);
+  }
+
+  private static Model<?> updated(
+      Transformer model, Dataset<?> rows, double forget, @Nullable String batch) {
+    if (model instanceof ProxRegressionModel own) {
+      return batch == null ? own.update(rows, forget) : own.update(rows, forget, batch);
+    }
+    ProxClassificationModel own = (ProxClassificationModel) model;
+    return batch == null ? own.update(rows, forget) : own.update(rows, forget, batch);
+  }
+
+  /** A client that sends no rows sends a table with only the column id. */
+  private static Dataset<Row> tests(
+      ColumnParams model, ModelState state, Dataset<Row> rows, JsonNode given) {
+    return state.tests(
+        model,
+        List.of(rows.columns()).equals(List.of("id")) ? null : rows,
+        List.of(StateFile.JSON.convertValue(given, String[].class)));
   }
 
   private static Object answer(Transformer stage, String name, Dataset<Row> rows, JsonNode given) {
@@ -68,6 +91,8 @@ final class ConnectRequests {
         case "transformWithInterval" -> model.transformWithInterval(rows, given.asDouble());
         case "transformWithReasons" -> model.transformWithReasons(rows, given.asText());
         case "intercept" -> model.intercept();
+        case "test" -> tests(model, model.state(), rows, given);
+        case "transformWithRange" -> model.transformWithRange(rows, given.asDouble());
         case "code" ->
             model.code(Vectors.dense(StateFile.JSON.convertValue(given, double[].class)));
         default -> ofLinear(name, model, model.state(), model::summary);
@@ -79,6 +104,7 @@ final class ConnectRequests {
         case "transformWithInterval" -> model.transformWithInterval(rows, given.asDouble());
         case "transformWithReasons" -> model.transformWithReasons(rows, given.asText());
         case "intercept" -> model.intercept();
+        case "test" -> tests(model, model.state(), rows, given);
         case "classes" -> model.classes();
         case "interceptVector" -> model.interceptVector();
         default -> ofLinear(name, model, model.state(), model::summary);
@@ -106,6 +132,9 @@ final class ConnectRequests {
       case "coefficientMatrix" -> state.matrix();
       case "fitResult" -> facts(state.result());
       case "hasSummary" -> state.hasSummary();
+      case "covariance" -> state.covariance();
+      case "summary.objectiveHistory" -> summary.get().objectiveHistory();
+      case "summary.optimalityGap" -> Double.toString(summary.get().optimalityGap());
       case "effectTable" -> state.effectTable();
       case "groups" -> state.groups().statuses().frame();
       case "groupCoefficients" -> state.groups().coefficients(Training.settings(model)).frame();
@@ -135,6 +164,7 @@ final class ConnectRequests {
     facts.put("statistics", fit.statistics());
     facts.put("variances", fit.variances());
     facts.put("covariances", fit.covariances());
+    facts.put("selectionFrequencies", fit.selectionFrequencies());
     fit.stationarity().ifPresent(value -> facts.put("stationarity", value));
     fit.valueAtRisk().ifPresent(value -> facts.put("valueAtRisk", value));
     return facts;

@@ -9,19 +9,17 @@ import java.util.WeakHashMap;
 import java.util.function.Function;
 import org.apache.spark.ml.Estimator;
 import org.apache.spark.ml.Model;
-import org.apache.spark.ml.Transformer;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructType;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Internal, and no part of the API: how a Spark Connect client updates a model. Only a fit can give
- * it a new one, so the old model marks the new rows with a ticket, and this estimator redeems that
- * within the same request.
+ * Internal, and no part of the API: how a Spark Connect client updates or calibrates a model. Only
+ * a fit can give it a new one, so the old model marks the new rows with a ticket, and this
+ * estimator redeems that within the same request.
  */
 @SuppressWarnings({"rawtypes", "unchecked"}) // Its model is of either kind.
 public final class InternalUpdater extends Estimator {
@@ -42,17 +40,9 @@ public final class InternalUpdater extends Estimator {
     this.uid = uid;
   }
 
-  static Dataset<Row> offer(
-      Transformer model, Dataset<Row> rows, double forget, @Nullable String batch) {
+  static Dataset<Row> offer(Dataset<Row> rows, Function<Dataset<?>, Model> successor) {
     String ticket = UUID.randomUUID().toString();
-    OFFERS.put(
-        ticket,
-        fresh ->
-            model instanceof ProxRegressionModel own
-                ? (batch == null ? own.update(fresh, forget) : own.update(fresh, forget, batch))
-                : batch == null
-                    ? ((ProxClassificationModel) model).update(fresh, forget)
-                    : ((ProxClassificationModel) model).update(fresh, forget, batch));
+    OFFERS.put(ticket, successor);
     return rows.withColumn(TICKET, functions.lit(0))
         .withMetadata(TICKET, new MetadataBuilder().putString(TICKET, ticket).build());
   }

@@ -27,28 +27,39 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.api.java.UDF2;
 import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.SizeEstimator;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.InvalidSettingsException;
+import proxfit.Setting;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.RowEncoder;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.groups.Groups;
 import proxfit.internal.math.block.NumberedNames;
 import proxfit.internal.math.block.RowView;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.model.Additions;
 import proxfit.internal.model.Decision;
-import proxfit.internal.model.Intervals;
 import proxfit.internal.model.Lines;
 import proxfit.internal.model.ModelFolder;
+import proxfit.internal.model.Ranges;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StoredModel;
+import proxfit.internal.model.question.Estimates;
+import proxfit.internal.model.question.Questions;
+import proxfit.internal.model.question.RowSource;
+import proxfit.internal.objective.Settings;
 import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.report.AnswerRows;
+import proxfit.internal.report.CovarianceRows;
 import proxfit.internal.report.EffectRows;
 import proxfit.internal.scoring.OutputColumns;
 import proxfit.internal.scoring.ScoredTable;
@@ -56,6 +67,8 @@ import proxfit.internal.scoring.StageFiles;
 import proxfit.internal.scoring.TableScorer;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.spark.SparkCells;
+import proxfit.internal.table.BatchSource;
+import proxfit.internal.text.Text;
 
 /** All that the two linear models do alike: they keep one of these, and pass their calls on. */
 final class ModelState implements Serializable {
@@ -119,11 +132,70 @@ final class ModelState implements Serializable {
             dataset.sparkSession(),
             RawColumns.table(dataset),
             model,
-            null,
-            schema -> OutputColumns.of(schema, model, false, reasons, "", false))
+            Additions.NONE,
+            schema -> OutputColumns.of(schema, model, Additions.NONE, reasons, "", false))
         .source()
         .frame()
         .get();
+  }
+
+  /** Marginal effects need rows. */
+  Dataset<Row> tests(ColumnParams params, @Nullable Dataset<?> rows, List<String> tests) {
+    StoredModel model = stored(params);
+    Estimates.requireCovariance(model, Wording.PARAMS);
+    Questions questions = new Questions(tests);
+    Optional<RowSource> source =
+        Optional.ofNullable(rows)
+            .filter(any -> questions.needRows())
+            .map(own -> BatchSource.of(model, RawColumns.table(own), Wording.PARAMS));
+    AnswerRows answers =
+        new AnswerRows(scorer.keys(), questions.answers(model, source, this::named));
+    return SparkSession.active().createDataFrame(answers.rows().toList(), answers.columns());
+  }
+
+  /** Only its fit knows the names in a vector's metadata. */
+  private Estimates named(Estimates model) {
+    return result == null ? model : model.named(result.featureNames());
+  }
+
+  Dataset<Row> covariance() {
+    CovarianceRows table =
+        new CovarianceRows(named(Estimates.required(requireNonNull(stored), Wording.PARAMS)));
+    return SparkSession.active().createDataFrame(table.rows().toList(), table.columns());
+  }
+
+  /** With ranges from these rows, which the fit has not seen. */
+  ModelState calibrated(ProxRegressionModel params, Dataset<?> rows) {
+    Ranges.require(scorer.loss());
+    StoredModel model = stored(params);
+    return new ModelState(
+        model.groups().isPresent()
+            ? new Groups(rows.sparkSession(), model)
+                .tested(RawColumns.table(rows), Wording.PARAMS)
+                .model()
+            : model.with(
+                model
+                    .scorer()
+                    .calibrated(
+                        measure(params, rows, params::decide).ranges(Ranges.KEPT).orElseThrow()),
+                Optional.empty()),
+        false,
+        result,
+        training);
+  }
+
+  /** What a model prints after its uid. */
+  String describe(ProxParams params) {
+    String[] constraints =
+        Settings.asWritten(result == null ? Training.settings(params) : result.settings())
+            .get(Setting.CONSTRAINTS);
+    return scorer
+        + (constraints.length == 0 ? "" : ", constraints=" + Arrays.toString(constraints))
+        + (result == null
+            ? ""
+            : Text.format(
+                ", converged=%s (%s), objective=%.8g",
+                result.converged(), result.stopReason(), result.objective()));
   }
 
   Groups groups() {
@@ -274,33 +346,32 @@ final class ModelState implements Serializable {
                         + " weights are zero."));
   }
 
-  /** Spark's own transform, where that is enough. There are intervals if a level is given. */
+  /** Spark's own transform, where that is enough. */
   <M extends PredictionModel<?, M> & ProxParams & ColumnParams> Dataset<Row> transform(
       M model,
       Dataset<?> dataset,
-      @Nullable Double level,
+      Additions additions,
       Function<Dataset<?>, Dataset<Row>> sparkTransform,
       BiFunction<M, ModelState, M> with) {
-    if (level != null) {
-      Intervals.requireLevel(level);
-      if (Intervals.COLUMNS.stream()
-          .anyMatch(name -> new ColumnNames(List.of(dataset.columns())).find(name).isPresent())) {
-        throw new InvalidSettingsException(
-            "The data already has a column lower or upper; rename it first.");
-      }
-    }
+    List<String> added = takesScores ? List.of() : ScoredColumns.names(additions, scorer, model);
+    List<String> taken =
+        Lists.where(
+            added, name -> new ColumnNames(List.of(dataset.columns())).find(name).isPresent());
+    Settings.refuseIf(
+        !taken.isEmpty(),
+        "The data already has a column %s; rename it first.",
+        String.join(" or ", taken));
     Optional<String> offset = Training.column(model, model.offsetCol());
     String name = offset.orElse("");
     if (scorer.preparation().isPresent() && !takesScores) {
-      return ScoredColumns.add(stored(model), ofScores(model, with), dataset, level);
+      return FormulaLabel.of(model, scorer, dataset.schema())
+          .addedTo(ScoredColumns.add(stored(model), ofScores(model, with), dataset, additions));
     }
-    if (takesScores || (offset.isEmpty() && level == null)) {
+    if (takesScores || (offset.isEmpty() && added.isEmpty())) {
       return sparkTransform.apply(dataset);
     }
-    Intervals intervals =
-        level == null
-            ? null
-            : Intervals.of(scorer, stored(model).covariance(), level, Wording.PARAMS);
+    Additions.Bound more =
+        additions.bind(scorer, stored(model).covariance(), Wording.PARAMS, false);
     UDF2<Vector, Double, Row> score =
         (features, own) -> {
           if (own == null || !Double.isFinite(own)) {
@@ -311,9 +382,7 @@ final class ModelState implements Serializable {
           return ScoredColumns.result(
               scores,
               true,
-              intervals == null
-                  ? new double[0]
-                  : intervals.around(Frames.view(features, new RowView()), scores[0]));
+              more.of(scores, () -> Frames.view(features, new RowView()), RowEncoder.Encoded::new));
         };
     String scored = Uid.random("scored");
     Column result =
@@ -323,7 +392,7 @@ final class ModelState implements Serializable {
                 Frames.column(dataset, model.getFeaturesCol()),
                 offset.map(column -> Frames.number(dataset, column)).orElse(functions.lit(0.0)));
     return ScoredColumns.from(
-            dataset.withColumn(scored, result), scored, ofScores(model, with), level != null)
+            dataset.withColumn(scored, result), scored, ofScores(model, with), added)
         .drop(scored);
   }
 
@@ -344,13 +413,20 @@ final class ModelState implements Serializable {
       UnaryOperator<StructType> sparkCheck,
       BiFunction<M, ModelState, M> with) {
     Preparation preparation = scorer.preparation().orElse(null);
+    StructType wider = schema;
+    for (String name :
+        takesScores ? List.<String>of() : ScoredColumns.names(Additions.NONE, scorer, model)) {
+      wider = wider.add(name, DataTypes.DoubleType);
+    }
     if (preparation == null || takesScores) {
-      return sparkCheck.apply(schema);
+      return sparkCheck.apply(wider);
     }
     ColumnNames names = new ColumnNames(List.of(schema.fieldNames()));
     (stored == null ? preparation.inputs() : stored.inputs()).forEach(names::needed);
-    return RawColumns.withOutputs(
-        schema, ofScores(model, with), SparkCells.predictionType(preparation.target()));
+    return FormulaLabel.of(model, scorer, schema)
+        .addedTo(
+            RawColumns.withOutputs(
+                wider, ofScores(model, with), SparkCells.predictionType(preparation.target())));
   }
 
   /** The name of each coefficient of a model of raw columns. */

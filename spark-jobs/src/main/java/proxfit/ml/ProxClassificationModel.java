@@ -17,6 +17,7 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
 import proxfit.InvalidSettingsException;
+import proxfit.internal.model.Additions;
 import proxfit.internal.model.Scorer;
 
 /** A fitted {@link ProxClassifier}. With one score z, the raw prediction is (−z, z). */
@@ -179,7 +180,31 @@ public final class ProxClassificationModel
    * probability of class 1. The fit needs inference.
    */
   public Dataset<Row> transformWithInterval(Dataset<?> dataset, double level) {
-    return state().transform(this, dataset, level, super::transform, ProxClassificationModel::with);
+    return state()
+        .transform(
+            this,
+            dataset,
+            new Additions(level, false),
+            super::transform,
+            ProxClassificationModel::with);
+  }
+
+  /**
+   * Contrasts such as x-2*z=0, and columns for all their terms together, as in tests.csv. The fit
+   * needs inference.
+   */
+  public Dataset<Row> test(String... tests) {
+    return state().tests(this, null, List.of(tests));
+  }
+
+  /** The same, where marginal(x) is the mean effect on the response over these rows. */
+  public Dataset<Row> test(Dataset<?> rows, String... tests) {
+    return state().tests(this, rows, List.of(tests));
+  }
+
+  /** Of the coefficients that have an error, as in covariance.csv. */
+  public Dataset<Row> covariance() {
+    return state().covariance();
   }
 
   /** For a model with groupCol: each group's status and metrics, as in groups.csv. */
@@ -279,7 +304,8 @@ public final class ProxClassificationModel
     if (ConnectRequests.areIn(dataset)) {
       return ConnectRequests.answer(this, dataset);
     }
-    return state().transform(this, dataset, null, super::transform, ProxClassificationModel::with);
+    return state()
+        .transform(this, dataset, Additions.NONE, super::transform, ProxClassificationModel::with);
   }
 
   /** Scala narrows this method's type in a way that javac accepts only raw. */
@@ -301,6 +327,8 @@ public final class ProxClassificationModel
 
   @Override
   public String toString() {
-    return "ProxClassificationModel: uid=" + uid() + (fitted == null ? "" : ", " + scorer());
+    return "ProxClassificationModel: uid="
+        + uid()
+        + (fitted == null ? "" : ", " + fitted.describe(this));
   }
 }

@@ -15,6 +15,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
+import proxfit.internal.model.Additions;
 import proxfit.internal.model.Scorer;
 
 /**
@@ -76,7 +77,7 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
   }
 
   public double intercept() {
-    return scorer().intercepts()[0];
+    return scorer().intercepts()[scorer().leadingScore()];
   }
 
   /** A row for each vector of a problem that has several, such as a dictionary's atoms. */
@@ -147,7 +148,49 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
    * mean response. The fit needs inference.
    */
   public Dataset<Row> transformWithInterval(Dataset<?> dataset, double level) {
-    return state().transform(this, dataset, level, super::transform, ProxRegressionModel::with);
+    return state()
+        .transform(
+            this,
+            dataset,
+            new Additions(level, false),
+            super::transform,
+            ProxRegressionModel::with);
+  }
+
+  /**
+   * A copy that gives ranges for new labels, from its errors on these rows. Its fit must not have
+   * seen them.
+   */
+  public ProxRegressionModel calibrate(Dataset<?> rows) {
+    return copy(ParamMap.empty()).with(state().calibrated(this, rows));
+  }
+
+  /**
+   * As {@link #transform}, with the columns lower and upper: a range that holds this share of new
+   * labels. See {@link #calibrate}.
+   */
+  public Dataset<Row> transformWithRange(Dataset<?> dataset, double level) {
+    return state()
+        .transform(
+            this, dataset, new Additions(level, true), super::transform, ProxRegressionModel::with);
+  }
+
+  /**
+   * Contrasts such as x-2*z=0, and columns for all their terms together, as in tests.csv. The fit
+   * needs inference.
+   */
+  public Dataset<Row> test(String... tests) {
+    return state().tests(this, null, List.of(tests));
+  }
+
+  /** The same, where marginal(x) is the mean effect on the response over these rows. */
+  public Dataset<Row> test(Dataset<?> rows, String... tests) {
+    return state().tests(this, rows, List.of(tests));
+  }
+
+  /** Of the coefficients that have an error, as in covariance.csv. */
+  public Dataset<Row> covariance() {
+    return state().covariance();
   }
 
   /** For a model with groupCol: each group's status and metrics, as in groups.csv. */
@@ -191,7 +234,7 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
   }
 
   double decide(double[] scores) {
-    return scorer().mean(scores[0]);
+    return scorer().mean(scores[scorer().leadingScore()]);
   }
 
   @Override
@@ -207,7 +250,7 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
 
   /** The linear score, before any link is undone. */
   public double predictLink(Vector features, double offset) {
-    return state().scores(features, offset)[0];
+    return state().scores(features, offset)[scorer().leadingScore()];
   }
 
   @Override
@@ -215,7 +258,8 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
     if (ConnectRequests.areIn(dataset)) {
       return ConnectRequests.answer(this, dataset);
     }
-    return state().transform(this, dataset, null, super::transform, ProxRegressionModel::with);
+    return state()
+        .transform(this, dataset, Additions.NONE, super::transform, ProxRegressionModel::with);
   }
 
   @Override
@@ -230,6 +274,8 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
 
   @Override
   public String toString() {
-    return "ProxRegressionModel: uid=" + uid() + (fitted == null ? "" : ", " + scorer());
+    return "ProxRegressionModel: uid="
+        + uid()
+        + (fitted == null ? "" : ", " + fitted.describe(this));
   }
 }

@@ -9,8 +9,11 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import proxfit.FitResult;
+import proxfit.Progress;
 import proxfit.internal.fit.Fit;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.report.AnswerRows;
 import proxfit.internal.report.Coefficients;
 import proxfit.internal.report.FitPage;
 import proxfit.internal.report.FitText;
@@ -39,6 +42,27 @@ public final class ProxTrainingSummary extends ProxSummary {
     return fit;
   }
 
+  /**
+   * The objective after each step, thinned to a few hundred; along a path, that of the chosen
+   * point. It ends with the fit's own.
+   */
+  public double[] objectiveHistory() {
+    double[] steps =
+        fit.plan().objective().levels().isEmpty()
+            ? fit.trace().history().stream().mapToDouble(Progress::objective).toArray()
+            : new double[0];
+    return steps.length > 0 && steps[steps.length - 1] == fit.objective()
+        ? steps
+        : Vec.concat(steps, new double[] {fit.objective()});
+  }
+
+  /**
+   * The estimated distance from the optimal objective, relative to it; NaN if the method has none.
+   */
+  public double optimalityGap() {
+    return fit.optimalityGap().orElse(Double.NaN);
+  }
+
   /** The coefficients by column name, with the columns of coefficients.csv. */
   public Dataset<Row> coefficients() {
     Coefficients table = Coefficients.of(fit, classNames());
@@ -58,7 +82,14 @@ public final class ProxTrainingSummary extends ProxSummary {
   private FitView view() {
     String name = fit.preparation().map(own -> own.target().column()).orElse(label);
     return new FitView(
-        fit, fit.table(), name, classNames(), Map.of("Training rows", measured()), "", List.of());
+        fit,
+        fit.table(),
+        name,
+        classNames(),
+        Map.of("Training rows", measured()),
+        "",
+        "",
+        AnswerRows.NONE);
   }
 
   /** The page that the command line writes as report.html. */

@@ -18,8 +18,10 @@ import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.FactorEffects;
-import proxfit.internal.model.Intervals;
+import proxfit.internal.model.Additions;
+import proxfit.internal.model.ModelFolder;
 import proxfit.internal.model.RowScorer;
+import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.scoring.GroupLines;
 import proxfit.internal.scoring.JoinedEffects;
@@ -35,17 +37,13 @@ final class ScoredColumns {
       new StructType()
           .add("scores", SQLDataTypes.VectorType())
           .add("known", DataTypes.BooleanType)
-          .add("lower", DataTypes.DoubleType)
-          .add("upper", DataTypes.DoubleType);
+          .add("added", DataTypes.createArrayType(DataTypes.DoubleType));
 
   private ScoredColumns() {}
 
-  /** The stage takes a row's scores for its features. There are intervals if a level is given. */
+  /** The stage takes a row's scores for its features. */
   static Dataset<Row> add(
-      StoredModel model,
-      PredictionModel<?, ?> ofScores,
-      Dataset<?> dataset,
-      @Nullable Double level) {
+      StoredModel model, PredictionModel<?, ?> ofScores, Dataset<?> dataset, Additions additions) {
     Dataset<Row> rows = dataset.toDF();
     List<String> keys = model.scorer().keys();
     if (model.groups().orElse(null) instanceof GroupLines many) {
@@ -56,20 +54,24 @@ final class ScoredColumns {
       rows = JoinedEffects.join(model, rows, SparkCells.schema(rows.schema(), Wording.PARAMS));
     }
     Schema used = RawColumns.inputs(rows.schema(), model.columns(), keys);
-    RowScorer scorer = new RowScorer(model, used, level);
+    RowScorer scorer = new RowScorer(model, used, additions);
     UDF1<Row, @Nullable Row> score =
         row -> {
           RowScorer.Scored scored = scorer.score(SparkCells.of(row));
           return scored.fate() == RowScorer.Fate.INCOMPLETE
               ? null
-              : result(scored.scores(), scored.fate() == RowScorer.Fate.SCORED, scored.ends());
+              : result(scored.scores(), scored.fate() == RowScorer.Fate.SCORED, scored.added());
         };
     String name = Uid.random("scored");
     Column result = Frames.exactly(name);
     Dataset<Row> scoredRows =
         RawColumns.with(rows, used, model.columns(), name, functions.udf(score, RESULT));
     rows =
-        from(scoredRows.drop(RowScorer.LINE, FactorEffects.JOINED), name, ofScores, level != null);
+        from(
+            scoredRows.drop(RowScorer.LINE, FactorEffects.JOINED),
+            name,
+            ofScores,
+            names(additions, model.scorer(), ofScores));
     if (!ofScores.getPredictionCol().isEmpty()) {
       Column decoded =
           RawColumns.decoded(model.columns().target(), Frames.exactly(ofScores.getPredictionCol()));
@@ -83,18 +85,36 @@ final class ScoredColumns {
     return rows.drop(name);
   }
 
-  static Row result(double[] scores, boolean known, double[] ends) {
-    double[] both = Arrays.copyOf(ends, 2);
-    return RowFactory.create(Vectors.dense(scores), known, both[0], both[1]);
+  static Row result(double[] scores, boolean known, double[] added) {
+    return RowFactory.create(
+        Vectors.dense(scores),
+        known,
+        Arrays.stream(added)
+            .mapToObj(value -> Double.isNaN(value) ? null : value)
+            .toArray(Double[]::new));
+  }
+
+  /** In a pipeline that the command line saved, they go by its final prediction. */
+  static List<String> names(Additions additions, Scorer model, PredictionModel<?, ?> stage) {
+    return additions.columns(
+        model,
+        stage.getPredictionCol().isEmpty()
+                || stage.getPredictionCol().equals(ModelFolder.PREDICTION)
+            ? "prediction"
+            : stage.getPredictionCol());
   }
 
   /** Adds what follows from the column of those results. */
   static Dataset<Row> from(
-      Dataset<Row> scored, String name, PredictionModel<?, ?> ofScores, boolean intervals) {
+      Dataset<Row> scored, String name, PredictionModel<?, ?> ofScores, List<String> added) {
     Dataset<Row> rows =
         scored.withColumn(ofScores.getFeaturesCol(), Frames.exactly(name).getField("scores"));
-    for (String end : intervals ? Intervals.COLUMNS : List.<String>of()) {
-      rows = rows.withColumn(end, Frames.exactly(name).getField(end));
+    for (int k = 0; k < added.size(); k++) {
+      Column result = Frames.exactly(name);
+      rows =
+          rows.withColumn(
+              added.get(k),
+              functions.when(result.getField("known"), result.getField("added").getItem(k)));
     }
     return ofScores.transform(rows).drop(ofScores.getFeaturesCol());
   }

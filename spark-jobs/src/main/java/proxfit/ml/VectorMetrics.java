@@ -37,7 +37,7 @@ final class VectorMetrics {
     JavaRDD<Block> blocks = frame.blocks();
     FlatMapFunction<Iterator<Block>, Metrics> measure =
         own -> {
-          Metrics metrics = new Metrics(model.loss());
+          Metrics metrics = new Metrics(model.loss()).calibrating();
           RowView row = new RowView();
           own.forEachRemaining(
               block -> {

@@ -48,7 +48,10 @@ public record EffectCurve(
       Fit fit, Prepared table, Effect effect, double confidence) {
     Optional<ColumnProfile> profile = table.profileOf(effect.feature());
     Optional<Double> quantile =
-        fit.findings().covariance().map(own -> new Wald(own.freedom(), confidence).quantile);
+        fit.findings()
+            .covariance()
+            .filter(own -> fit.outputs() == 1)
+            .map(own -> new Wald(own.freedom(), confidence).quantile);
     Reader reader = new Reader(fit, effect, quantile.orElse(Double.NaN));
     if (effect.feature() instanceof Feature.Categorical levels) {
       return Optional.of(
@@ -65,7 +68,11 @@ public record EffectCurve(
       int[] columns = Arrays.stream(terms).map(term -> effect.start() + term).toArray();
       RowView row = new RowView().sparse(columns, 0, weights, 0, terms.length);
       Double reach =
-          fit.findings().covariance().map(own -> quantile * own.error(row, 0)).orElse(Double.NaN);
+          fit.findings()
+              .covariance()
+              .filter(own -> !Double.isNaN(quantile))
+              .map(own -> quantile * own.error(row, 0))
+              .orElse(Double.NaN);
       return new Point(
           at, level, Vec.generate(fit.outputs(), k -> row.dot(fit.vectors()[k], 0)), reach);
     }
@@ -94,15 +101,14 @@ public record EffectCurve(
 
     EffectCurve ofNumber(Feature.OfNumber number, ColumnProfile profile) {
       List<Histogram.Bucket> values = profile.spread.buckets();
-      double[] center =
-          values.isEmpty() ? terms(number, number.mean()) : new double[number.width()];
+      double[] center = values.isEmpty() ? number.terms(number.mean()) : new double[number.width()];
       double total = Histogram.total(values, 0);
       double width = (profile.greatest - profile.least) / STRETCHES;
       IntFunction<double[]> stretch =
           k -> new double[] {profile.least + k * width, profile.least + (k + 1) * width, 0};
       double[][] rows = Vec.rows(values.isEmpty() ? 0 : STRETCHES, stretch);
       for (Histogram.Bucket bucket : values) {
-        Vec.axpy(bucket.weight() / total, terms(number, bucket.middle()), center);
+        Vec.axpy(bucket.weight() / total, number.terms(bucket.middle()), center);
         rows[Math.min(STRETCHES - 1, (int) ((bucket.middle() - profile.least) / width))][2] +=
             bucket.weight() * profile.rowsPerWeight;
       }
@@ -119,15 +125,8 @@ public record EffectCurve(
                   IntStream.rangeClosed(0, CURVE_POINTS).mapToDouble(evenly),
                   jumps.flatMap(edge -> DoubleStream.of(Math.nextDown(edge), edge)))
               .sorted()
-              .mapToObj(at -> point(at, "", all, Vec.minus(terms(number, at), center)));
+              .mapToObj(at -> point(at, "", all, Vec.minus(number.terms(at), center)));
       return new EffectCurve(number.name(), number.column(), false, 0, points.toList(), rows);
-    }
-
-    private static double[] terms(Feature.OfNumber number, double at) {
-      double[] values = new double[number.span()];
-      int first = number.expand(at, values);
-      return Vec.generate(
-          number.width(), j -> j >= first && j < first + values.length ? values[j - first] : 0);
     }
   }
 }

@@ -18,6 +18,7 @@ import proxfit.internal.design.terms.Prepared;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.fit.setup.StoredCurvature;
+import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.predictor.Binding;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.Route;
@@ -75,6 +76,16 @@ public record Fit(
   @Override
   public Map<String, Double> covariances() {
     return Collections.unmodifiableMap(findings.covariances());
+  }
+
+  @Override
+  public Map<String, Double> selectionFrequencies() {
+    return Collections.unmodifiableMap(findings.choices());
+  }
+
+  /** Those of several classes or quantiles. */
+  public List<String> outputNames() {
+    return Losses.outputNames(plan.objective().lossName(), classes());
   }
 
   @Override

@@ -2,9 +2,12 @@ package proxfit.internal.fit;
 
 import java.util.List;
 import java.util.Optional;
+import proxfit.UnusableDataException;
 import proxfit.internal.design.terms.Design;
 import proxfit.internal.fit.absorbed.AbsorbedModel;
+import proxfit.internal.fit.inference.Draws;
 import proxfit.internal.fit.inference.Refinement;
+import proxfit.internal.fit.inference.Replicates;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.fit.selection.PathFit;
 import proxfit.internal.fit.setup.DataCheck;
@@ -13,10 +16,14 @@ import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.fit.setup.ParitySums;
 import proxfit.internal.fit.tuning.Tuner;
 import proxfit.internal.math.block.Moments;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.BlockHash;
 import proxfit.internal.rounds.task.Journal;
+import proxfit.internal.rounds.task.Monitor;
 import proxfit.internal.rounds.task.Partitions;
+import proxfit.internal.rounds.task.Route;
+import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.TableSummary;
 import proxfit.internal.solver.subset.SubsetProof;
 import proxfit.internal.text.Text;
@@ -34,6 +41,9 @@ public final class Fitter {
     if (plan.objective().hasBars()) {
       return absorbing(partitions, design, plan, journal);
     }
+    if (!plan.objective().levels().isEmpty()) {
+      return QuantileFits.of(table(partitions, design, plan.ofLevel(0), journal), plan);
+    }
     return plan.isFrozen()
         ? FrozenFit.of(partitions, design, plan, journal)
         : fit(table(partitions, design, plan, journal));
@@ -45,11 +55,52 @@ public final class Fitter {
     Moments instruments = summary.cutAfter(design.width());
     DataCheck.requireFinite(instruments, j -> "An instrument");
     FitTable table = new FitTable(partitions, summary, design, plan, journal, Optional.empty());
-    return Results.of(
-        new AbsorbedModel(
-            table,
-            instruments,
-            few -> Refinement.withoutErrors(few, proved(few, new SingleFit(few).finish()))));
+    if (!plan.isBootstrap()) {
+      AbsorbedModel model = absorbed(table, instruments);
+      return Results.of(model, model.outcome);
+    }
+    Replicates found = resampled(table);
+    AbsorbedModel model = absorbed(table, instruments);
+    return Results.of(model, found.addedTo(model.outcome, model.table.vectors(model.outcome)));
+  }
+
+  private static AbsorbedModel absorbed(FitTable table, Moments instruments) {
+    return new AbsorbedModel(
+        table,
+        instruments,
+        few -> Refinement.withoutErrors(few, proved(few, new SingleFit(few).finish())));
+  }
+
+  /**
+   * Weights change what the effects leave of every column, so each replicate is a whole fit of its
+   * own.
+   */
+  private static Replicates resampled(FitTable table) {
+    Monitor monitor = table.problem.monitor();
+    monitor.take(Route.BOOTSTRAP);
+    Replicates found = new Replicates(table, j -> true);
+    Draws draws = Draws.of(table);
+    for (int replicate = 0; replicate < found.count(); replicate++) {
+      Partitions rows =
+          table
+              .problem
+              .rows()
+              .partitions()
+              .sample(
+                  draws.view(replicate).then(RowFilter.less(Vec.scale(-1, table.shifts.clone()))));
+      try {
+        Fit fit = absorbing(rows, table.design, table.plan.withoutErrors(), Journal.Source.NONE);
+        if (fit.converged()) {
+          found.add(replicate, fit.vectors(), false);
+        }
+        monitor.countRounds(fit.rounds(), fit.passes());
+      } catch (UnusableDataException unlucky) {
+        // It drew no rows, or only separated ones, and the warnings count it.
+      } finally {
+        rows.release();
+      }
+    }
+    return found;
   }
 
   static Fit fit(FitTable given) {

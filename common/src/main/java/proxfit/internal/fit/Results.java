@@ -26,11 +26,11 @@ final class Results {
     return of(table, outcome, () -> Statistics.of(table, outcome), List.of());
   }
 
-  static Fit of(AbsorbedModel fitted) {
+  static Fit of(AbsorbedModel fitted, Outcome outcome) {
     return of(
         fitted.table,
-        fitted.outcome,
-        () -> Statistics.of(fitted.table, fitted.outcome, fitted.statistics),
+        outcome,
+        () -> Statistics.of(fitted.table, outcome, fitted.statistics),
         fitted.effects);
   }
 
@@ -65,7 +65,7 @@ final class Results {
         table.plan,
         outcome.used(),
         Stream.of(warnings, tuned, outcome.notes().stream(), unkept).flatMap(own -> own).toList(),
-        outcome.estimates(),
+        outcome.inferred().estimates(),
         outcome.trace(),
         Vec.generate(table.names.size(), table.layout.moments::deviation),
         table.layout.binding,

@@ -22,16 +22,19 @@ import proxfit.internal.solver.subset.SubsetProof;
  * @param variances of the random effects by name, and of the residual
  * @param covariances between correlated random effects, by their two names
  * @param splines the effective degrees of freedom of each
+ * @param choices by column, the share of a bootstrap's replicates that use it
  */
 public record Statistics(
     Map<String, Double> values,
     Map<String, Double> variances,
     Map<String, Double> covariances,
     Map<String, Double> splines,
+    Map<String, Double> choices,
     Optional<Covariance> covariance,
     Optional<Population> population) {
   static final Statistics NONE =
-      new Statistics(Map.of(), Map.of(), Map.of(), Map.of(), Optional.empty(), Optional.empty());
+      new Statistics(
+          Map.of(), Map.of(), Map.of(), Map.of(), Map.of(), Optional.empty(), Optional.empty());
 
   /** A fit of vectors is too quick to spend a round on its likelihood unasked. */
   static Statistics of(FitTable table, Outcome outcome) {
@@ -77,6 +80,12 @@ public record Statistics(
           variances.containsKey("residual") ? "(residual)" : "residual", table.tuning.dispersion());
     }
     return new Statistics(
-        values, variances, covariances, splines, outcome.covariance(), Population.of(table));
+        values,
+        variances,
+        covariances,
+        splines,
+        outcome.inferred().choices(),
+        outcome.inferred().covariance(),
+        Population.of(table));
   }
 }

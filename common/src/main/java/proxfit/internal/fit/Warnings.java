@@ -31,11 +31,10 @@ final class Warnings {
     TableSummary summary = table.summary;
     Loss loss = table.problem.loss();
     List<String> warnings = new ArrayList<>();
-    if (table.earlier.filter(own -> CurvatureWish.isClustered(own.settings())).isPresent()) {
-      warnings.add(
-          "There are no standard errors, because a cluster may span the tables, and the earlier"
-              + " rows' part in it is not kept.");
-    }
+    table
+        .earlier
+        .flatMap(own -> CurvatureWish.lossOfErrors(own.settings()))
+        .ifPresent(reason -> warnings.add("There are no standard errors, because " + reason + "."));
     if (table.earlier.isEmpty()
         && summary.labels().min() == summary.labels().max()
         && loss.labels() != Loss.Labels.IGNORED) {

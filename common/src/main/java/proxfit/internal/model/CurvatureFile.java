@@ -32,14 +32,14 @@ public final class CurvatureFile {
   private CurvatureFile() {}
 
   /**
-   * The degrees of freedom, the number of rows and the random effects' variances, and then each row
-   * of the factor.
+   * The degrees of freedom, the number of rows and the random effects' variances, each row of the
+   * factor, and a bootstrap's replicates, which the second release lacks.
    */
   static byte[] bytes(Covariance covariance) {
     DoubleStream sizes = DoubleStream.of(covariance.freedom(), covariance.factor().length);
     double[] head = DoubleStream.concat(sizes, Arrays.stream(covariance.variances())).toArray();
     ArrayFile.Writer writer = new ArrayFile.Writer().add(head).add((Object[]) covariance.factor());
-    return writer.finish(COVARIANCE_VERSION);
+    return writer.add(new int[] {covariance.replicates()}).finish(COVARIANCE_VERSION);
   }
 
   static Covariance covariance(byte[] source) throws IOException {
@@ -47,7 +47,8 @@ public final class CurvatureFile {
     double[] head = in.doubles();
     double[][] factor = new double[(int) head[1]][];
     Arrays.setAll(factor, j -> in.doubles());
-    return new Covariance(factor, head[0], Arrays.copyOfRange(head, 2, head.length));
+    return new Covariance(
+        factor, head[0], Arrays.copyOfRange(head, 2, head.length), in.hasNext() ? in.ints()[0] : 0);
   }
 
   public static byte[] bytes(StoredCurvature stored) {

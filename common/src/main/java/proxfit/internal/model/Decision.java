@@ -21,7 +21,9 @@ public interface Decision extends ToDoubleFunction<double[]>, Serializable {
     double threshold = params.path("threshold").asDouble(loss.hasProbabilities() ? 0.5 : 0);
     if (thresholds.length == 0 || !loss.hasProbabilities()) {
       return scores ->
-          loss.isClassification() ? Losses.decide(loss, scores, threshold) : loss.mean(scores[0]);
+          loss.isClassification()
+              ? Losses.decide(loss, scores, threshold)
+              : loss.mean(scores[loss.leadingScore()]);
     }
     return scores -> {
       double[] shares = Losses.probabilities(loss, scores);

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import proxfit.ProxfitException;
@@ -43,7 +44,8 @@ public record GroupRecord(
   static final int COVARIANCE_TERMS = 100;
 
   public static GroupRecord of(String group, Fit fit, Map<String, Double> measures) {
-    Predicate<Covariance> isSmall = own -> fit.featureNames().size() <= COVARIANCE_TERMS;
+    Predicate<Covariance> isSmall =
+        own -> fit.featureNames().size() * fit.outputs() <= COVARIANCE_TERMS;
     return new GroupRecord(
         group,
         fit.stopReason(),
@@ -73,6 +75,23 @@ public record GroupRecord(
     List<String> allNotes = Lists.concat(notes, further);
     return new GroupRecord(
         group, status, converged, rows, all, allNotes, model, errors, covariance, factors);
+  }
+
+  /** With the ranges of its model, if it has both. */
+  public GroupRecord calibrated(Optional<Ranges> ranges) {
+    return model == null || ranges.isEmpty()
+        ? this
+        : new GroupRecord(
+            group,
+            status,
+            converged,
+            rows,
+            measures,
+            notes,
+            model.calibrated(ranges.get()),
+            errors,
+            covariance,
+            factors);
   }
 
   /** Of any line about a group, without parsing the rest. */

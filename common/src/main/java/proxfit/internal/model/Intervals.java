@@ -22,37 +22,33 @@ import proxfit.internal.text.Faults;
  * @param quantile the standard errors on either side
  */
 public record Intervals(Covariance covariance, double quantile, Loss loss) implements Serializable {
-  public static final List<String> COLUMNS = List.of("lower", "upper");
-
-  public static void requireLevel(double level) {
-    if (!(level > 0 && level < 1)) {
-      throw new InvalidSettingsException(
-          "An interval's level must be between 0 and 1, exclusive, but is " + level + ".");
-    }
-  }
 
   public static Intervals of(
       Scorer scorer, Optional<Covariance> stored, double level, Wording wording) {
     String option = wording == Wording.FLAGS ? "--inference" : "inference";
-    requireLevel(level);
+
     Loss loss = Losses.parse(scorer.loss());
     if (scorer.scoreCount() > 1 || (loss.isClassification() && !loss.hasProbabilities())) {
       throw new InvalidSettingsException(
           "Intervals are for a mean or for the probability of one of two classes, which the loss "
               + scorer.loss()
-              + " does not give.");
+              + " does not give"
+              + (Ranges.suit(loss) ? "; ask for a range for the label." : "."));
     }
     Covariance covariance =
-        stored.orElseThrow(
-            () ->
-                Faults.unusable(
-                    "This model has no covariance matrix, which intervals need; a fit with %s"
-                        + " stores one, if it has no penalty and at most %s.",
-                    option,
-                    Limits.USUAL.matrixSide()
-                        + " coefficients ("
-                        + GroupRecord.COVARIANCE_TERMS
-                        + " in a group)"));
+        stored
+            .filter(own -> own.factor().length > scorer.features())
+            .orElseThrow(
+                () ->
+                    Faults.unusable(
+                        "This model has no covariance matrix, which intervals need; a fit with %s"
+                            + " stores one, if it has no absorbed effects, no penalty and at most"
+                            + " %s.",
+                        option,
+                        Limits.USUAL.matrixSide()
+                            + " coefficients ("
+                            + GroupRecord.COVARIANCE_TERMS
+                            + " in a group)"));
     Stream<Effect> effects = scorer.preparation().stream().flatMap(own -> own.effects().stream());
     List<Effect> random = effects.filter(Effect::isRandom).toList();
     Covariance whole = covariance.withVariances(random, scorer.vectors()[0]);

@@ -35,18 +35,18 @@ public final class RowScorer implements Serializable {
    * One row's result.
    *
    * @param scores for the whole table's classes; zeros unless it was scored
-   * @param ends of its interval, if one was asked for
+   * @param added its {@link Additions}
    */
   public record Scored(
       Fate fate,
       @Nullable String group,
       double[] scores,
-      double[] ends,
+      double[] added,
       RowEncoder.Encoded encoded,
       Scorer scorer) {}
 
   /** A model for rows of this schema. */
-  public record Bound(Scorer scorer, RowEncoder encoder, @Nullable Intervals intervals)
+  public record Bound(Scorer scorer, RowEncoder encoder, Additions.Bound additions)
       implements Serializable {}
 
   /** The only model, or what those of the groups have in common. */
@@ -54,17 +54,17 @@ public final class RowScorer implements Serializable {
 
   private final Schema schema;
   private final GroupKey key;
-  private final @Nullable Double level;
+  private final Additions additions;
   private final int lineColumn;
 
   private final @Nullable String joinedFactor;
   private final Map<String, String> lines = new HashMap<>();
   private final Map<String, Optional<Bound>> bound = new ConcurrentHashMap<>();
 
-  /** With intervals of this level, if it is given. */
-  public RowScorer(StoredModel model, Schema schema, @Nullable Double level) {
+  public RowScorer(StoredModel model, Schema schema, Additions additions) {
     this.schema = schema;
-    this.level = level;
+    this.additions = additions;
+    additions.requireOfGroups(model, schema.wording());
     lineColumn = schema.names().indexOf(LINE);
     joinedFactor = model.effects().map(EffectLines::nameOf).orElse(null);
     Optional<Lines> held = model.groups().filter(all -> lineColumn < 0);
@@ -72,21 +72,31 @@ public final class RowScorer implements Serializable {
     Scorer scorer = model.scorer().with(model.columns());
     List<String> keys = lineColumn < 0 ? scorer.keys() : List.of();
     key = new GroupKey(schema, keys, scorer.columns().missingWords(), lines.keySet());
-    whole = bind(scorer, model.covariance(), model.groups().isEmpty() ? level : null);
+    whole =
+        bind(
+            scorer,
+            model.covariance(),
+            model.groups().isEmpty() ? additions : Additions.NONE,
+            false);
   }
 
-  private Bound bind(Scorer scorer, Optional<Covariance> covariance, @Nullable Double wanted) {
+  private Bound bind(
+      Scorer scorer, Optional<Covariance> covariance, Additions wanted, boolean isGroup) {
     return new Bound(
         scorer,
         new RowEncoder(scorer.columns(), schema),
-        wanted == null ? null : Intervals.of(scorer, covariance, wanted, schema.wording()));
+        wanted.bind(scorer, covariance, schema.wording(), isGroup));
   }
 
   private Optional<Bound> bind(String line) {
     GroupRecord fit = GroupRecord.parse(line);
     Function<Scorer, Bound> binding =
         own ->
-            bind(own.among(whole.scorer.columns()), Optional.ofNullable(fit.covariance()), level);
+            bind(
+                own.among(whole.scorer.columns()),
+                Optional.ofNullable(fit.covariance()),
+                additions,
+                true);
     return Optional.ofNullable(fit.model()).map(binding);
   }
 
@@ -116,9 +126,8 @@ public final class RowScorer implements Serializable {
           fate, group, new double[whole.scorer.scoreCount()], new double[0], encoded, whole.scorer);
     }
     double[] scores = own.scorer.scores(encoded.features(), own.encoder.width(), encoded.offset());
-    double[] ends =
-        own.intervals == null ? new double[0] : own.intervals.around(encoded, scores[0]);
-    return new Scored(Fate.SCORED, group, scores, ends, encoded, own.scorer);
+    double[] added = own.additions.of(scores, encoded::features, () -> encoded);
+    return new Scored(Fate.SCORED, group, scores, added, encoded, own.scorer);
   }
 
   /** The absorbed factor whose effects come with the rows. */

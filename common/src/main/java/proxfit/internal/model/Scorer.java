@@ -9,6 +9,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
@@ -30,6 +31,7 @@ import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.objective.loss.QuantilesLoss;
 import proxfit.internal.objective.predictor.Binding;
 import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.text.Faults;
@@ -72,6 +74,10 @@ public final class Scorer implements Serializable {
   @JsonInclude(JsonInclude.Include.NON_NULL)
   private final @Nullable Population population;
 
+  @JsonProperty
+  @JsonInclude(JsonInclude.Include.NON_NULL)
+  private final @Nullable Supplement supplement;
+
   private final Loss function;
   private final @Nullable NonLinear nonLinear;
 
@@ -84,8 +90,10 @@ public final class Scorer implements Serializable {
       @JsonProperty("preparation") @Nullable Preparation preparation,
       @JsonProperty("by") @Nullable String by,
       @JsonProperty("alsoBy") @Nullable List<String> alsoBy,
-      @JsonProperty("population") @Nullable Population population) {
+      @JsonProperty("population") @Nullable Population population,
+      @JsonProperty("supplement") @Nullable Supplement supplement) {
     this.population = population;
+    this.supplement = supplement;
     if (coefficients.length == 0
         || coefficients.length != intercepts.length
         || Arrays.stream(coefficients).anyMatch(row -> row.length != coefficients[0].length)) {
@@ -115,7 +123,8 @@ public final class Scorer implements Serializable {
             fit instanceof Fit own ? own.preparation().orElse(null) : null,
             null,
             null,
-            fit instanceof Fit own ? own.findings().population().orElse(null) : null);
+            fit instanceof Fit own ? own.findings().population().orElse(null) : null,
+            null);
     return fit instanceof Fit own && !own.effects().isEmpty()
         ? slopes.withEffects(slopes.columns().features().size(), own.effects())
         : slopes;
@@ -123,7 +132,10 @@ public final class Scorer implements Serializable {
 
   /** What the models of all groups have in common. */
   public static Scorer ofGroups(List<String> by, Objective objective, Preparation whole) {
-    int scores = objective.hasClasses() ? whole.target().classes().size() : 1;
+    int scores =
+        objective.hasClasses()
+            ? whole.target().classes().size()
+            : Math.max(1, objective.levels().size());
     ProblemKind kind = objective.kind();
     Binding binding =
         kind.isLinear() ? null : new Binding(kind.spec().text(), whole.width(), scores);
@@ -137,6 +149,7 @@ public final class Scorer implements Serializable {
         whole,
         by.get(0),
         alsoBy,
+        null,
         null);
   }
 
@@ -163,6 +176,38 @@ public final class Scorer implements Serializable {
     return Optional.ofNullable(population);
   }
 
+  public Optional<Ranges> ranges() {
+    return Optional.ofNullable(supplement().ranges());
+  }
+
+  private Supplement supplement() {
+    return Objects.requireNonNullElse(supplement, Supplement.NONE);
+  }
+
+  public Scorer calibrated(Ranges ranges) {
+    return new Scorer(
+        loss,
+        coefficients,
+        intercepts,
+        binding,
+        preparation,
+        by,
+        alsoBy,
+        population,
+        supplement().with(ranges));
+  }
+
+  /** Those of several classes or quantiles. */
+  public List<String> outputNames() {
+    return Losses.outputNames(
+        loss, preparation().map(own -> own.target().classes()).orElse(List.of()));
+  }
+
+  /** Among a regression's scores, that of its prediction. */
+  public int leadingScore() {
+    return function.leadingScore();
+  }
+
   public Preparation columns() {
     return requireNonNull(preparation);
   }
@@ -173,7 +218,8 @@ public final class Scorer implements Serializable {
   }
 
   public Scorer with(@Nullable Preparation columns) {
-    return new Scorer(loss, coefficients, intercepts, binding, columns, by, alsoBy, population);
+    return new Scorer(
+        loss, coefficients, intercepts, binding, columns, by, alsoBy, population, supplement);
   }
 
   /**
@@ -185,7 +231,7 @@ public final class Scorer implements Serializable {
     if (binding != null && scoreCount() > 1 && scoreCount() < whole.target().classes().size()) {
       throw Faults.unusable("Its rows lack a class, which leaves that output without an optimum.");
     }
-    if (outputs() == 1 || binding != null) {
+    if (outputs() == 1 || binding != null || !function.isClassification()) {
       return with(own);
     }
     double[][] vectors = new double[whole.target().classes().size()][features()];
@@ -195,7 +241,7 @@ public final class Scorer implements Serializable {
       vectors[place] = coefficients[k];
       constants[place] = intercepts[k];
     }
-    return new Scorer(loss, vectors, constants, null, own, null, null, population);
+    return new Scorer(loss, vectors, constants, null, own, null, null, population, supplement);
   }
 
   /** For new rows with these columns, which may have brought more terms. */
@@ -313,7 +359,7 @@ public final class Scorer implements Serializable {
         nonLinear != null
             ? nonLinear.scores(row, offset)
             : Vec.generate(outputs(), k -> row.dot(coefficients[k], 0) + intercepts[k] + offset);
-    return finite(scores);
+    return arranged(finite(scores));
   }
 
   /** The scores of all rows, row by row. */
@@ -331,7 +377,18 @@ public final class Scorer implements Serializable {
         scores[i * count + k] = own[i] + intercepts[k] + block.offset(i);
       }
     }
-    return finite(scores);
+    return arranged(finite(scores));
+  }
+
+  /**
+   * Quantiles that cross are sorted, which takes none further from the truth (Chernozhukov,
+   * Fernández-Val and Galichon, 2010).
+   */
+  private double[] arranged(double[] scores) {
+    for (int at = 0; at < scores.length && function instanceof QuantilesLoss; at += outputs()) {
+      Arrays.sort(scores, at, at + outputs());
+    }
+    return scores;
   }
 
   private static double[] finite(double[] scores) {
@@ -349,7 +406,7 @@ public final class Scorer implements Serializable {
   public double usualPrediction(double[] scores) {
     return function.isClassification()
         ? Losses.decide(function, scores, hasProbabilities() ? 0.5 : 0)
-        : mean(scores[0]);
+        : mean(scores[leadingScore()]);
   }
 
   /** None for a loss that gives none. */
@@ -382,7 +439,8 @@ public final class Scorer implements Serializable {
         slopes.with(Lists.concat(slopes.features(), Lists.map(ordered, FactorEffects::feature))),
         null,
         null,
-        population);
+        population,
+        supplement);
   }
 
   /** Without its last few absorbed factors. */

@@ -65,10 +65,12 @@ public final class Shares {
 
   /**
    * With {@link #ALL}, each column's share. Otherwise, for so many of the largest, the column's
-   * place and its share. With several classes they are those of the predicted one.
+   * place and its share. With several classes they are those of the predicted one, and with several
+   * quantiles those of the one nearest to the median.
    */
   public double[] of(RowView row, double prediction, int count) {
-    int output = model.outputs() > 1 ? (int) prediction : 0;
+    int output =
+        model.outputs() > 1 && model.classes() > 0 ? (int) prediction : model.leadingScore();
     double[] shares = Vec.minus(parts(row, output), usual[output]);
     return count == ALL
         ? shares

@@ -31,12 +31,13 @@ public record StartingEstimates(
     FitSettings settings = plan.settings();
     ProblemKind kind = plan.objective().kind();
     int scores = plan.objective().hasClasses() ? preparation.target().classes().size() : 1;
-    Predictor predictor = kind.binder().bind(preparation.width(), scores);
+    List<String> levels = plan.objective().levels();
+    Predictor predictor = kind.binder().bind(preparation.width(), Math.max(scores, levels.size()));
     List<String> owners =
         predictor.outputs() == 1
             ? List.of("")
             : kind.isLinear()
-                ? preparation.target().classes()
+                ? (levels.isEmpty() ? preparation.target().classes() : levels)
                 : new NumberedNames("", 0, predictor.outputs());
     List<String> terms = predictor.terms(preparation.terms());
     Set<String> gone = new TreeSet<>();

@@ -22,6 +22,7 @@ import proxfit.internal.fit.setup.Covariance;
 import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.math.block.NumberedNames;
 import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.formula.Formula;
 
 /**
  * A fitted model: a single one, whose key is empty, or one for each group. Every way of scoring,
@@ -87,6 +88,19 @@ public record StoredModel(
     return StateFile.settings(params, ParamNames::of);
   }
 
+  /** How many of a single model's last features are absorbed effects. */
+  public int absorbedFactors() {
+    return settings()
+        .find(Setting.FORMULA)
+        .map(text -> new Formula(text).alone().absorbed().size())
+        .orElse(0);
+  }
+
+  /** Whether its fit was asked for standard errors. */
+  public boolean hasErrors() {
+    return settings().isChanged(Setting.INFERENCE);
+  }
+
   public Decision decision() {
     return Decision.of(scorer, params);
   }
@@ -131,6 +145,11 @@ public record StoredModel(
             curvature,
             groupCurvatures,
             effects);
+  }
+
+  public StoredModel with(Scorer other, Optional<Lines> otherGroups) {
+    return new StoredModel(
+        other, params, covariance, otherGroups, curvature, groupCurvatures, effects);
   }
 
   /** With all absorbed effects in its scorer. */

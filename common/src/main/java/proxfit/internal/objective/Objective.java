@@ -170,6 +170,10 @@ public record Objective(
                     !isLinear() || constraints.boundsRank(),
                     "%s is for linear models' mean losses, without rank:R.",
                     part));
+    refuseIf(
+        !levels().isEmpty() && !isLinear(),
+        "%s gives one score, so it takes one quantile.",
+        subject());
     boolean mismatched = lossName.equals(Losses.VALUE) != has(Trait.UNLABELLED);
     refuseIf(mismatched, "%s does not take the loss %s.", subject(), lossName);
     refuseIf(
@@ -232,6 +236,11 @@ public record Objective(
   /** Whether a row has a score for each class. */
   public boolean hasClasses() {
     return loss.filter(known -> known.labels() == Loss.Labels.CLASSES).isPresent();
+  }
+
+  /** The levels of several quantiles; otherwise none. */
+  public List<String> levels() {
+    return loss.isPresent() ? Losses.levels(lossName) : List.of();
   }
 
   /** For a message about a loss with a kink. */

@@ -4,8 +4,8 @@ import java.io.Serializable;
 import java.util.Optional;
 import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.rounds.task.BlockDeal;
 import proxfit.internal.rounds.task.Chain;
-import proxfit.internal.rounds.task.Folds;
 import proxfit.internal.rounds.task.MemoryPartitions;
 import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.rounds.task.Routing;
@@ -50,8 +50,8 @@ record Remote(Partitions rows) implements Partitions {
   }
 
   @Override
-  public Partitions dealt(Folds folds) {
-    return new Remote(rows.dealt(folds));
+  public Partitions dealt(BlockDeal deal) {
+    return new Remote(rows.dealt(deal));
   }
 
   @Override

@@ -202,7 +202,7 @@ class RoutesTest {
 
   /**
    * Strengths and groups of terms need raw columns; RandomEffectsTest and StepSolversTest have
-   * their legs. WideRoutesTest has those that need more columns.
+   * their legs. WideRoutesTest has those that need more columns, and BootstrapTest the bootstrap's.
    */
   @Test
   void everyLegHasACase() {
@@ -221,6 +221,8 @@ class RoutesTest {
                                     Route.EXECUTOR_ASCENT,
                                     Route.ABSORBED,
                                     Route.BAND_SEARCH,
+                                    Route.BOOTSTRAP,
+                                    Route.MODELLED_REPLICATES,
                                     Route.LOCAL_FACTOR,
                                     Route.SHUFFLE_BY_LEVEL,
                                     Route.LAPLACIAN)

@@ -63,6 +63,7 @@ final class ColumnOptions {
   ColumnRequest request(
       Format format,
       @Nullable String foldColumn,
+      HoldoutOptions held,
       Missing missing,
       Objective objective,
       ColumnPlan plan) {
@@ -70,16 +71,17 @@ final class ColumnOptions {
     boolean own = unnamed && !objective.has(ProblemKind.Trait.UNLABELLED);
     ColumnRequest.Columns columns =
         new ColumnRequest.Columns(
-            own ? "label" : label,
-            weight,
-            offset,
-            foldColumn,
-            features,
-            excluded,
-            categorical,
-            hashed,
-            missing,
-            missingWords());
+                own ? "label" : label,
+                weight,
+                offset,
+                foldColumn,
+                features,
+                excluded,
+                categorical,
+                hashed,
+                missing,
+                missingWords())
+            .heldBy(held.group, held.time);
     return new ColumnRequest(columns, objective, plan, Purpose.EITHER);
   }
 }

@@ -120,6 +120,11 @@ final class Console implements AutoCloseable {
           Text.count(findings.ungrouped, "row")
               + " got no prediction: the fit never saw the group, or could not fit it.");
     }
+    if (findings.unranged > 0) {
+      warn(
+          Text.count(findings.unranged, "row")
+              + " got no range: the group had too few held-out rows for this level.");
+    }
     findings.unseen.forEach(
         (column, count) ->
             warn(

@@ -13,12 +13,17 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.design.columns.Missing;
+import proxfit.internal.design.columns.Wording;
 import proxfit.internal.io.Destination;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.model.Additions;
+import proxfit.internal.model.StoredModel;
+import proxfit.internal.model.question.Estimates;
 import proxfit.internal.model.sql.ColumnTypes;
 import proxfit.internal.model.sql.Dialect;
 import proxfit.internal.model.sql.SqlExport;
 import proxfit.internal.objective.Settings;
+import proxfit.internal.report.CovarianceRows;
 import proxfit.internal.report.EffectRows;
 import proxfit.internal.report.Tables;
 import proxfit.internal.text.Spec;
@@ -45,7 +50,9 @@ final class ExportCommand implements Callable<Integer> {
   @Option(
       names = "--to",
       paramLabel = "FORM",
-      description = "sql, or table for a CSV file of bands, levels and curves (default: sql)")
+      description =
+          "sql; table for a CSV file of bands, levels and curves; or covariance for one of that"
+              + " matrix (default: sql)")
   String language = "sql";
 
   @Option(
@@ -99,6 +106,8 @@ final class ExportCommand implements Callable<Integer> {
               + " DOUBLING more for twice those")
   @Nullable String points;
 
+  @Mixin final AdditionOptions added = new AdditionOptions();
+
   @Option(names = "--overwrite", description = "replace earlier files")
   boolean overwrite;
 
@@ -114,12 +123,12 @@ final class ExportCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     String saved = Main.required(modelPlace, "--model");
     String place = Main.required(out, "--out");
-    if (language.equalsIgnoreCase("table")) {
+    if (language.matches("(?i)table|covariance")) {
       return asTable(saved, place);
     }
     Settings.refuseIf(
         !language.equalsIgnoreCase("sql"),
-        "--to must be sql or table, but is %s.",
+        "--to must be sql, table or covariance, but is %s.",
         Text.quote(language));
     Settings.refuseIf(points != null, "--points has no effect without --to table.");
     String source = Main.required(table, "--table");
@@ -127,6 +136,7 @@ final class ExportCommand implements Callable<Integer> {
       throw new InvalidSettingsException(
           "--table needs a name such as sales.policies, but is " + Text.quote(source) + ".");
     }
+    Additions additions = added.additions();
     Dialect spelling = Dialect.named(dialect);
     ColumnTypes known = ColumnTypes.parse(types);
     return session.with(
@@ -134,7 +144,12 @@ final class ExportCommand implements Callable<Integer> {
           Destination statement = session.destination(spark, place, false, overwrite);
           SqlExport sql =
               SqlExport.of(
-                  ResultFolder.load(spark, saved).with(missing), spelling, known, source, prefix);
+                  ResultFolder.load(spark, saved).with(missing),
+                  spelling,
+                  known,
+                  source,
+                  prefix,
+                  additions);
           noteTypes(sql.types());
           if (!sql.tables().isEmpty()) {
             String script = place.replaceFirst("(?i)\\.sql$", "") + ".tables.sql";
@@ -156,14 +171,23 @@ final class ExportCommand implements Callable<Integer> {
             || missing != null
             || !types.isEmpty()
             || !prefix.isEmpty()
-            || !dialect.equals("ansi"),
-        "--table, --dialect, --types, --prefix and --missing have no effect with --to table.");
+            || !dialect.equals("ansi")
+            || added.additions().level() != null,
+        "--table, --dialect, --types, --prefix, --interval and --missing have no effect with --to"
+            + " %s.",
+        language);
+    boolean ofCovariance = language.equalsIgnoreCase("covariance");
+    Settings.refuseIf(ofCovariance && points != null, "--points has no effect without --to table.");
     double[] scorecard = points == null ? new double[0] : EffectRows.scorecard(points);
     return session.with(
         spark -> {
           Destination file = session.destination(spark, place, false, overwrite);
-          EffectRows effects = new EffectRows(ResultFolder.load(spark, saved), scorecard);
-          Iterator<String> lines = Tables.csv(effects.columns(), effects.rows());
+          StoredModel model = ResultFolder.load(spark, saved);
+          EffectRows effects = new EffectRows(model, scorecard);
+          Iterator<String> lines =
+              ofCovariance
+                  ? new CovarianceRows(Estimates.required(model, Wording.FLAGS)).csv()
+                  : Tables.csv(effects.columns(), effects.rows());
           file.write(staging -> file.writeText(staging, lines));
           console.result("Wrote " + place);
           return 0;

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -21,7 +22,6 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 import proxfit.DivergenceException;
 import proxfit.FitSettings;
-import proxfit.InvalidSettingsException;
 import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.columns.ColumnsInUse;
@@ -40,8 +40,12 @@ import proxfit.internal.io.Destination;
 import proxfit.internal.io.Table;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.model.Ranges;
 import proxfit.internal.model.StoredModel;
+import proxfit.internal.model.question.Questions;
+import proxfit.internal.objective.Settings;
 import proxfit.internal.objective.predictor.PretrainedTrunk;
+import proxfit.internal.report.AnswerRows;
 import proxfit.internal.rounds.task.Journal;
 import proxfit.internal.scoring.Findings;
 import proxfit.internal.scoring.HadoopFolder;
@@ -49,8 +53,8 @@ import proxfit.internal.scoring.TableScorer;
 import proxfit.internal.spark.Failures;
 import proxfit.internal.spark.Frames;
 import proxfit.internal.table.BadImages;
+import proxfit.internal.table.BatchSource;
 import proxfit.internal.table.CachedColumns;
-import proxfit.internal.table.Holdout;
 import proxfit.internal.table.Scan;
 import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
@@ -100,11 +104,10 @@ final class FitCommand implements Callable<Integer> {
       description = "each of its values is one fold of the cross-validation")
   @Nullable String foldColumn;
 
-  @Option(
-      names = "--holdout",
-      paramLabel = "X",
-      description = "the share of rows to keep from the fit and measure it on (default: 0)")
-  double holdout;
+  @Mixin final HoldoutOptions holdout = new HoldoutOptions();
+
+  @Option(names = "--test", paramLabel = "TEXT", description = TestCommand.HELP)
+  List<String> tests = new ArrayList<>();
 
   @Option(
       names = "--test-data",
@@ -156,10 +159,10 @@ final class FitCommand implements Callable<Integer> {
 
     String source = data.source();
     String place = Main.required(out, "--out");
-    if (!(holdout >= 0 && holdout < 1)) {
-      throw new InvalidSettingsException(
-          "--holdout must be from 0 to below 1, but is " + holdout + ".");
-    }
+    holdout.check();
+    Settings.refuseIf(
+        !tests.isEmpty() && plan.errors().isEmpty(),
+        "--test needs standard errors; give --inference too.");
     return session.with(
         spark -> {
           Destination destination = session.destination(spark, place, true, overwrite);
@@ -186,10 +189,22 @@ final class FitCommand implements Callable<Integer> {
     if (earlier != null && start == null) {
       console.note("A path starts from the empty model, so the earlier estimates are not used.");
     }
-    Holdout held = new Holdout(holdout, given.seed());
+
     try (PreparedTable source =
         new PreparedTable(
-            spark, data, columns, given.objective(), given.columns(), foldColumn, held, console)) {
+            spark,
+            data,
+            columns,
+            given.objective(),
+            given.columns(),
+            foldColumn,
+            holdout,
+            console)) {
+      new Questions(tests)
+          .check(
+              source.columns.prepared.preparation(),
+              source.columns.prepared.absorbedColumns().findAny().isPresent(),
+              given.objective());
       Table test = testData == null ? null : source.read(testData);
       if (test != null) {
         try {
@@ -236,7 +251,14 @@ final class FitCommand implements Callable<Integer> {
       if (requireConvergence && !fit.converged()) {
         throw new DivergenceException("Not converged: " + fit.warnings().get(0));
       }
-      GroupsReport report = new GroupsReport(spark, fit, test);
+      GroupsReport report =
+          new GroupsReport(
+              spark,
+              fit,
+              test,
+              data.source(),
+              answers(fit.model(), source.columns),
+              source.forecasts(fit, test));
       Map<String, Object> options =
           ResultFolder.options(requireNonNull(spec), fit.whole().preparation());
       report.write(
@@ -271,7 +293,9 @@ final class FitCommand implements Callable<Integer> {
     Journal.Source kept = journal == null ? Journal.Source.NONE : journal;
     // Scoring would take a frozen network as long as its fit.
     boolean measuresTraining = ResultFolder.measuresTraining(prepared) && !plan.isFrozen();
-    Fit fit = cached.fit(plan, kept, measuresTraining || holdout > 0);
+    Fit fit =
+        cached.fit(
+            plan, kept, measuresTraining || holdout.share > 0 || new Questions(tests).needRows());
     if (journal != null) {
       journal.flush();
     }
@@ -288,19 +312,40 @@ final class FitCommand implements Callable<Integer> {
     if (measuresTraining && fit.effects().stream().allMatch(own -> own.separated() == 0)) {
       findings.put("training", TableScorer.examine(model, cached, false));
     }
-    if (holdout > 0) {
+    if (holdout.share > 0) {
       findings.put("holdout", TableScorer.examine(model, cached, true));
     }
     if (test != null) {
       findings.put("test", TableScorer.examine(spark, model, test));
     }
-    FitReport report = new FitReport(fit, prepared, findings);
+    FitReport report =
+        new FitReport(fit, prepared, findings, data.source(), answers(model, cached));
     console.stage("Saving the model");
     Map<String, Object> options = ResultFolder.options(requireNonNull(spec), preparation);
     long replayed = journal == null ? 0 : journal.replayed();
-    ResultFolder.write(spark, destination, report, report.json(options, replayed), model);
+    ResultFolder.write(
+        spark, destination, report, report.json(options, replayed), calibrated(model, findings));
     report.print(console);
     fit.notes().forEach(console::warn);
+  }
+
+  /** A fit that turns out to have no errors is not lost for that. */
+  private AnswerRows answers(StoredModel model, CachedColumns rows) {
+    if (!tests.isEmpty() && model.groups().isEmpty() && model.covariance().isEmpty()) {
+      console.warn("The fit has no covariance matrix, so the tests have only their estimates.");
+    }
+    return AnswerRows.of(
+        model, new Questions(tests), Optional.of(new BatchSource(rows.schema, rows.marked, true)));
+  }
+
+  /** By the test rows, or else by the held-out ones. */
+  private static StoredModel calibrated(StoredModel model, Map<String, Findings> findings) {
+    return Stream.of("test", "holdout")
+        .flatMap(kind -> Stream.ofNullable(findings.get(kind)))
+        .flatMap(found -> found.metrics.ranges(Ranges.KEPT).stream())
+        .findFirst()
+        .map(ranges -> model.with(model.scorer().calibrated(ranges), Optional.empty()))
+        .orElse(model);
   }
 
   /** Encodes the test rows once before the fit, which a fault in them would otherwise waste. */

@@ -2,7 +2,6 @@ package proxfit.internal.cli;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import proxfit.PathPoint;
@@ -10,6 +9,7 @@ import proxfit.internal.design.terms.Prepared;
 import proxfit.internal.design.terms.Target;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.report.AnswerRows;
 import proxfit.internal.report.FitText;
 import proxfit.internal.report.FitView;
 import proxfit.internal.report.Tables;
@@ -21,10 +21,11 @@ import proxfit.internal.text.Text;
  * A finished fit, for a person on standard output and for a program in summary.json.
  *
  * @param findings by the kind of rows: training, holdout or test, or an update's new ones
+ * @param source where the rows are from
  */
-record FitReport(Fit fit, Prepared prepared, Map<String, Findings> findings) {
+record FitReport(
+    Fit fit, Prepared prepared, Map<String, Findings> findings, String source, AnswerRows answers) {
 
-  private static final int SHOWN_REFERENCES = 40;
   static final Map<String, String> TITLES =
       Map.of(
           "training",
@@ -55,6 +56,8 @@ record FitReport(Fit fit, Prepared prepared, Map<String, Findings> findings) {
             fit.variances(),
             "covariances",
             fit.covariances(),
+            "selectionFrequencies",
+            fit.selectionFrequencies(),
             "splineFreedom",
             fit.findings().splines())
         .entrySet()
@@ -124,14 +127,16 @@ record FitReport(Fit fit, Prepared prepared, Map<String, Findings> findings) {
     Map<String, Metrics> metrics = new LinkedHashMap<>();
     findings.forEach((kind, found) -> metrics.put(TITLES.getOrDefault(kind, kind), found.metrics));
     String asides = asides(prepared) + aside(zeroWeightRows(), "row", "with zero weight");
-    List<String> references =
-        prepared.preparation().referenceLevels().entrySet().stream()
-            .limit(SHOWN_REFERENCES)
-            .map(of -> Text.quote(of.getKey()) + " is " + Text.quote(of.getValue()))
-            .map(level -> "The reference level of " + level + ".")
-            .toList();
+
     return new FitView(
-        fit, Optional.of(prepared), target.column(), target.classes(), metrics, asides, references);
+        fit,
+        Optional.of(prepared),
+        target.column(),
+        target.classes(),
+        metrics,
+        asides,
+        source,
+        answers);
   }
 
   void print(Console console) {

@@ -9,7 +9,9 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.design.columns.Wording;
 import proxfit.internal.groups.FitByGroup;
+import proxfit.internal.groups.Forecasts;
 import proxfit.internal.groups.GroupDigest;
 import proxfit.internal.groups.Groups;
 import proxfit.internal.groups.GroupsView;
@@ -17,6 +19,7 @@ import proxfit.internal.io.Destination;
 import proxfit.internal.io.Table;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.model.StoredModel;
+import proxfit.internal.report.AnswerRows;
 import proxfit.internal.rounds.task.Route;
 import proxfit.internal.scoring.Findings;
 import proxfit.internal.scoring.TableScorer;
@@ -31,11 +34,24 @@ final class GroupsReport {
   /** By the kind of rows. */
   private final Map<String, Metrics> metrics = new LinkedHashMap<>();
 
-  GroupsReport(SparkSession spark, FitByGroup fit, @Nullable Table test) {
+  private final String source;
+  private final AnswerRows answers;
+  private final Forecasts forecasts;
+
+  GroupsReport(
+      SparkSession spark,
+      FitByGroup fit,
+      @Nullable Table test,
+      String source,
+      AnswerRows answers,
+      Forecasts forecasts) {
+    this.source = source;
+    this.answers = answers;
+    this.forecasts = forecasts;
     this.spark = spark;
     this.fit = fit;
     tested = Optional.ofNullable(test).map(rows -> TableScorer.examine(spark, fit.model(), rows));
-    groups = test == null ? fit.groups() : fit.groups().tested(test);
+    groups = test == null ? fit.groups() : fit.groups().tested(test, Wording.FLAGS);
     metrics.put(fit.updates() > 0 ? "new" : "training", fit.metrics().training());
     metrics.put("holdout", fit.metrics().holdout());
     tested.ifPresent(found -> metrics.put("test", found.metrics));
@@ -51,7 +67,8 @@ final class GroupsReport {
       throws IOException {
     Map<String, Metrics> titled = new LinkedHashMap<>();
     metrics.forEach((kind, own) -> titled.put(FitReport.TITLES.getOrDefault(kind, kind), own));
-    GroupsView view = new GroupsView(fit, titled, FitReport.asides(fit.whole()));
+    GroupsView view =
+        new GroupsView(fit, titled, FitReport.asides(fit.whole()), source, answers, forecasts);
     console.stage("Saving the model");
     Iterator<String> coefficients = groups.coefficients(fit.plan().settings()).csv();
     Map<String, Iterator<String>> tables =
@@ -59,6 +76,9 @@ final class GroupsReport {
             Map.of(CoefficientsFile.NAME, coefficients, "groups.csv", groups.statuses().csv()));
     if (!fit.whole().tags().keys().factors().isEmpty()) {
       tables.put(ResultFolder.EFFECTS, groups.effects().csv());
+    }
+    if (!answers.isEmpty()) {
+      tables.put(AnswerRows.FILE, answers.csv());
     }
     ResultFolder.write(
         spark,

@@ -74,8 +74,8 @@ public final class Main {
       }
       if (!parsed.hasSubcommand()) {
         throw new InvalidSettingsException(
-            "Give a command, fit, predict, update, export, compare, sweep or generate; 'proxfit"
-                + " --help' says more.");
+            "Give a command, fit, predict, update, export, compare, test, sweep or generate;"
+                + " 'proxfit --help' says more.");
       }
       return (Integer) ((Callable<?>) parsed.subcommand().commandSpec().userObject()).call();
     } catch (Exception | OutOfMemoryError | LinkageError | org.apache.hadoop.fs.FSError failure) {
@@ -127,6 +127,7 @@ public final class Main {
             .addSubcommand(new UpdateCommand(console))
             .addSubcommand(new ExportCommand(console))
             .addSubcommand(new CompareCommand(console))
+            .addSubcommand(new TestCommand(console))
             .addSubcommand(sweep)
             .addSubcommand(new GenerateCommand(console));
     String version = Main.class.getPackage().getImplementationVersion();

@@ -33,8 +33,9 @@ final class OptionGroups {
           Map.entry("A pretrained network", "pretrained frozen image-size"),
           Map.entry(
               "Choosing a model, and testing it",
-              "select folds fold-column fold-group fold-time path-points grid test-data"),
-          Map.entry("Standard errors", "inference cluster confidence errors-for"),
+              "select folds fold-column fold-group fold-time path-points grid holdout-time"
+                  + " holdout-group test-data"),
+          Map.entry("Standard errors and tests", "inference cluster test confidence errors-for"),
           Map.entry(
               "Scheduled jobs",
               "require-convergence done-file checkpoint warm-start init curvature"),

@@ -3,7 +3,6 @@ package proxfit.internal.cli;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
 import org.apache.spark.api.java.JavaRDD;
@@ -30,7 +29,7 @@ import proxfit.internal.io.Format;
 import proxfit.internal.io.Table;
 import proxfit.internal.io.TableWriter;
 import proxfit.internal.math.kernel.Lists;
-import proxfit.internal.model.Intervals;
+import proxfit.internal.model.Additions;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.report.FitText;
 import proxfit.internal.scoring.Findings;
@@ -78,12 +77,7 @@ final class PredictCommand implements Callable<Integer> {
       description = "put before the names of the added columns")
   String prefix = "";
 
-  @Option(
-      names = "--interval",
-      paramLabel = "LEVEL",
-      description =
-          "add lower and upper for the mean response, such as at 0.9; the fit needs --inference")
-  @Nullable Double interval;
+  @Mixin final AdditionOptions added = new AdditionOptions();
 
   @Option(
       names = "--explain",
@@ -110,8 +104,7 @@ final class PredictCommand implements Callable<Integer> {
     String source = data.source();
     String place = Main.required(out, "--out");
     data.readOptions();
-    Optional<Double> level = Optional.ofNullable(interval);
-    level.ifPresent(Intervals::requireLevel);
+    Additions additions = added.additions();
     int reasons = explain == null ? 0 : OutputColumns.explained(explain);
     boolean oneFile = TableWriter.choose(place, Format.parse(outFormat), Format.CSV).oneFile();
     return session.with(
@@ -135,18 +128,14 @@ final class PredictCommand implements Callable<Integer> {
           Function<StructType, OutputColumns> outputs =
               schema ->
                   OutputColumns.of(
-                      schema,
-                      model,
-                      level.isPresent(),
-                      reasons,
-                      prefix,
-                      writer.format() == Format.CSV);
-          ScoredTable scored = new ScoredTable(spark, table, model, interval, outputs);
+                      schema, model, additions, reasons, prefix, writer.format() == Format.CSV);
+          ScoredTable scored = new ScoredTable(spark, table, model, additions, outputs);
           if (reasons != 0 && model.groups().isEmpty() && model.scorer().population().isEmpty()) {
             console.note(
                 "This model has not kept its rows' means, so the shares are measured from zero and"
                     + " the reference levels.");
           }
+          preparation.aboutTransformedLabel().ifPresent(console::note);
           console.stage("Scoring and writing");
           try {
             writer.write(spark, scored.source(), destination);

@@ -25,8 +25,11 @@ import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
 import proxfit.internal.model.ModelFolder;
 import proxfit.internal.model.StoredModel;
+import proxfit.internal.model.question.Estimates;
 import proxfit.internal.objective.Settings;
+import proxfit.internal.report.AnswerRows;
 import proxfit.internal.report.Coefficients;
+import proxfit.internal.report.CovarianceRows;
 import proxfit.internal.report.FitPage;
 import proxfit.internal.report.Tables;
 import proxfit.internal.scoring.HadoopFolder;
@@ -67,6 +70,14 @@ final class ResultFolder {
     if (!fit.effects().isEmpty()) {
       tables.put(EFFECTS, Tables.csv(Tables.EFFECT_COLUMNS, Tables.effects(fit)));
     }
+    if (!report.answers().isEmpty()) {
+      tables.put(AnswerRows.FILE, report.answers().csv());
+    }
+    fit.findings()
+        .covariance()
+        .map(any -> new CovarianceRows(Estimates.of(fit)))
+        .filter(own -> own.places().length <= CovarianceRows.UNASKED_SIDE)
+        .ifPresent(own -> tables.put(CovarianceRows.FILE, own.csv()));
     if (!fit.path().isEmpty()) {
       tables.put("path.csv", Tables.csv(Tables.PATH_COLUMNS, Tables.path(fit)));
     }

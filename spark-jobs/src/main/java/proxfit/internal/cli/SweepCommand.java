@@ -41,7 +41,6 @@ import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.TableSummary;
 import proxfit.internal.spark.SparkPartitions;
 import proxfit.internal.spark.SweepJob;
-import proxfit.internal.table.Holdout;
 import proxfit.internal.text.Spec;
 import proxfit.internal.text.Text;
 
@@ -202,7 +201,7 @@ final class SweepCommand implements Callable<Integer> {
             Objective.of(given),
             ColumnPlan.NONE,
             null,
-            Holdout.NONE,
+            new HoldoutOptions(),
             console)) {
       return sweep(spark, source, given);
     }

@@ -24,11 +24,13 @@ import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Update;
 import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.groups.FitByGroup;
+import proxfit.internal.groups.Forecasts;
 import proxfit.internal.groups.GroupUpdate;
 import proxfit.internal.io.Destination;
 import proxfit.internal.io.Places;
 import proxfit.internal.io.Table;
 import proxfit.internal.model.StoredModel;
+import proxfit.internal.report.AnswerRows;
 import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.scoring.Findings;
 import proxfit.internal.scoring.TableScorer;
@@ -161,7 +163,8 @@ final class UpdateCommand implements Callable<Integer> {
         fit.whole().notes().forEach(console::tell);
         Map<String, Object> options =
             ResultFolder.options(requireNonNull(spec), fit.whole().preparation());
-        new GroupsReport(spark, fit, null).write(destination, options, 0, saved, console);
+        new GroupsReport(spark, fit, null, data.source(), AnswerRows.NONE, Forecasts.NONE)
+            .write(destination, options, 0, saved, console);
       } finally {
         fit.release().run();
       }
@@ -202,7 +205,7 @@ final class UpdateCommand implements Callable<Integer> {
       StoredModel model = StoredModel.of(fit);
       Map<String, Findings> findings =
           measures ? Map.of("new", TableScorer.examine(model, cached, false)) : Map.of();
-      FitReport report = new FitReport(fit, prepared, findings);
+      FitReport report = new FitReport(fit, prepared, findings, data.source(), AnswerRows.NONE);
       console.stage("Saving the model");
       String summary =
           report.json(ResultFolder.options(requireNonNull(spec), prepared.preparation()), 0);

@@ -13,11 +13,13 @@ import proxfit.internal.design.columns.GroupKey;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.kernel.Histogram;
 import proxfit.internal.model.GroupRecord;
+import proxfit.internal.report.ErrorCells;
 import proxfit.internal.text.Text;
 
 /** What a summary says of all groups, in bounded room. */
 public final class GroupDigest {
   static final int SHOWN_GROUPS = 10;
+  private static final int DRAWN_GROUPS = 6;
 
   /** Of groups with many different terms, the first so many are followed. */
   private static final int FOLLOWED_TERMS = 1000;
@@ -45,6 +47,8 @@ public final class GroupDigest {
 
   /** The groups with the highest mean loss, worst first. */
   final List<Ranked> worst = new ArrayList<>();
+
+  private final List<Ranked> largest = new ArrayList<>();
 
   final Histogram losses = new Histogram(BUCKETS, 1);
 
@@ -95,13 +99,13 @@ public final class GroupDigest {
     }
 
     fit.measures().forEach((name, value) -> totals.merge(name, fit.rows() * value, Double::sum));
-    Groups.coefficients(fit, intercept, false).forEach(this::addCoefficient);
+    Groups.coefficients(fit, intercept, ErrorCells.NONE).forEach(this::addCoefficient);
     Stream.of("meanLoss", "logLoss")
         .flatMap(
             name ->
                 Stream.ofNullable(
                     fit.measures().get((heldOut ? GroupMetrics.HELD_OUT : "") + name)))
-        .forEach(loss -> rank(new Ranked(GroupKey.shown(fit.group()), fit.rows(), loss)));
+        .forEach(loss -> rank(new Ranked(fit.group(), fit.rows(), loss)));
   }
 
   private static void example(GroupRecord fit, List<String> examples) {
@@ -122,8 +126,22 @@ public final class GroupDigest {
 
   private void rank(Ranked group) {
     losses.add(group.loss, 1);
-    worst.add(group);
-    worst.sort(Comparator.comparingDouble(own -> -own.loss));
-    worst.subList(Math.min(SHOWN_GROUPS, worst.size()), worst.size()).clear();
+    keepFirst(worst, group, Comparator.comparingDouble(own -> -own.loss));
+    keepFirst(largest, group, Comparator.comparingLong(own -> -own.rows));
+  }
+
+  private static void keepFirst(List<Ranked> kept, Ranked group, Comparator<Ranked> order) {
+    kept.add(group);
+    kept.sort(order);
+    kept.subList(Math.min(SHOWN_GROUPS, kept.size()), kept.size()).clear();
+  }
+
+  /** The rows of a few of the largest groups, and then of those that fit worst. */
+  Map<String, Long> drawn() {
+    Map<String, Long> drawn = new LinkedHashMap<>();
+    Stream.concat(largest.stream().limit(DRAWN_GROUPS / 2), worst.stream())
+        .takeWhile(any -> drawn.size() < DRAWN_GROUPS)
+        .forEach(own -> drawn.put(own.group, own.rows));
+    return drawn;
   }
 }

@@ -40,6 +40,7 @@ import proxfit.internal.fit.setup.Batches;
 import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.model.CurvatureFile;
 import proxfit.internal.model.GroupRecord;
+import proxfit.internal.model.Ranges;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StartingEstimates;
 import proxfit.internal.model.StateFile;
@@ -180,7 +181,10 @@ final class GroupFit {
               ? List.of("Its earlier rows could not be fitted, and are no part of this" + " model.")
               : List.of();
       results.add(
-          StateFile.text(GroupRecord.of(group, fit, metrics.beside(fit)).with(Map.of(), notes)),
+          StateFile.text(
+              GroupRecord.of(group, fit, metrics.beside(fit))
+                  .with(Map.of(), notes)
+                  .calibrated(metrics.holdout().ranges(Ranges.KEPT_BY_GROUP))),
           fit.curvature().map(own -> line(group, own)));
       results.metrics.merge(metrics);
       results.kernels = fit.kernels();

@@ -33,6 +33,7 @@ public record GroupMetrics(Metrics training, Metrics holdout) implements Seriali
   /** Of one partition of a group. */
   static GroupMetrics of(Scorer model, Schema schema, Iterator<Batch.Marked> batches) {
     GroupMetrics found = none(model.loss());
+    found.holdout.calibrating();
     RowEncoder bound = new RowEncoder(model.columns(), schema);
     BatchEncoder fitted = new BatchEncoder(bound, RowTags.NONE);
     BatchEncoder held = new BatchEncoder(bound, RowTags.NONE);
@@ -69,6 +70,7 @@ public record GroupMetrics(Metrics training, Metrics holdout) implements Seriali
         .forEach(point -> all.put("chosen", point.setting()));
     all.putAll(training.values());
     all.putAll(fit.statistics());
+    fit.selectionFrequencies().forEach((name, share) -> all.put("chosen_" + name, share));
     fit.variances().forEach((name, value) -> all.put("variance_" + name, value));
     fit.covariances().forEach((names, value) -> all.put("covariance_" + names, value));
     holdout.values().forEach((name, value) -> all.put(HELD_OUT + name, value));

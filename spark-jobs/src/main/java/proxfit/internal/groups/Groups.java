@@ -13,7 +13,6 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.apache.commons.collections4.iterators.LazyIteratorChain;
-import org.apache.commons.lang3.ArrayUtils;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.FlatMapFunction;
@@ -22,23 +21,23 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitSettings;
-import proxfit.Setting;
-import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.columns.GroupKey;
 import proxfit.internal.design.columns.Wording;
+import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.io.Table;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.model.GroupRecord;
 import proxfit.internal.model.Lines;
+import proxfit.internal.model.Ranges;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StateFile;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.report.Coefficients;
+import proxfit.internal.report.ErrorCells;
 import proxfit.internal.report.Tables;
 import proxfit.internal.scoring.GroupLines;
 import proxfit.internal.scoring.TableScorer;
@@ -61,16 +60,8 @@ public final class Groups {
     private final Rows rows;
 
     private Listing(StructType own, Rows ofGroup) {
-      ColumnNames taken = new ColumnNames(List.of(own.fieldNames()));
       List<String> keys = model.scorer().keys();
-      Function<String, StructField> field =
-          key ->
-              DataTypes.createStructField(
-                  taken.find(key).isPresent() ? "group_" + key : key, DataTypes.StringType, false);
-      columns =
-          new StructType(
-              ArrayUtils.insert(
-                  0, own.fields(), keys.stream().map(field).toArray(StructField[]::new)));
+      columns = Tables.afterKeys(keys, own);
       rows = keyed(ofGroup, keys.size());
     }
 
@@ -134,12 +125,12 @@ public final class Groups {
   }
 
   /** None for a group that failed. */
-  static Stream<Row> coefficients(GroupRecord fit, boolean intercept, boolean infers) {
+  static Stream<Row> coefficients(GroupRecord fit, boolean intercept, ErrorCells infers) {
     Scorer own = fit.model();
     if (own == null) {
       return Stream.empty();
     }
-    List<String> classes = own.columns().target().classes();
+    List<String> classes = own.outputNames();
     Scorer slopes = own.withoutFactors(fit.factors());
     return new Coefficients(
             slopes.terms(), slopes.vectors(), classes, intercept, infers, fit.errors())
@@ -155,7 +146,7 @@ public final class Groups {
 
   public Listing coefficients(FitSettings settings) {
     boolean intercept = Objective.of(settings).intercept();
-    boolean infers = settings.isChanged(Setting.INFERENCE);
+    ErrorCells infers = ErrorCells.of(FitPlan.of(settings));
     return new Listing(
         Coefficients.columns(model.scorer().outputs() > 1, infers),
         fit -> coefficients(fit, intercept, infers));
@@ -182,11 +173,11 @@ public final class Groups {
                         .toArray())));
   }
 
-  /** With each group's metrics on these rows among its measures. */
-  public Groups tested(Table rows) {
+  /** With each group's metrics on these rows among its measures, and its ranges from them. */
+  public Groups tested(Table rows, Wording wording) {
     JavaPairRDD<String, Iterable<Tuple2<Integer, Serialized<Metrics>>>> parts =
         JavaPairRDD.fromJavaRDD(
-                TableScorer.findings(spark, model, model.decision(), rows, Wording.FLAGS, true)
+                TableScorer.findings(spark, model, model.decision(), rows, wording, true)
                     .mapPartitionsWithIndex(
                         (partition, own) ->
                             own.next().byGroup.entrySet().stream()
@@ -206,31 +197,27 @@ public final class Groups {
             .mapValues(
                 both -> {
                   Map<String, Double> measures = new LinkedHashMap<>();
-                  StreamSupport.stream(both._2().or(List.of()).spliterator(), false)
-                      .sorted(Comparator.comparing(Tuple2::_1))
-                      .map(part -> part._2().content())
-                      .reduce(Metrics::merge)
-                      .ifPresent(
-                          metrics ->
-                              metrics
-                                  .values()
-                                  .forEach((name, value) -> measures.put("test_" + name, value)));
-                  return StateFile.text(GroupRecord.parse(both._1()).with(measures, List.of()));
+                  Optional<Metrics> found =
+                      StreamSupport.stream(both._2().or(List.of()).spliterator(), false)
+                          .sorted(Comparator.comparing(Tuple2::_1))
+                          .map(part -> part._2().content())
+                          .reduce(Metrics::merge);
+                  found.ifPresent(
+                      metrics ->
+                          metrics
+                              .values()
+                              .forEach((name, value) -> measures.put("test_" + name, value)));
+                  return StateFile.text(
+                      GroupRecord.parse(both._1())
+                          .with(measures, List.of())
+                          .calibrated(
+                              found.flatMap(metrics -> metrics.ranges(Ranges.KEPT_BY_GROUP))));
                 })
             .sortByKey()
             .values();
     long bytes = lines instanceof GroupLines ? Long.MAX_VALUE : 0;
     Lines measured = GroupLines.of(spark, lines.head(), all, lines.count(), bytes);
-    return new Groups(
-        spark,
-        new StoredModel(
-            model.scorer(),
-            model.params(),
-            model.covariance(),
-            Optional.of(measured),
-            model.curvature(),
-            model.groupCurvatures(),
-            model.effects()));
+    return new Groups(spark, model.with(model.scorer(), Optional.of(measured)));
   }
 
   public StoredModel model() {

@@ -6,14 +6,18 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import proxfit.internal.design.columns.GroupKey;
 import proxfit.internal.math.kernel.Histogram;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.report.AnswerRows;
 import proxfit.internal.report.Chart;
+import proxfit.internal.report.Figures;
 import proxfit.internal.report.FitPage;
 import proxfit.internal.report.FitText;
 import proxfit.internal.report.FitView;
@@ -27,10 +31,16 @@ import proxfit.internal.text.Text;
  * @param metrics by the title of their rows
  * @param rowNotes what else befell the rows, as clauses that each start with a semicolon
  */
-public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String rowNotes) {
+public record GroupsView(
+    FitByGroup fit,
+    Map<String, Metrics> metrics,
+    String rowNotes,
+    String source,
+    AnswerRows answers,
+    Forecasts forecasts) {
   private static final int SHOWN_TERMS = 30;
   private static final int DRAWN_TERMS = 12;
-  private static final int NAME = 60;
+
   private static final double[] SHARES = {0.05, 0.25, 0.5, 0.75, 0.95};
   private static final List<String> SPREAD =
       List.of("term", "groups", "5%", "25%", "median", "75%", "95%");
@@ -42,6 +52,10 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
 
   private String objective() {
     return FitView.objective(fit.plan().objective(), fit.plan().settings(), false);
+  }
+
+  private List<String> origin() {
+    return FitView.origin(source, fit.plan().settings(), Optional.of(fit.whole().preparation()));
   }
 
   private String size() {
@@ -74,13 +88,7 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
   }
 
   private static double quantile(List<Histogram.Bucket> buckets, double share) {
-    double left = share * Histogram.total(buckets, 0);
-    int at = 0;
-    for (; at < buckets.size() - 1 && left > buckets.get(at).weight(); at++) {
-      left -= buckets.get(at).weight();
-    }
-    Histogram.Bucket found = buckets.get(at);
-    return found.least() + (found.greatest() - found.least()) * Math.min(1, left / found.weight());
+    return Histogram.valuesAt(buckets, new double[] {share * Histogram.total(buckets, 0)})[0];
   }
 
   private List<List<String>> spreads() {
@@ -92,9 +100,12 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
                             Stream.of(
                                 term.getKey(),
                                 Text.format("%,.0f", Histogram.total(term.getValue(), 0))),
-                            Arrays.stream(SHARES)
-                                .mapToObj(
-                                    share -> FitView.number(quantile(term.getValue(), share), 3)))
+                            Figures.apart(
+                                Arrays.stream(SHARES)
+                                    .map(share -> quantile(term.getValue(), share))
+                                    .toArray(),
+                                3)
+                                .stream())
                         .toList());
     return Stream.concat(Stream.of(SPREAD), lines).toList();
   }
@@ -105,19 +116,38 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
 
   private List<List<String>> worst(int count) {
     Stream<List<String>> heading = Stream.of(List.of("worst fits", "rows", lossName()));
+    int digits =
+        Figures.digitsApart(
+            fit.digest().worst.stream()
+                .limit(count)
+                .mapToDouble(GroupDigest.Ranked::loss)
+                .toArray(),
+            4);
     Function<GroupDigest.Ranked, List<String>> line =
-        own -> List.of(own.group(), Text.format("%,d", own.rows()), FitView.number(own.loss(), 4));
+        own ->
+            List.of(
+                GroupKey.shown(own.group()),
+                Text.format("%,d", own.rows()),
+                Figures.number(own.loss(), digits));
     return Stream.concat(heading, fit.digest().worst.stream().limit(count).map(line)).toList();
   }
 
   public List<String> lines() {
     List<String> lines =
-        new ArrayList<>(List.of(title() + ": " + objective(), size(), ending(), ""));
+        new ArrayList<>(
+            Lists.concat(
+                List.of(title() + ": " + objective()), origin(), List.of(size(), ending(), "")));
     lines.addAll(FitText.aligned(spreads()));
     lines.add("");
     lines.addAll(FitText.aligned(worst(3)));
     lines.addAll(List.of("  coefficients.csv and groups.csv have every group.", ""));
-    metrics.forEach((title, own) -> lines.addAll(FitText.metrics(title, own, List.of(), false)));
+    if (!answers.isEmpty()) {
+      lines.addAll(answers.lines());
+      lines.add("");
+    }
+    metrics.forEach(
+        (title, own) ->
+            lines.addAll(FitText.metrics(title, own, List.of(), false, metrics.values())));
     return lines;
   }
 
@@ -128,13 +158,6 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
     return new Chart(title, of, "share of groups at or below")
         .add("", Chart.Mark.LINE, IntStream.range(1, 100).mapToObj(point).toArray(double[][]::new))
         .svg();
-  }
-
-  private static Map<String, Object> table(List<List<String>> rows) {
-    Function<List<String>, Map<String, Object>> line =
-        row ->
-            Map.of("name", Templates.tame(row.get(0), NAME), "cells", row.subList(1, row.size()));
-    return Map.of("headings", rows.get(0), "lines", rows.stream().skip(1).map(line).toList());
   }
 
   public String page() {
@@ -154,11 +177,26 @@ public record GroupsView(FitByGroup fit, Map<String, Metrics> metrics, String ro
                 "converged",
                 fit.converged()));
     values.put("warnings", FitPage.sentences(fit.warnings()));
-    values.put("spreads", table(spreads()));
+    values.put("origin", FitPage.sentences(origin()));
+    if (!answers.isEmpty()) {
+      values.put("tests", FitPage.table(answers.shown()));
+    }
+    List<Chart> courses =
+        forecasts.charts(
+            fit.whole().preparation().target().column(),
+            !fit.plan().objective().levels().isEmpty());
+    values.put("forecasts", Lists.map(courses, Chart::svg));
+    values.put(
+        "forecastNote",
+        courses.isEmpty()
+            ? ""
+            : "The largest groups, and then those that fit worst, as means at each time. The fit"
+                + " has not seen the rows beyond a dashed line.");
+    values.put("spreads", FitPage.table(spreads()));
     Function<Map.Entry<String, List<Histogram.Bucket>>, String> chart =
         term -> curve(term.getKey(), "coefficient", term.getValue());
     values.put("curves", terms().stream().limit(DRAWN_TERMS).map(chart).toList());
-    values.put("worst", table(worst(GroupDigest.SHOWN_GROUPS)));
+    values.put("worst", FitPage.table(worst(GroupDigest.SHOWN_GROUPS)));
     values.put(
         "losses",
         digest.worst.isEmpty()

@@ -35,7 +35,7 @@ public final class Destination {
       Pattern.compile(
           String.join(
               "|",
-              "(coefficients|effects|groups|path|sweep|truth)\\.csv",
+              "(coefficients|covariance|effects|groups|path|sweep|tests|truth)\\.csv",
               "summary\\.json",
               "report\\.html",
               "model|data|part-.*",

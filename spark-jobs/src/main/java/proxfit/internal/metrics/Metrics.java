@@ -1,14 +1,14 @@
 package proxfit.internal.metrics;
 
-import static java.util.Objects.requireNonNull;
-
 import java.io.Serializable;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.block.LabelSummary;
@@ -16,8 +16,10 @@ import proxfit.internal.math.block.Moments;
 import proxfit.internal.math.kernel.Histogram;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.model.Ranges;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.objective.loss.QuantilesLoss;
 import proxfit.internal.text.Spec;
 
 /** Weighted measures of predictions against labels, and what a picture of them needs. */
@@ -32,7 +34,12 @@ public final class Metrics implements Serializable {
 
   private final Loss loss;
   private final boolean pictured;
-  private final @Nullable Coverage coverage;
+
+  /** One for each quantile. */
+  private final Coverage[] coverages;
+
+  private @Nullable Histogram scaledResiduals;
+
   private final ScoreCounts scoreCounts = new ScoreCounts();
 
   /** The weight of each pair of a label and a prediction. */
@@ -65,7 +72,24 @@ public final class Metrics implements Serializable {
   public Metrics(String lossName, boolean pictured) {
     this.pictured = pictured;
     loss = Losses.parse(lossName);
-    coverage = Spec.parse(lossName).name().equals("quantile") ? new Coverage() : null;
+    int quantiles =
+        Spec.parse(lossName).name().equals("quantile")
+            ? Math.max(1, Losses.levels(lossName).size())
+            : 0;
+    coverages = Stream.generate(Coverage::new).limit(quantiles).toArray(Coverage[]::new);
+  }
+
+  /** Before any row: makes it gather what {@link #ranges} need. */
+  public Metrics calibrating() {
+    scaledResiduals = Ranges.suit(loss) ? new Histogram(Ranges.BUCKETS, 1) : null;
+    return this;
+  }
+
+  /** Of at most so many residuals; empty if none were gathered. */
+  public Optional<Ranges> ranges(int most) {
+    return Optional.ofNullable(scaledResiduals)
+        .filter(own -> rows > 0)
+        .map(own -> Ranges.of(own, rows, most));
   }
 
   /** The prediction is a class's number, or a value on the label's scale. */
@@ -98,8 +122,11 @@ public final class Metrics implements Serializable {
       addClass(label, rowWeight, scores, prediction);
       return;
     }
-    if (coverage != null) {
-      coverage.add(label - prediction, rowWeight);
+    for (int k = 0; k < coverages.length; k++) {
+      coverages[k].add(label - scores[k], rowWeight);
+    }
+    if (scaledResiduals != null) {
+      scaledResiduals.add(Ranges.residual(loss, label, scores, prediction), rowWeight);
     }
     absoluteErrors += rowWeight * Math.abs(label - prediction);
     squaredErrors += rowWeight * (label - prediction) * (label - prediction);
@@ -162,8 +189,9 @@ public final class Metrics implements Serializable {
     absoluteErrors += other.absoluteErrors;
     squaredErrors += other.squaredErrors;
     labels = other.labels.weight() == 0 ? labels : labels.merge(other.labels);
-    if (coverage != null) {
-      coverage.merge(requireNonNull(other.coverage));
+    IntStream.range(0, coverages.length).forEach(k -> coverages[k].merge(other.coverages[k]));
+    if (scaledResiduals != null && other.scaledResiduals != null) {
+      scaledResiduals.merge(other.scaledResiduals);
     }
     scoreCounts.merge(other.scoreCounts);
     byPrediction.merge(other.byPrediction);
@@ -189,10 +217,11 @@ public final class Metrics implements Serializable {
       values.put("r2", 1 - squaredErrors / labels.squares()[0]);
     }
     values.put(loss.hasProbabilities() ? "logLoss" : "meanLoss", losses / weight);
-    if (coverage != null) {
+    for (int k = 0; k < coverages.length; k++) {
       values.put("pinballLoss", losses / weight);
       values.put(
-          "coverage", coverage.covered(absoluteErrors / weight, labels.rootMeanSquare(0)) / weight);
+          loss instanceof QuantilesLoss several ? "coverage_" + several.names().get(k) : "coverage",
+          coverages[k].covered(absoluteErrors / weight, labels.rootMeanSquare(0)) / weight);
     }
     if (loss.likelihood() != Loss.Likelihood.NONE && rows > 0) {
       values.put("deviance", 2 * losses);
@@ -238,7 +267,7 @@ public final class Metrics implements Serializable {
    */
   public double[][] deciles() {
     return byPrediction.runs(10).stream()
-        .filter(run -> coverage == null)
+        .filter(run -> coverages.length == 0)
         .map(run -> Vec.generate(2, k -> Histogram.total(run, k + 1) / Histogram.total(run, 0)))
         .toArray(double[][]::new);
   }

@@ -1,14 +1,23 @@
 package proxfit.internal.report;
 
+import java.time.Duration;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.objective.formula.DatePart;
 
 /** One axis of a chart: where values land, and its ticks. */
 final class Axis {
+  private static final int DATE_TICKS = 4;
+
   private final boolean logarithmic;
   private final double low;
   private final double high;
@@ -50,8 +59,26 @@ final class Axis {
         .toList();
   }
 
+  /** For years since 2000: some evenly spaced dates, or hours if they span too few. */
+  List<Map<String, String>> dateTicks() {
+    double days = (high - low) * DatePart.SECONDS_PER_YEAR / Duration.ofDays(1).toSeconds();
+    DateTimeFormatter form =
+        DateTimeFormatter.ofPattern(days < DATE_TICKS ? "MM-dd HH:mm" : "uuuu-MM-dd", Locale.ROOT);
+    return Lists.generate(
+        DATE_TICKS,
+        k -> {
+          double years = low + (high - low) * (k + 0.5) / DATE_TICKS;
+          LocalDateTime time =
+              LocalDateTime.ofEpochSecond(
+                  DatePart.YEAR_2000 + Math.round(years * DatePart.SECONDS_PER_YEAR),
+                  0,
+                  ZoneOffset.UTC);
+          return Map.of("at", pixel(years), "label", form.format(time));
+        });
+  }
+
   private static String label(double value) {
-    return FitView.number(value, 6).replaceFirst("e\\+?(-?)0*", "e$1");
+    return Figures.number(value, 6).replaceFirst("e\\+?(-?)0*", "e$1");
   }
 
   private double[] logarithmicTicks() {

@@ -51,6 +51,7 @@ public final class Chart {
   private final List<String> names = new ArrayList<>();
   private boolean logX;
   private boolean logY;
+  private boolean dated;
   private double rule = Double.NaN;
   private double[][] rows = {};
   private List<String> levels = List.of();
@@ -73,6 +74,12 @@ public final class Chart {
       names.add(name);
     }
     series.add(new Series(mark, names.indexOf(name) % COLOURS, points));
+    return this;
+  }
+
+  /** Whether x counts years as {@link DatePart#TREND} does, and is labelled with dates. */
+  public Chart dated(boolean dates) {
+    dated = dates;
     return this;
   }
 
@@ -149,7 +156,7 @@ public final class Chart {
     }
     Map<String, Object> values = new HashMap<>(Map.of("paths", paths, "legend", keys));
     values.putAll(Map.of("title", Templates.tame(title, 70), "xLabel", xLabel, "yLabel", yLabel));
-    List<?> ticks = levels.isEmpty() ? x.ticks() : List.of();
+    List<?> ticks = !levels.isEmpty() ? List.of() : dated ? x.dateTicks() : x.ticks();
     values.putAll(Map.of("xTicks", ticks, "yTicks", y.ticks(), "height", height()));
     values.put("bars", bars(x));
     IntFunction<Map<String, String>> tick =

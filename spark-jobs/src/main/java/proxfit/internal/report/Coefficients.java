@@ -1,7 +1,6 @@
 package proxfit.internal.report;
 
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -15,43 +14,46 @@ import org.jspecify.annotations.Nullable;
 import proxfit.Estimate;
 import proxfit.FitResult;
 import proxfit.internal.fit.Fit;
+import proxfit.internal.objective.loss.Losses;
 
 /**
  * A model's coefficients as rows of cells, for a CSV file or a DataFrame.
  *
  * @param vectors for each output, its coefficients and then its intercept
- * @param infers whether the rows have cells for standard errors
+ * @param classes or the levels of several quantiles
  */
 public record Coefficients(
     List<String> terms,
     double[][] vectors,
     List<String> classes,
     boolean intercept,
-    boolean infers,
+    ErrorCells infers,
     List<? extends Estimate> estimates) {
   /** A larger model lists only its non-zero terms. */
   private static final int LISTED_ZEROS = 100_000;
 
   public static Coefficients of(Fit fit, List<String> classes) {
     boolean intercept = fit.plan().objective().intercept();
-    boolean infers = fit.plan().errors().isPresent();
+
     return new Coefficients(
-        fit.featureNames(), fit.vectors(), classes, intercept, infers, fit.estimates());
+        fit.featureNames(),
+        fit.vectors(),
+        Losses.outputNames(fit.plan().objective().lossName(), classes),
+        intercept,
+        ErrorCells.of(fit.plan()),
+        fit.estimates());
   }
 
   public StructType columns() {
     return columns(vectors.length > 1, infers);
   }
 
-  public static StructType columns(boolean byClass, boolean infers) {
+  public static StructType columns(boolean byClass, ErrorCells infers) {
     // Parsing a schema would first load Spark's grammar of SQL.
     StructType columns =
         new StructType().add("term", DataTypes.StringType).add("estimate", DataTypes.DoubleType);
     columns = byClass ? columns.add("class", DataTypes.StringType) : columns;
-    for (String name :
-        infers
-            ? List.of("std_error", "statistic", "p_value", "lower", "upper")
-            : List.<String>of()) {
+    for (String name : infers.names()) {
       columns = columns.add(name, DataTypes.DoubleType);
     }
     return columns;
@@ -87,18 +89,7 @@ public record Coefficients(
     if (vectors.length > 1) {
       cells.add(Tables.owner(classes, output));
     }
-    if (infers) {
-      Estimate test = tested.get(List.of(output, term));
-      cells.addAll(
-          test == null
-              ? Collections.nCopies(5, null)
-              : List.of(
-                  test.standardError(),
-                  test.statistic(),
-                  test.pValue(),
-                  test.lower(),
-                  test.upper()));
-    }
+    cells.addAll(infers.of(vectors[output][column], tested.get(List.of(output, term))));
     return RowFactory.create(cells.toArray());
   }
 }

@@ -58,8 +58,8 @@ public record ComparisonView(
                 part.column(),
                 !levels.isEmpty()
                     ? levels.get((int) own.from())
-                    : FitView.number(own.from(), 4)
-                        + (own.to() > own.from() ? " to " + FitView.number(own.to(), 4) : ""),
+                    : Figures.number(own.from(), 4)
+                        + (own.to() > own.from() ? " to " + Figures.number(own.to(), 4) : ""),
                 own.exposure(),
                 own.actual(),
                 own.first(),
@@ -77,7 +77,7 @@ public record ComparisonView(
   private String worded(double change) {
     return found.inRatios
         ? Text.format("%+.1f%%", 100 * Math.expm1(change))
-        : (change > 0 ? "+" : "") + FitView.number(change, 4);
+        : (change > 0 ? "+" : "") + Figures.number(change, 4);
   }
 
   private List<Segment> movedSegments() {
@@ -138,10 +138,10 @@ public record ComparisonView(
             rows.add(
                 List.of(
                     name.apply(key),
-                    FitView.number(own.first(), 6),
-                    FitView.number(own.second(), 6),
-                    FitView.number(own.difference(), 3),
-                    FitView.number(own.error(), 2))));
+                    Figures.number(own.first(), 6),
+                    Figures.number(own.second(), 6),
+                    Figures.number(own.difference(), 3),
+                    Figures.number(own.error(), 2))));
     Map<String, Double> second = found.values(1);
     found
         .values(0)
@@ -152,9 +152,9 @@ public record ComparisonView(
                 rows.add(
                     List.of(
                         name.apply(key),
-                        FitView.number(first, 6),
-                        FitView.number(other, 6),
-                        FitView.number(other - first, 3),
+                        Figures.number(first, 6),
+                        Figures.number(other, 6),
+                        Figures.number(other - first, 3),
                         ""));
               }
             });
@@ -169,10 +169,10 @@ public record ComparisonView(
             own ->
                 List.of(
                     own.column + " " + own.level,
-                    FitView.number(own.exposure, 5),
-                    FitView.number(own.actual, 4),
-                    FitView.number(own.first, 4),
-                    FitView.number(own.second, 4),
+                    Figures.number(own.exposure, 5),
+                    Figures.number(own.actual, 4),
+                    Figures.number(own.first, 4),
+                    Figures.number(own.second, 4),
                     worded(change(own.first, own.second)))));
   }
 
@@ -256,8 +256,8 @@ public record ComparisonView(
                   Lists.concat(
                       List.of(
                           worded(own.change()),
-                          FitView.number(own.first(), 4),
-                          FitView.number(own.second(), 4)),
+                          Figures.number(own.first(), 4),
+                          Figures.number(own.second(), 4)),
                       own.cells()));
       sections.addAll(
           List.of(

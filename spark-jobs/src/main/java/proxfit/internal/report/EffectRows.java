@@ -97,7 +97,7 @@ public record EffectRows(StoredModel model, double[] scorecard) {
             line -> {
               List<@Nullable Object> cells = new ArrayList<>(group);
               if (model.scorer().outputs() > 1) {
-                cells.add(Tables.owner(scorer.columns().target().classes(), line.output()));
+                cells.add(Tables.owner(scorer.outputNames(), line.output()));
               }
               cells.addAll(List.of(line.column(), line.level()));
               DoubleStream numbers =

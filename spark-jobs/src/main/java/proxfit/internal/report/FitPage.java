@@ -2,16 +2,16 @@ package proxfit.internal.report;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.IntFunction;
+import java.util.function.Function;
+import java.util.function.ToIntFunction;
+import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import proxfit.Estimate;
-import proxfit.FitResult;
-import proxfit.internal.design.terms.Spline;
+import proxfit.Setting;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
@@ -22,7 +22,11 @@ import proxfit.internal.text.Text;
  * report.html. It shows a bounded number of everything, so its size does not grow with the model.
  */
 public final class FitPage {
-  private static final int SHOWN_TERMS = 30;
+  private static final int SHOWN_COLUMNS = 30;
+
+  /** The dots of a column with many levels are thinned to these. */
+  private static final int MOST_DOTS = 80;
+
   private static final int SHOWN_CLASSES = 12;
   private static final int NAME = 60;
   private static final int SENTENCE = 600;
@@ -39,9 +43,10 @@ public final class FitPage {
     values.put("ending", view.ending());
     values.put("choice", view.choice().orElse(""));
     values.put("warnings", sentences(fit.warnings()));
-    values.put("termNotes", sentences(view.termNotes()));
-    values.put("tested", !fit.estimates().isEmpty());
-    values.put("intervals", view.intervals());
+    values.put("origin", sentences(view.origin()));
+    if (!view.answers().isEmpty()) {
+      values.put("tests", table(view.answers().shown()));
+    }
     values.put("listed", view.listsCoefficients());
     if (view.listsCoefficients()) {
       addCoefficients(view, values);
@@ -68,16 +73,22 @@ public final class FitPage {
 
   private static void addEffects(FitView view, Map<String, Object> values) {
     List<String> charts = Lists.map(EffectCharts.of(view), Chart::svg);
-    boolean banded = view.fit().findings().covariance().isPresent();
+    boolean banded = view.fit().findings().covariance().isPresent() && view.fit().outputs() == 1;
     values.put("effects", charts);
     values.put(
         "effectNote",
         charts.isEmpty()
             ? ""
-            : "What each column adds to the score, without its interactions: a curve against its"
-                + " mean, and a level against the reference. Grey bars count the rows."
+            : view.ratioName()
+                    .map(name -> "Each column's " + name)
+                    .orElse("What each column adds to the score")
+                + ", without its interactions: a curve against its mean, and a level against the"
+                + " reference. Grey bars count the rows. An interaction is drawn with its two"
+                + " columns' own effects."
                 + (banded
-                    ? " Bands are from the " + view.intervals() + "."
+                    ? " Bands are "
+                        + Figures.number(100 * view.fit().settings().get(Setting.CONFIDENCE), 6)
+                        + "% intervals, from the standard errors."
                     : " Standard errors of all terms of a single score would add bands."));
   }
 
@@ -85,65 +96,53 @@ public final class FitPage {
     return Lists.map(texts, text -> Templates.tame(text, SENTENCE));
   }
 
-  private static void addCoefficients(FitView view, Map<String, Object> values) {
-    Fit fit = view.fit();
-    int terms = fit.featureNames().size();
-    double[] spreads = fit.spreads();
-    double[] effects = view.effects();
-    long used = Arrays.stream(effects).filter(effect -> effect >= 0).count();
-    // A single term of a spline means nothing, and its curve is drawn.
-    view.leadingEffects(terms, effect -> effect.feature() instanceof Spline).stream()
-        .flatMapToInt(effect -> Arrays.stream(effect.terms()))
-        .forEach(j -> IntStream.range(0, fit.outputs()).forEach(k -> effects[k * terms + j] = -1));
-    Stream<Integer> largest =
-        Arrays.stream(Vec.largest(effects, SHOWN_TERMS)).filter(i -> effects[i] >= 0).boxed();
-    List<Integer> shown = largest.sorted(Comparator.comparingDouble(i -> -effects[i])).toList();
-    Map<List<Object>, Estimate> tested = Coefficients.byTerm(fit.estimates());
-    IntFunction<double[]> bar =
-        i -> {
-          double estimate = fit.vectors()[i / terms][i % terms];
-          Estimate test = tested.get(List.of(i / terms, fit.featureNames().get(i % terms)));
-          double lower = test == null ? 0 : test.lower();
-          double upper = test == null ? estimate : test.upper();
-          return Vec.scale(spreads[i % terms], new double[] {lower, upper, estimate, 0});
-        };
-    Axis axis =
-        new Axis(shown.stream().flatMapToDouble(i -> Arrays.stream(bar.apply(i))), false, 0, 200);
-    List<Map<String, Object>> rows = new ArrayList<>();
-    if (fit.plan().objective().intercept() && fit.outputs() == 1) {
-      rows.add(term(view, tested, 0, terms));
-    }
-    for (int i : shown) {
-      Map<String, Object> row = term(view, tested, i / terms, i % terms);
-
-      String[] at = Arrays.stream(bar.apply(i)).mapToObj(axis::pixel).toArray(String[]::new);
-      row.put("bar", Map.of("from", at[0], "to", at[1], "at", at[2], "zero", at[3]));
-      rows.add(row);
-    }
-    values.put("terms", rows);
-    values.put("byClass", fit.outputs() > 1);
-    values.put(
-        "termCount",
-        (used > shown.size() ? "The " + shown.size() + " largest effects of " : "")
-            + Text.count(used, "non-zero coefficient")
-            + (used < effects.length ? Text.format(", among %,d.", effects.length) : ".")
-            + (fit.findings().splines().isEmpty() ? "" : " Splines are drawn below instead."));
+  /** For table.html: the headings, and then lines that each start with a name. */
+  public static Map<String, Object> table(List<List<String>> rows) {
+    Function<List<String>, Map<String, Object>> line =
+        row ->
+            Map.of("name", Templates.tame(row.get(0), NAME), "cells", row.subList(1, row.size()));
+    return Map.of("headings", rows.get(0), "lines", rows.stream().skip(1).map(line).toList());
   }
 
-  private static Map<String, Object> term(
-      FitView view, Map<List<Object>, Estimate> tested, int output, int column) {
-    List<String> names = view.fit().featureNames();
-    String name = column == names.size() ? FitResult.INTERCEPT : names.get(column);
-    Map<String, Object> row = new HashMap<>();
-    row.put("name", Templates.tame(name, NAME));
-    row.put("class", Templates.tame(Tables.owner(view.classes(), output), NAME));
-    row.put("estimate", FitView.number(view.fit().vectors()[output][column], 5));
-    Estimate test = tested.get(List.of(output, name));
-    if (test != null) {
-      row.put("error", FitView.number(test.standardError(), 3));
-      row.put("p", FitView.probability(test.pValue()));
-      row.put(
-          "interval", FitView.number(test.lower(), 4) + " to " + FitView.number(test.upper(), 4));
+  private static void addCoefficients(FitView view, Map<String, Object> values) {
+    ColumnTable table = new ColumnTable(view, SHOWN_COLUMNS, "coefficients.csv");
+    DoubleStream drawn =
+        table.lines.stream()
+            .flatMapToDouble(own -> Arrays.stream(Vec.concat(own.marks(), own.span())));
+    Axis axis = new Axis(DoubleStream.concat(drawn, DoubleStream.of(0)), false, 0, 150);
+    values.put("headings", Lists.map(table.headings, heading -> Templates.tame(heading, NAME)));
+    values.put("terms", Lists.map(table.lines, own -> line(own, axis)));
+    values.put("pictured", view.fit().outputs() == 1);
+    values.put("termNotes", sentences(table.notes));
+  }
+
+  private static Map<String, Object> line(ColumnTable.Line line, Axis axis) {
+    Map<String, Object> row =
+        new HashMap<>(
+            Map.of(
+                "name",
+                Templates.tame(line.name(), NAME),
+                "beneath",
+                line.beneath(),
+                "cells",
+                line.cells()));
+    double[] marks = line.marks();
+    int count = Math.min(marks.length, MOST_DOTS);
+    if (count > 0) {
+      String dots =
+          IntStream.range(0, count)
+              .mapToObj(
+                  k ->
+                      "M"
+                          + axis.pixel(
+                              marks[(int) ((marks.length - 1L) * k / Math.max(1, count - 1))])
+                          + " 10h0")
+              .collect(Collectors.joining());
+      String span =
+          line.span().length == 0
+              ? ""
+              : "M" + axis.pixel(line.span()[0]) + " 10H" + axis.pixel(line.span()[1]);
+      row.put("bar", Map.of("dots", dots, "span", span, "zero", axis.pixel(0)));
     }
     return row;
   }
@@ -153,13 +152,16 @@ public final class FitPage {
     Stream<String> measures =
         measured.stream().flatMap(entry -> FitView.readable(entry.getValue()).keySet().stream());
     List<String> names = measures.distinct().toList();
+    ToIntFunction<String> digits = FitView.digits(Lists.map(measured, Map.Entry::getValue));
     values.put("metricNames", Lists.map(names, name -> name.replace("^2", "²")));
     List<Map<String, ?>> lines = new ArrayList<>();
     for (Map.Entry<String, Metrics> entry : measured) {
       Map<String, Double> own = FitView.readable(entry.getValue());
       String rows = Text.format("%,d", entry.getValue().rows());
       List<String> cells =
-          names.stream().map(own::get).map(x -> x == null ? "" : FitView.number(x, 4)).toList();
+          Lists.map(
+              names,
+              name -> Figures.orNone(own.getOrDefault(name, Double.NaN), digits.applyAsInt(name)));
       lines.add(Map.of("name", entry.getKey(), "rows", rows, "cells", cells));
     }
     values.put("metricRows", lines);
@@ -173,7 +175,7 @@ public final class FitPage {
     List<String> names = Lists.map(classes, name -> Templates.tame(name, 24));
     List<Map<String, ?>> lines = new ArrayList<>();
     for (double[] weights : rows.getValue().confusion(classes.size())) {
-      List<String> cells = Arrays.stream(weights).mapToObj(x -> FitView.number(x, 9)).toList();
+      List<String> cells = Arrays.stream(weights).mapToObj(x -> Figures.number(x, 9)).toList();
       lines.add(Map.of("name", names.get(lines.size()), "cells", cells));
     }
     values.put("confusion", Map.of("of", rows.getKey(), "classes", names, "lines", lines));

@@ -1,23 +1,27 @@
 package proxfit.internal.report;
 
-import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.DoublePredicate;
-import java.util.function.IntToDoubleFunction;
+import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
+import org.jspecify.annotations.Nullable;
 import proxfit.FitSettings;
 import proxfit.PathPoint;
 import proxfit.Setting;
 import proxfit.internal.design.terms.Effect;
+import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.design.terms.Prepared;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.RuleCosts;
@@ -33,6 +37,7 @@ import proxfit.internal.objective.Settings;
 import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.solver.subset.SubsetProof;
+import proxfit.internal.text.Spec;
 import proxfit.internal.text.Text;
 
 /**
@@ -42,6 +47,7 @@ import proxfit.internal.text.Text;
  * @param classes in the user's spelling; empty for a regression
  * @param metrics by the title of their rows, with the most telling ones last
  * @param rowNotes what else befell the rows, as clauses that each start with a semicolon
+ * @param source where the rows are from; or empty
  */
 public record FitView(
     Fit fit,
@@ -50,9 +56,11 @@ public record FitView(
     List<String> classes,
     Map<String, Metrics> metrics,
     String rowNotes,
-    List<String> termNotes) {
+    String source,
+    AnswerRows answers) {
 
   private static final int SHOWN_BANDS = 100;
+  private static final int METRIC_DIGITS = 4;
 
   private static final Map<String, String> METRIC_NAMES =
       Map.ofEntries(
@@ -80,25 +88,75 @@ public record FitView(
   }
 
   static String nameOf(String metric) {
-    return METRIC_NAMES.getOrDefault(metric, metric);
+    String[] parts = metric.split("_", 2);
+    return parts.length > 1 && parts[1].startsWith("0.")
+        ? nameOf(parts[0]) + (parts[0].equals("coverage") ? " " : " at ") + parts[1]
+        : METRIC_NAMES.getOrDefault(metric, metric);
   }
 
-  /** With this many significant digits, and no zeros that say nothing. */
-  public static String number(double value, int digits) {
-    if (Math.abs(value) >= 1 && Math.abs(value) < 1e6) {
-      BigDecimal rounded = new java.math.BigDecimal(value).round(new java.math.MathContext(digits));
-      return rounded.stripTrailingZeros().toPlainString();
-    }
-    return value == 0
-        ? "0"
-        : Text.format("%." + digits + "g", value)
-            .replaceFirst("(\\.\\d*?)0+(e|$)", "$1$2")
-            .replaceFirst("\\.(e|$)", "$1");
+  /** By its readable name, the digits that tell each metric of these rows apart. */
+  public static ToIntFunction<String> digits(Collection<Metrics> compared) {
+    List<Map<String, Double>> all = Lists.map(compared, FitView::readable);
+    return name ->
+        Figures.digitsApart(
+            all.stream().mapToDouble(own -> own.getOrDefault(name, Double.NaN)).toArray(),
+            METRIC_DIGITS);
   }
 
-  /** A p-value, with a bound in place of one that is tiny or has underflowed. */
-  static String probability(double value) {
-    return value < 1e-16 ? "< 1e-16" : number(value, 2);
+  /**
+   * What was fitted to what: the data, the formula, the offset, the weights and any transform of
+   * the label.
+   */
+  public static List<String> origin(
+      String source, FitSettings settings, Optional<Preparation> columns) {
+    Function<Function<Preparation, @Nullable String>, Optional<String>> column = columns::map;
+    String named =
+        Stream.of(
+                Optional.of(source)
+                    .filter(own -> !own.isEmpty())
+                    .map(
+                        own ->
+                            "data "
+                                + own.replaceFirst("^file:(?=/[^/])", "")
+                                    .replaceFirst("//[^/]*@", "//")),
+                settings.find(Setting.FORMULA).map(own -> "formula " + own),
+                column
+                    .apply(Preparation::offset)
+                    .filter(
+                        own ->
+                            !settings
+                                .find(Setting.FORMULA)
+                                .orElse("")
+                                .contains("offset(" + own + ")"))
+                    .map(own -> "offset " + own),
+                column.apply(Preparation::weight).map(own -> "weights " + own))
+            .flatMap(Optional::stream)
+            .collect(Collectors.joining("; "));
+    return Stream.concat(
+            Stream.of(StringUtils.capitalize(named)).filter(own -> !own.isEmpty()),
+            columns.flatMap(Preparation::aboutTransformedLabel).stream())
+        .toList();
+  }
+
+  List<String> origin() {
+    return origin(source, fit.settings(), fit.preparation());
+  }
+
+  /** What e to an effect is called; empty unless the link makes it a factor. */
+  Optional<String> ratioName() {
+    return fit.plan()
+        .objective()
+        .loss()
+        .filter(any -> fit.plan().objective().kind().isLinear())
+        .map(
+            loss ->
+                Losses.hasLogLink(loss)
+                    ? "relativity"
+                    : Losses.hasLogitLink(loss) ? "odds ratio" : null);
+  }
+
+  String outputName(int output) {
+    return Tables.owner(Losses.outputNames(fit.plan().objective().lossName(), classes), output);
   }
 
   String title() {
@@ -131,7 +189,8 @@ public record FitView(
     if (settings.get(Setting.REG) > 0) {
       String penalty =
           "reg %s with l1-ratio %s"
-                  .formatted(number(settings.get(Setting.REG), 6), settings.get(Setting.L1_RATIO))
+                  .formatted(
+                      Figures.number(settings.get(Setting.REG), 6), settings.get(Setting.L1_RATIO))
               + (settings.isChanged(Setting.PENALTY) ? " of " + settings.get(Setting.PENALTY) : "");
       terms.add(penalty);
     }
@@ -151,7 +210,7 @@ public record FitView(
                 .formatted(
                     updates,
                     Text.count(fit.rows(), "new row"),
-                    number(fit.curvature().orElseThrow().features().weight(), 9));
+                    Figures.number(fit.curvature().orElseThrow().features().weight(), 9));
     return "%s and %s, on %s kernels%s"
         .formatted(rows, Text.count(fit.featureNames().size(), "term"), fit.kernels(), rowNotes);
   }
@@ -174,13 +233,13 @@ public record FitView(
             "%s: objective %.8g after %.1f passes", reason, fit.objective(), fit.passes())
         + (fit.trace().beforeSwaps().isPresent()
             ? "; it was "
-                + number(fit.trace().beforeSwaps().orElseThrow(), 8)
+                + Figures.number(fit.trace().beforeSwaps().orElseThrow(), 8)
                 + " before the refit and swaps"
             : "")
-        + (hasTail ? "; value-at-risk " + number(fit.valueAtRisk().orElseThrow(), 6) : "")
+        + (hasTail ? "; value-at-risk " + Figures.number(fit.valueAtRisk().orElseThrow(), 6) : "")
         + (fit.stationarity().isPresent()
             ? "; the Moreau envelope's gradient has the norm "
-                + number(fit.stationarity().orElseThrow(), 2)
+                + Figures.number(fit.stationarity().orElseThrow(), 2)
             : "");
   }
 
@@ -202,24 +261,30 @@ public record FitView(
     String chosen =
         pathOfPenalties()
             ? "reg %s, with %s,"
-                .formatted(number(point.setting(), 4), Text.count(point.size(), "term"))
+                .formatted(Figures.number(point.setting(), 4), Text.count(point.size(), "term"))
             : fit.plan().objective().constraints().choosesBands()
                 ? Text.count((long) point.setting(), "band")
-                : "the size " + number(point.setting(), 9);
+                : "the size " + Figures.number(point.setting(), 9);
     String choice =
         "Chose %s among %s by %s".formatted(chosen, Text.count(fit.path().size(), "point"), rule);
     if (Double.isNaN(point.validationLoss())) {
       return choice;
     }
-    String loss = number(point.validationLoss(), 4);
+    String loss = Figures.number(point.validationLoss(), 4);
     return "%s; validation loss %s (standard error %s, %s folds)"
         .formatted(
-            choice, loss, number(point.validationError(), 2), fit.settings().get(Setting.FOLDS));
+            choice,
+            loss,
+            Figures.number(point.validationError(), 2),
+            fit.settings().get(Setting.FOLDS));
   }
 
   String intervals() {
-    String errors = fit.settings().get(Setting.INFERENCE) + " standard errors and ";
-    return errors + number(100 * fit.settings().get(Setting.CONFIDENCE), 6) + "% intervals";
+    String errors =
+        Spec.parse(fit.settings().get(Setting.INFERENCE)).name() + " standard errors and ";
+    return errors
+        + Figures.number(100 * fit.settings().get(Setting.CONFIDENCE), 6)
+        + (fit.plan().isBootstrap() ? "% percentile intervals" : "% intervals");
   }
 
   /** Single weights of a network, and factors of ids, mean nothing by themselves. */
@@ -238,12 +303,6 @@ public record FitView(
           double estimate = fit.vectors()[i / terms][i % terms];
           return estimate == 0 ? -1 : Math.abs(estimate) * fit.spreads()[i % terms];
         });
-  }
-
-  /** At most so many columns in use, those with the largest effects, in the table's order. */
-  int[] leadingColumns(int count) {
-    double[] largest = largestEffects();
-    return Arrays.stream(Vec.largest(largest, count)).filter(j -> largest[j] >= 0).toArray();
   }
 
   /** The columns with a non-zero coefficient. */
@@ -292,7 +351,8 @@ public record FitView(
                     bound ->
                         Text.format(
                             "Proved: no model of this size has an objective below %.8g", bound)),
-            listed("Likelihood", named, 7),
+            listed(
+                fit.plan().objective().levels().isEmpty() ? "Likelihood" : "By quantile", named, 7),
             listed("Degrees of freedom of splines", fit.findings().splines(), 3),
             listed("Variances", fit.variances(), 5),
             listed("Covariances", fit.covariances(), 5))
@@ -321,12 +381,10 @@ public record FitView(
                 line ->
                     List.of(
                         line.column()
-                            + (fit.outputs() > 1
-                                ? " for " + Tables.owner(classes, line.output())
-                                : ""),
+                            + (fit.outputs() > 1 ? " for " + outputName(line.output()) : ""),
                         line.level(),
-                        number(line.effect(), 4),
-                        number(line.rows(), 9)))
+                        Figures.number(line.effect(), 4),
+                        Figures.number(line.rows(), 9)))
             .limit(SHOWN_BANDS)
             .toList();
   }
@@ -348,8 +406,17 @@ public record FitView(
         ? Optional.empty()
         : Optional.of(
             values.entrySet().stream()
-                .map(entry -> entry.getKey() + " " + number(entry.getValue(), digits))
+                .map(entry -> entry.getKey() + " " + Figures.number(entry.getValue(), digits))
                 .collect(Collectors.joining(", ", title + ": ", "")));
+  }
+
+  /** The length of these terms' effects together; −1 if they are all zero. */
+  static double size(double[] effects, int[] terms) {
+    return Arrays.stream(terms)
+        .mapToDouble(j -> effects[j])
+        .filter(size -> size >= 0)
+        .reduce(Math::hypot)
+        .orElse(-1);
   }
 
   /**
@@ -360,20 +427,13 @@ public record FitView(
     List<Effect> all =
         Lists.where(table.map(own -> own.preparation().effects()).orElse(List.of()), wanted);
     double[] sizes = largestEffects();
-    IntToDoubleFunction total =
-        e ->
-            Arrays.stream(all.get(e).terms())
-                .mapToDouble(j -> sizes[j])
-                .filter(size -> size >= 0)
-                .reduce(Math::hypot)
-                .orElse(-1);
-    double[] totals = Vec.generate(all.size(), total);
+    double[] totals = Vec.generate(all.size(), e -> size(sizes, all.get(e).terms()));
     IntStream leading = Arrays.stream(Vec.largest(totals, count)).filter(e -> totals[e] >= 0);
     return leading.mapToObj(all::get).toList();
   }
 
   /** For each term, over the outputs. */
-  private double[] largestEffects() {
+  double[] largestEffects() {
     double[] effects = effects();
     double[] largest = Arrays.copyOf(effects, fit.featureNames().size());
     for (int i = largest.length; i < effects.length; i++) {

@@ -81,7 +81,7 @@ public record SweepPage(String subject, SweepPlan plan, List<Trial> trials) {
     String usual = Double.isNaN(plan.accuracy()) ? " (1% of the gap at the start)" : "";
     String seeds = Text.count(plan.seeds().length, "seed");
     return "Steps until the objective is within %s of the best known%s, for %s and at most %s."
-        .formatted(FitView.number(accuracy, 3), usual, seeds, Text.count(plan.steps(), "step"));
+        .formatted(Figures.number(accuracy, 3), usual, seeds, Text.count(plan.steps(), "step"));
   }
 
   private List<List<String>> rows() {
@@ -98,11 +98,11 @@ public record SweepPage(String subject, SweepPlan plan, List<Trial> trials) {
                   best ->
                       List.of(
                           curve.name(),
-                          FitView.number(range.get(0).stepSize(), 2),
-                          FitView.number(range.get(range.size() - 1).stepSize(), 2),
-                          FitView.number(curve.orders(), 2),
-                          FitView.number(best.stepSize(), 2),
-                          FitView.number(Math.rint(best.median()), 9),
+                          Figures.number(range.get(0).stepSize(), 2),
+                          Figures.number(range.get(range.size() - 1).stepSize(), 2),
+                          Figures.number(curve.orders(), 2),
+                          Figures.number(best.stepSize(), 2),
+                          Figures.number(Math.rint(best.median()), 9),
                           diverged))
               .orElse(List.of(curve.name(), "never", "", "", "", "", diverged));
         });

@@ -10,6 +10,7 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.ArrayUtils;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
@@ -17,9 +18,11 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import proxfit.PathPoint;
+import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.terms.Effect;
 import proxfit.internal.design.terms.FactorEffects;
 import proxfit.internal.design.terms.Feature;
@@ -59,6 +62,20 @@ public final class Tables {
   /** An output that has no class's name goes by its number. */
   public static String owner(List<String> classes, int output) {
     return output < classes.size() ? classes.get(output) : Integer.toString(output);
+  }
+
+  /** With the columns of the groups in front; one whose name is taken gets a prefix. */
+  public static StructType afterKeys(List<String> keys, StructType own) {
+    ColumnNames taken = new ColumnNames(List.of(own.fieldNames()));
+    Stream<StructField> fields =
+        keys.stream()
+            .map(
+                key ->
+                    DataTypes.createStructField(
+                        taken.find(key).isPresent() ? "group_" + key : key,
+                        DataTypes.StringType,
+                        false));
+    return new StructType(ArrayUtils.insert(0, own.fields(), fields.toArray(StructField[]::new)));
   }
 
   public static Stream<Row> path(Fit fit) {
@@ -149,7 +166,7 @@ public final class Tables {
     return cells;
   }
 
-  private static @Nullable Double known(double value) {
+  static @Nullable Double known(double value) {
     return Double.isNaN(value) ? null : value;
   }
 

@@ -30,6 +30,9 @@ public final class Findings implements Serializable {
   /** The rows of a group that has no model. */
   public long ungrouped;
 
+  /** The rows whose group cannot give what was asked for beside the prediction. */
+  public long unranged;
+
   public Findings(Metrics metrics, boolean ids) {
     unseenMeans =
         ids
@@ -75,6 +78,7 @@ public final class Findings implements Serializable {
     filledCells += other.filledCells;
     unlabelled += other.unlabelled;
     ungrouped += other.ungrouped;
+    unranged += other.unranged;
     return this;
   }
 }

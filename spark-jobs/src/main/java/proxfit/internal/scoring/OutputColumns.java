@@ -17,8 +17,8 @@ import proxfit.internal.design.terms.FactorEffects;
 import proxfit.internal.design.terms.Target;
 import proxfit.internal.math.block.NumberedNames;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.model.Additions;
 import proxfit.internal.model.EffectLines;
-import proxfit.internal.model.Intervals;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.Shares;
 import proxfit.internal.model.StoredModel;
@@ -42,7 +42,7 @@ public record OutputColumns(
   public static OutputColumns of(
       StructType table,
       StoredModel model,
-      boolean intervals,
+      Additions additions,
       int explained,
       String prefix,
       boolean asText) {
@@ -80,7 +80,7 @@ public record OutputColumns(
             scorer.hasProbabilities()
                 ? target.classes().stream().map(name -> "probability_" + name)
                 : new NumberedNames("code_", 0, scorer.atoms()).stream(),
-            intervals ? Intervals.COLUMNS.stream() : Stream.empty());
+            additions.columns(scorer, "prediction").stream());
     DataType type =
         asText && target.hasClasses() ? DataTypes.StringType : SparkCells.predictionType(target);
     StructField prediction = DataTypes.createStructField(prefix + "prediction", type, true);
@@ -134,7 +134,7 @@ public record OutputColumns(
     Object[] cells = none();
     cells[0] = classes.isEmpty() ? (Object) prediction : classes.get((int) prediction);
     for (int k = 0; k < details.length; k++) {
-      cells[1 + k] = details[k];
+      cells[1 + k] = Double.isNaN(details[k]) ? null : details[k];
     }
     for (int k = 1; k <= reasons; k++) {
       cells[added - 2 * k] = columns.get((int) details[added - 2 * k - 1]);

@@ -18,6 +18,7 @@ import proxfit.internal.io.Table;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Comparison;
+import proxfit.internal.model.Additions;
 import proxfit.internal.model.RowScorer;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.spark.InOrder;
@@ -63,7 +64,7 @@ public final class PairScorer implements Serializable {
     }
     scorers =
         models.stream()
-            .map(model -> TableScorer.of(model.whole(), table, null))
+            .map(model -> TableScorer.of(model.whole(), table, Additions.NONE))
             .toArray(TableScorer[]::new);
     if (!scorers[0].rows().whole.encoder().hasLabel()) {
       throw Faults.unusable(

@@ -31,6 +31,7 @@ import proxfit.internal.io.TableReader;
 import proxfit.internal.io.TableWriter;
 import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.model.Additions;
 import proxfit.internal.model.RowScorer;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.spark.ByPartition;
@@ -53,7 +54,7 @@ public final class ScoredTable {
       SparkSession spark,
       Table given,
       StoredModel model,
-      @Nullable Double level,
+      Additions additions,
       Function<StructType, OutputColumns> added) {
     this.spark = spark;
     table =
@@ -61,7 +62,7 @@ public final class ScoredTable {
     measured = () -> TableScorer.examine(spark, model, given);
     columns = added.apply(table.schema());
     ColumnsInUse used = TableScorer.columns(model, table.columns());
-    TableScorer scorer = TableScorer.of(model, used.schema(), level);
+    TableScorer scorer = TableScorer.of(model, used.schema(), additions);
     appender = new Appender(scorer, used, new ByPartition<>(spark.sparkContext()));
   }
 

@@ -31,8 +31,8 @@ import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.metrics.Metrics;
+import proxfit.internal.model.Additions;
 import proxfit.internal.model.Decision;
-import proxfit.internal.model.Intervals;
 import proxfit.internal.model.RowScorer;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.Shares;
@@ -48,7 +48,8 @@ import proxfit.internal.table.Scan;
  */
 public record TableScorer(RowScorer rows, Decision decision) implements Serializable {
   /**
-   * Takes a row's prediction, and then its classes' probabilities or its code, and its interval.
+   * Takes a row's prediction, and then its classes' probabilities or its code, and its {@link
+   * Additions}.
    */
   public interface Output {
     void accept(int row, double prediction, double[] details);
@@ -86,8 +87,8 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
   }
 
   /** For batches of these columns. */
-  public static TableScorer of(StoredModel model, Schema batches, @Nullable Double level) {
-    return new TableScorer(new RowScorer(model, batches, level), model.decision());
+  public static TableScorer of(StoredModel model, Schema batches, Additions additions) {
+    return new TableScorer(new RowScorer(model, batches, additions), model.decision());
   }
 
   /** So few that their scores take a bounded room, however many classes there are. */
@@ -101,7 +102,8 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
 
   private Findings none(boolean pictured) {
     Scorer model = rows.whole.scorer();
-    return new Findings(new Metrics(model.loss(), pictured), model.takesIds());
+    Metrics metrics = new Metrics(model.loss(), pictured);
+    return new Findings(pictured ? metrics.calibrating() : metrics, model.takesIds());
   }
 
   /**
@@ -199,19 +201,20 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
 
     private double[] details(BatchEncoder.Encoded encoded, int row, double[] scores) {
       Scorer model = whole.scorer();
-      Intervals intervals = whole.intervals();
+
       if (model.atoms() > 0) {
         double[] features = new double[model.features()];
         encoded.block().row(row, new RowView()).copyTo(features, 0, features.length);
         return model.code(features);
       }
-      return intervals == null
-          ? model.probabilities(scores)
-          : ArrayUtils.addAll(
-              model.probabilities(scores),
-              intervals.hasRandomEffects()
-                  ? intervals.around(encoder.row(encoded.rows()[row]), scores[0])
-                  : intervals.around(encoded.block().row(row, new RowView()), scores[0]));
+      return Vec.concat(
+          model.probabilities(scores),
+          whole
+              .additions()
+              .of(
+                  scores,
+                  () -> encoded.block().row(row, new RowView()),
+                  () -> encoder.row(encoded.rows()[row])));
     }
 
     private void ofGroup(int row, @Nullable Output output) {
@@ -229,18 +232,22 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
         double[] outcome = whole.encoder().labelAndWeight(cells.row(row));
         // As in a fit of its rows alone, a class that the group lacks is an unknown one.
         boolean isNever =
-            scores.length > 1 && outcome[0] >= 0 && scores[(int) outcome[0]] == Scorer.NEVER;
+            scores.length > 1
+                && whole.scorer().classes() > 0
+                && outcome[0] >= 0
+                && scores[(int) outcome[0]] == Scorer.NEVER;
         double label = isNever ? Double.NaN : outcome[0];
         findings.measure(label, outcome[1], scores, prediction, scored.encoded().offset());
         if (byGroup && !Double.isNaN(label + outcome[1])) {
           findings
               .byGroup
-              .computeIfAbsent(scored.group(), fresh -> none().metrics)
+              .computeIfAbsent(scored.group(), fresh -> none().metrics.calibrating())
               .add(label, outcome[1], scores, prediction);
         }
       }
       if (output != null) {
-        double[] details = ArrayUtils.addAll(whole.scorer().probabilities(scores), scored.ends());
+        findings.unranged += Double.isNaN(Vec.sum(scored.added())) ? 1 : 0;
+        double[] details = Vec.concat(whole.scorer().probabilities(scores), scored.added());
         output.accept(
             row,
             prediction,
@@ -261,7 +268,7 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
       boolean byGroup) {
     Table table = joined(spark, model, given);
     ColumnsInUse used = columns(model, SparkCells.schema(table.schema(), wording));
-    return new TableScorer(new RowScorer(model, used.schema(), null), decision)
+    return new TableScorer(new RowScorer(model, used.schema(), Additions.NONE), decision)
         .findings(Scan.batches(table, used, false).map(Batch.Marked::new), false, byGroup);
   }
 
@@ -286,7 +293,7 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
         model,
         model.effects().isPresent()
             ? JoinedEffects.findings(model, cached, held)
-            : of(model, cached.schema, null).findings(cached.marked, held, false));
+            : of(model, cached.schema, Additions.NONE).findings(cached.marked, held, false));
   }
 
   public static Findings examine(SparkSession spark, StoredModel model, Table table) {

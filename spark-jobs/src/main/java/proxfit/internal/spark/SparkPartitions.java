@@ -1,10 +1,10 @@
 package proxfit.internal.spark;
 
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -16,9 +16,9 @@ import org.apache.spark.broadcast.Broadcast;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
 import proxfit.internal.math.block.Blocks;
+import proxfit.internal.rounds.task.BlockDeal;
 import proxfit.internal.rounds.task.Chain;
 import proxfit.internal.rounds.task.Deal;
-import proxfit.internal.rounds.task.Folds;
 import proxfit.internal.rounds.task.MemoryPartitions;
 import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.rounds.task.Routing;
@@ -54,7 +54,7 @@ public final class SparkPartitions implements Partitions {
   /** The same, and tells when the first round has made the copy. */
   public static <T> T using(
       JavaRDD<Block> source, Runnable onceCached, Function<Partitions, T> work) {
-    List<Runnable> releases = new ArrayList<>();
+    List<Runnable> releases = new CopyOnWriteArrayList<>();
     try {
       SparkPartitions partitions = new SparkPartitions(source, releases, new AtomicLong());
       partitions.onceCached = onceCached;
@@ -129,12 +129,12 @@ public final class SparkPartitions implements Partitions {
   }
 
   @Override
-  public Partitions dealt(Folds folds) {
+  public Partitions dealt(BlockDeal deal) {
     JavaRDD<Deal.Hand> hands =
-        Deals.hands(read((partition, own) -> List.of(folds.keys(own)).iterator()), folds);
+        Deals.hands(read((partition, own) -> List.of(deal.keys(own)).iterator()), deal);
     return replaceBy(
         read((partition, own) -> own)
-            .zipPartitions(hands, (own, hand) -> folds.assign(own, hand.next())));
+            .zipPartitions(hands, (own, hand) -> deal.assign(own, hand.next())));
   }
 
   @Override

@@ -106,7 +106,7 @@ public final class CachedColumns implements AutoCloseable {
               batches.mapPartitionsWithIndex(
                   (p, own) -> new SameRows<>(own, Batch::fingerprint, p, expected), false);
           long rows = first.stream().mapToLong(own -> own[1]).sum();
-          return holdout.mark(same, rows, preparer.splitGroups());
+          return holdout.mark(same, rows, preparer);
         },
         failure -> BadImages.named(table, failure));
   }

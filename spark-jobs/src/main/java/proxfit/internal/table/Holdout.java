@@ -5,17 +5,22 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.LongToIntFunction;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.apache.spark.api.java.JavaRDD;
+import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Batch;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.Reading;
+import proxfit.internal.design.terms.Preparing;
 import proxfit.internal.design.terms.RowTags;
 import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.kernel.Histogram;
 import proxfit.internal.math.kernel.Seeds;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.task.Deal;
 import proxfit.internal.spark.Deals;
 import proxfit.internal.spark.InOrder;
@@ -24,7 +29,10 @@ import proxfit.internal.spark.InOrder;
 public record Holdout(double fraction, long seed) implements Serializable {
   public static final Holdout NONE = new Holdout(0, 0);
 
-  /** Groups are held out in the order of their lots, which are told apart in so many steps. */
+  /**
+   * Groups and times are held out in the order of their lots, which are told apart in so many
+   * steps.
+   */
   private static final int LOTS = 1 << 14;
 
   private static final class Draw extends Deal {
@@ -36,50 +44,66 @@ public record Holdout(double fraction, long seed) implements Serializable {
     }
 
     @Override
-    protected byte[] groups(int bucket, long[] keys, long[] lots) {
-      byte[] held = new byte[lots.length];
+    protected int[] groups(int bucket, long[] keys, long[] lots) {
+      int[] held = new int[lots.length];
       for (int i = 0; i < held.length; i++) {
-        held[i] = (byte) ((lots[i] >>> 11) * 0x1p-53 < fraction ? 1 : 0);
+        held[i] = (lots[i] >>> 11) * 0x1p-53 < fraction ? 1 : 0;
       }
       return held;
     }
   }
 
-  private double[] lots(Batch batch, Reading groups) {
-    groups.enter(batch.columns());
-    return groups.numbers(IntStream.range(0, batch.rows()).toArray());
+  /**
+   * Gives the rows of one partition's batches their lots, of which the lowest are held out; NaN for
+   * a missing cell.
+   */
+  private interface Lots extends Serializable {
+    Function<Batch, double[]> open();
   }
 
-  /** A missing group's lot is above all others. */
-  private Reading lotsOf(Cells groups) {
-    return new Reading(
-        groups,
-        cell ->
-            Optional.ofNullable(groups.valueOf(cell))
-                .map(Cells::level)
-                .map(level -> 1 + (Seeds.mix(RowTags.lot(level, ~seed), 0) >>> 12) * 0x1p-52)
-                .orElse(2.0));
+  private static Function<Batch, double[]> reading(
+      Cells cells, ToDoubleFunction<@Nullable Object> ofCell) {
+    Reading reading = new Reading(cells, ofCell);
+    return batch -> {
+      reading.enter(batch.columns());
+      return reading.numbers(Vec.indices(batch.rows()));
+    };
+  }
+
+  private Lots ofGroups(Cells groups) {
+    return () ->
+        reading(
+            groups,
+            cell ->
+                Optional.ofNullable(groups.valueOf(cell))
+                    .map(Cells::level)
+                    .map(level -> 1 + (Seeds.mix(RowTags.lot(level, ~seed), 0) >>> 12) * 0x1p-52)
+                    .orElse(Double.NaN));
+  }
+
+  private static Lots latestFirst(Cells times) {
+    return () -> reading(times, times::numberOf).andThen(own -> Vec.scale(-1, own.clone()));
   }
 
   /**
-   * Whole groups, with as nearly the share of the rows as their order allows; at least one, and not
-   * all.
+   * Whole groups or times, with as nearly the share of the rows as their order allows; at least
+   * one, and not all.
    */
-  private JavaRDD<Batch.Marked> markGroups(JavaRDD<Batch> batches, Cells groups) {
+  private JavaRDD<Batch.Marked> markLowest(JavaRDD<Batch> batches, Lots order) {
     JavaRDD<Histogram> counts =
         batches.mapPartitions(
             own -> {
-              Reading reading = lotsOf(groups);
+              Function<Batch, double[]> reading = order.open();
               Histogram rows = new Histogram(LOTS, 1);
               own.forEachRemaining(
                   batch ->
-                      Arrays.stream(lots(batch, reading))
-                          .filter(lot -> lot < 2)
+                      Arrays.stream(reading.apply(batch))
+                          .filter(Double::isFinite)
                           .forEach(lot -> rows.add(lot, 1)));
               return List.of(rows).iterator();
             });
     List<Histogram.Bucket> drawn =
-        InOrder.reduce("drawing the groups to hold out", counts, Histogram::merge)
+        InOrder.reduce("choosing the rows to hold out", counts, Histogram::merge)
             .orElseThrow()
             .buckets();
     double left = fraction * Histogram.total(drawn, 0);
@@ -87,14 +111,14 @@ public record Holdout(double fraction, long seed) implements Serializable {
     while (taken < drawn.size() - 1 && (taken == 0 || drawn.get(taken).weight() / 2 < left)) {
       left -= drawn.get(taken++).weight();
     }
-    double highest = taken == 0 ? 0 : drawn.get(taken - 1).greatest();
+    double highest = taken == 0 ? Double.NEGATIVE_INFINITY : drawn.get(taken - 1).greatest();
     return batches.mapPartitions(
         own -> {
-          Reading reading = lotsOf(groups);
+          Function<Batch, double[]> reading = order.open();
           return Blocks.map(
               own,
               batch -> {
-                double[] lots = lots(batch, reading);
+                double[] lots = reading.apply(batch);
                 BitSet held = new BitSet();
                 IntStream.range(0, lots.length).filter(i -> lots[i] <= highest).forEach(held::set);
                 return new Batch.Marked(batch, held);
@@ -103,12 +127,17 @@ public record Holdout(double fraction, long seed) implements Serializable {
   }
 
   /** A row is known by the columns in use, since another, such as a row number, may not repeat. */
-  JavaRDD<Batch.Marked> mark(JavaRDD<Batch> batches, long rows, Optional<Cells> together) {
+  JavaRDD<Batch.Marked> mark(JavaRDD<Batch> batches, long rows, Preparing columns) {
     if (fraction == 0 || batches.getNumPartitions() == 0) {
       return batches.map(batch -> new Batch.Marked(batch));
     }
-    if (together.isPresent()) {
-      return markGroups(batches, together.get());
+    Optional<Lots> order =
+        columns
+            .splitTime()
+            .map(Holdout::latestFirst)
+            .or(() -> columns.splitGroups().map(this::ofGroups));
+    if (order.isPresent()) {
+      return markLowest(batches, order.get());
     }
     JavaRDD<long[]> keys =
         batches.mapPartitions(

@@ -23,6 +23,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import proxfit.Run;
 import proxfit.TestSpark;
 import proxfit.Workspace;
@@ -147,7 +148,7 @@ class CombinationsTest extends Workspace {
                 List.of("--inference=cluster", "--cluster=room")));
     return new Draw(
         options,
-        kinked ? List.of() : errors,
+        kinked ? List.of("--inference=sandwich") : errors,
         pick(
             random,
             List.of(
@@ -319,6 +320,23 @@ class CombinationsTest extends Workspace {
         plain.gaps,
         plain.kinked,
         plain.tolerance);
+  }
+
+  /** Whole clusters are drawn alike in every form of the table. */
+  @ParameterizedTest
+  @ValueSource(ints = {1, 6, 7})
+  void norUnderABootstrapOrWithSeveralQuantiles(int seed) throws IOException {
+    Draw plain = draw(seed);
+    checkForms(
+        seed,
+        new Draw(
+            Lists.map(plain.options, own -> own.replace("quantile:0.7", "quantile:0.3,0.7")),
+            List.of("--inference=bootstrap:20", "--cluster=room"),
+            plain.inactive,
+            plain.format,
+            plain.gaps,
+            plain.kinked,
+            TUNED));
   }
 
   @ParameterizedTest

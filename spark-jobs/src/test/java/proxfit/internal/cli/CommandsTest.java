@@ -116,7 +116,7 @@ class CommandsTest {
                         setting == Setting.AUTO_REG ? "or auto to choose" : "--" + setting.name())
                 .toList());
     assertThat(Run.of("predict", "--help").succeeds().out()).contains("--model");
-    Run.of().failsWith(2, "fit, predict, update, export, compare, sweep or generate");
+    Run.of().failsWith(2, "fit, predict, update, export, compare, test, sweep or generate");
     Run.of("fit", "--data", "a.csv").failsWith(2, "--out is missing");
   }
 

@@ -31,6 +31,7 @@ import proxfit.Run;
 import proxfit.TestSpark;
 import proxfit.Workspace;
 import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.model.Additions;
 import proxfit.internal.model.sql.ColumnTypes;
 import proxfit.internal.model.sql.Dialect;
 import proxfit.internal.model.sql.SqlExport;
@@ -180,7 +181,7 @@ class ExportTest extends Workspace {
   }
 
   /** A result, and what predict makes of the new rows. */
-  private record Case(Path model, List<Map<String, Object>> predicted) {}
+  private record Case(Path model, List<Map<String, Object>> predicted, Additions additions) {}
 
   /** Each is fitted once, for all tests. */
   private Case randomFormula(int seed) throws IOException {
@@ -229,6 +230,16 @@ class ExportTest extends Workspace {
   }
 
   private Case scored(Path model, List<String> names, List<List<String>> rows) throws IOException {
+    return scored(model, names, rows, Additions.NONE);
+  }
+
+  private Case scored(
+      Path model,
+      List<String> names,
+      List<List<String>> rows,
+      Additions additions,
+      Object... options)
+      throws IOException {
     Path data = csv("new.csv", names, rows);
     String scored = folder.resolve("scored").toString();
     Run.of(
@@ -241,9 +252,10 @@ class ExportTest extends Workspace {
             scored,
             "--out-format=parquet",
             "--overwrite",
-            "--prefix=p'")
+            "--prefix=p'",
+            options)
         .succeeds();
-    return new Case(model, Database.Spark.maps(TestSpark.SPARK.read().parquet(scored)));
+    return new Case(model, Database.Spark.maps(TestSpark.SPARK.read().parquet(scored)), additions);
   }
 
   private static void assertSame(Map<String, Object> found, Map<String, Object> expected) {
@@ -268,6 +280,7 @@ class ExportTest extends Workspace {
             types,
             "new rows",
             "p'",
+            known.additions(),
             inlineNumbers);
     for (String statement : sql.tables()) {
       database.execute(statement);
@@ -324,6 +337,45 @@ class ExportTest extends Workspace {
     }
     assertInstantsKeepTheirZone(database);
     assertSpellingsAndPairsScoreAlike(database);
+    assertAdditionsScoreAlike(database);
+  }
+
+  /** The last group is too small for a range. */
+  private void assertAdditionsScoreAlike(Database database) throws Exception {
+    List<String> names = List.of("id", "x", "store", "y");
+    IntFunction<List<String>> row =
+        i ->
+            List.of(
+                "" + i,
+                i % 50 == 7 ? "" : "" + Math.sin(i) * (i < 300 ? 1 : 9),
+                i % 20 == 0 ? "c" : i % 2 == 0 ? "a" : "b",
+                "" + Math.exp(Math.sin(i) + Math.cos(7 * i)));
+    List<List<String>> fresh = IntStream.range(280, 340).mapToObj(row).toList();
+    database.load(names, List.of("INT", "DOUBLE PRECISION", "TEXT", "DOUBLE PRECISION"), fresh);
+    for (String options :
+        List.of(
+            "--loss=quantile:0.1,0.4,0.6,0.9 --by=store",
+            "--loss=poisson",
+            "--loss=gamma --by=store",
+            "--loss=squared")) {
+      Run.of(
+              "fit",
+              "--data",
+              csv("old.csv", names, IntStream.range(0, 300).mapToObj(row).toList()),
+              "--out",
+              out(),
+              "--overwrite",
+              "--formula=y ~ x",
+              "--holdout=0.3",
+              "--missing=drop",
+              options.split(" ", -1))
+          .succeeds();
+      assertScoresAlike(
+          database,
+          scored(out(), names, fresh, new Additions(0.9, true), "--interval=0.9", "--of=label"),
+          ColumnTypes.UNKNOWN,
+          500);
+    }
   }
 
   /** Fitted on text, and scored on types and on text. */

@@ -69,7 +69,7 @@ class ReportTest {
                 .asText()
                 .lines()
                 .filter(line -> !line.isBlank())
-                .limit(4)
+                .limit(5)
                 .toList()
                 .toString())
         .contains("Model of 'diagnosis'", "logistic loss", "Converged");
@@ -152,7 +152,7 @@ class ReportTest {
     fit(data, "--reg 0.01 --no-standardize --max-passes 4").succeeds();
     JsonNode page = page(1200, false);
     assertThat(page.get("text").asText())
-        .contains("1,000,000 terms", "The 30 largest", "NOT CONVERGED");
+        .contains("1,000,000 terms", "the 30 largest", "NOT CONVERGED");
     assertThat(page.get("height").asInt()).isLessThan(2500);
   }
 

@@ -46,6 +46,11 @@ public record Schema(List<Field> fields, Wording wording, List<Derived> derived)
     return fields.stream().limit((long) fields.size() - derived.size()).map(Field::name).toList();
   }
 
+  /** Without the derived columns, which a reader of such rows then calculates anew. */
+  public Schema own() {
+    return new Schema(List.copyOf(fields.subList(0, fields.size() - derived.size())), wording);
+  }
+
   /** The positions of the text columns that these name. */
   public int[] textsAmong(List<String> wanted) {
     ColumnNames names = new ColumnNames(wanted.isEmpty() ? List.of() : names());

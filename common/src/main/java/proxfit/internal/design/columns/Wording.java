@@ -22,6 +22,8 @@ public enum Wording {
     CLUSTER("--cluster", "clusterCol"),
     FOLD_GROUP("--fold-group", "foldGroupCol"),
     FOLD_TIME("--fold-time", "foldTimeCol"),
+    HELD_GROUP("--holdout-group", "--holdout-group"),
+    HELD_TIME("--holdout-time", "--holdout-time"),
     BY("--by", "groupCol"),
     REFERENCE("--reference", "reference"),
     LEVELS("--levels", "levels");

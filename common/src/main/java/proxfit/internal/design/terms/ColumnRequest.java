@@ -1,5 +1,6 @@
 package proxfit.internal.design.terms;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Optional;
@@ -26,6 +27,8 @@ public record ColumnRequest(
    * @param features empty for all the other columns
    * @param hashed each is "name" or "name:buckets"
    * @param missingWords what stands for a missing value, beside an empty cell
+   * @param heldGroup the column whose groups are held out whole
+   * @param heldTime the column whose latest rows are held out
    */
   public record Columns(
       @Nullable String label,
@@ -37,8 +40,53 @@ public record ColumnRequest(
       List<String> categorical,
       List<String> hashed,
       Missing missing,
-      List<String> missingWords)
+      List<String> missingWords,
+      @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable String heldGroup,
+      @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable String heldTime)
       implements Serializable {
+    /** With any held-out rows drawn one by one. */
+    public Columns(
+        @Nullable String label,
+        @Nullable String weight,
+        @Nullable String offset,
+        @Nullable String fold,
+        List<String> features,
+        List<String> excluded,
+        List<String> categorical,
+        List<String> hashed,
+        Missing missing,
+        List<String> missingWords) {
+      this(
+          label,
+          weight,
+          offset,
+          fold,
+          features,
+          excluded,
+          categorical,
+          hashed,
+          missing,
+          missingWords,
+          null,
+          null);
+    }
+
+    public Columns heldBy(@Nullable String group, @Nullable String time) {
+      return new Columns(
+          label,
+          weight,
+          offset,
+          fold,
+          features,
+          excluded,
+          categorical,
+          hashed,
+          missing,
+          missingWords,
+          group,
+          time);
+    }
+
     /** With just these features. */
     public Columns with(List<String> chosen, Missing policy) {
       return new Columns(
@@ -51,7 +99,9 @@ public record ColumnRequest(
           categorical,
           hashed,
           policy,
-          missingWords);
+          missingWords,
+          heldGroup,
+          heldTime);
     }
   }
 

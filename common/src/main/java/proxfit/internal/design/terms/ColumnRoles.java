@@ -54,7 +54,9 @@ final class ColumnRoles {
     BY(Wording.Option.BY),
 
     FOLD_GROUP(Wording.Option.FOLD_GROUP),
-    FOLD_TIME(Wording.Option.FOLD_TIME);
+    FOLD_TIME(Wording.Option.FOLD_TIME),
+    HELD_GROUP(Wording.Option.HELD_GROUP),
+    HELD_TIME(Wording.Option.HELD_TIME);
 
     private final Wording.Option option;
 
@@ -112,6 +114,8 @@ final class ColumnRoles {
     clusterColumns.forEach(own -> taken.add(own.column()));
     name(Use.FOLD_GROUP, plan.foldGroup());
     name(Use.FOLD_TIME, plan.foldTime());
+    name(Use.HELD_GROUP, Optional.ofNullable(request.columns().heldGroup()));
+    name(Use.HELD_TIME, Optional.ofNullable(request.columns().heldTime()));
     given.values().forEach(own -> taken.add(own.column()));
     features = new FeatureRoles(table, request, taken);
     features.model.response().ifPresent(response -> given.put(Use.LABEL, response));
@@ -242,10 +246,9 @@ final class ColumnRoles {
     Stream<Variable> offsets =
         Stream.concat(Stream.ofNullable(given.get(Use.OFFSET)), features.model.offsets().stream());
     joined(offsets, "+").ifPresent(all -> read.put(Use.OFFSET, all));
-    read.computeIfPresent(
-        Use.FOLD_TIME,
-        (use, time) ->
-            Variable.ofValue(new Node.Call(0, DatePart.WHEN.word(), List.of(time.node()))));
+    for (Use ordering : List.of(Use.FOLD_TIME, Use.HELD_TIME)) {
+      read.computeIfPresent(ordering, (use, time) -> Variable.ofValue(DatePart.when(time.node())));
+    }
     return read;
   }
 
@@ -284,8 +287,8 @@ final class ColumnRoles {
                   : request.loss().isPresent() ? Role.AMOUNT : Role.NUMBER_OR_PAIR;
           case FOLD -> Role.FOLD;
           case BY -> Role.BY;
-          case FOLD_GROUP -> Role.GROUP;
-          case FOLD_TIME -> Role.TIME;
+          case FOLD_GROUP, HELD_GROUP -> Role.GROUP;
+          case FOLD_TIME, HELD_TIME -> Role.TIME;
           case WEIGHT, OFFSET, TRIALS, FREQUENCY -> Role.AMOUNT;
         };
     if (role != Role.GROUP && role != Role.BY) {

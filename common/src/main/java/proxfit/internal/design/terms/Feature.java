@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Crossing;
 import proxfit.internal.design.columns.ScannedColumn;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
@@ -74,6 +75,14 @@ public sealed interface Feature extends Serializable
      * none.
      */
     int expand(double number, double[] values);
+
+    /** The values of all terms. */
+    default double[] terms(double number) {
+      double[] values = new double[span()];
+      int first = expand(number, values);
+      return Vec.generate(
+          width(), j -> j >= first && j < first + values.length ? values[j - first] : 0);
+    }
   }
 
   /**

@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -22,6 +23,7 @@ import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.formula.Calculation;
 import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.predictor.ProblemKind;
+import proxfit.internal.text.Text;
 
 /**
  * All that turns a table's rows into a model's input. This record is part of the saved format.
@@ -82,6 +84,20 @@ public record Preparation(
         other, features, weight, offset, missing, missingWords, derived, random, correlated);
   }
 
+  /** With no feature, weight or offset. */
+  public Preparation labelAlone() {
+    return new Preparation(
+        target,
+        List.of(),
+        null,
+        null,
+        missing,
+        missingWords,
+        Lists.where(derived, own -> own.name().equals(target.column())),
+        List.of(),
+        List.of());
+  }
+
   /** Those of all features, in their order. */
   public List<Feature> parts() {
     return features.stream().flatMap(feature -> feature.parts().stream()).toList();
@@ -117,6 +133,20 @@ public record Preparation(
       }
     }
     return references;
+  }
+
+  /** A sentence, if a formula calculates the number that is predicted. */
+  public Optional<String> aboutTransformedLabel() {
+    return Lists.first(
+            derived,
+            own ->
+                own.name().equals(target.column())
+                    && !target.hasClasses()
+                    && !own.name().startsWith(Calculation.SHARE + "("))
+        .map(
+            own ->
+                "The label is transformed: effects, predictions and metrics are on the scale of %s, and not of %s."
+                    .formatted(Text.quote(own.name()), Text.list(own.columns())));
   }
 
   /** The loss that suits the label. */

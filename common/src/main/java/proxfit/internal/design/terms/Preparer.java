@@ -2,6 +2,7 @@ package proxfit.internal.design.terms;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -107,8 +108,16 @@ public final class Preparer implements Preparing {
 
   @Override
   public Optional<Cells> splitGroups() {
-    return Optional.ofNullable(roles.uses.get(ColumnRoles.Use.FOLD_GROUP))
-        .map(place -> subjects.get(place).cells());
+    return cellsOf(ColumnRoles.Use.HELD_GROUP).or(() -> cellsOf(ColumnRoles.Use.FOLD_GROUP));
+  }
+
+  @Override
+  public Optional<Cells> splitTime() {
+    return cellsOf(ColumnRoles.Use.HELD_TIME);
+  }
+
+  private Optional<Cells> cellsOf(ColumnRoles.Use use) {
+    return Optional.ofNullable(roles.uses.get(use)).map(place -> subjects.get(place).cells());
   }
 
   /** The places of a random effect's grouping columns, if it has several. */
@@ -135,7 +144,8 @@ public final class Preparer implements Preparing {
     Map<String, ColumnProfile> profiles = new HashMap<>();
     List<Feature> features = features(profile, profiles, notes);
     List<Term> terms = roles.features.model.terms();
-    String time = nameOf(ColumnRoles.Use.FOLD_TIME);
+    List<@Nullable String> times =
+        Arrays.asList(nameOf(ColumnRoles.Use.FOLD_TIME), nameOf(ColumnRoles.Use.HELD_TIME));
     Preparation preparation =
         new Preparation(
             Target.of(subjects.get(0).cells(), profile.columns.get(0), request.loss()),
@@ -144,7 +154,7 @@ public final class Preparer implements Preparing {
             nameOf(ColumnRoles.Use.OFFSET),
             request.columns().missing(),
             request.columns().missingWords(),
-            Lists.where(columns.schema().derived(), own -> !own.name().equals(time)),
+            Lists.where(columns.schema().derived(), own -> !times.contains(own.name())),
             IntStream.range(0, terms.size()).filter(t -> terms.get(t).random()).boxed().toList(),
             List.copyOf(
                 IntStream.range(0, terms.size())
@@ -213,8 +223,7 @@ public final class Preparer implements Preparing {
   }
 
   private @Nullable String nameOf(ColumnRoles.Use use) {
-    Integer place = roles.uses.get(use);
-    return place == null ? null : subjects.get(place).cells().name();
+    return cellsOf(use).map(Cells::name).orElse(null);
   }
 
   /** Each variable is decided once, however many terms it has a part in. */
@@ -260,6 +269,7 @@ public final class Preparer implements Preparing {
                     RowTags.Kind.FOLD,
                     RowTags.foldsInTime(
                         cells, column, plan.folds(), plan.foldTime().orElseThrow()));
+            case HELD_GROUP, HELD_TIME -> tags.put(RowTags.Kind.SIDE, new RowTags.Needed(cells));
             case FREQUENCY -> tags.put(RowTags.Kind.FREQUENCY, new RowTags.Amounts(cells));
             case TRIALS -> tags.put(RowTags.Kind.TRIALS, new RowTags.Amounts(cells));
 

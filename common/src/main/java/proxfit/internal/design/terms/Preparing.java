@@ -18,6 +18,11 @@ public interface Preparing {
     return Optional.empty();
   }
 
+  /** The column of times, if it is the latest rows that are held out. */
+  default Optional<Cells> splitTime() {
+    return Optional.empty();
+  }
+
   /** The columns whose levels each get a model. */
   default List<String> keys() {
     return List.of();

@@ -46,8 +46,9 @@ public record RowTags(Map<Kind, Tag> all, Keys keys) implements Serializable {
   public enum Kind {
     FOLD,
     FREQUENCY,
-
-    TRIALS
+    TRIALS,
+    /** Whether the row is held out, which a row with no such cell leaves open. */
+    SIDE
   }
 
   /** One column as numbers. */
@@ -66,6 +67,14 @@ public record RowTags(Map<Kind, Tag> all, Keys keys) implements Serializable {
   }
 
   record Amounts(Cells cells) implements Tag {}
+
+  /** It only has to be there. */
+  record Needed(Cells cells) implements Tag {
+    @Override
+    public double ofCell(@Nullable Object cell) {
+      return cells.valueOf(cell) == null ? Double.NaN : 0;
+    }
+  }
 
   /** With no numbers, a level's hash chooses among so many folds. */
   private record Numbered(Cells cells, Map<String, Integer> numbers, int folds, long seed)

@@ -102,7 +102,10 @@ public final class AbsorbedModel {
     Solution solved = slopes.outcome().solution();
     Solution.Stop stop = slopes.stop().converged() ? solved.stop() : slopes.stop();
     Outcome fitted = slopes.outcome().with(solved.with(stop)).on(slopes.table().problem);
-    Outcome refined = given.plan.errors().isPresent() ? withErrors(slopes.table(), fitted) : fitted;
+    Outcome refined =
+        given.plan.errors().isPresent() && !given.plan.isBootstrap()
+            ? withErrors(slopes.table(), fitted)
+            : fitted;
     FoundEffects found = new FoundEffects(panel, given.design.keys(), slopes.model());
     effects = found.factors;
     table = given.tuned(slopes.table().tuning.with(slopes.theta()));
@@ -135,7 +138,7 @@ public final class AbsorbedModel {
   private static Outcome withErrors(FitTable few, Outcome fitted) {
     Outcome tested = Refinement.of(few, fitted);
     return fitted
-        .with(tested.estimates(), tested.covariance())
+        .with(tested.inferred())
         .noting(Lists.where(tested.notes(), note -> !fitted.notes().contains(note)));
   }
 

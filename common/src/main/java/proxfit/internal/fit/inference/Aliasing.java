@@ -56,6 +56,9 @@ final class Aliasing {
 
   final Outcome outcome;
 
+  /** The columns that it holds at zero. */
+  final int[] held;
+
   /** Whether a free term is aliased and not held at zero, or nothing is known of that. */
   final boolean unresolved;
 
@@ -102,6 +105,7 @@ final class Aliasing {
     if (columns.length > most) {
       collinearity = Collinearity.NONE;
       unresolved = true;
+      held = new int[0];
       outcome =
           given.noting(
               columns.length > room
@@ -139,6 +143,7 @@ final class Aliasing {
     boolean mayHold =
         aliased.length > 0 && table.plan.seeksOptimum() && regularizer.surrounds(moved);
     boolean holds = mayHold && regularizer.columnsWhere(inUse).length == 0;
+    held = holds ? aliased : new int[0];
     unresolved = !holds && Arrays.stream(aliased).anyMatch(this::isFree);
     outcome =
         (holds

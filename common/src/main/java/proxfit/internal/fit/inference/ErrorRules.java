@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import proxfit.UnusableDataException;
 import proxfit.internal.fit.setup.Absorbed;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
@@ -146,5 +147,10 @@ record ErrorRules(FitTable table, Outcome outcome, double rank) {
         || table.plan.objective().constraints().hasBands()
         || !table.plan.objective().constraints().of("monotone").stream()
             .allMatch("monotone"::equalsIgnoreCase);
+  }
+
+  static UnusableDataException oneCluster() {
+    return new UnusableDataException(
+        "The rows to fit are all in one cluster, so they cannot show how clusters vary.");
   }
 }

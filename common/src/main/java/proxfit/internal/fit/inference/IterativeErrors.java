@@ -46,7 +46,7 @@ final class IterativeErrors {
   IterativeErrors(FitTable table, Outcome given, Rows rows) {
     this.table = table;
     problem = Refit.onSupport(given, rows);
-    outcome = Refit.polished(table, given, rows);
+    outcome = given;
     double[] coefficients = problem.regularizer().coefficients(outcome.solution().point(), 0);
     active = new ActiveConstraints(table, problem.regularizer().region(), coefficients);
   }

@@ -12,7 +12,6 @@ import java.util.stream.IntStream;
 import org.apache.commons.math3.linear.MatrixUtils;
 import org.jspecify.annotations.Nullable;
 import proxfit.Estimate;
-import proxfit.FitResult;
 import proxfit.internal.fit.collinearity.Collinearity;
 import proxfit.internal.fit.setup.Covariance;
 import proxfit.internal.fit.setup.DataUnits;
@@ -116,8 +115,12 @@ record MatrixErrors(
         .outcome()
         .with(
             Lists.where(estimates(factors, wald), own -> !arbitrary.contains(own.term())),
-            Optional.of(new Covariance(factors[0], wald.freedom, rules.table().tuning.variances()))
-                .filter(one -> factors.length == 1 && !rules.hasEffects()))
+            Optional.of(
+                new Covariance(
+                    Arrays.stream(factors).flatMap(Arrays::stream).toArray(double[][]::new),
+                    wald.freedom,
+                    rules.table().tuning.variances(),
+                    0)))
         .noting(mended ? List.of(MENDED) : List.of())
         .noting(rules.conditions())
         .noting(arbitrary.isEmpty() ? List.of() : List.of(ErrorRules.aboutUnidentified(arbitrary)));
@@ -229,14 +232,9 @@ record MatrixErrors(
     IntStream constant =
         IntStream.of(table.units(rules.outcome().problem().regularizer()).constantColumn());
     return IntStream.concat(
-            IntStream.of(table.names.size())
-                .limit(table.plan.objective().intercept() && !rules.hasEffects() ? 1 : 0),
+            IntStream.of(table.names.size()).limit(table.reportsIntercept() ? 1 : 0),
             IntStream.concat(Arrays.stream(columns), constant.filter(j -> j >= 0)).sorted())
         .toArray();
-  }
-
-  private String nameOf(int term) {
-    return term < rules.table().names.size() ? rules.table().names.get(term) : FitResult.INTERCEPT;
   }
 
   private List<Estimate> estimates(double[][][] factors, Wald wald) {
@@ -245,7 +243,8 @@ record MatrixErrors(
     for (int k = 0; k < vectors.length; k++) {
       for (int j : terms()) {
         estimates.add(
-            wald.test(nameOf(j), k, vectors[k][j], Vec.dot(factors[k][j], factors[k][j])));
+            wald.test(
+                rules.table().nameOf(j), k, vectors[k][j], Vec.dot(factors[k][j], factors[k][j])));
       }
     }
     return estimates;
@@ -269,6 +268,6 @@ record MatrixErrors(
             .forEach(found::set);
       }
     }
-    return found.stream().mapToObj(this::nameOf).toList();
+    return found.stream().mapToObj(rules.table()::nameOf).toList();
   }
 }

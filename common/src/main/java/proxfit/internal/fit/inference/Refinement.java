@@ -1,5 +1,6 @@
 package proxfit.internal.fit.inference;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -8,6 +9,7 @@ import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Posterior;
+import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.Monitor;
@@ -37,10 +39,26 @@ public final class Refinement {
     // The fit may have used up its limit of passes.
     Monitor own = outcome.problem().monitor().branch();
     Rows rows = outcome.problem().rows().through(outcome.problem().rows().partitions(), own);
-    Outcome refined =
-        refine(table, new Aliasing(table, outcome.withinItsBands(), rows), rows, infers);
+    Aliasing aliasing = new Aliasing(table, outcome.withinItsBands(), rows);
+    boolean resamples = infers && table.plan.isBootstrap();
+    Outcome refined = refine(table, aliasing, rows, infers && !resamples);
+    if (resamples) {
+      refined = resampled(table, outcome.problem().with(rows).holding(aliasing.held), refined);
+    }
     outcome.problem().monitor().absorb(List.of(own));
     return refined;
+  }
+
+  private static Outcome resampled(FitTable table, Problem problem, Outcome outcome) {
+    if (!outcome.solution().stop().converged()) {
+      return outcome.noting(
+          List.of("There are no standard errors, because the fit has not converged."));
+    }
+    double[][] fitted = table.vectors(outcome);
+    Replicates found =
+        new Replicates(table, j -> Arrays.stream(fitted).anyMatch(own -> own[j] != 0));
+    new Refits(table, problem, outcome.solution().point(), found).run();
+    return found.addedTo(outcome, fitted);
   }
 
   private static Outcome refine(FitTable table, Aliasing aliasing, Rows rows, boolean infers) {
@@ -57,8 +75,10 @@ public final class Refinement {
                 ? outcome.noting(List.of("There are no standard errors, because " + reason + "."))
                 : outcome;
     ActiveConstraints active = ActiveConstraints.of(table, aliasing.outcome);
+    boolean kinked = infers && !table.problem.loss().isSmooth();
     boolean free =
-        !ErrorRules.isShaped(table)
+        !kinked
+            && !ErrorRules.isShaped(table)
             && active.equalities().isEmpty()
             && table.earlier.isEmpty()
             && table.absorbed.isEmpty();
@@ -70,13 +90,34 @@ public final class Refinement {
     if (obstacle.isPresent()) {
       return without.apply(aliasing.outcome, obstacle.get());
     }
+    if (kinked) {
+      return KinkDensity.of(
+              aliasing.outcome.problem().with(rows),
+              aliasing.outcome.solution().point(),
+              table.summary.observations(),
+              table.plan.errors().orElseThrow().clustered())
+          .map(loss -> aliasing.outcome.with(aliasing.outcome.problem().with(loss)))
+          .map(
+              smoothed ->
+                  route == Route.MATRIX_ERRORS
+                      ? MatrixErrors.of(table, smoothed, rows)
+                      : new IterativeErrors(table, smoothed, rows).run())
+          .map(tested -> tested.with(aliasing.outcome.problem()))
+          .orElseGet(
+              () ->
+                  without.apply(
+                      aliasing.outcome,
+                      "most residuals are equal, so they have no density at the quantile"));
+    }
     if (route == Route.MATRIX_ERRORS) {
       boolean isFree = active.equalities().isEmpty() || table.earlier.isPresent();
       return MatrixErrors.of(
           table, isFree ? aliasing.outcome : Refit.polished(table, aliasing.outcome, rows), rows);
     }
     if (route == Route.ITERATIVE_ERRORS) {
-      return infers ? new IterativeErrors(table, aliasing.outcome, rows).run() : aliasing.outcome;
+      return infers
+          ? new IterativeErrors(table, Refit.polished(table, aliasing.outcome, rows), rows).run()
+          : aliasing.outcome;
     }
     Refit refit = new Refit(table, aliasing, rows);
 
@@ -99,7 +140,7 @@ public final class Refinement {
     if (regularizer.lasso() + regularizer.ridge() > 0) {
       return Optional.of(
           "a penalty biases the estimates towards zero, so intervals around them would not cover"
-              + " the truth");
+              + " the truth; inference bootstrap shows how they vary");
     }
     if (!stop.converged()
         && !(stop == Solution.Stop.STALLED && aliasing.collinearity.illConditioned())) {

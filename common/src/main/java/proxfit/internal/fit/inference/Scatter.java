@@ -5,7 +5,6 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
-import proxfit.UnusableDataException;
 import proxfit.internal.fit.setup.Absorbed;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.math.block.Block;
@@ -90,8 +89,7 @@ record Scatter(double[][] matrix, double[][] overlap, long clusters) {
                 : rows.roundAfter(tasks, sums.clusters(), outer);
     rows.monitor().countRows(rows.count());
     if (sum.clusters < 2) {
-      throw new UnusableDataException(
-          "The rows to fit are all in one cluster, so they cannot show how clusters vary.");
+      throw ErrorRules.oneCluster();
     }
     return new Scatter(Gram.unpack(sum.packed, sums.width()), NONE.overlap, sum.clusters);
   }

@@ -64,16 +64,21 @@ public enum CurvatureWish {
   }
 
   public static FitPlan ofUpdate(FitSettings kept) {
-    boolean clustered = isClustered(kept);
+    boolean losesErrors = lossOfErrors(kept).isPresent();
 
     return FitPlan.of(
         Settings.restored(
-                Settings.portable(kept), setting -> !(clustered && OF_ERRORS.contains(setting)))
+                Settings.portable(kept), setting -> !(losesErrors && OF_ERRORS.contains(setting)))
             .with(Setting.CURVATURE, "keep"));
   }
 
-  /** A cluster may span the tables, and its sum cannot be had from sums over all rows. */
-  public static boolean isClustered(FitSettings kept) {
-    return kept.isGiven(Setting.CLUSTER);
+  /** Why an update has none of the errors that its fit had. */
+  public static Optional<String> lossOfErrors(FitSettings kept) {
+    return Optional.ofNullable(
+        kept.get(Setting.INFERENCE).startsWith("bootstrap")
+            ? "a bootstrap refits all rows, and the earlier ones are not kept"
+            : kept.isGiven(Setting.CLUSTER)
+                ? "a cluster may span the tables, and the earlier rows' part in it is not kept"
+                : null);
   }
 }

@@ -1,9 +1,9 @@
 package proxfit.internal.fit.plan;
 
-import static proxfit.internal.objective.Settings.refuseChanged;
 import static proxfit.internal.objective.Settings.refuseIf;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
@@ -16,7 +16,6 @@ import proxfit.internal.math.block.LabelSummary;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.Purpose;
 import proxfit.internal.objective.Settings;
-import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.predictor.ConvolutionalNetwork;
 import proxfit.internal.objective.predictor.PretrainedTrunk;
@@ -64,15 +63,6 @@ public record FitPlan(
 
   /** The engine, and the partitions if the rows are to have others than they come in. */
   public record Placement(Engine engine, Optional<Integer> partitions) {}
-
-  /**
-   * Standard errors, classical or from the sandwich, and the level of their intervals.
-   *
-   * @param terms those that a wide model is to give them for, as constraints name terms; empty for
-   *     its numeric columns
-   */
-  public record Errors(
-      boolean sandwich, boolean clustered, double confidence, List<String> terms) {}
 
   public static FitPlan of(FitSettings settings) {
     return of(settings, Purpose.EITHER);
@@ -126,6 +116,10 @@ public record FitPlan(
         "%s has no path and no standard errors; they are for linear models' mean losses.",
         objective.subject());
     refuseIf(
+        !objective.levels().isEmpty() && !seeksOptimum,
+        "Several quantiles share the passes of their solvers, and a published recurrence has its"
+            + " own order of rows; use method auto or correction gradient.");
+    refuseIf(
         !settings.start().values().stream()
             .flatMap(start -> start.values().stream())
             .allMatch(Double::isFinite),
@@ -136,7 +130,7 @@ public record FitPlan(
         ColumnPlan.of(settings, objective.formula()),
         steps,
         Selection.of(settings, objective),
-        errors(settings, objective),
+        Errors.of(settings, objective),
         CurvatureWish.of(settings, objective, seeksOptimum),
         new Placement(
             Settings.choice(Engine.class, settings.get(Setting.ENGINE)),
@@ -252,39 +246,53 @@ public record FitPlan(
     return settings;
   }
 
-  private static Optional<Errors> errors(FitSettings settings, Objective objective) {
-    boolean clustered = settings.get(Setting.INFERENCE).equals("cluster");
-    refuseIf(
-        clustered != settings.isGiven(Setting.CLUSTER),
-        "inference cluster and the column cluster go together; give both.");
-    if (!settings.isChanged(Setting.INFERENCE)) {
-      refuseChanged(settings, "without inference", Setting.CONFIDENCE, Setting.ERRORS_FOR);
-      return Optional.empty();
-    }
-    boolean sandwich = !settings.get(Setting.INFERENCE).equals("classical");
+  /** For a fit on the way to this one's result. */
+  public FitPlan withoutErrors() {
+    return new FitPlan(
+        objective,
+        columns,
+        steps,
+        selection,
+        Optional.empty(),
+        CurvatureWish.NONE,
+        placement,
+        tolerance,
+        maxPasses,
+        moreau,
+        seed,
+        purpose,
+        limits,
+        settings);
+  }
 
-    if (objective.loss().isPresent()) {
-      Loss loss = objective.loss().get();
+  public boolean isBootstrap() {
+    return errors.filter(Errors::isBootstrap).isPresent();
+  }
 
-      refuseIf(
-          !loss.isSmooth(),
-          "inference needs a smooth loss, and %s has a kink; %s is the nearest.",
-          objective.lossName(),
-          objective.nearestSmoothLoss());
-      refuseIf(
-          !sandwich && loss.isClassification() && !loss.hasProbabilities(),
-          "The loss %s is no likelihood, so it has no classical errors; use inference sandwich.",
-          objective.lossName());
-    }
-    List<String> terms = List.of(settings.get(Setting.ERRORS_FOR));
-    return Optional.of(new Errors(sandwich, clustered, settings.get(Setting.CONFIDENCE), terms));
+  /** Whether a bootstrap tells how often each term is chosen. */
+  public boolean countsChoices() {
+    return isBootstrap()
+        && (objective.constraints().isSparse()
+            || (objective.lassoShare() > 0 && (objective.strength() > 0 || selection.isPresent())));
   }
 
   /** The second matrix of the standard errors; those of clusters take their own sums. */
   public Expansion.Spread spread() {
     Function<Errors, Expansion.Spread> ofErrors =
-        own -> own.sandwich ? Expansion.Spread.SCATTER : Expansion.Spread.EXPECTED;
-    return errors.filter(own -> !own.clustered).map(ofErrors).orElse(Expansion.Spread.NONE);
+        own -> own.sandwich() ? Expansion.Spread.SCATTER : Expansion.Spread.EXPECTED;
+    return errors
+        .filter(own -> !own.clustered() && !own.isBootstrap())
+        .map(ofErrors)
+        .orElse(Expansion.Spread.NONE);
+  }
+
+  /** The plan of one of several quantiles. */
+  public FitPlan ofLevel(int level) {
+    Map<String, Double> start = settings.start().get(level);
+    FitSettings own =
+        Settings.without(settings, List.of())
+            .with(Setting.LOSS, "quantile:" + objective.levels().get(level));
+    return of(start == null ? own : own.withStart(start), purpose, limits);
   }
 
   public boolean isAuto() {

@@ -15,9 +15,11 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.SharedPass;
+import proxfit.internal.rounds.task.BlockDeal;
 import proxfit.internal.rounds.task.Chain;
-import proxfit.internal.rounds.task.Folds;
+import proxfit.internal.rounds.task.Limits;
 import proxfit.internal.rounds.task.Monitor;
 import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.rounds.task.Routing;
@@ -43,6 +45,9 @@ public final class Lockstep {
   /** The number of the solver that a thread runs. */
   private static final ThreadLocal<Integer> SOLVER = new ThreadLocal<>();
 
+  /** The driver's memory for the fits that run side by side. */
+  private static final double LANES_BYTES = 2e9;
+
   private final Partitions table;
   private final Monitor journal;
   private final int width;
@@ -53,6 +58,20 @@ public final class Lockstep {
     this.table = table;
     this.journal = journal;
     this.width = width;
+  }
+
+  /**
+   * For how many such fits the driver has memory: each has its secants and working vectors, and the
+   * halves of its own and each partition's matrix.
+   */
+  public static int room(Problem problem) {
+    double size = problem.size();
+    double matrices =
+        (8.0 + problem.rows().partitions().count())
+            * Math.pow(Math.min(size, Limits.USUAL.matrixSide()), 2)
+            / 2;
+    return (int)
+        Math.max(1, LANES_BYTES / Double.BYTES / (Math.min(3e7, 60 * size) + 20 * size + matrices));
   }
 
   /** A view of the table, for use inside {@link #run}. */
@@ -182,8 +201,20 @@ public final class Lockstep {
       throw new IllegalStateException("A lane shares its partitions.");
     }
 
+    /** Nor is a round on a shuffled copy. */
     @Override
-    public Partitions dealt(Folds folds) {
+    public Partitions routed(Routing routing) {
+      return table.routed(
+          new Routing(
+              routing.firstRows(),
+              routing.targets(),
+              view.then(routing.filter()),
+              routing.rule(),
+              routing.arrangement()));
+    }
+
+    @Override
+    public Partitions dealt(BlockDeal deal) {
       throw new IllegalStateException("A lane shares its folds.");
     }
 

@@ -302,7 +302,7 @@ final class ModelledPenalties {
                     problem.loss(),
                     used,
                     coefficients,
-                    Lists.map(trials, own -> foldings.get(own.lane)),
+                    new ManyFitsTask.ByFold(Lists.map(trials, own -> foldings.get(own.lane))),
                     summed.length));
     problem.monitor().countRows(problem.rows().count());
     IntStream.range(0, trials.size())

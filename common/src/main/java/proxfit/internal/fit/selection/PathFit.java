@@ -37,7 +37,6 @@ import proxfit.internal.rounds.pass.Routes;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.Folds;
 import proxfit.internal.rounds.task.Journal;
-import proxfit.internal.rounds.task.Limits;
 import proxfit.internal.rounds.task.Monitor;
 import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.rounds.task.Route;
@@ -56,9 +55,6 @@ public final class PathFit {
 
   /** A point with more non-zeros is not kept, and is solved again if it is chosen. */
   private static final int KEPT_ENTRIES = 200_000;
-
-  /** The driver's memory for the fits that run side by side. */
-  private static final double LANES_BYTES = 2e9;
 
   /** The folds' searches together get this share of the budget of the one on all rows. */
   private static final double FOLDS_EFFORT = 0.5;
@@ -119,17 +115,11 @@ public final class PathFit {
     Partitions shared = table.problem.rows().partitions();
 
     journal = monitor.lendJournal();
-    double room = LANES_BYTES / laneBytes(table.problem.size(), shared.count());
-    lockstep = new Lockstep(shared, journal, (int) Vec.clip(room, 1, Setting.MAX_FOLDS + 2));
+    lockstep =
+        new Lockstep(
+            shared, journal, Math.min(Lockstep.room(table.problem), Setting.MAX_FOLDS + 2));
     lanes.add(
         new Lane(table, lockstep.lane(RowFilter.NONE), new PathSolver(table, table.convexFit())));
-  }
-
-  /** A fit's secants and working vectors, and the halves of its own and each partition's matrix. */
-  private static double laneBytes(double size, int partitions) {
-    double matrices =
-        (8.0 + partitions) * Math.pow(Math.min(size, Limits.USUAL.matrixSide()), 2) / 2;
-    return Double.BYTES * (Math.min(3e7, 60 * size) + 20 * size + matrices);
   }
 
   public Outcome run() {
@@ -277,7 +267,13 @@ public final class PathFit {
       }
     }
     FitTable part =
-        new FitTable(rows, summary, table.design, table.plan, Journal.Source.NONE, Optional.empty())
+        new FitTable(
+                rows,
+                summary,
+                table.design,
+                table.plan.withoutErrors(),
+                Journal.Source.NONE,
+                Optional.empty())
             .tuned(table.tuning);
     ConvexFit foldFit =
         new ConvexFit(

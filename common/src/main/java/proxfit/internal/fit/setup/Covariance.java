@@ -11,17 +11,20 @@ import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.set.TermGroup;
 
 /**
- * The covariance F Fᵀ of one output's coefficients in the data's units. A factor keeps the digits
- * that the matrix would lose to columns far from zero.
+ * The covariance F Fᵀ of a model's coefficients in the data's units. A factor keeps the digits that
+ * the matrix would lose to columns far from zero.
  *
- * @param factor a row for each term and then the intercept; it is empty for a term with no error
+ * @param factor for each output, a row for each term and then the intercept; it is empty for a term
+ *     with no error. Absorbed effects have no rows.
  * @param freedom of Student's t for an interval, or infinite for the normal distribution
  * @param variances as {@link Tuning#variances} gives them; the second release stored none
+ * @param replicates of a bootstrap; otherwise 0
  */
 public record Covariance(
     double[][] factor,
     double freedom,
-    @JsonInclude(JsonInclude.Include.NON_EMPTY) double[] variances)
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) double[] variances,
+    @JsonInclude(JsonInclude.Include.NON_DEFAULT) int replicates)
     implements Serializable {
   public Covariance {
     variances = Objects.requireNonNullElse(variances, new double[0]);
@@ -48,7 +51,8 @@ public record Covariance(
                                         + Vec.dot(factor[j], factor[j]))
                             .average()
                             .orElse(0))
-                .toArray());
+                .toArray(),
+            replicates);
   }
 
   /** Of a sum of the random effects of new levels, with these weights. */

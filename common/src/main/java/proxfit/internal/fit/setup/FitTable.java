@@ -9,10 +9,12 @@ import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import proxfit.FitResult;
 import proxfit.FitSettings;
 import proxfit.InvalidSettingsException;
 import proxfit.Setting;
 import proxfit.internal.design.terms.Design;
+import proxfit.internal.fit.plan.Errors;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Moments;
@@ -135,7 +137,7 @@ public final class FitTable {
     boolean columnwise = objective.has(ProblemKind.Trait.COLUMNWISE);
     columns = (columnwise ? design : Design.named(names)).lookup(objective.exempt());
     namedForErrors =
-        columns.listed(plan.errors().map(FitPlan.Errors::terms).orElse(List.of()), "errors-for");
+        columns.listed(plan.errors().map(Errors::terms).orElse(List.of()), "errors-for");
     scaling = new Scaling(layout.moments, summary.isSparse(), plan, intercept);
     coordinates = scaling.coordinates();
     meanSquares = scaling.meanSquares(coordinates);
@@ -174,6 +176,12 @@ public final class FitTable {
   }
 
   private FitTable(FitTable table, Tuning tuning, Problem given, Optional<Absorbed> absorbed) {
+    this(table, tuning, given, absorbed, table.plan);
+  }
+
+  private FitTable(
+      FitTable table, Tuning tuning, Problem given, Optional<Absorbed> absorbed, FitPlan plan) {
+    this.plan = plan;
     this.tuning = tuning;
     this.absorbed = absorbed;
     Function<Double, FitSettings> withTheta =
@@ -186,9 +194,11 @@ public final class FitTable {
     problem = given.with(loss).with(given.regularizer().with(tuning.smoothing()));
     summary = table.summary;
     names = table.names;
-    plan = table.plan;
     tolerance = absorbed.isPresent() ? STAND_IN_TOLERANCE : table.tolerance;
-    nullModel = table.nullModel;
+    nullModel =
+        plan.equals(table.plan)
+            ? table.nullModel
+            : new NullModel(summary, loss, table.coordinates.intercept());
     columns = table.columns;
     namedForErrors = table.namedForErrors;
     meanSquares = table.meanSquares;
@@ -204,6 +214,20 @@ public final class FitTable {
   /** The same rows, with what was estimated in the loss and the penalty. */
   public FitTable tuned(Tuning found) {
     return new FitTable(this, found, problem, absorbed);
+  }
+
+  /**
+   * The same rows as a lane reaches them, for a plan that differs only in its loss of real labels
+   * and its start.
+   */
+  public FitTable forLoss(FitPlan other, Partitions lane) {
+    Rows rows = problem.rows().through(lane, problem.monitor().lane());
+    return new FitTable(
+        this,
+        tuning,
+        problem.with(rows).with(other.objective().loss().orElseThrow()),
+        absorbed,
+        other);
   }
 
   /** The same model, on a problem whose few rows stand for the table's. */
@@ -362,5 +386,15 @@ public final class FitTable {
     double[][] corrections = units(regularizer).ofChange(outcome.correction());
     IntStream.range(0, corrections.length).forEach(k -> Vec.axpy(1, corrections[k], vectors[k]));
     return vectors;
+  }
+
+  /** That of a term, or of the intercept after them. */
+  public String nameOf(int term) {
+    return term < names.size() ? names.get(term) : FitResult.INTERCEPT;
+  }
+
+  /** Whether the intercept is an estimate with an error; beside absorbed effects it is none. */
+  public boolean reportsIntercept() {
+    return plan.objective().intercept() && design.keys().factors().isEmpty();
   }
 }

@@ -25,8 +25,7 @@ public record Outcome(
     FitSettings used,
     Solution solution,
     List<String> notes,
-    List<Estimate> estimates,
-    Optional<Covariance> covariance,
+    Inferred inferred,
     Trace trace,
     OptionalDouble stationarity,
     double[] correction) {
@@ -63,26 +62,23 @@ public record Outcome(
       List<String> notes,
       Trace trace,
       OptionalDouble stationarity) {
-    this(
-        problem,
-        used,
-        solution,
-        notes,
-        List.of(),
-        Optional.empty(),
-        trace,
-        stationarity,
-        new double[0]);
+    this(problem, used, solution, notes, Inferred.NONE, trace, stationarity, new double[0]);
+  }
+
+  public Outcome with(Problem other) {
+    return new Outcome(other, used, solution, notes, inferred, trace, stationarity, correction);
   }
 
   public Outcome with(Solution other) {
-    return new Outcome(
-        problem, used, other, notes, estimates, covariance, trace, stationarity, correction);
+    return new Outcome(problem, used, other, notes, inferred, trace, stationarity, correction);
   }
 
   public Outcome with(List<Estimate> found, Optional<Covariance> whole) {
-    return new Outcome(
-        problem, used, solution, notes, found, whole, trace, stationarity, correction);
+    return with(new Inferred(found, whole, Map.of()));
+  }
+
+  public Outcome with(Inferred found) {
+    return new Outcome(problem, used, solution, notes, found, trace, stationarity, correction);
   }
 
   public Outcome with(SubsetProof proof) {
@@ -94,15 +90,7 @@ public record Outcome(
             trace.beforeSwaps,
             OptionalDouble.of(proof.lowerBound()));
     return new Outcome(
-        problem,
-        used,
-        proof.solution(),
-        notes,
-        estimates,
-        covariance,
-        bounded,
-        stationarity,
-        correction);
+        problem, used, proof.solution(), notes, inferred, bounded, stationarity, correction);
   }
 
   /** With the bands that were found in place of the limits on them. */
@@ -112,8 +100,7 @@ public record Outcome(
         used,
         solution,
         notes,
-        estimates,
-        covariance,
+        inferred,
         trace,
         stationarity,
         correction);
@@ -130,8 +117,7 @@ public record Outcome(
         settings,
         solution,
         notes,
-        estimates,
-        covariance,
+        inferred,
         new Trace(
             other.monitor().history(),
             List.of(),
@@ -144,12 +130,10 @@ public record Outcome(
 
   public Outcome noting(List<String> more) {
     List<String> all = Lists.concat(notes, more);
-    return new Outcome(
-        problem, used, solution, all, estimates, covariance, trace, stationarity, correction);
+    return new Outcome(problem, used, solution, all, inferred, trace, stationarity, correction);
   }
 
   public Outcome corrected(double[] change) {
-    return new Outcome(
-        problem, used, solution, notes, estimates, covariance, trace, stationarity, change);
+    return new Outcome(problem, used, solution, notes, inferred, trace, stationarity, change);
   }
 }

@@ -6,6 +6,7 @@ import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.terms.ColumnPlan;
+import proxfit.internal.fit.plan.Errors;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.fit.plan.Selection;
 import proxfit.internal.math.kernel.Seeds;
@@ -16,6 +17,7 @@ import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.task.Costs;
 import proxfit.internal.rounds.task.Folds;
 import proxfit.internal.rounds.task.Journal;
+import proxfit.internal.rounds.task.Lots;
 import proxfit.internal.rounds.task.Monitor;
 import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.rounds.task.Route;
@@ -215,8 +217,12 @@ public final class RowPlacement {
     Rows given = Rows.of(remote ? stored : stored.collected(), summary, monitor);
     int needed = neededPartitions();
     Rows held = needed < partitions ? given.joined(needed) : given;
-    // Folds come first: a shifted row's last digits depend on the order of the rows.
+    // Folds and lots come first: a shifted row's last digits depend on the order of the rows.
     Partitions dealt = seeded.map(held.partitions()::dealt).orElse(held.partitions());
+    if (plan.errors().filter(Errors::resamplesRows).isPresent()) {
+      monitor.countRound();
+      dealt = dealt.dealt(new Lots(summary.rows(), plan.seed()));
+    }
     Partitions shifted = Vec.maxAbs(shifts) == 0 ? dealt : dealt.rewritten(RowFilter.less(shifts));
     Rows rows = held.through(shifted, monitor);
     // Images often come sorted by class, and a partition's are normalised together.

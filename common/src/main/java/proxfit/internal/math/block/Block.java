@@ -66,6 +66,10 @@ public abstract sealed class Block implements Serializable
       return new Targets(otherLabels, weights, otherOffsets, folds, frequencies, keys, trials);
     }
 
+    public Targets weighted(double[] others) {
+      return new Targets(labels, others, offsets, folds, frequencies, keys, trials);
+    }
+
     /** With no offsets. */
     public Targets reweighted(double[] otherLabels, double @Nullable [] otherWeights) {
       return new Targets(otherLabels, otherWeights, null, folds, frequencies, keys, trials);
@@ -73,6 +77,13 @@ public abstract sealed class Block implements Serializable
 
     public Targets keyed(KeyColumn[] others) {
       return new Targets(labels, weights, offsets, folds, frequencies, others, trials);
+    }
+
+    /** With one more after its keys. */
+    public Targets withKey(KeyColumn added) {
+      KeyColumn[] all = Arrays.copyOf(keys, keys.length + 1);
+      all[keys.length] = added;
+      return keyed(all);
     }
 
     /** The rows of each, one after the other. */
@@ -236,6 +247,13 @@ public abstract sealed class Block implements Serializable
   public final long[] hashes() {
     long[] hashes = featureHashes(j -> j);
     Arrays.setAll(hashes, i -> labelled(hashes[i], i));
+    return hashes;
+  }
+
+  /** The same with each row's keys, frequency and trials. */
+  public final long[] taggedHashes() {
+    long[] hashes = hashes();
+    Arrays.setAll(hashes, i -> Seeds.mix(hashes[i], tags(i)));
     return hashes;
   }
 

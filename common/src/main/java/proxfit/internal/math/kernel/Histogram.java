@@ -200,4 +200,24 @@ public final class Histogram implements Serializable {
   public static double total(List<Bucket> buckets, int sum) {
     return buckets.stream().mapToDouble(bucket -> bucket.sums[sum]).sum();
   }
+
+  /**
+   * The values at which the weight so far reaches each of these increasing amounts. A bucket's
+   * weight is spread evenly over it.
+   */
+  public static double[] valuesAt(List<Bucket> buckets, double[] amounts) {
+    double[] values = new double[amounts.length];
+    double before = 0;
+    for (int k = 0, at = 0; k < values.length; k++) {
+      for (; at < buckets.size() - 1 && amounts[k] - before > buckets.get(at).weight(); at++) {
+        before += buckets.get(at).weight();
+      }
+      Bucket found = buckets.get(at);
+      values[k] =
+          found.least
+              + (found.greatest - found.least)
+                  * Math.min(1, (amounts[k] - before) / found.weight());
+    }
+    return values;
+  }
 }

@@ -213,4 +213,10 @@ public final class Vec {
     }
     return out;
   }
+
+  public static double[] concat(double[] first, double[] second) {
+    double[] both = Arrays.copyOf(first, first.length + second.length);
+    System.arraycopy(second, 0, both, first.length, second.length);
+    return both;
+  }
 }

@@ -8,10 +8,12 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.Effect;
 import proxfit.internal.design.terms.Feature;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.model.Additions;
 import proxfit.internal.model.Scorer;
 import proxfit.internal.model.StoredModel;
 import proxfit.internal.text.Spec;
@@ -26,8 +28,13 @@ import proxfit.internal.text.Spec;
 public record SqlExport(String select, List<String> tables, Map<String, ColumnTypes.Type> types) {
   /** The table's name has dots between its parts, and backticks around one that holds a dot. */
   public static SqlExport of(
-      StoredModel model, Dialect dialect, ColumnTypes known, String table, String prefix) {
-    return of(model, dialect, known, table, prefix, Lookups.INLINE_NUMBERS);
+      StoredModel model,
+      Dialect dialect,
+      ColumnTypes known,
+      String table,
+      String prefix,
+      Additions additions) {
+    return of(model, dialect, known, table, prefix, additions, Lookups.INLINE_NUMBERS);
   }
 
   /** With at most so many numbers in an expression that looks them up. */
@@ -37,7 +44,9 @@ public record SqlExport(String select, List<String> tables, Map<String, ColumnTy
       ColumnTypes known,
       String table,
       String prefix,
+      Additions additions,
       int inlineNumbers) {
+    additions.requireOfGroups(model, Wording.FLAGS);
     SqlModel models = SqlModel.of(model);
     Map<String, ColumnTypes.Type> types = known.of(models, dialect);
     Query query = new Query(dialect);
@@ -45,16 +54,17 @@ public record SqlExport(String select, List<String> tables, Map<String, ColumnTy
     SqlPredictions predictions =
         new SqlPredictions(query, models.loss(), models.columns().target());
     SqlCells cells = new SqlCells(query, models.columns().missingWords(), types);
-    Map<String, Sql> added = predictions.of(scores(models, cells, lookups), prefix);
+    RowModel row = new RowModel(models, cells, lookups);
+    Map<String, Sql> added =
+        new SqlAdditions(predictions, row, additions).of(scores(models, cells, row), prefix);
     Stream<String> parts = Spec.split(table, '.').stream().map(Spec::unquote).map(dialect::name);
     return new SqlExport(
         query.select(parts.collect(Collectors.joining(".")), added), lookups.statements(), types);
   }
 
-  private static List<Sql> scores(SqlModel models, SqlCells cells, Lookups lookups) {
+  private static List<Sql> scores(SqlModel models, SqlCells cells, RowModel model) {
     Preparation columns = models.columns();
     Query query = cells.query();
-    RowModel model = new RowModel(models, cells, lookups);
     SqlParts parts = new SqlParts(columns, cells, model);
     int outputs = model.all.get(0).intercepts().length;
     IdentityHashMap<Scorer, List<Effect>> effects = new IdentityHashMap<>();

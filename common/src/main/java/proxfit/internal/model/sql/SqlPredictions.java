@@ -36,7 +36,7 @@ record SqlPredictions(Query query, String lossName, Target target) {
     List<Sql> scores = loss.labels() == Loss.Labels.REAL ? sums : Lists.map(sums, query::let);
     Sql score = scores.get(0);
     if (!target.hasClasses()) {
-      return Map.of(prefix + "prediction", mean(score));
+      return Map.of(prefix + "prediction", mean(scores.get(loss.leadingScore())));
     }
     List<Sql> shares = List.of();
     Sql decision;

@@ -4,6 +4,7 @@ import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.time.temporal.IsoFields;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.ToDoubleFunction;
@@ -52,5 +53,10 @@ public enum DatePart {
 
   public double of(LocalDateTime time) {
     return function.applyAsDouble(time);
+  }
+
+  /** The calculation of {@link #WHEN}. */
+  public static Node when(Node column) {
+    return new Node.Call(0, WHEN.word(), List.of(column));
   }
 }

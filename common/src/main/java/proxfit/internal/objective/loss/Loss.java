@@ -142,6 +142,11 @@ public interface Loss extends Serializable {
     return mean;
   }
 
+  /** Among a regression's scores, that of its prediction. */
+  default int leadingScore() {
+    return 0;
+  }
+
   /** The prediction at a score. */
   default double mean(double score) {
     return score;

@@ -1,5 +1,6 @@
 package proxfit.internal.objective.loss;
 
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,12 +26,7 @@ public final class Losses {
   static {
     CATALOGUE.put("squared", spec -> PiecewiseLoss.squared());
     CATALOGUE.put("absolute", spec -> PiecewiseLoss.absolute());
-    CATALOGUE.put(
-        "quantile:T",
-        spec ->
-            PiecewiseLoss.quantile(
-                spec.number(
-                    "a level between 0 and 1, exclusive", level -> level > 0 && level < 1)));
+    CATALOGUE.put("quantile:T", Losses::quantiles);
     CATALOGUE.put("huber:D", spec -> PiecewiseLoss.huber(spec.positive()));
     CATALOGUE.put("logistic[:shares]", spec -> binomial(spec, new LogisticLoss()));
     CATALOGUE.put("probit[:shares]", spec -> binomial(spec, new ProbitLoss()));
@@ -56,6 +52,33 @@ public final class Losses {
   }
 
   private Losses() {}
+
+  private static Loss quantiles(Spec spec) {
+    double[] levels =
+        Spec.split(spec.argument(), ',').stream()
+            .mapToDouble(
+                part ->
+                    spec.number(
+                        part,
+                        "a level between 0 and 1, exclusive",
+                        level -> level > 0 && level < 1))
+            .sorted()
+            .toArray();
+    if (Arrays.stream(levels).distinct().count() < levels.length) {
+      throw spec.invalid("each level once");
+    }
+    return levels.length == 1 ? PiecewiseLoss.quantile(levels[0]) : new QuantilesLoss(levels);
+  }
+
+  /** The levels of several quantiles; none for any other loss. */
+  public static List<String> levels(String text) {
+    return parse(text) instanceof QuantilesLoss several ? several.names() : List.of();
+  }
+
+  /** What each of several vectors of coefficients is for: its quantile, or else its class. */
+  public static List<String> outputNames(String text, List<String> classes) {
+    return levels(text).isEmpty() ? classes : levels(text);
+  }
 
   private static Loss binomial(Spec spec, ScalarLoss binary) {
     if (!spec.argument().isEmpty() && !spec.argument().equals(SHARES)) {

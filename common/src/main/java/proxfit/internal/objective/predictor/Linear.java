@@ -7,6 +7,19 @@ import proxfit.internal.math.block.Block;
  * themselves.
  */
 public record Linear(int outputs) implements Predictor {
+  /** One output's score of each row, a tile at a time. */
+  public static double[] scores(Block block, double[] coefficients) {
+    Evaluator evaluator = new Linear(1).at(coefficients);
+    double[] all = new double[block.rows()];
+    double[] tile = new double[Math.min(all.length, block.tileRows())];
+    for (int from = 0; from < all.length; from += tile.length) {
+      int to = Math.min(all.length, from + tile.length);
+      evaluator.scores(block, from, to, tile);
+      System.arraycopy(tile, 0, all, from, to - from);
+    }
+    return all;
+  }
+
   @Override
   public int scores() {
     return outputs;

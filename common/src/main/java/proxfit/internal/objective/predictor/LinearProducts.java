@@ -26,6 +26,9 @@ final class LinearProducts {
     void flush(double[] gradient);
   }
 
+  /** So many outputs repay gathering a row from its columns. */
+  private static final int GATHERED_OUTPUTS = 32;
+
   private final double[] coefficients;
   private final int outputs;
   private final int stride;
@@ -47,7 +50,7 @@ final class LinearProducts {
     }
     // A minibatch would not repay the transposes.
     if (!RowTile.pays(outputs)
-        || block instanceof ColumnBlock
+        || (block instanceof ColumnBlock && outputs < GATHERED_OUTPUTS)
         || entriesSeen + block.entries() < stride) {
       return null;
     }

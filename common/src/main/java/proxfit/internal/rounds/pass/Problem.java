@@ -96,6 +96,16 @@ public record Problem(
     return new Problem(other, predictor, columnwise, loss, coordinates, regularizer, seed, earlier);
   }
 
+  /** In which no row moves these columns' coefficients. */
+  public Problem holding(int[] columns) {
+    double[] inverses =
+        Vec.scatter(new double[columns.length], columns, coordinates.inverseScales().clone());
+    Coordinates held =
+        new Coordinates(
+            coordinates.centers(), coordinates.scales(), inverses, coordinates.intercept());
+    return new Problem(rows, predictor, columnwise, loss, held, regularizer, seed, earlier);
+  }
+
   public Problem with(Loss other) {
     return new Problem(rows, predictor, columnwise, other, coordinates, regularizer, seed, earlier);
   }

@@ -124,6 +124,22 @@ public final class Routes {
         : Route.PATH;
   }
 
+  /**
+   * A bootstrap's replicates share one matrix where the rows are enough for their curvatures to be
+   * alike.
+   */
+  public static Route replicates(Problem problem) {
+    Regularizer rest = problem.regularizer();
+    return problem.hasRoomForMatrix()
+            && problem.outputs() == 1
+            && problem.loss().isSmooth()
+            && !rest.isConcave()
+            && rest.region().isConvex()
+            && isTall(problem.rows().count(), problem.size())
+        ? Route.MODELLED_REPLICATES
+        : Route.BOOTSTRAP;
+  }
+
   public static boolean isTall(long rows, int unknowns) {
     return rows >= MODELLED_ROWS_PER_UNKNOWN * unknowns;
   }

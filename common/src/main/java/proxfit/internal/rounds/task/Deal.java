@@ -32,7 +32,7 @@ public abstract class Deal implements Serializable {
   }
 
   /** The groups of one bucket's rows, from their sorted keys and a random number for each. */
-  protected abstract byte[] groups(int bucket, long[] keys, long[] lots);
+  protected abstract int[] groups(int bucket, long[] keys, long[] lots);
 
   public final int buckets() {
     return buckets;
@@ -68,9 +68,9 @@ public abstract class Deal implements Serializable {
     return Lists.map(
         pieces,
         piece -> {
-          byte[] own = new byte[piece.length];
+          int[] own = new int[piece.length];
           for (int i = 0; i < own.length; i++) {
-            own[i] = (byte) all.applyAsInt(piece[i]);
+            own[i] = all.applyAsInt(piece[i]);
           }
           return new Hand(piece, own);
         });
@@ -98,11 +98,11 @@ public abstract class Deal implements Serializable {
   }
 
   /** The groups of some rows, by their sorted keys. */
-  public record Hand(long[] keys, byte[] groups) implements Serializable {
+  public record Hand(long[] keys, int[] groups) implements Serializable {
     /** A partition's hands, in the order of their buckets, as one. */
     public static Hand of(List<Hand> hands) {
       long[] keys = hands.stream().flatMapToLong(hand -> Arrays.stream(hand.keys)).toArray();
-      byte[] joined = new byte[keys.length];
+      int[] joined = new int[keys.length];
       int at = 0;
       for (Hand hand : hands) {
         System.arraycopy(hand.groups, 0, joined, at, hand.groups.length);

@@ -1,19 +1,16 @@
 package proxfit.internal.rounds.task;
 
 import java.util.Arrays;
-import java.util.Iterator;
 import java.util.function.LongToIntFunction;
-import java.util.stream.LongStream;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockPacker;
-import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.kernel.Vec;
 
 /**
  * The seeded folds of a cross-validation. The rows of each class are put in random order and dealt
  * out in turn, so folds are balanced in size and in classes.
  */
-public final class Folds extends Deal {
+public final class Folds extends BlockDeal {
 
   private final int count;
 
@@ -40,40 +37,24 @@ public final class Folds extends Deal {
     return starts[stratum] + Math.floorMod(bits, starts[stratum + 1] - starts[stratum]);
   }
 
-  private long[] keys(Block block) {
+  @Override
+  long[] keys(Block block) {
     long[] keys = block.hashes();
     Arrays.setAll(keys, i -> keyIn(starts.length > 2 ? (int) block.label(i) : 0, keys[i]));
     return keys;
   }
 
-  /** Of one partition's rows. */
-  public long[] keys(Iterator<Block> blocks) {
-    LongStream.Builder keys = LongStream.builder();
-    blocks.forEachRemaining(block -> Arrays.stream(keys(block)).forEach(keys));
-    return keys.build().toArray();
+  @Override
+  protected int[] groups(int bucket, long[] keys, long[] lots) {
+    Arrays.setAll(lots, i -> keyIn(Vec.firstAtOrAfter(starts, keys[i] + 1) - 1, lots[i]));
+    LongToIntFunction rank = places(Arrays.stream(lots).sorted().toArray());
+    return Vec.indices(
+        keys.length, i -> BlockPacker.fold((rank.applyAsInt(lots[i]) + bucket) % count));
   }
 
   @Override
-  protected byte[] groups(int bucket, long[] keys, long[] lots) {
-    Arrays.setAll(lots, i -> keyIn(Vec.firstAtOrAfter(starts, keys[i] + 1) - 1, lots[i]));
-    LongToIntFunction rank = places(Arrays.stream(lots).sorted().toArray());
-    byte[] folds = new byte[keys.length];
-    for (int i = 0; i < folds.length; i++) {
-      folds[i] = (byte) BlockPacker.fold((rank.applyAsInt(lots[i]) + bucket) % count);
-    }
-    return folds;
-  }
-
-  /** One partition's blocks with their folds. */
-  public Iterator<Block> assign(Iterator<Block> blocks, Hand hand) {
-    LongToIntFunction folds = hand.open();
-    return Blocks.map(
-        blocks,
-        block -> {
-          long[] keys = keys(block);
-          double[] own = Vec.generate(keys.length, i -> folds.applyAsInt(keys[i]));
-          return block.with(block.targets().inFolds(own));
-        });
+  Block.Targets marked(Block.Targets targets, int[] groups) {
+    return targets.inFolds(Vec.generate(groups.length, i -> groups[i]));
   }
 
   /** The rows that are stored with this fold, or all the others. */

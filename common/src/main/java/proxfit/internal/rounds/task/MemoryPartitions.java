@@ -145,19 +145,19 @@ public final class MemoryPartitions implements Partitions {
   }
 
   @Override
-  public Partitions dealt(Folds folds) {
+  public Partitions dealt(BlockDeal deal) {
     List<SortedMap<Integer, long[]>> pieces =
-        Lists.map(partitions, own -> folds.split(folds.keys(own.iterator())));
+        Lists.map(partitions, own -> deal.split(deal.keys(own.iterator())));
     List<List<Deal.Hand>> hands =
         Lists.generate(
-            folds.buckets(),
-            b -> folds.deal(b, Lists.map(pieces, own -> own.getOrDefault(b, new long[0]))));
+            deal.buckets(),
+            b -> deal.deal(b, Lists.map(pieces, own -> own.getOrDefault(b, new long[0]))));
     return new MemoryPartitions(
         Lists.generate(
             count(),
             p ->
                 Blocks.listOf(
-                    folds.assign(
+                    deal.assign(
                         partitions.get(p).iterator(),
                         Deal.Hand.of(Lists.map(hands, bucket -> bucket.get(p)))))));
   }

@@ -213,9 +213,15 @@ public final class Monitor {
 
   /** Counts what the busiest of those fits did. */
   public void absorb(List<Monitor> branches) {
-    rounds += branches.stream().mapToLong(Monitor::rounds).max().orElse(0);
-    visitedRows +=
-        (long) (tableRows * branches.stream().mapToDouble(Monitor::passes).max().orElse(0));
+    countRounds(
+        branches.stream().mapToLong(Monitor::rounds).max().orElse(0),
+        branches.stream().mapToDouble(Monitor::passes).max().orElse(0));
+  }
+
+  /** Those of another fit. */
+  public void countRounds(long more, double passes) {
+    rounds += more;
+    visitedRows += (long) (tableRows * passes);
   }
 
   public long rounds() {

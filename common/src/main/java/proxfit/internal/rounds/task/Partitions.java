@@ -53,8 +53,8 @@ public interface Partitions {
     return redistributed(routing);
   }
 
-  /** A stored copy in which each row has its fold. This table is not used afterwards. */
-  Partitions dealt(Folds folds);
+  /** A stored copy in which each row has its fold or its lot. This table is not used afterwards. */
+  Partitions dealt(BlockDeal deal);
 
   /** The same partitions in this JVM. This table is not used afterwards. */
   Partitions collected();

@@ -208,6 +208,11 @@ public final class TableSummary implements Serializable {
     return observations;
   }
 
+  /** How many columns of keys the rows have. */
+  public int keyColumns() {
+    return keys.length;
+  }
+
   /** About how many groups there are; of several columns together, at most. */
   public double groups(Grouping grouping) {
     double product =

@@ -84,7 +84,9 @@ public final class Panel {
     factors = new Factors(local, keys.columns().size(), starts);
     Rows numbered =
         grouped
-            .then(new Numbering(shared, Lists.map(levels, Grouping::keysOfAll), starts))
+            .then(
+                new Numbering(
+                    shared, Lists.map(levels, Grouping::keysOfAll), starts, keys.columns().size()))
             .stored();
 
     Separation separation = Separation.of(factors, loss);
@@ -132,8 +134,8 @@ public final class Panel {
     return table.through(table.partitions().redistributed(routing), table.monitor());
   }
 
-  /** Adds a key column with each shared factor's numbers. */
-  private record Numbering(List<Grouping> shared, List<long[]> levels, int[] starts)
+  /** After so many keys, adds a column with each shared factor's numbers. */
+  private record Numbering(List<Grouping> shared, List<long[]> levels, int[] starts, int keys)
       implements RowFilter {
     @Override
     public UnaryOperator<Block> open(int partition) {
@@ -146,7 +148,7 @@ public final class Panel {
             block
                 .targets()
                 .keyed(
-                    Stream.concat(Arrays.stream(block.targets().keys()), added)
+                    Stream.concat(Arrays.stream(block.targets().keys(), 0, keys), added)
                         .toArray(KeyColumn[]::new)));
       };
     }

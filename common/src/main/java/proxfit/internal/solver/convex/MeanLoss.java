@@ -51,6 +51,17 @@ public final class MeanLoss implements SmoothFunction {
     return new MeanLoss(problem, new CurvaturePlan(problem), Anchor.NONE).from(point, sums);
   }
 
+  /** From some rows' summed loss, weight and gradient in the data's coordinates. */
+  public Evaluation summed(double[] point, double loss, double weight, double[] gradient) {
+    Coordinates coordinates = problem.coordinates();
+    return penalised(
+        point,
+        loss / weight,
+        coordinates.convertSum(gradient, coordinates.centers(), 1 / weight),
+        0,
+        0);
+  }
+
   private Evaluation from(double[] point, Expansion sums) {
     Coordinates frame = Expansion.frame(problem);
     double[] slope = frame.convertSum(sums.gradient().clone(), frame.centers(), 1 / sums.weight());

@@ -52,6 +52,7 @@ class CombinationTableTest {
   private static final List<Part> PARTS =
       List.of(
           of("a kink", Setting.LOSS, "quantile:0.9"),
+          of("several quantiles", Setting.LOSS, "quantile:0.1,0.9"),
           of("many classes", Setting.LOSS, "softmax"),
           new Part("a path of penalties", "--reg auto", own -> own.with(Setting.AUTO_REG, true)),
           penalty("the lasso", "lasso"),
@@ -68,6 +69,7 @@ class CombinationTableTest {
           of("splines or random effects", Setting.FORMULA, "y~spline(x)"),
           of("absorbed effects", Setting.FORMULA, "y~x|firm"),
           of("standard errors", Setting.INFERENCE, "sandwich"),
+          of("a bootstrap", Setting.INFERENCE, "bootstrap"),
           of("a model for each group", Setting.BY, "store"),
           of("updates", Setting.CURVATURE, "keep"),
           new Part(
@@ -84,7 +86,12 @@ class CombinationTableTest {
   /** Two values of one option, of which a fit has one. */
   private static boolean areAlternatives(Part first, Part second) {
     return Stream.of(
-            "--loss", "--formula", "--penalty", "--constraint sparse", "--method|--correction")
+            "--loss",
+            "--inference",
+            "--formula",
+            "--penalty",
+            "--constraint sparse",
+            "--method|--correction")
         .anyMatch(
             option ->
                 Stream.of(first, second)
