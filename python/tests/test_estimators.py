@@ -237,6 +237,25 @@ def test_a_formula_gives_intervals_and_takes_updates(spark):
         _ = model.summary.accuracy
 
 
+def test_a_model_answers_tests_and_gives_ranges(spark):
+    rows = spark.range(99).selectExpr("sin(id) x", "cos(3 * id) z", "sin(id) + sin(7 * id) y")
+    model = ProxRegressor(formula="y ~ x + z", inference="classical").fit(rows)
+    x, z, y = np.array(rows.collect()).T
+    design = np.column_stack([np.ones(99), x, z])
+    best, squares = np.linalg.lstsq(design, y, rcond=None)[:2]
+    covariance = np.linalg.inv(design.T @ design) * squares[0] / 96
+    assert np.allclose([row[1:] for row in model.covariance.collect()], covariance)
+    assert model.test("x-z=0", "z").first().estimate == pytest.approx(best[1] - best[2])
+    assert model.test("marginal(x)", rows=rows).first().estimate == pytest.approx(best[1])
+    ranged = model.calibrate(rows).transformWithRange(rows, 0.8).first()
+    assert ranged.upper - ranged.prediction == pytest.approx(np.sort(y - design @ best)[89])
+    assert model.summary.objectiveHistory[-1] == pytest.approx(squares[0] / 198)
+    assert model.summary.optimalityGap < 1e-7
+    assert "converged=true" in repr(model)
+    rmse = RegressionEvaluator().evaluate(model.transform(rows))
+    assert rmse == pytest.approx(np.sqrt(squares[0] / 99))
+
+
 def test_absorbed_effects_are_a_table_of_their_own(spark):
     rows = spark.range(60).selectExpr("id % 3 shop", "id % 7 x", "id % 3 * 10 + id % 7 * 2 y")
     model = ProxRegressor(formula="y ~ x | shop").fit(rows)

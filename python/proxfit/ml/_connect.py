@@ -27,6 +27,7 @@ SPARKS_OWN = {
 }
 
 _TABLES = {
+    "covariance",
     "effectTable",
     "groups",
     "groupCoefficients",
@@ -35,7 +36,9 @@ _TABLES = {
     "summary.coefficients",
     "summary.effects",
     "summary.path",
+    "test",
     "transformWithInterval",
+    "transformWithRange",
     "transformWithReasons",
 }
 
@@ -93,7 +96,7 @@ class Updater(JavaEstimator[JavaModel]):
     def _create_model(self, java_model: Any) -> JavaModel:
         return type(self._earlier)(java_model)
 
-    def update(self, *arguments: Any) -> Any:
+    def successor(self, method: str, *arguments: Any) -> Any:
         with plain_errors():
-            updated = self.fit(_asked(self._earlier, "update", *arguments))
+            updated = self.fit(_asked(self._earlier, method, *arguments))
         return self._earlier._copyValues(updated._resetUid(self._earlier.uid))

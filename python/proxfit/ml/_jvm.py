@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from types import FrameType
 from typing import Any, TypeVar
@@ -36,6 +36,14 @@ def java_package() -> Any:
     ):
         raise missing_jar()
     return jvm.proxfit
+
+
+def java_strings(texts: Sequence[str]) -> Any:
+    """A String[], which Py4J does not make of a list by itself."""
+    from pyspark import SparkContext
+
+    jvm: Any = SparkContext._jvm
+    return JavaParams._new_java_array(list(texts), jvm.java.lang.String)
 
 
 def _require_proxfit() -> None:

@@ -20,7 +20,7 @@ from pyspark.sql.utils import is_remote
 from proxfit.ml import _mlflow
 from proxfit.ml._columns import ColumnOptions, ColumnParams, ColumnSetters
 from proxfit.ml._connect import Updater
-from proxfit.ml._jvm import Calling, Fitting, Stored
+from proxfit.ml._jvm import Calling, Fitting, Stored, java_strings
 from proxfit.ml._params import Options, ProxParams, ProxSetters, getter, param, setter
 from proxfit.ml._summary import Answers, FitResult, ProxSummary, ProxTrainingSummary, fit_result
 
@@ -107,6 +107,24 @@ class _Model(JavaModel, Calling, ProxParams, ColumnParams):
         scored: DataFrame = self._call_with_params("transformWithInterval", dataset, float(level))
         return scored
 
+    def test(self, *tests: str, rows: DataFrame | None = None) -> DataFrame:
+        """Contrasts such as ``x-2*z=0``, and columns for all their terms together.
+
+        ``marginal(x)`` is the mean effect on the response over ``rows``. The fit needs
+        ``inference``.
+        """
+        texts = list(tests) if is_remote() else java_strings(tests)
+        answers: DataFrame = self._call_with_params(
+            "test", *([] if rows is None else [rows]), texts
+        )
+        return answers
+
+    @property
+    def covariance(self) -> DataFrame:
+        """The covariance of the coefficients that have an error, as a square table."""
+        table: DataFrame = self._call_java("covariance")
+        return table
+
     def transformWithReasons(self, dataset: DataFrame, count: int | str = 3) -> DataFrame:
         """Adds the prediction, and the columns that moved each row's score most.
 
@@ -146,12 +164,15 @@ class _Model(JavaModel, Calling, ProxParams, ColumnParams):
         taken before changes nothing; without a name, it goes by the rows' content.
         """
         arguments = [dataset, float(forget), *([] if batch is None else [str(batch)])]
+        return self._successor("update", *arguments)
+
+    def _successor(self, method: str, *arguments: Any) -> Self:
         if is_remote():
-            remote: Self = Updater(self).update(*arguments)
+            remote: Self = Updater(self).successor(method, *arguments)
             return remote
-        updated = self.copy()
-        updated._java_obj = self._call_with_params("update", *arguments)
-        return updated
+        model = self.copy()
+        model._java_obj = self._call_with_params(method, *arguments)
+        return model
 
     def _repr_html_(self) -> str:
         if self.hasSummary:
@@ -167,6 +188,15 @@ class _Model(JavaModel, Calling, ProxParams, ColumnParams):
 
 class ProxRegressionModel(_JavaRegressionModel[Vector], _Model, Stored["ProxRegressionModel"]):
     """A fitted :class:`ProxRegressor`. It predicts on the label's scale."""
+
+    def calibrate(self, dataset: DataFrame) -> Self:
+        """A copy that gives ranges for new labels, from its errors on rows that it has not seen."""
+        return self._successor("calibrate", dataset)
+
+    def transformWithRange(self, dataset: DataFrame, level: float = 0.9) -> DataFrame:
+        """As ``transform``, with ``lower`` and ``upper`` for one new label; see ``calibrate``."""
+        scored: DataFrame = self._call_with_params("transformWithRange", dataset, float(level))
+        return scored
 
     def code(self, features: Vector) -> Vector:
         """A row's sparse code under a dictionary."""

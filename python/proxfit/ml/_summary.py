@@ -12,6 +12,8 @@ from proxfit import ProxfitError
 from proxfit.ml._connect import ask
 from proxfit.ml._errors import plain_errors
 
+_OF_THE_FIT = ("coefficients", "path", "effects", "toHtml", "objectiveHistory", "optimalityGap")
+
 
 @dataclass(frozen=True)
 class FitResult:
@@ -29,6 +31,7 @@ class FitResult:
     statistics: dict[str, float] = field(default_factory=dict)
     variances: dict[str, float] = field(default_factory=dict)
     covariances: dict[str, float] = field(default_factory=dict)
+    selectionFrequencies: dict[str, float] = field(default_factory=dict)
 
 
 def fit_result(fit: Any) -> FitResult:
@@ -53,6 +56,7 @@ def fit_result(fit: Any) -> FitResult:
         dict(fit.statistics()),
         dict(fit.variances()),
         dict(fit.covariances()),
+        dict(fit.selectionFrequencies()),
     )
 
 
@@ -64,7 +68,7 @@ class Answers:
         self._facts = facts
 
     def get(self, name: str) -> Any:
-        if name in ("coefficients", "path", "effects", "toHtml"):
+        if name in _OF_THE_FIT:
             return ask(self._model, f"summary.{name}")
         self._facts = self._facts or ask(self._model, "summary")
         found = self._facts[name]
@@ -147,6 +151,16 @@ class ProxTrainingSummary(ProxSummary):
         """The absorbed effects, by factor and level."""
         table: DataFrame = self._call_java("effects")
         return table
+
+    @property
+    def objectiveHistory(self) -> list[float]:
+        """The objective after each step, thinned to a few hundred."""
+        return list(self._call_java("objectiveHistory"))
+
+    @property
+    def optimalityGap(self) -> float:
+        """The estimated relative distance from the optimal objective; NaN if there is none."""
+        return float(self._call_java("optimalityGap"))
 
     def toHtml(self) -> str:
         """The page that the command line writes as report.html."""
