@@ -24,15 +24,19 @@ public final class FileStudies {
     try (SparkSession spark =
         Boolean.getBoolean("executors") ? TwoExecutors.start(out.resolve("home")) : Bench.spark()) {
       System.out.println(
-          study.equals("layouts")
-              ? FileLayouts.HEADER
-              : study.equals("methods") ? FileMethods.HEADER : FileUpdates.HEADER);
+          switch (study) {
+            case "layouts" -> FileLayouts.HEADER;
+            case "methods" -> FileMethods.HEADER;
+            case "bootstrap" -> FileBootstrap.HEADER;
+            default -> FileUpdates.HEADER;
+          });
       for (String name : List.of(arguments).subList(2, arguments.length)) {
         FileRace race = FileRace.named(name);
         String data = Path.of(arguments[1], race.file()).toAbsolutePath().toString();
         switch (study) {
           case "layouts" -> new FileLayouts(spark, race, data, out).run();
           case "methods" -> new FileMethods(spark, race, data, out).run();
+          case "bootstrap" -> new FileBootstrap(race, data, out).run();
           default -> new FileUpdates(spark, race, data, out).run();
         }
       }

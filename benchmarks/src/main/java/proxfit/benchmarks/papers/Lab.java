@@ -19,7 +19,7 @@ import proxfit.internal.fit.sweep.SweptTable;
 import proxfit.internal.fit.sweep.SyntheticDesign;
 import proxfit.internal.fit.sweep.Trial;
 import proxfit.internal.report.Chart;
-import proxfit.internal.report.FitView;
+import proxfit.internal.report.Figures;
 import proxfit.internal.report.SweepPage;
 import proxfit.internal.report.Templates;
 import proxfit.internal.spark.SweepJob;
@@ -81,7 +81,7 @@ final class Lab {
   }
 
   static String number(double value) {
-    return FitView.number(value, value >= 1000 ? 3 : 2);
+    return Figures.number(value, value >= 1000 ? 3 : 2);
   }
 
   static FitSettings single(SyntheticDesign design, FitSettings given) {

@@ -36,7 +36,7 @@ import proxfit.internal.math.block.NumberedNames;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.metrics.Metrics;
 import proxfit.internal.report.Chart;
-import proxfit.internal.report.FitView;
+import proxfit.internal.report.Figures;
 
 /**
  * Section 5.2 of the thesis. TOXICITY names the UCI file qsar_oral_toxicity.csv, which may have a
@@ -208,7 +208,7 @@ final class ThesisRealData {
     Function<String, String> listed =
         measure ->
             results.keySet().stream()
-                .map(name -> name + " " + FitView.number(median.apply(name, measure), 3))
+                .map(name -> name + " " + Figures.number(median.apply(name, measure), 3))
                 .collect(Collectors.joining(", "));
     String where = "Fig. 5.3, " + data;
     lab.claim(
@@ -230,9 +230,9 @@ final class ThesisRealData {
         "Fig. 5.5, " + data,
         "proximal distance depends less on its start than projected SGD",
         "median AUC, averaged over the deviations: spd "
-            + FitView.number(worst.getOrDefault("spd", 0.0), 3)
+            + Figures.number(worst.getOrDefault("spd", 0.0), 3)
             + ", sgm "
-            + FitView.number(worst.getOrDefault("sgm", 0.0), 3),
+            + Figures.number(worst.getOrDefault("sgm", 0.0), 3),
         worst.getOrDefault("spd", 0.0) > worst.getOrDefault("sgm", 0.0));
   }
 }
