@@ -254,7 +254,7 @@ class InferenceTest {
                   .contains("no standard errors", reason);
             });
     assertThatThrownBy(() -> sample.fit(classical(sample).with(Setting.LOSS, "absolute")))
-        .hasMessageContaining("has a kink");
+        .hasMessageContaining("no classical errors");
     assertThatThrownBy(() -> sample.fit(classical(sample).with(Setting.METHOD, "sgm")))
         .hasMessageContaining("needs method auto");
   }
