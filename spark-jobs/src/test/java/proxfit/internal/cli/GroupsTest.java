@@ -373,7 +373,7 @@ class GroupsTest extends Workspace {
           ProxRegressionModel model = ProxRegressionModel.load(saved);
           Dataset<Row> scored = model.transform(table);
           assertThat(scored.columns())
-              .containsExactly("shop", "x", "y", "prediction")
+              .containsExactly("shop", "x", "y", "prediction", "label")
               .containsExactly(model.transformSchema(table.schema()).fieldNames());
           assertThat(
                   scored

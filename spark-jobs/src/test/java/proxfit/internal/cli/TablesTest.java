@@ -35,7 +35,7 @@ class TablesTest extends Workspace {
   @Test
   void textColumnsBecomeReadableTermsAndUnseenLevelsAreCounted() throws IOException {
     assertThat(fit(file("a.csv", EXACT)).succeeds().out())
-        .contains("region=north", "The reference level of 'region' is 'east'", "R^2 1.000");
+        .contains("region=north", "region=east         reference", "R^2 1.000");
     assertThat(Run.coefficients(out()))
         .containsOnlyKeys("(intercept)", "x", "region=north", "region=south");
     assertEstimates(1, 2, 3, -1);
