@@ -40,6 +40,7 @@ _TABLES = {
     "transformWithInterval",
     "transformWithRange",
     "transformWithReasons",
+    "transformWithSurvival",
 }
 
 

@@ -46,6 +46,14 @@ def java_strings(texts: Sequence[str]) -> Any:
     return JavaParams._new_java_array(list(texts), jvm.java.lang.String)
 
 
+def java_doubles(numbers: Sequence[float]) -> Any:
+    """The same for a double[]."""
+    from pyspark import SparkContext
+
+    gateway: Any = SparkContext._gateway
+    return JavaParams._new_java_array([float(one) for one in numbers], gateway.jvm.double)
+
+
 def _require_proxfit() -> None:
     """Over Connect, only the first request can tell whether the server has the jar."""
     if not is_remote():

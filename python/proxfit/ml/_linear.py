@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from pyspark.sql.utils import is_remote
 from proxfit.ml import _mlflow
 from proxfit.ml._columns import ColumnOptions, ColumnParams, ColumnSetters
 from proxfit.ml._connect import Updater
-from proxfit.ml._jvm import Calling, Fitting, Stored, java_strings
+from proxfit.ml._jvm import Calling, Fitting, Stored, java_doubles, java_strings
 from proxfit.ml._params import Options, ProxParams, ProxSetters, getter, param, setter
 from proxfit.ml._summary import Answers, FitResult, ProxSummary, ProxTrainingSummary, fit_result
 
@@ -198,6 +199,12 @@ class ProxRegressionModel(_JavaRegressionModel[Vector], _Model, Stored["ProxRegr
         scored: DataFrame = self._call_with_params("transformWithRange", dataset, float(level))
         return scored
 
+    def transformWithSurvival(self, dataset: DataFrame, times: Sequence[float]) -> DataFrame:
+        """As ``transform`` for the loss cox, with the chance of no event up to each time."""
+        wanted = [float(time) for time in times] if is_remote() else java_doubles(times)
+        scored: DataFrame = self._call_with_params("transformWithSurvival", dataset, wanted)
+        return scored
+
     def code(self, features: Vector) -> Vector:
         """A row's sparse code under a dictionary."""
         vector: Vector = self._call_java("code", features)
@@ -211,6 +218,12 @@ class ProxClassificationModel(
     Stored["ProxClassificationModel"],
 ):
     """A fitted :class:`ProxClassifier`."""
+
+    @property
+    def cuts(self) -> Vector:
+        """For the loss ordinal, the increasing cuts between its classes; otherwise none."""
+        vector: Vector = self._call_java("cuts")
+        return vector
 
     @property
     def classes(self) -> list[str]:

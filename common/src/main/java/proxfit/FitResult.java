@@ -124,4 +124,12 @@ public interface FitResult {
 
   /** Sentences that the user should read. */
   List<String> warnings();
+
+  /**
+   * For the loss ordinal, the increasing cuts by their names, such as "low|mid"; otherwise none.
+   * They take the intercept's place.
+   */
+  default Map<String, Double> cuts() {
+    return Map.of();
+  }
 }

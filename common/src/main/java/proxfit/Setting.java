@@ -31,7 +31,7 @@ public final class Setting<T> {
           "auto",
           "squared, absolute, quantile:T[,T...], huber:D, logistic, probit, cloglog, hinge,"
               + " squared-hinge, poisson, gamma, tweedie:P, negative-binomial[:THETA], softmax,"
-              + " multiclass-hinge or phase-retrieval; auto chooses from the label");
+              + " multiclass-hinge, ordinal, cox or phase-retrieval; auto chooses from the label");
   public static final Setting<String> PROBLEM =
       text(
           "problem",
@@ -103,6 +103,17 @@ public final class Setting<T> {
       column("trials", "the column of the trials among which the label counts successes");
   public static final Setting<String> FREQUENCY =
       column("frequency", "the column that tells how many rows each stands for, in the errors too");
+  public static final Setting<String> EVENT =
+      column(
+          "event",
+          "for the loss cox, the column that is 1 if the label is the time of an event, and 0 if of"
+              + " the last sight");
+  public static final Setting<String> STRATA =
+      column(
+          "strata",
+          "for the loss cox, the column whose levels each have their own baseline hazard");
+  public static final Setting<String> ENTRY =
+      column("entry", "for the loss cox, the column of the time after which a row is at risk");
   public static final Setting<Boolean> INTERCEPT = flag("intercept", true, "fit a free intercept");
   public static final Setting<Boolean> STANDARDIZE =
       flag(

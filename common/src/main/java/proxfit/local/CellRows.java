@@ -155,7 +155,14 @@ final class CellRows {
   private List<String> chosen(ColumnPlan plan) {
     List<String> used =
         Stream.of(
-                plan.trials(), plan.frequency(), plan.cluster(), plan.foldGroup(), plan.foldTime())
+                plan.trials(),
+                plan.frequency(),
+                plan.event(),
+                plan.strata(),
+                plan.entry(),
+                plan.cluster(),
+                plan.foldGroup(),
+                plan.foldTime())
             .flatMap(Optional::stream)
             .flatMap(
                 text ->

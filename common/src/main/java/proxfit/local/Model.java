@@ -61,6 +61,9 @@ import proxfit.internal.text.Text;
  * }</pre>
  */
 public final class Model {
+  /** A caller may ask each row for other times. */
+  private static final int KEPT_SCORERS = 100;
+
   private final StoredModel stored;
   private final @Nullable FitResult fit;
   private final Schema schema;
@@ -226,11 +229,25 @@ public final class Model {
     return added(row, Additions.NONE);
   }
 
+  /**
+   * For the loss cox, the chance of having no event up to each time, by the name of its column. It
+   * is NaN in a stratum that the fit never saw, and there is none for a row with no prediction.
+   */
+  public Map<String, Double> survival(
+      Map<String, ? extends @Nullable Object> row, double... times) {
+    return added(row, Additions.ofTimes(times));
+  }
+
   private Map<String, Double> added(Map<String, ? extends @Nullable Object> row, Additions wanted) {
+    List<String> more = wanted.inputs(stored.columns());
+    Schema read = more.isEmpty() ? schema : schemaOf(more.stream());
+    if (scorers.size() > KEPT_SCORERS) {
+      scorers.clear();
+    }
     double[] values =
         scorers
-            .computeIfAbsent(wanted, fresh -> new RowScorer(stored, schema, fresh))
-            .score(cells(row, schema))
+            .computeIfAbsent(wanted, fresh -> new RowScorer(stored, read, fresh))
+            .score(cells(row, read))
             .added();
     List<String> names = wanted.columns(stored.scorer(), "prediction");
     Map<String, Double> added = new LinkedHashMap<>();

@@ -93,6 +93,8 @@ final class ConnectRequests {
         case "intercept" -> model.intercept();
         case "test" -> tests(model, model.state(), rows, given);
         case "transformWithRange" -> model.transformWithRange(rows, given.asDouble());
+        case "transformWithSurvival" ->
+            model.transformWithSurvival(rows, StateFile.JSON.convertValue(given, double[].class));
         case "code" ->
             model.code(Vectors.dense(StateFile.JSON.convertValue(given, double[].class)));
         default -> ofLinear(name, model, model.state(), model::summary);
@@ -105,6 +107,7 @@ final class ConnectRequests {
         case "transformWithReasons" -> model.transformWithReasons(rows, given.asText());
         case "intercept" -> model.intercept();
         case "test" -> tests(model, model.state(), rows, given);
+        case "cuts" -> model.cuts();
         case "classes" -> model.classes();
         case "interceptVector" -> model.interceptVector();
         default -> ofLinear(name, model, model.state(), model::summary);

@@ -112,6 +112,12 @@ public final class ProxClassificationModel
     return Vectors.dense(scorer().intercepts().clone());
   }
 
+  /** For the loss ordinal, the increasing cuts between its classes; otherwise none. */
+  public Vector cuts() {
+    scorer().requireSingle();
+    return Vectors.dense(scorer().cuts().clone());
+  }
+
   /** How the fit went. A model that was loaded has none, and throws. */
   public FitResult fitResult() {
     return state().result();

@@ -158,6 +158,16 @@ public final class ProxRegressionModel extends RegressionModel<Vector, ProxRegre
   }
 
   /**
+   * As {@link #transform} for the loss cox, with a column such as survival_12 for each time: the
+   * chance of having no event up to then.
+   */
+  public Dataset<Row> transformWithSurvival(Dataset<?> dataset, double... times) {
+    return state()
+        .transform(
+            this, dataset, Additions.ofTimes(times), super::transform, ProxRegressionModel::with);
+  }
+
+  /**
    * A copy that gives ranges for new labels, from its errors on these rows. Its fit must not have
    * seen them.
    */

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.design.terms.FactorEffects;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.model.Additions;
 import proxfit.internal.model.ModelFolder;
 import proxfit.internal.model.RowScorer;
@@ -53,7 +54,9 @@ final class ScoredColumns {
     if (model.effects().isPresent()) {
       rows = JoinedEffects.join(model, rows, SparkCells.schema(rows.schema(), Wording.PARAMS));
     }
-    Schema used = RawColumns.inputs(rows.schema(), model.columns(), keys);
+    Schema used =
+        RawColumns.inputs(
+            rows.schema(), model.columns(), Lists.concat(keys, additions.inputs(model.columns())));
     RowScorer scorer = new RowScorer(model, used, additions);
     UDF1<Row, @Nullable Row> score =
         row -> {

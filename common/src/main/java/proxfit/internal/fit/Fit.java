@@ -83,6 +83,11 @@ public record Fit(
     return Collections.unmodifiableMap(findings.choices());
   }
 
+  @Override
+  public Map<String, Double> cuts() {
+    return Collections.unmodifiableMap(findings.joint().cuts());
+  }
+
   /** Those of several classes or quantiles. */
   public List<String> outputNames() {
     return Losses.outputNames(plan.objective().lossName(), classes());

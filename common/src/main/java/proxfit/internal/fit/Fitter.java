@@ -12,11 +12,13 @@ import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.fit.selection.PathFit;
 import proxfit.internal.fit.setup.DataCheck;
 import proxfit.internal.fit.setup.FitTable;
+import proxfit.internal.fit.setup.OrdinalFit;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.fit.setup.ParitySums;
 import proxfit.internal.fit.tuning.Tuner;
 import proxfit.internal.math.block.Moments;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.rounds.joint.ProportionalOdds;
 import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.BlockHash;
 import proxfit.internal.rounds.task.Journal;
@@ -147,8 +149,16 @@ public final class Fitter {
         plan.objective().constraints().parityColumns().isEmpty()
             ? plan
             : plan.completed(own -> ParitySums.added(own, partitions, design, 0));
+    Design sized = design.sized(summary.columns());
+    if (!whole.objective().isOrdinal()) {
+      return new FitTable(partitions, summary, sized, whole, journal, Optional.empty());
+    }
+    Design wider = sized.withCuts(OrdinalFit.cutsOf(summary.labels(), sized, whole.objective()));
+    Partitions widened =
+        partitions.rewritten(
+            ProportionalOdds.of(sized.width(), wider.cuts().size() + 1).widening());
     return new FitTable(
-        partitions, summary, design.sized(summary.columns()), whole, journal, Optional.empty());
+        widened, summary(widened, wider, plan, journal), wider, whole, journal, Optional.empty());
   }
 
   private static TableSummary summary(

@@ -129,7 +129,8 @@ final class QuantileFits {
                     known.get(0).freedom(),
                     new double[0],
                     known.get(0).replicates())),
-        fits.get(0).findings().population());
+        fits.get(0).findings().population(),
+        JointFindings.NONE);
   }
 
   private static Map<String, Double> values(Fit fit) {

@@ -1,5 +1,6 @@
 package proxfit.internal.fit;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -7,12 +8,14 @@ import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
+import proxfit.FitResult;
 import proxfit.internal.design.terms.FactorEffects;
 import proxfit.internal.fit.absorbed.AbsorbedModel;
 import proxfit.internal.fit.plan.CurvatureWish;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.fit.setup.StoredCurvature;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.pass.Problem;
 import proxfit.internal.rounds.pass.ScoreQuantile;
@@ -48,9 +51,14 @@ final class Results {
             .limit(table.plan.curvature() == CurvatureWish.KEPT && history.isEmpty() ? 1 : 0);
     Stream<String> warnings = Warnings.about(outcome, table).stream();
     Stream<String> tuned = table.tuning.notes().stream();
+    // The cuts between classes are findings, and no terms.
+    int terms = table.names.size() - Math.max(0, statistics.joint().cuts().size() - 1);
+    boolean hasCuts = !statistics.joint().cuts().isEmpty();
     return new Fit(
-        table.names,
-        vectors,
+        hasCuts ? table.names.subList(0, terms) : table.names,
+        hasCuts
+            ? new double[][] {Vec.concat(Arrays.copyOf(vectors[0], terms), new double[1])}
+            : vectors,
         valueAtRisk.isPresent()
             ? objectiveAt(problem, solution.point(), valueAtRisk.orElseThrow())
             : solution.objective(),
@@ -65,9 +73,11 @@ final class Results {
         table.plan,
         outcome.used(),
         Stream.of(warnings, tuned, outcome.notes().stream(), unkept).flatMap(own -> own).toList(),
-        outcome.inferred().estimates(),
+        Lists.where(
+            outcome.inferred().estimates(),
+            own -> table.joint.isEmpty() || !own.term().equals(FitResult.INTERCEPT)),
         outcome.trace(),
-        Vec.generate(table.names.size(), table.layout.moments::deviation),
+        Vec.generate(terms, table.layout.moments::deviation),
         table.layout.binding,
         outcome.stationarity(),
         valueAtRisk,

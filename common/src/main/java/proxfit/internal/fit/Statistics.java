@@ -31,10 +31,18 @@ public record Statistics(
     Map<String, Double> splines,
     Map<String, Double> choices,
     Optional<Covariance> covariance,
-    Optional<Population> population) {
+    Optional<Population> population,
+    JointFindings joint) {
   static final Statistics NONE =
       new Statistics(
-          Map.of(), Map.of(), Map.of(), Map.of(), Map.of(), Optional.empty(), Optional.empty());
+          Map.of(),
+          Map.of(),
+          Map.of(),
+          Map.of(),
+          Map.of(),
+          Optional.empty(),
+          Optional.empty(),
+          JointFindings.NONE);
 
   /** A fit of vectors is too quick to spend a round on its likelihood unasked. */
   static Statistics of(FitTable table, Outcome outcome) {
@@ -42,11 +50,14 @@ public record Statistics(
         table.plan.seeksOptimum() && table.earlier.isEmpty() && table.plan.objective().isLinear();
     boolean wanted =
         isFresh && (!table.columns.groups().isEmpty() || table.plan.errors().isPresent());
-    return of(table, outcome, wanted ? Goodness.of(table, outcome) : Map.of());
+    return of(
+        table, outcome, wanted && table.joint.isEmpty() ? Goodness.of(table, outcome) : Map.of());
   }
 
   static Statistics of(FitTable table, Outcome outcome, Map<String, Double> known) {
     Map<String, Double> values = new LinkedHashMap<>(known);
+    JointFindings joint = JointFindings.of(table, outcome);
+    values.putAll(joint.values());
     table.tuning.theta().ifPresent(theta -> values.put("theta", theta));
     outcome
         .trace()
@@ -85,7 +96,15 @@ public record Statistics(
         covariances,
         splines,
         outcome.inferred().choices(),
-        outcome.inferred().covariance(),
-        Population.of(table));
+        outcome
+            .inferred()
+            .covariance()
+            .map(
+                own ->
+                    joint.cuts().isEmpty()
+                        ? own
+                        : own.withCutsAfter(table.names.size() + 1 - joint.cuts().size())),
+        Population.of(table),
+        joint);
   }
 }

@@ -37,7 +37,8 @@ final class Warnings {
         .ifPresent(reason -> warnings.add("There are no standard errors, because " + reason + "."));
     if (table.earlier.isEmpty()
         && summary.labels().min() == summary.labels().max()
-        && loss.labels() != Loss.Labels.IGNORED) {
+        && loss.labels() != Loss.Labels.IGNORED
+        && loss.labels() != Loss.Labels.TIMES) {
       warnings.add(
           "The label is the constant %s, so the features have nothing to explain."
               .formatted(summary.labels().min()));
@@ -45,9 +46,11 @@ final class Warnings {
     shortfall(solution.stop(), solution.gap(), table.plan).ifPresent(warnings::add);
     if (solution.runaway().length > 0 && solution.stop() != Solution.Stop.SEPARABLE) {
       warnings.add(
-          (loss.labels() != Loss.Labels.NON_NEGATIVE
-                  ? "Some rows are perfectly separable"
-                  : "Some rows with the label 0 are separable from the rest")
+          (loss.labels() == Loss.Labels.TIMES
+                  ? "Some rows always have their events first, or never have one"
+                  : loss.labels() != Loss.Labels.NON_NEGATIVE
+                      ? "Some rows are perfectly separable"
+                      : "Some rows with the label 0 are separable from the rest")
               + ", so the coefficients of "
               + culprits(outcome, table)
               + " have no finite optimum and their sizes mean little; set reg above 0.");
@@ -106,7 +109,8 @@ final class Warnings {
     double least = Vec.maxAbs(speeds) / BYSTANDER;
     int more = Vec.indicesWhere(terms, j -> speeds[j] > least).length - LISTED_CULPRITS;
     return Stream.concat(
-                Stream.of("the intercept").limit(interceptSpeed > least ? 1 : 0),
+                Stream.of("the intercept")
+                    .limit(interceptSpeed > least && table.joint.isEmpty() ? 1 : 0),
                 Arrays.stream(Vec.largest(speeds, LISTED_CULPRITS))
                     .filter(j -> speeds[j] > least)
                     .mapToObj(j -> "'" + table.names.get(j) + "'"))

@@ -26,6 +26,9 @@ import proxfit.internal.objective.set.Banding;
 public final class EffectTable {
   public static final String PER_UNIT = "per unit";
 
+  /** The column of the lines that divide ordered classes, and are no part of the score. */
+  private static final String CUT = "(cut)";
+
   /**
    * One band, point of a curve, or term. A number is NaN where there is none.
    *
@@ -83,7 +86,11 @@ public final class EffectTable {
 
   private Stream<Line> lines() {
     return Stream.of(
-            Stream.of(line(FitResult.INTERCEPT, "", model.intercepts()[output], rows.weight())),
+            model.cuts().length > 0
+                ? model.namedCuts().entrySet().stream()
+                    .map(cut -> line(CUT, cut.getKey(), cut.getValue(), Double.NaN))
+                : Stream.of(
+                    line(FitResult.INTERCEPT, "", model.intercepts()[output], rows.weight())),
             Stream.ofNullable(model.columns().offset())
                 .map(offset -> line(offset, PER_UNIT, 1, rows.weight())),
             model.columns().effects().stream().flatMap(this::lines))

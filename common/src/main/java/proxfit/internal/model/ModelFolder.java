@@ -168,8 +168,8 @@ public final class ModelFolder {
   }
 
   /**
-   * As a pipeline from raw columns to predictions in the user's spelling. A model of groups takes
-   * raw columns itself, and a model of vectors is saved alone.
+   * As a pipeline from raw columns to predictions in the user's spelling. A model of groups or
+   * strata takes raw columns itself, and a model of vectors is saved alone.
    */
   public static void write(Folder folder, StoredModel model) throws IOException {
     Scorer scorer = model.scorer();
@@ -186,7 +186,7 @@ public final class ModelFolder {
     Preparation columns = model.columns();
     List<ObjectNode> stages = new ArrayList<>(List.of(describe(type, params)));
     List<Object> states = List.of(scorer);
-    if (model.groups().isEmpty() && model.effects().isEmpty()) {
+    if (model.groups().isEmpty() && model.effects().isEmpty() && columns.strata().isEmpty()) {
       params.put("featuresCol", FEATURES).put("predictionCol", PREDICTION).remove("offsetCol");
       Stream.ofNullable(columns.offset()).forEach(offset -> params.put("offsetCol", OFFSET));
       stages.add(0, describe(ENCODER, params.objectNode()));

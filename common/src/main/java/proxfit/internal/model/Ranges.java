@@ -67,7 +67,9 @@ public record Ranges(double[] residuals) implements Serializable {
 
   /** Whether the labels are numbers that a range can hold. */
   public static boolean suit(Loss loss) {
-    return !loss.isClassification() && loss.labels() != Loss.Labels.IGNORED;
+    return !loss.isClassification()
+        && loss.labels() != Loss.Labels.IGNORED
+        && loss.labels() != Loss.Labels.TIMES;
   }
 
   public static void require(String loss) {

@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.design.columns.GroupKey;
 import proxfit.internal.design.columns.RowCells;
 import proxfit.internal.design.columns.Schema;
@@ -65,6 +66,7 @@ public final class RowScorer implements Serializable {
     this.schema = schema;
     this.additions = additions;
     additions.requireOfGroups(model, schema.wording());
+    additions.inputs(model.columns()).forEach(new ColumnNames(schema)::needed);
     lineColumn = schema.names().indexOf(LINE);
     joinedFactor = model.effects().map(EffectLines::nameOf).orElse(null);
     Optional<Lines> held = model.groups().filter(all -> lineColumn < 0);

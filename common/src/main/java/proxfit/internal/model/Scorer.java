@@ -8,10 +8,13 @@ import com.fasterxml.jackson.annotation.JsonProperty;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.FitResult;
@@ -19,16 +22,22 @@ import proxfit.Setting;
 import proxfit.UnusableDataException;
 import proxfit.internal.design.terms.FactorEffects;
 import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.RowEncoder;
 import proxfit.internal.design.terms.Widening;
+import proxfit.internal.fit.Baseline;
 import proxfit.internal.fit.Fit;
 import proxfit.internal.fit.Population;
 import proxfit.internal.fit.Update;
 import proxfit.internal.fit.setup.StoredCurvature;
 import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.NumberedNames;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.loss.Cuts;
+import proxfit.internal.objective.loss.EventLoss;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.loss.QuantilesLoss;
@@ -39,8 +48,8 @@ import proxfit.internal.text.Text;
 
 /** A model's numbers as they are saved and sent to executors. */
 public final class Scorer implements Serializable {
-  /** The score of a class that a group lacks. It is finite, so that sums with it are numbers. */
-  public static final double NEVER = -1e300;
+  /** The score of a class that a group lacks. */
+  public static final double NEVER = Cuts.NEVER;
 
   @JsonProperty private final String loss;
   @JsonProperty private final double[][] coefficients;
@@ -107,6 +116,9 @@ public final class Scorer implements Serializable {
     this.by = by;
     this.alsoBy = alsoBy == null ? List.of() : List.copyOf(alsoBy);
     function = Losses.parse(loss);
+    if (Losses.is(Losses.ORDINAL, loss) != (cuts().length > 0)) {
+      throw new UnusableDataException("its loss and its cuts do not match");
+    }
     nonLinear =
         binding == null || by != null ? null : new NonLinear(binding, coefficients, intercepts);
   }
@@ -124,7 +136,7 @@ public final class Scorer implements Serializable {
             null,
             null,
             fit instanceof Fit own ? own.findings().population().orElse(null) : null,
-            null);
+            Supplement.of(fit));
     return fit instanceof Fit own && !own.effects().isEmpty()
         ? slopes.withEffects(slopes.columns().features().size(), own.effects())
         : slopes;
@@ -150,7 +162,9 @@ public final class Scorer implements Serializable {
         by.get(0),
         alsoBy,
         null,
-        null);
+        objective.isOrdinal()
+            ? Supplement.NONE.with(new double[whole.target().classes().size() - 1])
+            : null);
   }
 
   /** The columns whose levels each have a model; none for a single one. */
@@ -178,6 +192,36 @@ public final class Scorer implements Serializable {
 
   public Optional<Ranges> ranges() {
     return Optional.ofNullable(supplement().ranges());
+  }
+
+  /** Between ordered classes; none for any other model. */
+  public double[] cuts() {
+    return Objects.requireNonNullElse(supplement().cuts(), new double[0]);
+  }
+
+  /** The same by their names. */
+  public Map<String, Double> namedCuts() {
+    List<String> names =
+        Cuts.names(
+            preparation()
+                .map(own -> own.target().classes())
+                .filter(own -> cuts().length > 0)
+                .orElseGet(() -> new NumberedNames("", 0, cuts().length + 1)));
+    Map<String, Double> named = new LinkedHashMap<>();
+    IntStream.range(0, names.size()).forEach(k -> named.put(names.get(k), cuts()[k]));
+    return named;
+  }
+
+  /** Among the rows of several groups, of which each has its own baseline. */
+  public RowEncoder.AtRisk atRisk(RowEncoder.AtRisk own) {
+    return function instanceof EventLoss
+        ? new RowEncoder.AtRisk(
+            Seeds.mix(own.stratum(), Arrays.hashCode(coefficients[0])), own.entry())
+        : own;
+  }
+
+  public Optional<Baseline> baseline() {
+    return Optional.ofNullable(supplement().baseline());
   }
 
   private Supplement supplement() {
@@ -231,6 +275,27 @@ public final class Scorer implements Serializable {
     if (binding != null && scoreCount() > 1 && scoreCount() < whole.target().classes().size()) {
       throw Faults.unusable("Its rows lack a class, which leaves that output without an optimum.");
     }
+    if (cuts().length > 0) {
+      // A class that the group lacks lies between equal cuts.
+      int[] places = Vec.indices(scoreCount(), k -> whole.target().placeOf(columns().target(), k));
+      double[] all =
+          Vec.generate(
+              whole.target().classes().size() - 1,
+              cut -> {
+                int below = (int) Arrays.stream(places).filter(place -> place <= cut).count();
+                return below == 0 ? NEVER : below == places.length ? -NEVER : cuts()[below - 1];
+              });
+      return new Scorer(
+          loss,
+          coefficients,
+          intercepts,
+          null,
+          own,
+          null,
+          null,
+          population,
+          supplement().with(all));
+    }
     if (outputs() == 1 || binding != null || !function.isClassification()) {
       return with(own);
     }
@@ -254,7 +319,7 @@ public final class Scorer implements Serializable {
 
   /** The number of scores of a row. */
   public int scoreCount() {
-    return binding == null ? outputs() : binding.scores();
+    return binding != null ? binding.scores() : outputs() + cuts().length;
   }
 
   /** The atoms of a dictionary; 0 for any other model. */
@@ -289,7 +354,7 @@ public final class Scorer implements Serializable {
   public double checkedLabel(double label) {
     boolean allowed =
         switch (function.labels()) {
-          case REAL, IGNORED -> true;
+          case REAL, TIMES, IGNORED -> true;
           case NON_NEGATIVE -> label >= 0;
           case POSITIVE -> label > 0;
           case SHARES -> label >= 0 && label <= 1;
@@ -368,7 +433,7 @@ public final class Scorer implements Serializable {
     if (nonLinear != null) {
       return finite(nonLinear.scores(block));
     }
-    int count = scoreCount();
+    int count = outputs();
     double[] scores = new double[block.rows() * count];
     double[] own = new double[block.rows()];
     for (int k = 0; k < count; k++) {
@@ -382,9 +447,14 @@ public final class Scorer implements Serializable {
 
   /**
    * Quantiles that cross are sorted, which takes none further from the truth (Chernozhukov,
-   * Fernández-Val and Galichon, 2010).
+   * Fernández-Val and Galichon, 2010). Ordered classes get their log-probabilities.
    */
   private double[] arranged(double[] scores) {
+    if (cuts().length > 0) {
+      return Arrays.stream(scores)
+          .flatMap(own -> Arrays.stream(Cuts.logProbabilities(cuts(), own)))
+          .toArray();
+    }
     for (int at = 0; at < scores.length && function instanceof QuantilesLoss; at += outputs()) {
       Arrays.sort(scores, at, at + outputs());
     }

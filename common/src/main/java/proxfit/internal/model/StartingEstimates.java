@@ -12,6 +12,7 @@ import proxfit.FitSettings;
 import proxfit.internal.design.terms.Preparation;
 import proxfit.internal.fit.plan.FitPlan;
 import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.objective.loss.Cuts;
 import proxfit.internal.objective.predictor.Predictor;
 import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.text.Text;
@@ -63,6 +64,9 @@ public record StartingEstimates(
       settings = settings.withStart(output, start);
     }
     gone.remove(FitResult.INTERCEPT);
+    if (plan.objective().isOrdinal()) {
+      Cuts.names(preparation.target().classes()).forEach(gone::remove);
+    }
     return new StartingEstimates(settings, terms, matched, gone);
   }
 }

@@ -130,7 +130,8 @@ public record StoredModel(
                     List.of(),
                     List.of(),
                     List.of(),
-                    List.of()));
+                    List.of(),
+                    null));
   }
 
   /** With another policy for missing cells, if one is given. */

@@ -83,9 +83,15 @@ public record Objective(
             penalty,
             new Constraints(List.of(settings.get(Setting.CONSTRAINTS))),
             List.of(settings.get(Setting.EXEMPT)),
-            wantsIntercept && formula.map(own -> own.alone().intercept()).orElse(true),
+            // A baseline hazard holds an intercept, whether or not one is asked for.
+            Losses.is(Losses.COX, loss)
+                || (wantsIntercept && formula.map(own -> own.alone().intercept()).orElse(true)),
             settings.get(Setting.STANDARDIZE),
             formula);
+    if (!objective.hasEvents()) {
+      Settings.refuseChanged(
+          settings, "without the loss cox", Setting.EVENT, Setting.STRATA, Setting.ENTRY);
+    }
     objective.check(settings.get(Setting.AUTO_REG));
     return objective;
   }
@@ -133,6 +139,21 @@ public record Objective(
 
   private void check(boolean choosesStrength) {
     boolean penalised = strength > 0 || choosesStrength;
+    refuseIf(
+        isJoint() && (!isLinear() || constraints.boundsRank()),
+        "The loss %s ties one linear score of each row to %s, so it takes no other problem, no cvar"
+            + " and no rank:R.",
+        lossName,
+        hasEvents() ? "the other rows" : "shared cuts");
+    refuseIf(
+        isJoint() && hasBars(),
+        "Absorbed effects and instruments need a loss that is a sum over rows, which %s is not;"
+            + " %s.",
+        lossName,
+        hasEvents() ? "give such a column as strata" : "put the columns before the bar");
+    refuseIf(
+        isOrdinal() && !intercept,
+        "The cuts of the loss ordinal are its intercepts, so it cannot do without one.");
     refuseIf(
         !penalised && !penalty.factors().isEmpty(), "penalty-factor has no effect without reg.");
     refuseIf(
@@ -233,9 +254,9 @@ public record Objective(
     return kind.isLinear() && tail.isEmpty();
   }
 
-  /** Whether a row has a score for each class. */
+  /** Whether each class has coefficients of its own. */
   public boolean hasClasses() {
-    return loss.filter(known -> known.labels() == Loss.Labels.CLASSES).isPresent();
+    return loss.filter(known -> known.labels() == Loss.Labels.CLASSES).isPresent() && !isOrdinal();
   }
 
   /** The levels of several quantiles; otherwise none. */
@@ -253,5 +274,24 @@ public record Objective(
   /** Whether its formula has absorbed effects or instruments. */
   public boolean hasBars() {
     return formula.filter(Formula::hasBars).isPresent();
+  }
+
+  /** Whether its labels are times to an event. */
+  public boolean hasEvents() {
+    return Losses.is(Losses.COX, lossName);
+  }
+
+  public boolean isOrdinal() {
+    return Losses.is(Losses.ORDINAL, lossName);
+  }
+
+  /** Whether its loss is no sum of one term for each row's scores. */
+  public boolean isJoint() {
+    return hasEvents() || isOrdinal();
+  }
+
+  /** Whether users read an intercept: a baseline hazard or some cuts take its place. */
+  public boolean showsIntercept() {
+    return intercept && !isJoint();
   }
 }

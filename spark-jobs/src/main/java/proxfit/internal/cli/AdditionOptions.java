@@ -1,5 +1,7 @@
 package proxfit.internal.cli;
 
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import proxfit.internal.model.Additions;
@@ -22,12 +24,19 @@ final class AdditionOptions {
               + " and needs a fit with --holdout or --test-data")
   @Nullable String of;
 
+  @Option(
+      names = "--times",
+      paramLabel = "A,B",
+      split = ",",
+      description = "for the loss cox, add the chance of having no event up to each of these times")
+  List<Double> times = new ArrayList<>();
+
   Additions additions() {
     Settings.refuseIf(of != null && interval == null, "--of has no effect without --interval.");
     Settings.refuseIf(
         of != null && !of.matches("mean|label"),
         "--of must be mean or label, but is %s.",
         Text.quote(String.valueOf(of)));
-    return new Additions(interval, "label".equals(of));
+    return new Additions(interval, "label".equals(of), List.copyOf(times));
   }
 }

@@ -123,7 +123,8 @@ final class Console implements AutoCloseable {
     if (findings.unranged > 0) {
       warn(
           Text.count(findings.unranged, "row")
-              + " got no range: the group had too few held-out rows for this level.");
+              + " got no range or no survival: the group had too few held-out rows for this level,"
+              + " or the fit never saw the stratum.");
     }
     findings.unseen.forEach(
         (column, count) ->

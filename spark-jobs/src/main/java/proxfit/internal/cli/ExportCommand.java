@@ -172,9 +172,9 @@ final class ExportCommand implements Callable<Integer> {
             || !types.isEmpty()
             || !prefix.isEmpty()
             || !dialect.equals("ansi")
-            || added.additions().level() != null,
-        "--table, --dialect, --types, --prefix, --interval and --missing have no effect with --to"
-            + " %s.",
+            || !added.additions().equals(Additions.NONE),
+        "--table, --dialect, --types, --prefix, --interval, --times and --missing have no effect"
+            + " with --to %s.",
         language);
     boolean ofCovariance = language.equalsIgnoreCase("covariance");
     Settings.refuseIf(ofCovariance && points != null, "--points has no effect without --to table.");

@@ -30,6 +30,7 @@ final class OptionGroups {
           Map.entry(
               "The objective",
               "penalty penalty-factor exempt intercept standardize prove cvar problem"),
+          Map.entry("Time to an event", "event strata entry"),
           Map.entry("A pretrained network", "pretrained frozen image-size"),
           Map.entry(
               "Choosing a model, and testing it",

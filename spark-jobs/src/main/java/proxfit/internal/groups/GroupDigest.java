@@ -64,7 +64,7 @@ public final class GroupDigest {
 
   static GroupDigest of(Groups lines, FitPlan plan, boolean heldOut) {
     GroupDigest digest = new GroupDigest(heldOut);
-    lines.stream().forEach(fit -> digest.add(fit, plan.objective().intercept()));
+    lines.stream().forEach(fit -> digest.add(fit, plan.objective().showsIntercept()));
     return digest;
   }
 

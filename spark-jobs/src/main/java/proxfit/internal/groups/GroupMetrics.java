@@ -39,22 +39,30 @@ public record GroupMetrics(Metrics training, Metrics holdout) implements Seriali
     BatchEncoder held = new BatchEncoder(bound, RowTags.NONE);
     batches.forEachRemaining(
         own -> {
-          measure(model, fitted.encode(own.batch(), own.rows(false)).block(), found.training);
+          measure(model, fitted, fitted.encode(own.batch(), own.rows(false)), found.training);
           if (!own.held().isEmpty()) {
-            measure(model, held.encode(own.batch(), own.rows(true)).block(), found.holdout);
+            measure(model, held, held.encode(own.batch(), own.rows(true)), found.holdout);
           }
         });
     return found;
   }
 
   /** Adds the rows with a known label and weight, at the usual threshold. */
-  private static void measure(Scorer model, Block block, Metrics metrics) {
+  private static void measure(
+      Scorer model, BatchEncoder encoder, BatchEncoder.Encoded rows, Metrics metrics) {
+    Block block = rows.block();
     double[] all = model.scores(block);
     int count = model.scoreCount();
     for (int i = 0; i < block.rows(); i++) {
       if (!Double.isNaN(block.label(i) + block.weight(i))) {
         double[] scores = Arrays.copyOfRange(all, i * count, (i + 1) * count);
-        metrics.add(block.label(i), block.weight(i), scores, model.usualPrediction(scores));
+        metrics.add(
+            block.label(i),
+            block.weight(i),
+            scores,
+            model.usualPrediction(scores),
+            0,
+            model.atRisk(encoder.atRisk(rows.rows()[i])));
       }
     }
   }

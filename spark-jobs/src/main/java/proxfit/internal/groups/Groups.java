@@ -133,7 +133,13 @@ public final class Groups {
     List<String> classes = own.outputNames();
     Scorer slopes = own.withoutFactors(fit.factors());
     return new Coefficients(
-            slopes.terms(), slopes.vectors(), classes, intercept, infers, fit.errors())
+            slopes.terms(),
+            slopes.vectors(),
+            classes,
+            intercept,
+            infers,
+            fit.errors(),
+            own.namedCuts())
         .rows();
   }
 
@@ -145,7 +151,7 @@ public final class Groups {
   }
 
   public Listing coefficients(FitSettings settings) {
-    boolean intercept = Objective.of(settings).intercept();
+    boolean intercept = Objective.of(settings).showsIntercept();
     ErrorCells infers = ErrorCells.of(FitPlan.of(settings));
     return new Listing(
         Coefficients.columns(model.scorer().outputs() > 1, infers),

@@ -7,9 +7,11 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.IntFunction;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import proxfit.internal.design.terms.RowEncoder;
 import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.block.LabelSummary;
 import proxfit.internal.math.block.Moments;
@@ -40,6 +42,7 @@ public final class Metrics implements Serializable {
 
   private @Nullable Histogram scaledResiduals;
 
+  private final Lifetimes lifetimes = new Lifetimes();
   private final ScoreCounts scoreCounts = new ScoreCounts();
 
   /** The weight of each pair of a label and a prediction. */
@@ -94,17 +97,26 @@ public final class Metrics implements Serializable {
 
   /** The prediction is a class's number, or a value on the label's scale. */
   public void add(double label, double rowWeight, double[] scores, double prediction) {
-    add(label, rowWeight, scores, prediction, 0);
+    add(label, rowWeight, scores, prediction, 0, RowEncoder.AtRisk.ALWAYS);
   }
 
-  /** The same for scores that hold this offset. */
+  /** The same for scores that hold this offset, and for a time to an event. */
   public void add(
-      double label, double rowWeight, double[] scores, double prediction, double offset) {
+      double label,
+      double rowWeight,
+      double[] scores,
+      double prediction,
+      double offset,
+      RowEncoder.AtRisk atRisk) {
     if (!BlockPacker.counts(rowWeight)) {
       return;
     }
     rows++;
     weight += rowWeight;
+    if (loss.labels() == Loss.Labels.TIMES) {
+      lifetimes.add(label, rowWeight, scores[0], atRisk);
+      return;
+    }
     losses += rowWeight * loss.evaluate(label, scores, new double[scores.length]);
     if (loss.labels() == Loss.Labels.IGNORED) {
       return;
@@ -194,6 +206,7 @@ public final class Metrics implements Serializable {
       scaledResiduals.merge(other.scaledResiduals);
     }
     scoreCounts.merge(other.scoreCounts);
+    lifetimes.merge(other.lifetimes);
     byPrediction.merge(other.byPrediction);
     other.pairs.forEach((pair, sum) -> pairs.merge(pair, sum, Double::sum));
     Vec.axpy(1, other.calibration, calibration);
@@ -208,6 +221,12 @@ public final class Metrics implements Serializable {
   /** The measures that suit the loss and are defined for these rows, by name. */
   public Map<String, Double> values() {
     Map<String, Double> values = new LinkedHashMap<>();
+    if (loss.labels() == Loss.Labels.TIMES) {
+      DoubleStream.of(lifetimes.concordance())
+          .filter(Double::isFinite)
+          .forEach(own -> values.put("concordance", own));
+      return values;
+    }
     if (loss.isClassification()) {
       values.put("accuracy", hits / weight);
       values.put("auc", scoreCounts.areaUnderCurve());
@@ -270,5 +289,10 @@ public final class Metrics implements Serializable {
         .filter(run -> coverages.length == 0)
         .map(run -> Vec.generate(2, k -> Histogram.total(run, k + 1) / Histogram.total(run, 0)))
         .toArray(double[][]::new);
+  }
+
+  /** None unless the labels are times to an event. */
+  public Lifetimes lifetimes() {
+    return lifetimes;
   }
 }

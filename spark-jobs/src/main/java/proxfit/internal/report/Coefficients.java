@@ -28,12 +28,13 @@ public record Coefficients(
     List<String> classes,
     boolean intercept,
     ErrorCells infers,
-    List<? extends Estimate> estimates) {
+    List<? extends Estimate> estimates,
+    Map<String, Double> cuts) {
   /** A larger model lists only its non-zero terms. */
   private static final int LISTED_ZEROS = 100_000;
 
   public static Coefficients of(Fit fit, List<String> classes) {
-    boolean intercept = fit.plan().objective().intercept();
+    boolean intercept = fit.plan().objective().showsIntercept();
 
     return new Coefficients(
         fit.featureNames(),
@@ -41,7 +42,8 @@ public record Coefficients(
         Losses.outputNames(fit.plan().objective().lossName(), classes),
         intercept,
         ErrorCells.of(fit.plan()),
-        fit.estimates());
+        fit.estimates(),
+        fit.cuts());
   }
 
   public StructType columns() {
@@ -74,22 +76,32 @@ public record Coefficients(
     Map<List<Object>, Estimate> tested = byTerm(estimates);
     // Names are made on demand, and each class would ask again.
     List<String> names = vectors.length > 1 ? List.copyOf(terms) : terms;
-    return IntStream.range(0, vectors.length * stride)
-        .filter(
-            i ->
-                i % stride == 0
-                    ? intercept
-                    : terms.size() <= LISTED_ZEROS || vectors[i / stride][i % stride - 1] != 0)
-        .mapToObj(i -> row(names, i / stride, Math.floorMod(i - 1, stride), tested));
+    Stream<Row> ofTerms =
+        IntStream.range(0, vectors.length * stride)
+            .filter(
+                i ->
+                    i % stride == 0
+                        ? intercept
+                        : terms.size() <= LISTED_ZEROS || vectors[i / stride][i % stride - 1] != 0)
+            .mapToObj(i -> row(names, i / stride, Math.floorMod(i - 1, stride), tested));
+    return Stream.concat(
+        ofTerms, cuts.entrySet().stream().map(cut -> row(cut.getKey(), 0, cut.getValue(), tested)));
   }
 
   private Row row(List<String> names, int output, int column, Map<List<Object>, Estimate> tested) {
-    String term = column == terms.size() ? FitResult.INTERCEPT : names.get(column);
-    List<@Nullable Object> cells = new ArrayList<>(List.of(term, vectors[output][column]));
+    return row(
+        column == terms.size() ? FitResult.INTERCEPT : names.get(column),
+        output,
+        vectors[output][column],
+        tested);
+  }
+
+  private Row row(String term, int output, double estimate, Map<List<Object>, Estimate> tested) {
+    List<@Nullable Object> cells = new ArrayList<>(List.of(term, estimate));
     if (vectors.length > 1) {
       cells.add(Tables.owner(classes, output));
     }
-    cells.addAll(infers.of(vectors[output][column], tested.get(List.of(output, term))));
+    cells.addAll(infers.of(estimate, tested.get(List.of(output, term))));
     return RowFactory.create(cells.toArray());
   }
 }

@@ -78,7 +78,7 @@ final class ColumnTable {
             : estimates.isPresent() ? List.of("p-value") : List.of());
     headings.addAll(
         single && !fit.selectionFrequencies().isEmpty() ? List.of("chosen") : List.of());
-    if (fit.plan().objective().intercept()) {
+    if (fit.plan().objective().showsIntercept()) {
       lines.add(term(fit.featureNames().size(), false));
     }
     double[] sizes = view.largestEffects();
@@ -95,6 +95,7 @@ final class ColumnTable {
             .mapToObj(units::get)
             .toList();
     shown.forEach(this::add);
+    addCuts(most);
     addNotes(effects, shown, listing);
   }
 
@@ -216,6 +217,49 @@ final class ColumnTable {
     return value == 0 ? "0" : Text.format("%.6g", value);
   }
 
+  private static Map<String, String> errors(Estimate test) {
+    return Map.of(
+        "std error",
+        number(test.standardError()),
+        "p-value",
+        Figures.probability(test.pValue()),
+        "lower",
+        number(test.lower()),
+        "upper",
+        number(test.upper()));
+  }
+
+  /** Whether a cut is zero is nobody's question, so it has no p-value. */
+  private void addCuts(int most) {
+    if (!fit.cuts().isEmpty()) {
+      lines.add(
+          new Line(
+              "(" + Text.count(fit.cuts().size(), "cut") + " between the classes)",
+              false,
+              cells(List.of(), Map.of()),
+              new double[0],
+              new double[0]));
+    }
+    fit.cuts().entrySet().stream()
+        .limit(most)
+        .forEach(
+            cut -> {
+              Map<String, String> cells =
+                  new HashMap<>(
+                      Optional.ofNullable(tested.get(List.of(0, cut.getKey())))
+                          .map(ColumnTable::errors)
+                          .orElse(Map.of()));
+              cells.remove("p-value");
+              lines.add(
+                  new Line(
+                      cut.getKey(),
+                      true,
+                      cells(List.of(number(cut.getValue())), cells),
+                      new double[0],
+                      new double[0]));
+            });
+  }
+
   private Line term(int term, boolean beneath) {
     boolean isIntercept = term == fit.featureNames().size();
     String name = isIntercept ? FitResult.INTERCEPT : fit.featureNames().get(term);
@@ -230,16 +274,7 @@ final class ColumnTable {
                     Figures.digitsApart(new double[] {1, Math.exp(estimate)}, 4))));
     Estimate test = single ? tested.get(List.of(0, name)) : null;
     if (test != null) {
-      cells.putAll(
-          Map.of(
-              "std error",
-              number(test.standardError()),
-              "p-value",
-              Figures.probability(test.pValue()),
-              "lower",
-              number(test.lower()),
-              "upper",
-              number(test.upper())));
+      cells.putAll(errors(test));
       test.selectionFrequency()
           .ifPresent(share -> cells.put("chosen", isIntercept ? "" : percent(share)));
     } else if (!single && !beneath) {

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 import proxfit.internal.design.columns.ColumnNames;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.model.question.Estimates;
+import proxfit.internal.objective.loss.Losses;
 
 /** The covariance of the coefficients that have an error, as a square table. */
 public record CovarianceRows(Estimates model) {
@@ -22,11 +23,17 @@ public record CovarianceRows(Estimates model) {
   /** A fit writes a matrix of up to this side unasked, which takes 5 MB. */
   public static final int UNASKED_SIDE = 500;
 
-  /** Each intercept comes before its terms. */
+  /** Each intercept comes before its terms, and any cuts after them. */
   public int[] places() {
+    int cuts = model.model().cuts().length;
+    boolean hidesIntercept = Losses.is(Losses.COX, model.model().loss());
     return IntStream.range(0, model.size())
-        .map(i -> i % model.stride() == 0 ? i + model.stride() - 1 : i - 1)
-        .filter(i -> model.row(i).length > 0)
+        .map(
+            i ->
+                i >= model.size() - cuts
+                    ? i
+                    : i % model.stride() == 0 ? i + model.stride() - 1 : i - 1)
+        .filter(i -> model.row(i).length > 0 && !(hidesIntercept && i == model.terms().size()))
         .toArray();
   }
 

@@ -97,7 +97,7 @@ final class FitCharts {
 
   static List<Chart> diagnostics(String rows, Metrics metrics, int classes) {
     String suffix = ": " + rows.toLowerCase(Locale.ROOT);
-    List<Chart> charts = new ArrayList<>();
+    List<Chart> charts = new ArrayList<>(SurvivalCharts.curves(rows, metrics));
     if (metrics.roc().length > 0) {
       charts.add(
           new Chart("ROC" + suffix, "false positive rate", "true positive rate")

@@ -66,6 +66,7 @@ public final class FitPage {
       addMetrics(measured, values);
       addConfusion(last, view.classes(), values);
     }
+    charts.addAll(SurvivalCharts.drifts(fit));
     charts.addAll(FitCharts.convergence(fit));
     values.put("charts", Lists.map(charts, Chart::svg));
     return Templates.page(Templates.tame(view.title(), SENTENCE), "fit.html", values);

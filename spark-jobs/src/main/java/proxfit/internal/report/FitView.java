@@ -129,7 +129,9 @@ public record FitView(
                                 .orElse("")
                                 .contains("offset(" + own + ")"))
                     .map(own -> "offset " + own),
-                column.apply(Preparation::weight).map(own -> "weights " + own))
+                column.apply(Preparation::weight).map(own -> "weights " + own),
+                settings.find(Setting.STRATA).map(own -> "strata " + own),
+                settings.find(Setting.ENTRY).map(own -> "entry " + own))
             .flatMap(Optional::stream)
             .collect(Collectors.joining("; "));
     return Stream.concat(
@@ -150,9 +152,13 @@ public record FitView(
         .filter(any -> fit.plan().objective().kind().isLinear())
         .map(
             loss ->
-                Losses.hasLogLink(loss)
-                    ? "relativity"
-                    : Losses.hasLogitLink(loss) ? "odds ratio" : null);
+                fit.plan().objective().hasEvents()
+                    ? "hazard ratio"
+                    : Losses.hasLogLink(loss)
+                        ? "relativity"
+                        : Losses.hasLogitLink(loss) || fit.plan().objective().isOrdinal()
+                            ? "odds ratio"
+                            : null);
   }
 
   String outputName(int output) {
@@ -353,6 +359,7 @@ public record FitView(
                             "Proved: no model of this size has an objective below %.8g", bound)),
             listed(
                 fit.plan().objective().levels().isEmpty() ? "Likelihood" : "By quantile", named, 7),
+            SurvivalCharts.verdict(fit),
             listed("Degrees of freedom of splines", fit.findings().splines(), 3),
             listed("Variances", fit.variances(), 5),
             listed("Covariances", fit.covariances(), 5))

@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import proxfit.internal.design.terms.RowEncoder;
 import proxfit.internal.metrics.Metrics;
 
 /** What scoring some rows found. */
@@ -30,7 +31,7 @@ public final class Findings implements Serializable {
   /** The rows of a group that has no model. */
   public long ungrouped;
 
-  /** The rows whose group cannot give what was asked for beside the prediction. */
+  /** The rows whose group or stratum cannot give what was asked for beside the prediction. */
   public long unranged;
 
   public Findings(Metrics metrics, boolean ids) {
@@ -44,10 +45,21 @@ public final class Findings implements Serializable {
   /** Takes a row of a table that has the label. */
   public void measure(
       double label, double weight, double[] scores, double prediction, double offset) {
+    measure(label, weight, scores, prediction, offset, RowEncoder.AtRisk.ALWAYS);
+  }
+
+  /** The same where that may be a time to an event. */
+  public void measure(
+      double label,
+      double weight,
+      double[] scores,
+      double prediction,
+      double offset,
+      RowEncoder.AtRisk atRisk) {
     if (Double.isNaN(label + weight)) {
       unlabelled++;
     } else {
-      metrics.add(label, weight, scores, prediction, offset);
+      metrics.add(label, weight, scores, prediction, offset, atRisk);
     }
   }
 

@@ -21,6 +21,8 @@ import proxfit.internal.metrics.Comparison;
 import proxfit.internal.model.Additions;
 import proxfit.internal.model.RowScorer;
 import proxfit.internal.model.StoredModel;
+import proxfit.internal.objective.Settings;
+import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.spark.InOrder;
 import proxfit.internal.spark.Serialized;
 import proxfit.internal.spark.SparkCells;
@@ -54,6 +56,10 @@ public final class PairScorer implements Serializable {
   public PairScorer(List<StoredModel> models, Schema table) {
     Target first = models.get(0).columns().target();
     Target second = models.get(1).columns().target();
+    Settings.refuseIf(
+        models.stream().anyMatch(own -> Losses.is(Losses.COX, own.scorer().loss())),
+        "A comparison goes by each row's loss, which a time to an event does not have; predict"
+            + " gives each model's concordance.");
     if (!first.column().equals(second.column())
         || !first.classes().equals(second.classes())
         || !Objects.equals(models.get(0).columns().weight(), models.get(1).columns().weight())) {

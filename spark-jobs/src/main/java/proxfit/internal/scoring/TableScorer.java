@@ -158,7 +158,13 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
         double[] scores = Arrays.copyOfRange(all, i % run * count, (i % run + 1) * count);
         double prediction = decision.predict(scores);
         if (whole.encoder().hasLabel()) {
-          findings.measure(block.label(i), block.weight(i), scores, prediction, block.offset(i));
+          findings.measure(
+              block.label(i),
+              block.weight(i),
+              scores,
+              prediction,
+              block.offset(i),
+              encoder.atRisk(encoded.rows()[i]));
         }
         if (output != null) {
           output.accept(
@@ -207,14 +213,15 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
         encoded.block().row(row, new RowView()).copyTo(features, 0, features.length);
         return model.code(features);
       }
-      return Vec.concat(
-          model.probabilities(scores),
+      double[] added =
           whole
               .additions()
               .of(
                   scores,
                   () -> encoded.block().row(row, new RowView()),
-                  () -> encoder.row(encoded.rows()[row])));
+                  () -> encoder.row(encoded.rows()[row]));
+      findings.unranged += Double.isNaN(Vec.sum(added)) ? 1 : 0;
+      return Vec.concat(model.probabilities(scores), added);
     }
 
     private void ofGroup(int row, @Nullable Output output) {
@@ -237,12 +244,13 @@ public record TableScorer(RowScorer rows, Decision decision) implements Serializ
                 && outcome[0] >= 0
                 && scores[(int) outcome[0]] == Scorer.NEVER;
         double label = isNever ? Double.NaN : outcome[0];
-        findings.measure(label, outcome[1], scores, prediction, scored.encoded().offset());
+        RowEncoder.AtRisk atRisk = scored.scorer().atRisk(whole.encoder().atRisk(cells.row(row)));
+        findings.measure(label, outcome[1], scores, prediction, scored.encoded().offset(), atRisk);
         if (byGroup && !Double.isNaN(label + outcome[1])) {
           findings
               .byGroup
               .computeIfAbsent(scored.group(), fresh -> none().metrics.calibrating())
-              .add(label, outcome[1], scores, prediction);
+              .add(label, outcome[1], scores, prediction, 0, atRisk);
         }
       }
       if (output != null) {

@@ -31,7 +31,6 @@ import proxfit.internal.math.block.PatternColumn;
 import proxfit.internal.math.block.StoredColumn;
 import proxfit.internal.math.block.VectorColumn;
 import proxfit.internal.math.kernel.KeyTable;
-import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Seeds;
 import proxfit.internal.math.kernel.Vec;
 
@@ -60,6 +59,7 @@ public final class BatchEncoder {
   private final Optional<Reading> label;
   private final Optional<Reading> weight;
   private final Optional<Reading> offset;
+  private final Optional<Reading> entry;
   private final RowTags tags;
   private final Map<RowTags.Kind, Reading> tagged = new EnumMap<>(RowTags.Kind.class);
   private final List<KeyReading> keys;
@@ -89,7 +89,11 @@ public final class BatchEncoder {
     weight = Optional.ofNullable(encoder.weight).map(cells -> new Reading(cells, cells::numberOf));
     offset = Optional.ofNullable(encoder.offset).map(cells -> new Reading(cells, cells::numberOf));
     tags.all().forEach((kind, tag) -> tagged.put(kind, new Reading(tag.cells(), tag::ofCell)));
-    keys = Lists.map(tags.keys().columns(), KeyReading::new);
+    entry = Optional.ofNullable(encoder.entry).map(cells -> new Reading(cells, cells::numberOf));
+    keys =
+        Stream.concat(tags.keys().columns().stream(), Stream.ofNullable(encoder.strata))
+            .map(KeyReading::new)
+            .toList();
   }
 
   /** NaN stands for a gap, as it does among numbers, and for any other fault. */
@@ -110,7 +114,8 @@ public final class BatchEncoder {
     Batch batch = completing.apply(given);
     dictionaries.enter(batch);
     Stream<Reading> tags = tagged.values().stream();
-    Stream.of(inputs.stream(), label.stream(), weight.stream(), offset.stream(), tags)
+    Stream.of(
+            inputs.stream(), label.stream(), weight.stream(), offset.stream(), entry.stream(), tags)
         .flatMap(own -> own)
         .forEach(reading -> reading.enter(batch.columns()));
     keys.forEach(reading -> reading.enter(batch));
@@ -120,7 +125,7 @@ public final class BatchEncoder {
   public Block examples(Batch.Marked marked) {
     enter(marked.batch());
     BitSet rows = marked.rows(false);
-    Stream.of(label.stream(), weight.stream(), tagged.values().stream())
+    Stream.of(label.stream(), weight.stream(), entry.stream(), tagged.values().stream())
         .flatMap(own -> own)
         .forEach(reading -> rows.andNot(reading.where(Double::isNaN)));
 
@@ -145,6 +150,13 @@ public final class BatchEncoder {
   public RowEncoder.Encoded row(int row) {
     encoder.encode(dictionaries.row(row), encoded);
     return encoded;
+  }
+
+  /** Of one row of the latest batch. */
+  public RowEncoder.AtRisk atRisk(int row) {
+    return encoder.strata == null && encoder.entry == null
+        ? RowEncoder.AtRisk.ALWAYS
+        : encoder.atRisk(dictionaries.row(row));
   }
 
   private static BitSet within(BitSet rows, BitSet found) {
@@ -308,7 +320,10 @@ public final class BatchEncoder {
         unlessAll(0, offset, rows),
         tag(RowTags.Kind.FOLD, rows),
         tag(RowTags.Kind.FREQUENCY, rows),
-        keys.stream().map(reading -> reading.at(rows)).toArray(KeyColumn[]::new),
+        Stream.concat(
+                keys.stream().map(reading -> reading.at(rows)),
+                entry.stream().map(reading -> KeyColumn.ofBits(reading.numbers(rows))))
+            .toArray(KeyColumn[]::new),
         tag(RowTags.Kind.TRIALS, rows));
   }
 

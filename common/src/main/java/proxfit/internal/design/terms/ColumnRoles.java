@@ -15,6 +15,7 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import proxfit.InvalidSettingsException;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.ColumnNames;
@@ -25,11 +26,13 @@ import proxfit.internal.design.columns.Schema;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.math.block.Grouping;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.objective.Settings;
 import proxfit.internal.objective.formula.Calculation;
 import proxfit.internal.objective.formula.DatePart;
 import proxfit.internal.objective.formula.Node;
 import proxfit.internal.objective.formula.Variable;
 import proxfit.internal.objective.loss.Loss;
+import proxfit.internal.objective.loss.Losses;
 import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.objective.set.Rules;
 import proxfit.internal.text.Faults;
@@ -51,6 +54,9 @@ final class ColumnRoles {
     FOLD(Wording.Option.FOLD),
     TRIALS(Wording.Option.TRIALS),
     FREQUENCY(Wording.Option.FREQUENCY),
+    EVENT(Wording.Option.EVENT),
+    ENTRY(Wording.Option.ENTRY),
+    STRATA(Wording.Option.STRATA),
     BY(Wording.Option.BY),
 
     FOLD_GROUP(Wording.Option.FOLD_GROUP),
@@ -87,6 +93,9 @@ final class ColumnRoles {
   /** The columns whose levels each get a model. */
   final List<String> by;
 
+  /** That of an ordered label, if it was given. */
+  final List<String> classOrder;
+
   private final ColumnRequest request;
   private final Schema table;
   private final ColumnNames names;
@@ -103,6 +112,13 @@ final class ColumnRoles {
     name(Use.FOLD, Optional.ofNullable(request.columns().fold()));
     name(Use.TRIALS, plan.trials());
     name(Use.FREQUENCY, plan.frequency());
+    plan.event()
+        .filter(this::isCondition)
+        .ifPresentOrElse(
+            text -> given.put(Use.EVENT, Variable.ofValue(Calculation.tree(text))),
+            () -> name(Use.EVENT, plan.event()));
+    name(Use.ENTRY, plan.entry());
+    name(Use.STRATA, plan.strata());
     IntStream keyPlaces =
         names.givenAll(plan.by().stream().toList(), table.wording().of(Use.BY.option)).distinct();
     by = keyPlaces.mapToObj(table.names()::get).toList();
@@ -116,8 +132,29 @@ final class ColumnRoles {
     name(Use.FOLD_TIME, plan.foldTime());
     name(Use.HELD_GROUP, Optional.ofNullable(request.columns().heldGroup()));
     name(Use.HELD_TIME, Optional.ofNullable(request.columns().heldTime()));
-    given.values().forEach(own -> taken.add(own.column()));
-    features = new FeatureRoles(table, request, taken);
+    given
+        .values()
+        .forEach(
+            own ->
+                taken.addAll(
+                    own.derived()
+                        ? Derived.of(own.column(), table).columns()
+                        : List.of(own.column())));
+    Optional<String> label = label().or(() -> plan.response().map(Variable::column));
+    Optional<String> ofLabel =
+        Lists.first(
+            List.copyOf(plan.levels().keySet()),
+            name ->
+                request.objective().isOrdinal()
+                    && label
+                        .filter(
+                            own ->
+                                own.equals(name)
+                                    || (names.find(own).isPresent()
+                                        && names.find(own).equals(names.find(name))))
+                        .isPresent());
+    classOrder = ofLabel.map(plan.levels()::get).orElse(List.of());
+    features = new FeatureRoles(table, request, taken, ofLabel);
     features.model.response().ifPresent(response -> given.put(Use.LABEL, response));
     features.requireWithout(requireNonNull(given.get(Use.LABEL)));
     Map<Use, Variable> read = combined();
@@ -129,7 +166,14 @@ final class ColumnRoles {
     Function<Variable, Cells> cells =
         variable ->
             new Cells(schema, all.needed(variable.column()), request.columns().missingWords());
-    read.forEach((use, variable) -> addUse(use, cells.apply(variable)));
+    read.forEach(
+        (use, variable) ->
+            addUse(
+                use,
+                use == Use.STRATA
+                    ? Cells.ofLevels(
+                        schema, all.needed(variable.column()), request.columns().missingWords())
+                    : cells.apply(variable)));
     Map<List<Object>, Integer> shared = new HashMap<>();
     for (Variable variable : variables) {
       Role role = features.roleOf(variable);
@@ -152,6 +196,32 @@ final class ColumnRoles {
                 grouping(
                     List.of(
                         Variable.ofColumn(table.names().get(names.given(name, Rules.PARITY))))));
+  }
+
+  /** Such as status==2. */
+  private boolean isCondition(String text) {
+    return names.find(text).isEmpty() && text.matches(".*[=<>].*");
+  }
+
+  /** The event goes into the label, where a formula may have put it already. */
+  private Variable timeToEvent(Variable label, @Nullable Variable event) {
+    boolean hasEvent = label.derived() && label.column().startsWith(Calculation.SURVIVAL + "(");
+    String option = table.wording().of(Wording.Option.EVENT);
+    Settings.refuseIf(
+        hasEvent && !request.objective().hasEvents(),
+        "A time to an event needs %s.",
+        table.wording().of(Wording.Option.LOSS, Losses.COX));
+    Settings.refuseIf(
+        hasEvent && event != null, "The formula names the event; leave %s out.", option);
+    Settings.refuseIf(
+        request.objective().hasEvents() && !hasEvent && event == null,
+        "The loss cox needs %s: the column that is 1 if the label is the time of an event, and 0 if"
+            + " it is that of the last sight.",
+        option);
+    return event == null
+        ? label
+        : Variable.ofValue(
+            new Node.Call(0, Calculation.SURVIVAL, List.of(label.node(), event.node())));
   }
 
   private List<Variable> clusterColumns() {
@@ -240,6 +310,7 @@ final class ColumnRoles {
               Variable.ofValue(
                   new Node.Call(0, Calculation.SHARE, List.of(label.node(), trials.node()))));
     }
+    read.put(Use.LABEL, timeToEvent(requireNonNull(read.get(Use.LABEL)), read.remove(Use.EVENT)));
     Stream<Use> factors = Stream.of(Use.WEIGHT, Use.TRIALS, Use.FREQUENCY);
     joined(factors.flatMap(use -> Stream.ofNullable(given.get(use))), "*")
         .ifPresent(all -> read.put(Use.WEIGHT, all));
@@ -289,9 +360,10 @@ final class ColumnRoles {
           case BY -> Role.BY;
           case FOLD_GROUP, HELD_GROUP -> Role.GROUP;
           case FOLD_TIME, HELD_TIME -> Role.TIME;
-          case WEIGHT, OFFSET, TRIALS, FREQUENCY -> Role.AMOUNT;
+          case STRATA -> Role.KEY;
+          case WEIGHT, OFFSET, TRIALS, FREQUENCY, EVENT, ENTRY -> Role.AMOUNT;
         };
-    if (role != Role.GROUP && role != Role.BY) {
+    if (role != Role.GROUP && role != Role.BY && role != Role.KEY) {
       cells.requireClearNumbers();
     }
     uses.put(use, subjects.size());

@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.IntFunction;
 import proxfit.internal.math.block.NumberedNames;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.Objective;
 import proxfit.internal.objective.predictor.ProblemKind;
 import proxfit.internal.objective.set.TermGroup;
@@ -15,8 +16,14 @@ import proxfit.internal.objective.set.TermNames;
  * @param width the number of terms, or 0 if only the rows tell
  * @param names gives the terms' names for that number
  * @param table how raw columns became the terms; empty for rows that came as vectors
+ * @param cuts between ordered classes; all but the first are the last terms
  */
-public record Design(int width, IntFunction<List<String>> names, Optional<Prepared> table) {
+public record Design(
+    int width, IntFunction<List<String>> names, Optional<Prepared> table, List<String> cuts) {
+  private Design(int width, IntFunction<List<String>> names, Optional<Prepared> table) {
+    this(width, names, table, List.of());
+  }
+
   public static Design of(Prepared table) {
     List<String> terms = table.preparation().terms();
     return new Design(terms.size(), width -> terms, Optional.of(table));
@@ -32,7 +39,13 @@ public record Design(int width, IntFunction<List<String>> names, Optional<Prepar
 
   /** Once the rows have told their width. */
   public Design sized(int columns) {
-    return new Design(columns, names, table);
+    return new Design(columns, names, table, cuts);
+  }
+
+  /** For a design that has its width. */
+  public Design withCuts(List<String> all) {
+    List<String> terms = Lists.concat(terms(), all.subList(1, all.size()));
+    return new Design(terms.size(), any -> terms, table, all);
   }
 
   public List<String> terms() {
@@ -51,7 +64,7 @@ public record Design(int width, IntFunction<List<String>> names, Optional<Prepar
   public TermNames lookup(List<String> exempt) {
     List<TermGroup> groups =
         preparation().<List<TermGroup>>map(own -> List.copyOf(own.effects())).orElse(List.of());
-    return new TermNames(terms(), groups, exempt);
+    return new TermNames(terms(), groups, exempt).endingIn(Math.max(0, cuts.size() - 1));
   }
 
   /** Throws if the constraints cannot work for these terms, whatever the rows are. */

@@ -53,8 +53,9 @@ final class FeatureRoles {
   private final ColumnRequest request;
   private final ColumnNames names;
 
-  /** The taken columns have another use. */
-  FeatureRoles(Schema schema, ColumnRequest request, Set<String> taken) {
+  /** The taken columns have another use, and the levels under the label's name are no feature's. */
+  FeatureRoles(
+      Schema schema, ColumnRequest request, Set<String> taken, Optional<String> orderedLabel) {
     this.schema = schema;
     this.request = request;
     names = new ColumnNames(schema.names());
@@ -87,10 +88,9 @@ final class FeatureRoles {
                 name.equals(ColumnPlan.ALL) ? name : category(name, Wording.Option.REFERENCE),
                 level);
     request.plan().references().forEach(refer);
-    request
-        .plan()
-        .levels()
-        .forEach((name, levels) -> orders.put(category(name, Wording.Option.LEVELS), levels));
+    request.plan().levels().entrySet().stream()
+        .filter(own -> !orderedLabel.equals(Optional.of(own.getKey())))
+        .forEach(own -> orders.put(category(own.getKey(), Wording.Option.LEVELS), own.getValue()));
     refuseStrayImages();
     if (request.objective().has(ProblemKind.Trait.IDS)) {
       takeAsIds();

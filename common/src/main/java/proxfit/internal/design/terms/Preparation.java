@@ -41,8 +41,15 @@ public record Preparation(
     List<String> missingWords,
     @JsonInclude(JsonInclude.Include.NON_EMPTY) List<Derived> derived,
     @JsonInclude(JsonInclude.Include.NON_EMPTY) List<Integer> random,
-    @JsonInclude(JsonInclude.Include.NON_EMPTY) List<List<Integer>> correlated)
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) List<List<Integer>> correlated,
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Timing timing)
     implements Serializable {
+  /** The columns of a time to an event beside its label. Blocks carry them as their last keys. */
+  @JsonInclude(JsonInclude.Include.NON_NULL)
+  public record Timing(@Nullable String strata, @Nullable String entry) implements Serializable {
+    public static final Timing NONE = new Timing(null, null);
+  }
+
   /** A stored model leaves out the lists that are empty. */
   public Preparation {
     derived = Objects.requireNonNullElse(derived, List.of());
@@ -52,7 +59,7 @@ public record Preparation(
 
   public Preparation with(List<Feature> others) {
     return new Preparation(
-        target, others, weight, offset, missing, missingWords, derived, random, correlated);
+        target, others, weight, offset, missing, missingWords, derived, random, correlated, timing);
   }
 
   /**
@@ -76,12 +83,22 @@ public record Preparation(
         missingWords,
         Lists.where(derived, own -> used.contains(own.name())),
         random,
-        correlated);
+        correlated,
+        timing);
   }
 
   public Preparation with(Target other) {
     return new Preparation(
-        other, features, weight, offset, missing, missingWords, derived, random, correlated);
+        other,
+        features,
+        weight,
+        offset,
+        missing,
+        missingWords,
+        derived,
+        random,
+        correlated,
+        timing);
   }
 
   /** With no feature, weight or offset. */
@@ -95,7 +112,8 @@ public record Preparation(
         missingWords,
         Lists.where(derived, own -> own.name().equals(target.column())),
         List.of(),
-        List.of());
+        List.of(),
+        null);
   }
 
   /** Those of all features, in their order. */
@@ -142,7 +160,8 @@ public record Preparation(
             own ->
                 own.name().equals(target.column())
                     && !target.hasClasses()
-                    && !own.name().startsWith(Calculation.SHARE + "("))
+                    && !own.name().startsWith(Calculation.SHARE + "(")
+                    && !target.isTime())
         .map(
             own ->
                 "The label is transformed: effects, predictions and metrics are on the scale of %s, and not of %s."
@@ -151,6 +170,7 @@ public record Preparation(
 
   /** The loss that suits the label. */
   public String usualLoss() {
+
     int classes = target.classes().size();
     return classes == 0 ? "squared" : classes == 2 ? "logistic" : "softmax";
   }
@@ -181,7 +201,16 @@ public record Preparation(
               + " them.");
     }
     return new Preparation(
-        target, features, weight, offset, policy, missingWords, derived, random, correlated);
+        target,
+        features,
+        weight,
+        offset,
+        policy,
+        missingWords,
+        derived,
+        random,
+        correlated,
+        timing);
   }
 
   /** The columns of this schema that scoring reads. */
@@ -193,6 +222,11 @@ public record Preparation(
   /** The same as the model spells them, with repeats. */
   public Stream<String> inputs() {
     return sources(Stream.concat(parts().stream().map(Feature::column), Stream.ofNullable(offset)));
+  }
+
+  /** The column whose levels each have a baseline hazard. */
+  public Optional<String> strata() {
+    return Optional.ofNullable(timing).map(Timing::strata);
   }
 
   /** Those that are read as dates or times. */

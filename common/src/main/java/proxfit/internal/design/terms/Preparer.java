@@ -148,7 +148,8 @@ public final class Preparer implements Preparing {
         Arrays.asList(nameOf(ColumnRoles.Use.FOLD_TIME), nameOf(ColumnRoles.Use.HELD_TIME));
     Preparation preparation =
         new Preparation(
-            Target.of(subjects.get(0).cells(), profile.columns.get(0), request.loss()),
+            Target.of(subjects.get(0).cells(), profile.columns.get(0), request.loss())
+                .ordered(roles.classOrder, request.objective()),
             features,
             nameOf(ColumnRoles.Use.WEIGHT),
             nameOf(ColumnRoles.Use.OFFSET),
@@ -163,7 +164,11 @@ public final class Preparer implements Preparing {
                     .collect(
                         Collectors.groupingBy(
                             t -> terms.get(t).correlation(), TreeMap::new, Collectors.toList()))
-                    .values()));
+                    .values()),
+            request.objective().hasEvents()
+                ? new Preparation.Timing(
+                    nameOf(ColumnRoles.Use.STRATA), nameOf(ColumnRoles.Use.ENTRY))
+                : null);
     preparation = withTermsForGaps(preparation, profiles);
     TableChecks.requireTerms(preparation);
     Advice.about(preparation, request.objective(), notes);
@@ -219,7 +224,8 @@ public final class Preparer implements Preparing {
             model.missingWords(),
             Lists.concat(model.derived(), Lists.map(gaps, name -> Derived.of(name, roles.schema))),
             model.random(),
-            model.correlated());
+            model.correlated(),
+            model.timing());
   }
 
   private @Nullable String nameOf(ColumnRoles.Use use) {

@@ -23,6 +23,7 @@ import proxfit.internal.design.columns.ColumnsInUse;
 import proxfit.internal.design.columns.Derivation;
 import proxfit.internal.design.columns.Derived;
 import proxfit.internal.design.columns.Entries;
+import proxfit.internal.design.columns.KeyReading;
 import proxfit.internal.design.columns.Levels;
 import proxfit.internal.design.columns.Missing;
 import proxfit.internal.design.columns.RowCells;
@@ -55,6 +56,7 @@ public final class RowEncoder implements Serializable {
     private int length;
     private int width;
     private double offset;
+    private @Nullable Object stratum;
     private final List<String> unseenIn = new ArrayList<>();
 
     private final BitSet filled = new BitSet();
@@ -101,6 +103,11 @@ public final class RowEncoder implements Serializable {
       return offset;
     }
 
+    /** Empty without strata, or if the cell is missing. */
+    public Optional<Object> stratum() {
+      return Optional.ofNullable(stratum);
+    }
+
     /** The columns in which this row has a level or an index that the fit never saw. */
     public List<String> unseenIn() {
       return unseenIn;
@@ -138,9 +145,11 @@ public final class RowEncoder implements Serializable {
   final @Nullable Cells offset;
   final @Nullable Cells label;
   final @Nullable Cells weight;
+  final @Nullable Cells strata;
+  final @Nullable Cells entry;
   private final Map<Object, Integer> classNumbers = new HashMap<>();
 
-  /** The label and the weight are bound if the schema has them. */
+  /** The label, the weight, the strata and the entry are bound if the schema has them. */
   public RowEncoder(Preparation preparation, Schema table) {
     this.preparation = preparation;
     parts = preparation.parts();
@@ -170,7 +179,18 @@ public final class RowEncoder implements Serializable {
     label = names.find(preparation.target().column()).map(cells::apply).orElse(null);
     Optional<Integer> weightAt = Optional.ofNullable(preparation.weight()).flatMap(names::find);
     weight = weightAt.map(cells::apply).orElse(null);
-    Stream.of(offset, label, weight).filter(Objects::nonNull).forEach(Cells::requireClearNumbers);
+    Optional<Preparation.Timing> timing = Optional.ofNullable(preparation.timing());
+    strata =
+        timing
+            .map(Preparation.Timing::strata)
+            .flatMap(names::find)
+            .map(position -> Cells.ofLevels(schema, position, preparation.missingWords()))
+            .orElse(null);
+    entry =
+        timing.map(Preparation.Timing::entry).flatMap(names::find).map(cells::apply).orElse(null);
+    Stream.of(offset, label, weight, entry)
+        .filter(Objects::nonNull)
+        .forEach(Cells::requireClearNumbers);
     for (int k = 0; k < preparation.target().classes().size(); k++) {
       Object typed = preparation.target().typed(k);
       classNumbers.put(
@@ -260,6 +280,21 @@ public final class RowEncoder implements Serializable {
     };
   }
 
+  /** Whom a time to an event is compared with: the rows of its stratum, from its entry on. */
+  public record AtRisk(long stratum, double entry) {
+    public static final AtRisk ALWAYS = new AtRisk(0, Double.NaN);
+  }
+
+  /** Of a row of the table's own columns. */
+  public AtRisk atRisk(RowCells row) {
+    Object level = strata == null ? null : strata.value(row);
+    return strata == null && entry == null
+        ? AtRisk.ALWAYS
+        : new AtRisk(
+            level == null ? 0 : KeyReading.hash(Cells.level(level)),
+            entry == null ? Double.NaN : entry.requireNumber(row));
+  }
+
   /**
    * For each part of such a row, its number, or its level's place in the order; NaN if it has none.
    */
@@ -315,6 +350,7 @@ public final class RowEncoder implements Serializable {
   /** Returns false if the row has a missing cell and is to be dropped. */
   boolean encode(RowCells row, Encoded out) {
     out.clear(this);
+    out.stratum = strata == null ? null : strata.value(row);
     out.offset = offset == null ? 0 : offset.requireNumber(row);
     if (Double.isNaN(out.offset)) {
       return refuseOrDrop(requireNonNull(offset), row);
@@ -479,7 +515,8 @@ public final class RowEncoder implements Serializable {
       boolean levels = BatchEncoder.hasLevels(parts.get(f));
       subjects.add(new ScannedColumn(inputs.get(f), levels ? Role.CODE : Role.NUMBER));
     }
-    Stream.of(offset, weight)
+    Stream.ofNullable(strata).forEach(cells -> subjects.add(new ScannedColumn(cells, Role.CODE)));
+    Stream.of(offset, weight, entry)
         .filter(Objects::nonNull)
         .forEach(cells -> subjects.add(new ScannedColumn(cells, Role.AMOUNT)));
     if (label != null) {

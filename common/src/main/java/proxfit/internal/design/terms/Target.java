@@ -7,11 +7,16 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import proxfit.internal.design.columns.Cells;
 import proxfit.internal.design.columns.ColumnProfile;
+import proxfit.internal.design.columns.Levels;
 import proxfit.internal.math.block.LabelSummary;
+import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.objective.Objective;
+import proxfit.internal.objective.formula.Calculation;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.text.Decimal;
 import proxfit.internal.text.Faults;
@@ -152,5 +157,33 @@ public record Target(String column, Type type, List<String> classes) implements 
             .filter(k -> typed(k).equals(part.typed(index)))
             .findFirst()
             .orElseThrow();
+  }
+
+  /** Whether it holds times to an event. */
+  public boolean isTime() {
+    return column.startsWith(Calculation.SURVIVAL + "(");
+  }
+
+  /** With its classes in this order, if one is given; that may name more. */
+  Target ordered(List<String> order, Objective objective) {
+    if (order.isEmpty()) {
+      if (objective.isOrdinal() && type == Type.TEXT && classes.size() > 2) {
+        throw Faults.invalid(
+            "The classes of %s are words (%s), so the loss ordinal needs their order; give it from"
+                + " the lowest to the highest with levels %s=a,b,c.",
+            Text.quote(column), Text.list(classes), column);
+      }
+      return this;
+    }
+    Levels known = new Levels(Set.copyOf(order));
+    ToIntFunction<String> place =
+        level -> order.indexOf(order.contains(level) ? level : known.find(level).orElse(null));
+    List<String> unplaced = Lists.where(classes, level -> place.applyAsInt(level) < 0);
+    if (!unplaced.isEmpty()) {
+      throw Faults.unusable(
+          "The levels of the label %s lack %s.", Text.quote(column), Text.list(unplaced));
+    }
+    return new Target(
+        column, type, classes.stream().sorted(Comparator.comparingInt(place)).toList());
   }
 }

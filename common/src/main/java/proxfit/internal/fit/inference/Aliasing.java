@@ -84,6 +84,7 @@ final class Aliasing {
         regularizer.columnsWhere(
             i ->
                 !regularizer.penalises(i)
+                    && !table.columns.isCut(i)
                     && !smoothed.get(i % regularizer.stride())
                     && (point[i] != 0 || regularizer.region().sparsity().isEmpty()));
     int ownIntercept = table.units(regularizer).constantColumn();

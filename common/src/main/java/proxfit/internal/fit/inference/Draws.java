@@ -1,6 +1,7 @@
 package proxfit.internal.fit.inference;
 
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.distribution.NormalDistribution;
@@ -106,6 +107,11 @@ public record Draws(long seed, Grouping unit, boolean repeats) implements Serial
     @Override
     public int fits() {
       return replicates.length;
+    }
+
+    @Override
+    public ManyFitsTask.Weighing some(int from, int to) {
+      return new Several(draws, Arrays.copyOfRange(replicates, from, to));
     }
 
     @Override

@@ -24,8 +24,11 @@ record ErrorRules(FitTable table, Outcome outcome, double rank) {
     return table.plan.errors().orElseThrow().clustered();
   }
 
-  /** Stata's factor on a variance from so many clusters. */
+  /** Stata's factor on a variance from so many clusters. As in R's coxph, events have none. */
   double ofClusters(long clusters) {
+    if (table.plan.objective().hasEvents()) {
+      return 1;
+    }
     double nested = table.absorbed.map(Absorbed::nested).orElse(0.0);
     return clusters / (clusters - 1.0) * (observations() - 1) / (freedom() + nested);
   }
@@ -80,7 +83,9 @@ record ErrorRules(FitTable table, Outcome outcome, double rank) {
     boolean student =
         !sandwich() && table.problem.loss().likelihood() != Loss.Likelihood.KNOWN_DISPERSION;
     return new Wald(
-        clusters > 0 ? clusters - 1.0 : student ? freedom() : Double.POSITIVE_INFINITY,
+        clusters > 0 && !table.plan.objective().hasEvents()
+            ? clusters - 1.0
+            : student ? freedom() : Double.POSITIVE_INFINITY,
         table.plan.errors().orElseThrow().confidence());
   }
 

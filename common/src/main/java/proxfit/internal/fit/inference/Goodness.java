@@ -21,6 +21,7 @@ import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.LossTile;
 import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Solution;
 import proxfit.internal.rounds.task.Task;
 
 /**
@@ -49,10 +50,8 @@ public final class Goodness {
     if (loss.likelihood() == Loss.Likelihood.NONE) {
       return Map.of();
     }
-    double[] point = outcome.solution().point();
     double weight = table.summary.weight();
-    double losses =
-        weight * Math.max(0, outcome.solution().objective() - problem.regularizer().value(point));
+    double losses = losses(table, outcome);
     boolean hasIntercept = problem.coordinates().intercept();
     double[] constant = hasIntercept ? table.nullModel.point(0) : new double[problem.outputs()];
     Sums sums =
@@ -73,6 +72,20 @@ public final class Goodness {
         nullLosses,
         loss.logLikelihood(sums.totals[0], losses, weight, table.summary.observations()),
         freedom(table, outcome));
+  }
+
+  private static double losses(FitTable table, Outcome outcome) {
+    Solution solution = outcome.solution();
+    return table.summary.weight()
+        * Math.max(
+            0, solution.objective() - outcome.problem().regularizer().value(solution.point()));
+  }
+
+  /** For a joint loss, from that of the constant model and the log-likelihood of a perfect one. */
+  public static Map<String, Double> ofJoint(
+      FitTable table, Outcome outcome, double nullLosses, double saturated) {
+    double losses = losses(table, outcome);
+    return values(table, losses, nullLosses, saturated - losses, freedom(table, outcome));
   }
 
   /** With absorbed effects, from the sums over the rows that no level separates. */
@@ -125,7 +138,8 @@ public final class Goodness {
         .tuning
         .inUse(point)
         .forEach(own -> Arrays.stream(own.group().terms()).forEach(smoothed::set));
-    int intercept = table.plan.objective().intercept() ? 1 : 0;
+    int intercept =
+        table.plan.objective().intercept() && !table.plan.objective().hasEvents() ? 1 : 0;
     BitSet used = new BitSet();
     double freedom =
         -table.tuning.inUse(point).mapToDouble(own -> own.held() + own.repeats()).sum();

@@ -56,7 +56,8 @@ record MatrixErrors(
 
   /** With the curvature that the errors take. */
   static Expansion model(FitTable table, Problem problem, double[] point) {
-    Expansion.Spread spread = table.plan.spread();
+    Expansion.Spread spread =
+        table.joint.isPresent() ? Expansion.Spread.EXPECTED : table.plan.spread();
     Expansion sums =
         table.earlier.isPresent() ? table.expansionAt(point) : Expansion.of(problem, point, spread);
     return spread == Expansion.Spread.EXPECTED ? sums.expected() : sums;
@@ -129,6 +130,9 @@ record MatrixErrors(
   private Scatter scatter() {
     if (!rules.sandwich()) {
       return Scatter.NONE;
+    }
+    if (problem.joint() != null) {
+      return Scatter.ofJoint(rules.table(), problem, problem.joint(), point);
     }
     Optional<Problem> residuals = rules.table().absorbed.map(own -> problem.with(own.residuals()));
     double[] at = residuals.isPresent() ? new double[point.length] : point;

@@ -65,6 +65,7 @@ public final class Refinement {
     if (!infers
         && !(table.plan.isAuto()
             && !table.plan.objective().smooths()
+            && table.joint.isEmpty()
             && !table.plan.objective().constraints().hasRules()
             && aliasing.collinearity.illConditioned())) {
       return aliasing.outcome;
@@ -81,7 +82,8 @@ public final class Refinement {
             && !ErrorRules.isShaped(table)
             && active.equalities().isEmpty()
             && table.earlier.isEmpty()
-            && table.absorbed.isEmpty();
+            && table.absorbed.isEmpty()
+            && table.joint.isEmpty();
     OptionalInt freeColumns =
         free || !infers ? OptionalInt.of(aliasing.columns.length) : OptionalInt.empty();
     Route route = Routes.errors(aliasing.outcome.problem(), freeColumns);
@@ -150,6 +152,11 @@ public final class Refinement {
       return Optional.of("the constraints tie the classes' coefficients together");
     }
 
+    if (wide && table.joint.isPresent()) {
+      return Optional.of(
+          "the model has too many coefficients for their covariance matrix, and its loss ties all"
+              + " rows or classes together; use inference bootstrap");
+    }
     if (wide && (regularizer.outputs() > 1 || !active.equalities().isEmpty())) {
       return Optional.of(
           "the model has too many coefficients for their covariance matrix, and %s ties them together"

@@ -110,16 +110,14 @@ final class Refits {
               .flatMapToDouble(own -> Arrays.stream(problem.coordinates().toData(own.next())))
               .toArray();
       double[][] sums =
-          problem
-              .rows()
-              .round(
-                  new ManyFitsTask(
-                      problem.loss(),
-                      Vec.indices(size - 1),
-                      coefficients,
-                      draws.weighing(Arrays.stream(open).map(k -> first + k).toArray()),
-                      size - 1));
-      problem.monitor().countRows(problem.rows().count());
+          problem.fits(
+              new ManyFitsTask(
+                  problem.loss(),
+                  Vec.indices(size - 1),
+                  coefficients,
+                  draws.weighing(Arrays.stream(open).map(k -> first + k).toArray()),
+                  size - 1));
+
       IntStream.range(0, open.length)
           .parallel()
           .forEach(

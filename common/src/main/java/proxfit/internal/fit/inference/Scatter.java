@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import proxfit.internal.fit.setup.Absorbed;
 import proxfit.internal.fit.setup.FitTable;
 import proxfit.internal.math.block.Block;
@@ -14,8 +15,12 @@ import proxfit.internal.math.block.Grouping;
 import proxfit.internal.math.block.RowView;
 import proxfit.internal.math.kernel.KeyedSums;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.objective.loss.Losses;
+import proxfit.internal.objective.set.Regularizer;
 import proxfit.internal.rounds.pass.Expansion;
+import proxfit.internal.rounds.pass.JointLoss;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.Rows;
 import proxfit.internal.rounds.task.Task;
 
@@ -42,6 +47,61 @@ record Scatter(double[][] matrix, double[][] overlap, long clusters) {
    * coordinates.
    */
   static Scatter ofClusters(FitTable table, Problem problem, double[] point, double[] directions) {
+    return ofGroups(table, problem, point, directions, table.design.keys().clusters());
+  }
+
+  /**
+   * Of a joint loss, whose rows' gradients are the features of a squared loss with a slope of 1.
+   */
+  static Scatter ofJoint(FitTable table, Problem problem, JointLoss loss, double[] point) {
+    int size = point.length;
+    List<Grouping> clusters = table.design.keys().clusters();
+    boolean byParts = clusters.isEmpty() && !loss.parts().isEmpty();
+    RowFilter withSlopes =
+        partition ->
+            block ->
+                block.with(
+                    block
+                        .targets()
+                        .rebased(Vec.filled(block.rows(), -1), new double[block.rows()])
+                        // Each of the rows that a frequency stands for is independent.
+                        .weighted(
+                            Vec.generate(
+                                block.rows(),
+                                i ->
+                                    block.weight(i)
+                                        / (byParts ? Math.sqrt(block.frequency(i)) : 1))));
+    Rows rows =
+        loss.gradients(problem.rows(), problem.coordinates().toData(point))
+            .then(withSlopes)
+            .dense(size);
+    Problem squares =
+        new Problem(
+            rows,
+            Losses.parse("squared"),
+            Coordinates.about(new double[size]),
+            Regularizer.none(size),
+            0);
+    double[] zero = new double[size + 1];
+    Scatter found =
+        clusters.isEmpty() && !byParts
+            ? ofRows(squares, Expansion.of(squares, zero, Expansion.Spread.SCATTER))
+            : ofGroups(
+                table, squares, zero, new double[0], byParts ? List.of(loss.parts()) : clusters);
+    UnaryOperator<double[][]> working =
+        matrix ->
+            matrix.length == 0
+                ? matrix
+                : problem
+                    .coordinates()
+                    .convertProducts(
+                        Vec.gather(matrix, Vec.indices(size)), problem.coordinates().centers(), 1);
+    return new Scatter(
+        working.apply(found.matrix), working.apply(found.overlap), byParts ? 0 : found.clusters);
+  }
+
+  private static Scatter ofGroups(
+      FitTable table, Problem problem, double[] point, double[] directions, List<Grouping> kinds) {
     Coordinates coordinates = problem.coordinates();
     double[] inData = coordinates.toData(point);
     double[] along = coordinates.toData(directions);
@@ -59,7 +119,7 @@ record Scatter(double[][] matrix, double[][] overlap, long clusters) {
     Grouping together = table.absorbed.map(Absorbed::together).orElse(Grouping.NONE);
     Function<Grouping, Scatter> by =
         own -> of(task.apply(own), problem.rows(), !together.isEmpty() && own.refines(together));
-    List<Grouping> kinds = table.design.keys().clusters();
+
     Scatter first = by.apply(kinds.get(0));
     if (kinds.size() == 1) {
       return first;

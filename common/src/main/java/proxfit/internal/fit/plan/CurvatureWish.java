@@ -42,6 +42,12 @@ public enum CurvatureWish {
           "an expansion at one point stands for the earlier rows only in a linear model's mean"
               + " loss, and not under rank:R");
     }
+    if (objective.isJoint()) {
+      return Optional.of(
+          objective.hasEvents()
+              ? "new rows join the risk sets of the earlier events, which no curvature tells"
+              : "a stored curvature has no place for the cuts between its classes");
+    }
     if (objective.hasBars()) {
       return Optional.of(
           "new rows change what absorbed effects and instruments leave of the earlier ones, which"

@@ -89,6 +89,11 @@ public record FitPlan(
     FitSettings settings = withDefaultsOf(objective, given);
     Optional<Steps> steps = Steps.of(settings, objective);
     boolean seeksOptimum = steps.map(Steps::corrected).orElse(true);
+    refuseIf(
+        objective.isJoint() && !seeksOptimum,
+        "A published recurrence steps on the losses of single rows, which the loss %s does not"
+            + " have; use method auto or correction gradient.",
+        objective.lossName());
     needsOptimum(settings, objective)
         .ifPresent(
             part ->
@@ -227,7 +232,7 @@ public record FitPlan(
   }
 
   public boolean needsOptimum() {
-    return needsOptimum(settings, objective).isPresent();
+    return needsOptimum(settings, objective).isPresent() || objective.isJoint();
   }
 
   private static FitSettings withDefaultsOf(Objective objective, FitSettings given) {
@@ -319,7 +324,7 @@ public record FitPlan(
     if (!seeksOptimum() || !(objective.isLinear() || isFrozen())) {
       return seeksOptimum() && objective.has(Trait.IDS) ? Layout.SORTED_ROWS : Layout.ROWS;
     }
-    return selection.isPresent() ? Layout.SHARED : Layout.COLUMNS;
+    return selection.isPresent() && !objective.isJoint() ? Layout.SHARED : Layout.COLUMNS;
   }
 
   /**

@@ -209,6 +209,7 @@ public final class Lockstep {
               routing.firstRows(),
               routing.targets(),
               view.then(routing.filter()),
+              routing.packing(),
               routing.rule(),
               routing.arrangement()));
     }

@@ -295,16 +295,14 @@ final class ModelledPenalties {
                 own -> Arrays.stream(Vec.gather(problem.coordinates().toData(own.next), places)))
             .toArray();
     double[][] found =
-        problem
-            .rows()
-            .round(
-                new ManyFitsTask(
-                    problem.loss(),
-                    used,
-                    coefficients,
-                    new ManyFitsTask.ByFold(Lists.map(trials, own -> foldings.get(own.lane))),
-                    summed.length));
-    problem.monitor().countRows(problem.rows().count());
+        problem.fits(
+            new ManyFitsTask(
+                problem.loss(),
+                used,
+                coefficients,
+                new ManyFitsTask.ByFold(Lists.map(trials, own -> foldings.get(own.lane))),
+                summed.length));
+
     IntStream.range(0, trials.size())
         .parallel()
         .forEach(

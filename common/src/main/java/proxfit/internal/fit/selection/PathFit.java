@@ -266,15 +266,18 @@ public final class PathFit {
             k);
       }
     }
+    // A joint loss has arranged its rows once for all folds.
     FitTable part =
-        new FitTable(
-                rows,
-                summary,
-                table.design,
-                table.plan.withoutErrors(),
-                Journal.Source.NONE,
-                Optional.empty())
-            .tuned(table.tuning);
+        table.joint.isPresent()
+            ? table.on(Rows.of(rows, summary, monitor.lane()))
+            : new FitTable(
+                    rows,
+                    summary,
+                    table.design,
+                    table.plan.withoutErrors(),
+                    Journal.Source.NONE,
+                    Optional.empty())
+                .tuned(table.tuning);
     ConvexFit foldFit =
         new ConvexFit(
             table.tolerance, part.nullModel.objective(), FOLDS_EFFORT / table.folds.length);
@@ -409,6 +412,11 @@ public final class PathFit {
   }
 
   private PassSums score(int fold, Solved fit) {
+    if (table.joint.isPresent()) {
+      Problem held =
+          fit.problem.with(fit.problem.rows().through(heldOut.get(fold), monitor.lane()));
+      return held.pass(fit.solution.orElseThrow().point(), false, 1, null);
+    }
     DataUnits units = lanes.get(fold + 1).table.units(fit.problem.regularizer());
     double[][] vectors = units.ofChange(fit.solution.orElseThrow().point());
     double[] point = Arrays.stream(vectors).flatMapToDouble(Arrays::stream).toArray();
@@ -420,7 +428,10 @@ public final class PathFit {
   private void trace(double[] point, int length) {
     int stride = table.problem.regularizer().stride();
     IntToDoubleFunction size =
-        i -> (i + 1) % stride == 0 || leading.containsKey(i) ? 0 : Math.abs(point[i]);
+        i ->
+            (i + 1) % stride == 0 || leading.containsKey(i) || table.columns.isCut(i)
+                ? 0
+                : Math.abs(point[i]);
     double[] sizes = Vec.generate(point.length, size);
     Arrays.stream(Vec.largest(sizes, LEADING_TERMS - leading.size()))
         .filter(i -> sizes[i] > 0)

@@ -15,7 +15,7 @@ import proxfit.internal.objective.set.TermGroup;
  * the matrix would lose to columns far from zero.
  *
  * @param factor for each output, a row for each term and then the intercept; it is empty for a term
- *     with no error. Absorbed effects have no rows.
+ *     with no error. Absorbed effects have no rows, and those of any cuts come last.
  * @param freedom of Student's t for an interval, or infinite for the normal distribution
  * @param variances as {@link Tuning#variances} gives them; the second release stored none
  * @param replicates of a bootstrap; otherwise 0
@@ -81,5 +81,18 @@ public record Covariance(
       Kernels.ACTIVE.axpy(e < row.length() ? row.value(e) : share, own, 0, sum, 0, own.length);
     }
     return Math.sqrt(Vec.dot(sum, sum));
+  }
+
+  /** For so many terms, which a fit has followed by all cuts but the first, and then by that. */
+  public Covariance withCutsAfter(int terms) {
+    int last = factor.length - 1;
+    return new Covariance(
+        Vec.rows(
+            last + 2,
+            j ->
+                j == terms ? new double[0] : factor[j < terms ? j : j == terms + 1 ? last : j - 2]),
+        freedom,
+        variances,
+        replicates);
   }
 }

@@ -77,7 +77,7 @@ public final class DataCheck {
         double stray = labels.min() < 0 ? labels.min() : labels.max();
         throw new UnusableDataException(needs + "shares from 0 to 1, but one is " + stray + ".");
       }
-    } else if (loss.labels() != Loss.Labels.REAL && loss.labels() != Loss.Labels.IGNORED) {
+    } else if (loss.labels() == Loss.Labels.POSITIVE || loss.labels() == Loss.Labels.NON_NEGATIVE) {
       boolean positive = loss.labels() == Loss.Labels.POSITIVE;
       if (labels.min() < 0 || (positive && labels.min() == 0)) {
         String need = needs + (positive ? "labels above 0" : "labels of 0 or more");

@@ -1,6 +1,7 @@
 package proxfit.internal.fit.setup;
 
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.function.IntFunction;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.kernel.Vec;
@@ -20,7 +21,8 @@ public record DataUnits(
     int constantColumn,
     double constant,
     boolean classes,
-    boolean balancesColumns) {
+    boolean balancesColumns,
+    Optional<JointFit> joint) {
   /** For each output, the coefficients of a feasible point and then the intercept. */
   public double[][] ofPoint(double[] point, Regularizer regularizer) {
     return convert(point, k -> regularizer.coefficients(point, k));
@@ -47,6 +49,8 @@ public record DataUnits(
         vectors[k][size] = 0;
       }
     }
+    joint.ifPresent(
+        own -> Arrays.stream(vectors).forEach(vector -> own.present(vector, coordinates)));
     // The same number added to every class's score changes nothing, so free terms are made to sum
     // to zero.
     for (int j = balancesColumns ? 0 : size; j <= size && classes; j++) {

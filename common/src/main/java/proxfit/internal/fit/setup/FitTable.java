@@ -56,6 +56,9 @@ public final class FitTable {
   /** A pass over an update's rows is cheap, and its error would add up over the updates. */
   private static final double UPDATE_TOLERANCE = 1e-11;
 
+  /** An event's loss has a large part that no term changes. */
+  private static final double EVENT_TOLERANCE = 1e-10;
+
   /** A pass over rows that stand in for a table costs nothing. */
   private static final double STAND_IN_TOLERANCE = 1e-12;
 
@@ -86,6 +89,9 @@ public final class FitTable {
 
   /** Present if the problem's rows only stand for the table's. */
   public final Optional<Absorbed> absorbed;
+
+  /** Present if the loss is no sum over rows. */
+  public final Optional<JointFit> joint;
 
   private @Nullable Expansion latest;
 
@@ -131,7 +137,9 @@ public final class FitTable {
     journalsSummaries = placement.resume(journal);
     constantColumn = earlier.isPresent() ? -1 : findConstantColumn(summary.features(), plan);
     boolean intercept = objective.intercept() || constantColumn >= 0;
-    nullModel = new NullModel(summary, loss, intercept);
+    joint = JointFit.of(objective, design, summary);
+    nullModel =
+        joint.map(JointFit::nullModel).orElseGet(() -> new NullModel(summary, loss, intercept));
     layout = new PointLayout(summary, features, objective, nullModel);
     names = layout.terms;
     boolean columnwise = objective.has(ProblemKind.Trait.COLUMNWISE);
@@ -145,7 +153,7 @@ public final class FitTable {
         earlier.map(own -> coordinates.after(own.shifts()).toPoint(own.loss().point()));
     tuning = Tuning.from(earlierPoint.orElse(new double[0]));
     Regularizer regularizer = regularizer(objective.strength(), objective.constraints());
-    int[] far = scaling.farColumns();
+    int[] far = Arrays.stream(scaling.farColumns()).filter(j -> !columns.isCut(j)).toArray();
     Supplier<double[]> farCenters =
         () -> Vec.scatter(Vec.gather(coordinates.centers(), far), far, new double[names.size()]);
     shifts = earlier.map(StoredCurvature::shifts).orElseGet(farCenters);
@@ -154,7 +162,7 @@ public final class FitTable {
     boolean hasLast = intercept || layout.predictor.addsLastCoordinate();
     Coordinates afterShift =
         new Coordinates(centers, coordinates.scales(), coordinates.inverseScales(), hasLast);
-    problem =
+    Problem ofRows =
         new Problem(
             rows,
             layout.predictor,
@@ -165,8 +173,9 @@ public final class FitTable {
             plan.seed(),
             earlier
                 .map(own -> new EarlierRows(own.loss(), summary.targets().weight()))
-                .orElse(null));
-
+                .orElse(null),
+            null);
+    problem = joint.map(own -> own.joined(ofRows, plan)).orElse(ofRows);
     tolerance = plan.tolerance().orElseGet(this::defaultTolerance);
     FitSettings placed = placement.recorded().with(Setting.TOL, tolerance);
     used =
@@ -189,6 +198,7 @@ public final class FitTable {
     used = tuning.theta().map(withTheta).orElse(table.used);
     design = table.design;
     earlier = table.earlier;
+    joint = table.joint;
     jobs = table.jobs;
     Loss loss = tuning.theta().map(Losses::negativeBinomial).orElse(given.loss());
     problem = given.with(loss).with(given.regularizer().with(tuning.smoothing()));
@@ -230,6 +240,11 @@ public final class FitTable {
         other);
   }
 
+  /** The same coordinates and penalty, on some of the placed rows. */
+  public FitTable on(Rows some) {
+    return new FitTable(this, tuning, problem.with(some), absorbed);
+  }
+
   /** The same model, on a problem whose few rows stand for the table's. */
   public FitTable standingIn(Problem few, Absorbed rest) {
     return new FitTable(this, tuning, few, Optional.of(rest));
@@ -255,9 +270,11 @@ public final class FitTable {
         ? NAMED_TOLERANCE
         : earlier.isPresent()
             ? UPDATE_TOLERANCE
-            : problem.loss().isSmooth()
-                ? SMOOTH_TOLERANCE
-                : wide || plan.isCorrected() ? WIDE_KINK_TOLERANCE : KINK_TOLERANCE;
+            : plan.objective().hasEvents()
+                ? EVENT_TOLERANCE
+                : problem.loss().isSmooth()
+                    ? SMOOTH_TOLERANCE
+                    : wide || plan.isCorrected() ? WIDE_KINK_TOLERANCE : KINK_TOLERANCE;
   }
 
   /**
@@ -314,7 +331,10 @@ public final class FitTable {
 
   private Optional<double[]> nullPoint() {
     return plan.seeksOptimum() && coordinates.intercept() && plan.objective().kind().isLinear()
-        ? Optional.of(nullModel.point(names.size()))
+        ? Optional.of(
+            joint
+                .map(own -> own.nullPoint(coordinates))
+                .orElseGet(() -> nullModel.point(names.size())))
         : Optional.empty();
   }
 
@@ -337,6 +357,13 @@ public final class FitTable {
         withThreshold(
             Starts.given(
                 estimates, names, coordinates, layout.outputs, problem.loss(), nullPoint(), whole));
+    // A joint loss's own parameters start afresh, since those of other rows may be out of order.
+    joint
+        .map(own -> own.nullPoint(coordinates))
+        .ifPresent(
+            fresh ->
+                Arrays.setAll(
+                    point, i -> i == names.size() || columns.isCut(i) ? fresh[i] : point[i]));
     if (problem.predictor() instanceof QuadraticForm && Vec.maxAbs(point) == 0) {
       throw new InvalidSettingsException(
           "The start is zero, which a quadratic score never leaves; give estimates for this"
@@ -368,7 +395,8 @@ public final class FitTable {
         constantColumn,
         constantColumn < 0 ? 1 : summary.features().means()[constantColumn],
         plan.objective().kind().isLinear() && layout.outputs > 1,
-        plan.seeksOptimum() && regularizer.allowsAnySum());
+        plan.seeksOptimum() && regularizer.allowsAnySum(),
+        joint);
   }
 
   /** Centred and scaled coordinates for the stored rows, whichever the method works in. */
@@ -390,7 +418,9 @@ public final class FitTable {
 
   /** That of a term, or of the intercept after them. */
   public String nameOf(int term) {
-    return term < names.size() ? names.get(term) : FitResult.INTERCEPT;
+    return term < names.size()
+        ? names.get(term)
+        : design.cuts().stream().findFirst().orElse(FitResult.INTERCEPT);
   }
 
   /** Whether the intercept is an estimate with an error; beside absorbed effects it is none. */

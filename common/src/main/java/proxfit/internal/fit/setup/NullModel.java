@@ -59,6 +59,19 @@ public final class NullModel {
     curvature = Vec.maxAbs(scratch);
   }
 
+  /** Of one score, for a loss that has worked these out itself. */
+  NullModel(Loss loss, double score, double objective, double curvature) {
+    this.loss = loss;
+    this.objective = objective;
+    this.curvature = curvature;
+    scores = new double[] {score};
+    offset = 0;
+  }
+
+  Loss loss() {
+    return loss;
+  }
+
   int outputs() {
     return scores.length;
   }

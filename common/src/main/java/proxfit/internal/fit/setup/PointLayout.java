@@ -42,7 +42,7 @@ public final class PointLayout {
     kind = objective.kind();
     binding = new Binding(kind.spec().text(), features.size(), nullModel.outputs());
     Predictor plain = kind.binder().bind(features.size(), nullModel.outputs());
-    Loss userLoss = objective.loss().orElseThrow();
+    Loss userLoss = nullModel.loss();
     Optional<Double> level = objective.tail();
     boolean numbers = userLoss.labels() == Loss.Labels.REAL && summary.targets().deviation(0) > 0;
     predictor =

@@ -92,7 +92,7 @@ public final class RowPlacement {
       return partitions;
     }
     int classes =
-        plan.objective().loss().orElseThrow().isClassification()
+        plan.objective().loss().orElseThrow().isClassification() && !plan.objective().isOrdinal()
             ? summary.labels().classRows().length
             : 1;
     double entries = (double) summary.entries() / summary.rows();
@@ -215,7 +215,9 @@ public final class RowPlacement {
   /** The rows, with shifts subtracted from the columns. */
   Rows place(double[] shifts) {
     Rows given = Rows.of(remote ? stored : stored.collected(), summary, monitor);
-    int needed = neededPartitions();
+    // A table of events is dealt out anew as it is sorted.
+    boolean keeps = plan.objective().hasEvents();
+    int needed = keeps ? partitions : neededPartitions();
     Rows held = needed < partitions ? given.joined(needed) : given;
     // Folds and lots come first: a shifted row's last digits depend on the order of the rows.
     Partitions dealt = seeded.map(held.partitions()::dealt).orElse(held.partitions());
@@ -228,7 +230,7 @@ public final class RowPlacement {
     // Images often come sorted by class, and a partition's are normalised together.
     boolean mixes =
         hasImages() && Arrays.stream(rows.partitionRows()).allMatch(count -> count < rows.count());
-    return partitions == stored.count() && !mixes
+    return keeps || (partitions == stored.count() && !mixes)
         ? rows
         : rows.redistributed(partitions, mixes, mixes ? plan.seed() : 0);
   }

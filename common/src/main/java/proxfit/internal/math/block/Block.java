@@ -66,6 +66,10 @@ public abstract sealed class Block implements Serializable
       return new Targets(otherLabels, weights, otherOffsets, folds, frequencies, keys, trials);
     }
 
+    public Targets labelled(double[] others) {
+      return new Targets(others, weights, offsets, folds, frequencies, keys, trials);
+    }
+
     public Targets weighted(double[] others) {
       return new Targets(labels, others, offsets, folds, frequencies, keys, trials);
     }

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import proxfit.internal.math.kernel.Buckets;
 import proxfit.internal.math.kernel.KeyTable;
 import proxfit.internal.math.kernel.Lists;
@@ -66,6 +67,40 @@ public final class Blocks {
         block instanceof ColumnBlock stored ? stored.shifted(columns, shifts) : Optional.empty();
     return inPlace.orElseGet(
         () -> rewriteColumns(block, columns, (row, which, stored) -> stored - shifts[which]));
+  }
+
+  /**
+   * The columns before the first of a category's, and then its so many terms.
+   *
+   * @param codes as a {@link LevelColumn} has them
+   */
+  public static Block withLevels(Block block, int first, int width, int[] codes) {
+    if (width == 0) {
+      return block;
+    }
+    if (block instanceof ColumnBlock columns) {
+      Stream<StoredColumn> kept = Arrays.stream(columns.stored).filter(own -> own.start < first);
+      return new ColumnBlock(
+          first + width,
+          Stream.concat(kept, Stream.of(new LevelColumn(first, width, codes))).toList(),
+          block.targets());
+    }
+    BlockBuilder builder = new BlockBuilder(first + width, block.rows());
+    RowView row = new RowView();
+    RowView longer = new RowView();
+    for (int i = 0; i < block.rows(); i++) {
+      int[] indices = longer.ownIndices(block.row(i, row).length() + 1);
+      double[] values = longer.ownValues(row.length() + 1);
+      int length = 0;
+      for (; length < row.length() && row.index(length) < first; length++) {
+        indices[length] = row.index(length);
+        values[length] = row.value(length);
+      }
+      indices[length] = first + codes[i] - 1;
+      values[length] = 1;
+      builder.add(longer.sparse(indices, 0, values, 0, length + Integer.signum(codes[i])), 0, 1, 0);
+    }
+    return builder.build().with(block.targets());
   }
 
   /** The new value of a cell. */

@@ -49,6 +49,11 @@ public final class KeyColumn implements Serializable {
     return new KeyColumn(numbers, new long[0], kept);
   }
 
+  /** Carries numbers. */
+  public static KeyColumn ofBits(double[] numbers) {
+    return of(Arrays.stream(numbers).mapToLong(Double::doubleToLongBits).toArray(), new String[0]);
+  }
+
   /** The rows of each, one after the other. */
   public static KeyColumn joined(List<KeyColumn> parts) {
     int rows = parts.stream().mapToInt(KeyColumn::rows).sum();

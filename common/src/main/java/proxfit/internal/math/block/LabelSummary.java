@@ -15,10 +15,12 @@ public final class LabelSummary implements Serializable {
   private @Nullable Double noClass;
   private double[] classWeights = {};
   private long[] classRows = {};
+  private long belowZero;
 
   public void add(double label, double weight) {
     min = Math.min(min, label);
     max = Math.max(max, label);
+    belowZero += label < 0 ? 1 : 0;
     if (noClass != null) {
       return;
     }
@@ -41,6 +43,7 @@ public final class LabelSummary implements Serializable {
   public LabelSummary merge(LabelSummary other) {
     min = Math.min(min, other.min);
     max = Math.max(max, other.max);
+    belowZero += other.belowZero;
     noClass = noClass == null ? other.noClass : noClass;
     for (int k = 0; k < other.classWeights.length; k++) {
       addClass(k, other.classWeights[k], other.classRows[k]);
@@ -67,5 +70,10 @@ public final class LabelSummary implements Serializable {
 
   public long[] classRows() {
     return classRows;
+  }
+
+  /** How many rows have a negative label. */
+  public long belowZero() {
+    return belowZero;
   }
 }

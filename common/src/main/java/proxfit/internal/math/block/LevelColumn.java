@@ -1,9 +1,11 @@
 package proxfit.internal.math.block;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
 import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Vec;
 
@@ -193,5 +195,14 @@ public final class LevelColumn extends StoredColumn {
         out[at + code - 1] = 1;
       }
     }
+  }
+
+  static LevelColumn joined(List<LevelColumn> parts) {
+    return new LevelColumn(
+        parts.get(0).start,
+        parts.get(0).width,
+        parts.stream()
+            .flatMapToInt(part -> IntStream.range(0, part.stored.rows()).map(part::code))
+            .toArray());
   }
 }

@@ -1,6 +1,7 @@
 package proxfit.internal.math.block;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.IntUnaryOperator;
 import proxfit.internal.math.kernel.Kernels;
@@ -121,5 +122,23 @@ public final class NumberColumn extends StoredColumn {
     for (int i = 0; i < hashes.length; i++) {
       hashes[i] += RowView.strongHash(value(i), names.applyAsInt(start));
     }
+  }
+
+  static NumberColumn joined(List<NumberColumn> parts) {
+    int rows = parts.stream().mapToInt(NumberColumn::entries).sum();
+    boolean narrow = parts.stream().allMatch(part -> part.doubles.length == 0);
+    NumberColumn all =
+        new NumberColumn(
+            parts.get(0).start, new double[narrow ? 0 : rows], new float[narrow ? rows : 0]);
+    int at = 0;
+    for (NumberColumn part : parts) {
+      if (narrow) {
+        System.arraycopy(part.floats, 0, all.floats, at, part.floats.length);
+      } else {
+        new DenseValues(part.doubles, part.floats).copyTo(all.doubles, at);
+      }
+      at += part.entries();
+    }
+    return all;
   }
 }

@@ -159,4 +159,11 @@ public final class VectorColumn extends StoredColumn {
     Arrays.setAll(narrow, i -> rows[i].gather(positions));
     return Optional.of(new VectorColumn(first, positions.length, narrow));
   }
+
+  static VectorColumn joined(List<VectorColumn> parts) {
+    return new VectorColumn(
+        parts.get(0).start,
+        parts.get(0).width,
+        parts.stream().flatMap(part -> Arrays.stream(part.rows)).toArray(DenseValues[]::new));
+  }
 }

@@ -23,7 +23,7 @@ import proxfit.internal.text.Faults;
 
 /**
  * One linear model's coefficients with their covariance. A place counts through each output's terms
- * and then its intercept, output by output.
+ * and then its intercept, output by output, and then through any cuts.
  *
  * @param model without any absorbed effects
  */
@@ -85,10 +85,13 @@ public record Estimates(Scorer model, List<String> terms, Optional<Covariance> c
   }
 
   public int size() {
-    return model.outputs() * stride();
+    return model.outputs() * stride() + model.cuts().length;
   }
 
   public String nameAt(int place) {
+    if (place >= model.outputs() * stride()) {
+      return List.copyOf(model.namedCuts().keySet()).get(place - stride());
+    }
     return place % stride() < terms.size() ? terms.get(place % stride()) : FitResult.INTERCEPT;
   }
 
@@ -111,7 +114,8 @@ public record Estimates(Scorer model, List<String> terms, Optional<Covariance> c
   }
 
   public double[] values() {
-    return Arrays.stream(model.vectors()).flatMapToDouble(Arrays::stream).toArray();
+    return Vec.concat(
+        Arrays.stream(model.vectors()).flatMapToDouble(Arrays::stream).toArray(), model.cuts());
   }
 
   /** Of a function of the coefficients, by the delta method. Those with no error count as known. */

@@ -1,9 +1,11 @@
 package proxfit.internal.model.question;
 
+import java.util.Arrays;
 import java.util.List;
 import proxfit.internal.design.terms.RowEncoder;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.model.Scorer;
+import proxfit.internal.objective.loss.Cuts;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
 
@@ -24,7 +26,7 @@ final class Response {
     this.model = model;
     vectors = model.vectors();
     isScore = isScore(Losses.parse(model.loss()));
-    names = model.outputs() > 1 ? model.outputNames() : List.of("");
+    names = model.scoreCount() > 1 ? model.outputNames() : List.of("");
   }
 
   /** Whether there is no link. */
@@ -39,7 +41,7 @@ final class Response {
   }
 
   int places() {
-    return vectors.length * vectors[0].length;
+    return vectors.length * vectors[0].length + model.cuts().length;
   }
 
   double score(RowEncoder.Encoded row) {
@@ -52,7 +54,12 @@ final class Response {
         + row.offset();
   }
 
+  /** Any cuts follow the score. */
   private double[] of(double[] scores) {
+    if (model.cuts().length > 0) {
+      return model.probabilities(
+          Cuts.logProbabilities(Arrays.copyOfRange(scores, 1, scores.length), scores[0]));
+    }
     return isScore
         ? scores
         : scores.length > 1 ? model.probabilities(scores) : new double[] {model.mean(scores[0])};
@@ -63,14 +70,17 @@ final class Response {
    * one on.
    */
   void add(double factor, RowEncoder.Encoded row, double[][] sums, int first) {
-    double[] scores = Vec.generate(vectors.length, k -> score(row, k));
+    double[] scores = Vec.concat(Vec.generate(vectors.length, k -> score(row, k)), model.cuts());
     double[] values = of(scores);
     int stride = vectors[0].length;
     for (int k = 0; k < scores.length; k++) {
       double[] slopes = slopes(scores, k);
       for (int r = 0; r < values.length; r++) {
-        row.features().addTo(factor * slopes[r], sums[first + r], k * stride);
-        sums[first + r][(k + 1) * stride - 1] += factor * slopes[r];
+        if (k < vectors.length) {
+          row.features().addTo(factor * slopes[r], sums[first + r], k * stride);
+        }
+        sums[first + r][k < vectors.length ? (k + 1) * stride - 1 : stride + k - 1] +=
+            factor * slopes[r];
       }
     }
     for (int r = 0; r < values.length; r++) {

@@ -72,7 +72,11 @@ public record ColumnTypes(Map<String, Type> given, boolean infers) {
   /** Of each column that the model reads. */
   Map<String, Type> of(SqlModel models, Dialect dialect) {
     Preparation columns = models.columns();
-    List<String> names = Stream.concat(models.by().stream(), columns.inputs()).distinct().toList();
+    List<String> names =
+        Stream.of(models.by().stream(), columns.inputs(), columns.strata().stream())
+            .flatMap(own -> own)
+            .distinct()
+            .toList();
     Map<String, Type> suggested = infers || !dialect.readsAnyType() ? suggested(models) : Map.of();
     Map<String, Type> types = new LinkedHashMap<>();
     names.forEach(name -> types.put(name, suggested.getOrDefault(name, Type.ANY)));
@@ -102,6 +106,16 @@ public record ColumnTypes(Map<String, Type> given, boolean infers) {
                             : derived.zone() == null ? Type.TIMESTAMP : Type.INSTANT));
       }
     }
+    columns
+        .strata()
+        .ifPresent(
+            column ->
+                spelt.accept(
+                    column,
+                    models.models().values().stream()
+                        .flatMap(own -> own.baseline().stream())
+                        .flatMap(own -> own.strata().keySet().stream())
+                        .toList()));
     for (Feature part : columns.parts()) {
       if (part instanceof Feature.Categorical category) {
         spelt.accept(

@@ -3,16 +3,20 @@ package proxfit.internal.model.sql;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import proxfit.internal.design.columns.Wording;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.model.Additions;
 import proxfit.internal.model.Ranges;
 import proxfit.internal.model.Scorer;
+import proxfit.internal.model.Survival;
 import proxfit.internal.objective.Settings;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.objective.loss.Losses;
@@ -23,18 +27,23 @@ record SqlAdditions(SqlPredictions predictions, RowModel model, Additions asked)
   Map<String, Sql> of(List<Sql> sums, String prefix) {
     Scorer any = model.all.get(0);
     List<String> names = asked.columns(any, "prediction");
+    List<Sql> cuts =
+        any.cuts().length == 0 ? List.of() : model.constants(any.cuts().length, Scorer::cuts);
     if (names.isEmpty()) {
-      return predictions.of(sums, prefix);
+      return predictions.of(sums, cuts, prefix);
     }
     boolean several = !Losses.levels(any.loss()).isEmpty();
     List<Sql> scores = several ? sorted(sums) : Lists.map(sums, predictions.query()::let);
-    Map<String, Sql> added = new LinkedHashMap<>(predictions.of(scores, prefix));
+    Map<String, Sql> added = new LinkedHashMap<>(predictions.of(scores, cuts, prefix));
     List<Sql> more =
         Lists.concat(
             several ? scores : List.of(),
             asked.level() == null
                 ? List.of()
-                : range(asked.level(), scores, requireNonNull(added.get(prefix + "prediction"))));
+                : range(asked.level(), scores, requireNonNull(added.get(prefix + "prediction"))),
+            asked.times().isEmpty()
+                ? List.of()
+                : survival(requireNonNull(added.get(prefix + "prediction"))));
     IntStream.range(0, names.size()).forEach(k -> added.put(prefix + names.get(k), more.get(k)));
     return added;
   }
@@ -96,5 +105,53 @@ record SqlAdditions(SqlPredictions predictions, RowModel model, Additions asked)
                       : "CASE WHEN %1$s < 0 THEN 0E0 ELSE %1$s END",
                   end);
         });
+  }
+
+  private List<Sql> survival(Sql risk) {
+    int count = asked.times().size();
+    Map<String, double[]> numbers = new TreeMap<>();
+    model.all.forEach(
+        own ->
+            Survival.of(own, asked.times())
+                .hazards()
+                .keySet()
+                .forEach(level -> numbers.putIfAbsent(level, new double[] {numbers.size() + 1})));
+    // The number 0 is that of a stratum with no baseline, and the last hazard tells whether there
+    // is one.
+    Optional<Sql> stratum =
+        model
+            .all
+            .get(0)
+            .columns()
+            .strata()
+            .map(
+                column ->
+                    model.whole(model.levels.of(column, new SqlLevels.Table(numbers, 0)).get(0)));
+    List<Sql> hazards =
+        model.find(
+            stratum,
+            stratum.isEmpty() ? 1 : numbers.size() + 1,
+            count + 1,
+            own -> {
+              Map<Long, double[]> rows = new HashMap<>();
+              Survival.of(own, asked.times())
+                  .hazards()
+                  .forEach(
+                      (level, values) ->
+                          rows.put(
+                              stratum.isEmpty() ? 0 : (long) requireNonNull(numbers.get(level))[0],
+                              Vec.concat(values, new double[] {1})));
+              return rows;
+            });
+    Query query = predictions.query();
+    Sql relative = query.let(risk);
+    Sql known = query.let(hazards.get(count));
+    return Lists.generate(
+        count,
+        k ->
+            Sql.of(
+                "CASE WHEN %s > 0 THEN %s END",
+                known,
+                SqlCalculation.exp(query.let(Sql.of("-(%s) * %s", hazards.get(k), relative)))));
   }
 }

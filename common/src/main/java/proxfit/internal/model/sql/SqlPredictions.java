@@ -29,8 +29,8 @@ record SqlPredictions(Query query, String lossName, Target target) {
   /** Beyond this score an exponential leaves the doubles' range, which some databases refuse. */
   private static final double LOGISTIC_REACH = 700;
 
-  /** By their names. */
-  Map<String, Sql> of(List<Sql> sums, String prefix) {
+  /** By their names. Only ordered classes have cuts. */
+  Map<String, Sql> of(List<Sql> sums, List<Sql> cuts, String prefix) {
     Loss loss = Losses.parse(lossName);
     // Only a score that is the prediction itself is used just once.
     List<Sql> scores = loss.labels() == Loss.Labels.REAL ? sums : Lists.map(sums, query::let);
@@ -40,11 +40,12 @@ record SqlPredictions(Query query, String lossName, Target target) {
     }
     List<Sql> shares = List.of();
     Sql decision;
-    if (scores.size() > 1) {
-      Sql top = query.let(Sql.of("GREATEST(%s)", Sql.join(", ", scores)));
-      IntFunction<Sql> branch = k -> Sql.of("WHEN %s = %s THEN %s", scores.get(k), top, spelt(k));
-      decision = Sql.join(" ", Lists.generate(scores.size(), branch));
-      shares = loss.hasProbabilities() ? softmax(scores, top) : shares;
+    if (scores.size() + cuts.size() > 1) {
+      List<Sql> ranked = cuts.isEmpty() ? scores : between(cuts, score);
+      Sql top = query.let(Sql.of("GREATEST(%s)", Sql.join(", ", ranked)));
+      IntFunction<Sql> branch = k -> Sql.of("WHEN %s = %s THEN %s", ranked.get(k), top, spelt(k));
+      decision = Sql.join(" ", Lists.generate(ranked.size(), branch));
+      shares = !cuts.isEmpty() ? ranked : loss.hasProbabilities() ? softmax(scores, top) : shares;
     } else {
       Sql judged = loss.hasProbabilities() ? query.let(mean(score)) : score;
       decision =
@@ -84,12 +85,8 @@ record SqlPredictions(Query query, String lossName, Target target) {
   private Sql mean(Sql score) {
     return switch (Spec.parse(lossName).name()) {
       case "squared", "absolute", "quantile", "huber" -> score;
-      case "poisson", "gamma", "tweedie", Losses.NEGATIVE_BINOMIAL -> exp(score);
-      case "logistic" ->
-          Sql.of(
-              "CASE WHEN %1$s < -%2$s THEN 0E0 WHEN %1$s > %2$s THEN 1E0 ELSE 1 / (1 + EXP(-%1$s))"
-                  + " END",
-              score, Sql.number(LOGISTIC_REACH));
+      case Losses.COX, "poisson", "gamma", "tweedie", Losses.NEGATIVE_BINOMIAL -> exp(score);
+      case "logistic" -> logistic(score);
       case "cloglog" ->
           Sql.of(
               "(1 - %s)",
@@ -100,6 +97,23 @@ record SqlPredictions(Query query, String lossName, Target target) {
       case "probit" -> normal(score);
       default -> throw new UnusableDataException("The loss " + lossName + " cannot be exported.");
     };
+  }
+
+  private static Sql logistic(Sql score) {
+    return Sql.of(
+        "CASE WHEN %1$s < -%2$s THEN 0E0 WHEN %1$s > %2$s THEN 1E0 ELSE 1 / (1 + EXP(-%1$s)) END",
+        score, Sql.number(LOGISTIC_REACH));
+  }
+
+  /** Of ordered classes. */
+  private List<Sql> between(List<Sql> cuts, Sql score) {
+    List<Sql> below =
+        Lists.concat(
+            List.of(Sql.ZERO),
+            Lists.map(cuts, cut -> query.let(logistic(query.let(Sql.of("%s - %s", cut, score))))),
+            List.of(Sql.ONE));
+    return Lists.generate(
+        cuts.size() + 1, k -> query.let(Sql.of("%s - %s", below.get(k + 1), below.get(k))));
   }
 
   /** Few databases have an error function. */

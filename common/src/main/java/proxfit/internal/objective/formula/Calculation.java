@@ -10,6 +10,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import proxfit.UnusableDataException;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /** The arithmetic of one derived column, for many rows at a time. A missing input gives NaN. */
@@ -27,6 +28,9 @@ public final class Calculation {
 
   /** The function that divides successes by their trials. */
   public static final String SHARE = "share";
+
+  /** The function that makes one label of a time and whether it is that of an event, as in R. */
+  public static final String SURVIVAL = "Surv";
 
   /** These keep the order of their argument. */
   private static final Map<String, DoubleUnaryOperator> RISING =
@@ -58,6 +62,8 @@ public final class Calculation {
           Math::max,
           SHARE,
           Calculation::share,
+          SURVIVAL,
+          Calculation::survival,
           "sin",
           (x, period) -> StrictMath.sin(2 * Math.PI * x / period),
           "cos",
@@ -122,6 +128,24 @@ public final class Calculation {
               .formatted(successes, trials));
     }
     return trials == 0 ? 0 * successes : successes / trials;
+  }
+
+  private static double survival(double time, double event) {
+    if (time < 0) {
+      throw Faults.unusable("A row has the negative time %s; times count from 0.", time);
+    }
+    if (event != 0 && event != 1) {
+      throw Faults.unusable(
+          "A row has the event %s, which is neither 0 nor 1; name the code of an event, as in"
+              + " status==2.",
+          event);
+    }
+    return signedTime(time, event == 1);
+  }
+
+  /** The time of an event, or else minus the time, for which the least number stands in at 0. */
+  public static double signedTime(double time, boolean event) {
+    return event ? time + 0.0 : -Math.max(time, Double.MIN_VALUE);
   }
 
   private Step read(Node column, Optional<DatePart> part, Optional<String> level) {
@@ -201,7 +225,9 @@ public final class Calculation {
               + " takes "
               + (name.matches("sin|cos")
                   ? "a column and its period"
-                  : Text.count(ofTwo == null ? 1 : 2, "argument")));
+                  : name.equals(SURVIVAL)
+                      ? "a time and an event; name a column of entries with entry"
+                      : Text.count(ofTwo == null ? 1 : 2, "argument")));
     }
     return ofTwo != null
         ? fold(call.children().stream().map(this::compile).toList(), List.of(ofTwo))

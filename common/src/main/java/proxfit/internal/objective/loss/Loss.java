@@ -18,6 +18,8 @@ public interface Loss extends Serializable {
     /** From 0 to 1. */
     SHARES,
     CLASSES,
+    /** As {@link EventLoss} has them. */
+    TIMES,
     IGNORED
   }
 

@@ -19,6 +19,9 @@ public final class Losses {
 
   public static final String NEGATIVE_BINOMIAL = "negative-binomial";
 
+  public static final String COX = "cox";
+  public static final String ORDINAL = "ordinal";
+
   private static final String SHARES = "shares";
 
   private static final Map<String, Function<Spec, Loss>> CATALOGUE = new LinkedHashMap<>();
@@ -48,6 +51,9 @@ public final class Losses {
         spec -> new NegativeBinomialLoss(spec.argument().isEmpty() ? 1 : spec.positive()));
     CATALOGUE.put("softmax", spec -> new SoftmaxLoss());
     CATALOGUE.put("multiclass-hinge", spec -> new MulticlassHingeLoss(0));
+    // A model of ordered classes gives their log-probabilities as its scores.
+    CATALOGUE.put(ORDINAL, spec -> new SoftmaxLoss());
+    CATALOGUE.put(COX, spec -> new EventLoss());
     CATALOGUE.put(PHASE_RETRIEVAL, spec -> PiecewiseLoss.absolute());
   }
 
@@ -161,5 +167,10 @@ public final class Losses {
   public static boolean hasLogitLink(Loss loss) {
     return loss.labels() != Loss.Labels.CLASSES
         && Math.abs(loss.mean(1) - Math.E / (1 + Math.E)) < 1e-12;
+  }
+
+  /** Whether a text names this loss. */
+  public static boolean is(String name, String text) {
+    return Spec.parse(text).name().equals(name);
   }
 }

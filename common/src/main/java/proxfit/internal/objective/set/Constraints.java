@@ -45,7 +45,10 @@ public final class Constraints {
     add("simplex[:COLUMNS]", Constraints::simplex);
     add(
         "monotone[:COLUMNS]",
-        spec -> spec.argument().isEmpty() ? Constraints::addOrder : order(spec));
+        spec ->
+            spec.argument().isEmpty()
+                ? (region, columns) -> addOrder(region, columns, spec)
+                : order(spec));
     for (Shape shape : Shape.values()) {
       add(
           shape.word() + ":COLUMN",
@@ -324,7 +327,7 @@ public final class Constraints {
    */
   private static int[] held(Spec spec, String list, TermNames columns) {
     return list.isBlank()
-        ? Vec.indicesWhere(columns.size(), j -> !columns.isRandom(j))
+        ? Vec.indicesWhere(columns.size(), j -> !columns.isRandom(j) && !columns.isCut(j))
         : columns.matching(Spec.split(list, ','), spec.text());
   }
 
@@ -345,15 +348,18 @@ public final class Constraints {
                 null,
                 round ? radius * radius : radius,
                 false,
-                parts.length == 1 ? null : ones(held(spec, parts[1], columns), columns)));
+                parts.length > 1
+                    ? ones(held(spec, parts[1], columns), columns)
+                    : columns.hasCuts() ? ones(columns.effects(), columns) : null));
   }
 
   /** Through the named terms, in the order of the list. */
   private static Constraint order(Spec spec) {
-    return (region, columns) -> {
-      int[] terms = held(spec, spec.argument(), columns);
-      Shape.keep(new OrderedEffect(terms, new double[terms.length]).rises(), region, spec);
-    };
+    return (region, columns) -> keepOrder(held(spec, spec.argument(), columns), region, spec);
+  }
+
+  private static void keepOrder(int[] terms, Region.Builder region, Spec spec) {
+    Shape.keep(new OrderedEffect(terms, new double[terms.length]).rises(), region, spec);
   }
 
   private static Constraint bands(Spec spec) {
@@ -369,8 +375,12 @@ public final class Constraints {
   }
 
   /** A reference level's effect is zero, and has its place in the order too. */
-  private static void addOrder(Region.Builder region, TermNames columns) {
-    region.order();
+  private static void addOrder(Region.Builder region, TermNames columns, Spec spec) {
+    if (columns.hasCuts()) {
+      keepOrder(columns.effects(), region, spec);
+    } else {
+      region.order();
+    }
     for (TermGroup group : columns.groups()) {
       int place = group.referencePlace().orElse(-1);
       if (place > 0) {

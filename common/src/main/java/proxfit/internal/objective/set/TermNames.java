@@ -19,6 +19,7 @@ public final class TermNames {
   private final List<TermGroup> groups;
   private final BitSet exempt = new BitSet();
   private final BitSet random = new BitSet();
+  private int cuts;
 
   public TermNames(List<String> names, List<TermGroup> groups, List<String> exemptNames) {
     this.names = names;
@@ -28,6 +29,26 @@ public final class TermNames {
         .forEach(group -> random.set(group.start(), group.start() + group.width()));
     exempt.or(random);
     Arrays.stream(listed(exemptNames, "exempt")).forEach(exempt::set);
+  }
+
+  /** Its last so many terms are cuts between classes, which no penalty or set concerns. */
+  public TermNames endingIn(int count) {
+    cuts = count;
+    exempt.set(size() - count, size());
+    return this;
+  }
+
+  public boolean isCut(int term) {
+    return term >= size() - cuts && term < size();
+  }
+
+  boolean hasCuts() {
+    return cuts > 0;
+  }
+
+  /** All terms but those. */
+  int[] effects() {
+    return Vec.indices(size() - cuts);
   }
 
   /** The columns that these name; each is a name, or a list of patterns with commas. */
@@ -160,7 +181,7 @@ public final class TermNames {
   private int[] matching(String pattern, String usedIn) {
     String name = Spec.unquote(pattern);
     int exact = names.indexOf(name);
-    if (exact >= 0) {
+    if (exact >= 0 && !isCut(exact)) {
       return new int[] {exact};
     }
     String prefix = pattern.endsWith("*") ? pattern.substring(0, pattern.length() - 1) : name + "=";
@@ -168,7 +189,7 @@ public final class TermNames {
     int[] found =
         grouped.length > 0
             ? grouped
-            : Vec.indicesWhere(size(), j -> names.get(j).startsWith(prefix));
+            : Vec.indicesWhere(size() - cuts, j -> names.get(j).startsWith(prefix));
     if (found.length == 0) {
       String first = String.join(", ", names.subList(0, Math.min(size(), 8)));
       throw Faults.invalid(

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import proxfit.UnusableDataException;
 import proxfit.internal.math.block.Coordinates;
 import proxfit.internal.math.block.Products;
@@ -45,18 +46,30 @@ public record Expansion(
 
   /** Of all of a problem's rows, the earlier ones too, in one pass. Throws if it is too large. */
   public static Expansion of(Problem problem, double[] point, Spread spread) {
-    Expansion own = ExpansionTask.run(problem, point, spread, null).expansion();
+    Expansion own =
+        problem.joint() != null
+            ? problem.joint().expansion(problem, point, spread != Spread.NONE)
+            : ExpansionTask.run(problem, point, spread, null).expansion();
     Expansion all = own == null || problem.earlier() == null ? own : problem.earlier().addTo(own);
-    if (all == null || all.curvature.entries() > ExpansionTask.MOST_ENTRIES) {
+    return required(all);
+  }
+
+  /** Throws if there was no room for it. */
+  public static Expansion required(@Nullable Expansion found) {
+    if (found == null || found.curvature.entries() > ExpansionTask.MOST_ENTRIES) {
       throw new UnusableDataException(
           "The model is too large for the exact curvature that splines, random effects and updates"
               + " need; use fewer levels or classes, or bins.");
     }
-    return all;
+    return found;
   }
 
   /** Of views that share the rows out, in one pass, for a problem with room for a matrix. */
   public static List<Expansion> ofViews(Problem problem, double[] point, List<RowFilter> views) {
+    if (problem.joint() != null) {
+      return Lists.map(
+          views, view -> of(problem.with(problem.rows().then(view)), point, Spread.NONE));
+    }
     ExpansionTask task = ExpansionTask.of(problem, point, Spread.NONE, null);
     return Lists.map(
         SharedPass.ofViews(problem.rows(), views, task), own -> requireNonNull(own.expansion()));

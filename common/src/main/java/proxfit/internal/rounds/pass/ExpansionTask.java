@@ -89,7 +89,7 @@ public record ExpansionTask(
     return found;
   }
 
-  static ExpansionTask of(
+  public static ExpansionTask of(
       Problem problem, double[] point, Expansion.Spread spread, @Nullable BlockHash hash) {
     double[] inData = problem.coordinates().toData(point);
     return new ExpansionTask(

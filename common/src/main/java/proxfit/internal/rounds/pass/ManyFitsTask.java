@@ -38,6 +38,9 @@ public record ManyFitsTask(
 
     /** For one partition. */
     Factors open();
+
+    /** Of the fits in this range alone. */
+    Weighing some(int from, int to);
   }
 
   /**
@@ -59,6 +62,11 @@ public record ManyFitsTask(
     public Factors open() {
       Map<Integer, double[][]> masks = new HashMap<>();
       return (block, row) -> masks.computeIfAbsent(block.fold(row), this::masksOf);
+    }
+
+    @Override
+    public Weighing some(int from, int to) {
+      return new ByFold(List.copyOf(foldings.subList(from, to)));
     }
 
     private double[][] masksOf(int fold) {

@@ -29,6 +29,23 @@ public final class PassSums implements Serializable {
     this.curvature = curvature;
   }
 
+  /** With no curvature. */
+  public static PassSums of(long rows, double weight, double loss, double[] gradient) {
+    PassSums sums = new PassSums(gradient, null);
+    sums.rows = rows;
+    sums.weight = weight;
+    sums.loss = loss;
+    return sums;
+  }
+
+  PassSums withCurvatureOf(PassSums other) {
+    PassSums sums = new PassSums(gradient, other.curvature);
+    sums.rows = other.rows;
+    sums.weight = weight;
+    sums.loss = loss;
+    return sums;
+  }
+
   public long rows() {
     return rows;
   }

@@ -6,6 +6,7 @@ import java.io.Serializable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Coordinates;
+import proxfit.internal.math.block.Grouping;
 import proxfit.internal.math.block.Origin;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
@@ -25,6 +26,7 @@ import proxfit.internal.rounds.task.Rows;
  *
  * @param columnwise whether each coordinate multiplies its own column of the rows
  * @param earlier the rows that count beside these, but are known only by their expansion
+ * @param joint what is minimised, if the loss of single rows only stands in for it
  */
 public record Problem(
     Rows rows,
@@ -34,7 +36,8 @@ public record Problem(
     Coordinates coordinates,
     Regularizer regularizer,
     long seed,
-    @Nullable EarlierRows earlier) {
+    @Nullable EarlierRows earlier,
+    @Nullable JointLoss joint) {
 
   /** Sparse rows of factors are so cheap to pass over that a larger matrix seldom pays. */
   private static final int LARGEST_MATRIX_OF_FACTORS = 200;
@@ -50,14 +53,24 @@ public record Problem(
   /** With linear scores. */
   public Problem(
       Rows rows, Loss loss, Coordinates coordinates, Regularizer regularizer, long seed) {
-    this(rows, new Linear(regularizer.outputs()), true, loss, coordinates, regularizer, seed, null);
+    this(
+        rows,
+        new Linear(regularizer.outputs()),
+        true,
+        loss,
+        coordinates,
+        regularizer,
+        seed,
+        null,
+        null);
   }
 
   /** With every kink rounded over this width. */
   public Problem smoothed(double width) {
     Loss smooth = loss.envelope(width).orElse(loss);
     Predictor scores = predictor.smoothed(width);
-    return new Problem(rows, scores, columnwise, smooth, coordinates, regularizer, seed, earlier);
+    return new Problem(
+        rows, scores, columnwise, smooth, coordinates, regularizer, seed, earlier, joint);
   }
 
   public int outputs() {
@@ -93,7 +106,8 @@ public record Problem(
   }
 
   public Problem with(Rows other) {
-    return new Problem(other, predictor, columnwise, loss, coordinates, regularizer, seed, earlier);
+    return new Problem(
+        other, predictor, columnwise, loss, coordinates, regularizer, seed, earlier, joint);
   }
 
   /** In which no row moves these columns' coefficients. */
@@ -103,15 +117,21 @@ public record Problem(
     Coordinates held =
         new Coordinates(
             coordinates.centers(), coordinates.scales(), inverses, coordinates.intercept());
-    return new Problem(rows, predictor, columnwise, loss, held, regularizer, seed, earlier);
+    return new Problem(rows, predictor, columnwise, loss, held, regularizer, seed, earlier, joint);
   }
 
   public Problem with(Loss other) {
-    return new Problem(rows, predictor, columnwise, other, coordinates, regularizer, seed, earlier);
+    return new Problem(
+        rows, predictor, columnwise, other, coordinates, regularizer, seed, earlier, joint);
+  }
+
+  public Problem with(JointLoss other) {
+    return new Problem(
+        rows, predictor, columnwise, loss, coordinates, regularizer, seed, earlier, other);
   }
 
   public Problem with(Regularizer other) {
-    return new Problem(rows, predictor, columnwise, loss, coordinates, other, seed, earlier);
+    return new Problem(rows, predictor, columnwise, loss, coordinates, other, seed, earlier, joint);
   }
 
   /** A linear problem in these columns, with all others held at zero. */
@@ -122,14 +142,42 @@ public record Problem(
     Rows view = rows.selectColumns(columns);
     boolean copies = !view.partitions().isRemote() && view.count() <= view.driverRows();
     return new Problem(
-        copies ? view.inMemory() : view,
+        copies ? with(view).inMemory().rows : view,
         predictor,
         columnwise,
         loss,
         coordinates.restrict(columns),
         regularizer.restrict(columns),
         seed,
-        earlier == null ? null : earlier.restrict(regularizer.coordinatesOf(columns)));
+        earlier == null ? null : earlier.restrict(regularizer.coordinatesOf(columns)),
+        joint == null ? null : joint.restrict(columns));
+  }
+
+  /** On a copy of the rows in this JVM. A joint loss has arranged its own partitions. */
+  public Problem inMemory() {
+    return with(joint == null ? rows.inMemory() : rows.fetched());
+  }
+
+  /** On a seeded sample of about so many rows. */
+  public Problem sample(long size, long sampleSeed) {
+    Grouping parts = joint == null ? Grouping.NONE : joint.parts();
+    return with(
+        parts.isEmpty() ? rows.sample(size, sampleSeed) : rows.sample(size, sampleSeed, parts));
+  }
+
+  /** Whether each curvature is that of all rows, as an {@link Expansion} has it. */
+  public boolean expandsExactly() {
+    return earlier != null || (joint != null && hasRoomForMatrix());
+  }
+
+  /** Whether a column's coefficient is a parameter of the loss. */
+  public boolean isOwnedByLoss(int column) {
+    return joint != null && joint.owns(column);
+  }
+
+  /** The rows on which the loss of single rows tells how the objective bends near a point. */
+  public Rows rowsNear(double[] point) {
+    return joint == null ? rows : joint.standIns(rows, coordinates.toData(point));
   }
 
   /** The modelled time of one pass, without the round's fixed cost. */
@@ -152,6 +200,11 @@ public record Problem(
       double[] point, boolean withGradient, int thinning, @Nullable CurvatureRequest curvature) {
     PassTask task =
         new PassTask(loss, predictor, coordinates.toData(point), withGradient, thinning, curvature);
+    if (joint != null) {
+      monitor().countWork(2e4 + passCost() + rows.roundCost());
+      PassSums own = joint.pass(rows, task.coefficients(), withGradient);
+      return curvature == null ? own : own.withCurvatureOf(rowsNear(point).round(task));
+    }
     PassSums sums =
         monitor()
             .journaled(
@@ -163,6 +216,9 @@ public record Problem(
 
   /** The values and gradients at several points, in one round that reads each block once. */
   public List<PassSums> passes(List<double[]> points) {
+    if (joint != null) {
+      return Lists.map(points, own -> pass(own, true, 1, null));
+    }
     List<PassTask> tasks =
         Lists.map(
             points, own -> new PassTask(loss, predictor, coordinates.toData(own), true, 1, null));
@@ -177,6 +233,15 @@ public record Problem(
           PassSums sums = (PassSums) requireNonNull(answers[t]);
           return earlier == null ? sums : earlier.addTo(sums, tasks.get(t).coefficients());
         });
+  }
+
+  /** One round's answer to a task of many fits, whose loss is this problem's. */
+  public double[][] fits(ManyFitsTask task) {
+    if (joint != null) {
+      return joint.fits(rows, task);
+    }
+    monitor().countRows(rows.count());
+    return rows.round(task);
   }
 
   /** The predictor that scores rows at this point. One that normalises needs a round for that. */
@@ -195,7 +260,15 @@ public record Problem(
   public double objective(double[] point, int thinning) {
     PassSums sums =
         new Problem(
-                rows, predictorAt(point), columnwise, loss, coordinates, regularizer, seed, earlier)
+                rows,
+                predictorAt(point),
+                columnwise,
+                loss,
+                coordinates,
+                regularizer,
+                seed,
+                earlier,
+                joint)
             .pass(point, false, thinning, null);
     return sums.loss() / sums.weight() + regularizer.value(point);
   }

@@ -112,7 +112,10 @@ public final class Routes {
         loss.hasAsymptote()
             && IntStream.range(0, rest.columns())
                 .anyMatch(
-                    j -> rest.weights()[j] == 0 && problem.coordinates().inverseScales()[j] != 0);
+                    j ->
+                        rest.weights()[j] == 0
+                            && !problem.isOwnedByLoss(j)
+                            && problem.coordinates().inverseScales()[j] != 0);
     boolean isTame =
         problem.outputs() == 1 && loss.isSmooth() && !loss.hasFlatParts() && !mayRunAway;
     return hasRoom
@@ -176,6 +179,7 @@ public final class Routes {
             && !problem.loss().isQuadratic()
             && rows >= 4 * wanted
             && problem.earlier() == null
+            && problem.joint() == null
             && curvature(problem) != Route.SPARSE_MATRIX;
     return pays ? (int) Math.min(rows / wanted, MOST_THINNING) : 1;
   }
@@ -185,7 +189,7 @@ public final class Routes {
    * sure.
    */
   public static Route curvature(Problem problem) {
-    if (problem.earlier() != null) {
+    if (problem.expandsExactly()) {
       return problem.hasRoomForMatrix() ? Route.FULL_MATRIX : Route.SPARSE_MATRIX;
     }
     Rows rows = problem.rows();
@@ -213,6 +217,7 @@ public final class Routes {
     return pair.vertices() >= GRAPH_SHARE * problem.size()
         && problem.coordinates().intercept()
         && problem.earlier() == null
+        && problem.joint() == null
         && problem.loss().isSmooth()
         && problem.regularizer().isSmooth();
   }
@@ -272,6 +277,7 @@ public final class Routes {
     Regularizer penalty = problem.regularizer();
     return problem.loss().isSmooth()
         && problem.loss().isClassification()
+        && problem.joint() == null
         && problem.predictor().isLinear()
         && curvature(problem) == Route.DIAGONAL
         && rows.sparse()

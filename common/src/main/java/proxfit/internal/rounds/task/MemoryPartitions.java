@@ -43,6 +43,12 @@ public final class MemoryPartitions implements Partitions {
             .toList());
   }
 
+  long[] partitionRows() {
+    return partitions.stream()
+        .mapToLong(own -> own.stream().mapToLong(Block::rows).sum())
+        .toArray();
+  }
+
   public Iterator<Block> blocks() {
     return partitions.stream().flatMap(List::stream).iterator();
   }

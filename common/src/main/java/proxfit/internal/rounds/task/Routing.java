@@ -15,10 +15,22 @@ import proxfit.internal.math.kernel.Vec;
  * Deals the rows that pass a filter out to other partitions.
  *
  * @param firstRows the number of each source partition's first row, and then the number of rows
+ * @param packing makes the blocks that are split
  */
 public record Routing(
-    long[] firstRows, int targets, RowFilter filter, Rule rule, Arrangement arrangement)
+    long[] firstRows,
+    int targets,
+    RowFilter filter,
+    Arrangement packing,
+    Rule rule,
+    Arrangement arrangement)
     implements Serializable {
+  /** Each block is split by itself. */
+  public Routing(
+      long[] firstRows, int targets, RowFilter filter, Rule rule, Arrangement arrangement) {
+    this(firstRows, targets, filter, blocks -> blocks, rule, arrangement);
+  }
+
   /** Gives each row's target, from a block and its first row's number in the table. */
   public interface Rule extends Serializable {
     int[] targets(Block block, long first);
@@ -68,7 +80,7 @@ public record Routing(
   public Iterator<List<Piece>> split(int partition, Iterator<Block> blocks) {
     long[] next = {firstRows[partition]};
     return Blocks.map(
-        filter.apply(partition, blocks),
+        packing.of(filter.apply(partition, blocks)),
         block -> {
           long first = next[0];
           next[0] += block.rows();

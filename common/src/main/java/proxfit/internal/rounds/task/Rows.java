@@ -129,6 +129,27 @@ public record Rows(
             LongStream.range(0, size).map(i -> Seeds.permute(seed, count, i)).sorted().toArray());
   }
 
+  /** The same of whole groups. Its count is rough. */
+  public Rows sample(long size, long seed, Grouping groups) {
+    long share = (long) ((double) size / count * Long.MAX_VALUE);
+    RowFilter some =
+        partition ->
+            block -> {
+              long[] keys = groups.keys(block);
+              return block.view(
+                  Vec.indicesWhere(keys.length, i -> Seeds.mix(seed, keys[i]) >>> 1 <= share));
+            };
+    return new Rows(
+        partitions,
+        filter.then(some),
+        partitionRows,
+        Math.min(size, count),
+        meanWeight,
+        entries,
+        sparse,
+        monitor);
+  }
+
   /** A stored copy of one in so many runs of rows, for passes alone. Its count is rough. */
   public Rows thinned(int thinning) {
     Partitions copy = partitions.sample(filter.then(RowFilter.thinned(thinning)));
@@ -172,6 +193,13 @@ public record Rows(
     Partitions copy = new MemoryPartitions(List.of(Blocks.listOf(Blocks.repack(fetch().blocks()))));
     return new Rows(
         copy, RowFilter.NONE, new long[] {count}, count, meanWeight, entries, sparse, monitor);
+  }
+
+  /** The same in their partitions. */
+  public Rows fetched() {
+    MemoryPartitions copy = fetch();
+    return new Rows(
+        copy, RowFilter.NONE, copy.partitionRows(), count, meanWeight, entries, sparse, monitor);
   }
 
   /** The table in at most so many partitions, each a run of its present ones. */

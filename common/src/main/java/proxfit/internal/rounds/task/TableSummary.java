@@ -213,11 +213,11 @@ public final class TableSummary implements Serializable {
     return keys.length;
   }
 
-  /** About how many groups there are; of several columns together, at most. */
+  /** About how many groups there are; of several columns together, or of a later key, at most. */
   public double groups(Grouping grouping) {
     double product =
         grouping.columns().stream()
-            .mapToDouble(c -> keys[c].estimate())
+            .mapToDouble(c -> c < keys.length ? keys[c].estimate() : rows())
             .reduce(1, (one, other) -> one * other);
     return Math.min((double) rows(), product);
   }

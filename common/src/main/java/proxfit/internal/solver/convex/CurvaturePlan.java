@@ -144,7 +144,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     // Rent before buying: a costly matrix waits until cheap steps have cost as much.
     boolean isAffordable =
         sparse != null
-            || problem.earlier() != null
+            || problem.expandsExactly()
             || matrixCost() <= Math.max(AFFORDABLE_PASSES * passCost, UNNOTICED_MATRIX);
     shape = richest == BLOCKS ? KRONECKER : isAffordable ? richest : DIAGONAL;
     // What follows a fit with no penalty, as its errors do, need not find that out again.
@@ -225,7 +225,7 @@ public final class CurvaturePlan implements ProximalNewton.Policy {
     if (sparse != null && !problem.loss().hasFlatParts() && !isConstant()) {
       measuredSlack = isFar ? SLOPE_SHARE : 0;
     }
-    measuredExactly = rate() == 1 && (shape == FULL_MATRIX || problem.earlier() != null);
+    measuredExactly = rate() == 1 && (shape == FULL_MATRIX || problem.expandsExactly());
     problem.monitor().take(shape);
     stepsSinceMeasured = 0;
     problem.monitor().countWork(shape == DIAGONAL ? 0 : matrixCost());

@@ -70,7 +70,7 @@ final class DenseSample {
             Math.max(table.roundCost(), UNNOTICED_SAMPLE));
     // The earlier rows' matrix is exact, and a sample's would not match it.
     wanted =
-        problem.earlier() != null ? Double.POSITIVE_INFINITY : Math.max(least, unfelt / rowCost);
+        problem.expandsExactly() ? Double.POSITIVE_INFINITY : Math.max(least, unfelt / rowCost);
   }
 
   /** Of a row's outer square, which has so many entries if it is dense. */

@@ -72,7 +72,7 @@ public final class MeanLoss implements SmoothFunction {
   @Override
   public Evaluation evaluate(double[] point, boolean withCurvature) {
     CurvatureRequest request = withCurvature ? plan.nextRequest() : null;
-    if (request != null && problem.earlier() != null) {
+    if (request != null && problem.expandsExactly()) {
       return from(point, Expansion.of(problem, point, Expansion.Spread.NONE));
     }
     PassSums sums = problem.pass(point, true, 1, request);

@@ -133,7 +133,7 @@ public final class CorrectedMethod {
     Supplier<double[]> compute =
         () -> {
           CorrectedRound.Ends ends =
-              problem.rows().round(message(problem, anchor, at, metric.get(), seed));
+              problem.rowsNear(at.point()).round(message(problem, anchor, at, metric.get(), seed));
           problem.monitor().countRows(ends.visits());
           return ends.mean().point();
         };

@@ -116,7 +116,7 @@ public final class SubsetSearch {
       Problem problem, ConvexFit fit, double[] start, double[] origin) {
     Rows rows = problem.rows();
     // Thousands of small refits cannot each be a job.
-    Problem near = rows.count() <= rows.driverRows() ? problem.with(rows.inMemory()) : problem;
+    Problem near = rows.count() <= rows.driverRows() ? problem.inMemory() : problem;
     SubsetSearch search = new SubsetSearch(near, fit, origin);
     Solution unfitted =
         new Solution(start, Double.POSITIVE_INFINITY, Solution.Stop.STALLED, Double.NaN);
@@ -167,7 +167,7 @@ public final class SubsetSearch {
         slope != null
             && !problem.rows().sparse()
             && narrow.rows().count() > LEAST_THINNING * sampleSize;
-    narrow = sampled ? narrow.with(narrow.rows().sample(sampleSize, random.nextLong())) : narrow;
+    narrow = sampled ? narrow.sample(sampleSize, random.nextLong()) : narrow;
     CurvaturePlan plan = new CurvaturePlan(narrow).withMatrix();
     SmoothFunction.Evaluation model =
         new MeanLoss(narrow, plan, MeanLoss.Anchor.NONE)
@@ -298,9 +298,10 @@ public final class SubsetSearch {
     Problem narrow = problem.restrict(pool);
     long count = narrow.rows().count();
     long wanted = Math.min(MINIBATCH_ROWS, narrow.rows().driverRows());
-    Rows rows = narrow.rows().sample(wanted, problem.seed());
+
     SubsetSearch search =
-        new SubsetSearch(narrow.with(rows.inMemory()), fit, Vec.gather(origin, coordinates));
+        new SubsetSearch(
+            narrow.sample(wanted, problem.seed()).inMemory(), fit, Vec.gather(origin, coordinates));
     SupportUnits units = new SupportUnits(narrow.regularizer());
 
     double deadline =

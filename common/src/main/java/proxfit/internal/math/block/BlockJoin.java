@@ -1,0 +1,51 @@
+package proxfit.internal.math.block;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import proxfit.internal.math.kernel.Lists;
+
+/** Joins blocks into one, and keeps their storage by columns where they all have the same. */
+public final class BlockJoin {
+  private BlockJoin() {}
+
+  /** These of the rows of all, which are numbered through, in this order. */
+  public static Block of(List<Block> blocks, int[] order) {
+    Block.Targets targets = Block.Targets.joined(Lists.map(blocks, Block::targets)).select(order);
+    int width = blocks.get(0).columns();
+    if (areAlike(blocks)) {
+      List<ColumnBlock> parts = Lists.map(blocks, ColumnBlock.class::cast);
+      return new ColumnBlock(
+          width,
+          Lists.generate(
+              parts.get(0).stored.length,
+              c -> joined(Lists.map(parts, part -> part.stored[c])).select(order)),
+          targets);
+    }
+    Block whole = Blocks.joined(blocks);
+    return (whole instanceof ColumnBlock columns
+            ? columns.select(order)
+            : Blocks.picked(whole, order))
+        .with(targets);
+  }
+
+  private static boolean areAlike(List<Block> blocks) {
+    return blocks.stream().allMatch(ColumnBlock.class::isInstance)
+        && blocks.stream().map(block -> layout((ColumnBlock) block)).distinct().count() == 1
+        && Arrays.stream(((ColumnBlock) blocks.get(0)).stored)
+            .noneMatch(PatternColumn.class::isInstance);
+  }
+
+  private static List<Map.Entry<Integer, Class<?>>> layout(ColumnBlock block) {
+    return Lists.generate(
+        block.stored.length, c -> Map.entry(block.stored[c].start, block.stored[c].getClass()));
+  }
+
+  private static StoredColumn joined(List<StoredColumn> parts) {
+    return parts.get(0) instanceof NumberColumn
+        ? NumberColumn.joined(Lists.map(parts, NumberColumn.class::cast))
+        : parts.get(0) instanceof LevelColumn
+            ? LevelColumn.joined(Lists.map(parts, LevelColumn.class::cast))
+            : VectorColumn.joined(Lists.map(parts, VectorColumn.class::cast));
+  }
+}

@@ -1,0 +1,279 @@
+package proxfit.internal.rounds.joint;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.BinaryOperator;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import proxfit.internal.math.block.Block;
+import proxfit.internal.math.block.BlockPacker;
+import proxfit.internal.math.block.Blocks;
+import proxfit.internal.math.kernel.Kernels;
+import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.objective.predictor.Linear;
+import proxfit.internal.objective.predictor.Predictor;
+import proxfit.internal.rounds.pass.ManyFitsTask;
+import proxfit.internal.rounds.task.Rows;
+import proxfit.internal.rounds.task.Task;
+
+/**
+ * The rounds for some fits on sorted rows. The first sums the risks at the partitions' ends, and
+ * the second their hazards. Each partition then knows all that its own rows need.
+ *
+ * @param columns those that the coefficients are for; null for all
+ * @param coefficients by fit, each with its intercept
+ * @param weighing gives two sets of weights for each fit, if it judges any row; or none
+ */
+record RiskRounds(
+    EventKeys keys,
+    int @Nullable [] columns,
+    double[][] coefficients,
+    ManyFitsTask.@Nullable Weighing weighing,
+    Map<Integer, Borders.Border> borders)
+    implements Serializable {
+  /** So many fits share a reading of the rows. Each holds a few numbers for each row. */
+  private static final int AT_ONCE = 8;
+
+  /** What the borders have beside numbers. */
+  enum Detail {
+    NONE,
+    /** The columns' sums over the rows at risk. */
+    MEANS,
+    /** Those, and their means summed with the hazard. */
+    RESIDUALS
+  }
+
+  /** A partition's answer. */
+  interface Work<A> extends Serializable {
+    A on(int partition, Timeline line, RiskRounds fits);
+  }
+
+  /** Combines two answers, and may reuse the first. */
+  interface Merge<A> extends BinaryOperator<A>, Serializable {}
+
+  static RiskRounds of(EventKeys keys, double[]... coefficients) {
+    return new RiskRounds(keys, null, coefficients, null, Map.of());
+  }
+
+  /** With a weighing, each fit's place is followed by that of its judged rows. */
+  int sides() {
+    return weighing == null ? 1 : 2;
+  }
+
+  /** With the borders, but for the hazards. */
+  RiskRounds withRisks(Rows rows, Detail detail) {
+    return with(borders(rows, detail));
+  }
+
+  private RiskRounds with(Borders found) {
+    return new RiskRounds(keys, columns, coefficients, weighing, found.byPartition());
+  }
+
+  private Borders borders(Rows rows, Detail detail) {
+    boolean withColumns = detail != Detail.NONE;
+    return rows.partitions().count() == 1
+        ? Borders.NONE
+        : Borders.of(
+            List.copyOf(
+                byPartition(
+                        rows,
+                        "the risks at the partitions' ends",
+                        (partition, line, fits) -> fits.edge(partition, line, withColumns))
+                    .values()));
+  }
+
+  /** With the whole borders. */
+  RiskRounds withHazards(Rows rows, Detail detail) {
+    Borders found = borders(rows, detail);
+    boolean withColumns = detail == Detail.RESIDUALS;
+    return found.byPartition().values().stream().allMatch(own -> own.before().length == 0)
+        ? with(found)
+        : with(
+            found.withHazards(
+                with(found)
+                    .byPartition(
+                        rows,
+                        "the partitions' hazards",
+                        (partition, line, fits) ->
+                            fits.map(partition, line, risks -> hazard(risks, withColumns)))));
+  }
+
+  private Borders.Edge edge(int partition, Timeline line, boolean withColumns) {
+    int last = line.rows() - 1;
+    int count = coefficients.length * sides();
+    double[][][] sums = new double[3][count][];
+    forEach(
+        partition,
+        line,
+        group ->
+            group.forEach(
+                risks -> {
+                  sums[0][risks.fit] = risks.sum(line.lastStratum(), last + 1, withColumns);
+                  sums[1][risks.fit] =
+                      risks.sum(0, line.firstEvents[0] == 0 ? line.starts[1] : 0, withColumns);
+                  sums[2][risks.fit] =
+                      risks.sum(line.firstEvents[line.steps - 1], last + 1, withColumns);
+                }));
+    return new Borders.Edge(
+        partition,
+        new long[] {line.strata[0], line.strata[last]},
+        new double[] {line.block.label(0), line.block.label(last)},
+        line.steps,
+        sums[0],
+        sums[1],
+        sums[2]);
+  }
+
+  private static double[] hazard(Risks risks, boolean withColumns) {
+    double[] part = new double[withColumns ? risks.line.block.columns() : 0];
+    double[] sum = new double[1 + part.length];
+    RiskMeans means = withColumns ? new RiskMeans(risks) : null;
+    risks.forEachTie(
+        (step, tie) -> {
+          if (risks.reachesBack(step)) {
+            sum[0] += tie.hazard;
+            if (means != null) {
+              means.moveTo(step, tie);
+              means.hazard(tie, part);
+              Kernels.ACTIVE.axpy(1, part, 0, sum, 1, part.length);
+            }
+          }
+        });
+    return sum;
+  }
+
+  /** By the fits' places; a side that has no rows to judge is there too. */
+  double[][] map(int partition, Timeline line, Function<Risks, double[]> work) {
+    double[][] answers = new double[coefficients.length * sides()][];
+    forEach(
+        partition, line, group -> group.forEach(risks -> answers[risks.fit] = work.apply(risks)));
+    return answers;
+  }
+
+  /** Of the only fit. */
+  Risks single(int partition, Timeline line) {
+    return group(partition, line, 0, 1).get(0);
+  }
+
+  /** A few fits at a time. */
+  void forEach(int partition, Timeline line, Consumer<List<Risks>> work) {
+    for (int from = 0; from < coefficients.length; from += AT_ONCE) {
+      work.accept(group(partition, line, from, Math.min(coefficients.length, from + AT_ONCE)));
+    }
+  }
+
+  private List<Risks> group(int partition, Timeline line, int from, int to) {
+    Block block = line.block;
+    double[][] scores = scores(block, from, to);
+    double[][] weights = weights(block, from, to);
+    List<Risks> group = new ArrayList<>();
+    for (int k = 0; k < scores.length; k++) {
+      double[] risks = scores[k].clone();
+      Kernels.ACTIVE.exp(risks, risks.length);
+      for (int i = 0; i < risks.length && keys.entry() >= 0; i++) {
+        risks[i] = keys.isTwin(block, i) ? -risks[i] : risks[i];
+      }
+      for (int place = k * sides(); place < (k + 1) * sides(); place++) {
+        group.add(
+            new Risks(
+                line,
+                borders.getOrDefault(partition, Borders.Border.NONE),
+                from * sides() + place,
+                scores[k],
+                risks,
+                weights[place]));
+      }
+    }
+    return group;
+  }
+
+  private double[][] scores(Block block, int from, int to) {
+    Block narrow =
+        columns == null || columns.length == block.columns()
+            ? block
+            : Blocks.selectColumns(block, columns);
+    List<Predictor.Evaluator> fits =
+        Lists.generate(to - from, k -> new Linear(1).at(coefficients[from + k]));
+    double[][] scores = new double[fits.size()][block.rows()];
+    double[] tile = new double[Math.min(block.rows(), narrow.tileRows())];
+    for (int first = 0; first < block.rows(); first += tile.length) {
+      int end = Math.min(block.rows(), first + tile.length);
+      for (int k = 0; k < scores.length; k++) {
+        fits.get(k).scores(narrow, first, end, tile);
+        System.arraycopy(tile, 0, scores[k], first, end - first);
+      }
+    }
+    return scores;
+  }
+
+  private double[][] weights(Block block, int from, int to) {
+    if (weighing == null) {
+      return Collections.nCopies(to - from, block.weights(0, block.rows()))
+          .toArray(double[][]::new);
+    }
+    ManyFitsTask.Factors factors = weighing.some(from, to).open();
+    double[][] weights = new double[(to - from) * sides()][block.rows()];
+    for (int i = 0; i < block.rows(); i++) {
+      double[][] own = factors.of(block, i);
+      for (int side = 0; side < own.length; side++) {
+        for (int k = 0; k < to - from; k++) {
+          weights[k * sides() + side][i] = block.weight(i) * own[side][k];
+        }
+      }
+    }
+    return weights;
+  }
+
+  /** One round, with the answers of the partitions that have rows. */
+  private <A extends Serializable> SortedMap<Integer, A> byPartition(
+      Rows rows, String purpose, Work<A> work) {
+    Work<TreeMap<Integer, A>> keyed =
+        (partition, line, fits) -> new TreeMap<>(Map.of(partition, work.on(partition, line, fits)));
+    return round(
+        rows,
+        purpose,
+        keyed,
+        (first, second) -> {
+          first.putAll(second);
+          return first;
+        });
+  }
+
+  <A extends Serializable> A round(Rows rows, String purpose, Work<A> work, Merge<A> merge) {
+    rows.monitor().countRows(rows.count());
+    return rows.round(new Round<>(this, purpose, work, merge)).stream()
+        .findAny()
+        .orElseThrow(BlockPacker::nothingToFit);
+  }
+
+  /** Its answer is a list of one, or of none if a view has no rows. */
+  private record Round<A extends Serializable>(
+      RiskRounds fits, String purpose, Work<A> work, Merge<A> merging)
+      implements Task<ArrayList<A>> {
+    @Override
+    public ArrayList<A> run(int partition, Iterator<Block> blocks) {
+      return new ArrayList<>(
+          Timeline.of(blocks, fits.keys).map(line -> work.on(partition, line, fits)).stream()
+              .toList());
+    }
+
+    @Override
+    public ArrayList<A> merge(ArrayList<A> first, ArrayList<A> second) {
+      return new ArrayList<>(
+          Stream.concat(first.stream(), second.stream()).reduce(merging).stream().toList());
+    }
+
+    @Override
+    public long answerBytes() {
+      return UNKNOWN_BYTES;
+    }
+  }
+}
