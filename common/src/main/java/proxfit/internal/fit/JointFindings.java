@@ -35,6 +35,9 @@ public record JointFindings(
   /** So many terms are checked for proportional hazards. */
   private static final int WATCHED = 20;
 
+  /** On at most so many events, which show a change of a hundredth in a standardised effect. */
+  private static final long CHECKED_EVENTS = 100_000;
+
   static JointFindings of(FitTable table, Outcome outcome) {
     return table
         .joint
@@ -73,7 +76,8 @@ public record JointFindings(
             problem.coordinates().toData(point),
             fit.nullPoint(problem.coordinates()),
             stretches,
-            watched);
+            watched,
+            (int) (fit.events() / CHECKED_EVENTS + 1));
     Map<String, Double> values = new LinkedHashMap<>(Map.of("events", (double) fit.events()));
     values.putAll(Goodness.ofJoint(table, outcome, sums.totals()[0], -sums.totals()[1]));
     double[] vector = table.vectors(outcome)[0];

@@ -52,7 +52,7 @@ public class Serialized<T> implements Serializable {
 
           @Override
           protected Object replaceObject(Object value) {
-            return (value instanceof double[] || value instanceof int[])
+            return (value instanceof double[] || value instanceof int[] || value instanceof float[])
                     && java.lang.reflect.Array.getLength(value) > 100
                 ? (value instanceof double[] numbers && Thinned.pays(numbers)
                     ? new Thinned(numbers)
@@ -131,17 +131,19 @@ public class Serialized<T> implements Serializable {
     }
   }
 
-  /** Stands in for a double[] or an int[] in the stream. */
+  /** Stands in for a double[], a float[] or an int[] in the stream. */
   private static final class Bulk implements Serializable {
     private static final int CHUNK = 2048;
 
     private final boolean doubles;
+    private final boolean floats;
     private final int length;
     private transient Object array;
 
     Bulk(Object array) {
       this.array = array;
       doubles = array instanceof double[];
+      floats = array instanceof float[];
       length = java.lang.reflect.Array.getLength(array);
     }
 
@@ -153,6 +155,8 @@ public class Serialized<T> implements Serializable {
         int count = Math.min(CHUNK, length - at);
         if (doubles) {
           bytes.asDoubleBuffer().put((double[]) array, at, count);
+        } else if (floats) {
+          bytes.asFloatBuffer().put((float[]) array, at, count);
         } else {
           bytes.asIntBuffer().put((int[]) array, at, count);
         }
@@ -162,7 +166,7 @@ public class Serialized<T> implements Serializable {
 
     private void readObject(ObjectInputStream in) throws IOException, ClassNotFoundException {
       in.defaultReadObject();
-      array = doubles ? new double[length] : new int[length];
+      array = doubles ? new double[length] : floats ? new float[length] : new int[length];
       ByteBuffer bytes =
           ByteBuffer.allocate(8 * Math.min(CHUNK, length)).order(ByteOrder.LITTLE_ENDIAN);
       for (int at = 0; at < length; at += CHUNK) {
@@ -170,6 +174,8 @@ public class Serialized<T> implements Serializable {
         in.readFully(bytes.array(), 0, count * (doubles ? 8 : 4));
         if (doubles) {
           bytes.asDoubleBuffer().get((double[]) array, at, count);
+        } else if (floats) {
+          bytes.asFloatBuffer().get((float[]) array, at, count);
         } else {
           bytes.asIntBuffer().get((int[]) array, at, count);
         }

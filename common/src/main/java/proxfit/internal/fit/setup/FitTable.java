@@ -57,7 +57,7 @@ public final class FitTable {
   private static final double UPDATE_TOLERANCE = 1e-11;
 
   /** An event's loss has a large part that no term changes. */
-  private static final double EVENT_TOLERANCE = 1e-10;
+  private static final double EVENT_TOLERANCE = 1e-9;
 
   /** A pass over rows that stand in for a table costs nothing. */
   private static final double STAND_IN_TOLERANCE = 1e-12;

@@ -3,30 +3,47 @@ package proxfit.internal.math.block;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import proxfit.internal.math.kernel.Lists;
 
 /** Joins blocks into one, and keeps their storage by columns where they all have the same. */
 public final class BlockJoin {
   private BlockJoin() {}
 
-  /** These of the rows of all, which are numbered through, in this order. */
+  /** With the rows of all, one after the other. */
+  public static Block of(List<Block> blocks) {
+    return areAlike(blocks)
+        ? byColumns(blocks, column -> column, targets(blocks))
+        : Blocks.joined(blocks);
+  }
+
+  /** The same in this order. */
   public static Block of(List<Block> blocks, int[] order) {
-    Block.Targets targets = Block.Targets.joined(Lists.map(blocks, Block::targets)).select(order);
-    int width = blocks.get(0).columns();
+    Block.Targets targets = targets(blocks).select(order);
     if (areAlike(blocks)) {
-      List<ColumnBlock> parts = Lists.map(blocks, ColumnBlock.class::cast);
-      return new ColumnBlock(
-          width,
-          Lists.generate(
-              parts.get(0).stored.length,
-              c -> joined(Lists.map(parts, part -> part.stored[c])).select(order)),
-          targets);
+      return byColumns(blocks, column -> column.select(order), targets);
     }
     Block whole = Blocks.joined(blocks);
     return (whole instanceof ColumnBlock columns
             ? columns.select(order)
             : Blocks.picked(whole, order))
         .with(targets);
+  }
+
+  private static Block.Targets targets(List<Block> blocks) {
+    return Block.Targets.joined(Lists.map(blocks, Block::targets));
+  }
+
+  /** Each column is arranged while it is in the cache. */
+  private static Block byColumns(
+      List<Block> blocks, UnaryOperator<StoredColumn> arrange, Block.Targets targets) {
+    List<ColumnBlock> parts = Lists.map(blocks, ColumnBlock.class::cast);
+    return new ColumnBlock(
+        blocks.get(0).columns(),
+        Lists.generate(
+            parts.get(0).stored.length,
+            c -> arrange.apply(joined(Lists.map(parts, part -> part.stored[c])))),
+        targets);
   }
 
   private static boolean areAlike(List<Block> blocks) {

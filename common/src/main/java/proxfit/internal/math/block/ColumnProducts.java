@@ -60,7 +60,12 @@ public final class ColumnProducts {
             ? Arrays.stream(block.stored).filter(NumberColumn.class::isInstance).count()
             : block.columns();
     if (numberCount > MOST_NUMBERS) {
-      return false;
+      // A sample's few rows would each miss the cache in every column anyway.
+      boolean whole = block.isDense() && count == block.rows();
+      if (whole) {
+        gram.addNumbers(block, picked, weights, origin.center());
+      }
+      return whole;
     }
     int slots = (int) numberCount + 1;
     int room = slots * Math.min(count, TILE_ROWS);

@@ -50,6 +50,30 @@ public final class Gram {
     }
   }
 
+  /** Adds a block of numbers alone, as rows a = (row − center, 1), with no row gathered first. */
+  void addNumbers(ColumnBlock block, int[] rows, double[] weights, double[] center) {
+    flush();
+    double[] roots = new double[TILE_ROWS];
+    double[] panels = tile();
+    for (int from = 0; from < rows.length; from += TILE_ROWS) {
+      buffered = Math.min(TILE_ROWS, rows.length - from);
+      for (int i = 0; i < buffered; i++) {
+        roots[i] = Math.sqrt(weights[from + i]);
+        panels[Kernels.panelIndex(i, center.length, TILE_ROWS)] = roots[i];
+      }
+      for (StoredColumn column : block.stored) {
+        NumberColumn numbers = (NumberColumn) column;
+        double middle = center[column.start];
+        for (int i = 0, at = Kernels.panelIndex(0, column.start, TILE_ROWS);
+            i < buffered;
+            i++, at += Kernels.GRAM_PANEL) {
+          panels[at] = roots[i] * (numbers.value(rows[from + i]) - middle);
+        }
+      }
+      flush();
+    }
+  }
+
   /** An entry lies at the place of its row plus that of its column. */
   int rowPlace(int row) {
     return Kernels.panelIndex(row, 0, width);

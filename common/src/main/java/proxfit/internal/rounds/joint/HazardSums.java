@@ -24,6 +24,7 @@ public record HazardSums(double[] totals, TreeMap<String, Histogram> hazards, Hi
   /**
    * @param none the coefficients of the model with no terms
    * @param timesOfEach stratum's hazard; 0 leaves them out
+   * @param thinning only one in so many events has its residuals taken
    */
   public static HazardSums of(
       Rows rows,
@@ -31,7 +32,8 @@ public record HazardSums(double[] totals, TreeMap<String, Histogram> hazards, Hi
       double[] coefficients,
       double[] none,
       int timesOfEach,
-      int[] watched) {
+      int[] watched,
+      int thinning) {
     return RiskRounds.of(keys, coefficients, none)
         .withRisks(rows, watched.length > 0 ? RiskRounds.Detail.MEANS : RiskRounds.Detail.NONE)
         .round(
@@ -52,7 +54,7 @@ public record HazardSums(double[] totals, TreeMap<String, Histogram> hazards, Hi
                       sums.addHazards(both.get(0), timesOfEach);
                     }
                     if (watched.length > 0) {
-                      sums.addResiduals(both.get(0), watched);
+                      sums.addResiduals(both.get(0), watched, thinning);
                     }
                   });
               return sums;
@@ -78,7 +80,7 @@ public record HazardSums(double[] totals, TreeMap<String, Histogram> hazards, Hi
         });
   }
 
-  private void addResiduals(Risks risks, int[] watched) {
+  private void addResiduals(Risks risks, int[] watched, int thinning) {
     Timeline line = risks.line;
     RiskMeans means = new RiskMeans(risks);
     RowView view = new RowView();
@@ -87,10 +89,14 @@ public record HazardSums(double[] totals, TreeMap<String, Histogram> hazards, Hi
     double[] sums = new double[1 + 2 * watched.length];
     risks.forEachTie(
         (step, tie) -> {
+          int first = (line.firstEvents[step] + thinning - 1) / thinning * thinning;
+          if (first >= line.starts[step + 1]) {
+            return;
+          }
           means.moveTo(step, tie);
           means.mean(tie, mean, 0);
           Arrays.fill(sums, 0);
-          for (int i = line.firstEvents[step]; i < line.starts[step + 1]; i++) {
+          for (int i = first; i < line.starts[step + 1]; i += thinning) {
             line.block.row(i, view).copyTo(row, 0, row.length);
             sums[0] += risks.weights[i];
             for (int c = 0; c < watched.length; c++) {

@@ -56,7 +56,7 @@ public record PartialLikelihood(EventKeys keys) implements JointLoss {
     double[][] trained = Vec.rows(count, k -> sums[k * fits.sides()]);
     return new double[][] {
       Vec.generate(count, k -> trained[k][0]),
-      Vec.generate(count, k -> isPlain ? 0 : sums[k * fits.sides() + 1][0]),
+      Vec.generate(count, k -> fits.sides() == 1 ? 0 : sums[k * fits.sides() + 1][0]),
       Arrays.stream(trained).flatMapToDouble(own -> Arrays.stream(own).skip(TOTALS)).toArray(),
       Vec.generate(count, k -> trained[k][2])
     };
@@ -94,7 +94,7 @@ public record PartialLikelihood(EventKeys keys) implements JointLoss {
         line,
         group -> {
           List<Risks> trained = Lists.where(group, risks -> risks.fit % fits.sides() == 0);
-          double[][] slopes = Vec.rows(trained, risks -> risks.slopes(risks.hazards()));
+          double[][] slopes = Vec.rows(trained, risks -> risks.toSlopes(risks.hazards()));
           double[][] gradients = new double[slopes.length][block.columns() + 1];
           double[] tile = new double[Math.min(block.rows(), block.tileRows())];
           for (int from = 0; from < block.rows(); from += tile.length) {

@@ -1,7 +1,6 @@
 package proxfit.internal.rounds.joint;
 
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.List;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockBuilder;
@@ -16,12 +15,17 @@ import proxfit.internal.rounds.task.Task;
  *
  * @param products of the squared loss at zero, which sums any rows' weighted products
  * @param whole whether there is room for the means' products, which are dense
- * @param exact whether every tie has its own mean
+ * @param exact whether the curvature is for errors
  */
 record RiskCurvature(ExpansionTask products, boolean whole, boolean exact)
     implements RiskRounds.Work<Expansion> {
-  /** For a step, one mean serves until this share of the risk has come or gone. */
+  /**
+   * One mean serves until this share of the risk has come or gone: for a step, and for errors.
+   * Those are exact for 250,000 rows at risk, and good to six digits beyond.
+   */
   private static final double TURNOVER = 1.0 / 256;
+
+  private static final double EXACT_TURNOVER = 4e-6;
 
   private static final int MEANS_AT_ONCE = 1024;
 
@@ -29,7 +33,7 @@ record RiskCurvature(ExpansionTask products, boolean whole, boolean exact)
   public Expansion on(int partition, Timeline line, RiskRounds fits) {
     Risks risks = fits.single(partition, line);
     double[] hazards = risks.hazards();
-    double[] slopes = risks.slopes(hazards);
+    double[] slopes = risks.toSlopes(hazards.clone());
     Expansion rows = sum(side(risks, hazards, slopes, 1));
     if (line.keys.entry() >= 0) {
       rows = rows.plus(-1, sum(side(risks, hazards, slopes, -1)));
@@ -64,17 +68,9 @@ record RiskCurvature(ExpansionTask products, boolean whole, boolean exact)
   private Products ofMeans(Risks risks) {
     Timeline line = risks.line;
     Means means = new Means(risks);
+    double turnover = exact ? EXACT_TURNOVER : TURNOVER;
+    // The weight of the ties that wait for a mean, and the risk that has moved meanwhile.
     double[] waiting = new double[2];
-    int[] last = {-1};
-    // A mean waits only for a later tie of its own stratum.
-    BitSet followed = new BitSet();
-    risks.forEachTie(
-        (step, tie) -> {
-          followed.set(
-              Math.max(0, last[0]),
-              last[0] >= 0 && line.strata[line.starts[last[0]]] == line.strata[line.starts[step]]);
-          last[0] = step;
-        });
     risks.forEachTie(
         (step, tie) -> {
           if (risks.owns(step)) {
@@ -82,13 +78,22 @@ record RiskCurvature(ExpansionTask products, boolean whole, boolean exact)
             for (int i = line.starts[step]; i < line.starts[step + 1]; i++) {
               waiting[1] += Math.abs(risks.risks[i]);
             }
-            if (exact || !followed.get(step) || !(waiting[1] < TURNOVER * tie.atRisk)) {
+            if (!(waiting[1] < turnover * tie.atRisk) || !isFollowed(risks, step)) {
               means.add(step, tie, waiting[0] / tie.weight);
               Arrays.fill(waiting, 0);
             }
           }
         });
     return means.finish();
+  }
+
+  /** Whether the next step is a tie of the same stratum. */
+  private static boolean isFollowed(Risks risks, int step) {
+    Timeline line = risks.line;
+    return step + 1 < line.steps
+        && !line.opensStratum(step + 1)
+        && line.firstEvents[step + 1] < line.starts[step + 2]
+        && risks.weights[line.firstEvents[step + 1]] > 0;
   }
 
   /** A tie's means, one for each of its events, have the products of two weighted rows. */

@@ -39,7 +39,7 @@ final class RiskMeans {
 
   private void add(int from, int to, double[] sum) {
     if (to - from >= SHORT_RUN) {
-      risks.addRows(from, to, risks.risks, sum);
+      risks.addRows(from, to, sum);
       return;
     }
     for (int i = from; i < to; i++) {

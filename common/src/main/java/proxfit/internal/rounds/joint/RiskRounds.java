@@ -18,6 +18,7 @@ import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.kernel.Kernels;
 import proxfit.internal.math.kernel.Lists;
+import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.predictor.Linear;
 import proxfit.internal.objective.predictor.Predictor;
 import proxfit.internal.rounds.pass.ManyFitsTask;
@@ -63,9 +64,9 @@ record RiskRounds(
     return new RiskRounds(keys, null, coefficients, null, Map.of());
   }
 
-  /** With a weighing, each fit's place is followed by that of its judged rows. */
+  /** Where rows are judged, each fit's place is followed by that of its judged rows. */
   int sides() {
-    return weighing == null ? 1 : 2;
+    return weighing != null && weighing.judges() ? 2 : 1;
   }
 
   /** With the borders, but for the hazards. */
@@ -103,7 +104,13 @@ record RiskRounds(
                         rows,
                         "the partitions' hazards",
                         (partition, line, fits) ->
-                            fits.map(partition, line, risks -> hazard(risks, withColumns)))));
+                            fits.map(
+                                partition,
+                                line,
+                                risks ->
+                                    risks.fit % fits.sides() > 0
+                                        ? new double[1]
+                                        : hazard(risks, withColumns)))));
   }
 
   private Borders.Edge edge(int partition, Timeline line, boolean withColumns) {
@@ -116,11 +123,17 @@ record RiskRounds(
         group ->
             group.forEach(
                 risks -> {
-                  sums[0][risks.fit] = risks.sum(line.lastStratum(), last + 1, withColumns);
+                  sums[0][risks.fit] =
+                      risks.sum(
+                          line.stratumStarts[line.stratumStarts.length - 2],
+                          last + 1,
+                          false,
+                          withColumns);
                   sums[1][risks.fit] =
-                      risks.sum(0, line.firstEvents[0] == 0 ? line.starts[1] : 0, withColumns);
+                      risks.sum(
+                          0, line.firstEvents[0] == 0 ? line.starts[1] : 0, true, withColumns);
                   sums[2][risks.fit] =
-                      risks.sum(line.firstEvents[line.steps - 1], last + 1, withColumns);
+                      risks.sum(line.firstEvents[line.steps - 1], last + 1, true, withColumns);
                 }));
     return new Borders.Edge(
         partition,
@@ -135,18 +148,18 @@ record RiskRounds(
   private static double[] hazard(Risks risks, boolean withColumns) {
     double[] part = new double[withColumns ? risks.line.block.columns() : 0];
     double[] sum = new double[1 + part.length];
-    RiskMeans means = withColumns ? new RiskMeans(risks) : null;
-    risks.forEachTie(
-        (step, tie) -> {
-          if (risks.reachesBack(step)) {
-            sum[0] += tie.hazard;
-            if (means != null) {
+    sum[0] = risks.hazardForOthers();
+    if (withColumns) {
+      RiskMeans means = new RiskMeans(risks);
+      risks.forEachTie(
+          (step, tie) -> {
+            if (risks.reachesBack(step)) {
               means.moveTo(step, tie);
               means.hazard(tie, part);
               Kernels.ACTIVE.axpy(1, part, 0, sum, 1, part.length);
             }
-          }
-        });
+          });
+    }
     return sum;
   }
 
@@ -176,20 +189,29 @@ record RiskRounds(
     double[][] weights = weights(block, from, to);
     List<Risks> group = new ArrayList<>();
     for (int k = 0; k < scores.length; k++) {
-      double[] risks = scores[k].clone();
+      double[] risks = scores[k];
+      int first = k * sides();
+      double[] scored = Vec.generate(sides(), side -> line.ofEvents(weights[first + side], risks));
       Kernels.ACTIVE.exp(risks, risks.length);
       for (int i = 0; i < risks.length && keys.entry() >= 0; i++) {
         risks[i] = keys.isTwin(block, i) ? -risks[i] : risks[i];
       }
-      for (int place = k * sides(); place < (k + 1) * sides(); place++) {
+      for (int side = 0; side < sides(); side++) {
+        double[] own = weights[first + side];
+        double[] weighted = side < sides() - 1 ? risks.clone() : risks;
+        for (int i = 0;
+            i < own.length && (weighing != null || block.targets().weights() != null);
+            i++) {
+          weighted[i] *= own[i];
+        }
         group.add(
             new Risks(
                 line,
                 borders.getOrDefault(partition, Borders.Border.NONE),
-                from * sides() + place,
-                scores[k],
-                risks,
-                weights[place]));
+                from * sides() + first + side,
+                own,
+                weighted,
+                scored[side]));
       }
     }
     return group;
@@ -214,19 +236,31 @@ record RiskRounds(
     return scores;
   }
 
+  /** Neighbours on a path have the same folds, and so share their arrays. */
   private double[][] weights(Block block, int from, int to) {
-    if (weighing == null) {
-      return Collections.nCopies(to - from, block.weights(0, block.rows()))
-          .toArray(double[][]::new);
+    double[] plain = block.weights(0, block.rows());
+    double[][] weights = Collections.nCopies((to - from) * sides(), plain).toArray(double[][]::new);
+    for (int k = from; k < to && weighing != null; k++) {
+      ManyFitsTask.Weighing own = weighing.some(k, k + 1);
+      int at = (k - from) * sides();
+      boolean repeats = k > from && own.equals(weighing.some(k - 1, k));
+      System.arraycopy(
+          repeats ? weights : weighed(block, plain, own),
+          repeats ? at - sides() : 0,
+          weights,
+          at,
+          sides());
     }
-    ManyFitsTask.Factors factors = weighing.some(from, to).open();
-    double[][] weights = new double[(to - from) * sides()][block.rows()];
-    for (int i = 0; i < block.rows(); i++) {
+    return weights;
+  }
+
+  private double[][] weighed(Block block, double[] plain, ManyFitsTask.Weighing single) {
+    ManyFitsTask.Factors factors = single.open();
+    double[][] weights = new double[sides()][plain.length];
+    for (int i = 0; i < plain.length; i++) {
       double[][] own = factors.of(block, i);
-      for (int side = 0; side < own.length; side++) {
-        for (int k = 0; k < to - from; k++) {
-          weights[k * sides() + side][i] = block.weight(i) * own[side][k];
-        }
+      for (int side = 0; side < weights.length; side++) {
+        weights[side][i] = plain[i] * own[side][0];
       }
     }
     return weights;

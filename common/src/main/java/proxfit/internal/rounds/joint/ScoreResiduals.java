@@ -33,7 +33,7 @@ final class ScoreResiduals {
             Kernels.ACTIVE.axpy(unitRisk(risks, i), spared, 0, residuals, i * width, columns);
           }
         });
-    double[] slopes = risks.slopes(risks.hazards());
+    double[] slopes = risks.toSlopes(risks.hazards());
     double[] expected =
         Vec.generate(columns, j -> Borders.Border.at(risks.border.hazard(), risks.fit, 1 + j));
     RowView row = new RowView();

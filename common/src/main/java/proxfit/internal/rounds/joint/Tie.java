@@ -85,7 +85,7 @@ final class Tie {
   }
 
   /** The least that the events' loss can be: with equal risks, and nobody else at risk. */
-  double leastLoss() {
+  static double leastLoss(double weight, double count) {
     return (weight == 1 ? 0 : weight * Math.log(weight))
         + (count == 1 ? 0 : weight * (LogGamma.value(count + 1) / count - Math.log(count)));
   }

@@ -33,8 +33,10 @@ public final class TimeOrder {
   /** With so many sampled rows each, partitions differ in size by about a tenth. */
   private static final int SAMPLED_FOR_EACH = 100;
 
-  /** So many bytes of rows are split at once, which keeps the pieces of a shuffle few. */
-  private static final long SPLIT_BYTES = 64 << 20;
+  /** Rows are split in runs that give each partition a piece of this size, up to a limit. */
+  private static final long PIECE_BYTES = 256 << 10;
+
+  private static final long MOST_SPLIT_BYTES = 128 << 20;
 
   private static final int DIGIT_BITS = 11;
 
@@ -76,7 +78,7 @@ public final class TimeOrder {
                     firstRows,
                     partitions,
                     filter,
-                    TimeOrder::packed,
+                    blocks -> packed(blocks, Math.min(MOST_SPLIT_BYTES, partitions * PIECE_BYTES)),
                     (block, first) -> targets(keys, firsts, block, first),
                     pieces -> arranged(keys, pieces)));
     rows.monitor().countRound();
@@ -108,7 +110,7 @@ public final class TimeOrder {
         double[] entries =
             Vec.generate(rows, i -> Calculation.signedTime(keys.entry(block, i), false));
         Block twins = block.with(block.targets().labelled(entries).keyed(ofTwins));
-        return BlockJoin.of(List.of(numbered, twins), Vec.indices(2 * rows));
+        return BlockJoin.of(List.of(numbered, twins));
       };
     };
   }
@@ -156,20 +158,17 @@ public final class TimeOrder {
     }
   }
 
-  private static Iterator<Block> packed(Iterator<Block> blocks) {
+  private static Iterator<Block> packed(Iterator<Block> blocks, long wanted) {
     return Blocks.map(
         blocks,
         first -> {
           List<Block> run = new ArrayList<>(List.of(first));
-          for (long bytes = first.bytes(); bytes < SPLIT_BYTES && blocks.hasNext(); ) {
-            Block next = blocks.next();
-            bytes += next.bytes();
-            run.addAll(next.rows() > 0 ? List.of(next) : List.of());
+          for (long bytes = first.bytes(); bytes < wanted && blocks.hasNext(); ) {
+            run.add(blocks.next());
+            bytes += run.get(run.size() - 1).bytes();
           }
           run.removeIf(block -> block.rows() == 0);
-          return run.size() < 2
-              ? run.stream().findAny().orElse(first)
-              : BlockJoin.of(run, Vec.indices(run.stream().mapToInt(Block::rows).sum()));
+          return run.size() < 2 ? run.stream().findAny().orElse(first) : BlockJoin.of(run);
         });
   }
 

@@ -39,6 +39,11 @@ public record ManyFitsTask(
     /** For one partition. */
     Factors open();
 
+    /** Whether its factors have a second part. */
+    default boolean judges() {
+      return false;
+    }
+
     /** Of the fits in this range alone. */
     Weighing some(int from, int to);
   }
@@ -62,6 +67,11 @@ public record ManyFitsTask(
     public Factors open() {
       Map<Integer, double[][]> masks = new HashMap<>();
       return (block, row) -> masks.computeIfAbsent(block.fold(row), this::masksOf);
+    }
+
+    @Override
+    public boolean judges() {
+      return true;
     }
 
     @Override
