@@ -47,7 +47,7 @@ class Options(TypedDict, total=False):
     loss: str
     """squared, absolute, quantile:T[,T...], huber:D, logistic, probit, cloglog, hinge,
     squared-hinge, poisson, gamma, tweedie:P, negative-binomial[:THETA], softmax,
-    multiclass-hinge or phase-retrieval; auto chooses from the label"""
+    multiclass-hinge, ordinal, cox or phase-retrieval; auto chooses from the label"""
     problem: str
     """linear, phase-retrieval, complex-phase-retrieval, covariance:RANK,
     blind-deconvolution:FIRST, matrix:RANK, network:WIDTH,..., resnet18[:WIDTH],
@@ -89,6 +89,13 @@ class Options(TypedDict, total=False):
     """the column of the trials among which the label counts successes"""
     frequencyCol: str
     """the column that tells how many rows each stands for, in the errors too"""
+    eventCol: str
+    """for the loss cox, the column that is 1 if the label is the time of an event, and 0 if of
+    the last sight"""
+    strataCol: str
+    """for the loss cox, the column whose levels each have their own baseline hazard"""
+    entryCol: str
+    """for the loss cox, the column of the time after which a row is at risk"""
     fitIntercept: bool
     """fit a free intercept"""
     standardization: bool
@@ -245,7 +252,7 @@ class ProxParams(HasWeightCol):
         "loss",
         "squared, absolute, quantile:T[,T...], huber:D, logistic, probit, cloglog, hinge, "
         "squared-hinge, poisson, gamma, tweedie:P, negative-binomial[:THETA], softmax, "
-        "multiclass-hinge or phase-retrieval; auto chooses from the label",
+        "multiclass-hinge, ordinal, cox or phase-retrieval; auto chooses from the label",
         TypeConverters.toString,
     )
     getLoss = getter(loss)
@@ -348,6 +355,25 @@ class ProxParams(HasWeightCol):
         TypeConverters.toString,
     )
     getFrequencyCol = getter(frequencyCol)
+    eventCol: Param[str] = param(
+        "eventCol",
+        "for the loss cox, the column that is 1 if the label is the time of an event, and 0 if of "
+        "the last sight",
+        TypeConverters.toString,
+    )
+    getEventCol = getter(eventCol)
+    strataCol: Param[str] = param(
+        "strataCol",
+        "for the loss cox, the column whose levels each have their own baseline hazard",
+        TypeConverters.toString,
+    )
+    getStrataCol = getter(strataCol)
+    entryCol: Param[str] = param(
+        "entryCol",
+        "for the loss cox, the column of the time after which a row is at risk",
+        TypeConverters.toString,
+    )
+    getEntryCol = getter(entryCol)
     fitIntercept: Param[bool] = param(
         "fitIntercept", "fit a free intercept", TypeConverters.toBoolean
     )
@@ -588,6 +614,9 @@ class ProxSetters(ProxParams):
     setPoolRare = setter(ProxParams.poolRare)
     setTrialsCol = setter(ProxParams.trialsCol)
     setFrequencyCol = setter(ProxParams.frequencyCol)
+    setEventCol = setter(ProxParams.eventCol)
+    setStrataCol = setter(ProxParams.strataCol)
+    setEntryCol = setter(ProxParams.entryCol)
     setFitIntercept = setter(ProxParams.fitIntercept)
     setStandardization = setter(ProxParams.standardization)
     setProve = setter(ProxParams.prove)

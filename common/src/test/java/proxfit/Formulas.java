@@ -24,9 +24,12 @@ import proxfit.internal.objective.set.TermNames;
 public final class Formulas {
   private Formulas() {}
 
-  /** One loss of each form in the catalogue. */
+  /**
+   * One loss of each form in the catalogue, but for the joint ones, which have their own oracle.
+   */
   public static List<String> losses() {
     return Losses.forms().stream()
+        .filter(form -> !List.of(Losses.COX, Losses.ORDINAL).contains(form))
         .flatMap(
             form ->
                 form.endsWith("[:shares]")
@@ -87,7 +90,7 @@ public final class Formulas {
   public static double label(String loss, double score, SplittableRandom random) {
     double noisy = score + random.nextGaussian();
     return switch (Losses.parse(loss).labels()) {
-      case REAL, IGNORED -> noisy;
+      case REAL, TIMES, IGNORED -> noisy;
       case BINARY -> noisy > 0 ? 1 : 0;
       case CLASSES -> noisy < -0.5 ? 0 : noisy < 0.5 ? 1 : 2;
       case SHARES -> Math.rint(4 / (1 + Math.exp(-noisy))) / 4;

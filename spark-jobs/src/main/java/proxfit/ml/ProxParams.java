@@ -172,6 +172,30 @@ public interface ProxParams extends Params, HasWeightCol {
     return getOrDefault(frequencyCol());
   }
 
+  default Param<String> eventCol() {
+    return new Param<>(this, "eventCol", Setting.EVENT.description());
+  }
+
+  default String getEventCol() {
+    return getOrDefault(eventCol());
+  }
+
+  default Param<String> strataCol() {
+    return new Param<>(this, "strataCol", Setting.STRATA.description());
+  }
+
+  default String getStrataCol() {
+    return getOrDefault(strataCol());
+  }
+
+  default Param<String> entryCol() {
+    return new Param<>(this, "entryCol", Setting.ENTRY.description());
+  }
+
+  default String getEntryCol() {
+    return getOrDefault(entryCol());
+  }
+
   default BooleanParam fitIntercept() {
     return new BooleanParam(this, "fitIntercept", Setting.INTERCEPT.description());
   }

@@ -94,6 +94,18 @@ public interface ProxSetters<T> extends ProxParams {
     return assign(frequencyCol(), value);
   }
 
+  default T setEventCol(String value) {
+    return assign(eventCol(), value);
+  }
+
+  default T setStrataCol(String value) {
+    return assign(strataCol(), value);
+  }
+
+  default T setEntryCol(String value) {
+    return assign(entryCol(), value);
+  }
+
   default T setFitIntercept(boolean value) {
     return assign(fitIntercept(), value);
   }

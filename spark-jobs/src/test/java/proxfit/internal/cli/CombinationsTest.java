@@ -339,6 +339,34 @@ class CombinationsTest extends Workspace {
             TUNED));
   }
 
+  /** With the counts as times or as ordered classes. */
+  @ParameterizedTest
+  @MethodSource("smoothSeeds")
+  void norWithAJointLoss(int seed) throws IOException {
+    Draw plain = seed % 3 == 2 ? ruled(seed) : draw(seed);
+    String label = seed % 2 == 0 ? "Surv(count+1, wins>0)" : "pmin(count, 3)";
+    List<String> loss =
+        seed % 2 != 0
+            ? List.of("--loss=ordinal")
+            : seed % 4 == 0
+                ? List.of("--loss=cox")
+                : List.of("--loss=cox", "--strata=trials", "--partitions=3");
+    Stream<String> options =
+        plain.options.stream()
+            .filter(own -> !own.matches("--(loss|trials)=.*"))
+            .map(own -> own.replaceFirst("^--formula=.*? ~", "--formula=" + label + " ~"));
+    checkForms(
+        seed,
+        new Draw(
+            Stream.concat(options, loss.stream()).toList(),
+            plain.errors,
+            plain.inactive,
+            plain.format,
+            plain.gaps,
+            false,
+            plain.tolerance));
+  }
+
   @ParameterizedTest
   @MethodSource("smoothSeeds")
   void norUnderRules(int seed) throws IOException {

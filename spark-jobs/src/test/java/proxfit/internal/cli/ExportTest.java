@@ -338,6 +338,7 @@ class ExportTest extends Workspace {
     assertInstantsKeepTheirZone(database);
     assertSpellingsAndPairsScoreAlike(database);
     assertAdditionsScoreAlike(database);
+    assertJointLossesScoreAlike(database);
   }
 
   /** The last group is too small for a range. */
@@ -375,6 +376,51 @@ class ExportTest extends Workspace {
           scored(out(), names, fresh, new Additions(0.9, true), "--interval=0.9", "--of=label"),
           ColumnTypes.UNKNOWN,
           500);
+    }
+  }
+
+  /** The store c lacks a class, and the new rows have a plan that the fit never saw. */
+  private void assertJointLossesScoreAlike(Database database) throws Exception {
+    List<String> names = List.of("id", "x", "store", "plan", "y");
+    IntFunction<List<String>> row =
+        i ->
+            List.of(
+                "" + i,
+                i % 50 == 7 ? "" : "" + Math.sin(i) * (i < 300 ? 1 : 9),
+                "" + (char) ('a' + i % 3),
+                i % 31 == 0 && i >= 300 ? "9" : "" + i % 4,
+                ""
+                    + (i % 3 == 2
+                        ? 1 + 2 * (i % 7 % 2)
+                        : (int) (2.5 + Math.sin(i) + Math.cos(7 * i))));
+    List<List<String>> fresh = IntStream.range(280, 340).mapToObj(row).toList();
+    database.load(names, List.of("INT", "DOUBLE PRECISION", "TEXT", "INT", "INT"), fresh);
+    for (String options :
+        List.of(
+            "ordinal",
+            "ordinal --by=store",
+            "cox --event=id>40",
+            "cox --event=id>40 --strata=plan",
+            "cox --event=id>40 --strata=plan --by=store")) {
+      Run.of(
+              "fit",
+              "--data",
+              csv("old.csv", names, IntStream.range(0, 300).mapToObj(row).toList()),
+              "--out",
+              out(),
+              "--overwrite",
+              "--formula=y ~ x",
+              "--missing=drop",
+              "--loss",
+              options.split(" ", -1))
+          .succeeds();
+      assertScoresAlike(
+          database,
+          options.startsWith("cox")
+              ? scored(out(), names, fresh, Additions.ofTimes(0, 2.5), "--times=0,2.5")
+              : scored(out(), names, fresh),
+          ColumnTypes.UNKNOWN,
+          options.contains("by") ? 5 : 500);
     }
   }
 

@@ -161,7 +161,7 @@ public record Preparation(
                 own.name().equals(target.column())
                     && !target.hasClasses()
                     && !own.name().startsWith(Calculation.SHARE + "(")
-                    && !target.isTime())
+                    && !target.holdsTimes())
         .map(
             own ->
                 "The label is transformed: effects, predictions and metrics are on the scale of %s, and not of %s."

@@ -160,7 +160,7 @@ public record Target(String column, Type type, List<String> classes) implements 
   }
 
   /** Whether it holds times to an event. */
-  public boolean isTime() {
+  public boolean holdsTimes() {
     return column.startsWith(Calculation.SURVIVAL + "(");
   }
 

@@ -196,8 +196,11 @@ final class Aliasing {
 
   private String aboutAliased(int[] aliased, boolean held) {
     boolean one = aliased.length == 1;
-    return "Aliased: %s%s of earlier terms, so "
-            .formatted(listed(aliased), one ? " is a combination" : " are combinations")
+    return "Aliased: %s%s of earlier terms%s, so "
+            .formatted(
+                listed(aliased),
+                one ? " is a combination" : " are combinations",
+                table.plan.columns().strata().isPresent() ? " or of the strata" : "")
         + (held
             ? (one ? "it is" : "they are") + " held at zero."
             : "the rows do not tell their effects apart.");

@@ -54,6 +54,8 @@ class CombinationTableTest {
           of("a kink", Setting.LOSS, "quantile:0.9"),
           of("several quantiles", Setting.LOSS, "quantile:0.1,0.9"),
           of("many classes", Setting.LOSS, "softmax"),
+          of("ordered classes", Setting.LOSS, "ordinal"),
+          of("times to an event", Setting.LOSS, "cox"),
           new Part("a path of penalties", "--reg auto", own -> own.with(Setting.AUTO_REG, true)),
           penalty("the lasso", "lasso"),
           penalty("the group lasso", "group"),
