@@ -66,9 +66,16 @@ final class CsvRecords {
     endLine();
   }
 
+  /** A peek may refill the buffer and move the place, so that is read only afterwards. */
+  private void skip(char expected) throws IOException {
+    if (peek() == expected) {
+      at++;
+    }
+  }
+
   private void endLine() throws IOException {
-    at += peek() == '\r' ? 1 : 0;
-    at += peek() == '\n' ? 1 : 0;
+    skip('\r');
+    skip('\n');
     linesRead++;
   }
 
@@ -148,7 +155,9 @@ final class CsvRecords {
         }
         return;
       }
-      at += next == '"' && peek() == '"' ? 1 : 0;
+      if (next == '"') {
+        skip('"');
+      }
       cell.append(next);
     }
     throw new Malformed("opens a quote that is not closed");
