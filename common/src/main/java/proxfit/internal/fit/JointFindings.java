@@ -13,6 +13,7 @@ import proxfit.internal.fit.setup.OrdinalFit;
 import proxfit.internal.fit.setup.Outcome;
 import proxfit.internal.math.block.Grouping;
 import proxfit.internal.math.kernel.Histogram;
+import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.joint.HazardSums;
 import proxfit.internal.rounds.pass.Problem;
@@ -64,6 +65,9 @@ public record JointFindings(
     double[] point = outcome.solution().point();
     double[] sizes =
         Vec.generate(table.names.size(), j -> problem.hasRoomForMatrix() ? Math.abs(point[j]) : 0);
+    // One term of a spline or a random effect means little by itself.
+    Lists.where(table.columns.groups(), own -> own.penaltyRank() > 0)
+        .forEach(own -> Arrays.fill(sizes, own.start(), own.start() + own.width(), 0));
     int[] watched =
         Arrays.stream(Vec.largest(sizes, WATCHED)).filter(j -> sizes[j] > 0).sorted().toArray();
     int stratum = fit.keys().stratum();

@@ -178,6 +178,19 @@ class EventsTest {
   }
 
   @Test
+  void anEventMayBeAYesOrAnyLevel() {
+    CellTable table = JointOracle.table(40, 4, 0);
+    double[] expected = fit(table, cox("", 1)).coefficients(0);
+    table.rows().forEach(row -> row[5] = row[5].equals(1.0) ? "Yes" : "no");
+    assertThat(fit(table, cox("", 1)).coefficients(0)).containsExactly(expected);
+    table.rows().forEach(row -> row[5] = row[5].equals("Yes") ? "left" : "stayed");
+    assertThatThrownBy(() -> fit(table, cox("", 1)))
+        .hasMessageContaining("name the level of an event");
+    assertThat(fit(table, cox("", 1).with(Setting.EVENT, "e=='left'")).coefficients(0))
+        .containsExactly(expected);
+  }
+
+  @Test
   void soAreNoEventsAndMisplacedOptions() {
     CellTable table = JointOracle.table(30, 4, 0);
     assertThatThrownBy(() -> fit(table, formula("t ~ a").with(Setting.LOSS, "cox")))

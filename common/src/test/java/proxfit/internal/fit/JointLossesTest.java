@@ -21,6 +21,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 import proxfit.FitSettings;
 import proxfit.Setting;
 import proxfit.internal.math.kernel.Vec;
+import proxfit.internal.model.StateFile;
+import proxfit.internal.objective.set.Rules;
 import proxfit.internal.rounds.task.Limits;
 import proxfit.internal.rounds.task.Route;
 
@@ -87,6 +89,30 @@ class JointLossesTest {
             fit(table, plain.withConstraints("linear:a-b<=0", "linear:b-c<=0", "linear:c-d<=0"))
                 .coefficients(0),
             within(1e-5));
+  }
+
+  @Test
+  void norDoesAModelToStayNearOrAGroupLasso() {
+    Fit free = fit(table, plain);
+    Map<String, Double> earlier =
+        Map.of(
+            "a",
+            free.coefficients(0)[0],
+            "b",
+            free.coefficients(0)[1],
+            "c",
+            free.coefficients(0)[2],
+            "d",
+            free.coefficients(0)[3]);
+    String near =
+        Rules.filled(
+            "near:earlier=0.01",
+            new Rules.Earlier(List.of(earlier), StateFile.JSON.createArrayNode()));
+    assertThat(fit(table, plain.withConstraints(near)).objective())
+        .isCloseTo(free.objective(), within(1e-9));
+    FitSettings lasso = plain.with(Setting.REG, 0.02).with(Setting.L1_RATIO, 1.0);
+    assertThat(fit(table, lasso.with(Setting.PENALTY, "group")).objective())
+        .isCloseTo(fit(table, lasso).objective(), within(1e-9));
   }
 
   @Test

@@ -108,7 +108,7 @@ public final class Metrics implements Serializable {
       double prediction,
       double offset,
       RowEncoder.AtRisk atRisk) {
-    if (!BlockPacker.counts(rowWeight)) {
+    if (!BlockPacker.counts(rowWeight) || !atRisk.isKnown()) {
       return;
     }
     rows++;

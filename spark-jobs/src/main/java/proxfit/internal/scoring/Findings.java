@@ -56,7 +56,7 @@ public final class Findings implements Serializable {
       double prediction,
       double offset,
       RowEncoder.AtRisk atRisk) {
-    if (Double.isNaN(label + weight)) {
+    if (Double.isNaN(label + weight) || !atRisk.isKnown()) {
       unlabelled++;
     } else {
       metrics.add(label, weight, scores, prediction, offset, atRisk);

@@ -18,6 +18,8 @@ import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.formula.Calculation;
 import proxfit.internal.objective.formula.DatePart;
 import proxfit.internal.text.Faults;
+import proxfit.internal.text.Spec;
+import proxfit.internal.text.Text;
 
 /**
  * Calculates a derived column from a table's own. Threads may share it, but for {@link #open}'s
@@ -73,6 +75,14 @@ public final class Derivation {
     }
     if (input.level().isPresent()) {
       return Levels.isSpeltAs(value, input.level().get()) ? 1 : 0;
+    }
+    if (input.truth() && value instanceof String word && Double.isNaN(cells.number(word))) {
+      if (!word.strip().matches("(?i)yes|y|no|n")) {
+        throw Faults.unusable(
+            "The event %s has %s; name the level of an event, as in %s=='%s'.",
+            cells.quotedName(), Text.quote(word), Spec.quoted(cells.name()), word);
+      }
+      return word.strip().matches("(?i)y.*") ? 1 : 0;
     }
     if (input.part().isEmpty() || (!needsCodes(input) && !Double.isNaN(cells.number(value)))) {
       return cells.requireNumber(position -> cell);

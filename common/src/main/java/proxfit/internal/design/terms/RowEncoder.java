@@ -283,16 +283,22 @@ public final class RowEncoder implements Serializable {
   /** Whom a time to an event is compared with: the rows of its stratum, from its entry on. */
   public record AtRisk(long stratum, double entry) {
     public static final AtRisk ALWAYS = new AtRisk(0, Double.NaN);
+
+    /** Of a row that lacks its stratum or its entry. */
+    public static final AtRisk UNKNOWN = new AtRisk(0, Double.POSITIVE_INFINITY);
+
+    public boolean isKnown() {
+      return entry != UNKNOWN.entry;
+    }
   }
 
   /** Of a row of the table's own columns. */
   public AtRisk atRisk(RowCells row) {
     Object level = strata == null ? null : strata.value(row);
-    return strata == null && entry == null
-        ? AtRisk.ALWAYS
-        : new AtRisk(
-            level == null ? 0 : KeyReading.hash(Cells.level(level)),
-            entry == null ? Double.NaN : entry.requireNumber(row));
+    double from = entry == null ? Double.NaN : entry.requireNumber(row);
+    return (strata != null && level == null) || (entry != null && Double.isNaN(from))
+        ? AtRisk.UNKNOWN
+        : new AtRisk(level == null ? 0 : KeyReading.hash(Cells.level(level)), from);
   }
 
   /**

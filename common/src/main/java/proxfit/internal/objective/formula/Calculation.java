@@ -17,9 +17,10 @@ import proxfit.internal.text.Text;
 public final class Calculation {
   /**
    * What a calculation reads of a column: its number, a part of its date, or whether it has a
-   * level.
+   * level. A truth may be a yes or a no.
    */
-  public record Input(String column, Optional<DatePart> part, Optional<String> level) {}
+  public record Input(
+      String column, Optional<DatePart> part, Optional<String> level, boolean truth) {}
 
   /** Takes the values of each input, which it leaves as they are. */
   private interface Step {
@@ -152,8 +153,12 @@ public final class Calculation {
     if (!(column instanceof Node.Name named)) {
       throw source.mistake(column.at(), "a column's name belongs here");
     }
+    return read(new Input(named.name(), part, level, false));
+  }
+
+  private Step read(Input input) {
     int place = inputs.size();
-    inputs.add(new Input(named.name(), part, level));
+    inputs.add(input);
     return (values, rows) -> values[place];
   }
 
@@ -228,6 +233,12 @@ public final class Calculation {
                   : name.equals(SURVIVAL)
                       ? "a time and an event; name a column of entries with entry"
                       : Text.count(ofTwo == null ? 1 : 2, "argument")));
+    }
+    if (name.equals(SURVIVAL) && call.children().get(1) instanceof Node.Name event) {
+      Step time = compile(call.children().get(0));
+      return fold(
+          List.of(time, read(new Input(event.name(), Optional.empty(), Optional.empty(), true))),
+          List.of(Calculation::survival));
     }
     return ofTwo != null
         ? fold(call.children().stream().map(this::compile).toList(), List.of(ofTwo))

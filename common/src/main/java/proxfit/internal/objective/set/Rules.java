@@ -115,14 +115,15 @@ public final class Rules {
         throw spec.invalid("a model with as many scores as this one, but it has " + outputs.size());
       }
       Map<String, Double> earlier = outputs.get(region.output);
+      int terms = columns.effects().length;
       List<String> names =
-          earlier.size() == columns.size() && earlier.containsKey(unnamed(0))
+          earlier.size() == terms && earlier.containsKey(unnamed(0))
               ? Lists.generate(earlier.size(), Rules::unnamed)
               : columns.names();
       if (names.stream().noneMatch(earlier::containsKey)) {
         throw spec.invalid("a model that has some of these terms");
       }
-      for (int j = 0; j < columns.size(); j++) {
+      for (int j = 0; j < terms; j++) {
         double centre = earlier.getOrDefault(names.get(j), 0.0);
         region.bound(j, centre - distance, centre + distance);
       }

@@ -92,7 +92,10 @@ public sealed interface Shrinkage extends Serializable {
   record Groups(int[] starts, double[] roots) implements Shrinkage {
     static Shrinkage of(TermNames terms) {
       IntStream firsts = terms.groups().stream().mapToInt(TermGroup::start);
-      int[] starts = IntStream.concat(firsts, IntStream.of(terms.size())).distinct().toArray();
+      int[] starts =
+          IntStream.concat(firsts, IntStream.rangeClosed(terms.effects().length, terms.size()))
+              .distinct()
+              .toArray();
       return terms.groups().isEmpty() || starts.length == terms.size() + 1
           ? Lasso.PLAIN
           : new Groups(
