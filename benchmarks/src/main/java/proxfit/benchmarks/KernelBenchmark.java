@@ -96,7 +96,7 @@ public class KernelBenchmark {
 
   @Benchmark
   public void gramProxfit() {
-    Kernels.ACTIVE.gram(tile, ROWS, ROWS, columns, square);
+    Kernels.ACTIVE.gram(tile, ROWS, ROWS, columns, columns, square);
   }
 
   @Benchmark

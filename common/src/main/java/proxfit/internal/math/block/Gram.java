@@ -91,7 +91,7 @@ public final class Gram {
 
   private void flush() {
     if (buffered > 0) {
-      Kernels.ACTIVE.gram(tile, buffered, TILE_ROWS, width, sum);
+      Kernels.ACTIVE.gram(tile, buffered, TILE_ROWS, width, size, sum);
     }
     buffered = 0;
   }

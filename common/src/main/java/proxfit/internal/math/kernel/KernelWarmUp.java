@@ -26,7 +26,7 @@ public final class KernelWarmUp {
     double[] out = new double[LENGTH];
     float[] floats = new float[LENGTH];
     for (int turn = 0; turn < TURNS; turn++) {
-      kernels.gram(tile, ROWS, ROWS, Kernels.GRAM_PANEL, out);
+      kernels.gram(tile, ROWS, ROWS, Kernels.GRAM_PANEL, Kernels.GRAM_PANEL, out);
       kernels.widen(floats, 0, out, 0, LENGTH);
       kernels.axpy(kernels.dot(tile, 0, out, 0, LENGTH), tile, 0, out, 0, LENGTH);
       kernels.addColumnMoments(tile, 0, 1, tile, LENGTH, out, out, 0);

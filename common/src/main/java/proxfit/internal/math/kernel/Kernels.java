@@ -70,13 +70,14 @@ public interface Kernels {
   double squaredDistance(double[] x, int xAt, double[] center, double[] precision);
 
   /**
-   * Adds aᵀa to the lower triangle of out; entries above it are undefined.
+   * Adds aᵀa to the lower triangle of out; entries above it are undefined, as are those beyond the
+   * columns that are used.
    *
    * <p>Both matrices are stored in panels of {@link #GRAM_PANEL} columns, so that the kernel reads
    * memory in order: see {@link #panelIndex}. The height of a is its capacity, and that of out its
    * width.
    */
-  void gram(double[] a, int rows, int capacity, int width, double[] out);
+  void gram(double[] a, int rows, int capacity, int width, int used, double[] out);
 
   /** Copies floats. */
   void widen(float[] x, int xAt, double[] out, int outAt, int length);

@@ -92,9 +92,9 @@ public final class ScalarKernels implements Kernels {
   }
 
   @Override
-  public void gram(double[] a, int rows, int capacity, int width, double[] out) {
-    for (int column = 0; column < width; column += GRAM_PANEL) {
-      for (int row = column; row < width; row++) {
+  public void gram(double[] a, int rows, int capacity, int width, int used, double[] out) {
+    for (int column = 0; column < used; column += GRAM_PANEL) {
+      for (int row = column; row < used; row++) {
         for (int i = 0; i < rows; i++) {
           axpy(
               a[Kernels.panelIndex(i, row, capacity)],

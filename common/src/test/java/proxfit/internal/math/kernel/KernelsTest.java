@@ -149,7 +149,7 @@ class KernelsTest {
     double[] a = new SplittableRandom(seed).doubles(9L * width, -1, 1).toArray();
     for (Kernels kernels : List.of(Kernels.ACTIVE, SCALAR)) {
       double[] out = Vec.filled(width * width, 1);
-      kernels.gram(a, rows, 9, width, out);
+      kernels.gram(a, rows, 9, width, width, out);
       for (int j = 0; j < width; j++) {
         for (int k = 0; k <= j; k++) {
           double expected = 1;
