@@ -1,4 +1,4 @@
-"""Cox and ordinal fits beside R: `benchmarks/run events DIR [agree|fit|path|growth...]`."""
+"""Cox and ordinal fits beside R: `benchmarks/run events DIR [agree|fit|path|folds|growth...]`."""
 
 import csv
 import json
@@ -50,6 +50,8 @@ def ours(launcher: str, folder: Path, rows: int, options: str) -> tuple[float, f
 
 
 def race(launcher: str, folder: Path, peer: str, options: str) -> None:
+    # The first command after a build also archives its classes.
+    ours(launcher, folder, ROWS // 10, "")
     seconds, objective, rounds = ours(launcher, folder, ROWS, options)
     started = time.monotonic()
     script = Path(__file__).with_suffix(".R")
@@ -89,15 +91,17 @@ def agree(launcher: str, folder: Path) -> None:
 
 if __name__ == "__main__":
     launcher, folder = sys.argv[1], Path(sys.argv[2]).resolve()
-    wanted = sys.argv[3:] or ["agree", "fit", "path", "growth"]
+    wanted = sys.argv[3:] or ["agree", "fit", "path", "folds", "growth"]
     folder.mkdir(parents=True, exist_ok=True)
     if "agree" in wanted:
         agree(launcher, folder)
     if "fit" in wanted:
         race(launcher, folder, "coxph", "--inference classical")
+    lasso = f"--reg auto --l1-ratio 1 --no-standardize --grid {PENALTIES}"
     if "path" in wanted:
-        lasso = f"--reg auto --l1-ratio 1 --no-standardize --select ebic --grid {PENALTIES}"
-        race(launcher, folder, "glmnet", lasso)
+        race(launcher, folder, "glmnet", f"{lasso} --select ebic")
+    if "folds" in wanted:
+        race(launcher, folder, "cv.glmnet", lasso)
     for rows in (ROWS // 10, ROWS, 10 * ROWS) if "growth" in wanted else ():
         seconds, _, rounds = ours(launcher, folder, rows, "--inference classical")
         print(f"{rows:,} rows: {seconds:.1f} s, {rounds} rounds", flush=True)

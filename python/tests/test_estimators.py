@@ -256,6 +256,16 @@ def test_a_model_answers_tests_and_gives_ranges(spark):
     assert rmse == pytest.approx(np.sqrt(squares[0] / 99))
 
 
+def test_events_and_ordered_classes_with_no_effects_follow_their_counts(spark):
+    rows = spark.range(8).selectExpr("sin(id) x", "id + 1 t", "id % 2 left", "int(id / 3) y")
+    held = ["box:0,0"]
+    cox = ProxRegressor(loss="cox", formula="t ~ x", eventCol="left", constraints=held).fit(rows)
+    scored = cox.transformWithSurvival(rows, [4]).first()
+    assert scored.survival_4 == pytest.approx(np.exp(-1 / 7 - 1 / 5))
+    ranks = ProxClassifier(loss="ordinal", formula="y ~ x", constraints=held).fit(rows)
+    assert ranks.cuts.toArray() == pytest.approx(np.log([3 / 5, 6 / 2]))
+
+
 def test_absorbed_effects_are_a_table_of_their_own(spark):
     rows = spark.range(60).selectExpr("id % 3 shop", "id % 7 x", "id % 3 * 10 + id % 7 * 2 y")
     model = ProxRegressor(formula="y ~ x | shop").fit(rows)

@@ -33,6 +33,7 @@ class ArchitectureTest {
               "design.terms",
               "rounds.task",
               "rounds.pass",
+              "rounds.joint",
               "solver.step",
               "solver.newton",
               "solver.kink",

@@ -198,9 +198,9 @@ final class VectorKernels implements Kernels {
   }
 
   @Override
-  public void gram(double[] a, int rows, int capacity, int width, double[] out) {
-    for (int column = 0; column < width; column += 3 * LANES) {
-      for (int row = column; row < width; row += 3) {
+  public void gram(double[] a, int rows, int capacity, int width, int used, double[] out) {
+    for (int column = 0; column < used; column += 3 * LANES) {
+      for (int row = column; row < used; row += 3) {
         gramPatch(
             a,
             rows * GRAM_PANEL,

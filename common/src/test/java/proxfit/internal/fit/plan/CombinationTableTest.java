@@ -117,16 +117,20 @@ class CombinationTableTest {
     }
   }
 
+  private static char letter(int place) {
+    return (char) (place < 26 ? 'A' + place : 'a' + place - 26);
+  }
+
   private static String table() {
     List<String> reasons = new ArrayList<>();
     StringBuilder text = new StringBuilder("| | |");
-    IntStream.range(0, PARTS.size() - 1).forEach(k -> text.append(" %c |".formatted('A' + k)));
+    IntStream.range(0, PARTS.size() - 1).forEach(k -> text.append(" %c |".formatted(letter(k))));
     text.append("\n|").append(" --- |".repeat(PARTS.size() + 1));
     for (int row = 0; row < PARTS.size(); row++) {
       Part second = PARTS.get(row);
       text.append(
           "\n| %c | %s, `%s` |"
-              .formatted('A' + row, second.name, second.options.replace("|", "\\|")));
+              .formatted(letter(row), second.name, second.options.replace("|", "\\|")));
       for (Part first : PARTS.subList(0, row)) {
         Optional<String> reason =
             areAlternatives(first, second) ? Optional.empty() : refusal(first, second);
