@@ -22,6 +22,8 @@ public record HazardSums(double[] totals, TreeMap<String, Histogram> hazards, Hi
   private static final int RESIDUAL_BUCKETS = 512;
 
   /**
+   * In two rounds.
+   *
    * @param none the coefficients of the model with no terms
    * @param timesOfEach stratum's hazard; 0 leaves them out
    * @param thinning only one in so many events has its residuals taken

@@ -149,8 +149,9 @@ class KernelsTest {
     double[] a = new SplittableRandom(seed).doubles(9L * width, -1, 1).toArray();
     for (Kernels kernels : List.of(Kernels.ACTIVE, SCALAR)) {
       double[] out = Vec.filled(width * width, 1);
-      kernels.gram(a, rows, 9, width, width, out);
-      for (int j = 0; j < width; j++) {
+      int used = width - Math.floorMod(seed, Kernels.GRAM_PANEL);
+      kernels.gram(a, rows, 9, width, used, out);
+      for (int j = 0; j < used; j++) {
         for (int k = 0; k <= j; k++) {
           double expected = 1;
           for (int i = 0; i < rows; i++) {
