@@ -6,6 +6,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import proxfit.internal.design.terms.Preparation;
+import proxfit.internal.design.terms.Suspicions;
 import proxfit.internal.fit.inference.Goodness;
 import proxfit.internal.fit.setup.EventFit;
 import proxfit.internal.fit.setup.FitTable;
@@ -17,6 +19,7 @@ import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.rounds.joint.HazardSums;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.text.Text;
 
 /**
  * What a fit of a joint loss has beside its coefficients.
@@ -95,5 +98,18 @@ public record JointFindings(
             .mapToObj(c -> Drift.of(table.names.get(watched[c]), vector[watched[c]], c, periods))
             .flatMap(Optional::stream)
             .toList());
+  }
+
+  Optional<String> aboutStrata(FitTable table) {
+    return table
+        .design
+        .preparation()
+        .flatMap(Preparation::strata)
+        .flatMap(
+            column ->
+                baseline.flatMap(
+                    own ->
+                        Suspicions.aboutLookAlikes(
+                            Text.quote(column), List.copyOf(own.strata().keySet()))));
   }
 }

@@ -72,7 +72,14 @@ final class Results {
         problem.monitor().route(),
         table.plan,
         outcome.used(),
-        Stream.of(warnings, tuned, outcome.notes().stream(), unkept).flatMap(own -> own).toList(),
+        Stream.of(
+                warnings,
+                tuned,
+                outcome.notes().stream(),
+                unkept,
+                statistics.joint().aboutStrata(table).stream())
+            .flatMap(own -> own)
+            .toList(),
         Lists.where(
             outcome.inferred().estimates(),
             own -> table.joint.isEmpty() || !own.term().equals(FitResult.INTERCEPT)),

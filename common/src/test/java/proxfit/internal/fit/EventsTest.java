@@ -151,6 +151,16 @@ class EventsTest {
   }
 
   @Test
+  void strataThatLookAlikeAreNamed() {
+    CellTable table = JointOracle.table(60, 4, 0);
+    table.rows().get(0)[6] = "S0";
+    assertThat(fit(table, cox("s", 2)).warnings())
+        .singleElement()
+        .asString()
+        .contains("'S0'", "kept apart");
+  }
+
+  @Test
   void aLevelWithNoEventIsNamed() {
     CellTable table = JointOracle.table(90, 4, 0);
     table.rows().stream().filter(row -> (Double) row[2] == 1).forEach(row -> row[5] = 0.0);

@@ -22,7 +22,7 @@ import proxfit.internal.text.Faults;
 import proxfit.internal.text.Text;
 
 /** Tells columns that are not what they seem, by their names and profiles. */
-final class Suspicions {
+public final class Suspicions {
   private static final Pattern AMOUNT =
       Pattern.compile(
           "[-(]?\\p{Sc} ?-?[\\d.,]+\\)?|-?[\\d.,]+\\h?(%|\\p{Sc})|-?\\d[\\d.,]*[.,]\\d+"
@@ -170,6 +170,11 @@ final class Suspicions {
 
   /** "North" and "north." may be meant as one level, or as two; only the user knows. */
   static Optional<String> aboutLookAlikes(Cells cells, List<String> levels) {
+    return aboutLookAlikes(cells.quotedName(), levels);
+  }
+
+  /** The same for a column whose levels only the fit has seen. */
+  public static Optional<String> aboutLookAlikes(String quotedName, List<String> levels) {
     Map<String, String> byCore = new HashMap<>();
     for (String level : levels) {
       Predicate<String> isPlain = value -> level.contains(".") || !level.matches("\\d.*");
@@ -182,7 +187,7 @@ final class Suspicions {
         return Optional.of(
             ("The column %s has levels that differ only in case, spacing, zeros or"
                     + " punctuation, such as %s; they are kept apart.")
-                .formatted(cells.quotedName(), Text.list(List.of(other, level))));
+                .formatted(quotedName, Text.list(List.of(other, level))));
       }
     }
     return Optional.empty();
