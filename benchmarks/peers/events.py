@@ -10,13 +10,21 @@ from pathlib import Path
 import numpy as np
 import pyarrow
 import pyarrow.parquet
-from scale import run
 
 COLUMNS, FILES = 50, 10
 ROWS = 5_000_000
 AGREEMENT = 1e-6
 PENALTIES = ",".join(f"{10 ** (-k / 10):.6g}" for k in range(8, 38))
 MODEL = "--label time --event event --loss cox --out out"
+
+
+def run(launcher: str, folder: Path, words: str) -> float:
+    """The seconds of one command, with the launcher's own Spark and memory."""
+    started = time.monotonic()
+    subprocess.run(
+        [launcher, *words.split(), "--overwrite"], cwd=folder, check=True, capture_output=True
+    )
+    return time.monotonic() - started
 
 
 def table(folder: Path, rows: int) -> str:
@@ -102,6 +110,6 @@ if __name__ == "__main__":
         race(launcher, folder, "glmnet", f"{lasso} --select ebic")
     if "folds" in wanted:
         race(launcher, folder, "cv.glmnet", lasso)
-    for rows in (ROWS // 10, ROWS, 10 * ROWS) if "growth" in wanted else ():
+    for rows in (ROWS // 10, ROWS, 4 * ROWS // 10, 4 * ROWS) if "growth" in wanted else ():
         seconds, _, rounds = ours(launcher, folder, rows, "--inference classical")
         print(f"{rows:,} rows: {seconds:.1f} s, {rounds} rounds", flush=True)
