@@ -207,6 +207,21 @@ class JointLossesTest {
     }
   }
 
+  /** Interactions are stored row by row, and a shared pass would slice so many of those. */
+  @Test
+  void foldsInStepKeepALargePartitionWhole() {
+    CellTable large = JointOracle.table(9000, 2, 0.05);
+    FitSettings path =
+        plain
+            .with(Setting.FORMULA, plain.get(Setting.FORMULA) + " + a:C(c)")
+            .with(Setting.PARTITIONS, 1)
+            .with(Setting.AUTO_REG, true)
+            .with(Setting.GRID, new String[] {"0.01"})
+            .with(Setting.FOLDS, 2);
+    assertThat(remote(large, path.with(Setting.METHOD, "spd")).path().get(0).validationLoss())
+        .isCloseTo(fit(large, path).path().get(0).validationLoss(), within(1e-4));
+  }
+
   @Test
   void aPathOfSizesFindsTheTermsThatMatter() {
     CellTable large = JointOracle.table(2000, 1, 0.05);

@@ -17,16 +17,16 @@ public final class BlockJoin {
         : Blocks.joined(blocks);
   }
 
-  /** The same in this order. */
+  /** The same in this order. Dense rows come out by columns, which a shared pass does not slice. */
   public static Block of(List<Block> blocks, int[] order) {
     Block.Targets targets = targets(blocks).select(order);
     if (areAlike(blocks)) {
       return byColumns(blocks, column -> column.select(order), targets);
     }
     Block whole = Blocks.joined(blocks);
-    return (whole instanceof ColumnBlock columns
-            ? columns.select(order)
-            : Blocks.picked(whole, order))
+    Block arranged =
+        whole instanceof ColumnBlock columns ? columns.select(order) : Blocks.picked(whole, order);
+    return (arranged instanceof DenseBlock ? Blocks.joined(List.of(arranged)) : arranged)
         .with(targets);
   }
 
