@@ -1,6 +1,5 @@
 package proxfit.internal.fit.inference;
 
-import java.io.Reader;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.DoubleUnaryOperator;
@@ -8,18 +7,14 @@ import org.apache.commons.math3.distribution.NormalDistribution;
 import proxfit.internal.math.kernel.Histogram;
 import proxfit.internal.objective.loss.DensityLoss;
 import proxfit.internal.objective.loss.Loss;
-import proxfit.internal.objective.predictor.Linear;
 import proxfit.internal.rounds.pass.Problem;
-import proxfit.internal.rounds.task.Task;
+import proxfit.internal.rounds.pass.Residuals;
 
 /**
  * Chooses the bandwidth of a {@link DensityLoss} by Hall and Sheather's (1988) rule, as R's
  * quantreg does for its kernel errors.
  */
 final class KinkDensity {
-  /** The quartiles of so many residuals are exact, and those of more good to three digits. */
-  private static final int BUCKETS = 1 << 14;
-
   /** A normal distribution's interquartile range, in deviations. */
   private static final double QUARTILES_APART = 1.34;
 
@@ -31,9 +26,7 @@ final class KinkDensity {
   /** In one pass. Empty if half of the residuals are equal. */
   static Optional<Loss> of(
       Problem problem, double[] point, double observations, boolean clustered) {
-    Histogram residuals = problem.rows().round(new Residuals(problem.coordinates().toData(point)));
-    problem.monitor().countRows(problem.rows().count());
-    List<Histogram.Bucket> all = residuals.buckets();
+    List<Histogram.Bucket> all = Residuals.at(problem, point, Residuals.Tally.MOMENTS);
     double mean = Histogram.total(all, 1) / observations;
     double deviation =
         Math.sqrt(
@@ -68,38 +61,5 @@ final class KinkDensity {
     return spread > 1e-9 * deviation
         ? Optional.of(new DensityLoss(problem.loss(), bandwidth, clustered))
         : Optional.empty();
-  }
-
-  /** Their number, sum and sum of squares. */
-  private record Residuals(double[] coefficients) implements Task.Streaming<Histogram> {
-    @Override
-    public Reader<Histogram> open(int partition) {
-      Histogram sums = new Histogram(BUCKETS, 3);
-      return Task.reader(
-          block -> {
-            double[] scores = Linear.scores(block, coefficients);
-            for (int i = 0; i < scores.length; i++) {
-              double residual = block.label(i) - scores[i];
-              double count = block.frequency(i);
-              sums.add(residual, count, count * residual, count * residual * residual);
-            }
-          },
-          () -> sums);
-    }
-
-    @Override
-    public Histogram merge(Histogram first, Histogram second) {
-      return first.merge(second);
-    }
-
-    @Override
-    public String purpose() {
-      return "the spread of the residuals";
-    }
-
-    @Override
-    public long answerBytes() {
-      return 80L * BUCKETS;
-    }
   }
 }

@@ -7,6 +7,7 @@ import proxfit.internal.math.kernel.Histogram;
 import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.objective.loss.Loss;
 import proxfit.internal.rounds.pass.Problem;
+import proxfit.internal.rounds.pass.Residuals;
 
 /**
  * The size of a typical row's loss under a robust regression. It is a median, since a few outliers
@@ -37,7 +38,7 @@ final class RobustScale {
 
   RobustScale(Problem problem, double[] start, double baseline) {
     loss = problem.loss();
-    List<Histogram.Bucket> residuals = Residuals.at(problem, start);
+    List<Histogram.Bucket> residuals = Residuals.at(problem, start, Residuals.Tally.WEIGHT);
     shift = problem.coordinates().intercept() ? median(residuals, Histogram.Bucket::middle, 0) : 0;
     typical = baseline;
     measure(residuals, shift);
@@ -76,7 +77,7 @@ final class RobustScale {
       return true;
     }
     double before = typical;
-    measure(Residuals.at(problem, point), 0);
+    measure(Residuals.at(problem, point, Residuals.Tally.WEIGHT), 0);
     typical = Math.max(least, typical);
     boolean still = Math.abs(Math.log(typical / before)) < SETTLED;
     typical = still ? before : typical;
