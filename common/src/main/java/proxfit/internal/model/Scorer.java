@@ -51,6 +51,8 @@ public final class Scorer implements Serializable {
   /** The score of a class that a group lacks. */
   public static final double NEVER = Cuts.NEVER;
 
+  private static final double[] NO_CUTS = {};
+
   @JsonProperty private final String loss;
   @JsonProperty private final double[][] coefficients;
   @JsonProperty private final double[] intercepts;
@@ -90,6 +92,9 @@ public final class Scorer implements Serializable {
   private final Loss function;
   private final @Nullable NonLinear nonLinear;
 
+  /** Tells one group's Cox model from another's. */
+  private final int baselineKey;
+
   @JsonCreator
   Scorer(
       @JsonProperty(value = "loss", required = true) String loss,
@@ -116,6 +121,7 @@ public final class Scorer implements Serializable {
     this.by = by;
     this.alsoBy = alsoBy == null ? List.of() : List.copyOf(alsoBy);
     function = Losses.parse(loss);
+    baselineKey = function instanceof EventLoss ? Arrays.hashCode(coefficients[0]) : 0;
     if (Losses.is(Losses.ORDINAL, loss) != (cuts().length > 0)) {
       throw new UnusableDataException("its loss and its cuts do not match");
     }
@@ -196,7 +202,7 @@ public final class Scorer implements Serializable {
 
   /** Between ordered classes; none for any other model. */
   public double[] cuts() {
-    return Objects.requireNonNullElse(supplement().cuts(), new double[0]);
+    return Objects.requireNonNullElse(supplement().cuts(), NO_CUTS);
   }
 
   /** The same by their names. */
@@ -215,8 +221,7 @@ public final class Scorer implements Serializable {
   /** Among the rows of several groups, of which each has its own baseline. */
   public RowEncoder.AtRisk atRisk(RowEncoder.AtRisk own) {
     return function instanceof EventLoss
-        ? new RowEncoder.AtRisk(
-            Seeds.mix(own.stratum(), Arrays.hashCode(coefficients[0])), own.entry())
+        ? new RowEncoder.AtRisk(Seeds.mix(own.stratum(), baselineKey), own.entry())
         : own;
   }
 
