@@ -1,6 +1,5 @@
 package proxfit.internal.fit.inference;
 
-import java.io.Reader;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.Grouping;
 import proxfit.internal.math.block.RowView;

@@ -1,6 +1,5 @@
 package proxfit.internal.fit.setup;
 
-import java.io.Reader;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;

@@ -1,6 +1,5 @@
 package proxfit.internal.rounds.joint;
 
-import java.io.Reader;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.function.IntPredicate;

@@ -1,6 +1,5 @@
 package proxfit.internal.rounds.pass;
 
-import java.io.Reader;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.stream.IntStream;

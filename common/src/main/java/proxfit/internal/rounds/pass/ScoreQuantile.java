@@ -1,6 +1,5 @@
 package proxfit.internal.rounds.pass;
 
-import java.io.Reader;
 import java.io.Serializable;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.predictor.Predictor;

@@ -2,7 +2,6 @@ package proxfit.internal.rounds.pass;
 
 import static java.util.Objects.requireNonNull;
 
-import java.io.Reader;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.HashMap;

@@ -1,6 +1,5 @@
 package proxfit.internal.rounds.task;
 
-import java.io.Reader;
 import java.util.ArrayList;
 import java.util.Map;
 import java.util.TreeMap;

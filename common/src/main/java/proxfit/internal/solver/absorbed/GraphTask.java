@@ -1,6 +1,5 @@
 package proxfit.internal.solver.absorbed;
 
-import java.io.Reader;
 import java.io.Serializable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,5 @@
 package proxfit.internal.solver.absorbed;
 
-import java.io.Reader;
 import java.io.Serializable;
 import java.util.BitSet;
 import java.util.List;

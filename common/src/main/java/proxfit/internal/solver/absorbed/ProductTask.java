@@ -1,6 +1,5 @@
 package proxfit.internal.solver.absorbed;
 
-import java.io.Reader;
 import java.util.Arrays;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.kernel.Vec;

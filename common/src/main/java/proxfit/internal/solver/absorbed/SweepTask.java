@@ -1,6 +1,5 @@
 package proxfit.internal.solver.absorbed;
 
-import java.io.Reader;
 import java.io.Serializable;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.kernel.Kernels;
