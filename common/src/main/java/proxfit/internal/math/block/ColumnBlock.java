@@ -178,8 +178,13 @@ public final class ColumnBlock extends Block {
       for (int i = 0; i < tile.rows && outputs > 1; i++) {
         own[i] = slopes[i * outputs + k];
       }
-      for (StoredColumn column : stored) {
-        column.addGradient(tile, own, gradient, k * (gradient.length / outputs));
+      int at = k * (gradient.length / outputs);
+      for (int c = 0; c < stored.length; ) {
+        if (NumberColumn.addsFourGradients(stored, c, tile, own, gradient, at)) {
+          c += tile.four.length;
+        } else {
+          stored[c++].addGradient(tile, own, gradient, at);
+        }
       }
     }
   }

@@ -71,6 +71,25 @@ public final class NumberColumn extends StoredColumn {
             : Kernels.ACTIVE.dot(doubles, tile.from, slopes, 0, tile.rows);
   }
 
+  /**
+   * Adds the gradients of the next four columns, if they all hold floats. Four streams keep the
+   * memory busier than one.
+   */
+  static boolean addsFourGradients(
+      StoredColumn[] stored, int first, Tile tile, double[] slopes, double[] gradient, int at) {
+    for (int k = 0; k < tile.four.length; k++) {
+      if (!(first + k < stored.length
+          && stored[first + k] instanceof NumberColumn own
+          && own.floats.length > 0)) {
+        return false;
+      }
+      tile.four[k] = own.floats;
+    }
+    Kernels.ACTIVE.addFourDots(
+        tile.four, tile.from, slopes, tile.rows, gradient, at + stored[first].start);
+    return true;
+  }
+
   @Override
   void addMoments(Tile tile, double[] weights, Origin origin, double[] first, double[] second) {
     double center = origin.center()[start];

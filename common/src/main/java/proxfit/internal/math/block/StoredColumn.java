@@ -18,6 +18,7 @@ public abstract sealed class StoredColumn implements Serializable
     final int from;
     final int rows;
     final Kernels forStatistics;
+    final float[][] four = new float[4][];
     private double[] numbers = {};
     private int[] codes = {};
 

@@ -25,9 +25,12 @@ public final class KernelWarmUp {
     double[] tile = Vec.filled(LENGTH, 1);
     double[] out = new double[LENGTH];
     float[] floats = new float[LENGTH];
+    float[][] four = {floats, floats, floats, floats};
     for (int turn = 0; turn < TURNS; turn++) {
       kernels.gram(tile, ROWS, ROWS, Kernels.GRAM_PANEL, Kernels.GRAM_PANEL, out);
       kernels.widen(floats, 0, out, 0, LENGTH);
+      kernels.addFourDots(four, 0, tile, LENGTH, out, 0);
+      kernels.axpy(kernels.dot(floats, 0, tile, 0, LENGTH), floats, 0, out, 0, LENGTH);
       kernels.axpy(kernels.dot(tile, 0, out, 0, LENGTH), tile, 0, out, 0, LENGTH);
       kernels.addColumnMoments(tile, 0, 1, tile, LENGTH, out, out, 0);
       kernels.summarise(tile, 0, LENGTH - 1, new CompensatedSum(), out);

@@ -114,6 +114,9 @@ public interface Kernels {
   /** As {@link #dot}, with floats. */
   double dot(float[] x, int xAt, double[] y, int yAt, int length);
 
+  /** out[outAt + k] += four[k] · y, where y begins at its start. */
+  void addFourDots(float[][] four, int xAt, double[] y, int length, double[] out, int outAt);
+
   /** As {@link #axpy}, with floats. */
   void axpy(double scale, float[] x, int xAt, double[] y, int yAt, int length);
 

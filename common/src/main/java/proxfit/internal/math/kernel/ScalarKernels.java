@@ -205,6 +205,19 @@ public final class ScalarKernels implements Kernels {
     return dotFrom(0, x, xAt, y, yAt, length);
   }
 
+  @Override
+  public void addFourDots(
+      float[][] four, int xAt, double[] y, int length, double[] out, int outAt) {
+    addFourDotsFrom(0, four, xAt, y, length, out, outAt);
+  }
+
+  static void addFourDotsFrom(
+      int from, float[][] four, int xAt, double[] y, int length, double[] out, int outAt) {
+    for (int k = 0; k < four.length; k++) {
+      out[outAt + k] += dotFrom(from, four[k], xAt, y, 0, length);
+    }
+  }
+
   static double dotFrom(int from, float[] x, int xAt, double[] y, int yAt, int length) {
     double sum = 0;
     for (int i = from; i < length; i++) {

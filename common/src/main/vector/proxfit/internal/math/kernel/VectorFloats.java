@@ -42,6 +42,31 @@ final class VectorFloats {
     return VectorKernels.total(even.add(odd)) + ScalarKernels.dotFrom(i, x, xAt, y, yAt, length);
   }
 
+  /** Of arrays with one length. Returns how many entries it has taken. */
+  static int addFourDots(float[][] four, int xAt, double[] y, int length, double[] out, int outAt) {
+    float[] x0 = four[0];
+    float[] x1 = four[1];
+    float[] x2 = four[2];
+    float[] x3 = four[3];
+    DoubleVector sum0 = splat(0);
+    DoubleVector sum1 = sum0;
+    DoubleVector sum2 = sum0;
+    DoubleVector sum3 = sum0;
+    int i = 0;
+    for (int last = last(x0, xAt, length); i <= last; i += LANES) {
+      DoubleVector factor = load(y, i);
+      sum0 = widened(x0, xAt + i).fma(factor, sum0);
+      sum1 = widened(x1, xAt + i).fma(factor, sum1);
+      sum2 = widened(x2, xAt + i).fma(factor, sum2);
+      sum3 = widened(x3, xAt + i).fma(factor, sum3);
+    }
+    out[outAt] += VectorKernels.total(sum0);
+    out[outAt + 1] += VectorKernels.total(sum1);
+    out[outAt + 2] += VectorKernels.total(sum2);
+    out[outAt + 3] += VectorKernels.total(sum3);
+    return i;
+  }
+
   static void axpy(double scale, float[] x, int xAt, double[] y, int yAt, int length) {
     DoubleVector factor = splat(scale);
     int i = 0;

@@ -262,6 +262,13 @@ final class VectorKernels implements Kernels {
   }
 
   @Override
+  public void addFourDots(
+      float[][] four, int xAt, double[] y, int length, double[] out, int outAt) {
+    int done = VectorFloats.addFourDots(four, xAt, y, length, out, outAt);
+    ScalarKernels.addFourDotsFrom(done, four, xAt, y, length, out, outAt);
+  }
+
+  @Override
   public void axpy(double scale, float[] x, int xAt, double[] y, int yAt, int length) {
     VectorFloats.axpy(scale, x, xAt, y, yAt, length);
   }

@@ -35,8 +35,11 @@ class KernelsTest {
     double[] a = random.doubles(at + (rows + 1L) * columns, -1, 1).toArray();
     double[] x = random.doubles(at + columns + 2L * rows, -1, 1).toArray();
     double[] center = random.doubles(columns).toArray();
-    float[] floats = new float[at + columns + rows];
-    IntStream.range(0, floats.length).forEach(i -> floats[i] = random.nextFloat());
+    float[][] four = new float[4][at + columns + rows];
+    for (float[] own : four) {
+      IntStream.range(0, own.length).forEach(i -> own[i] = random.nextFloat());
+    }
+    float[] floats = four[0];
     List<Function<Kernels, double[]>> operations =
         List.of(
             kernels ->
@@ -46,6 +49,7 @@ class KernelsTest {
             kernels -> changed(x, y -> kernels.axpy(0.3, a, at, y, at, columns)),
             kernels -> new double[] {kernels.dot(floats, at, x, rows, columns)},
             kernels -> changed(x, y -> kernels.axpy(0.3, floats, at, y, rows, columns)),
+            kernels -> changed(new double[5], y -> kernels.addFourDots(four, at, x, columns, y, 1)),
             kernels -> changed(x, y -> kernels.widen(floats, at, y, rows, columns)),
             kernels -> changed(x, y -> kernels.addSquares(a, at, 0.3, 2, y, columns)),
             kernels ->
