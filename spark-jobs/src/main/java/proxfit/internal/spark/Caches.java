@@ -46,6 +46,11 @@ public final class Caches {
 
   private Caches() {}
 
+  /** For a shuffle, whose sorter weighs what it holds as a cache does. */
+  static <T> Serialized<T> weighed(T content, long bytes) {
+    return new Weighed<>(content, bytes);
+  }
+
   /** In memory as far as it goes and on disk beyond, with empty elements after each large one. */
   public static <T> JavaRDD<Serialized<T>> padded(
       JavaRDD<T> elements, String name, Function<T, Long> weigh, Function<T, T> empty) {

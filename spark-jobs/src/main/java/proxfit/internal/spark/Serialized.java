@@ -135,49 +135,53 @@ public class Serialized<T> implements Serializable {
   private static final class Bulk implements Serializable {
     private static final int CHUNK = 2048;
 
-    private final boolean doubles;
-    private final boolean floats;
+    /** A shuffle's pieces have so many short arrays that a buffer for each tripled its garbage. */
+    private static final ThreadLocal<byte[]> BUFFER =
+        ThreadLocal.withInitial(() -> new byte[Double.BYTES * CHUNK]);
+
+    private final Class<?> element;
     private final int length;
     private transient Object array;
 
     Bulk(Object array) {
       this.array = array;
-      doubles = array instanceof double[];
-      floats = array instanceof float[];
+      element = array.getClass().getComponentType();
       length = java.lang.reflect.Array.getLength(array);
+    }
+
+    private int bytes(int count) {
+      return count * (element == double.class ? Double.BYTES : Integer.BYTES);
     }
 
     private void writeObject(ObjectOutputStream out) throws IOException {
       out.defaultWriteObject();
-      ByteBuffer bytes =
-          ByteBuffer.allocate(8 * Math.min(CHUNK, length)).order(ByteOrder.LITTLE_ENDIAN);
+      ByteBuffer buffer = ByteBuffer.wrap(BUFFER.get()).order(ByteOrder.LITTLE_ENDIAN);
       for (int at = 0; at < length; at += CHUNK) {
         int count = Math.min(CHUNK, length - at);
-        if (doubles) {
-          bytes.asDoubleBuffer().put((double[]) array, at, count);
-        } else if (floats) {
-          bytes.asFloatBuffer().put((float[]) array, at, count);
+        if (array instanceof double[] doubles) {
+          buffer.asDoubleBuffer().put(doubles, at, count);
+        } else if (array instanceof float[] floats) {
+          buffer.asFloatBuffer().put(floats, at, count);
         } else {
-          bytes.asIntBuffer().put((int[]) array, at, count);
+          buffer.asIntBuffer().put((int[]) array, at, count);
         }
-        out.write(bytes.array(), 0, count * (doubles ? 8 : 4));
+        out.write(buffer.array(), 0, bytes(count));
       }
     }
 
     private void readObject(ObjectInputStream in) throws IOException, ClassNotFoundException {
       in.defaultReadObject();
-      array = doubles ? new double[length] : floats ? new float[length] : new int[length];
-      ByteBuffer bytes =
-          ByteBuffer.allocate(8 * Math.min(CHUNK, length)).order(ByteOrder.LITTLE_ENDIAN);
+      array = java.lang.reflect.Array.newInstance(element, length);
+      ByteBuffer buffer = ByteBuffer.wrap(BUFFER.get()).order(ByteOrder.LITTLE_ENDIAN);
       for (int at = 0; at < length; at += CHUNK) {
         int count = Math.min(CHUNK, length - at);
-        in.readFully(bytes.array(), 0, count * (doubles ? 8 : 4));
-        if (doubles) {
-          bytes.asDoubleBuffer().get((double[]) array, at, count);
-        } else if (floats) {
-          bytes.asFloatBuffer().get((float[]) array, at, count);
+        in.readFully(buffer.array(), 0, bytes(count));
+        if (array instanceof double[] doubles) {
+          buffer.asDoubleBuffer().get(doubles, at, count);
+        } else if (array instanceof float[] floats) {
+          buffer.asFloatBuffer().get(floats, at, count);
         } else {
-          bytes.asIntBuffer().get((int[]) array, at, count);
+          buffer.asIntBuffer().get((int[]) array, at, count);
         }
       }
     }

@@ -160,7 +160,7 @@ public final class SparkPartitions implements Partitions {
                             piece ->
                                 new Tuple2<>(
                                     piece.target() * rows + piece.firstSourceRow(),
-                                    new Serialized<>(piece.rows())))
+                                    Caches.weighed(piece.rows(), piece.rows().bytes())))
                         .iterator());
     return JavaPairRDD.fromJavaRDD(pieces)
         .repartitionAndSortWithinPartitions(new GroupPartitioner(routing.targets(), rows))
