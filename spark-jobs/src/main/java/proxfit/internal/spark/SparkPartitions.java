@@ -8,7 +8,6 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.api.java.function.Function2;
@@ -24,7 +23,6 @@ import proxfit.internal.rounds.task.Partitions;
 import proxfit.internal.rounds.task.Routing;
 import proxfit.internal.rounds.task.RowFilter;
 import proxfit.internal.rounds.task.Task;
-import scala.Tuple2;
 
 /** Blocks cached on the executors, in memory as far as it goes and on disk beyond. */
 public final class SparkPartitions implements Partitions {
@@ -71,7 +69,7 @@ public final class SparkPartitions implements Partitions {
 
   @Override
   public <A extends Serializable> Optional<A> round(Task<A> task) {
-    String description = "round " + rounds.incrementAndGet() + ", " + task.purpose();
+    String description = nextRound(task.purpose());
     Supplier<PartitionAnswer<A>> work = () -> SparkRound.run(blocks, fingerprints, task);
     PartitionAnswer<A> answer = Jobs.described(blocks.context(), description, work);
 
@@ -79,6 +77,10 @@ public final class SparkPartitions implements Partitions {
     onceCached = () -> {};
     fingerprints = answer.fingerprints();
     return Optional.ofNullable(answer.value());
+  }
+
+  private String nextRound(String purpose) {
+    return "round " + rounds.incrementAndGet() + ", " + purpose;
   }
 
   /** One value or several from each partition, which is checked to have the rows that it had. */
@@ -139,7 +141,17 @@ public final class SparkPartitions implements Partitions {
 
   @Override
   public Partitions redistributed(Routing routing) {
-    return replaceBy(shuffled(routing));
+    if (!Exchange.paysInMemory(blocks, routing.targets())) {
+      return replaceBy(shuffled(routing));
+    }
+    JavaRDD<Serialized<List<Routing.Piece>>> pieces = Exchange.held(read(routing::split));
+    try {
+      Jobs.described(blocks.context(), nextRound("splitting the cache"), pieces::count);
+      release();
+      return replaceBy(Exchange.picked(pieces, routing));
+    } finally {
+      Jobs.release(blocks.context(), () -> pieces.unpersist(false));
+    }
   }
 
   @Override
@@ -150,22 +162,7 @@ public final class SparkPartitions implements Partitions {
   }
 
   private JavaRDD<Block> shuffled(Routing routing) {
-    long rows = routing.rows();
-    JavaRDD<Tuple2<Long, Serialized<Block>>> pieces =
-        read(routing::split)
-            .flatMap(
-                split ->
-                    split.stream()
-                        .map(
-                            piece ->
-                                new Tuple2<>(
-                                    piece.target() * rows + piece.firstSourceRow(),
-                                    Caches.weighed(piece.rows(), piece.rows().bytes())))
-                        .iterator());
-    return JavaPairRDD.fromJavaRDD(pieces)
-        .repartitionAndSortWithinPartitions(new GroupPartitioner(routing.targets(), rows))
-        .values()
-        .mapPartitions(own -> routing.arrangement().of(Blocks.map(own, Serialized::content)));
+    return Exchange.shuffled(read(routing::split), routing);
   }
 
   /** The new cache is filled before the old one goes, so that the source is read only once. */
