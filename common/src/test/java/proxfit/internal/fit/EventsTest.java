@@ -70,6 +70,14 @@ class EventsTest {
         .containsExactly(
             JointOracle.errors(JointOracle.inverseHessian(oracle::cox, beta)), within(1e-6));
 
+    // With no room for a matrix, the steps rest on the rounds that give gradients alone.
+    Fit wide =
+        table.fit(
+            cox(uses, partitions).with(Setting.TOL, 1e-12),
+            uses.contains("w"),
+            JointLossesTest.small(3, Limits.USUAL.driverEntries()));
+    assertThat(wide.coefficients(0)).containsExactly(beta, within(1e-5));
+
     Model model = Model.of(fit);
     double[] scores = oracle.scores(beta);
     for (int i = 0; i < 3; i++) {

@@ -136,7 +136,7 @@ class JointLossesTest {
     assertThat(oracle.loss(JointOracle.point(large))).isCloseTo(best, within(1e-4));
   }
 
-  private static Limits small(int side, long entries) {
+  static Limits small(int side, long entries) {
     Limits usual = Limits.USUAL;
     return new Limits(
         side,

@@ -1,5 +1,6 @@
 package proxfit.internal.objective.predictor;
 
+import java.util.List;
 import proxfit.internal.math.block.Block;
 
 /**
@@ -7,15 +8,22 @@ import proxfit.internal.math.block.Block;
  * themselves.
  */
 public record Linear(int outputs) implements Predictor {
-  /** One output's score of each row, a tile at a time. */
+  /** One output's score of each row. */
   public static double[] scores(Block block, double[] coefficients) {
-    Evaluator evaluator = new Linear(1).at(coefficients);
-    double[] all = new double[block.rows()];
-    double[] tile = new double[Math.min(all.length, block.tileRows())];
-    for (int from = 0; from < all.length; from += tile.length) {
-      int to = Math.min(all.length, from + tile.length);
-      evaluator.scores(block, from, to, tile);
-      System.arraycopy(tile, 0, all, from, to - from);
+    return scores(block, List.<double[]>of(coefficients))[0];
+  }
+
+  /** The same for several fits, which share each tile while it is in the processor's cache. */
+  public static double[][] scores(Block block, List<double[]> coefficients) {
+    List<Evaluator> fits = coefficients.stream().map(new Linear(1)::at).toList();
+    double[][] all = new double[fits.size()][block.rows()];
+    double[] tile = new double[Math.min(block.rows(), block.tileRows())];
+    for (int from = 0; from < block.rows(); from += tile.length) {
+      int to = Math.min(block.rows(), from + tile.length);
+      for (int k = 0; k < all.length; k++) {
+        fits.get(k).scores(block, from, to, tile);
+        System.arraycopy(tile, 0, all[k], from, to - from);
+      }
     }
     return all;
   }

@@ -3,15 +3,12 @@ package proxfit.internal.rounds.joint;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Block;
-import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.block.Grouping;
 import proxfit.internal.math.block.Products;
-import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.loss.EventLoss;
 import proxfit.internal.objective.loss.Losses;
@@ -30,13 +27,17 @@ import proxfit.internal.rounds.task.Rows;
 public record PartialLikelihood(EventKeys keys) implements JointLoss {
   @Override
   public PassSums pass(Rows rows, double[] coefficients, boolean withGradient) {
-    double[] sums = sums(rows, RiskRounds.of(keys, coefficients), null, withGradient)[0];
-    return PassSums.of(
-        rows.count(), sums[2], Math.max(0, sums[0]), Arrays.copyOfRange(sums, TOTALS, sums.length));
+    RiskRounds fit = RiskRounds.of(keys, coefficients);
+    if (!withGradient) {
+      return sums(rows, totals(rows, fit), new double[0]);
+    }
+    RiskGradients found = gradientsOf(rows, fit, null);
+    return sums(rows, found.totals()[0], found.gradients()[0]);
   }
 
-  /** So many numbers come before a gradient: see {@link Risks#totals}. */
-  private static final int TOTALS = 3;
+  private static PassSums sums(Rows rows, double[] totals, double[] gradient) {
+    return PassSums.of(rows.count(), totals[2], Math.max(0, totals[0]), gradient);
+  }
 
   @Override
   public double[][] fits(Rows rows, ManyFitsTask task) {
@@ -51,65 +52,35 @@ public record PartialLikelihood(EventKeys keys) implements JointLoss {
     RiskRounds fits =
         new RiskRounds(
             keys, task.columns(), coefficients, isPlain ? null : task.weighing(), Map.of());
-    double[][] sums =
-        sums(rows, fits, task.width() == task.columns().length ? task.columns() : null, true);
-    double[][] trained = Vec.rows(count, k -> sums[k * fits.sides()]);
+    RiskGradients found =
+        gradientsOf(rows, fits, task.width() == task.columns().length ? task.columns() : null);
+    double[][] totals = found.totals();
     return new double[][] {
-      Vec.generate(count, k -> trained[k][0]),
-      Vec.generate(count, k -> fits.sides() == 1 ? 0 : sums[k * fits.sides() + 1][0]),
-      Arrays.stream(trained).flatMapToDouble(own -> Arrays.stream(own).skip(TOTALS)).toArray(),
-      Vec.generate(count, k -> trained[k][2])
+      Vec.generate(count, k -> totals[k * fits.sides()][0]),
+      Vec.generate(count, k -> fits.sides() == 1 ? 0 : totals[k * fits.sides() + 1][0]),
+      Arrays.stream(found.gradients()).flatMapToDouble(Arrays::stream).toArray(),
+      Vec.generate(count, k -> totals[k * fits.sides()][2])
     };
   }
 
-  /** By fit: the totals, and then any gradient in these columns, or in all. */
-  private static double[][] sums(
-      Rows rows, RiskRounds given, int @Nullable [] columns, boolean withGradient) {
-    return withGradient
-        ? given
-            .withHazards(rows, RiskRounds.Detail.NONE)
-            .round(
-                rows,
-                "loss and gradient",
-                (partition, line, fits) -> withGradients(partition, line, fits, columns),
-                (first, second) -> Vec.addAll(second, first))
-        : given
-            .withRisks(rows, RiskRounds.Detail.NONE)
-            .round(
-                rows,
-                "loss",
-                (partition, line, fits) -> fits.map(partition, line, Risks::totals),
-                (first, second) -> Vec.addAll(second, first));
+  private static double[] totals(Rows rows, RiskRounds single) {
+    return single
+        .withRisks(rows, RiskRounds.Detail.NONE)
+        .round(
+            rows,
+            "loss",
+            (partition, line, fit) -> fit.single(partition, line).totals(),
+            (first, second) -> Vec.plus(first, 1, second));
   }
 
-  private static double[][] withGradients(
-      int partition, Timeline line, RiskRounds fits, int @Nullable [] columns) {
-    Block block =
-        columns == null || columns.length == line.block.columns()
-            ? line.block
-            : Blocks.selectColumns(line.block, columns);
-    double[][] sums = new double[fits.coefficients().length * fits.sides()][];
-    fits.forEach(
-        partition,
-        line,
-        group -> {
-          List<Risks> trained = Lists.where(group, risks -> risks.fit % fits.sides() == 0);
-          double[][] slopes = Vec.rows(trained, risks -> risks.toSlopes(risks.hazards()));
-          double[][] gradients = new double[slopes.length][block.columns() + 1];
-          double[] tile = new double[Math.min(block.rows(), block.tileRows())];
-          for (int from = 0; from < block.rows(); from += tile.length) {
-            int to = Math.min(block.rows(), from + tile.length);
-            for (int k = 0; k < slopes.length; k++) {
-              System.arraycopy(slopes[k], from, tile, 0, to - from);
-              block.addRows(from, to, tile, 1, gradients[k]);
-            }
-          }
-          group.forEach(risks -> sums[risks.fit] = risks.totals());
-          for (int k = 0; k < slopes.length; k++) {
-            sums[trained.get(k).fit] = Vec.concat(sums[trained.get(k).fit], gradients[k]);
-          }
-        });
-    return sums;
+  private static RiskGradients gradientsOf(Rows rows, RiskRounds given, int @Nullable [] columns) {
+    return given
+        .withRisks(rows, RiskRounds.Detail.NONE)
+        .round(
+            rows,
+            "loss and gradient",
+            (partition, line, fits) -> RiskGradients.of(partition, line, fits, columns),
+            RiskGradients::then);
   }
 
   @Override

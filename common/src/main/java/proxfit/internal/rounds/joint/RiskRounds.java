@@ -10,24 +10,21 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.BinaryOperator;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import proxfit.internal.math.block.Block;
 import proxfit.internal.math.block.BlockPacker;
 import proxfit.internal.math.block.Blocks;
 import proxfit.internal.math.kernel.Kernels;
-import proxfit.internal.math.kernel.Lists;
 import proxfit.internal.math.kernel.Vec;
 import proxfit.internal.objective.predictor.Linear;
-import proxfit.internal.objective.predictor.Predictor;
 import proxfit.internal.rounds.pass.ManyFitsTask;
 import proxfit.internal.rounds.task.Rows;
 import proxfit.internal.rounds.task.Task;
 
 /**
  * The rounds for some fits on sorted rows. The first sums the risks at the partitions' ends, and
- * the second their hazards. Each partition then knows all that its own rows need.
+ * any second their hazards. Each partition then knows all that its own rows need.
  *
  * @param columns those that the coefficients are for; null for all
  * @param coefficients by fit, each with its intercept
@@ -91,7 +88,7 @@ record RiskRounds(
                     .values()));
   }
 
-  /** With the whole borders. */
+  /** With the whole borders, of the only fit. */
   RiskRounds withHazards(Rows rows, Detail detail) {
     Borders found = borders(rows, detail);
     boolean withColumns = detail == Detail.RESIDUALS;
@@ -103,14 +100,8 @@ record RiskRounds(
                     .byPartition(
                         rows,
                         "the partitions' hazards",
-                        (partition, line, fits) ->
-                            fits.map(
-                                partition,
-                                line,
-                                risks ->
-                                    risks.fit % fits.sides() > 0
-                                        ? new double[1]
-                                        : hazard(risks, withColumns)))));
+                        (partition, line, fit) ->
+                            new double[][] {hazard(fit.single(partition, line), withColumns)})));
   }
 
   private Borders.Edge edge(int partition, Timeline line, boolean withColumns) {
@@ -124,11 +115,7 @@ record RiskRounds(
             group.forEach(
                 risks -> {
                   sums[0][risks.fit] =
-                      risks.sum(
-                          line.stratumStarts[line.stratumStarts.length - 2],
-                          last + 1,
-                          false,
-                          withColumns);
+                      risks.sum(line.lastStratumStart(), last + 1, false, withColumns);
                   sums[1][risks.fit] =
                       risks.sum(
                           0, line.firstEvents[0] == 0 ? line.starts[1] : 0, true, withColumns);
@@ -163,14 +150,6 @@ record RiskRounds(
     return sum;
   }
 
-  /** By the fits' places; a side that has no rows to judge is there too. */
-  double[][] map(int partition, Timeline line, Function<Risks, double[]> work) {
-    double[][] answers = new double[coefficients.length * sides()][];
-    forEach(
-        partition, line, group -> group.forEach(risks -> answers[risks.fit] = work.apply(risks)));
-    return answers;
-  }
-
   /** Of the only fit. */
   Risks single(int partition, Timeline line) {
     return group(partition, line, 0, 1).get(0);
@@ -185,7 +164,8 @@ record RiskRounds(
 
   private List<Risks> group(int partition, Timeline line, int from, int to) {
     Block block = line.block;
-    double[][] scores = scores(block, from, to);
+    double[][] scores =
+        Linear.scores(narrowed(block, columns), List.of(coefficients).subList(from, to));
     double[][] weights = weights(block, from, to);
     List<Risks> group = new ArrayList<>();
     for (int k = 0; k < scores.length; k++) {
@@ -217,23 +197,11 @@ record RiskRounds(
     return group;
   }
 
-  private double[][] scores(Block block, int from, int to) {
-    Block narrow =
-        columns == null || columns.length == block.columns()
-            ? block
-            : Blocks.selectColumns(block, columns);
-    List<Predictor.Evaluator> fits =
-        Lists.generate(to - from, k -> new Linear(1).at(coefficients[from + k]));
-    double[][] scores = new double[fits.size()][block.rows()];
-    double[] tile = new double[Math.min(block.rows(), narrow.tileRows())];
-    for (int first = 0; first < block.rows(); first += tile.length) {
-      int end = Math.min(block.rows(), first + tile.length);
-      for (int k = 0; k < scores.length; k++) {
-        fits.get(k).scores(narrow, first, end, tile);
-        System.arraycopy(tile, 0, scores[k], first, end - first);
-      }
-    }
-    return scores;
+  /** Null stands for all columns. */
+  static Block narrowed(Block block, int @Nullable [] columns) {
+    return columns == null || columns.length == block.columns()
+        ? block
+        : Blocks.selectColumns(block, columns);
   }
 
   /** Neighbours on a path have the same folds, and so share their arrays. */

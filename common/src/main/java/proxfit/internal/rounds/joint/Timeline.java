@@ -91,6 +91,10 @@ final class Timeline {
     return strata.length;
   }
 
+  int lastStratumStart() {
+    return stratumStarts[stratumStarts.length - 2];
+  }
+
   /** The sum over the events of their weights times their scores. */
   double ofEvents(double[] weights, double[] scores) {
     double sum = 0;
