@@ -26,6 +26,9 @@ public final class CrossValidation {
   private static final int FOLDS = 5;
   private static final double[] GRID = Vec.generate(20, i -> 0.1 * Math.pow(1e-4, i / 19.0));
 
+  /** MLlib's fits at a time, so that the cores have tasks while one fit's driver works. */
+  private static final int PEER_PARALLELISM = 4;
+
   private CrossValidation() {}
 
   public static void main(String[] arguments) throws IOException {
@@ -89,6 +92,7 @@ public final class CrossValidation {
                 .mapToObj(reg -> new ParamMap().put(lasso.regParam(), reg))
                 .toArray(ParamMap[]::new))
         .setEvaluator(new MulticlassClassificationEvaluator().setMetricName("logLoss"))
+        .setParallelism(PEER_PARALLELISM)
         .setNumFolds(FOLDS)
         .setFoldCol("fold");
   }
