@@ -25,6 +25,12 @@ public final class Comparison implements Serializable {
   /** Gini's index is then right to about six digits. */
   private static final int FINE_BUCKETS = 8192;
 
+  /**
+   * Rows of one rate must tie, but taking the offset out leaves noise in the last bits, which
+   * follows the exposure. Ranks use only so many bits.
+   */
+  private static final int RANKED_BITS = 32;
+
   private static final int COARSE_BUCKETS = 256;
   private static final int MOVED_ROWS = 20;
 
@@ -121,20 +127,26 @@ public final class Comparison implements Serializable {
             rowWeight * exposure, rowWeight * label, rowWeight * means[0], rowWeight * means[1]);
     for (int m = 0; m < 2; m++) {
       // A model with no offset has the exposure in its prediction.
-      byModel[m].add(
+      double rate =
           both.get(m).offset == 0
               ? means[m] / exposure
-              : losses[m].mean(both.get(m).scores[0] - both.get(m).offset),
-          row);
+              : losses[m].mean(both.get(m).scores[0] - both.get(m).offset);
+      byModel[m].add(rounded(rate, rate), row);
     }
     double change = inRatios ? both.get(1).scores[0] - both.get(0).scores[0] : means[1] - means[0];
-    byChange.add(change, row);
+    byChange.add(rounded(change, inRatios ? 1 : change), row);
     IntStream.range(0, readings.length)
         .filter(c -> !Double.isNaN(readings[c]))
         .forEach(c -> byColumn[c].add(readings[c], row));
     if (moved.size() < MOVED_ROWS || Math.abs(change) >= Math.abs(moved.element().change)) {
       keep(new Moved(change, means[0], means[1], new ArrayList<>(cells.get())));
     }
+  }
+
+  private static double rounded(double value, double scale) {
+    int shift = RANKED_BITS - Math.getExponent(scale);
+    // Adding zero makes the two zeros one.
+    return Math.scalb(Math.rint(Math.scalb(value, shift)), -shift) + 0.0;
   }
 
   private void pair(String measure, double rowWeight, IntToDoubleFunction ofModel) {
