@@ -199,23 +199,24 @@ class TariffCommandTest extends Workspace {
 
   @Test
   void rowsOfOneRateTieWhateverTheirExposure() throws IOException {
-    Path areas = fitted("areas", "--formula=claims ~ area + offset(log(years))", "--loss=poisson");
-    Path other = fitted("other", "--formula=claims ~ value + offset(log(years))", "--loss=poisson");
+    // With rates below 1, adding the offset costs a score its last bits.
+    Path areas = fitted("areas", "--formula=lapsed ~ area + offset(log(years))", "--loss=poisson");
+    Path other = fitted("other", "--formula=lapsed ~ value + offset(log(years))", "--loss=poisson");
     Path data = folder.resolve("fitted.csv");
     Run.of("compare", "--model", areas, "--model", other, "--data", data, "--out", out())
         .succeeds();
     List<Row> rows = read(data);
     double[] years = new double[3];
-    double[] claims = new double[3];
+    double[] lapses = new double[3];
     for (int i = 0; i < rows.size(); i++) {
       years[i % 3] += number(rows.get(i), "years");
-      claims[i % 3] += number(rows.get(i), "claims");
+      lapses[i % 3] += number(rows.get(i), "lapsed");
     }
-    // An area's fitted rate is its claims over its years, so each pair of areas adds this.
+    // An area's fitted rate is its lapses over its years, so each pair of areas adds this.
     double pairs =
-        Vec.sum(3, a -> Math.abs(claims[a] * years[(a + 1) % 3] - claims[(a + 1) % 3] * years[a]));
+        Vec.sum(3, a -> Math.abs(lapses[a] * years[(a + 1) % 3] - lapses[(a + 1) % 3] * years[a]));
     assertThat(Run.summary(out()).at("/models/0/metrics/gini").asDouble())
-        .isCloseTo(pairs / Vec.sum(claims) / Vec.sum(years), within(1e-12));
+        .isCloseTo(pairs / Vec.sum(lapses) / Vec.sum(years), within(1e-12));
   }
 
   @Test
